@@ -1,0 +1,168 @@
+//! What a run shares among its threads: the deadline, the stop flag and the best bounds.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use crate::{Cost, SetId, UNBOUNDED};
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Called now and then on the thread that made the [`Control`]; true stops the run.
+pub type Watcher = Box<dyn Fn(&Control) -> bool + Send + Sync>;
+
+/// Builds the best solution known at the time of the call.
+pub type Snapshot = Arc<dyn Fn() -> Option<Vec<SetId>> + Send + Sync>;
+
+struct Progress {
+    bounds: (Cost, Cost),
+    unread: Vec<(Cost, Cost)>,
+    snapshot: Option<Snapshot>,
+}
+
+pub struct Control {
+    started: Instant,
+    limit: Duration,
+    stop: AtomicBool,
+    watcher: Option<(ThreadId, Watcher)>,
+    next_watch_micros: AtomicU64,
+    progress: Mutex<Progress>,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new(None)
+    }
+}
+
+impl Control {
+    pub fn new(limit: Option<Duration>) -> Self {
+        Self {
+            started: Instant::now(),
+            limit: limit.unwrap_or(Duration::MAX),
+            stop: AtomicBool::new(false),
+            watcher: None,
+            next_watch_micros: AtomicU64::new(WATCH_INTERVAL.as_micros() as u64),
+            progress: Mutex::new(Progress { bounds: (0, UNBOUNDED), unread: Vec::new(), snapshot: None }),
+        }
+    }
+
+    pub fn watched_by(mut self, watcher: Watcher) -> Self {
+        self.watcher = Some((thread::current().id(), watcher));
+        self
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    pub fn stop(&self) {
+        self.stop.store(true, Relaxed);
+    }
+
+    /// Whether to give up. Reads the clock and may run the watcher, so hold no lock that a
+    /// [`Snapshot`] takes.
+    pub fn stopped(&self) -> bool {
+        if self.stop.load(Relaxed) {
+            return true;
+        }
+        let elapsed = self.elapsed();
+        if elapsed >= self.limit {
+            self.stop();
+        } else if let Some((owner, watcher)) = &self.watcher
+            && elapsed.as_micros() as u64 >= self.next_watch_micros.load(Relaxed)
+            && thread::current().id() == *owner
+        {
+            if watcher(self) {
+                self.stop();
+            }
+            self.next_watch_micros.store((self.elapsed() + WATCH_INTERVAL).as_micros() as u64, Relaxed);
+        }
+        self.stop.load(Relaxed)
+    }
+
+    /// Records bounds on the whole problem; those that are no news are ignored.
+    pub fn report(&self, lower: Cost, upper: Cost) {
+        let mut progress = self.progress.lock();
+        let bounds = (lower.max(progress.bounds.0), upper.min(progress.bounds.1));
+        if bounds != progress.bounds {
+            progress.bounds = bounds;
+            if self.watcher.is_some() && bounds.1 < UNBOUNDED {
+                progress.unread.push(bounds);
+            }
+        }
+    }
+
+    /// The `(lower, upper)` pairs reported since the last call.
+    pub fn take_reports(&self) -> Vec<(Cost, Cost)> {
+        std::mem::take(&mut self.progress.lock().unread)
+    }
+
+    pub fn set_snapshot(&self, snapshot: Snapshot) {
+        self.progress.lock().snapshot = Some(snapshot);
+    }
+
+    /// The best solution so far.
+    pub fn snapshot(&self) -> Option<Vec<SetId>> {
+        let snapshot = self.progress.lock().snapshot.clone();
+        snapshot?()
+    }
+
+    /// Runs `work(index)` on `threads` threads. The caller is one of them, so that small jobs
+    /// start no thread and the watcher keeps running.
+    pub fn on_threads(&self, threads: usize, work: impl Fn(usize) + Sync) {
+        if threads <= 1 {
+            return work(0);
+        }
+        let running = AtomicUsize::new(0);
+        let caller = thread::current();
+        let run = |index| {
+            let _leaving = Leaving { control: self, running: &running, caller: &caller };
+            work(index);
+        };
+        thread::scope(|scope| {
+            for index in 1..threads {
+                running.fetch_add(1, Relaxed);
+                // Callers hand out work on demand, so fewer threads than asked for will do.
+                if thread::Builder::new().spawn_scoped(scope, move || run(index)).is_err() {
+                    running.fetch_sub(1, Relaxed);
+                    break;
+                }
+            }
+            running.fetch_add(1, Relaxed);
+            run(0);
+            while running.load(Relaxed) > 0 {
+                self.stopped();
+                thread::park_timeout(WATCH_INTERVAL / 4);
+            }
+        });
+    }
+
+    /// Calls `work(i)` for every `i` below `count`, sharing the calls among `threads` threads.
+    pub fn for_each(&self, threads: usize, count: usize, work: impl Fn(usize) + Sync) {
+        let next = AtomicUsize::new(0);
+        self.on_threads(threads.min(count), |_| {
+            std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&i| i < count).for_each(&work);
+        });
+    }
+}
+
+/// Signs a thread off even when it panics, so that the others do not wait for it forever.
+struct Leaving<'a> {
+    control: &'a Control,
+    running: &'a AtomicUsize,
+    caller: &'a thread::Thread,
+}
+
+impl Drop for Leaving<'_> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.control.stop();
+        }
+        self.running.fetch_sub(1, Relaxed);
+        self.caller.unpark();
+    }
+}

@@ -1,0 +1,160 @@
+//! The one problem that every engine solves: weighted set cover.
+
+use crate::Csr;
+
+pub type SetId = u32;
+pub type ElementId = u32;
+pub type Cost = u64;
+
+/// The upper bound while no cover is known, and the lower bound once none can exist.
+/// The costs of a problem sum to less.
+pub const UNBOUNDED: Cost = 1 << 62;
+
+/// Marks an index that is not in use.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Choose sets of least total cost that hold every element, no two of them in conflict.
+#[derive(Clone, Debug)]
+pub struct Cover {
+    /// The elements of each set, ascending.
+    pub members: Csr,
+    /// The sets that hold each element, ascending.
+    pub owners: Csr,
+    pub costs: Vec<Cost>,
+    /// For each set, the other sets that may not be chosen with it. Symmetric.
+    pub conflicts: Option<Csr>,
+}
+
+impl Cover {
+    pub fn from_members(members: Csr, elements: usize, costs: Vec<Cost>) -> Self {
+        Self { owners: members.transposed(elements), members, costs, conflicts: None }
+    }
+
+    /// The rows of `owners` need not be sorted.
+    pub fn from_owners(owners: &Csr, costs: Vec<Cost>) -> Self {
+        Self::from_members(owners.transposed(costs.len()), owners.len(), costs)
+    }
+
+    pub fn with_conflicts(mut self, conflicts: Option<Csr>) -> Self {
+        self.conflicts = conflicts.filter(|rivals| !rivals.items().is_empty());
+        self
+    }
+
+    pub fn sets(&self) -> usize {
+        self.members.len()
+    }
+
+    pub fn elements(&self) -> usize {
+        self.owners.len()
+    }
+
+    /// The number of (set, element) incidences.
+    pub fn size(&self) -> usize {
+        self.members.items().len()
+    }
+
+    #[inline]
+    pub fn cost(&self, set: SetId) -> Cost {
+        self.costs[set as usize]
+    }
+
+    pub fn cost_of(&self, sets: &[SetId]) -> Cost {
+        sets.iter().map(|&set| self.cost(set)).sum()
+    }
+
+    pub fn has_unit_costs(&self) -> bool {
+        self.costs.iter().all(|&cost| cost == 1)
+    }
+
+    /// The sets in conflict with `set`.
+    #[inline]
+    pub fn rivals(&self, set: SetId) -> &[SetId] {
+        self.conflicts.as_ref().map_or(&[], |conflicts| &conflicts[set])
+    }
+
+    /// Each conflict once.
+    pub fn conflict_pairs(&self) -> impl Iterator<Item = (SetId, SetId)> {
+        self.conflicts.iter().flat_map(Csr::pairs).filter(|(a, b)| a < b)
+    }
+
+    /// One flag for each set, true for those in `sets`.
+    pub fn flags(&self, sets: &[SetId]) -> Vec<bool> {
+        let mut flags = vec![false; self.sets()];
+        sets.iter().for_each(|&set| flags[set as usize] = true);
+        flags
+    }
+
+    /// How many of `sets` hold each element.
+    pub fn coverage(&self, sets: &[SetId]) -> Vec<u32> {
+        let mut counts = vec![0; self.elements()];
+        for &set in sets {
+            self.members[set].iter().for_each(|&element| counts[element as usize] += 1);
+        }
+        counts
+    }
+
+    pub fn is_solution(&self, sets: &[SetId]) -> bool {
+        let chosen = self.flags(sets);
+        let clash = |&set: &SetId| self.rivals(set).iter().any(|&rival| chosen[rival as usize]);
+        !self.coverage(sets).contains(&0) && !sets.iter().any(clash)
+    }
+
+    /// The problem on ascending `sets` and the given `elements`, renumbered in those orders.
+    /// `local` gives each set's position in `sets`, or `u32::MAX`.
+    pub fn restricted(&self, sets: &[SetId], elements: &[ElementId], local: &[u32]) -> Self {
+        let kept = |&set: &SetId| Some(local[set as usize]).filter(|&at| at != NONE);
+        let owners: Csr = elements.iter().map(|&e| self.owners[e].iter().filter_map(kept)).collect();
+        let conflicts = (self.conflicts.as_ref())
+            .map(|rivals| sets.iter().map(|&set| rivals[set].iter().filter_map(kept)).collect());
+        let costs = sets.iter().map(|&set| self.cost(set)).collect();
+        Self { members: owners.transposed(sets.len()), owners, costs, conflicts: None }.with_conflicts(conflicts)
+    }
+
+    /// Splits into independent problems, each with the sets that it renumbers.
+    pub fn into_components(self) -> Vec<(Cover, Vec<SetId>)> {
+        let (mut label, mut element_label) = (vec![NONE; self.sets()], vec![NONE; self.elements()]);
+        let (mut count, mut stack) = (0, Vec::new());
+        for root in self.members.ids() {
+            if label[root as usize] != NONE {
+                continue;
+            }
+            label[root as usize] = count;
+            stack.push(root);
+            while let Some(set) = stack.pop() {
+                let fresh = self.members[set]
+                    .iter()
+                    .filter(|&&e| std::mem::replace(&mut element_label[e as usize], count) == NONE);
+                for &next in fresh.flat_map(|&e| &self.owners[e]).chain(self.rivals(set)) {
+                    if std::mem::replace(&mut label[next as usize], count) == NONE {
+                        stack.push(next);
+                    }
+                }
+            }
+            count += 1;
+        }
+        debug_assert!(!element_label.contains(&NONE), "every element has an owner");
+        if count == 1 {
+            let sets = self.members.ids().collect();
+            return vec![(self, sets)];
+        }
+        let sets = Csr::bucket(count as usize, label.iter().copied().zip(0..));
+        let elements = Csr::bucket(count as usize, element_label.iter().copied().zip(0..));
+        let mut local = label;
+        for row in sets.rows() {
+            row.iter().zip(0..).for_each(|(&set, at)| local[set as usize] = at);
+        }
+        sets.rows().zip(elements.rows()).map(|(s, e)| (self.restricted(s, e, &local), s.to_vec())).collect()
+    }
+}
+
+/// The positions of the true flags.
+pub fn flagged(flags: &[bool]) -> Vec<u32> {
+    (0..flags.len() as u32).filter(|&at| flags[at as usize]).collect()
+}
+
+/// The inverse of `items` over `0..len`, with `u32::MAX` for what it leaves out.
+pub(crate) fn positions(items: &[u32], len: usize) -> Vec<u32> {
+    let mut local = vec![NONE; len];
+    items.iter().zip(0..).for_each(|(&item, at)| local[item as usize] = at);
+    local
+}

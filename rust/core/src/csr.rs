@@ -1,0 +1,130 @@
+//! Rows of indices stored back to back.
+
+use std::ops::Index;
+
+/// Compressed sparse rows. Holds fewer than 2^32 items.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Csr {
+    starts: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Default for Csr {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl Csr {
+    /// Sorted rows without repeats, from `(row, item)` pairs. `pairs` is walked twice.
+    pub fn from_pairs(rows: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut csr = Self::bucket(rows, pairs);
+        let (mut from, mut kept) = (0, 0);
+        for row in 0..rows {
+            let to = csr.starts[row + 1] as usize;
+            csr.items[from..to].sort_unstable();
+            let first = kept;
+            for at in from..to {
+                if kept == first || csr.items[kept - 1] != csr.items[at] {
+                    csr.items[kept] = csr.items[at];
+                    kept += 1;
+                }
+            }
+            csr.starts[row + 1] = kept as u32;
+            from = to;
+        }
+        csr.items.truncate(kept);
+        csr
+    }
+
+    /// Groups `(row, item)` pairs by row, in the order given.
+    pub fn bucket(rows: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut starts = vec![0u32; rows + 2];
+        pairs.clone().for_each(|(row, _)| starts[row as usize + 2] += 1);
+        for row in 2..starts.len() {
+            starts[row] += starts[row - 1];
+        }
+        let mut items = vec![0; starts[rows + 1] as usize];
+        pairs.for_each(|(row, item)| {
+            let next = &mut starts[row as usize + 1];
+            items[*next as usize] = item;
+            *next += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+
+    /// Takes raw arrays, if they hold strictly ascending rows of items below `width`.
+    pub fn checked(starts: Vec<u32>, items: Vec<u32>, width: usize) -> Option<Self> {
+        let framed = starts.first() == Some(&0) && starts.last().map(|&end| end as usize) == Some(items.len());
+        let csr = Self { starts, items };
+        let sound = framed
+            && csr.starts.is_sorted()
+            && csr.items.iter().all(|&item| (item as usize) < width)
+            && csr.rows().all(|row| row.is_sorted_by(|a, b| a < b));
+        sound.then_some(csr)
+    }
+
+    pub fn push(&mut self, row: impl IntoIterator<Item = u32>) {
+        self.items.extend(row);
+        self.starts.push(u32::try_from(self.items.len()).expect("fewer than 2^32 items"));
+    }
+
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.items.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The row numbers.
+    pub fn ids(&self) -> std::ops::Range<u32> {
+        0..self.len() as u32
+    }
+
+    pub fn starts(&self) -> &[u32] {
+        &self.starts
+    }
+
+    pub fn items(&self) -> &[u32] {
+        &self.items
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
+        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+    }
+
+    /// Every `(row, item)`.
+    pub fn pairs(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
+        self.rows().zip(0..).flat_map(|(items, row)| items.iter().map(move |&item| (row, item)))
+    }
+
+    /// Swaps rows and items; the new rows are sorted.
+    pub fn transposed(&self, width: usize) -> Self {
+        Self::bucket(width, self.pairs().map(|(row, item)| (item, row)))
+    }
+}
+
+impl Index<u32> for Csr {
+    type Output = [u32];
+
+    #[inline(always)]
+    fn index(&self, row: u32) -> &[u32] {
+        let row = row as usize;
+        &self.items[self.starts[row] as usize..self.starts[row + 1] as usize]
+    }
+}
+
+impl<R: IntoIterator<Item = u32>> FromIterator<R> for Csr {
+    fn from_iter<I: IntoIterator<Item = R>>(rows: I) -> Self {
+        let mut csr = Self::default();
+        rows.into_iter().for_each(|row| csr.push(row));
+        csr
+    }
+}

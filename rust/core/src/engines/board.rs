@@ -1,0 +1,127 @@
+//! The one place that takes new covers and bounds.
+
+use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use parking_lot::Mutex;
+
+use super::EngineKind;
+use crate::search::{Isa, Matrix};
+use crate::{Control, Cost, Cover, SetId, UNBOUNDED};
+
+/// The bounds of all components, summed.
+pub struct Totals {
+    /// Wide enough for many components that are still `UNBOUNDED`.
+    sums: Mutex<(u128, u128)>,
+    /// Whether changes go to the run's progress report.
+    public: bool,
+}
+
+impl Totals {
+    pub fn new(offset: Cost, components: usize, public: bool) -> Self {
+        let offset = u128::from(offset);
+        Self { sums: Mutex::new((offset, offset + components as u128 * u128::from(UNBOUNDED))), public }
+    }
+
+    pub fn bounds(&self) -> (Cost, Cost) {
+        let (lower, upper) = *self.sums.lock();
+        (lower.min(UNBOUNDED.into()) as Cost, upper.min(UNBOUNDED.into()) as Cost)
+    }
+
+    fn narrow(&self, raised: Cost, lowered: Cost, control: &Control) {
+        let mut sums = self.sums.lock();
+        *sums = (sums.0 + u128::from(raised), sums.1 - u128::from(lowered));
+        drop(sums);
+        if self.public {
+            let (lower, upper) = self.bounds();
+            control.report(lower, upper);
+        }
+    }
+}
+
+#[derive(Default)]
+struct Record {
+    best: Option<Vec<SetId>>,
+    closed_by: Option<EngineKind>,
+}
+
+/// The best cover and the best lower bound of one component.
+pub struct Board {
+    lower: AtomicU64,
+    upper: AtomicU64,
+    record: Mutex<Record>,
+    totals: Arc<Totals>,
+    /// The component as bitsets, once an engine needs them.
+    pub(super) matrix: OnceLock<Box<Matrix>>,
+}
+
+impl Board {
+    pub fn new(totals: Arc<Totals>) -> Self {
+        Self { lower: AtomicU64::new(0), upper: AtomicU64::new(UNBOUNDED), record: Mutex::default(), totals, matrix: OnceLock::new() }
+    }
+
+    pub fn lower(&self) -> Cost {
+        self.lower.load(SeqCst)
+    }
+
+    pub fn upper(&self) -> Cost {
+        self.upper.load(SeqCst)
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.lower() >= self.upper()
+    }
+
+    pub fn best(&self) -> Option<Vec<SetId>> {
+        self.record.lock().best.clone()
+    }
+
+    pub fn closed_by(&self) -> Option<EngineKind> {
+        self.record.lock().closed_by
+    }
+}
+
+/// All that an engine is given.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub cover: &'a Cover,
+    pub board: &'a Board,
+    pub control: &'a Control,
+    pub kind: EngineKind,
+    pub threads: usize,
+    pub seed: u64,
+    pub region_size: u32,
+    pub isa: Isa,
+}
+
+impl Task<'_> {
+    /// Takes a cover if it is no dearer than the best; ties keep searches moving on plateaus.
+    pub fn offer(&self, sets: Vec<SetId>) {
+        debug_assert!(self.cover.is_solution(&sets), "{:?} offered a wrong cover", self.kind);
+        let cost = self.cover.cost_of(&sets);
+        let mut record = self.board.record.lock();
+        if let Some(saved) = self.board.upper().checked_sub(cost) {
+            assert!(cost >= self.board.lower(), "a cover undercuts the lower bound");
+            record.best = Some(sets);
+            self.board.upper.store(cost, SeqCst);
+            self.board.totals.narrow(0, saved, self.control);
+        }
+    }
+
+    pub fn offer_optimum(&self, sets: Vec<SetId>) {
+        let cost = self.cover.cost_of(&sets);
+        self.offer(sets);
+        self.raise(cost);
+    }
+
+    /// Takes a proof that every cover costs `lower` or more.
+    pub fn raise(&self, lower: Cost) {
+        let mut record = self.board.record.lock();
+        assert!(lower <= self.board.upper(), "{:?} proved a bound above a known cover", self.kind);
+        if lower > self.board.lower() {
+            record.closed_by = Some(self.kind);
+            let raised = lower - self.board.lower.swap(lower, SeqCst);
+            self.board.totals.narrow(raised, 0, self.control);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Local search, which hands the other engines a good cover early and improves it at any scale.
+
+mod state;
+mod tournament;
+mod weighting;
+
+use parking_lot::Mutex;
+
+use state::State;
+use weighting::Weighting;
+
+use super::{Engine, Task, Turn};
+
+/// A search for each thread, each made when a thread first finds the others taken.
+pub struct Local<'a> {
+    task: Task<'a>,
+    searches: Vec<Mutex<Option<Weighting<'a>>>>,
+}
+
+impl<'a> Local<'a> {
+    pub fn new(task: Task<'a>) -> Self {
+        Self { task, searches: (0..task.threads).map(|_| Mutex::default()).collect() }
+    }
+}
+
+impl Engine for Local<'_> {
+    fn advance(&self, work: u64) -> Turn {
+        let Task { cover, board, seed, control, .. } = self.task;
+        let Some((mut slot, index)) = self.searches.iter().zip(0..).find_map(|(slot, index)| Some((slot.try_lock()?, index))) else {
+            return Turn::Busy;
+        };
+        let before = slot.as_ref().map_or(0, |search| search.state.work);
+        let search = slot.get_or_insert_with(|| {
+            let state = State::new(cover, &board.best().unwrap_or_default());
+            Weighting::new(state, board.upper(), seed.wrapping_add(index))
+        });
+        // Searches that are nearly level stay apart, as each has its own chance of luck.
+        if search.best > board.upper().saturating_add(board.upper() / 256) {
+            search.adopt(&board.best().expect("a finite bound has its cover"));
+        }
+        // Handing over a cover takes a pass over the sets, so a turn is longer than that.
+        let until = search.state.work + work.max(20 * cover.sets() as u64);
+        let mut improved = false;
+        while search.state.work < until && search.best > board.lower() && !control.stopped() {
+            improved |= search.run(until.min(search.state.work + 500_000), board.lower());
+        }
+        if improved {
+            self.task.offer(search.state.saved());
+        }
+        Turn::Worked(search.state.work - before)
+    }
+}

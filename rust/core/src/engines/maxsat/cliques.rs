@@ -1,0 +1,36 @@
+//! At-most-one detection: among sets that pairwise share a two-owner element, at most one is left out.
+
+use crate::{Cost, Cover, Csr, SetId};
+
+/// Cliques of three or more sets, each with the amount that it takes off its sets' `costs`.
+pub fn extract(cover: &Cover, costs: &mut [Cost]) -> Vec<(Vec<SetId>, Cost)> {
+    let pairs = cover.owners.rows().filter(|row| row.len() == 2);
+    let graph = Csr::from_pairs(cover.sets(), pairs.flat_map(|row| [(row[0], row[1]), (row[1], row[0])]));
+    let mut order: Vec<SetId> = graph.ids().filter(|&set| graph[set].len() >= 2).collect();
+    order.sort_by_key(|&set| graph[set].len());
+    let adjacent = |a: SetId, b: SetId| graph[a].binary_search(&b).is_ok();
+    let mut cliques = Vec::new();
+    let mut allowance = 20_000_000 + 20 * graph.items().len();
+    for first in order {
+        while costs[first as usize] > 0 {
+            let mut clique = vec![first];
+            let mut common: Vec<SetId> = graph[first].iter().copied().filter(|&s| costs[s as usize] > 0).collect();
+            while !common.is_empty() {
+                // The set that keeps the most candidates, while there is time to find it.
+                let affordable = allowance.checked_sub(common.len().pow(2));
+                allowance = affordable.unwrap_or(allowance);
+                let kept = |&set: &SetId| (common.iter().filter(|&&other| adjacent(set, other)).count(), !graph[set].len());
+                let next = affordable.and_then(|_| common.iter().copied().max_by_key(kept)).unwrap_or(common[0]);
+                clique.push(next);
+                common.retain(|&other| adjacent(next, other));
+            }
+            if clique.len() < 3 {
+                break;
+            }
+            let amount = clique.iter().map(|&set| costs[set as usize]).min().expect("three sets");
+            clique.iter().for_each(|&set| costs[set as usize] -= amount);
+            cliques.push((clique, amount));
+        }
+    }
+    cliques
+}

@@ -1,0 +1,130 @@
+//! The core-guided loop on one formula (OLL: Morgado, Dodaro and Marques-Silva, CP 2014).
+
+use super::formula::Formula;
+use crate::sat::{Effort, Literal};
+use crate::{Control, Cost};
+
+/// A call on all assumptions pauses after this many conflicts, to let other engines run.
+const CONFLICTS_PER_CALL: i32 = 3_000;
+
+pub enum Event {
+    Paused,
+    /// The solver holds a model, which is optimal if the flag says so.
+    Model { optimal: bool },
+    Infeasible,
+}
+
+pub struct Oll<'a> {
+    pub formula: Formula<'a>,
+    /// Only variables that weigh this much are assumed false; 0 until it is first set.
+    stratum: Cost,
+    /// Paid cores whose totalizers wait until no disjoint core is left.
+    unrelaxed: Vec<(Vec<Literal>, Cost)>,
+    assumed: Vec<Literal>,
+}
+
+impl<'a> Oll<'a> {
+    pub fn new(formula: Formula<'a>) -> Self {
+        Self { formula, stratum: 0, unrelaxed: Vec::new(), assumed: Vec::new() }
+    }
+
+    /// Takes a clause of positive literals as a core, if all of them still have weight.
+    pub fn try_core(&mut self, core: Vec<Literal>) {
+        if core.iter().all(|&variable| self.formula.weight(variable) > 0) {
+            let amount = self.formula.pay(&core);
+            self.unrelaxed.push((core, amount));
+        }
+    }
+
+    /// Works until the solver's meter reads `until`, or something happens.
+    pub fn run(&mut self, until: u64, control: &Control) -> Event {
+        if self.stratum == 0 {
+            self.relax_all(control);
+            self.stratum = self.next_stratum(Cost::MAX).unwrap_or(1);
+        }
+        while self.formula.sat.work < until && !control.stopped() {
+            self.assumed.clear();
+            self.assumed.extend(self.formula.weighted(self.stratum));
+            if crate::tune!("REV", 0.0) > 0.0 { self.assumed.reverse(); }
+            let effort = Effort { conflicts: Some(CONFLICTS_PER_CALL), decisions: None };
+            match self.formula.sat.solve(self.assumed.iter().map(|&variable| -variable), effort) {
+                None => {}
+                Some(true) if !self.unrelaxed.is_empty() => self.relax_all(control),
+                Some(true) => {
+                    let lighter = self.next_stratum(self.stratum);
+                    self.stratum = lighter.unwrap_or(1);
+                    return Event::Model { optimal: lighter.is_none() };
+                }
+                Some(false) => {
+                    let core = self.assumed.iter().copied().filter(|&v| self.formula.sat.failed(-v)).collect();
+                    let core = self.minimise(core, control);
+                    if core.is_empty() {
+                        return Event::Infeasible;
+                    }
+                    self.formula.clause(core.iter().copied());
+                    self.try_core(core);
+                    if crate::tune!("WCE", 0.0) == 0.0 { self.relax_all(control); }
+                }
+            }
+        }
+        Event::Paused
+    }
+
+    /// A threshold that admits the heaviest variables below `current`, and those near them.
+    fn next_stratum(&self, current: Cost) -> Option<Cost> {
+        let weights = self.formula.weighted(1).map(|variable| self.formula.weight(variable));
+        weights.filter(|&weight| weight < current).max().map(|heaviest| heaviest.div_ceil(2))
+    }
+
+    fn refutes(&mut self, variables: &[Literal]) -> bool {
+        let effort = Effort {
+            conflicts: Some(crate::tune!("MC", 100.0) as i32),
+            decisions: Some(crate::tune!("MD", 10.0) as i32 + variables.len() as i32 * crate::tune!("MDV", 0.0) as i32),
+        };
+        self.formula.sat.solve(variables.iter().map(|&variable| -variable), effort) == Some(false)
+    }
+
+    /// Drops what a short search shows that the core does not need.
+    fn minimise(&mut self, mut core: Vec<Literal>, control: &Control) -> Vec<Literal> {
+        for _ in 0..crate::tune!("TRIM", 2.0) as usize {
+            let before = core.len();
+            core.reverse();
+            if before < 3 || !self.refutes(&core) { break; }
+            core.retain(|&variable| self.formula.sat.failed(-variable));
+            if core.len() == before { break; }
+        }
+        if crate::tune!("ORD", 0.0) == 1.0 { core.sort_unstable(); }
+        if crate::tune!("ORD", 0.0) == 2.0 { core.sort_unstable(); core.reverse(); }
+        core.sort_by_key(|&variable| std::cmp::Reverse(self.formula.weight(variable)));
+        let mut untested = if crate::tune!("MIN", 1.0) > 0.0 { core.len() } else { 0 };
+        while untested > 0 && core.len() > 1 && !control.stopped() {
+            untested -= 1;
+            let left_out = core.remove(untested);
+            if self.refutes(&core) {
+                let needed = |&variable: &Literal| self.formula.sat.failed(-variable);
+                untested = core[..untested].iter().filter(|variable| needed(variable)).count();
+                core.retain(needed);
+            } else {
+                core.insert(untested, left_out);
+            }
+        }
+        core.sort_unstable();
+        core
+    }
+
+    fn relax_all(&mut self, control: &Control) {
+        for (core, amount) in std::mem::take(&mut self.unrelaxed) {
+            let mut next = self.formula.relax(&core, amount);
+            // Exhaustion: the core may need more than one true variable.
+            while let Some(output) = next
+                && core.len() >= crate::tune!("EXH", 5.0) as usize
+                && !control.stopped()
+                && self.refutes(&[output])
+            {
+                self.formula.clause([output]);
+                self.formula.pay(&[output]);
+                next = self.formula.successor(output);
+            }
+        }
+    }
+}

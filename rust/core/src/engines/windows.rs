@@ -1,0 +1,171 @@
+//! Improves a cover of a large component by solving one window of it at a time exactly.
+
+use parking_lot::Mutex;
+
+use super::{Engine, EngineKind, Task, Turn};
+use crate::cover::NONE;
+use crate::solve::{Settings, solve};
+use crate::{Cover, ElementId, SetId, flagged};
+
+const FIRST_SIZE: f64 = 300.0;
+const MIN_SIZE: f64 = 30.0;
+
+/// The work allowed for a window, for each of its sets.
+const WORK_PER_SET: u64 = 30_000;
+
+/// The cover being improved. It can be ahead of the board's, which takes a full pass to update.
+struct Current {
+    chosen: Vec<bool>,
+    counts: Vec<u32>,
+    cost: u64,
+    /// The number of sets in a window: it grows while windows are proved in time.
+    size: f64,
+    rng: fastrand::Rng,
+    /// Windows start from each set in turn that no window of this sweep has reached.
+    reached: Vec<bool>,
+    next_centre: usize,
+    /// Scratch, all `NONE` and false between windows.
+    local: Vec<u32>,
+    seen: Vec<bool>,
+}
+
+pub struct Windows<'a> {
+    task: Task<'a>,
+    current: Mutex<Current>,
+}
+
+impl Current {
+    fn centre(&mut self) -> SetId {
+        match self.reached[self.next_centre..].iter().position(|&reached| !reached) {
+            Some(skipped) => self.next_centre += skipped,
+            None => {
+                self.reached.fill(false);
+                self.next_centre = self.rng.usize(..self.reached.len());
+            }
+        }
+        self.next_centre as SetId
+    }
+
+    /// Sets near a centre, and the problem of covering with them what the others leave.
+    fn cut_window(&mut self, cover: &Cover) -> (Vec<SetId>, Cover) {
+        let size = self.size as usize;
+        let mut sets = vec![self.centre()];
+        self.local[sets[0] as usize] = 0;
+        let mut elements: Vec<ElementId> = Vec::new();
+        let mut next = 0;
+        while let Some(&set) = sets.get(next) {
+            next += 1;
+            self.reached[set as usize] |= next <= size.div_ceil(2);
+            for &element in &cover.members[set] {
+                if std::mem::replace(&mut self.seen[element as usize], true) {
+                    continue;
+                }
+                elements.push(element);
+                for &owner in cover.owners[element].iter().take(size - sets.len().min(size)) {
+                    if std::mem::replace(&mut self.local[owner as usize], 0) == NONE {
+                        sets.push(owner);
+                    }
+                }
+            }
+        }
+        elements.iter().for_each(|&element| self.seen[element as usize] = false);
+        let held_outside = |&set: &SetId| self.chosen[set as usize] && self.local[set as usize] == NONE;
+        elements.retain(|&element| !cover.owners[element].iter().any(held_outside));
+        let (mut sets, blocked): (Vec<SetId>, Vec<SetId>) = sets.iter().partition(|&&set| !cover.rivals(set).iter().any(held_outside));
+        blocked.iter().for_each(|&set| self.local[set as usize] = NONE);
+        sets.sort_unstable();
+        sets.iter().zip(0..).for_each(|(&set, at)| self.local[set as usize] = at);
+        let window = cover.restricted(&sets, &elements, &self.local);
+        sets.iter().for_each(|&set| self.local[set as usize] = NONE);
+        (sets, window)
+    }
+
+    fn flip(&mut self, cover: &Cover, set: SetId) {
+        self.chosen[set as usize] ^= true;
+        let change = if self.chosen[set as usize] { 1 } else { -1 };
+        self.cost = self.cost.wrapping_add_signed(i64::from(change) * cover.cost(set) as i64);
+        for &element in &cover.members[set] {
+            self.counts[element as usize] = self.counts[element as usize].wrapping_add_signed(change);
+        }
+    }
+
+    /// Makes `taken` the choice among `sets`, unless another thread's change has spoilt it.
+    fn paste(&mut self, cover: &Cover, sets: &[SetId], taken: &[bool]) {
+        let changed = sets.iter().zip(taken).filter(|&(&set, &taken)| self.chosen[set as usize] != taken);
+        let changed: Vec<SetId> = changed.map(|(&set, _)| set).collect();
+        let before = self.cost;
+        changed.iter().for_each(|&set| self.flip(cover, set));
+        let spoilt = |&set: &SetId| match self.chosen[set as usize] {
+            true => cover.rivals(set).iter().any(|&rival| self.chosen[rival as usize]),
+            false => cover.members[set].iter().any(|&element| self.counts[element as usize] == 0),
+        };
+        if self.cost > before || changed.iter().any(spoilt) {
+            changed.iter().for_each(|&set| self.flip(cover, set));
+        }
+    }
+}
+
+impl<'a> Windows<'a> {
+    pub fn new(task: Task<'a>) -> Self {
+        let sets = task.cover.sets();
+        let current = Current {
+            chosen: Vec::new(),
+            counts: Vec::new(),
+            cost: crate::UNBOUNDED,
+            size: FIRST_SIZE,
+            rng: fastrand::Rng::with_seed(task.seed),
+            reached: vec![false; sets],
+            next_centre: 0,
+            local: vec![NONE; sets],
+            seen: vec![false; task.cover.elements()],
+        };
+        Self { task, current: Mutex::new(current) }
+    }
+
+    fn improve_one(&self) -> u64 {
+        let Task { cover, control, .. } = self.task;
+        let mut current = self.current.lock();
+        let (sets, window) = current.cut_window(cover);
+        let initial = (0..sets.len() as SetId).filter(|&at| current.chosen[sets[at as usize] as usize]).collect();
+        let settings = Settings {
+            seed: current.rng.u64(..),
+            engines: vec![EngineKind::Table, EngineKind::MaxSat, EngineKind::Branching],
+            work_limit: Some(WORK_PER_SET * current.size as u64),
+            initial: Some(initial),
+            ..Settings::default()
+        };
+        drop(current);
+        let outcome = solve(&window, &settings, control);
+        let mut current = self.current.lock();
+        let growth = if outcome.is_optimal() { 1.01 } else { 0.9 };
+        current.size = (current.size * growth).min(cover.sets() as f64 / 3.0).max(MIN_SIZE);
+        if let Some(best) = &outcome.best {
+            current.paste(cover, &sets, &window.flags(best));
+        }
+        outcome.stats.work + 100 * window.size() as u64 + 1_000
+    }
+}
+
+impl Engine for Windows<'_> {
+    fn advance(&self, work: u64) -> Turn {
+        let Task { cover, board, control, .. } = self.task;
+        let mut current = self.current.lock();
+        if board.upper() < current.cost {
+            let best = board.best().expect("a finite bound has its cover");
+            (current.chosen, current.counts, current.cost) = (cover.flags(&best), cover.coverage(&best), cover.cost_of(&best));
+        }
+        if current.chosen.is_empty() {
+            return Turn::Worked(work);
+        }
+        drop(current);
+        let mut used = 0;
+        while used < work.max(20 * cover.sets() as u64) && !control.stopped() {
+            used += self.improve_one();
+        }
+        let current = self.current.lock();
+        if current.cost < board.upper() {
+            self.task.offer(flagged(&current.chosen));
+        }
+        Turn::Worked(used)
+    }
+}

@@ -1,0 +1,132 @@
+//! Graphs and hypergraphs, as what each vertex dominates.
+
+use crate::Csr;
+use crate::cover::NONE;
+
+pub type Vertex = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Undirected,
+    Directed,
+    /// The things to dominate are hyperedges, not vertices.
+    Hypergraph,
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub kind: Kind,
+    /// Each vertex's closed out-neighbourhood, or its hyperedges. Ascending.
+    pub reach: Csr,
+    /// How many things there are to dominate.
+    pub targets: usize,
+}
+
+impl Graph {
+    /// Loops and repeats are dropped. For a hypergraph, pairs are `[vertex, hyperedge]`.
+    pub fn new(kind: Kind, vertices: usize, targets: usize, pairs: &[[u32; 2]]) -> Self {
+        let arcs = pairs.iter().map(|&[from, to]| (from, to));
+        let loops = (0..vertices as Vertex).map(|vertex| (vertex, vertex));
+        let reach = match kind {
+            // In this order, sorted edges give sorted rows.
+            Kind::Undirected => Csr::from_pairs(vertices, arcs.clone().map(|(a, b)| (b, a)).chain(loops).chain(arcs)),
+            Kind::Directed => Csr::from_pairs(vertices, arcs.chain(loops)),
+            Kind::Hypergraph => Csr::from_pairs(vertices, arcs),
+        };
+        Self { kind, reach, targets }
+    }
+
+    pub fn undirected(vertices: usize, edges: &[[Vertex; 2]]) -> Self {
+        Self::new(Kind::Undirected, vertices, vertices, edges)
+    }
+
+    pub fn vertices(&self) -> usize {
+        self.reach.len()
+    }
+
+    pub fn edges(&self) -> usize {
+        match self.kind {
+            Kind::Undirected => (self.reach.items().len() - self.vertices()) / 2,
+            Kind::Directed => self.reach.items().len() - self.vertices(),
+            Kind::Hypergraph => self.targets,
+        }
+    }
+
+    pub fn degree(&self, vertex: Vertex) -> usize {
+        self.reach[vertex].len() - 1
+    }
+
+    /// The neighbours in either direction, among ascending `vertices` and renumbered as they are.
+    pub fn links(&self, vertices: &[Vertex]) -> Csr {
+        let local = crate::cover::positions(vertices, self.vertices());
+        let arcs = self.reach.pairs().map(|(from, to)| (local[from as usize], local[to as usize]));
+        let arcs = arcs.filter(|&(from, to)| from != to && from != NONE && to != NONE);
+        match self.kind {
+            Kind::Directed => Csr::from_pairs(vertices.len(), arcs.flat_map(|(a, b)| [(a, b), (b, a)])),
+            _ => Csr::bucket(vertices.len(), arcs),
+        }
+    }
+}
+
+/// The connected components of symmetric `links` among the vertices that are `inside`, each in
+/// breadth-first order.
+pub fn components(links: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
+    let mut seen: Vec<bool> = links.ids().map(|vertex| !inside(vertex)).collect();
+    let mut unseen = seen.iter().filter(|&&seen| !seen).count();
+    let (mut found, mut queue) = (Csr::default(), Vec::new());
+    for root in links.ids() {
+        if std::mem::replace(&mut seen[root as usize], true) {
+            continue;
+        }
+        queue.push(root);
+        let mut next = 0;
+        while next < queue.len() && queue.len() < unseen {
+            queue.extend(links[queue[next]].iter().filter(|&&other| !std::mem::replace(&mut seen[other as usize], true)));
+            next += 1;
+        }
+        unseen -= queue.len();
+        found.push(queue.drain(..));
+    }
+    found
+}
+
+/// The vertices whose removal splits their component (Hopcroft and Tarjan, 1973).
+pub fn cut_vertices(links: &Csr) -> Vec<bool> {
+    let (mut entered, mut low) = (vec![NONE; links.len()], vec![NONE; links.len()]);
+    let mut splits = vec![0u32; links.len()];
+    let (mut clock, mut stack) = (0, Vec::new());
+    for root in links.ids() {
+        if entered[root as usize] != NONE {
+            continue;
+        }
+        stack.push((root as usize, 0));
+        while let Some((vertex, next)) = stack.pop() {
+            if next == 0 {
+                (entered[vertex], low[vertex], clock) = (clock, clock, clock + 1);
+            }
+            if let Some(&other) = links[vertex as Vertex].get(next) {
+                stack.push((vertex, next + 1));
+                match entered[other as usize] {
+                    NONE => stack.push((other as usize, 0)),
+                    time => low[vertex] = low[vertex].min(time),
+                }
+            } else if let Some(&(parent, _)) = stack.last() {
+                low[parent] = low[parent].min(low[vertex]);
+                splits[parent] += u32::from(low[vertex] >= entered[parent]);
+            }
+        }
+        // The root has no side above it, so one subtree does not make it a cut.
+        splits[root as usize] = splits[root as usize].saturating_sub(1);
+    }
+    splits.into_iter().map(|count| count > 0).collect()
+}
+
+/// The root of `at` in a union-find forest.
+pub(crate) fn leader(leaders: &mut [u32], mut at: u32) -> u32 {
+    while leaders[at as usize] != at {
+        leaders[at as usize] = leaders[leaders[at as usize] as usize];
+        at = leaders[at as usize];
+    }
+    at
+}
+

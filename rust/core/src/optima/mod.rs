@@ -1,0 +1,34 @@
+//! Questions about all solutions: lists of the minimum and the minimal ones, and vertex roles.
+
+mod minimal;
+mod minimal_connected;
+mod minimum;
+mod pieces;
+mod roles;
+
+pub use minimum::MinimumSets;
+pub use roles::{Role, roles};
+
+use crate::variants::Problem;
+use crate::{Control, SetId};
+
+/// Why a question got no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unanswered {
+    Infeasible,
+    /// The run was stopped. A list loses nothing by it, and goes on at the next call.
+    Stopped,
+}
+
+/// A lazy list of solutions, each given once.
+pub trait Solutions: Send {
+    fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered>;
+}
+
+/// The solutions from which no set can be dropped.
+pub fn minimal_sets(problem: Problem) -> Box<dyn Solutions> {
+    match problem.links {
+        Some(links) => Box::new(minimal_connected::MinimalConnected::new(problem.cover, links)),
+        None => Box::new(minimal::MinimalCovers::new(problem.cover)),
+    }
+}

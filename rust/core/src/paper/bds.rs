@@ -1,0 +1,124 @@
+//! BDS, the exact algorithm: a binary search on the size, each trial a run of the bitset search.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use parking_lot::Mutex;
+
+use super::shape::{Role, roles, shapes};
+use crate::cover::NONE;
+use crate::graph::{Graph, Vertex};
+use crate::search::{Goal, Isa, Matrix, Search, Subtree};
+use crate::{Control, Cost, Cover, Csr, SetId, flagged, greedy};
+
+pub struct Trial {
+    /// The size tried, for one component.
+    pub size: usize,
+    pub feasible: bool,
+    pub seconds: f64,
+}
+
+pub struct Report {
+    pub best: Vec<Vertex>,
+    pub lower: usize,
+    pub trials: Vec<Trial>,
+}
+
+/// Any one cover that costs less than `below`.
+struct Witness {
+    below: AtomicU64,
+    sets: Mutex<Option<Vec<SetId>>>,
+}
+
+impl Goal for Witness {
+    fn below(&self) -> Cost {
+        self.below.load(SeqCst)
+    }
+
+    fn found(&self, sets: Vec<SetId>) {
+        *self.sets.lock() = Some(sets);
+        self.below.store(0, SeqCst);
+    }
+}
+
+/// What is left of the vertices `part` once supports are fixed and leaves left out, and the
+/// vertex behind each set. `part` is a union of components.
+pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Cover, Vec<Vertex>) {
+    let mut free: Vec<Vertex> = part.iter().copied().filter(|&vertex| roles[vertex as usize] == Role::Other).collect();
+    free.sort_unstable();
+    if free.len() == graph.vertices() {
+        let (members, owners) = (graph.reach.clone(), graph.reach.clone());
+        return (Cover { members, owners, costs: vec![1; free.len()], conflicts: None }, free);
+    }
+    let local = crate::cover::positions(&free, graph.vertices());
+    let rows = free.iter().map(|&vertex| &graph.reach[vertex]);
+    // A free vertex with no support beside it has only free neighbours.
+    let open = rows.filter(|row| row.iter().all(|&other| local[other as usize] != NONE));
+    let owners: Csr = open.map(|row| row.iter().map(|&other| local[other as usize])).collect();
+    (Cover::from_owners(&owners, vec![1; free.len()]), free)
+}
+
+/// The paper's priority list, as a rank for each set. The search ranks sets by what they newly
+/// dominate; this breaks its ties, in favour of the best set known and then of high degree.
+fn priority_list(cover: &Cover, in_best: impl Fn(SetId) -> bool) -> Vec<u16> {
+    let mut order: Vec<SetId> = cover.members.ids().collect();
+    order.sort_by_key(|&set| (!in_best(set), !cover.members[set].len()));
+    crate::cover::positions(&order, order.len()).into_iter().map(|rank| rank as u16).collect()
+}
+
+/// Improves the dominating set `start` to a minimum one, or as far as `control` allows. The graph
+/// has at most [`MAX_BITSET`](crate::search::MAX_BITSET) vertices.
+pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control: &Control) -> Report {
+    let roles = roles(graph);
+    let (parts, shapes) = shapes(graph, &roles, 0, control);
+    let mut chosen = vec![false; graph.vertices()];
+    start.iter().for_each(|&vertex| chosen[vertex as usize] = true);
+    let (mut upper, mut lower) = (start.len(), shapes.iter().map(|shape| shape.lower_bound()).sum::<usize>());
+    let publish = |chosen: &[bool]| {
+        let best = flagged(chosen);
+        control.set_snapshot(Arc::new(move || Some(best.clone())));
+    };
+    publish(&chosen);
+    control.report(lower as Cost, upper as Cost);
+
+    let mut trials = Vec::new();
+    let mut order: Vec<u32> = parts.ids().collect();
+    order.sort_by_key(|&index| parts[index].len());
+    for index in order {
+        let (part, shape) = (&parts[index], &shapes[index as usize]);
+        // No set is smaller than `low`, and one of size `high` is known.
+        let (mut low, mut high) = (shape.lower_bound(), part.iter().filter(|&&vertex| chosen[vertex as usize]).count());
+        if low == high || control.stopped() {
+            continue;
+        }
+        let (cover, free) = residue(graph, &roles, part);
+        let matrix = Matrix::new(&cover, isa);
+        let mut ranks = priority_list(&cover, |set| chosen[free[set as usize] as usize]);
+        while low < high {
+            let (size, started) = ((low + high) / 2, control.elapsed());
+            let goal = Witness { below: AtomicU64::new((size - shape.supports + 1) as Cost), sets: Mutex::default() };
+            let search = Search::new(&matrix, &ranks, vec![Subtree::whole(&matrix)], threads);
+            search.finish(&goal, control);
+            let (found, exhausted) = (goal.sets.into_inner(), search.is_exhausted());
+            let feasible = found.is_some();
+            drop(search);
+            if let Some(sets) = found {
+                let sets = greedy::prune(&cover, sets);
+                part.iter().for_each(|&vertex| chosen[vertex as usize] = roles[vertex as usize] == Role::Support);
+                sets.iter().for_each(|&set| chosen[free[set as usize] as usize] = true);
+                upper -= high - (shape.supports + sets.len());
+                high = shape.supports + sets.len();
+                ranks = priority_list(&cover, |set| chosen[free[set as usize] as usize]);
+                publish(&chosen);
+            } else if exhausted {
+                lower += size + 1 - low;
+                low = size + 1;
+            } else {
+                break;
+            }
+            trials.push(Trial { size, feasible, seconds: (control.elapsed() - started).as_secs_f64() });
+            control.report(lower as Cost, upper as Cost);
+        }
+    }
+    Report { best: flagged(&chosen), lower, trials }
+}

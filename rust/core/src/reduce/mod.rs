@@ -1,0 +1,183 @@
+//! Shrinks a problem to a fixed point of the rules, in near-linear time, with exact lifting.
+
+mod lists;
+mod rules;
+mod trail;
+
+use lists::{LONG, Lists};
+use trail::Trail;
+
+use crate::cover::{flagged, positions};
+use crate::{Control, Cost, Cover, Csr, SetId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    ForcedPick,
+    DominatedElement,
+    DominatedSet,
+    CheaperUnion,
+    Pendant,
+    Fold,
+    Chain,
+    Swap,
+}
+
+impl Rule {
+    pub const ALL: [Self; 8] = [
+        Self::ForcedPick,
+        Self::DominatedElement,
+        Self::DominatedSet,
+        Self::CheaperUnion,
+        Self::Pendant,
+        Self::Fold,
+        Self::Chain,
+        Self::Swap,
+    ];
+
+    /// The rules that keep every cover, where the others keep just one optimum.
+    pub const LOSSLESS: [Self; 2] = [Self::ForcedPick, Self::DominatedElement];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ForcedPick => "forced_pick",
+            Self::DominatedElement => "dominated_element",
+            Self::DominatedSet => "dominated_set",
+            Self::CheaperUnion => "cheaper_union",
+            Self::Pendant => "pendant",
+            Self::Fold => "fold",
+            Self::Chain => "chain",
+            Self::Swap => "swap",
+        }
+    }
+}
+
+/// Turns covers of a reduced problem into covers of the original, dearer by exactly `offset`.
+#[derive(Clone, Debug)]
+pub struct Lifting {
+    pub offset: Cost,
+    /// The original number of each set that is left.
+    pub kept: Vec<SetId>,
+    /// How often each of [`Rule::ALL`] applied.
+    pub applied: [u64; Rule::ALL.len()],
+    original_sets: usize,
+    trail: Trail,
+}
+
+impl Lifting {
+    pub fn lift(&self, sets: impl IntoIterator<Item = SetId>) -> Vec<SetId> {
+        let mut chosen = vec![false; self.original_sets];
+        sets.into_iter().for_each(|set| chosen[self.kept[set as usize] as usize] = true);
+        self.trail.undo(&mut chosen);
+        flagged(&chosen)
+    }
+}
+
+struct Reducer<'a> {
+    original: &'a Cover,
+    sets: Lists,
+    elements: Lists,
+    costs: Vec<Cost>,
+    unit_costs: bool,
+    enabled: [bool; Rule::ALL.len()],
+    applied: [u64; Rule::ALL.len()],
+    /// What is left to spend on long lists, so that hubs cannot make the work quadratic.
+    allowance: usize,
+    offset: Cost,
+    trail: Trail,
+    found: Vec<u32>,
+    marked: Vec<bool>,
+}
+
+/// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
+pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
+    let mut reducer = Reducer {
+        original: cover,
+        sets: Lists::new(&cover.members),
+        elements: Lists::new(&cover.owners),
+        costs: cover.costs.clone(),
+        unit_costs: cover.has_unit_costs(),
+        enabled: Rule::ALL.map(|rule| rules.contains(&rule)),
+        applied: [0; Rule::ALL.len()],
+        allowance: 1_000_000 + 30 * cover.size(),
+        offset: 0,
+        trail: Trail::default(),
+        found: Vec::new(),
+        marked: vec![false; cover.sets()],
+    };
+    reducer.run(control);
+    reducer.finish()
+}
+
+impl Reducer<'_> {
+    fn run(&mut self, control: &Control) {
+        // The rules that only delete go first: rewriting would hide chances from them.
+        let mut rewritable = Vec::new();
+        let mut waiting = vec![false; self.costs.len()];
+        for step in 1u64.. {
+            let mut long = false;
+            if let Some(element) = self.elements.next_due(false) {
+                self.examine_element(element);
+            } else if let Some(set) = self.sets.next_due(false) {
+                self.examine_set(set);
+                if self.sets.is_alive(set) && !std::mem::replace(&mut waiting[set as usize], true) {
+                    rewritable.push(set);
+                }
+            } else if let Some(element) = self.elements.next_due(true) {
+                self.examine_element(element);
+                long = true;
+            } else if let Some(set) = self.sets.next_due(true) {
+                self.examine_set(set);
+                long = true;
+            } else if let Some(set) = rewritable.pop() {
+                waiting[set as usize] = false;
+                self.rewrite_around(set);
+            } else {
+                break;
+            }
+            if step % if long { 16 } else { 1024 } == 0 && control.stopped() {
+                break;
+            }
+        }
+    }
+
+    fn may(&self, rule: Rule) -> bool {
+        self.enabled[rule as usize]
+    }
+
+    fn note(&mut self, rule: Rule) {
+        self.applied[rule as usize] += 1;
+    }
+
+    /// Whether work on lists of this length may go ahead.
+    fn affords(&self, len: usize) -> bool {
+        len <= LONG || len <= self.allowance
+    }
+
+    fn spend(&mut self, work: usize) {
+        if work > LONG {
+            self.allowance = self.allowance.saturating_sub(work);
+        }
+    }
+
+    fn finish(mut self) -> Option<(Cover, Lifting)> {
+        let kept = flagged(&self.sets.alive);
+        let local = positions(&kept, self.costs.len());
+        let mut owners = Csr::default();
+        for element in flagged(&self.elements.alive) {
+            let row = self.elements.clean(element, &self.sets);
+            if row.is_empty() {
+                return None;
+            }
+            owners.push(row.iter().map(|&set| local[set as usize]));
+        }
+        let live_rivals = |&set: &SetId| {
+            let rivals = self.original.rivals(set).iter();
+            rivals.filter(|&&rival| self.sets.is_alive(rival)).map(|&rival| local[rival as usize])
+        };
+        let conflicts = self.original.conflicts.as_ref().map(|_| kept.iter().map(live_rivals).collect());
+        let costs = kept.iter().map(|&set| self.costs[set as usize]).collect();
+        let cover = Cover { members: owners.transposed(kept.len()), owners, costs, conflicts: None };
+        let Self { offset, applied, trail, .. } = self;
+        Some((cover.with_conflicts(conflicts), Lifting { offset, kept, applied, original_sets: local.len(), trail }))
+    }
+}

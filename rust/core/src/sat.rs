@@ -1,0 +1,80 @@
+//! CaDiCaL, tied to a run's stop flag and metered in repeatable units of work.
+
+use crate::Control;
+
+pub type Literal = i32;
+
+struct Meter<'a> {
+    control: &'a Control,
+    polls: u64,
+    conflicts: u64,
+}
+
+impl cadical::Callbacks for Meter<'_> {
+    fn terminate(&mut self) -> bool {
+        self.polls += 1;
+        self.polls.is_multiple_of(8) && self.control.stopped()
+    }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, _clause: &[i32]) {
+        self.conflicts += 1;
+    }
+}
+
+/// When a call gives up; `None` is no limit.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub conflicts: Option<i32>,
+    pub decisions: Option<i32>,
+}
+
+pub struct Sat<'a> {
+    solver: cadical::Solver<Meter<'a>>,
+    /// Roughly nanoseconds, but the same on every run.
+    pub work: u64,
+}
+
+impl<'a> Sat<'a> {
+    pub fn new(control: &'a Control) -> Self {
+        let config = ["plain", "default", "unsat", "sat"][crate::tune!("CFG", 0.0) as usize];
+        let mut solver = cadical::Solver::with_config(config).expect("a configuration that CaDiCaL knows");
+        solver.set_callbacks(Some(Meter { control, polls: 0, conflicts: 0 }));
+        Self { solver, work: 30_000 }
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
+        self.work += 300;
+        self.solver.add_clause(clause);
+    }
+
+    /// Whether the clauses can be met along with `assumptions`; `None` if it gave up.
+    pub fn solve(&mut self, assumptions: impl IntoIterator<Item = Literal>, effort: Effort) -> Option<bool> {
+        for (name, limit) in [("conflicts", effort.conflicts), ("decisions", effort.decisions)] {
+            if let Some(limit) = limit {
+                self.solver.set_limit(name, limit).expect("a limit that CaDiCaL knows");
+            }
+        }
+        let mut assumed = 0;
+        let answer = self.solver.solve_with(assumptions.into_iter().inspect(|_| assumed += 1));
+        let variables = self.solver.max_variable() as u64;
+        let meter = self.solver.get_callbacks().expect("set in `new`");
+        let (polls, conflicts) = (meter.polls / 8 * 8, std::mem::take(&mut meter.conflicts));
+        meter.polls -= polls;
+        self.work += 3_000 + 150 * assumed + 10 * variables + 4_000 * polls + (15_000 + 4 * variables.min(10_000)) * conflicts;
+        answer
+    }
+
+    /// After a satisfiable call, whether `variable` is true.
+    pub fn is_true(&self, variable: Literal) -> bool {
+        variable <= self.solver.max_variable() && self.solver.value(variable) == Some(true)
+    }
+
+    /// After an unsatisfiable call, whether `assumption` was part of the reason.
+    pub fn failed(&self, assumption: Literal) -> bool {
+        self.solver.failed(assumption)
+    }
+}

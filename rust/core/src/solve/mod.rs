@@ -1,0 +1,146 @@
+//! The whole method: reduce, split, race the engines, lift and check.
+
+mod kernel;
+mod policy;
+mod portfolio;
+mod schedule;
+
+use std::sync::Arc;
+
+pub use kernel::{Kernel, Part};
+
+use crate::engines::EngineKind;
+use crate::reduce::Rule;
+use crate::search::Isa;
+use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub threads: usize,
+    pub seed: u64,
+    /// Sets to start from. They are repaired if need be, and the result is no dearer than that.
+    pub initial: Option<Vec<SetId>>,
+    /// Stop as soon as it is known whether some cover costs this or less.
+    pub decide: Option<Cost>,
+    /// Stop after this much work, in units of roughly a nanosecond.
+    pub work_limit: Option<u64>,
+    /// Whether the bounds and the best cover are shown to the [`Control`]'s watcher.
+    pub public: bool,
+    pub rules: Vec<Rule>,
+    pub engines: Vec<EngineKind>,
+    /// The fewest sets in a MaxSAT region.
+    pub region_size: u32,
+    pub isa: Isa,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            threads: 1,
+            seed: 0,
+            initial: None,
+            decide: None,
+            work_limit: None,
+            public: false,
+            rules: Rule::ALL.to_vec(),
+            engines: EngineKind::ALL.to_vec(),
+            region_size: crate::tune!("LEAF", 40.0) as u32,
+            isa: Isa::detect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    /// How often each rule applied, by name.
+    pub rules: Vec<(&'static str, u64)>,
+    /// The sets and the elements that the reductions removed.
+    pub removed: (usize, usize),
+    pub components: usize,
+    /// How many components each engine closed, by name.
+    pub closed_by: Vec<(&'static str, u64)>,
+    /// The cuts that were added for connectivity.
+    pub cuts: usize,
+    pub work: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The best cover found, checked.
+    pub best: Option<Vec<SetId>>,
+    /// Its cost, or [`UNBOUNDED`].
+    pub upper: Cost,
+    /// No cover costs less; [`UNBOUNDED`] if there is none.
+    pub lower: Cost,
+    pub stats: Stats,
+}
+
+impl Outcome {
+    pub fn infeasible() -> Self {
+        Self { best: None, upper: UNBOUNDED, lower: UNBOUNDED, stats: Stats::default() }
+    }
+
+    /// True too where it is proved that there is no cover.
+    pub fn is_optimal(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// Checks the best of `kernel` and `fallback` against the original `cover`.
+    pub fn of(cover: &Cover, kernel: &Kernel, fallback: Option<Vec<SetId>>, work: u64) -> Self {
+        let lower = kernel.bounds().0;
+        let best = cheaper(cover, kernel.best(), fallback).map(|sets| greedy::prune(cover, sets));
+        let upper = best.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
+        assert!(best.as_ref().is_none_or(|sets| cover.is_solution(sets)), "the answer is not a cover");
+        assert!(lower <= upper, "the lower bound exceeds a known cover");
+
+        let mut closed_by: Vec<(&'static str, u64)> = Vec::new();
+        for part in kernel.parts.iter().filter(|part| part.board.is_closed()) {
+            let name = part.board.closed_by().unwrap_or(EngineKind::Greedy).name();
+            match closed_by.iter_mut().find(|(known, _)| *known == name) {
+                Some((_, count)) => *count += 1,
+                None => closed_by.push((name, 1)),
+            }
+        }
+        let left = kernel.parts.iter().map(|part| part.cover.elements()).sum::<usize>();
+        let stats = Stats {
+            rules: Rule::ALL.iter().map(|rule| rule.name()).zip(kernel.lifting.applied).filter(|&(_, count)| count > 0).collect(),
+            removed: (cover.sets() - kernel.lifting.kept.len(), cover.elements() - left),
+            components: kernel.parts.len(),
+            closed_by,
+            cuts: 0,
+            work,
+        };
+        Self { best, upper, lower, stats }
+    }
+}
+
+fn cheaper(cover: &Cover, one: Option<Vec<SetId>>, other: Option<Vec<SetId>>) -> Option<Vec<SetId>> {
+    one.into_iter().chain(other).min_by_key(|sets| cover.cost_of(sets))
+}
+
+impl Kernel {
+    /// Runs the engines on the open components, and returns the work done.
+    pub fn run(&self, settings: &Settings, control: &Control) -> u64 {
+        schedule::run(self, settings, control)
+    }
+}
+
+/// The best cover that can be found before `control` stops, with a proved lower bound.
+pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
+    let given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets));
+    let given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
+    let Some(kernel) = Kernel::new(cover, settings, control).map(Arc::new) else {
+        return Outcome::infeasible();
+    };
+    if settings.public {
+        let (shared, given) = (kernel.clone(), given.clone());
+        control.set_snapshot(Arc::new(move || if shared.bounds().1 <= given_cost { shared.best() } else { given.clone() }));
+        control.report(kernel.bounds().0, kernel.bounds().1.min(given_cost));
+    }
+    let work = kernel.run(settings, control);
+    let outcome = Outcome::of(cover, &kernel, given, work);
+    if settings.public {
+        control.report(outcome.lower, outcome.upper);
+    }
+    outcome
+}

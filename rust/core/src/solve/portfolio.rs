@@ -1,0 +1,124 @@
+//! Races the engines of one component on its shared bounds.
+
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+
+use super::Settings;
+use super::policy::Features;
+use crate::Cost;
+use crate::engines::{Engine, EngineKind, Task, Turn};
+
+/// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
+const MIN_TURN: u64 = 20_000;
+const MAX_TURN: u64 = 10_000_000;
+
+type Lazy<'a> = Arc<OnceLock<Box<dyn Engine + 'a>>>;
+
+struct Entrant<'a> {
+    kind: EngineKind,
+    /// `None` once it is done.
+    engine: Option<Lazy<'a>>,
+    /// Its work, each part divided by the share it had then. The lowest goes next.
+    clock: f64,
+}
+
+struct Race<'a> {
+    entrants: Vec<Entrant<'a>>,
+    spent: u64,
+    /// The upper bound, and the work at which it was reached.
+    last_gain: (Cost, u64),
+    now: f64,
+}
+
+pub struct Portfolio<'a> {
+    pub task: Task<'a>,
+    features: Features,
+    /// Whether engines run that the policy gives no share; they do if the caller named few.
+    forced: bool,
+    race: Mutex<Race<'a>>,
+}
+
+impl<'a> Portfolio<'a> {
+    pub fn new(task: Task<'a>, settings: &Settings) -> Self {
+        let kinds = settings.engines.iter().filter(|kind| kind.applies(task.cover));
+        let entrants = kinds.map(|&kind| Entrant { kind, engine: Some(Arc::default()), clock: 0.0 }).collect();
+        Self {
+            task,
+            features: Features::new(task.cover, task.board.best().as_deref()),
+            forced: settings.engines.len() == 1,
+            race: Mutex::new(Race { entrants, spent: 0, last_gain: (task.board.upper(), 0), now: 0.0 }),
+        }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.race.lock().spent
+    }
+
+    /// The engine that is furthest behind its share, leaving out those in the bit mask `busy`.
+    fn pick(&self, race: &mut Race<'a>, busy: u32) -> Option<(usize, f64)> {
+        let bounds = (self.task.board.lower(), self.task.board.upper());
+        if bounds.1 < race.last_gain.0 {
+            race.last_gain = (bounds.1, race.spent);
+        }
+        let mut best = None;
+        for (index, entrant) in race.entrants.iter_mut().enumerate() {
+            let claim = self.features.claim(entrant.kind, bounds, race.spent, race.spent - race.last_gain.1);
+            let share = if self.forced { 1.0 } else { claim.share };
+            let wait = claim.wait.saturating_sub(race.spent);
+            if wait > 0 || busy >> index & 1 == 1 {
+                // Time that an engine could not use is not owed to it later.
+                entrant.clock = entrant.clock.max(race.now);
+            }
+            let key = (wait, entrant.clock + MIN_TURN as f64 / share);
+            if entrant.engine.is_some() && share > 0.0 && busy >> index & 1 == 0 && best.is_none_or(|(least, _, _)| key < least) {
+                best = Some((key, index, share));
+            }
+        }
+        best.map(|(_, index, share)| (index, share))
+    }
+
+    /// Gives one engine a turn. `Done` means that the component is closed or no engine is left.
+    pub fn advance(&self) -> Turn {
+        let mut busy = 0;
+        loop {
+            let mut race = self.race.lock();
+            let picked = if self.task.board.is_closed() { None } else { self.pick(&mut race, busy) };
+            let Some((index, share)) = picked else {
+                if busy != 0 && !self.task.board.is_closed() {
+                    return Turn::Busy;
+                }
+                race.entrants.iter_mut().for_each(|entrant| entrant.engine = None);
+                return Turn::Done;
+            };
+            let turn = ((race.spent as f64 * share.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
+            let Entrant { kind, clock, ref engine } = race.entrants[index];
+            let engine = engine.clone().expect("picked among the living");
+            // Charged ahead, so that other threads see the turn as taken.
+            race.entrants[index].clock += turn as f64 / share;
+            race.now = clock;
+            drop(race);
+
+            let started = self.task.control.elapsed();
+            let outcome = engine.get_or_init(|| kind.start(Task { kind, ..self.task })).advance(turn);
+            let used = match outcome {
+                // The clock is the truer measure, but one thread must run the same way every time.
+                _ if self.task.threads > 1 => (self.task.control.elapsed() - started).as_nanos() as u64,
+                Turn::Worked(used) => used.max(1_000),
+                Turn::Busy | Turn::Done => 1_000,
+            };
+            if crate::tune!("V", 0.0) > 1.0 { eprintln!("T {} {:?} {} {}", self.task.cover.sets(), kind, if let Turn::Worked(u) = outcome {u} else {0}, (self.task.control.elapsed() - started).as_nanos()); }
+            let mut race = self.race.lock();
+            race.spent += used;
+            race.entrants[index].clock += (used as f64 - turn as f64) / share;
+            match outcome {
+                Turn::Busy => busy |= 1 << index,
+                Turn::Worked(_) => return Turn::Worked(used),
+                Turn::Done => {
+                    race.entrants[index].engine = None;
+                    return Turn::Worked(used);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Variants of domination, as translations into the covering problem.
+
+pub(crate) mod connected;
+mod translate;
+
+pub use translate::{Refusal, Variant};
+
+use crate::cover::{NONE, positions};
+use crate::graph::{Vertex, components};
+use crate::solve::{Outcome, Settings, solve};
+use crate::{Control, Cover, Csr, SetId};
+
+/// A covering problem whose solutions may also have to be connected.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub cover: Cover,
+    /// If present, the chosen sets must induce a connected part of this graph.
+    pub links: Option<Csr>,
+    /// The vertex behind each set, ascending.
+    pub vertices: Vec<Vertex>,
+}
+
+impl Problem {
+    pub fn solve(&self, settings: &Settings, control: &Control) -> Outcome {
+        match &self.links {
+            Some(links) => connected::solve(&self.cover, links, settings, control),
+            None => solve(&self.cover, settings, control),
+        }
+    }
+
+    pub fn is_solution(&self, sets: &[SetId]) -> bool {
+        let chosen = self.cover.flags(sets);
+        let connected = |links| components(links, |set| chosen[set as usize]).len() <= 1;
+        self.cover.is_solution(sets) && self.links.as_ref().is_none_or(connected)
+    }
+
+    /// The vertices behind `sets`.
+    pub fn named(&self, sets: &[SetId]) -> Vec<Vertex> {
+        sets.iter().map(|&set| self.vertices[set as usize]).collect()
+    }
+
+    /// The problem in which each set is required (`Some(true)`), barred or left open. Its
+    /// `vertices` are the sets of this one.
+    pub(crate) fn with_fixed(&self, fixed: &[Option<bool>]) -> Self {
+        let kept: Vec<SetId> = self.cover.members.ids().filter(|&set| fixed[set as usize] != Some(false)).collect();
+        let local = positions(&kept, fixed.len());
+        let required: Vec<SetId> = kept.iter().copied().filter(|&set| fixed[set as usize] == Some(true)).collect();
+        let renumbered = |row: &[u32]| row.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect::<Vec<u32>>();
+        let counts = self.cover.coverage(&required);
+        let mut owners = Csr::default();
+        for (row, _) in self.cover.owners.rows().zip(counts).filter(|&(_, count)| count == 0) {
+            owners.push(row.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE));
+        }
+        required.iter().for_each(|&set| owners.push([local[set as usize]]));
+        let restrict = |rows: &Csr| kept.iter().map(|&set| renumbered(&rows[set])).collect();
+        let costs = kept.iter().map(|&set| self.cover.cost(set)).collect();
+        let cover = Cover::from_owners(&owners, costs).with_conflicts(self.cover.conflicts.as_ref().map(restrict));
+        Self { cover, links: self.links.as_ref().map(restrict), vertices: kept }
+    }
+}
