@@ -1,1 +1,34 @@
+//! The extension module `domset._core`: arrays in, arrays out, the GIL and signals.
 
+mod batch;
+mod graph;
+mod kernel;
+mod paper;
+mod problem;
+mod run;
+mod text;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        batch::solve_graph6,
+        graph::Graph,
+        kernel::{Component, Kernel},
+        paper::{bds, dbs, instruction_set, shapes},
+        problem::{Problem, Refused, Solutions},
+        run::Run,
+        text::{Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
+    };
+
+    #[pymodule_export]
+    const MAX_BITSET: usize = domset_core::search::MAX_BITSET;
+    #[pymodule_export]
+    const SPARE_VERTICES: usize = domset_core::text::graph6::SPARE_VERTICES;
+    #[pymodule_export]
+    const UNBOUNDED: u64 = domset_core::UNBOUNDED;
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

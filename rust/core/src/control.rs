@@ -27,6 +27,7 @@ pub struct Control {
     started: Instant,
     limit: Duration,
     stop: AtomicBool,
+    outer: Option<Arc<Control>>,
     watcher: Option<(ThreadId, Watcher)>,
     next_watch_micros: AtomicU64,
     progress: Mutex<Progress>,
@@ -44,6 +45,7 @@ impl Control {
             started: Instant::now(),
             limit: limit.unwrap_or(Duration::MAX),
             stop: AtomicBool::new(false),
+            outer: None,
             watcher: None,
             next_watch_micros: AtomicU64::new(WATCH_INTERVAL.as_micros() as u64),
             progress: Mutex::new(Progress { bounds: (0, UNBOUNDED), unread: Vec::new(), snapshot: None }),
@@ -52,6 +54,12 @@ impl Control {
 
     pub fn watched_by(mut self, watcher: Watcher) -> Self {
         self.watcher = Some((thread::current().id(), watcher));
+        self
+    }
+
+    /// Makes the run stop when `outer` does, too.
+    pub fn within(mut self, outer: Arc<Control>) -> Self {
+        self.outer = Some(outer);
         self
     }
 
@@ -70,7 +78,7 @@ impl Control {
             return true;
         }
         let elapsed = self.elapsed();
-        if elapsed >= self.limit {
+        if elapsed >= self.limit || self.outer.as_ref().is_some_and(|outer| outer.stopped()) {
             self.stop();
         } else if let Some((owner, watcher)) = &self.watcher
             && elapsed.as_micros() as u64 >= self.next_watch_micros.load(Relaxed)

@@ -54,17 +54,6 @@ impl Csr {
         Self { starts, items }
     }
 
-    /// Takes raw arrays, if they hold strictly ascending rows of items below `width`.
-    pub fn checked(starts: Vec<u32>, items: Vec<u32>, width: usize) -> Option<Self> {
-        let framed = starts.first() == Some(&0) && starts.last().map(|&end| end as usize) == Some(items.len());
-        let csr = Self { starts, items };
-        let sound = framed
-            && csr.starts.is_sorted()
-            && csr.items.iter().all(|&item| (item as usize) < width)
-            && csr.rows().all(|row| row.is_sorted_by(|a, b| a < b));
-        sound.then_some(csr)
-    }
-
     pub fn push(&mut self, row: impl IntoIterator<Item = u32>) {
         self.items.extend(row);
         self.starts.push(u32::try_from(self.items.len()).expect("fewer than 2^32 items"));

@@ -1,18 +1,39 @@
-pub mod bits;
+//! Minimum dominating sets, by way of weighted set cover.
+//!
+//! ```
+//! use domset_core::graph::Graph;
+//! use domset_core::solve::Settings;
+//! use domset_core::variants::Variant;
+//!
+//! let control = domset_core::Control::default();
+//! let path = Graph::undirected(5, &[[0, 1], [1, 2], [2, 3], [3, 4]]);
+//! let problem = Variant::default().translate(&path, &control).unwrap();
+//! let outcome = problem.solve(&Settings::default(), &control);
+//! assert_eq!((outcome.lower, outcome.upper), (2, 2));
+//! ```
+
+mod bits;
 mod control;
 mod cover;
 mod csr;
+mod engines;
+pub mod graph;
+pub mod greedy;
 mod lagrange;
+pub mod optima;
+pub mod paper;
 pub mod reduce;
+mod sat;
 pub mod search;
-pub mod engines; mod sat;
+pub mod solve;
+pub mod text;
+pub mod tiny;
+pub mod variants;
 
 pub use control::{Control, Snapshot, Watcher};
 pub use cover::{Cost, Cover, ElementId, SetId, UNBOUNDED, flagged};
 pub use csr::Csr;
+pub use engines::EngineKind;
 
 #[macro_export]
 macro_rules! tune { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).map_or($d, |v| v.parse().unwrap())) }} }
-pub mod greedy;
-pub mod solve;
-pub mod graph; pub mod optima; pub mod paper; pub mod variants;

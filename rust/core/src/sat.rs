@@ -1,11 +1,9 @@
 //! CaDiCaL, tied to a run's stop flag and metered in repeatable units of work.
 
-use crate::Control;
-
 pub type Literal = i32;
 
 struct Meter<'a> {
-    control: &'a Control,
+    halted: Box<dyn Fn() -> bool + Send + 'a>,
     polls: u64,
     conflicts: u64,
 }
@@ -13,7 +11,7 @@ struct Meter<'a> {
 impl cadical::Callbacks for Meter<'_> {
     fn terminate(&mut self) -> bool {
         self.polls += 1;
-        self.polls.is_multiple_of(8) && self.control.stopped()
+        self.polls.is_multiple_of(8) && (self.halted)()
     }
 
     fn max_length(&self) -> i32 {
@@ -39,11 +37,16 @@ pub struct Sat<'a> {
 }
 
 impl<'a> Sat<'a> {
-    pub fn new(control: &'a Control) -> Self {
-        let config = ["plain", "default", "unsat", "sat"][crate::tune!("CFG", 0.0) as usize];
-        let mut solver = cadical::Solver::with_config(config).expect("a configuration that CaDiCaL knows");
-        solver.set_callbacks(Some(Meter { control, polls: 0, conflicts: 0 }));
+    /// Calls give up once `halted` says so.
+    pub fn new(halted: impl Fn() -> bool + Send + 'a) -> Self {
+        // Preprocessing does not pay on many short incremental calls.
+        let mut solver = cadical::Solver::with_config("plain").expect("a configuration that CaDiCaL knows");
+        solver.set_callbacks(Some(Meter { halted: Box::new(halted), polls: 0, conflicts: 0 }));
         Self { solver, work: 30_000 }
+    }
+
+    pub fn is_halted(&mut self) -> bool {
+        self.solver.get_callbacks().is_some_and(|meter| (meter.halted)())
     }
 
     pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {

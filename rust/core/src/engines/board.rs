@@ -95,6 +95,11 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
+    /// Whether further work is pointless or forbidden.
+    pub fn is_over(&self) -> bool {
+        self.board.is_closed() || self.control.stopped()
+    }
+
     /// Takes a cover if it is no dearer than the best; ties keep searches moving on plateaus.
     pub fn offer(&self, sets: Vec<SetId>) {
         debug_assert!(self.cover.is_solution(&sets), "{:?} offered a wrong cover", self.kind);

@@ -6,6 +6,7 @@ mod clique;
 mod dual;
 mod local;
 mod maxsat;
+mod pareto;
 mod table;
 mod windows;
 
@@ -21,6 +22,7 @@ pub enum EngineKind {
     /// The greedy cover and the packing bound, which every component starts with.
     Greedy,
     Table,
+    Pareto,
     Branching,
     Clique,
     MaxSat,
@@ -35,13 +37,14 @@ pub enum EngineKind {
 
 impl EngineKind {
     /// Those that take turns.
-    pub const ALL: [Self; 8] =
-        [Self::Table, Self::Branching, Self::Clique, Self::MaxSat, Self::FlatMaxSat, Self::Local, Self::Dual, Self::Windows];
+    pub const ALL: [Self; 9] =
+        [Self::Table, Self::Pareto, Self::Branching, Self::Clique, Self::MaxSat, Self::FlatMaxSat, Self::Local, Self::Dual, Self::Windows];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Greedy => "greedy",
             Self::Table => "tree_decomposition",
+            Self::Pareto => "branch_decomposition",
             Self::Branching => "bitset_search",
             Self::Clique => "clique",
             Self::MaxSat => "maxsat",
@@ -59,6 +62,7 @@ impl EngineKind {
             Self::Greedy | Self::Elsewhere => false,
             Self::Branching => Matrix::fits(cover),
             Self::Clique => clique::Clique::applies(cover),
+            Self::Pareto => pareto::Pareto::applies(cover),
             _ => true,
         }
     }
@@ -67,6 +71,7 @@ impl EngineKind {
         match self {
             Self::Greedy | Self::Elsewhere => unreachable!("they apply to nothing"),
             Self::Table => Box::new(Mutex::new(table::Table::new(task))),
+            Self::Pareto => Box::new(Mutex::new(pareto::Pareto::new(task))),
             Self::Branching => Box::new(branching::Branching::new(task)),
             Self::Clique => Box::new(Mutex::new(clique::Clique::new(task))),
             Self::MaxSat => Box::new(maxsat::MaxSat::new(task)),

@@ -11,7 +11,7 @@ const FIRST_SIZE: f64 = 300.0;
 const MIN_SIZE: f64 = 30.0;
 
 /// The work allowed for a window, for each of its sets.
-const WORK_PER_SET: u64 = 30_000;
+const WORK_PER_SET: u64 = 40_000;
 
 /// The cover being improved. It can be ahead of the board's, which takes a full pass to update.
 struct Current {
@@ -129,7 +129,7 @@ impl<'a> Windows<'a> {
         let initial = (0..sets.len() as SetId).filter(|&at| current.chosen[sets[at as usize] as usize]).collect();
         let settings = Settings {
             seed: current.rng.u64(..),
-            engines: vec![EngineKind::Table, EngineKind::MaxSat, EngineKind::Branching],
+            engines: vec![EngineKind::Pareto, EngineKind::Table, EngineKind::MaxSat, EngineKind::Branching],
             work_limit: Some(WORK_PER_SET * current.size as u64),
             initial: Some(initial),
             ..Settings::default()
@@ -148,7 +148,7 @@ impl<'a> Windows<'a> {
 
 impl Engine for Windows<'_> {
     fn advance(&self, work: u64) -> Turn {
-        let Task { cover, board, control, .. } = self.task;
+        let Task { cover, board, .. } = self.task;
         let mut current = self.current.lock();
         if board.upper() < current.cost {
             let best = board.best().expect("a finite bound has its cover");
@@ -159,7 +159,7 @@ impl Engine for Windows<'_> {
         }
         drop(current);
         let mut used = 0;
-        while used < work.max(20 * cover.sets() as u64) && !control.stopped() {
+        while used < work.max(20 * cover.sets() as u64) && !self.task.is_over() {
             used += self.improve_one();
         }
         let current = self.current.lock();

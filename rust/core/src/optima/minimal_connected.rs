@@ -1,8 +1,6 @@
 //! Lists the minimal connected covers: SAT proposes a cover that holds none listed before, and it
 //! is either pruned to a new one or cut off.
 
-use std::sync::LazyLock;
-
 use super::{Solutions, Unanswered};
 use crate::graph::components;
 use crate::sat::{Effort, Literal, Sat};
@@ -10,7 +8,6 @@ use crate::variants::connected::{Builder, Separator, covering_groups};
 use crate::{Control, Cover, Csr, SetId};
 
 /// The solver outlives the control of any one call, so it is kept to short calls instead.
-static UNLIMITED: LazyLock<Control> = LazyLock::new(Control::default);
 const SHORT: Effort = Effort { conflicts: Some(1_000), decisions: None };
 
 pub struct MinimalConnected {
@@ -27,7 +24,7 @@ fn variable(set: &SetId) -> Literal {
 
 impl MinimalConnected {
     pub fn new(cover: Cover, links: Csr) -> Self {
-        let mut sat = Sat::new(&UNLIMITED);
+        let mut sat = Sat::new(|| false);
         cover.owners.rows().for_each(|row| sat.add(row.iter().map(variable)));
         Self { cover, links, sat, rng: fastrand::Rng::with_seed(0), started: false }
     }

@@ -21,7 +21,9 @@ const SEEN_OUT: u8 = 2;
 /// Notes what `optimum`, and each optimum one swap away from it, shows about the sets.
 fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     let cover = &problem.cover;
-    let note = |set: SetId, side: u8| drop(seen[set as usize].fetch_or(side, Relaxed));
+    let note = |set: SetId, side: u8| {
+        seen[set as usize].fetch_or(side, Relaxed);
+    };
     let (chosen, counts) = (cover.flags(optimum), cover.coverage(optimum));
     cover.members.ids().for_each(|set| note(set, if chosen[set as usize] { SEEN_IN } else { SEEN_OUT }));
     if problem.links.is_some() {

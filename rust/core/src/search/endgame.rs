@@ -67,7 +67,7 @@ fn last_pick<V: Vector>(matrix: &Matrix, open: &[u64], allowed: &[u64], taken: S
 #[inline(always)]
 pub fn two_picks<V: Vector>(matrix: &Matrix, open: &[u64], allowed: &[u64], work: &mut u64) -> Option<[SetId; 2]> {
     let mut voters = abstentions(matrix.elements as u32);
-    let seats = if bits::count(open) >= crate::tune!("SEATS",28.0) as u32 { 31 } else { 15 };
+    let seats = if bits::count(open) >= 28 { 31 } else { 15 };
     for (seat, element) in voters[..seats].iter_mut().zip(bits::ones(open)) {
         *seat = element;
     }

@@ -7,7 +7,13 @@ use super::vector::Vector;
 use crate::{Cost, ElementId, SetId, bits};
 
 /// With fewer picks than this left, searching is cheaper than pricing.
-fn priced_picks() -> usize { crate::tune!("PP", 6.0) as usize }
+const PRICED_PICKS: usize = 6;
+
+/// With no more branches than this, a rare element is not worth looking for.
+const HANDFUL: usize = 12;
+
+/// From this many first picks on, the endgame builds tables.
+const WIDE: usize = 24;
 
 /// Branches are compared pairwise for containment up to this many.
 const MAX_COMPARED: usize = 16;
@@ -89,24 +95,24 @@ impl<'a> Expander<'a> {
                 return Verdict::Barren;
             }
         }
-        // A handful of strong sets is as narrow as branching gets.
         let (mut options, mut rarest) = (usize::MAX, 0);
-        if picks > 3 || by_gain > crate::tune!("HAND", 12.0) as usize {
+        if picks > 3 || by_gain > HANDFUL {
             (options, rarest) = self.rarest(open, allowed);
         }
-        let priced = options > 1 && (!matrix.unit_costs || picks >= priced_picks()) && self.is_worth_pricing(picks);
+        let priced = options > 1 && (!matrix.unit_costs || picks >= PRICED_PICKS) && self.is_worth_pricing(picks);
         if priced {
             if !self.pricing.bound(matrix, open, allowed, budget, depth, &mut self.work) {
                 return Verdict::Barren;
             }
             (options, rarest) = self.rarest(open, allowed);
-        } else if picks >= priced_picks() || !matrix.unit_costs {
+        } else if picks >= PRICED_PICKS || !matrix.unit_costs {
             self.pricing.pass_down(matrix, depth);
         }
         if options == 0 {
             return Verdict::Barren;
         }
-        let ratio = if priced { crate::tune!("RATIOP", 1.0) } else { crate::tune!("RATIO", 1.5) };
+        // Branching by gain shuts out the strong sets first, so its later branches are small.
+        let ratio = if priced { 1.0 } else { 1.5 };
         if (by_gain as f64) <= options as f64 * ratio {
             self.list_strongest(allowed, missing.div_ceil(picks), by_gain);
         } else {
@@ -121,7 +127,7 @@ impl<'a> Expander<'a> {
 
     /// Prices prove nothing while the picks left could cover everything several times over.
     fn is_worth_pricing(&self, picks: usize) -> bool {
-        !self.matrix.unit_costs || ((picks * self.matrix.degree) as f64) < crate::tune!("DENS", 2.0) * self.matrix.sets() as f64
+        !self.matrix.unit_costs || picks * self.matrix.degree < 2 * self.matrix.sets()
     }
 
     #[inline(always)]
@@ -271,7 +277,7 @@ impl<'a> Expander<'a> {
     #[inline(always)]
     fn three_picks<V: Vector>(&mut self, open: &[u64], allowed: &mut [u64], rated: bool) -> Option<[SetId; 3]> {
         let (matrix, words) = (self.matrix, open.len());
-        if rated && self.picks.len() >= crate::tune!("WIDE", 24.0) as usize {
+        if rated && self.picks.len() >= WIDE {
             if self.rarity.len() > 64 {
                 self.rarity.select_nth_unstable(64);
                 self.rarity.truncate(64);

@@ -7,6 +7,7 @@ mod endgame;
 mod expand;
 mod matrix;
 mod pricing;
+mod slice;
 mod vector;
 mod walker;
 
@@ -16,6 +17,7 @@ use crossbeam_deque::{Injector, Steal};
 use parking_lot::Mutex;
 
 pub use matrix::{MAX_BITSET, Matrix};
+pub use slice::search_slice;
 pub use vector::Isa;
 pub(crate) use vector::{Kernel, Vector};
 pub use walker::Subtree;
@@ -113,10 +115,10 @@ impl<'a> Search<'a> {
         });
     }
 
-    /// The subtrees not yet searched.
+    /// The subtrees not yet searched, in the order in which they would have been.
     pub fn into_remainder(self) -> Vec<Subtree> {
-        let mut left: Vec<Subtree> = std::iter::from_fn(|| self.steal()).collect();
-        left.extend(self.resting.into_inner().iter_mut().flat_map(Walker::drain));
+        let mut left: Vec<Subtree> = self.resting.lock().iter_mut().flat_map(Walker::drain).collect();
+        left.extend(std::iter::from_fn(|| self.steal()));
         left
     }
 }

@@ -63,9 +63,9 @@ impl Pricing {
             self.relaxation.reset(&self.members, &self.costs, self.relaxation.prices.len());
         }
         let enough = (budget as f64).next_up();
-        let (rounds, patience) = if depth == 0 || !self.warm { (80, 5) } else { (crate::tune!("ROUNDS", 25.0) as usize, crate::tune!("PAT", 4.0) as usize) };
+        let (rounds, patience) = if depth == 0 || !self.warm { (80, 5) } else { (25, 4) };
         self.warm = true;
-        let aim = Aim { goal: enough * crate::tune!("GOAL", 1.015), enough, pace: crate::tune!("PACE", 1.0), patience };
+        let aim = Aim { goal: enough * 1.015, enough, pace: 1.0, patience };
         let (bound, rounds) = self.relaxation.ascend(&self.members, &self.costs, aim, rounds, || false);
         *work += ((rounds + 2) * (self.members.items().len() + 3 * self.sets.len())) as u64;
         if bound > enough {

@@ -107,7 +107,7 @@ impl<'a> Walker<'a> {
         Some(Subtree { chosen: [&self.chosen[..self.inherited + depth], &[set]].concat(), allowed })
     }
 
-    /// Gives away all that is left, the largest subtrees first.
+    /// Gives away all that is left, the deepest subtrees first.
     pub fn drain(&mut self) -> Vec<Subtree> {
         let mut left: Vec<Subtree> = std::iter::from_fn(|| self.donate()).collect();
         if self.pending.take().is_some() {
@@ -115,6 +115,7 @@ impl<'a> Walker<'a> {
             let allowed = self.states[(2 * depth + 1) * words..][..words].to_vec();
             left.push(Subtree { chosen: self.chosen.clone(), allowed });
         }
+        left.sort_by_key(|subtree| !subtree.chosen.len());
         self.frames.clear();
         self.branches.clear();
         left

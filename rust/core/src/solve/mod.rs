@@ -44,7 +44,7 @@ impl Default for Settings {
             public: false,
             rules: Rule::ALL.to_vec(),
             engines: EngineKind::ALL.to_vec(),
-            region_size: crate::tune!("LEAF", 40.0) as u32,
+            region_size: 24,
             isa: Isa::detect(),
         }
     }
@@ -119,9 +119,9 @@ fn cheaper(cover: &Cover, one: Option<Vec<SetId>>, other: Option<Vec<SetId>>) ->
 }
 
 impl Kernel {
-    /// Runs the engines on the open components, and returns the work done.
-    pub fn run(&self, settings: &Settings, control: &Control) -> u64 {
-        schedule::run(self, settings, control)
+    /// Runs the engines on those of `parts` that are open, and returns the work done.
+    pub fn run(&self, parts: impl Iterator<Item = usize>, settings: &Settings, control: &Control) -> u64 {
+        schedule::run(self, parts, settings, control)
     }
 }
 
@@ -137,7 +137,7 @@ pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
         control.set_snapshot(Arc::new(move || if shared.bounds().1 <= given_cost { shared.best() } else { given.clone() }));
         control.report(kernel.bounds().0, kernel.bounds().1.min(given_cost));
     }
-    let work = kernel.run(settings, control);
+    let work = kernel.run(0..kernel.parts.len(), settings, control);
     let outcome = Outcome::of(cover, &kernel, given, work);
     if settings.public {
         control.report(outcome.lower, outcome.upper);

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use super::Settings;
-use super::policy::Features;
+use super::policy::{Features, Standing};
 use crate::Cost;
 use crate::engines::{Engine, EngineKind, Task, Turn};
 
@@ -28,6 +28,7 @@ struct Race<'a> {
     spent: u64,
     /// The upper bound, and the work at which it was reached.
     last_gain: (Cost, u64),
+    maxsat_spent: u64,
     now: f64,
 }
 
@@ -47,7 +48,7 @@ impl<'a> Portfolio<'a> {
             task,
             features: Features::new(task.cover, task.board.best().as_deref()),
             forced: settings.engines.len() == 1,
-            race: Mutex::new(Race { entrants, spent: 0, last_gain: (task.board.upper(), 0), now: 0.0 }),
+            race: Mutex::new(Race { entrants, spent: 0, last_gain: (task.board.upper(), 0), maxsat_spent: 0, now: 0.0 }),
         }
     }
 
@@ -57,13 +58,14 @@ impl<'a> Portfolio<'a> {
 
     /// The engine that is furthest behind its share, leaving out those in the bit mask `busy`.
     fn pick(&self, race: &mut Race<'a>, busy: u32) -> Option<(usize, f64)> {
-        let bounds = (self.task.board.lower(), self.task.board.upper());
-        if bounds.1 < race.last_gain.0 {
-            race.last_gain = (bounds.1, race.spent);
+        let (lower, upper) = (self.task.board.lower(), self.task.board.upper());
+        if upper < race.last_gain.0 {
+            race.last_gain = (upper, race.spent);
         }
+        let standing = Standing { lower, upper, spent: race.spent, stale: race.spent - race.last_gain.1, cores: race.maxsat_spent };
         let mut best = None;
         for (index, entrant) in race.entrants.iter_mut().enumerate() {
-            let claim = self.features.claim(entrant.kind, bounds, race.spent, race.spent - race.last_gain.1);
+            let claim = self.features.claim(entrant.kind, &standing);
             let share = if self.forced { 1.0 } else { claim.share };
             let wait = claim.wait.saturating_sub(race.spent);
             if wait > 0 || busy >> index & 1 == 1 {
@@ -110,6 +112,7 @@ impl<'a> Portfolio<'a> {
             if crate::tune!("V", 0.0) > 1.0 { eprintln!("T {} {:?} {} {}", self.task.cover.sets(), kind, if let Turn::Worked(u) = outcome {u} else {0}, (self.task.control.elapsed() - started).as_nanos()); }
             let mut race = self.race.lock();
             race.spent += used;
+            race.maxsat_spent += if kind == EngineKind::MaxSat { used } else { 0 };
             race.entrants[index].clock += (used as f64 - turn as f64) / share;
             match outcome {
                 Turn::Busy => busy |= 1 << index,

@@ -32,10 +32,10 @@ struct Schedule<'a> {
     work: AtomicU64,
 }
 
-/// Runs the engines until every component is closed or a limit is met. Returns the work done.
-pub fn run<'a>(kernel: &'a Kernel, settings: &'a Settings, control: &'a Control) -> u64 {
-    let open = kernel.parts.iter().enumerate().filter(|(_, part)| !part.board.is_closed());
-    let waiting: BinaryHeap<_> = open.map(|(index, _)| Reverse((0, index))).collect();
+/// Runs the engines until every one of `parts` is closed or a limit is met. Returns the work done.
+pub fn run<'a>(kernel: &'a Kernel, parts: impl Iterator<Item = usize>, settings: &'a Settings, control: &'a Control) -> u64 {
+    let open = parts.filter(|&index| !kernel.parts[index].board.is_closed());
+    let waiting: BinaryHeap<_> = open.map(|index| Reverse((0, index))).collect();
     let schedule = Schedule {
         kernel,
         settings,

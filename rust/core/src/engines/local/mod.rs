@@ -25,7 +25,7 @@ impl<'a> Local<'a> {
 
 impl Engine for Local<'_> {
     fn advance(&self, work: u64) -> Turn {
-        let Task { cover, board, seed, control, .. } = self.task;
+        let Task { cover, board, seed, .. } = self.task;
         let Some((mut slot, index)) = self.searches.iter().zip(0..).find_map(|(slot, index)| Some((slot.try_lock()?, index))) else {
             return Turn::Busy;
         };
@@ -41,7 +41,7 @@ impl Engine for Local<'_> {
         // Handing over a cover takes a pass over the sets, so a turn is longer than that.
         let until = search.state.work + work.max(20 * cover.sets() as u64);
         let mut improved = false;
-        while search.state.work < until && search.best > board.lower() && !control.stopped() {
+        while search.state.work < until && search.best > board.lower() && !self.task.is_over() {
             improved |= search.run(until.min(search.state.work + 500_000), board.lower());
         }
         if improved {

@@ -3,6 +3,9 @@
 use crate::cover::flagged;
 use crate::{Cost, Cover, ElementId, SetId};
 
+/// Weights rise by one a step. From a high start the search stays greedy until it is stuck.
+const FIRST_WEIGHT: u32 = 700;
+
 #[derive(Clone, Copy)]
 pub struct SetState {
     /// The weight that would be covered by adding the set, or uncovered by removing it.
@@ -39,15 +42,15 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(cover: &'a Cover, start: &[SetId]) -> Self {
-        let w0 = crate::tune!("W0", 500.0) as u32;
         let mut state = Self {
             cover,
-            sets: cover.members.rows().map(|row| SetState { score: row.len() as i64 * w0 as i64, stamp: 0, chosen: false }).collect(),
-            elements: cover.owners.ids().map(|place| ElementState { count: 0, owner: 0, weight: w0, place }).collect(),
+            sets: cover.members.rows().map(|row| SetState { score: row.len() as i64 * i64::from(FIRST_WEIGHT), stamp: 0, chosen: false }).collect(),
+            elements: cover.owners.ids().map(|place| ElementState { count: 0, owner: 0, weight: FIRST_WEIGHT, place }).collect(),
             uncovered: cover.owners.ids().collect(),
             cost: 0,
             relieved: Vec::new(),
-            step: 8,
+            // Later than any tabu, so that no set starts out as just moved.
+            step: 16,
             work: 0,
             saved: vec![false; cover.sets()],
             moved: Vec::new(),

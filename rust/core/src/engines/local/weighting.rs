@@ -95,9 +95,7 @@ impl<'a> Weighting<'a> {
             let owner = entry.owner as usize;
             *slot = entry.owner;
             self.overlap[owner] += i64::from(entry.weight);
-            if self.state.step.wrapping_sub(sets[owner].stamp) > crate::tune!("RT", 0.0) as u32 {
             loss = loss.min((sets[owner].score - self.overlap[owner]) as f32 * self.thrift[owner]);
-            }
         }
         if let Some(conflicts) = &cover.conflicts {
             let evicted = conflicts[set].iter().map(|&rival| rival as usize).filter(|&rival| sets[rival].chosen);
@@ -114,8 +112,8 @@ impl<'a> Weighting<'a> {
     fn strongest(&mut self) -> SetId {
         let element = self.state.uncovered[self.rng.usize(..self.state.uncovered.len())];
         let owners = &self.state.cover.owners[element];
-        let tenure = crate::tune!("TEN", 3.0) as u32 + self.rng.u32(..crate::tune!("TENR", 8.0) as u32);
-        let elsewhere = self.weakest().map_or(0.0, |set| f32::from_bits((self.need(set) >> 32) as u32)) * crate::tune!("ELSE", 1.0) as f32;
+        let tenure = self.rng.u32(2..10);
+        let elsewhere = self.weakest().map_or(0.0, |set| f32::from_bits((self.need(set) >> 32) as u32));
         let mut best = (f32::MIN, 0, owners[self.rng.usize(..owners.len())]);
         for &set in owners {
             let age = self.age(set);

@@ -72,7 +72,7 @@ fn agglomerate(sets: usize, constraints: &Csr, seed: u64, control: &Control) -> 
             }
             !pins.is_empty()
         });
-        let pull = |other: u32| (std::mem::take(&mut ties[other as usize]) / (size_of(other) as f32).powf(crate::tune!("POW", 1.0) as f32), other);
+        let pull = |other: u32| (std::mem::take(&mut ties[other as usize]) / size_of(other) as f32, other);
         let partner = match neighbours.drain(..).map(pull).max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((_, other)) => other,
             None if stranded == NONE => {
@@ -103,7 +103,7 @@ impl Hierarchy {
         while let Some((cluster, mut inside)) = stack.pop() {
             let (size, outer) = (sizes[cluster], &nodes[inside]);
             // A region nearly as large as its parent would only repeat the parent's work.
-            if size >= leaf && f64::from(size) <= crate::tune!("SHRINK", 0.7) * f64::from(outer.end - outer.start) {
+            if size >= leaf && f64::from(size) <= 0.6 * f64::from(outer.end - outer.start) {
                 let index = nodes.len();
                 nodes[inside].children.push(index as u32);
                 nodes.push(region(order.len() as u32, size, inside as u32));

@@ -87,7 +87,6 @@ impl<'a> MaxSat<'a> {
         let node = &nodes[index as usize];
         let mut variables = vec![0; (node.end - node.start) as usize];
         let (mut joined, mut counted): (Option<Formula<'a>>, Cost) = (None, 0);
-        if crate::tune!("FRESH", 0.0) > 0.0 { joined = Some(Formula::new(Sat::new(self.task.control))); }
         // The largest child keeps its solver, with all that it has learnt.
         children.sort_by_key(|(_, child)| !child.oll.formula.variable_count());
         for (child_index, child) in children {
@@ -102,7 +101,7 @@ impl<'a> MaxSat<'a> {
             variables[start..].iter_mut().zip(&child.variables).for_each(|(own, &theirs)| *own = theirs + shift);
             counted += child.counted;
         }
-        let mut formula = joined.unwrap_or_else(|| Formula::new(Sat::new(self.task.control)));
+        let mut formula = joined.unwrap_or_else(|| { let task = self.task; Formula::new(Sat::new(move || task.is_over())) });
         for (variable, &set) in variables.iter_mut().zip(&order[node.start as usize..]) {
             if *variable == 0 {
                 *variable = formula.variable(plan.weights[set as usize]);
@@ -126,12 +125,11 @@ impl<'a> MaxSat<'a> {
                 Some(None) => formula.clause(literals(constraint).map(|variable| -variable)),
             }
         }
+        let max_core = if index == 0 { usize::MAX } else { (0.6 * (variables.len() as f64).sqrt()) as usize };
+        let mut oll = Oll::new(formula, max_core);
         // An element is a core that takes no search to find.
-        let mut oll = Oll::new(formula);
         elements.sort_by_key(|&element| plan.constraints[element].len());
-        if crate::tune!("FREE", 1.0) > 0.0 {
         elements.into_iter().for_each(|element| oll.try_core(literals(element).collect()));
-        }
         Region { oll, variables, counted }
     }
 
@@ -139,7 +137,7 @@ impl<'a> MaxSat<'a> {
     fn solve(&self, plan: &Plan, index: u32, region: &mut Region<'a>, work: u64) -> bool {
         let until = region.oll.formula.sat.work + work;
         loop {
-            match region.oll.run(until, self.task.control) {
+            match region.oll.run(until) {
                 Event::Paused => return false,
                 Event::Infeasible => {
                     self.task.raise(UNBOUNDED);
@@ -162,6 +160,20 @@ impl<'a> MaxSat<'a> {
 
 impl Engine for MaxSat<'_> {
     fn advance(&self, work: u64) -> Turn {
+        let mut used = 0;
+        while used < work && !self.task.is_over() {
+            match self.advance_region(work - used) {
+                Turn::Worked(more) => used += more.max(1),
+                Turn::Busy if used > 0 => break,
+                other => return other,
+            }
+        }
+        Turn::Worked(used)
+    }
+}
+
+impl MaxSat<'_> {
+    fn advance_region(&self, work: u64) -> Turn {
         let Some((plan, agenda)) = self.state.get() else {
             let Some(_alone) = self.planning.try_lock() else { return Turn::Busy };
             if self.state.get().is_none()
@@ -182,7 +194,6 @@ impl Engine for MaxSat<'_> {
         let mut region = paused.unwrap_or_else(|| self.assemble(plan, index, children));
         let solved = self.solve(plan, index, &mut region, work);
         let used = region.oll.formula.sat.work - before;
-        if solved && crate::tune!("V", 0.0) > 0.0 && node.end-node.start > 300 { eprintln!("region {} cut {} paid {} work {}ms at {:?}", node.end-node.start, node.constraints.len(), region.oll.formula.paid, region.oll.formula.sat.work/1000000, self.task.control.elapsed()); }
 
         let mut shared = agenda.lock();
         shared.paid += region.oll.formula.paid - region.counted;

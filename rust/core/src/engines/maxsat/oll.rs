@@ -2,14 +2,21 @@
 
 use super::formula::Formula;
 use crate::sat::{Effort, Literal};
-use crate::{Control, Cost};
+use crate::Cost;
 
 /// A call on all assumptions pauses after this many conflicts, to let other engines run.
 const CONFLICTS_PER_CALL: i32 = 3_000;
 
+/// The effort for the calls that shrink or exhaust a core. Most are satisfiable, and finding a
+/// model would cost a pass over the whole formula.
+const PROBE: Effort = Effort { conflicts: Some(100), decisions: Some(10) };
+
+/// Smaller cores seldom need a second true variable.
+const MIN_EXHAUSTED: usize = 5;
+
 pub enum Event {
     Paused,
-    /// The solver holds a model, which is optimal if the flag says so.
+    /// The solver holds a model, which is optimal, deferred cores aside, if the flag says so.
     Model { optimal: bool },
     Infeasible,
 }
@@ -21,11 +28,15 @@ pub struct Oll<'a> {
     /// Paid cores whose totalizers wait until no disjoint core is left.
     unrelaxed: Vec<(Vec<Literal>, Cost)>,
     assumed: Vec<Literal>,
+    /// Larger cores are left to the parent region, where smaller ones may turn up instead.
+    max_core: usize,
+    /// The variables of those cores, ascending.
+    deferred: Vec<Literal>,
 }
 
 impl<'a> Oll<'a> {
-    pub fn new(formula: Formula<'a>) -> Self {
-        Self { formula, stratum: 0, unrelaxed: Vec::new(), assumed: Vec::new() }
+    pub fn new(formula: Formula<'a>, max_core: usize) -> Self {
+        Self { formula, stratum: 0, unrelaxed: Vec::new(), assumed: Vec::new(), max_core, deferred: Vec::new() }
     }
 
     /// Takes a clause of positive literals as a core, if all of them still have weight.
@@ -37,19 +48,18 @@ impl<'a> Oll<'a> {
     }
 
     /// Works until the solver's meter reads `until`, or something happens.
-    pub fn run(&mut self, until: u64, control: &Control) -> Event {
+    pub fn run(&mut self, until: u64) -> Event {
         if self.stratum == 0 {
-            self.relax_all(control);
+            self.relax_all();
             self.stratum = self.next_stratum(Cost::MAX).unwrap_or(1);
         }
-        while self.formula.sat.work < until && !control.stopped() {
+        while self.formula.sat.work < until && !self.formula.sat.is_halted() {
             self.assumed.clear();
-            self.assumed.extend(self.formula.weighted(self.stratum));
-            if crate::tune!("REV", 0.0) > 0.0 { self.assumed.reverse(); }
+            self.assumed.extend(self.formula.weighted(self.stratum).filter(|v| self.deferred.binary_search(v).is_err()));
             let effort = Effort { conflicts: Some(CONFLICTS_PER_CALL), decisions: None };
             match self.formula.sat.solve(self.assumed.iter().map(|&variable| -variable), effort) {
-                None => {}
-                Some(true) if !self.unrelaxed.is_empty() => self.relax_all(control),
+ None => {}
+                Some(true) if !self.unrelaxed.is_empty() => self.relax_all(),
                 Some(true) => {
                     let lighter = self.next_stratum(self.stratum);
                     self.stratum = lighter.unwrap_or(1);
@@ -57,13 +67,12 @@ impl<'a> Oll<'a> {
                 }
                 Some(false) => {
                     let core = self.assumed.iter().copied().filter(|&v| self.formula.sat.failed(-v)).collect();
-                    let core = self.minimise(core, control);
+                    let core = self.minimise(core);
                     if core.is_empty() {
                         return Event::Infeasible;
                     }
                     self.formula.clause(core.iter().copied());
-                    self.try_core(core);
-                    if crate::tune!("WCE", 0.0) == 0.0 { self.relax_all(control); }
+                    if core.len() > self.max_core { self.deferred.extend(core); self.deferred.sort_unstable(); } else { self.try_core(core); }
                 }
             }
         }
@@ -77,27 +86,21 @@ impl<'a> Oll<'a> {
     }
 
     fn refutes(&mut self, variables: &[Literal]) -> bool {
-        let effort = Effort {
-            conflicts: Some(crate::tune!("MC", 100.0) as i32),
-            decisions: Some(crate::tune!("MD", 10.0) as i32 + variables.len() as i32 * crate::tune!("MDV", 0.0) as i32),
-        };
-        self.formula.sat.solve(variables.iter().map(|&variable| -variable), effort) == Some(false)
+        self.formula.sat.solve(variables.iter().map(|&variable| -variable), PROBE) == Some(false)
     }
 
     /// Drops what a short search shows that the core does not need.
-    fn minimise(&mut self, mut core: Vec<Literal>, control: &Control) -> Vec<Literal> {
-        for _ in 0..crate::tune!("TRIM", 2.0) as usize {
+    fn minimise(&mut self, mut core: Vec<Literal>) -> Vec<Literal> {
+        for _ in 0..2 {
             let before = core.len();
             core.reverse();
             if before < 3 || !self.refutes(&core) { break; }
             core.retain(|&variable| self.formula.sat.failed(-variable));
             if core.len() == before { break; }
         }
-        if crate::tune!("ORD", 0.0) == 1.0 { core.sort_unstable(); }
-        if crate::tune!("ORD", 0.0) == 2.0 { core.sort_unstable(); core.reverse(); }
         core.sort_by_key(|&variable| std::cmp::Reverse(self.formula.weight(variable)));
-        let mut untested = if crate::tune!("MIN", 1.0) > 0.0 { core.len() } else { 0 };
-        while untested > 0 && core.len() > 1 && !control.stopped() {
+        let mut untested = core.len();
+        while untested > 0 && core.len() > 1 && !self.formula.sat.is_halted() {
             untested -= 1;
             let left_out = core.remove(untested);
             if self.refutes(&core) {
@@ -112,13 +115,13 @@ impl<'a> Oll<'a> {
         core
     }
 
-    fn relax_all(&mut self, control: &Control) {
+    fn relax_all(&mut self) {
         for (core, amount) in std::mem::take(&mut self.unrelaxed) {
             let mut next = self.formula.relax(&core, amount);
             // Exhaustion: the core may need more than one true variable.
             while let Some(output) = next
-                && core.len() >= crate::tune!("EXH", 5.0) as usize
-                && !control.stopped()
+                && core.len() >= MIN_EXHAUSTED
+                && !self.formula.sat.is_halted()
                 && self.refutes(&[output])
             {
                 self.formula.clause([output]);

@@ -1,4 +1,5 @@
-//! Dynamic programming over a tree decomposition, for components that are narrow.
+//! Dynamic programming over a tree decomposition, for narrow components with conflicts,
+//! where states cannot be pruned.
 //!
 //! Its cost is known before it starts, so it keeps looking for a narrower decomposition until
 //! the looking has cost a fair part of what the tables would.
@@ -60,7 +61,7 @@ impl<'a> Table<'a> {
             Err(left) if self.best.is_none() && (last_attempt || left > (24 * width) >> self.attempts.min(3)) => return Turn::Done,
             Err(_) => {}
         }
-        let is_due = |best: &mut Ordering| last_attempt || best.entries * bytes as u64 <= crate::tune!("DUE", 8.0) as u64 * self.planning_work;
+        let is_due = |best: &mut Ordering| last_attempt || best.entries * bytes as u64 <= 8 * self.planning_work;
         if let Some(ordering) = self.best.take_if(is_due) {
             self.graph = None;
             self.running = Some(program(cover, ordering, board.upper()));

@@ -104,7 +104,7 @@ impl Eliminator<'_> {
             self.work += 5 + theirs.len() as u64;
             present += theirs.filter(|&&other| marks.has(other)).count();
         }
-        (row.len() * (row.len() - 1) - present + row.len() * crate::tune!("FD", 1.0) as usize) as u32
+        (row.len() * (row.len() - 1) - present + row.len()) as u32
     }
 }
 

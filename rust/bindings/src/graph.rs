@@ -1,0 +1,93 @@
+//! The graph, and the options of a variant.
+
+use domset_core::graph::{self, Kind, components};
+use domset_core::variants::Variant;
+use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::run::Indices;
+
+/// Keeps every offset in the core within 32 bits.
+const MAX_ENTRIES: usize = 1 << 31;
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Graph(pub graph::Graph);
+
+pub fn indices(array: &PyReadonlyArray1<'_, u32>, below: usize) -> PyResult<Vec<u32>> {
+    let values = array.as_array().to_vec();
+    if values.iter().all(|&value| (value as usize) < below) { Ok(values) } else { Err(PyValueError::new_err("an index is out of range")) }
+}
+
+/// The attributes of `domset._variant.Variant` that the core needs.
+#[derive(FromPyObject)]
+pub struct Options<'py> {
+    costs: Option<PyReadonlyArray1<'py, u64>>,
+    distance: u32,
+    total: bool,
+    independent: bool,
+    connected: bool,
+    targets: Option<PyReadonlyArray1<'py, u32>>,
+    candidates: Option<PyReadonlyArray1<'py, u32>>,
+    include: Option<PyReadonlyArray1<'py, u32>>,
+}
+
+impl Options<'_> {
+    pub fn variant(&self, graph: &graph::Graph) -> PyResult<Variant> {
+        let list = |array: &Option<_>| array.as_ref().map(|array| indices(array, graph.vertices())).transpose();
+        Ok(Variant {
+            weights: self.costs.as_ref().map(|costs| costs.as_array().to_vec()),
+            distance: self.distance,
+            total: self.total,
+            independent: self.independent,
+            connected: self.connected,
+            targets: list(&self.targets)?,
+            candidates: list(&self.candidates)?,
+            include: list(&self.include)?.unwrap_or_default(),
+        })
+    }
+}
+
+#[pymethods]
+impl Graph {
+    /// `ends` holds two numbers for each edge; with `hyperedges`, a vertex and a hyperedge.
+    #[new]
+    fn new(py: Python<'_>, vertices: usize, ends: PyReadonlyArray1<'_, u32>, directed: bool, hyperedges: Option<usize>) -> PyResult<Self> {
+        let (pairs, targets) = (ends.as_slice()?.as_chunks().0, hyperedges.unwrap_or(vertices));
+        if 2 * pairs.len() + vertices.max(targets) > MAX_ENTRIES {
+            return Err(PyValueError::new_err("the graph is too large: its vertices and twice its edges must number under 2^31"));
+        }
+        if pairs.iter().any(|&[from, to]| from as usize >= vertices || to as usize >= targets) {
+            return Err(PyValueError::new_err("an index is out of range"));
+        }
+        let kind = match (hyperedges, directed) {
+            (Some(_), _) => Kind::Hypergraph,
+            (None, true) => Kind::Directed,
+            (None, false) => Kind::Undirected,
+        };
+        Ok(Self(py.detach(|| graph::Graph::new(kind, vertices, targets, pairs))))
+    }
+
+    fn edge_count(&self) -> usize {
+        self.0.edges()
+    }
+
+    /// What each vertex dominates, as the two arrays of compressed sparse rows.
+    fn reach<'py>(&self, py: Python<'py>) -> (Indices<'py>, Indices<'py>) {
+        (self.0.reach.starts().to_pyarray(py), self.0.reach.items().to_pyarray(py))
+    }
+
+    fn undominated<'py>(&self, py: Python<'py>, options: Options<'_>, chosen: PyReadonlyArray1<'_, u32>) -> PyResult<Indices<'py>> {
+        let (variant, chosen) = (options.variant(&self.0)?, indices(&chosen, self.0.vertices())?);
+        Ok(py.detach(|| variant.undominated(&self.0, &chosen)).into_pyarray(py))
+    }
+
+    /// Among ascending `chosen`: two that are adjacent, and two that no chosen path joins.
+    fn inspect(&self, chosen: PyReadonlyArray1<'_, u32>) -> PyResult<[Option<[u32; 2]>; 2]> {
+        let chosen = indices(&chosen, self.0.vertices())?;
+        let links = self.0.links(&chosen);
+        let pieces = components(&links, |_| true);
+        let pairs = [links.pairs().next(), (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]))];
+        Ok(pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]])))
+    }
+}

@@ -1,0 +1,157 @@
+//! A reduced problem opened up, so that Python can hand its components and subtrees to workers.
+
+use std::sync::{Arc, OnceLock};
+
+use domset_core::search::{Matrix, Subtree, search_slice};
+use domset_core::solve::{self, Outcome, Settings};
+use domset_core::{Cost, Cover, Csr, SetId, greedy, variants};
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::paper::isa;
+use crate::problem::{Answer, Problem, answer, settings};
+use crate::run::Run;
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Kernel {
+    problem: Arc<variants::Problem>,
+    /// `None` if the reductions showed that there is no solution.
+    kernel: Option<solve::Kernel>,
+    given: Option<Vec<SetId>>,
+}
+
+impl Kernel {
+    fn parts(&self) -> &[solve::Part] {
+        self.kernel.as_ref().map_or(&[], |kernel| &kernel.parts)
+    }
+}
+
+#[pymethods]
+impl Kernel {
+    #[new]
+    fn new(py: Python<'_>, problem: &Problem, run: &Run, initial: Option<PyReadonlyArray1<'_, u32>>) -> PyResult<Self> {
+        let (settings, cover) = (Settings { initial: problem.sets(initial)?, ..settings(run.threads, 0) }, &problem.0.cover);
+        Ok(py.detach(|| Self {
+            problem: problem.0.clone(),
+            kernel: solve::Kernel::new(cover, &settings, &run.control),
+            given: settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets)),
+        }))
+    }
+
+    fn __len__(&self) -> usize {
+        self.parts().len()
+    }
+
+    fn bounds(&self) -> (Cost, Cost) {
+        self.kernel.as_ref().map_or((domset_core::UNBOUNDED, domset_core::UNBOUNDED), solve::Kernel::bounds)
+    }
+
+    fn bounds_of(&self, part: usize) -> (Cost, Cost) {
+        self.parts()[part].bounds()
+    }
+
+    fn best_of(&self, part: usize) -> Option<Vec<SetId>> {
+        self.parts()[part].best().map(ascending)
+    }
+
+    fn suits_branching(&self, part: usize) -> bool {
+        self.parts()[part].suits_branching()
+    }
+
+    /// The component in the form that [`Component`] reads: little-endian 64-bit numbers. They are
+    /// the counts of sets and elements, the costs, and then the owners of each element and the
+    /// rivals of each set, every list led by its length.
+    fn encode(&self, part: usize) -> Vec<u8> {
+        let cover = &self.parts()[part].cover;
+        let lists = cover.owners.rows().chain(cover.members.ids().map(|set| cover.rivals(set)));
+        let lists = lists.flat_map(|row| [row.len() as u64].into_iter().chain(row.iter().map(|&set| set.into())));
+        let numbers = [cover.sets() as u64, cover.elements() as u64].into_iter().chain(cover.costs.iter().copied());
+        numbers.chain(lists).flat_map(u64::to_le_bytes).collect()
+    }
+
+    fn learn(&self, part: usize, sets: Option<Vec<SetId>>, lower: Cost, run: &Run) -> bool {
+        self.parts()[part].learn(sets, lower, &run.control)
+    }
+
+    fn run(&self, py: Python<'_>, parts: Vec<usize>, run: &Run, seed: u64) {
+        if let Some(kernel) = &self.kernel {
+            py.detach(|| kernel.run(parts.into_iter(), &settings(run.threads, seed), &run.control));
+        }
+    }
+
+    fn answer<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
+        let checked = |kernel| Outcome::of(&self.problem.cover, kernel, self.given.clone(), 0);
+        answer(py, self.kernel.as_ref().map_or_else(Outcome::infeasible, checked))
+    }
+}
+
+fn ascending(mut sets: Vec<SetId>) -> Vec<SetId> {
+    sets.sort_unstable();
+    sets
+}
+
+/// The sets chosen, and the sets barred as a little-endian bitset.
+type Branch = (Vec<SetId>, Vec<u8>);
+
+/// One component, as a worker holds it.
+#[pyclass(frozen, module = "domset._core")]
+pub struct Component {
+    cover: Cover,
+    matrix: OnceLock<Matrix>,
+}
+
+fn decode(bytes: &[u8]) -> Option<Cover> {
+    let mut numbers = bytes.as_chunks().0.iter().map(|&chunk| u64::from_le_bytes(chunk));
+    let (sets, elements) = (numbers.next()? as usize, numbers.next()? as usize);
+    let costs: Vec<Cost> = numbers.by_ref().take(sets).collect();
+    let mut lists = |count: usize| {
+        let mut rows = Csr::default();
+        for _ in 0..count {
+            let len = numbers.next()? as usize;
+            rows.push(numbers.by_ref().take(len).map(|set| set as u32));
+        }
+        rows.items().iter().all(|&set| (set as usize) < sets).then_some(rows)
+    };
+    let (owners, rivals) = (lists(elements)?, lists(sets)?);
+    Some(Cover::from_owners(&owners, costs).with_conflicts(Some(rivals)))
+}
+
+impl Component {
+    fn subtree(&self, matrix: &Matrix, (chosen, barred): Branch) -> PyResult<Subtree> {
+        let mut allowed = Subtree::whole(matrix).allowed;
+        if barred.len() > 8 * allowed.len() || chosen.iter().any(|&set| set as usize >= self.cover.sets()) {
+            return Err(PyValueError::new_err("a subtree names a set that the component does not have"));
+        }
+        barred.iter().enumerate().for_each(|(at, &byte)| allowed[at / 8] &= !(u64::from(byte) << (8 * (at % 8))));
+        Ok(Subtree { chosen, allowed })
+    }
+}
+
+#[pymethods]
+impl Component {
+    #[new]
+    fn new(encoded: &[u8]) -> PyResult<Self> {
+        let cover = decode(encoded).ok_or_else(|| PyValueError::new_err("not an encoded component"))?;
+        Ok(Self { cover, matrix: OnceLock::new() })
+    }
+
+    /// The best cover and the lower bound that all engines reach.
+    fn solve(&self, py: Python<'_>, run: &Run, seed: u64, initial: Option<Vec<SetId>>) -> (Option<Vec<SetId>>, Cost) {
+        let outcome = py.detach(|| solve::solve(&self.cover, &Settings { initial, ..settings(run.threads, seed) }, &run.control));
+        (outcome.best.map(ascending), outcome.lower)
+    }
+
+    /// The best cover cheaper than `below` in `branches`, and the branches that are left.
+    fn search(&self, py: Python<'_>, run: &Run, branches: Vec<Branch>, below: Cost) -> PyResult<(Option<Vec<SetId>>, Vec<Branch>)> {
+        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
+        let subtrees = branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
+        let (best, left) = py.detach(|| search_slice(matrix, subtrees, below, run.threads, &run.control));
+        let all = Subtree::whole(matrix).allowed;
+        let branch = |Subtree { chosen, allowed }| {
+            let barred = allowed.iter().zip(&all).flat_map(|(allowed, all): (&u64, _)| (all & !allowed).to_le_bytes());
+            (chosen, barred.take(self.cover.sets().div_ceil(8)).collect())
+        };
+        Ok((best, left.into_iter().map(branch).collect()))
+    }
+}

@@ -1,0 +1,65 @@
+//! BDS, DBS and the facts behind the bounds.
+
+use domset_core::paper::dbs::{BaseRule, Options};
+use domset_core::paper::{self, shape};
+use domset_core::search::Isa;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::graph::{Graph, indices};
+use crate::run::{Indices, Run};
+
+/// The best that the CPU has, unless `DOMSET_PORTABLE` is set.
+pub fn isa() -> Isa {
+    static ISA: std::sync::LazyLock<Isa> =
+        std::sync::LazyLock::new(|| if std::env::var_os("DOMSET_PORTABLE").is_some() { Isa::PORTABLE } else { Isa::detect() });
+    *ISA
+}
+
+#[pyfunction]
+pub fn instruction_set() -> &'static str {
+    isa().name()
+}
+
+/// Each vertex's component, and for each component ten numbers: its four lower bounds, its
+/// vertices, largest degree, leaves, radius and diameter, and whether those two are exact.
+#[pyfunction]
+pub fn shapes<'py>(py: Python<'py>, graph: &Graph, work: usize, run: &Run) -> (Indices<'py>, Bound<'py, PyArray1<i64>>) {
+    let (parts, shapes) = py.detach(|| shape::shapes(&graph.0, &shape::roles(&graph.0), work, &run.control));
+    let mut labels = vec![0; graph.0.vertices()];
+    parts.pairs().for_each(|(part, vertex)| labels[vertex as usize] = part);
+    let facts = |s: &shape::Shape| s.lower_bounds().into_iter().chain([s.vertices, s.max_degree, s.leaves, s.radius, s.diameter, s.exact.into()]);
+    (labels.into_pyarray(py), PyArray1::from_iter(py, shapes.iter().flat_map(facts).map(|fact| fact as i64)))
+}
+
+/// The size tried, whether a set was found, and the seconds.
+type Trial = (usize, bool, f64);
+
+#[pyfunction]
+pub fn bds<'py>(py: Python<'py>, graph: &Graph, start: PyReadonlyArray1<'_, u32>, run: &Run) -> PyResult<(Indices<'py>, usize, Vec<Trial>)> {
+    let start = indices(&start, graph.0.vertices())?;
+    let report = py.detach(|| paper::bds::solve(&graph.0, &start, run.threads, isa(), &run.control));
+    let trials = report.trials.iter().map(|trial| (trial.size, trial.feasible, trial.seconds)).collect();
+    Ok((report.best.into_pyarray(py), report.lower, trials))
+}
+
+/// The base size, the bases made, the seconds and the size reached.
+type Improvement = (usize, u64, f64, usize);
+
+/// `tuning` is alpha, the rule's number (0 for all), the most bases and the seed. Returns the set,
+/// the lower bound, the last base size, the bases made and the improvements.
+#[pyfunction]
+pub fn dbs<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    start: PyReadonlyArray1<'_, u32>,
+    tuning: (f64, usize, u64, u64),
+    run: &Run,
+) -> PyResult<(Indices<'py>, usize, usize, u64, Vec<Improvement>)> {
+    let (start, (alpha, rule, max_bases, seed)) = (indices(&start, graph.0.vertices())?, tuning);
+    let rule = [BaseRule::All, BaseRule::First, BaseRule::Sample, BaseRule::Random][rule];
+    let options = Options { alpha, rule, max_bases, seed, threads: run.threads, isa: isa() };
+    let report = py.detach(|| paper::dbs::solve(&graph.0, &start, &options, &run.control));
+    let improvements = report.improvements.iter().map(|step| (step.beta, step.bases, step.seconds, step.size)).collect();
+    Ok((report.best.into_pyarray(py), report.lower, report.beta, report.bases, improvements))
+}

@@ -1,0 +1,109 @@
+//! A graph and a variant as a covering problem, and the questions that can be put to it.
+//!
+//! Sets of vertices go in and out as the problem's set numbers; `Problem.vertices` names them.
+
+use std::sync::Arc;
+
+use domset_core::optima::{self, MinimumSets, Unanswered};
+use domset_core::solve::{Outcome, Settings};
+use domset_core::variants::{self, Refusal};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
+use parking_lot::Mutex;
+use pyo3::exceptions::{PyException, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+use crate::graph::{Graph, Options, indices};
+use crate::paper::isa;
+use crate::run::{Indices, Run};
+
+pyo3::create_exception!(domset._core, Refused, PyException, "Its arguments are a reason and the vertices concerned.");
+
+fn refused(reason: &'static str, vertices: &[u32]) -> PyErr {
+    Refused::new_err((reason, vertices.to_vec()))
+}
+
+fn unanswered(why: Unanswered) -> PyErr {
+    refused(if why == Unanswered::Infeasible { "infeasible" } else { "stopped" }, &[])
+}
+
+/// The best sets, the lower bound and the statistics.
+pub type Answer<'py> = (Option<Indices<'py>>, u64, Bound<'py, PyDict>);
+
+pub fn answer(py: Python<'_>, outcome: Outcome) -> PyResult<Answer<'_>> {
+    let Outcome { best, lower, stats, .. } = outcome;
+    let report = PyDict::new(py);
+    report.set_item("reductions", stats.rules.into_py_dict(py)?)?;
+    report.set_item("removed_candidates", stats.removed.0)?;
+    report.set_item("removed_targets", stats.removed.1)?;
+    report.set_item("components", stats.components)?;
+    report.set_item("closed_by", stats.closed_by.into_py_dict(py)?)?;
+    if stats.cuts > 0 {
+        report.set_item("cuts", stats.cuts)?;
+    }
+    Ok((best.map(|sets| sets.into_pyarray(py)), lower, report))
+}
+
+pub fn settings(threads: usize, seed: u64) -> Settings {
+    Settings { threads, seed, isa: isa(), ..Settings::default() }
+}
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Problem(pub Arc<variants::Problem>);
+
+impl Problem {
+    pub fn sets(&self, sets: Option<PyReadonlyArray1<'_, u32>>) -> PyResult<Option<Vec<u32>>> {
+        sets.map(|sets| indices(&sets, self.0.cover.sets())).transpose()
+    }
+}
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, run: &Run) -> PyResult<Self> {
+        let variant = options.variant(&graph.0)?;
+        match py.detach(|| variant.translate(&graph.0, &run.control)) {
+            Ok(problem) => Ok(Self(Arc::new(problem))),
+            Err(Refusal::Undominatable(vertex)) => Err(refused("undominatable", &[vertex])),
+            Err(Refusal::AdjacentIncludes(a, b)) => Err(refused("adjacent", &[a, b])),
+            Err(Refusal::Unconnectable(vertex)) => Err(refused("unconnectable", &[vertex])),
+            Err(Refusal::NoSingleVertex) => Err(refused("no_single_vertex", &[])),
+            Err(Refusal::Stopped) => Err(unanswered(Unanswered::Stopped)),
+            Err(Refusal::TooManyPairs) => Err(PyValueError::new_err("at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets")),
+        }
+    }
+
+    fn vertices<'py>(&self, py: Python<'py>) -> Indices<'py> {
+        self.0.vertices.to_pyarray(py)
+    }
+
+    fn solve<'py>(&self, py: Python<'py>, run: &Run, seed: u64, initial: Option<PyReadonlyArray1<'_, u32>>) -> PyResult<Answer<'py>> {
+        let settings = Settings { initial: self.sets(initial)?, public: true, ..settings(run.threads, seed) };
+        answer(py, py.detach(|| self.0.solve(&settings, &run.control)))
+    }
+
+    /// 0 for never, 1 for sometimes and 2 for always.
+    fn roles<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Bound<'py, PyArray1<u8>>> {
+        let roles = py.detach(|| optima::roles(&self.0, &settings(run.threads, 0), &run.control)).map_err(unanswered)?;
+        Ok(PyArray1::from_iter(py, roles.into_iter().map(|role| role as u8)))
+    }
+
+    fn minimum_sets(&self, threads: usize) -> Solutions {
+        Solutions(Mutex::new(Box::new(MinimumSets::new(variants::Problem::clone(&self.0), settings(threads, 0)))))
+    }
+
+    fn minimal_sets(&self) -> Solutions {
+        Solutions(Mutex::new(optima::minimal_sets(variants::Problem::clone(&self.0))))
+    }
+}
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Solutions(Mutex<Box<dyn optima::Solutions>>);
+
+#[pymethods]
+impl Solutions {
+    fn next<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Option<Indices<'py>>> {
+        let sets = py.detach(|| self.0.lock().next(&run.control)).map_err(unanswered)?;
+        Ok(sets.map(|sets| sets.into_pyarray(py)))
+    }
+}

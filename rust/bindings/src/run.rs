@@ -1,0 +1,56 @@
+//! One call's clock, threads and link back to Python.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use domset_core::Control;
+use numpy::{IntoPyArray, PyArray1};
+use parking_lot::Mutex;
+use pyo3::prelude::*;
+
+pub type Indices<'py> = Bound<'py, PyArray1<u32>>;
+
+/// While the core works, this thread checks for signals and hands new bounds to `listener`.
+/// An exception from either stops the search and is kept for `take_error`.
+#[pyclass(frozen, module = "domset._core")]
+pub struct Run {
+    pub control: Arc<Control>,
+    #[pyo3(get)]
+    pub threads: usize,
+    error: Arc<Mutex<Option<PyErr>>>,
+}
+
+pub fn duration(seconds: Option<f64>) -> Option<Duration> {
+    seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
+}
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(time_limit: Option<f64>, threads: usize, listener: Option<Py<PyAny>>) -> Self {
+        let error: Arc<Mutex<Option<PyErr>>> = Arc::default();
+        let caught = error.clone();
+        let watch = move |control: &Control| {
+            let reports = control.take_reports();
+            let outcome = Python::attach(|py| {
+                py.check_signals()?;
+                listener.as_ref().map(|listener| listener.call1(py, (reports,)).map(drop)).transpose()
+            });
+            outcome.map_err(|error| *caught.lock() = Some(error)).is_err()
+        };
+        Self { control: Arc::new(Control::new(duration(time_limit)).watched_by(Box::new(watch))), threads: threads.max(1), error }
+    }
+
+    fn take_error(&self, py: Python<'_>) -> Option<Py<PyAny>> {
+        let error = self.error.lock().take();
+        error.map(|error| error.into_value(py).into_any())
+    }
+
+    fn take_reports(&self) -> Vec<(u64, u64)> {
+        self.control.take_reports()
+    }
+
+    fn snapshot<'py>(&self, py: Python<'py>) -> Option<Indices<'py>> {
+        self.control.snapshot().map(|sets| sets.into_pyarray(py))
+    }
+}

@@ -1,0 +1,74 @@
+//! The scanners behind the file readers.
+
+use domset_core::text::table::{self, Dialect, Rows};
+use domset_core::text::{self, graph6, numbers};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::run::Indices;
+
+pyo3::create_exception!(domset._core, TextError, PyValueError, "Its arguments are a line number and a message.");
+
+fn raised(error: text::TextError) -> PyErr {
+    TextError::new_err((error.line, error.message))
+}
+
+/// A text, the offset at which to start in it, and that offset's line.
+type Place<'a> = (&'a [u8], usize, usize);
+
+/// The values, and the length and the line of each row.
+#[pyfunction]
+pub fn scan_numbers<'py>(
+    py: Python<'py>,
+    place: Place<'_>,
+    comments: &[u8],
+    prefix: Option<u8>,
+    keep_blank: bool,
+) -> PyResult<(Bound<'py, PyArray1<f64>>, Indices<'py>, Indices<'py>)> {
+    let ((text, offset, line), syntax) = (place, numbers::Syntax { comments, prefix, keep_blank });
+    let found = py.detach(|| numbers::scan(text.get(offset..).unwrap_or_default(), line, syntax)).map_err(raised)?;
+    Ok((found.values.into_pyarray(py), found.lengths.into_pyarray(py), found.lines.into_pyarray(py)))
+}
+
+fn rows<'a>((text, offset, line): Place<'a>, delimiter: Option<u8>, comments: &'a [u8]) -> Rows<'a> {
+    Rows::new(text.get(offset..).unwrap_or_default(), line, Dialect { delimiter, comments })
+}
+
+/// The line, offset and fields of up to `most` rows.
+#[pyfunction]
+pub fn scan_rows(place: Place<'_>, delimiter: Option<u8>, comments: &[u8], most: usize) -> PyResult<Vec<(usize, usize, Vec<String>)>> {
+    let (mut rows, mut found) = (rows(place, delimiter, comments), Vec::new());
+    while found.len() < most && rows.advance().map_err(raised)? {
+        let fields = rows.fields.iter().map(|field| String::from_utf8_lossy(field).into_owned());
+        found.push((rows.start.0, place.1 + rows.start.1, fields.collect()));
+    }
+    Ok(found)
+}
+
+/// See `domset_core::text::table::Pairs`.
+#[pyclass(frozen, get_all, module = "domset._core")]
+pub struct Pairs {
+    ends: Py<PyArray1<i64>>,
+    names: Py<PyAny>,
+    width: usize,
+    ragged: Option<(usize, usize)>,
+    widest: (usize, usize),
+    wordy: Option<usize>,
+    doubtful_comment: Option<usize>,
+    last_line: usize,
+}
+
+#[pyfunction]
+pub fn scan_pairs(py: Python<'_>, place: Place<'_>, delimiter: Option<u8>, comments: &[u8], columns: [usize; 2]) -> PyResult<Pairs> {
+    let found = py.detach(|| table::pairs(rows(place, delimiter, comments), columns)).map_err(raised)?;
+    let table::Pairs { ends, names, width, ragged, widest, wordy, doubtful_comment, last_line } = found;
+    let (ends, names) = (ends.into_pyarray(py).unbind(), names.into_pyobject(py)?.unbind());
+    Ok(Pairs { ends, names, width, ragged, widest, wordy, doubtful_comment, last_line })
+}
+
+#[pyfunction]
+pub fn decode_graph6<'py>(py: Python<'py>, text: &[u8], line: usize) -> PyResult<(usize, Indices<'py>)> {
+    let (vertices, edges) = graph6::decode(text).map_err(|message| TextError::new_err((line, message)))?;
+    Ok((vertices, edges.into_flattened().into_pyarray(py)))
+}

@@ -1,0 +1,37 @@
+//! A stretch of search on some subtrees: the unit of work of checkpoints and remote tasks.
+
+use parking_lot::Mutex;
+
+use super::{Goal, Matrix, Search, Subtree};
+use crate::{Control, Cost, SetId};
+
+struct Cheapest<'a> {
+    matrix: &'a Matrix,
+    best: Mutex<(Cost, Option<Vec<SetId>>)>,
+}
+
+impl Goal for Cheapest<'_> {
+    fn below(&self) -> Cost {
+        self.best.lock().0
+    }
+
+    fn found(&self, mut sets: Vec<SetId>) {
+        sets.sort_unstable();
+        let cost = sets.iter().map(|&set| self.matrix.costs[set as usize]).sum();
+        let mut best = self.best.lock();
+        if cost < best.0 {
+            *best = (cost, Some(sets));
+        }
+    }
+}
+
+/// Searches `subtrees` for covers cheaper than `below` until `control` stops. Returns the best one
+/// found, and the subtrees that may still hold a cheaper one.
+pub fn search_slice(matrix: &Matrix, subtrees: Vec<Subtree>, below: Cost, threads: usize, control: &Control) -> (Option<Vec<SetId>>, Vec<Subtree>) {
+    let below = below.min(matrix.costs.iter().sum::<Cost>() + 1);
+    let goal = Cheapest { matrix, best: Mutex::new((below, None)) };
+    let search = Search::new(matrix, &[], subtrees, threads);
+    search.finish(&goal, control);
+    let (cost, best) = goal.best.into_inner();
+    (best, if cost == 0 { Vec::new() } else { search.into_remainder() })
+}

@@ -1,0 +1,49 @@
+//! Each reduction rule, alone and with the others, keeps the optimum and lifts exactly.
+
+mod common;
+
+use common::{all_solutions, brute_force, random_cover, seeded};
+use domset_core::reduce::{Rule, reduce};
+use domset_core::{Control, Cover, UNBOUNDED};
+use proptest::prelude::*;
+
+/// Returns how often each rule applied.
+fn check(cover: &Cover, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
+    let Some((reduced, lifting)) = reduce(cover, rules, &Control::default()) else {
+        assert_eq!(brute_force(cover), UNBOUNDED);
+        return Default::default();
+    };
+    assert_eq!((brute_force(&reduced) + lifting.offset).min(UNBOUNDED), brute_force(cover), "{rules:?}");
+    for sets in all_solutions(&reduced).into_iter().step_by(7) {
+        let lifted = lifting.lift(sets.iter().copied());
+        assert!(cover.is_solution(&lifted), "{rules:?}");
+        assert_eq!(cover.cost_of(&lifted), reduced.cost_of(&sets) + lifting.offset, "{rules:?}");
+    }
+    lifting.applied
+}
+
+#[test]
+fn each_rule_alone_is_safe_and_applies() {
+    for rule in Rule::ALL {
+        let applied: u64 = (0..1500).map(|seed| check(&random_cover(seed, 11), &[rule])[rule as usize]).sum();
+        assert!(applied >= 20, "{rule:?} applied only {applied} times");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4000))]
+
+    #[test]
+    fn any_mix_of_rules_is_safe(seed: u64, mix: u8) {
+        let cover = random_cover(seed, 13);
+        check(&cover, &Rule::ALL);
+        check(&cover, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn lossless_rules_keep_every_solution(seed: u64) {
+        let cover = random_cover(seed, 10);
+        let left = reduce(&cover, &Rule::LOSSLESS, &Control::default()).map_or(0, |(reduced, _)| all_solutions(&reduced).len());
+        prop_assert_eq!(left, all_solutions(&cover).len());
+    }
+}
