@@ -1,0 +1,144 @@
+"""What every solver call shares: the clock, progress, Ctrl-C and the final check."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._edges import Indices
+from ._errors import Interrupted
+from ._graph import Graph
+from ._options import seconds, thread_count
+from ._progress import Bar, Observer, Progress, to_listener
+from ._result import Result, Status
+from ._variant import Variant, explain, to_problem
+
+PLAIN = Variant()
+
+
+class Call:
+    """A context whose time limit runs from its making."""
+
+    def __init__(self, time_limit: Any, threads: Any, progress: Progress) -> None:
+        self._started = time.perf_counter()
+        self._time_limit = seconds(time_limit)
+        self.threads = thread_count(threads)
+        self._listener = to_listener(progress, self._time_limit)
+        self._on_best = progress.on_best if isinstance(progress, Observer) else None
+        self._bounds = (0, _core.UNBOUNDED)
+        self._saved_cost, self._next_save = _core.UNBOUNDED, 0.0
+        self.variant = PLAIN
+        # The exception that stopped the search.
+        self.error: BaseException | None = None
+        # The vertex behind each set, where the core does not speak in vertices.
+        self.vertices: Indices | None = None
+        watched = self._listener is not None or self._on_best is not None
+        self.run = _core.Run(self._time_limit, self.threads, self.hear if watched else None)
+        self.snapshot: Callable[[], Indices | None] = self.run.snapshot
+
+    def __enter__(self) -> Call:
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        # The run refers back to this object, in a cycle that the collector cannot see.
+        del self.run, self.snapshot
+        if isinstance(self._listener, Bar):
+            self._listener.close()
+        if isinstance(error, KeyboardInterrupt) and not isinstance(error, Interrupted):
+            raise Interrupted from None
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    def remaining(self) -> float:
+        return float("inf") if self._time_limit is None else self._time_limit - self.elapsed()
+
+    def pose(self, graph: Graph) -> _core.Problem:
+        problem = to_problem(graph, self.variant, self.run)
+        self.vertices = problem.vertices()
+        return problem
+
+    def as_sets(self, vertices: Indices | None) -> Indices | None:
+        """The sets of the posed problem for those of `vertices` that may be picked."""
+        if vertices is None or self.vertices is None:
+            return vertices
+        return np.flatnonzero(np.isin(self.vertices, vertices)).astype(np.uint32)
+
+    def as_vertices(self, sets: Indices) -> Indices:
+        return sets if self.vertices is None else self.vertices[sets]
+
+    def hear(self, reports: list[tuple[int, int]]) -> None:
+        weights = self.variant.weights
+        for lower, upper in reports:
+            bounds = max(lower, self._bounds[0]), min(upper, self._bounds[1])
+            if bounds != self._bounds and bounds[1] < _core.UNBOUNDED:
+                self._bounds = bounds
+                if self._listener is not None:
+                    self._listener(*(bounds if weights is None else map(weights.value, bounds)))
+        if isinstance(self._listener, Bar):
+            self._listener.refresh()
+        if (
+            self._on_best
+            and self._bounds[1] < self._saved_cost
+            and self.elapsed() > self._next_save
+        ):
+            before, best = self.elapsed(), self.snapshot()
+            if best is not None:
+                self._on_best(self.as_vertices(best))
+                self._saved_cost = self._bounds[1]
+                # Saving may take a tenth of this thread's time.
+                self._next_save = self.elapsed() + 9 * (self.elapsed() - before)
+
+    def raise_error(self) -> None:
+        self.error = self.error or self.run.take_error()
+        if self.error is not None:
+            raise self.error
+
+    def conclude(
+        self, graph: Graph, sets: Indices | None, lower: int, stats: dict[str, Any]
+    ) -> Result:
+        """Finish with the core's answer to the posed problem, which may have no set."""
+        if sets is None:
+            self.raise_error()
+            reason = "infeasible" if lower == _core.UNBOUNDED else "stopped"
+            raise explain(graph, self.variant, reason, [])
+        return self.finish(graph, self.as_vertices(sets), lower, stats)
+
+    def finish(
+        self,
+        graph: Graph,
+        chosen: Indices,
+        lower: int,
+        stats: dict[str, Any],
+        unproved: Status = "time_limit",
+    ) -> Result:
+        """Check `chosen` against the graph itself, and return it or raise it as interrupted."""
+        try:
+            self.raise_error()
+            self.hear(self.run.take_reports())
+            return self._result(graph, chosen, lower, stats, unproved)
+        except KeyboardInterrupt:
+            raise Interrupted(self._result(graph, chosen, lower, stats, "interrupted")) from None
+
+    def _result(
+        self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status
+    ) -> Result:
+        vertices = frozenset(graph._named(chosen))
+        if len(graph._core.undominated(self.variant, chosen)) or len(vertices) != len(chosen):
+            raise RuntimeError("domset's answer failed its own check; please report this graph")
+        cost: float = len(chosen)
+        bound: float = lower
+        optimal = lower == cost
+        if self.variant.weights is not None:
+            cost, bound, optimal = self.variant.weights.judge(chosen, lower)
+        if unproved == "time_limit" and self.remaining() > 0:
+            unproved = "feasible"
+        status = "optimal" if optimal else unproved
+        return Result(vertices, len(chosen), cost, bound, optimal, status, self.elapsed(), stats)

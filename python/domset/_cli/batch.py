@@ -1,0 +1,144 @@
+"""`domset batch`."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import sys
+from argparse import Namespace
+from collections import deque
+from collections.abc import Iterator
+from contextlib import nullcontext
+from json.encoder import encode_basestring_ascii
+from typing import IO, Any
+
+from .._errors import GraphError
+from .._graph import Graph
+from .._io import read_each
+from .._many import Item, Outcome, make_job, solve_chunks, to_result
+from .exits import Exit
+from .inputs import connect, read_options, structure
+from .labels import cell, in_order, spell
+
+COLUMNS = (
+    *("index", "name", "nodes", "edges", "size", "cost", "lower_bound"),
+    *("optimal", "status", "seconds", "vertices", "error"),
+)
+
+# A longer graph6 line is cut short where it serves as a name.
+_MAX_NAME = 2000
+
+
+def _items(options: Namespace, names: deque[str]) -> Iterator[Item]:
+    """Each graph of each file. `names` gets the file of every one that is no graph6 line."""
+    for path in options.files or ["-"]:
+        try:
+            for found in read_each(path, read_options(options)):
+                if isinstance(found, bytes):
+                    yield found
+                else:
+                    graph = Graph(found, directed=options.directed)
+                    names.append(path)
+                    yield graph
+        except GraphError as error:
+            names.append(path)
+            yield error
+
+
+def _record(index: int, name: str, outcome: Outcome) -> dict[str, Any]:
+    record = dict.fromkeys(COLUMNS) | {"index": index, "name": name, "optimal": False}
+    if isinstance(outcome, str):
+        return record | {"status": "error", "error": outcome}
+    result = to_result(outcome)
+    nodes, edges = result.stats["nodes"], result.stats["edges"]
+    record |= {column: getattr(result, column) for column in COLUMNS[4:9]}
+    return record | {
+        "nodes": nodes,
+        "edges": edges,
+        "seconds": round(result.seconds, 6),
+        "vertices": in_order(result.vertices),
+    }
+
+
+def _write_json(out: IO[str], rows: list[tuple[int, str, Outcome]]) -> None:
+    lines = []
+    for index, name, outcome in rows:
+        if isinstance(outcome, tuple) and len(outcome[2]) == outcome[3]:
+            # The usual row of a sweep, spelt out: a dict and `dumps` would take most of the time.
+            nodes, edges, chosen, size, took = outcome
+            lines.append(
+                f'{{"index": {index}, "name": {encode_basestring_ascii(name)}, "nodes": {nodes}, '
+                f'"edges": {edges}, "size": {size}, "cost": {size}, "lower_bound": {size}, '
+                f'"optimal": true, "status": "optimal", "seconds": {took:.6f}, '
+                f'"vertices": {chosen}, "error": null}}\n'
+            )
+        else:
+            lines.append(json.dumps(_record(index, name, outcome), default=str) + "\n")
+    out.write("".join(lines))
+
+
+def _csv_row(index: int, name: str, outcome: Outcome) -> tuple[Any, ...]:
+    if isinstance(outcome, tuple) and len(outcome[2]) == outcome[3]:
+        nodes, edges, chosen, size, took = outcome
+        numbers = " ".join(map(str, chosen))
+        return (
+            index,
+            cell(name),
+            nodes,
+            edges,
+            size,
+            size,
+            size,
+            "true",
+            "optimal",
+            f"{took:.6f}",
+            numbers,
+            "",
+        )
+    record = _record(index, name, outcome)
+    record["vertices"] = " ".join(spell(label, spaces=False) for label in record["vertices"] or ())
+    record["optimal"] = json.dumps(record["optimal"])
+    return tuple(cell(value) if isinstance(value, str) else value for value in record.values())
+
+
+def run(options: Namespace) -> Exit:
+    job = make_job(
+        options.time_limit,
+        options.threads,
+        options.seed,
+        structure(options),
+        remote=options.scheduler is not None,
+    )
+    if options.output and os.path.realpath(options.output) in map(os.path.realpath, options.files):
+        raise ValueError(f"{options.output}: --output would overwrite an input")
+    as_csv = options.csv or (not options.json and (options.output or "").lower().endswith(".csv"))
+    names: deque[str] = deque()
+    count = errors = 0
+    with (
+        connect(options.scheduler) as executor,
+        open(options.output, "w", encoding="utf-8", errors="backslashreplace", newline="")
+        if options.output
+        else nullcontext(sys.stdout) as out,
+    ):
+        writer = csv.writer(out)
+        if as_csv:
+            writer.writerow(COLUMNS)
+        for items, outcomes in solve_chunks(_items(options, names), job, executor):
+            labels = [
+                item[:_MAX_NAME].decode(errors="replace")
+                if isinstance(item, bytes)
+                else names.popleft()
+                for item in items
+            ]
+            rows = list(zip(range(count, count + len(items)), labels, outcomes, strict=True))
+            if as_csv:
+                writer.writerows([_csv_row(*row) for row in rows])
+            else:
+                _write_json(out, rows)
+            out.flush()
+            count += len(items)
+            errors += list(map(type, outcomes)).count(str)
+    if not options.quiet:
+        print(f"{count - errors} solved, {errors} with errors", file=sys.stderr)
+    return Exit.FAULT_FOUND if errors else Exit.OK

@@ -1,0 +1,91 @@
+"""The short commands: bounds, verify, generate, sets and roles."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+from itertools import islice
+
+from .._atomic import write_atomically
+from .._bounds import bounds as find_bounds
+from .._generate import random_edges
+from .._optima import minimal_sets, minimum_sets
+from .._optima import roles as find_roles
+from .._options import whole_number
+from .._variant import to_variant
+from .._verify import faults
+from .exits import Exit
+from .inputs import load_graph, load_variant
+from .labels import Reader, in_order, spell
+
+
+def bounds(options: Namespace) -> Exit:
+    found = find_bounds(load_graph(options))
+    print(json.dumps(asdict(found)) if options.json else found)
+    return Exit.OK
+
+
+def verify(options: Namespace) -> Exit:
+    if options.file == options.solution == "-":
+        raise ValueError("only one of the graph and the solution can come from standard input")
+    graph = load_graph(options)
+    variant = to_variant(graph, **load_variant(options, graph))
+    chosen = graph._numbered(Reader(graph).solution(options.solution), "solution")
+    found = faults(graph, variant, chosen)
+    cost = len(chosen) if variant.weights is None else variant.weights.judge(chosen, 0)[0]
+    if options.json:
+        print(json.dumps({"valid": not found, "size": len(chosen), "cost": cost, "faults": found}))
+    elif found:
+        print("invalid", *found, sep="\n")
+    else:
+        print(f"valid: size {len(chosen)}" + ("" if variant.weights is None else f", cost {cost}"))
+    return Exit.FAULT_FOUND if found else Exit.OK
+
+
+def generate(options: Namespace) -> Exit:
+    count, edges = options.vertices, options.edges
+    if (edges is None) == (options.density is None):
+        raise ValueError("give either the number of edges or --density")
+    if edges is None:
+        if not 0 <= options.density <= 1:
+            raise ValueError(f"--density must lie between 0 and 1, not {options.density}")
+        edges = round(options.density * count * (count - 1) / 2)
+    ends = (random_edges(count, edges, options.seed) + 1).reshape(-1).tolist()
+    text = f"p ds {count} {edges}\n" + "%d %d\n" * edges % tuple(ends)
+    if options.output:
+        write_atomically(options.output, text.encode())
+    else:
+        sys.stdout.write(text)
+    return Exit.OK
+
+
+def sets(options: Namespace) -> Exit:
+    limit = None if options.limit is None else whole_number(options.limit, "--limit", least=0)
+    graph = load_graph(options)
+    variant = load_variant(options, graph)
+    found = (
+        minimal_sets(graph, **variant)
+        if options.minimal
+        else minimum_sets(graph, threads=options.threads, **variant)
+    )
+    for labels in map(in_order, islice(found, limit)):
+        spelt = (spell(label, spaces=False) for label in labels)
+        print(json.dumps(labels, default=str) if options.json else " ".join(spelt), flush=True)
+    return Exit.OK
+
+
+def roles(options: Namespace) -> Exit:
+    graph = load_graph(options)
+    found = find_roles(
+        graph,
+        time_limit=options.time_limit,
+        threads=options.threads,
+        **load_variant(options, graph),
+    )
+    if options.json:
+        print(json.dumps({str(label): role for label, role in found.items()}))
+    else:
+        sys.stdout.writelines(f"{spell(label)}\t{role}\n" for label, role in found.items())
+    return Exit.OK

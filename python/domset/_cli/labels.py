@@ -1,0 +1,133 @@
+"""Labels as text: written so that any label survives, and read back."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from .._core import TextError
+from .._errors import GraphError
+from .._graph import Graph
+
+_COMMENT = re.compile(r"#|c(\s|$)")
+
+
+def printable(text: str) -> str:
+    """Escapes what a terminal would act on."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def spell(label: Any, spaces: bool = True) -> str:
+    """The label as it is, or as a JSON string if it could otherwise be misread."""
+    text = str(label)
+    if not text.isprintable():
+        return json.dumps(text)
+    plain = text and text == text.strip() and text[0] not in '"{' and (spaces or " " not in text)
+    return text if plain and not _COMMENT.match(text) else json.dumps(text, ensure_ascii=False)
+
+
+def cell(text: str) -> str:
+    """A CSV cell that no spreadsheet takes for a formula."""
+    return (
+        "'" + text
+        if (text[:1] in "\t\r" and text) or text.lstrip()[:1] in ("=", "+", "-", "@")
+        else text
+    )
+
+
+def in_order(labels: Iterable[Any]) -> list[Any]:
+    return sorted(
+        labels, key=lambda label: (0, label) if isinstance(label, int) else (1, str(label))
+    )
+
+
+def solution_text(labels: Iterable[Any]) -> str:
+    """The PACE solution format: the size, then a vertex a line."""
+    labels = list(labels)
+    plain = set(map(type, labels)) <= {int}
+    lines = map(str, sorted(labels)) if plain else map(spell, in_order(labels))
+    return "\n".join([str(len(labels)), *lines]) + "\n"
+
+
+class Reader:
+    """Finds the vertices that pieces of text name."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._nodes = graph.nodes
+        self._by_text = {} if isinstance(graph.nodes, range) else {str(v): v for v in graph.nodes}
+
+    def find(self, text: str) -> Any:
+        """The label that is written `text`, or None."""
+        if isinstance(self._nodes, range):
+            number = int(text) if re.fullmatch(r"-?[0-9]{1,20}", text) else None
+            return number if number is not None and number in self._nodes else None
+        return self._by_text.get(text)
+
+    def vertex(self, text: str, line: int) -> Any:
+        label = self.find(text)
+        if label is None:
+            raise TextError(line, f"{text!r:.60} is not a vertex of the graph")
+        return label
+
+    def _entries(self, text: str) -> list[tuple[int, str]]:
+        entries = []
+        for line, entry in enumerate(map(str.strip, text.split("\n")), 1):
+            if entry.startswith('"'):
+                try:
+                    entries.append((line, str(json.loads(entry))))
+                except ValueError:
+                    raise TextError(line, f"{entry:.60} is not a valid quoted label") from None
+            elif entry and (not _COMMENT.match(entry) or self.find(entry) is not None):
+                entries.append((line, entry))
+        return entries
+
+    def _from_json(self, text: str) -> list[Any]:
+        try:
+            vertices = list(json.loads(text)["vertices"])
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise GraphError(
+                'expected the JSON of `domset solve --json`, with "vertices"'
+            ) from None
+        return [self.vertex(str(vertex), 1) for vertex in vertices]
+
+    def solution(self, path: str, encoding: str | None = None) -> list[Any]:
+        """Reads what `domset solve` writes."""
+        from .._io import ReadOptions, read_document, reporting
+
+        with reporting(path):
+            text = read_document(path, ReadOptions(encoding=encoding)).text.decode()
+            if text.lstrip().startswith("{"):
+                return self._from_json(text)
+            (line, size), *entries = self._entries(text) or [(1, "")]
+            if not re.fullmatch("[0-9]{1,20}", size):
+                raise TextError(line, f"a solution starts with its size, not {size!r:.60}")
+            if int(size) != len(entries):
+                raise TextError(
+                    line, f"the size is given as {size}, but {len(entries)} vertices follow"
+                )
+            lines: dict[Any, int] = {}
+            for line, entry in entries:
+                if lines.setdefault(self.vertex(entry, line), line) != line:
+                    raise TextError(line, f"{entry!r:.60} is listed twice")
+            return list(lines)
+
+    def vertices(self, value: str, option: str, encoding: str | None = None) -> list[Any]:
+        """Reads a file with a label on each line, or labels with commas between."""
+        from .._io import ReadOptions, read_document, reporting
+
+        if os.path.exists(value) and not os.path.isdir(value):
+            with reporting(value):
+                text = read_document(value, ReadOptions(encoding=encoding)).text.decode()
+                return [self.vertex(entry, line) for line, entry in self._entries(text)]
+        names = (
+            [value]
+            if self.find(value) is not None
+            else [n.strip() for n in value.split(",") if n.strip()]
+        )
+        for name in names:
+            if self.find(name) is None:
+                raise GraphError(f"{option}: {name!r} is neither a file nor a vertex of the graph")
+        return [self.find(name) for name in names]

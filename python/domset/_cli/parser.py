@@ -1,0 +1,169 @@
+"""The commands, their flags and their help."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable
+from typing import Any
+
+from .._core import VERSION
+from .._io import FORMATS
+from .._paper import DEFAULT_MAX_BASES, RULES
+from . import batch, commands, exits, solve
+
+_EXAMPLES = {
+    "solve": [
+        "domset solve roads.gr",
+        "domset solve huge.gr.xz --time-limit 60 --output best.sol",
+        "domset solve links.csv --columns from,to --weights costs.csv --distance 2 --plot out.png",
+    ],
+    "bounds": ["domset bounds roads.gr"],
+    "verify": ["domset verify roads.gr best.sol", "domset solve g.gr | domset verify g.gr -"],
+    "generate": ["domset generate 200 8000 --seed 1 | domset solve - --method bds"],
+    "sets": ["domset sets roads.gr --limit 10", "domset sets small.gr --minimal --json"],
+    "roles": ["domset roles proteins.tsv"],
+    "batch": ["geng -c 9 | domset batch --csv", "domset batch graphs/*.gr --time-limit 10"],
+}
+
+
+def _epilog(examples: list[str]) -> str:
+    return "examples:\n" + "".join(f"  {example}\n" for example in examples) + "\n" + exits.HELP
+
+
+def _add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
+    if one_file:
+        parser.add_argument("file", metavar="FILE", help="the graph, or - for standard input")
+    add = parser.add_argument_group("reading (each overrules what is detected)").add_argument
+    add("--format", metavar="NAME", help=", ".join(FORMATS))
+    add("--directed", action="store_true", default=None, help="the row u,v means u dominates v")
+    add(
+        "--undirected",
+        dest="directed",
+        action="store_false",
+        default=None,
+        help="ignore directions",
+    )
+    add("--header", action=BooleanOptionalAction, help="whether a table's first row is a header")
+    add("--columns", metavar="A,B", help="the two columns of the edges: names, or positions from 0")
+    add("--delimiter", metavar="CHAR", help="between a table's fields; ' ' for any blanks")
+    add("--comments", metavar="CHARS", help="what starts a comment in a table; '' for nothing")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+
+
+def _add_variant(parser: ArgumentParser, with_vertices: bool = True) -> None:
+    add = parser.add_argument_group("variants").add_argument
+    add("--distance", type=int, default=1, metavar="K", help="a vertex dominates within K edges")
+    add("--total", action="store_true", help="a vertex does not dominate itself")
+    add("--independent", action="store_true", help="no two picked vertices are adjacent")
+    add("--connected", action="store_true", help="the picked vertices are connected")
+    if with_vertices:
+        add("--weights", metavar="FILE", help="rows of a label and a weight; or a vertex attribute")
+        add("--targets", metavar="LIST", help="who must be dominated: a,b,c or a file, one a line")
+        add("--candidates", metavar="LIST", help="who may be picked")
+        add("--include", metavar="LIST", help="who is already picked")
+
+
+def _add_limits(parser: ArgumentParser, scope: str | None) -> None:
+    if scope is not None:
+        parser.add_argument("--time-limit", type=float, metavar="S", help=f"seconds {scope}")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+
+
+def _add_run_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="one thread and one seed give one set")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="share the work with a Dask cluster")
+    parser.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress")
+
+
+def _add_solve(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--method", choices=["auto", "bds", "dbs", "greedy"], default="auto", help="default: auto")
+    _add_limits(parser, "for reading and solving; without it, run until proved")
+    add("-o", "--output", metavar="FILE", help="also keep the best set so far in FILE")
+    add("--initial", metavar="FILE", help="start from this solution")
+    add("--checkpoint", metavar="FILE", help="keep the proof's state in FILE, and go on from it")
+    add("--plot", metavar="FILE", help="draw the set to a .png, .svg or .pdf file")
+    add("--progress", action=BooleanOptionalAction, help="default: on in a terminal")
+    _add_run_options(parser)
+    add = parser.add_argument_group("--method dbs").add_argument
+    add("--alpha", type=float, help="the base's part of the best size (default: 1/3)")
+    add("--rule", choices=RULES, help="where bases come from (default: all)")
+    add("--max-bases", type=int, metavar="N", help=f"default: {DEFAULT_MAX_BASES}")
+
+
+def build_parser() -> ArgumentParser:
+    style: dict[str, Any] = {"formatter_class": RawDescriptionHelpFormatter, "allow_abbrev": False}
+    parser = ArgumentParser(
+        prog="domset",
+        description="Minimum dominating sets, each with a proved lower bound.",
+        epilog=_epilog([examples[0] for examples in _EXAMPLES.values()]),
+        **style,
+    )
+    parser.add_argument("--version", action="version", version=f"domset {VERSION}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, run: Callable[[Namespace], int], what: str, json: str | None
+    ) -> ArgumentParser:
+        sub = subparsers.add_parser(
+            name, help=what, description=what, epilog=_epilog(_EXAMPLES[name]), **style
+        )
+        sub.set_defaults(command=run)
+        if json is not None:
+            sub.add_argument("--json", action="store_true", help=json)
+        return sub
+
+    sub = command("solve", solve.run, "find a minimum dominating set", "print the result as JSON")
+    _add_solve(sub)
+    _add_variant(sub)
+    _add_reading(sub)
+
+    _add_reading(
+        command("bounds", commands.bounds, "bound its size without searching", "print JSON")
+    )
+
+    sub = command("verify", commands.verify, "check a solution", "print JSON")
+    _add_variant(sub)
+    _add_reading(sub)
+    sub.add_argument(
+        "solution", metavar="SOLUTION", help="what solve printed, or - for standard input"
+    )
+
+    sub = command(
+        "generate", commands.generate, "write a uniform random graph in the PACE format", None
+    )
+    sub.add_argument("vertices", type=int, metavar="VERTICES")
+    sub.add_argument("edges", type=int, nargs="?", metavar="EDGES")
+    sub.add_argument("--density", type=float, help="in place of EDGES, the part of all pairs")
+    sub.add_argument("--seed", type=int, default=0)
+    sub.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+    sub = command(
+        "sets", commands.sets, "list all minimum or minimal sets, one a line", "print JSON Lines"
+    )
+    sub.add_argument(
+        "--minimal", action="store_true", help="every set from which none can be dropped"
+    )
+    sub.add_argument("--limit", type=int, metavar="N", help="stop after N sets")
+    _add_limits(sub, None)
+    _add_variant(sub)
+    _add_reading(sub)
+
+    sub = command(
+        "roles", commands.roles, "tell who is in all, some or no minimum sets", "print JSON"
+    )
+    _add_limits(sub, "before giving up")
+    _add_variant(sub)
+    _add_reading(sub)
+
+    sub = command(
+        "batch", batch.run, "solve many files, or a graph6 stream", "write JSON Lines (the default)"
+    )
+    sub.add_argument("files", nargs="*", metavar="FILE", help="default: standard input")
+    sub.add_argument("--csv", action="store_true", help="write CSV (the default for a .csv output)")
+    sub.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    _add_limits(sub, "for each graph")
+    _add_run_options(sub)
+    _add_variant(sub, with_vertices=False)
+    _add_reading(sub, one_file=False)
+    return parser

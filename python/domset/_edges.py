@@ -1,0 +1,84 @@
+"""Labels and numbered edges: what every input becomes on its way to a `Graph`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import GraphError
+
+Indices: TypeAlias = NDArray[np.uint32]
+
+
+@dataclass(frozen=True)
+class Edges:
+    labels: Sequence[Any]
+    # Two positions in `labels` for each edge; in a hypergraph, a position and a hyperedge.
+    ends: Indices
+    # None where the input does not say.
+    directed: bool | None = None
+    hyperedges: int | None = None
+    # Gives each vertex's value of a named attribute, None where it has none.
+    attribute: Callable[[str], list[Any]] | None = None
+
+
+def flat(ends: NDArray[Any]) -> Indices:
+    return np.ascontiguousarray(ends, dtype=np.uint32).reshape(-1)
+
+
+def from_integers(ends: NDArray[Any]) -> Edges:
+    """Edges between integer labels, which are numbered in ascending order."""
+    if ends.size == 0:
+        return Edges((), flat(ends))
+    low, high = int(ends.min()), int(ends.max())
+    if high - low > 4 * ends.size or high >= 2**63:
+        values, numbers = np.unique(ends, return_inverse=True)
+        return Edges(tuple(values.tolist()), flat(numbers))
+    offsets = np.subtract(ends, low, dtype=np.int64, casting="unsafe")
+    present = np.zeros(high - low + 1, dtype=bool)
+    present[offsets] = True
+    if present.all():
+        return Edges(range(low, high + 1), flat(offsets))
+    labels = tuple((np.flatnonzero(present) + low).tolist())
+    return Edges(labels, flat((np.cumsum(present, dtype=np.uint32) - 1)[offsets]))
+
+
+def positions(labels: Iterable[Any]) -> dict[Hashable, int]:
+    """The position of each distinct label, in order of first appearance."""
+    try:
+        return {label: at for at, label in enumerate(dict.fromkeys(labels))}
+    except TypeError as error:
+        raise GraphError(f"a vertex label must be hashable: {error}") from None
+
+
+def from_labels(ends: Sequence[Any], first: Iterable[Any] = ()) -> Edges:
+    """Edges between the labels `ends`, two for each edge. The labels `first` come first."""
+    place = positions(chain(first, ends))
+    if any(isinstance(label, (float, np.floating)) and label != label for label in place):
+        raise GraphError("a vertex label is NaN; drop or fill the rows with a missing value")
+    numbers = np.fromiter(map(place.__getitem__, ends), dtype=np.uint32, count=len(ends))
+    edges = Edges(tuple(place), numbers)
+    if all(type(label) is int or isinstance(label, np.integer) for label in place):
+        return renumbered(edges, sorted(edges.labels))
+    return edges
+
+
+def renumbered(edges: Edges, labels: Iterable[Any]) -> Edges:
+    """The same edges with `labels` first, in that order, and then any others."""
+    place = positions(chain(labels, edges.labels))
+    moved = np.fromiter(map(place.__getitem__, edges.labels), np.uint32, len(edges.labels))
+    return replace(edges, labels=tuple(place), ends=moved[edges.ends])
+
+
+def from_arcs(labels: Sequence[Any], tails: NDArray[Any], heads: NDArray[Any]) -> Edges:
+    """The nonzero entries of an adjacency matrix, which is directed unless it is symmetric."""
+    count = len(labels)
+    tails, heads = tails.astype(np.int64), heads.astype(np.int64)
+    forward, backward = np.sort(tails * count + heads), np.sort(heads * count + tails)
+    symmetric = np.array_equal(forward, backward)
+    return Edges(labels, flat(np.column_stack([tails, heads])), directed=not symmetric)

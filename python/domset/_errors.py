@@ -1,0 +1,41 @@
+"""The package's exceptions and its warning."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._result import Result
+
+
+class GraphError(ValueError):
+    """Input that cannot be read, or that names a vertex the graph does not have."""
+
+
+class GraphWarning(UserWarning):
+    """A file was read on an assumption that the user may want to overrule."""
+
+
+class CheckpointError(ValueError):
+    """A checkpoint is damaged, or belongs to another problem. The file is left as it is."""
+
+
+class Infeasible(ValueError):
+    """The variant has no solution. `vertex` cannot be dominated, if one vertex is the cause."""
+
+    def __init__(self, message: str, vertex: Hashable | None = None) -> None:
+        super().__init__(message)
+        self.vertex = vertex
+
+
+class NoSolutionFound(TimeoutError):
+    """The time ran out before there was any answer to give."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `result` is the best answer so far, or None if there was none yet."""
+
+    def __init__(self, result: Result | None = None) -> None:
+        super().__init__()
+        self.result = result

@@ -1,0 +1,118 @@
+"""A file as UTF-8 text with plain line ends, whatever it was saved as."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .._core import SPARE_VERTICES, TextError
+from .._errors import GraphError, GraphWarning
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """See `read_graph`."""
+
+    format: str | None = None
+    directed: bool | None = None
+    header: bool | None = None
+    columns: Sequence[str | int] | None = None
+    delimiter: str | None = None
+    comments: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Document:
+    text: bytes
+    name: str
+    options: ReadOptions
+
+    @property
+    def suffix(self) -> str:
+        return suffix_of(self.name)
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count(b"\n", 0, offset) + 1
+
+    def last_line(self) -> int:
+        return self.line_at(len(self.text) - 1)
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.name or 'the input'}: {message}", GraphWarning, stacklevel=2)
+
+    def check_declared(self, count: int, what: str, line: int) -> None:
+        """A short file must not be able to claim the whole memory."""
+        if count > SPARE_VERTICES + len(self.text):
+            raise TextError(
+                line,
+                f"{count} {what} are too many: a file may declare {SPARE_VERTICES:,} more "
+                "than it has bytes",
+            )
+
+
+def suffix_of(name: str) -> str:
+    return os.path.splitext(name)[1].lower().lstrip(".")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:4096]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > max(len(sample) // 16, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _XML_ENCODING.match(sample)
+    return None if declared is None else declared[1].decode()
+
+
+def _recode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except LookupError:
+        raise GraphError(f"{encoding!r} is not a known text encoding") from None
+    except UnicodeError as error:
+        before = data[: getattr(error, "start", 0)].decode(encoding, "replace")
+        raise TextError(
+            before.count("\n") + 1,
+            f"the text is not valid {encoding}; name its encoding with encoding= (--encoding)",
+        ) from None
+
+
+def decode(data: bytes, name: str, options: ReadOptions) -> Document:
+    encoding = options.encoding or _marked_encoding(data)
+    if encoding is None and b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise TextError(line, "this is binary data, not text; is the file damaged?")
+    guessed = False
+    if encoding is not None:
+        data = _recode(data, encoding)
+    elif not data.isascii():
+        try:
+            data.decode()
+        except UnicodeError:
+            data, guessed = _recode(data, "cp1252"), True
+    # Files that were joined have a mark at the start of each part.
+    data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    document = Document(data, name, options)
+    if guessed:
+        document.warn(
+            "the text is not UTF-8, so it was read as Windows-1252; if labels look wrong, name "
+            "the encoding with encoding= (--encoding)"
+        )
+    return document

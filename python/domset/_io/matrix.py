@@ -1,0 +1,120 @@
+"""Adjacency matrices as text, with or without labels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._convert import from_adjacency
+from .._core import TextError
+from .._edges import Edges, flat
+from .dialect import Dialect, Row, is_number, sniff
+from .document import Document
+
+
+def _layout(rows: list[Row]) -> tuple[list[str] | None, bool]:
+    """The labels above the columns, if any, and whether each row starts with its label."""
+    first, body = rows[0].fields, rows[1:]
+    names = first[len(first) - len(body[0].fields) + 1 :] if body else []
+    fits = (
+        bool(body) and len(first) - len(body[0].fields) in (0, -1) and len(set(names)) == len(names)
+    )
+    if (
+        fits
+        and [row.fields[0] for row in body] == names[: len(body)]
+        and (len(names) > 2 or not first[0])
+    ):
+        return names, True
+    plain = all(is_number(field) for field in first)
+    counting = len(first) > 2 and first in (
+        [str(at + base) for at in range(len(first))] for base in (0, 1)
+    )
+    return (None if plain and not counting else first), False
+
+
+def _is_bit(field: str) -> bool:
+    return is_number(field) and float(field.replace(",", ".")) in (0, 1)
+
+
+def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
+    """Whether a table that has not been named a matrix is one."""
+    if len(sample) < 3 or len(sample[-1].fields) < 3:
+        return False
+    names, labelled = _layout(sample)
+    cells = [row.fields[labelled:] for row in sample[names is not None :]]
+    if any(len(row) != len(cells[0]) or not all(map(is_number, row)) for row in cells):
+        return False
+    bits = all(_is_bit(field) for row in cells for field in row)
+    if labelled or (bits and len(cells[0]) > 4):
+        return True
+    width = len(cells[0])
+    if len(dialect.rows(width + 12)) != width + (names is not None):
+        return False
+    corner = range(len(cells))
+    mirrored = all(cells[a][b] == cells[b][a] for a in corner for b in corner)
+    hollow = all(_is_bit(cells[a][a]) and cells[a][a].startswith("0") for a in corner)
+    if bits or (mirrored and hollow):
+        return True
+    if width > 4 or hollow:
+        raise TextError(
+            sample[0].line,
+            'this square table could be a matrix or edges; say format="matrix" or '
+            'format="edgelist" (--format)',
+        )
+    return False
+
+
+def read_matrix(document: Document) -> Edges:
+    rows = sniff(document).rows(2**62)
+    if not rows:
+        return Edges((), flat(np.empty(0)), directed=False)
+    if all(len(row.fields) == 1 and len(row.fields[0]) == len(rows) for row in rows):
+        rows = [row._replace(fields=list(row.fields[0])) for row in rows]
+    names, labelled = _layout(rows)
+    if names is None and document.options.header:
+        names = rows[0].fields
+    elif (
+        not labelled
+        and (document.options.header is False or len(rows) == len(rows[0].fields))
+        and all(map(is_number, rows[0].fields))
+    ):
+        names = None
+    body = rows[names is not None :]
+    count = len(rows[0].fields if names is None else names)
+    if names is not None and len(set(names)) != count:
+        raise TextError(rows[0].line, "two columns of the matrix have the same label")
+    if len(body) != count:
+        line = body[count].line if len(body) > count else document.last_line()
+        raise TextError(
+            line, f"the matrix has {count} columns but {len(body)} rows; it must be square"
+        )
+    matrix = []
+    for at, row in enumerate(body):
+        cells = row.fields[labelled:]
+        if len(cells) != count or (names is not None and labelled and row.fields[0] != names[at]):
+            wanted = f"{count} entries" + (
+                f" after the label {names[at]!r}" if names and labelled else ""
+            )
+            raise TextError(
+                row.line,
+                f"expected {wanted}, found {len(cells)} after {row.fields[0]!r:.40}"
+                if labelled
+                else f"expected {wanted}, found {len(cells)}",
+            )
+        values = {}
+        for cell in set(cells):
+            if not is_number(cell):
+                raise TextError(
+                    row.line, f"expected a number, found {cell!r:.40}; use 0 for no edge"
+                )
+            values[cell] = float(cell.replace(",", ".")) != 0
+        matrix.append(np.fromiter(map(values.__getitem__, cells), dtype=bool, count=count))
+    labels: Sequence[Any] = range(count) if names is None else tuple(names)
+    if names is not None and all(
+        name.isascii() and name.isdigit() and len(name) < 19 and str(int(name)) == name
+        for name in names
+    ):
+        labels = tuple(map(int, names))
+    return from_adjacency(labels, np.array(matrix).reshape(count, count))

@@ -1,0 +1,201 @@
+"""Many graphs, solved in chunks and answered in order."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby, islice
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from . import _core
+from ._call import Call
+from ._errors import GraphError, NoSolutionFound
+from ._graph import Graph, as_graph
+from ._options import seconds, seed_bits, thread_count
+from ._result import Result
+from ._solve import solve
+from ._variant import VariantKeywords
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# Chunks grow until one takes this long, or holds this many graphs or edges.
+_CHUNK_SECONDS = 0.2
+_MAX_CHUNK = 8192
+_MAX_CHUNK_EDGES = 2_000_000
+
+# A graph6 line, a graph, or the reason why there is none.
+Item: TypeAlias = bytes | Graph | GraphError
+
+# An error message, a result, or for speed the core's own row: the vertices, the edges, the set,
+# the lower bound and the seconds.
+Outcome: TypeAlias = str | Result | tuple[int, int, list[int], int, float]
+
+
+@dataclass(frozen=True)
+class Job:
+    time_limit: float | None
+    threads: int
+    seed: int
+    variant: VariantKeywords
+
+
+def make_job(
+    time_limit: Any, threads: Any, seed: Any, variant: VariantKeywords, remote: bool
+) -> Job:
+    for name in variant.keys() - VariantKeywords.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    # An iterator would serve the first graph alone.
+    kept: Any = {k: list(v) if isinstance(v, Iterator) else v for k, v in variant.items()}
+    threads = thread_count(1 if remote and threads is None else threads)
+    return Job(seconds(time_limit), threads, seed_bits(seed), kept)
+
+
+def _solve_one(item: Item, job: Job) -> Outcome:
+    if isinstance(item, GraphError):
+        return str(item)
+    try:
+        if isinstance(item, bytes):
+            from ._io.graph6 import from_line
+
+            item = Graph(from_line(item, 1))
+        limits: dict[str, Any] = {"time_limit": job.time_limit, "threads": job.threads}
+        return solve(item, seed=job.seed, progress=False, **limits, **job.variant)
+    except _core.TextError as error:
+        return str(error.args[1])
+    except (ValueError, NoSolutionFound) as error:
+        return str(error)
+
+
+def solve_chunk(items: list[Any], job: Job) -> tuple[list[Outcome], float]:
+    started = time.perf_counter()
+    outcomes: list[Outcome] = []
+    for kind, group in groupby(items, type):
+        if kind is bytes and not job.variant:
+            with Call(None, job.threads, False) as call:
+                outcomes += _core.solve_graph6(list(group), job.time_limit, job.seed, call.run)
+                call.raise_error()
+        else:
+            outcomes += [_solve_one(item, job) for item in group]
+    return outcomes, time.perf_counter() - started
+
+
+def _take(items: Iterator[Item], count: int) -> list[Item]:
+    chunk: list[Item] = []
+    edges = 0
+    for item in islice(items, count):
+        chunk.append(item)
+        edges += (
+            item.num_edges
+            if isinstance(item, Graph)
+            else len(item)
+            if isinstance(item, bytes)
+            else 0
+        )
+        if edges > _MAX_CHUNK_EDGES:
+            break
+    return chunk
+
+
+def _next_size(done: int, took: float) -> int:
+    return max(1, min(int(done * _CHUNK_SECONDS / max(took, 1e-9)), 4 * done, _MAX_CHUNK))
+
+
+def solve_chunks(
+    items: Iterator[Item], job: Job, executor: Any
+) -> Iterator[tuple[list[Item], list[Outcome]]]:
+    """Chunks of `items` with their outcomes, in order."""
+    size = 1
+    if executor is None:
+        while chunk := _take(items, size):
+            outcomes, took = solve_chunk(chunk, job)
+            # Only graph6 lines gain from being solved together.
+            size = _next_size(len(chunk), took) if isinstance(chunk[-1], bytes) else 1
+            yield chunk, outcomes
+        return
+
+    from ._parallel.pool import Pool
+
+    pool = Pool(executor)
+    pending: deque[tuple[list[Item], Any]] = deque()
+    try:
+        while True:
+            while len(pending) < 2 * pool.workers() and (chunk := _take(items, size)):
+                pending.append((chunk, pool.submit(solve_chunk, chunk, job)))
+            if not pending:
+                return
+            chunk, future = pending.popleft()
+            outcomes, took = future.result()
+            size = _next_size(len(chunk), took)
+            yield chunk, outcomes
+    finally:
+        for _, future in pending:
+            future.cancel()
+
+
+def _to_item(data: Any) -> Item:
+    try:
+        return data if isinstance(data, bytes) else as_graph(data)
+    except GraphError as error:
+        return error
+
+
+def to_result(outcome: Outcome) -> Result:
+    if isinstance(outcome, Result):
+        return outcome
+    if isinstance(outcome, str):
+        return Result(frozenset(), 0, 0, 0, False, "error", 0.0, {"error": outcome})
+    nodes, edges, chosen, lower, took = outcome
+    size, optimal = len(chosen), len(chosen) == lower
+    status: Any = "optimal" if optimal else "time_limit"
+    return Result(
+        frozenset(chosen),
+        size,
+        size,
+        lower,
+        optimal,
+        status,
+        took,
+        {"method": "auto", "nodes": nodes, "edges": edges},
+    )
+
+
+def solve_many(
+    graphs: Iterable[Any] | str | os.PathLike[str],
+    *,
+    executor: Any = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    **variant: Unpack[VariantKeywords],
+) -> Iterator[Result]:
+    """Solve many graphs lazily, in bounded memory, giving one `Result` for each in input order.
+
+    A graph that cannot be read or has no solution gives a result whose status is "error", with
+    the message in `stats["error"]`, and the run goes on.
+
+    Args:
+        graphs: Items that `solve` takes, or graph6 and sparse6 lines as `bytes`, which is by far
+            the fastest; or the path of a file of such lines.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to run the chunks on.
+        time_limit: Seconds for each graph.
+        threads: For each chunk. By default all cores, or one with an executor.
+
+    The other keywords are those of `solve`.
+
+    >>> [result.size for result in solve_many([[(0, 1)], b"Dhc", [(0, 1), (2, 3)]])]
+    [1, 2, 2]
+    """
+    job = make_job(time_limit, threads, seed, variant, remote=executor is not None)
+    items: Iterator[Item]
+    if isinstance(graphs, (str, os.PathLike)):
+        from ._io import ReadOptions, read_each
+
+        items = (g if isinstance(g, bytes) else Graph(g) for g in read_each(graphs, ReadOptions()))
+    else:
+        items = map(_to_item, graphs)
+    chunks = solve_chunks(items, job, executor)
+    return (to_result(outcome) for _, outcomes in chunks for outcome in outcomes)

@@ -1,0 +1,1 @@
+"""Proofs cut into tasks, for executors and checkpoints."""

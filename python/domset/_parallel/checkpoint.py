@@ -1,0 +1,140 @@
+"""The checkpoint file. docs/scaling.md gives its format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._atomic import write_atomically
+from .._errors import CheckpointError
+from .._graph import Graph
+from .._variant import Variant
+from .tasks import Branch
+
+_FORMAT = "domset-checkpoint"
+_VERSION = 1
+
+
+@dataclass
+class Saved:
+    """What is known of one component."""
+
+    lower: int
+    best: list[int] | None
+    # Every cover cheaper than `best` lies in these; None if the search has not begun.
+    branches: list[Branch] | None
+
+
+@dataclass
+class State:
+    best: list[int] | None = None
+    lower: int = 0
+    components: dict[str, Saved] = field(default_factory=dict)
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _canonical(value: Any) -> bytes:
+    return json.dumps(value, sort_keys=True, separators=(",", ":")).encode()
+
+
+def problem_digest(graph: Graph, variant: Variant) -> str:
+    """Covers all that a proof depends on. Labels play no part in one."""
+    arrays = [
+        *graph._core.reach(),
+        variant.costs,
+        variant.targets,
+        variant.candidates,
+        variant.include,
+    ]
+    hashes = [None if array is None else digest(array.astype("<u8").tobytes()) for array in arrays]
+    flags = [
+        graph.directed,
+        graph.is_hypergraph,
+        variant.total,
+        variant.independent,
+        variant.connected,
+    ]
+    return digest(_canonical([hashes, flags, variant.distance]))
+
+
+def _count(value: Any, below: int) -> int:
+    if type(value) is not int or not 0 <= value < below:
+        raise ValueError(value)
+    return value
+
+
+def _indices(values: Any) -> list[int]:
+    return [_count(value, 2**32) for value in values]
+
+
+def _parse(body: dict[str, Any]) -> State:
+    def saved(entry: dict[str, Any]) -> Saved:
+        best, branches = entry["best"], entry["open"]
+        if branches is not None:
+            branches = [(_indices(chosen), bytes.fromhex(barred)) for chosen, barred in branches]
+        return Saved(_count(entry["lower"], 2**63), best and _indices(best), branches)
+
+    components = {key: saved(entry) for key, entry in body["components"].items()}
+    return State(body["best"] and _indices(body["best"]), _count(body["lower"], 2**63), components)
+
+
+class Checkpoint:
+    def __init__(self, path: str | os.PathLike[str], graph: Graph, variant: Variant) -> None:
+        self._path = os.fspath(path)
+        self._problem = problem_digest(graph, variant)
+
+    def refusal(self, cause: str) -> CheckpointError:
+        return CheckpointError(
+            f"{self._path}: {cause}; it was left as it is. Give another path, or delete it to "
+            "start afresh"
+        )
+
+    def load(self) -> State:
+        try:
+            with open(self._path, "rb") as file:
+                data = file.read(4096)
+                if _FORMAT.encode() not in data:
+                    raise self.refusal("this is not a domset checkpoint, or it is damaged")
+                data += file.read()
+        except FileNotFoundError:
+            return State()
+        try:
+            document = json.loads(data)
+            version, body = document["version"], document["state"]
+            if version != _VERSION:
+                raise self.refusal(
+                    f"the checkpoint has format version {version!r:.20}, and this domset reads "
+                    f"version {_VERSION}"
+                )
+            if document["sha256"] != digest(_canonical(body)):
+                raise ValueError("checksum")
+            if body["problem"] != self._problem:
+                raise self.refusal("the checkpoint is for another graph, or other options")
+            return _parse(body)
+        except CheckpointError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            raise self.refusal("the checkpoint is damaged") from None
+
+    def save(self, state: State) -> None:
+        def entry(saved: Saved) -> dict[str, Any]:
+            branches = saved.branches and [[sets, barred.hex()] for sets, barred in saved.branches]
+            return {"lower": saved.lower, "best": saved.best, "open": branches}
+
+        components = {key: entry(saved) for key, saved in state.components.items()}
+        body = {
+            "problem": self._problem,
+            "best": state.best,
+            "lower": state.lower,
+            "components": components,
+        }
+        head = {"format": _FORMAT, "version": _VERSION, "sha256": digest(_canonical(body))}
+        write_atomically(
+            self._path, json.dumps(head | {"state": body}, separators=(",", ":")).encode() + b"\n"
+        )

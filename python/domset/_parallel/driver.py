@@ -1,0 +1,260 @@
+"""Runs a proof as tasks, here or on an executor, and keeps its checkpoint."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._call import Call
+from .._edges import Indices
+from .._graph import Graph
+from .._result import Result
+from .._verify import faults
+from .checkpoint import Checkpoint, State
+from .ledger import Ledger, Part
+from .pool import Pool
+from .tasks import Task, perform, run_task
+
+# Most components close sooner than a task could be sent.
+_LOCAL_SECONDS = 0.5
+_POLL_SECONDS = 0.05
+_SAVE_SECONDS = 1.0
+
+# Tasks in a row that may fail, as when their worker dies, before the error is raised.
+_MAX_FAILURES = 8
+
+
+@contextmanager
+def _signals_deferred(pending: list[Callable[[], object]]) -> Iterator[None]:
+    """Queue the handlers of SIGINT and SIGTERM, so that they cannot tear the ledger."""
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if callable(handler := signal.getsignal(number)):
+                before[number] = handler
+    for number, own in before.items():
+        signal.signal(number, lambda n, _, own=own: pending.append(lambda: own(n, None)))  # type: ignore[misc]
+    try:
+        yield
+    finally:
+        for number, own in before.items():
+            signal.signal(number, own)
+
+
+class _Saver:
+    """Saves now and then, in no more than a tenth of the time."""
+
+    def __init__(
+        self, call: Call, checkpoint: Checkpoint | None, state: Callable[[], State]
+    ) -> None:
+        self._call, self._checkpoint, self._state = call, checkpoint, state
+        self._due = 0.0
+
+    def __call__(self, now: bool = False) -> None:
+        before = self._call.elapsed()
+        if self._checkpoint is not None and (now or before >= self._due):
+            self._checkpoint.save(self._state())
+            self._due = before + max(_SAVE_SECONDS, 10 * (self._call.elapsed() - before))
+
+
+class _Driver:
+    def __init__(
+        self, call: Call, ledger: Ledger, checkpoint: Checkpoint | None, seed: int
+    ) -> None:
+        self._call, self._ledger, self._kernel, self._seed = call, ledger, ledger.kernel, seed
+        self._signals: list[Callable[[], object]] = []
+        self._save = _Saver(call, checkpoint, self._state)
+
+    def _state(self) -> State:
+        sets, lower, _ = self._kernel.answer()
+        best = None if sets is None else sorted(self._call.as_vertices(sets).tolist())
+        return State(best, lower, self._ledger.components())
+
+    def _tick(self, _reports: object = None) -> None:
+        while self._signals:
+            self._signals.pop()()
+        self._call.hear([self._kernel.bounds()])
+        self._save()
+
+    def _goes_on(self) -> bool:
+        self._tick()
+        return self._call.remaining() > 0 and bool(self._ledger.open_parts())
+
+    @contextmanager
+    def _local(self, seconds: float) -> Iterator[_core.Run]:
+        run = _core.Run(min(seconds, self._call.remaining()), self._call.threads, self._tick)
+        yield run
+        if (error := run.take_error()) is not None:
+            raise error
+
+    def _run_engines(self, parts: list[Part], seconds: float) -> None:
+        with self._local(seconds) as run:
+            self._kernel.run([part.index for part in parts], run, self._seed)
+
+    def drive(self, pool: Pool | None, search_only: bool) -> None:
+        try:
+            with _signals_deferred(self._signals):
+                if self._goes_on() and not search_only:
+                    self._run_engines(self._ledger.open_parts(), _LOCAL_SECONDS)
+                self._ledger.begin_searches(everywhere=search_only)
+                if pool is None:
+                    self._drive_here()
+                else:
+                    self._drive_on(pool)
+            self._tick()
+        except KeyboardInterrupt as interrupt:
+            self._call.error = interrupt
+        finally:
+            self._save(now=True)
+
+    def _drive_here(self) -> None:
+        others = [part for part in self._ledger.open_parts() if part.branches is None]
+        searches = len(self._ledger.open_parts()) > len(others)
+        self._run_engines(others, self._call.remaining() / (2 if searches else 1))
+        components: dict[str, _core.Component] = {}
+        while self._goes_on() and (issued := self._ledger.issue(1, self._call.remaining())):
+            part, task = issued
+            if part.key not in components:
+                components[part.key] = _core.Component(self._kernel.encode(part.index))
+            with self._local(task.seconds) as run:
+                self._ledger.settle(part, task, perform(task, components[part.key], run))
+
+    def _drive_on(self, pool: Pool) -> None:
+        ledger = self._ledger
+        out: dict[Future[Any], tuple[Part, Task]] = {}
+        shared: dict[str, Any] = {}
+        # How many workers have asked for each component; the first task brings it unasked.
+        asked: dict[str, int] = {}
+        failures = 0
+        try:
+            while self._goes_on():
+                slots = 2 * pool.workers()
+                while len(out) < slots and (issued := ledger.issue(slots, self._call.remaining())):
+                    part, task = issued
+                    if part.key not in shared:
+                        shared[part.key], asked[part.key] = (
+                            pool.share(self._kernel.encode(part.index)),
+                            1,
+                        )
+                    data = shared[part.key] if pool.moves_data or asked[part.key] else None
+                    asked[part.key] = max(0, asked[part.key] - 1)
+                    out[pool.submit(run_task, task, data, _core.VERSION)] = issued
+                wait(out, max(0, min(_POLL_SECONDS, self._call.remaining())), FIRST_COMPLETED)
+                for future in [future for future in out if future.done()]:
+                    part, task = out.pop(future)
+                    try:
+                        report = future.result()
+                    except (Exception, CancelledError):
+                        ledger.withdraw(part, task)
+                        failures += 1
+                        if failures > _MAX_FAILURES + slots:
+                            raise
+                        continue
+                    if report is None:
+                        ledger.withdraw(part, task)
+                        asked[part.key] += 1
+                    else:
+                        ledger.settle(part, task, report)
+                        failures = 0
+                # A find cancels the tasks that still look for a cover of its size.
+                for future, (part, task) in list(out.items()):
+                    if task.upper > self._kernel.bounds_of(part.index)[1] and future.cancel():
+                        ledger.withdraw(*out.pop(future))
+        finally:
+            for future in out:
+                future.cancel()
+
+
+class _ProvedEarlier(Exception):
+    """Stops a search whose best set meets the checkpoint's bound."""
+
+
+def _solve_connected(
+    call: Call,
+    problem: _core.Problem,
+    start: Indices | None,
+    seed: int,
+    checkpoint: Checkpoint | None,
+    state: State,
+) -> tuple[Indices | None, int, dict[str, Any]]:
+    """Cuts tie all components together, so there is one task, and it runs here."""
+
+    def current() -> State:
+        sets = run.snapshot()
+        if sets is not None:
+            state.best = sorted(call.as_vertices(sets).tolist())
+        return state
+
+    def hear(reports: list[tuple[int, int]]) -> None:
+        state.lower = max([state.lower, *(lower for lower, _ in reports)])
+        call.hear([(state.lower, upper) for _, upper in reports])
+        if reports and reports[-1][1] <= state.lower:
+            raise _ProvedEarlier
+        save()
+
+    save = _Saver(call, checkpoint, current)
+    run = _core.Run(call.remaining(), call.threads, hear)
+    call.snapshot = run.snapshot
+    sets, lower, report = problem.solve(run, seed, start)
+    error = run.take_error()
+    call.error = None if isinstance(error, _ProvedEarlier) else error
+    state.lower = max(state.lower, lower)
+    save(now=True)
+    # The run holds `hear`, which holds the run: a cycle that the collector cannot see.
+    run = call.run
+    return sets, state.lower, report
+
+
+def solve_in_tasks(
+    call: Call,
+    graph: Graph,
+    start: Indices | None,
+    seed: int,
+    executor: Any,
+    path: str | os.PathLike[str] | None,
+    stats: dict[str, Any],
+) -> Result:
+    pool = None if executor is None else Pool(executor)
+    checkpoint = None if path is None else Checkpoint(path, graph, call.variant)
+    state = State() if checkpoint is None else checkpoint.load()
+    problem = call.pose(graph)
+    if checkpoint is not None and state.best is not None:
+        saved = np.array(state.best, dtype=np.uint32)
+        if saved.max(initial=0) >= max(1, len(graph.nodes)) or faults(graph, call.variant, saved):
+            raise checkpoint.refusal("the checkpoint contradicts the graph")
+        valid = start is not None and not faults(graph, call.variant, np.sort(start))
+        start = (
+            start
+            if start is not None and valid and _cost(call, start) < _cost(call, saved)
+            else saved
+        )
+    if call.variant.connected:
+        sets, lower, report = _solve_connected(
+            call, problem, call.as_sets(start), seed, checkpoint, state
+        )
+        return call.conclude(graph, sets, lower, stats | report)
+
+    kernel = _core.Kernel(problem, call.run, call.as_sets(start))
+    ledger = Ledger(kernel, call.run, seed)
+    if checkpoint is not None:
+        ledger.restore(state, checkpoint)
+    call.snapshot = lambda: kernel.answer()[0]
+    call.error = call.run.take_error()
+    if call.error is None:
+        _Driver(call, ledger, checkpoint, seed).drive(pool, search_only=stats["method"] == "bds")
+    sets, lower, report = kernel.answer()
+    report |= {"tasks": len(ledger.task_seconds), "task_seconds": ledger.task_seconds}
+    return call.conclude(graph, sets, max(lower, state.lower), stats | report)
+
+
+def _cost(call: Call, vertices: Indices) -> int:
+    costs = call.variant.costs
+    return len(vertices) if costs is None else int(costs[vertices].sum())

@@ -1,0 +1,78 @@
+"""Shows bounds as they change: to a callable, or as a bar."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from ._edges import Indices
+
+# A bar that nobody asked for stays away from quick calls.
+_UNASKED_DELAY = 0.5
+
+
+@dataclass(frozen=True)
+class Observer:
+    """A private `progress` argument that also receives the best set now and then."""
+
+    progress: bool | None
+    on_best: Callable[[Indices], None]
+
+
+Progress: TypeAlias = bool | Callable[[Any, Any], object] | Observer | None
+
+
+def _number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
+
+
+class Bar:
+    def __init__(self, time_limit: float | None, delay: float) -> None:
+        self._started = time.perf_counter()
+        self._time_limit, self._delay = time_limit, delay
+        self._text = "starting"
+        self._bar: Any = None
+
+    def __call__(self, lower: float, upper: float) -> None:
+        gap = (upper - lower) / upper if upper else 0.0
+        self._text = f"best {_number(upper)}, lower bound {_number(lower)}, gap {gap:.3%}"
+
+    def refresh(self) -> None:
+        elapsed = time.perf_counter() - self._started
+        if elapsed < self._delay:
+            return
+        if self._bar is None:
+            # The text bar needs no widget support, so it works in every notebook too.
+            from tqdm import tqdm
+
+            layout = (
+                "{desc} |{bar}| {n:.1f}/{total:g} s" if self._time_limit else "{desc}, {n:.1f} s"
+            )
+            self._bar = tqdm(
+                desc=self._text, total=self._time_limit or None, bar_format=layout, miniters=0
+            )
+        self._bar.set_description_str(self._text, refresh=False)
+        self._bar.update(min(elapsed, self._time_limit or elapsed) - self._bar.n)
+
+    def close(self) -> None:
+        self.refresh()
+        if self._bar is not None:
+            self._bar.close()
+
+
+def to_listener(
+    progress: Progress, time_limit: float | None
+) -> Callable[[Any, Any], object] | None:
+    if isinstance(progress, Observer):
+        progress = progress.progress
+    if progress is None:
+        in_terminal = getattr(sys.stderr, "isatty", bool)()
+        return Bar(time_limit, _UNASKED_DELAY) if in_terminal else None
+    if callable(progress):
+        return progress
+    if progress not in (True, False):
+        raise ValueError(f"progress must be True, False or a callable, not {progress!r}")
+    return Bar(time_limit, 0.0) if progress else None

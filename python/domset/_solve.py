@@ -1,0 +1,99 @@
+"""The general solver."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from ._call import Call
+from ._graph import as_graph
+from ._options import seed_bits
+from ._progress import Progress
+from ._result import Result
+from ._variant import to_variant
+
+
+def solve(
+    graph: Any,
+    *,
+    nodes: Iterable[Any] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    initial: Iterable[Any] | Result | None = None,
+    progress: Progress = None,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    weights: Any = None,
+    distance: int = 1,
+    total: bool = False,
+    independent: bool = False,
+    connected: bool = False,
+    targets: Iterable[Any] | None = None,
+    candidates: Iterable[Any] | None = None,
+    include: Iterable[Any] | None = None,
+) -> Result:
+    """Find a minimum dominating set: the fewest vertices such that every other is next to one.
+
+    In a directed graph, u → v means that u dominates v.
+
+    Args:
+        graph: Pairs of vertices, an edge or adjacency array, a SciPy sparse matrix, a dict of
+            neighbours, a pandas frame, a NetworkX, igraph or rustworkx graph, a `Graph` or a path.
+        nodes: Further vertices, that no edge names.
+        time_limit: Seconds for the whole call. Without it, the call runs until it has a proof.
+        threads: By default, all cores. One thread and one `seed` always give the same set.
+        initial: A set to start from. It is repaired if need be, and the result is no worse.
+        progress: True for a bar, False for none, or a callable that takes each new
+            `(lower, upper)` as two arguments. By default long calls show a bar in a terminal.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to share the work with.
+        checkpoint: A file that keeps the state of the proof, so that a new call goes on from it.
+        weights: Costs to minimise: a mapping, an array, or the name of a vertex attribute.
+        distance: A vertex dominates those within this many edges.
+        total: A vertex does not dominate itself.
+        independent: No two picked vertices may be adjacent.
+        connected: The picked vertices must induce a connected subgraph.
+        targets: The vertices that must be dominated; by default, all.
+        candidates: The vertices that may be picked; by default, all.
+        include: Vertices that are already picked. They count in the result.
+
+    Raises:
+        GraphError: The input cannot be read.
+        Infeasible: The variant has no solution.
+        Interrupted: On Ctrl-C; its `result` is the best so far.
+        NoSolutionFound: The time ran out first, which only some variants allow.
+
+    >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+    >>> solve(path).size, solve(path, connected=True).size, solve(path, distance=2).vertices
+    (2, 3, frozenset({2}))
+    """
+    with Call(time_limit, threads, progress) as call:
+        graph = as_graph(graph, nodes)
+        call.variant = to_variant(
+            graph,
+            weights=weights,
+            distance=distance,
+            total=total,
+            independent=independent,
+            connected=connected,
+            targets=targets,
+            candidates=candidates,
+            include=include,
+        )
+        if isinstance(initial, Result):
+            initial = initial.vertices
+        start = None if initial is None else graph._numbered(initial, "initial")
+        stats: dict[str, Any] = {
+            "method": "auto",
+            "nodes": len(graph.nodes),
+            "edges": graph.num_edges,
+            "distance": call.variant.distance,
+        }
+        if executor is not None or checkpoint is not None:
+            from ._parallel.driver import solve_in_tasks
+
+            return solve_in_tasks(call, graph, start, seed_bits(seed), executor, checkpoint, stats)
+        problem = call.pose(graph)
+        sets, lower, report = problem.solve(call.run, seed_bits(seed), call.as_sets(start))
+        return call.conclude(graph, sets, lower, stats | report)
