@@ -57,15 +57,15 @@ def references(folder: Path) -> dict[str, dict[str, str]]:
 
 
 def road_like(count: int, seed: int = 0) -> Any:
-    """A grid with 38% of its streets missing, and dead ends; mean degree about 2.4."""
+    """A grid with 30% of its streets missing, and dead ends; mean degree about 2.7."""
     rng = np.random.default_rng(seed)
-    side = int((0.8 * count) ** 0.5)
+    side = int((0.9 * count) ** 0.5)
     grid = np.arange(side * side).reshape(side, side)
     across = np.column_stack([grid[:, :-1].ravel(), grid[:, 1:].ravel()])
     streets = np.concatenate([across, np.column_stack([grid[:-1].ravel(), grid[1:].ravel()])])
     ends = np.arange(side * side, count)
     stubs = np.column_stack([rng.integers(side * side, size=len(ends)), ends])
-    return np.concatenate([streets[rng.random(len(streets)) < 0.62], stubs])
+    return np.concatenate([streets[rng.random(len(streets)) < 0.7], stubs])
 
 
 def power_law(count: int, seed: int = 0) -> Any:

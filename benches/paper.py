@@ -99,7 +99,7 @@ def baselines(table_2: list[Instance]) -> None:
         return scores[1]
 
     for density in (0.4, 0.2):
-        for count in (30, 40, 50):
+        for count in (30, 40):
             edges = random_edges(count, round(density * count * (count - 1) / 2), seed=count)
             compare(Instance(f"n={count}, density {density}", count, edges))
     for graph in table_2:
@@ -119,7 +119,7 @@ def main() -> None:
     for table, graphs in tables.items():
         rivals = {"yardstick": peers.yardstick(options.yardstick)} if options.yardstick else {}
         if table == 2 and not options.no_peers:
-            rivals |= {"HiGHS": peers.highs, "CP-SAT": lambda graph, _: peers.cp_sat(graph, 10)}
+            rivals |= {"HiGHS": peers.highs, "CP-SAT": lambda graph, _: peers.cp_sat(graph, 5)}
         optima += exact_table(table, graphs, rivals, 600 if table == 3 else 60)
     graphs = [graph for rows in tables.values() for graph in rows]
     heuristic_table(graphs, optima)

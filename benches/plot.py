@@ -18,8 +18,8 @@ def main() -> None:
         race = json.loads(path.read_text())
         for name, times in race["times"].items():
             counts = [0, *range(1, len(times) + 1), len(times)]
-            ax.step([0, *times, race["limit"]], counts, where="post", label=name, lw=2.5 if name == "domset" else 1.5)
-        ax.set(xscale="log", xlim=(1e-3, race["limit"]), title=race["title"])
+            ax.step([0, *times, race["limits"][name]], counts, where="post", label=name, lw=2.5 if name == "domset" else 1.5)
+        ax.set(xscale="log", xlim=(1e-3, max(race["limits"].values())), title=race["title"])
         ax.set(xlabel="seconds for each graph", ylabel="graphs proved")
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))
         ax.grid(alpha=0.3)

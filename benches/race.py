@@ -17,15 +17,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--limit", type=float, default=30)
-    parser.add_argument("--peers", default="RC2,CP-SAT,HiGHS", help="NetworkX is one more")
+    parser.add_argument("--peers", default="RC2,CP-SAT,HiGHS", help="NetworkX is one more; HiGHS:10 sets a peer's own limit")
     parser.add_argument("--yardstick", type=Path, help="a compiled exact search, as a further peer")
     parser.add_argument("--times", type=Path, help="write the proof times here, for benches.plot")
     options = parser.parse_args()
     solvers = {"domset": peers.ours, "CP-SAT": peers.cp_sat, "HiGHS": peers.highs, "NetworkX": peers.networkx}
-    names = ["domset", *filter(None, options.peers.split(","))]
+    entries = [entry.partition(":") for entry in ["domset", *filter(None, options.peers.split(","))]]
+    limits = {name: float(own or options.limit) for name, _, own in entries}
     if options.yardstick:
         solvers["yardstick"] = peers.yardstick(options.yardstick)
-        names.append("yardstick")
+        limits["yardstick"] = options.limit
+    names = list(limits)
 
     known = references(options.folder)
     scores: dict[str, list[Score]] = {name: [] for name in names}
@@ -37,9 +39,9 @@ def main() -> None:
             if name == "RC2":
                 contestant = partial(peers.rc2, peers.three_rules(graph))
             else:
-                contestant = partial(solvers[name], graph, options.limit)
+                contestant = partial(solvers[name], graph, limits[name])
             limitless = name in ("RC2", "yardstick")
-            score = isolated(contestant, options.limit * (1 if limitless else GRACE) + 0.2, 3)
+            score = isolated(contestant, limits[name] * (1 if limitless else GRACE) + 0.2, 3)
             scores[name].append(score)
         latest = [scores[name][-1] for name in names]
         reference = known.get(graph.name, {})
@@ -49,15 +51,15 @@ def main() -> None:
         noted = " ".join(filter(None, [reference.get(key) for key in ("kind", "value", "root_30s")]))
         row(graph.name, noted, latest[0].value, *latest)
 
-    heading("Summary", "solver", "proved", "seconds for those", "domset's speed-up", "peak MB")
+    heading("Summary", "solver", "limit", "proved", "seconds for those", "domset's speed-up", "peak MB")
     times = {name: sorted(s.seconds or 0 for s in scores[name] if s.proved) for name in names}
     for name in names:
         peak = max((s.megabytes for s in scores[name] if s.value is not None), default=0)
         ratio = speedup(scores["domset"], scores[name])
-        row(name, len(times[name]), f"{sum(times[name]):.2f}", ratio, f"{peak:.0f}")
+        row(name, limits[name], len(times[name]), f"{sum(times[name]):.2f}", ratio, f"{peak:.0f}")
     if options.times:
         title = f"{options.folder.name}: {len(scores['domset'])} graphs"
-        options.times.write_text(json.dumps({"title": title, "limit": options.limit, "times": times}))
+        options.times.write_text(json.dumps({"title": title, "limits": limits, "times": times}))
 
 
 if __name__ == "__main__":

@@ -94,7 +94,7 @@ def race(variant: str, graphs: list[Instance], limit: float) -> None:
 def roles(count: int = 10_000, sample: int = 10) -> None:
     graph = Instance("scale-free", count, np.array(nx.barabasi_albert_graph(count, 2, seed=1).edges))
     started = time.perf_counter()
-    found = domset.roles(graph.edges, threads=THREADS)
+    found = domset.roles(graph.edges, threads=THREADS, time_limit=200)
     took = time.perf_counter() - started
     best = domset.solve(graph.edges, progress=False)
     seconds = 0.0

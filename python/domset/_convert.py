@@ -174,7 +174,14 @@ def from_networkx(graph: Any) -> Edges:
     place = positions(graph)
     rows = [adjacency[vertex] for vertex in place]
     tails = np.repeat(np.arange(len(rows), dtype=np.uint32), list(map(len, rows)))
-    heads = np.fromiter(map(place.__getitem__, chain.from_iterable(rows)), np.uint32, len(tails))
+    others = chain.from_iterable(rows)
+    if all(type(vertex) is int and 0 <= vertex <= 4 * len(place) for vertex in place):
+        # An array is far quicker to look small numbers up in than a dict.
+        table = np.zeros(4 * len(place) + 1, dtype=np.uint32)
+        table[list(place)] = np.arange(len(place))
+        heads = table[np.fromiter(others, np.intp, len(tails))]
+    else:
+        heads = np.fromiter(map(place.__getitem__, others), np.uint32, len(tails))
     ends = np.column_stack([tails, heads])
     return Edges(
         tuple(place),

@@ -37,24 +37,41 @@ fn solve_line(line: &[u8], time_limit: Option<f64>, seed: u64, batch: &Arc<Contr
         (best, size)
     } else {
         let control = &Control::new(duration(time_limit)).within(batch.clone());
-            let problem = Variant::default().translate(&Graph::undirected(vertices, &edges), control).expect("always feasible");
-            let outcome = problem.solve(&settings(1, seed), control);
-            let mut best = outcome.best.expect("greedy cannot fail without conflicts");
-            best.sort_unstable();
-            (best, outcome.lower as usize)
+        let problem = Variant::default()
+            .translate(&Graph::undirected(vertices, &edges), control)
+            .expect("always feasible");
+        let outcome = problem.solve(&settings(1, seed), control);
+        let mut best = outcome.best.expect("greedy cannot fail without conflicts");
+        best.sort_unstable();
+        (best, outcome.lower as usize)
     };
     Row::Solved((vertices, edges.len(), best, lower, started.elapsed().as_secs_f64()))
 }
 
 /// One row for each line. `time_limit` is for each graph.
 #[pyfunction]
-pub fn solve_graph6(py: Python<'_>, lines: Vec<pyo3::pybacked::PyBackedBytes>, time_limit: Option<f64>, seed: u64, run: &Run) -> Vec<Row> {
+pub fn solve_graph6(
+    py: Python<'_>,
+    lines: Vec<pyo3::pybacked::PyBackedBytes>,
+    time_limit: Option<f64>,
+    seed: u64,
+    run: &Run,
+) -> Vec<Row> {
     py.detach(|| {
-        let strides: Vec<_> = lines.chunks(STRIDE.min(lines.len() / 64 + 1)).map(|lines| (lines, OnceLock::new())).collect();
+        let strides: Vec<_> =
+            lines.chunks(STRIDE.min(lines.len() / 64 + 1)).map(|lines| (lines, OnceLock::new())).collect();
         run.control.for_each(run.threads, strides.len(), |at| {
             let (lines, rows) = &strides[at];
-            rows.get_or_init(|| lines.iter().map(|line| solve_line(line, time_limit, seed, &run.control)).collect::<Vec<Row>>());
+            rows.get_or_init(|| {
+                lines
+                    .iter()
+                    .map(|line| solve_line(line, time_limit, seed, &run.control))
+                    .collect::<Vec<Row>>()
+            });
         });
-        strides.into_iter().flat_map(|(_, rows)| rows.into_inner().expect("every stride was solved")).collect()
+        strides
+            .into_iter()
+            .flat_map(|(_, rows)| rows.into_inner().expect("every stride was solved"))
+            .collect()
     })
 }

@@ -16,7 +16,11 @@ pub struct Graph(pub graph::Graph);
 
 pub fn indices(array: &PyReadonlyArray1<'_, u32>, below: usize) -> PyResult<Vec<u32>> {
     let values = array.as_array().to_vec();
-    if values.iter().all(|&value| (value as usize) < below) { Ok(values) } else { Err(PyValueError::new_err("an index is out of range")) }
+    if values.iter().all(|&value| (value as usize) < below) {
+        Ok(values)
+    } else {
+        Err(PyValueError::new_err("an index is out of range"))
+    }
 }
 
 /// The attributes of `domset._variant.Variant` that the core needs.
@@ -34,7 +38,8 @@ pub struct Options<'py> {
 
 impl Options<'_> {
     pub fn variant(&self, graph: &graph::Graph) -> PyResult<Variant> {
-        let list = |array: &Option<_>| array.as_ref().map(|array| indices(array, graph.vertices())).transpose();
+        let list =
+            |array: &Option<_>| array.as_ref().map(|array| indices(array, graph.vertices())).transpose();
         Ok(Variant {
             weights: self.costs.as_ref().map(|costs| costs.as_array().to_vec()),
             distance: self.distance,
@@ -52,10 +57,18 @@ impl Options<'_> {
 impl Graph {
     /// `ends` holds two numbers for each edge; with `hyperedges`, a vertex and a hyperedge.
     #[new]
-    fn new(py: Python<'_>, vertices: usize, ends: PyReadonlyArray1<'_, u32>, directed: bool, hyperedges: Option<usize>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        vertices: usize,
+        ends: PyReadonlyArray1<'_, u32>,
+        directed: bool,
+        hyperedges: Option<usize>,
+    ) -> PyResult<Self> {
         let (pairs, targets) = (ends.as_slice()?.as_chunks().0, hyperedges.unwrap_or(vertices));
         if 2 * pairs.len() + vertices.max(targets) > MAX_ENTRIES {
-            return Err(PyValueError::new_err("the graph is too large: its vertices and twice its edges must number under 2^31"));
+            return Err(PyValueError::new_err(
+                "the graph is too large: its vertices and twice its edges must number under 2^31",
+            ));
         }
         if pairs.iter().any(|&[from, to]| from as usize >= vertices || to as usize >= targets) {
             return Err(PyValueError::new_err("an index is out of range"));
@@ -77,7 +90,12 @@ impl Graph {
         (self.0.reach.starts().to_pyarray(py), self.0.reach.items().to_pyarray(py))
     }
 
-    fn undominated<'py>(&self, py: Python<'py>, options: Options<'_>, chosen: PyReadonlyArray1<'_, u32>) -> PyResult<Indices<'py>> {
+    fn undominated<'py>(
+        &self,
+        py: Python<'py>,
+        options: Options<'_>,
+        chosen: PyReadonlyArray1<'_, u32>,
+    ) -> PyResult<Indices<'py>> {
         let (variant, chosen) = (options.variant(&self.0)?, indices(&chosen, self.0.vertices())?);
         Ok(py.detach(|| variant.undominated(&self.0, &chosen)).into_pyarray(py))
     }

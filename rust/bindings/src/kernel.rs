@@ -30,8 +30,14 @@ impl Kernel {
 #[pymethods]
 impl Kernel {
     #[new]
-    fn new(py: Python<'_>, problem: &Problem, run: &Run, initial: Option<PyReadonlyArray1<'_, u32>>) -> PyResult<Self> {
-        let (settings, cover) = (Settings { initial: problem.sets(initial)?, ..settings(run.threads, 0) }, &problem.0.cover);
+    fn new(
+        py: Python<'_>,
+        problem: &Problem,
+        run: &Run,
+        initial: Option<PyReadonlyArray1<'_, u32>>,
+    ) -> PyResult<Self> {
+        let (settings, cover) =
+            (Settings { initial: problem.sets(initial)?, ..settings(run.threads, 0) }, &problem.0.cover);
         Ok(py.detach(|| Self {
             problem: problem.0.clone(),
             kernel: solve::Kernel::new(cover, &settings, &run.control),
@@ -65,8 +71,10 @@ impl Kernel {
     fn encode(&self, part: usize) -> Vec<u8> {
         let cover = &self.parts()[part].cover;
         let lists = cover.owners.rows().chain(cover.members.ids().map(|set| cover.rivals(set)));
-        let lists = lists.flat_map(|row| [row.len() as u64].into_iter().chain(row.iter().map(|&set| set.into())));
-        let numbers = [cover.sets() as u64, cover.elements() as u64].into_iter().chain(cover.costs.iter().copied());
+        let lists =
+            lists.flat_map(|row| [row.len() as u64].into_iter().chain(row.iter().map(|&set| set.into())));
+        let numbers =
+            [cover.sets() as u64, cover.elements() as u64].into_iter().chain(cover.costs.iter().copied());
         numbers.chain(lists).flat_map(u64::to_le_bytes).collect()
     }
 
@@ -123,7 +131,10 @@ impl Component {
         if barred.len() > 8 * allowed.len() || chosen.iter().any(|&set| set as usize >= self.cover.sets()) {
             return Err(PyValueError::new_err("a subtree names a set that the component does not have"));
         }
-        barred.iter().enumerate().for_each(|(at, &byte)| allowed[at / 8] &= !(u64::from(byte) << (8 * (at % 8))));
+        barred
+            .iter()
+            .enumerate()
+            .for_each(|(at, &byte)| allowed[at / 8] &= !(u64::from(byte) << (8 * (at % 8))));
         Ok(Subtree { chosen, allowed })
     }
 }
@@ -137,19 +148,35 @@ impl Component {
     }
 
     /// The best cover and the lower bound that all engines reach.
-    fn solve(&self, py: Python<'_>, run: &Run, seed: u64, initial: Option<Vec<SetId>>) -> (Option<Vec<SetId>>, Cost) {
-        let outcome = py.detach(|| solve::solve(&self.cover, &Settings { initial, ..settings(run.threads, seed) }, &run.control));
+    fn solve(
+        &self,
+        py: Python<'_>,
+        run: &Run,
+        seed: u64,
+        initial: Option<Vec<SetId>>,
+    ) -> (Option<Vec<SetId>>, Cost) {
+        let outcome = py.detach(|| {
+            solve::solve(&self.cover, &Settings { initial, ..settings(run.threads, seed) }, &run.control)
+        });
         (outcome.best.map(ascending), outcome.lower)
     }
 
     /// The best cover cheaper than `below` in `branches`, and the branches that are left.
-    fn search(&self, py: Python<'_>, run: &Run, branches: Vec<Branch>, below: Cost) -> PyResult<(Option<Vec<SetId>>, Vec<Branch>)> {
+    fn search(
+        &self,
+        py: Python<'_>,
+        run: &Run,
+        branches: Vec<Branch>,
+        below: Cost,
+    ) -> PyResult<(Option<Vec<SetId>>, Vec<Branch>)> {
         let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
-        let subtrees = branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
+        let subtrees =
+            branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
         let (best, left) = py.detach(|| search_slice(matrix, subtrees, below, run.threads, &run.control));
         let all = Subtree::whole(matrix).allowed;
         let branch = |Subtree { chosen, allowed }| {
-            let barred = allowed.iter().zip(&all).flat_map(|(allowed, all): (&u64, _)| (all & !allowed).to_le_bytes());
+            let barred =
+                allowed.iter().zip(&all).flat_map(|(allowed, all): (&u64, _)| (all & !allowed).to_le_bytes());
             (chosen, barred.take(self.cover.sets().div_ceil(8)).collect())
         };
         Ok((best, left.into_iter().map(branch).collect()))

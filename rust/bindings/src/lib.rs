@@ -10,6 +10,10 @@ mod text;
 
 use pyo3::prelude::*;
 
+/// It asks for huge pages, which the random access of large graphs needs.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pymodule]
 mod _core {
     #[pymodule_export]

@@ -11,8 +11,9 @@ use crate::run::{Indices, Run};
 
 /// The best that the CPU has, unless `DOMSET_PORTABLE` is set.
 pub fn isa() -> Isa {
-    static ISA: std::sync::LazyLock<Isa> =
-        std::sync::LazyLock::new(|| if std::env::var_os("DOMSET_PORTABLE").is_some() { Isa::PORTABLE } else { Isa::detect() });
+    static ISA: std::sync::LazyLock<Isa> = std::sync::LazyLock::new(|| {
+        if std::env::var_os("DOMSET_PORTABLE").is_some() { Isa::PORTABLE } else { Isa::detect() }
+    });
     *ISA
 }
 
@@ -24,11 +25,25 @@ pub fn instruction_set() -> &'static str {
 /// Each vertex's component, and for each component ten numbers: its four lower bounds, its
 /// vertices, largest degree, leaves, radius and diameter, and whether those two are exact.
 #[pyfunction]
-pub fn shapes<'py>(py: Python<'py>, graph: &Graph, work: usize, run: &Run) -> (Indices<'py>, Bound<'py, PyArray1<i64>>) {
+pub fn shapes<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    work: usize,
+    run: &Run,
+) -> (Indices<'py>, Bound<'py, PyArray1<i64>>) {
     let (parts, shapes) = py.detach(|| shape::shapes(&graph.0, &shape::roles(&graph.0), work, &run.control));
     let mut labels = vec![0; graph.0.vertices()];
     parts.pairs().for_each(|(part, vertex)| labels[vertex as usize] = part);
-    let facts = |s: &shape::Shape| s.lower_bounds().into_iter().chain([s.vertices, s.max_degree, s.leaves, s.radius, s.diameter, s.exact.into()]);
+    let facts = |s: &shape::Shape| {
+        s.lower_bounds().into_iter().chain([
+            s.vertices,
+            s.max_degree,
+            s.leaves,
+            s.radius,
+            s.diameter,
+            s.exact.into(),
+        ])
+    };
     (labels.into_pyarray(py), PyArray1::from_iter(py, shapes.iter().flat_map(facts).map(|fact| fact as i64)))
 }
 
@@ -36,7 +51,12 @@ pub fn shapes<'py>(py: Python<'py>, graph: &Graph, work: usize, run: &Run) -> (I
 type Trial = (usize, bool, f64);
 
 #[pyfunction]
-pub fn bds<'py>(py: Python<'py>, graph: &Graph, start: PyReadonlyArray1<'_, u32>, run: &Run) -> PyResult<(Indices<'py>, usize, Vec<Trial>)> {
+pub fn bds<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    start: PyReadonlyArray1<'_, u32>,
+    run: &Run,
+) -> PyResult<(Indices<'py>, usize, Vec<Trial>)> {
     let start = indices(&start, graph.0.vertices())?;
     let report = py.detach(|| paper::bds::solve(&graph.0, &start, run.threads, isa(), &run.control));
     let trials = report.trials.iter().map(|trial| (trial.size, trial.feasible, trial.seconds)).collect();
@@ -60,6 +80,7 @@ pub fn dbs<'py>(
     let rule = [BaseRule::All, BaseRule::First, BaseRule::Sample, BaseRule::Random][rule];
     let options = Options { alpha, rule, max_bases, seed, threads: run.threads, isa: isa() };
     let report = py.detach(|| paper::dbs::solve(&graph.0, &start, &options, &run.control));
-    let improvements = report.improvements.iter().map(|step| (step.beta, step.bases, step.seconds, step.size)).collect();
+    let improvements =
+        report.improvements.iter().map(|step| (step.beta, step.bases, step.seconds, step.size)).collect();
     Ok((report.best.into_pyarray(py), report.lower, report.beta, report.bases, improvements))
 }

@@ -17,7 +17,12 @@ use crate::graph::{Graph, Options, indices};
 use crate::paper::isa;
 use crate::run::{Indices, Run};
 
-pyo3::create_exception!(domset._core, Refused, PyException, "Its arguments are a reason and the vertices concerned.");
+pyo3::create_exception!(
+    domset._core,
+    Refused,
+    PyException,
+    "Its arguments are a reason and the vertices concerned."
+);
 
 fn refused(reason: &'static str, vertices: &[u32]) -> PyErr {
     Refused::new_err((reason, vertices.to_vec()))
@@ -69,7 +74,9 @@ impl Problem {
             Err(Refusal::Unconnectable(vertex)) => Err(refused("unconnectable", &[vertex])),
             Err(Refusal::NoSingleVertex) => Err(refused("no_single_vertex", &[])),
             Err(Refusal::Stopped) => Err(unanswered(Unanswered::Stopped)),
-            Err(Refusal::TooManyPairs) => Err(PyValueError::new_err("at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets")),
+            Err(Refusal::TooManyPairs) => Err(PyValueError::new_err(
+                "at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets",
+            )),
         }
     }
 
@@ -77,19 +84,30 @@ impl Problem {
         self.0.vertices.to_pyarray(py)
     }
 
-    fn solve<'py>(&self, py: Python<'py>, run: &Run, seed: u64, initial: Option<PyReadonlyArray1<'_, u32>>) -> PyResult<Answer<'py>> {
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        run: &Run,
+        seed: u64,
+        initial: Option<PyReadonlyArray1<'_, u32>>,
+    ) -> PyResult<Answer<'py>> {
         let settings = Settings { initial: self.sets(initial)?, public: true, ..settings(run.threads, seed) };
         answer(py, py.detach(|| self.0.solve(&settings, &run.control)))
     }
 
     /// 0 for never, 1 for sometimes and 2 for always.
     fn roles<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Bound<'py, PyArray1<u8>>> {
-        let roles = py.detach(|| optima::roles(&self.0, &settings(run.threads, 0), &run.control)).map_err(unanswered)?;
+        let roles = py
+            .detach(|| optima::roles(&self.0, &settings(run.threads, 0), &run.control))
+            .map_err(unanswered)?;
         Ok(PyArray1::from_iter(py, roles.into_iter().map(|role| role as u8)))
     }
 
     fn minimum_sets(&self, threads: usize) -> Solutions {
-        Solutions(Mutex::new(Box::new(MinimumSets::new(variants::Problem::clone(&self.0), settings(threads, 0)))))
+        Solutions(Mutex::new(Box::new(MinimumSets::new(
+            variants::Problem::clone(&self.0),
+            settings(threads, 0),
+        ))))
     }
 
     fn minimal_sets(&self) -> Solutions {

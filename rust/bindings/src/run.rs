@@ -38,7 +38,11 @@ impl Run {
             });
             outcome.map_err(|error| *caught.lock() = Some(error)).is_err()
         };
-        Self { control: Arc::new(Control::new(duration(time_limit)).watched_by(Box::new(watch))), threads: threads.max(1), error }
+        Self {
+            control: Arc::new(Control::new(duration(time_limit)).watched_by(Box::new(watch))),
+            threads: threads.max(1),
+            error,
+        }
     }
 
     fn take_error(&self, py: Python<'_>) -> Option<Py<PyAny>> {

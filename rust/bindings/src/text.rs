@@ -8,7 +8,12 @@ use pyo3::prelude::*;
 
 use crate::run::Indices;
 
-pyo3::create_exception!(domset._core, TextError, PyValueError, "Its arguments are a line number and a message.");
+pyo3::create_exception!(
+    domset._core,
+    TextError,
+    PyValueError,
+    "Its arguments are a line number and a message."
+);
 
 fn raised(error: text::TextError) -> PyErr {
     TextError::new_err((error.line, error.message))
@@ -27,7 +32,8 @@ pub fn scan_numbers<'py>(
     keep_blank: bool,
 ) -> PyResult<(Bound<'py, PyArray1<f64>>, Indices<'py>, Indices<'py>)> {
     let ((text, offset, line), syntax) = (place, numbers::Syntax { comments, prefix, keep_blank });
-    let found = py.detach(|| numbers::scan(text.get(offset..).unwrap_or_default(), line, syntax)).map_err(raised)?;
+    let found =
+        py.detach(|| numbers::scan(text.get(offset..).unwrap_or_default(), line, syntax)).map_err(raised)?;
     Ok((found.values.into_pyarray(py), found.lengths.into_pyarray(py), found.lines.into_pyarray(py)))
 }
 
@@ -37,7 +43,12 @@ fn rows<'a>((text, offset, line): Place<'a>, delimiter: Option<u8>, comments: &'
 
 /// The line, offset and fields of up to `most` rows.
 #[pyfunction]
-pub fn scan_rows(place: Place<'_>, delimiter: Option<u8>, comments: &[u8], most: usize) -> PyResult<Vec<(usize, usize, Vec<String>)>> {
+pub fn scan_rows(
+    place: Place<'_>,
+    delimiter: Option<u8>,
+    comments: &[u8],
+    most: usize,
+) -> PyResult<Vec<(usize, usize, Vec<String>)>> {
     let (mut rows, mut found) = (rows(place, delimiter, comments), Vec::new());
     while found.len() < most && rows.advance().map_err(raised)? {
         let fields = rows.fields.iter().map(|field| String::from_utf8_lossy(field).into_owned());
@@ -60,7 +71,13 @@ pub struct Pairs {
 }
 
 #[pyfunction]
-pub fn scan_pairs(py: Python<'_>, place: Place<'_>, delimiter: Option<u8>, comments: &[u8], columns: [usize; 2]) -> PyResult<Pairs> {
+pub fn scan_pairs(
+    py: Python<'_>,
+    place: Place<'_>,
+    delimiter: Option<u8>,
+    comments: &[u8],
+    columns: [usize; 2],
+) -> PyResult<Pairs> {
     let found = py.detach(|| table::pairs(rows(place, delimiter, comments), columns)).map_err(raised)?;
     let table::Pairs { ends, names, width, ragged, widest, wordy, doubtful_comment, last_line } = found;
     let (ends, names) = (ends.into_pyarray(py).unbind(), names.into_pyobject(py)?.unbind());

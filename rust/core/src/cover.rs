@@ -1,6 +1,9 @@
 //! The one problem that every engine solves: weighted set cover.
 
-use crate::Csr;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::{Control, Csr};
 
 pub type SetId = u32;
 pub type ElementId = u32;
@@ -17,9 +20,9 @@ pub(crate) const NONE: u32 = u32::MAX;
 #[derive(Clone, Debug)]
 pub struct Cover {
     /// The elements of each set, ascending.
-    pub members: Csr,
+    pub members: Arc<Csr>,
     /// The sets that hold each element, ascending.
-    pub owners: Csr,
+    pub owners: Arc<Csr>,
     pub costs: Vec<Cost>,
     /// For each set, the other sets that may not be chosen with it. Symmetric.
     pub conflicts: Option<Csr>,
@@ -27,7 +30,17 @@ pub struct Cover {
 
 impl Cover {
     pub fn from_members(members: Csr, elements: usize, costs: Vec<Cost>) -> Self {
-        Self { owners: members.transposed(elements), members, costs, conflicts: None }
+        Self { owners: members.transposed(elements).into(), members: members.into(), costs, conflicts: None }
+    }
+
+    /// The rows of `owners` are sorted.
+    pub fn from_sorted_owners(owners: Csr, costs: Vec<Cost>) -> Self {
+        Self { members: owners.transposed(costs.len()).into(), owners: owners.into(), costs, conflicts: None }
+    }
+
+    /// Where sets and elements are both the vertices of an undirected graph, one table serves twice.
+    pub fn symmetric(closed: &Arc<Csr>, costs: Vec<Cost>) -> Self {
+        Self { members: closed.clone(), owners: closed.clone(), costs, conflicts: None }
     }
 
     /// The rows of `owners` need not be sorted.
@@ -107,26 +120,36 @@ impl Cover {
         let conflicts = (self.conflicts.as_ref())
             .map(|rivals| sets.iter().map(|&set| rivals[set].iter().filter_map(kept)).collect());
         let costs = sets.iter().map(|&set| self.cost(set)).collect();
-        Self { members: owners.transposed(sets.len()), owners, costs, conflicts: None }.with_conflicts(conflicts)
+        Self::from_sorted_owners(owners, costs).with_conflicts(conflicts)
     }
 
     /// Splits into independent problems, each with the sets that it renumbers.
     pub fn into_components(self) -> Vec<(Cover, Vec<SetId>)> {
+        self.into_components_within(&Control::default()).expect("nothing stops it")
+    }
+
+    /// As [`Self::into_components`], or `None` if `control` stops a long run.
+    pub(crate) fn into_components_within(self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
         let (mut label, mut element_label) = (vec![NONE; self.sets()], vec![NONE; self.elements()]);
-        let (mut count, mut stack) = (0, Vec::new());
+        let (mut count, mut queue) = (0, VecDeque::new());
+        let mut visits = 0u32;
         for root in self.members.ids() {
             if label[root as usize] != NONE {
                 continue;
             }
             label[root as usize] = count;
-            stack.push(root);
-            while let Some(set) = stack.pop() {
+            queue.push_back(root);
+            while let Some(set) = queue.pop_front() {
+                visits += 1;
+                if visits.is_multiple_of(4096) && control.stopped() {
+                    return None;
+                }
                 let fresh = self.members[set]
                     .iter()
                     .filter(|&&e| std::mem::replace(&mut element_label[e as usize], count) == NONE);
                 for &next in fresh.flat_map(|&e| &self.owners[e]).chain(self.rivals(set)) {
                     if std::mem::replace(&mut label[next as usize], count) == NONE {
-                        stack.push(next);
+                        queue.push_back(next);
                     }
                 }
             }
@@ -135,7 +158,7 @@ impl Cover {
         debug_assert!(!element_label.contains(&NONE), "every element has an owner");
         if count == 1 {
             let sets = self.members.ids().collect();
-            return vec![(self, sets)];
+            return Some(vec![(self, sets)]);
         }
         let sets = Csr::bucket(count as usize, label.iter().copied().zip(0..));
         let elements = Csr::bucket(count as usize, element_label.iter().copied().zip(0..));
@@ -143,7 +166,10 @@ impl Cover {
         for row in sets.rows() {
             row.iter().zip(0..).for_each(|(&set, at)| local[set as usize] = at);
         }
-        sets.rows().zip(elements.rows()).map(|(s, e)| (self.restricted(s, e, &local), s.to_vec())).collect()
+        let part = |(s, e): (&[SetId], _)| {
+            (s.len() < 4096 || !control.stopped()).then(|| (self.restricted(s, e, &local), s.to_vec()))
+        };
+        sets.rows().zip(elements.rows()).map(part).collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Graphs and hypergraphs, as what each vertex dominates.
 
+use std::sync::Arc;
+
 use crate::Csr;
 use crate::cover::NONE;
 
@@ -17,7 +19,7 @@ pub enum Kind {
 pub struct Graph {
     pub kind: Kind,
     /// Each vertex's closed out-neighbourhood, or its hyperedges. Ascending.
-    pub reach: Csr,
+    pub reach: Arc<Csr>,
     /// How many things there are to dominate.
     pub targets: usize,
 }
@@ -29,11 +31,13 @@ impl Graph {
         let loops = (0..vertices as Vertex).map(|vertex| (vertex, vertex));
         let reach = match kind {
             // In this order, sorted edges give sorted rows.
-            Kind::Undirected => Csr::from_pairs(vertices, arcs.clone().map(|(a, b)| (b, a)).chain(loops).chain(arcs)),
+            Kind::Undirected => {
+                Csr::from_pairs(vertices, arcs.clone().map(|(a, b)| (b, a)).chain(loops).chain(arcs))
+            }
             Kind::Directed => Csr::from_pairs(vertices, arcs.chain(loops)),
             Kind::Hypergraph => Csr::from_pairs(vertices, arcs),
         };
-        Self { kind, reach, targets }
+        Self { kind, reach: reach.into(), targets }
     }
 
     pub fn undirected(vertices: usize, edges: &[[Vertex; 2]]) -> Self {
@@ -81,7 +85,11 @@ pub fn components(links: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
         queue.push(root);
         let mut next = 0;
         while next < queue.len() && queue.len() < unseen {
-            queue.extend(links[queue[next]].iter().filter(|&&other| !std::mem::replace(&mut seen[other as usize], true)));
+            queue.extend(
+                links[queue[next]]
+                    .iter()
+                    .filter(|&&other| !std::mem::replace(&mut seen[other as usize], true)),
+            );
             next += 1;
         }
         unseen -= queue.len();
@@ -129,4 +137,3 @@ pub(crate) fn leader(leaders: &mut [u32], mut at: u32) -> u32 {
     }
     at
 }
-

@@ -1,13 +1,17 @@
 //! A quick first cover, and the pruning that makes a cover minimal.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-use crate::{Cost, Cover, SetId};
+use crate::{Control, Cost, Cover, SetId, bits};
 
 /// Adds to `start` the sets that cover the most for their cost until all is covered, then prunes.
 /// Sets of `start` that clash with earlier ones are left out. `None` if conflicts block the way.
 pub fn complete(cover: &Cover, start: &[SetId]) -> Option<Vec<SetId>> {
+    complete_within(cover, start, &Control::default())
+}
+
+/// As [`complete`], but also `None` if `control` stops a long run.
+pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
     let mut gains: Vec<u32> = cover.members.rows().map(|row| row.len() as u32).collect();
     let mut covered = vec![false; cover.elements()];
     let mut barred = vec![false; cover.sets()];
@@ -27,17 +31,52 @@ pub fn complete(cover: &Cover, start: &[SetId]) -> Option<Vec<SetId>> {
     start.iter().for_each(|&set| take(set, &mut gains));
     cover.owners.rows().filter(|row| row.len() == 1).for_each(|row| take(row[0], &mut gains));
 
-    // The bits of non-negative floats sort as the floats do.
-    let worth = |set: SetId, gain: u32| (gain as f32 / cover.cost(set) as f32).to_bits();
-    let entry = |set: SetId, gain: u32| (gain > 0).then(|| (worth(set, gain), Reverse(set)));
-    let mut queue: BinaryHeap<_> = cover.members.ids().filter_map(|set| entry(set, gains[set as usize])).collect();
-    while let Some(stale @ (_, Reverse(set))) = queue.pop() {
-        match entry(set, gains[set as usize]) {
-            Some(fresh) if fresh == stale => take(set, &mut gains),
-            fresh => queue.extend(fresh),
+    // Sets wait in buckets by a worth that they once had, checked only when they come up. The
+    // top bits of a non-negative float sort as it does, and tell apart worths 3% apart.
+    let worth =
+        |set: SetId, gain: u32| ((gain as f32 / (cover.cost(set) as f32).max(0.5)).to_bits() >> 18) as usize;
+    let live = cover.members.ids().filter(|&set| gains[set as usize] > 0);
+    let lowest = live.clone().map(|set| worth(set, 1)).min().unwrap_or(0);
+    let highest = live.clone().map(|set| worth(set, gains[set as usize])).max().unwrap_or(0);
+    let mut buckets = vec![Vec::new(); highest - lowest + 1];
+    live.for_each(|set| buckets[worth(set, gains[set as usize]) - lowest].push(set));
+    while let Some(bucket) = buckets.pop() {
+        for (at, set) in bucket.into_iter().enumerate() {
+            if at % 4096 == 4095 && control.stopped() {
+                return None;
+            }
+            match gains[set as usize] {
+                0 => {}
+                gain => match buckets.get_mut(worth(set, gain) - lowest) {
+                    Some(lower) => lower.push(set),
+                    None => take(set, &mut gains),
+                },
+            }
         }
     }
     (!covered.contains(&false)).then(|| prune(cover, chosen))
+}
+
+/// A cover in one pass, for when even the greedy takes long: each element still open gets its
+/// owner with the most members for the cost. It is not pruned, and ignores conflicts.
+pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
+    // Worth in eighths of an octave: a byte for each set keeps the random reads in cache.
+    let mean_cost = cover.costs.iter().sum::<Cost>() as f32 / cover.sets() as f32;
+    let grade = |(row, &cost): (&[u32], &Cost)| {
+        ((row.len() as f32 * mean_cost / (cost as f32).max(0.5)).to_bits() >> 20)
+            .saturating_sub(119 * 8)
+            .min(255) as u8
+    };
+    let grades: Vec<u8> = cover.members.rows().zip(&cover.costs).map(grade).collect();
+    let (mut covered, mut chosen) = (vec![0; cover.elements().div_ceil(64)], Vec::new());
+    for (owners, element) in cover.owners.rows().zip(0..) {
+        if !bits::has(&covered, element) {
+            let set = owners.iter().copied().max_by_key(|&set| grades[set as usize])?;
+            cover.members[set].iter().for_each(|&member| bits::insert(&mut covered, member));
+            chosen.push(set);
+        }
+    }
+    Some(chosen)
 }
 
 /// Drops sets, the dearest and latest first, until each covers something alone.

@@ -38,7 +38,14 @@ impl Relaxation {
     ///
     /// The bound is already lowered by the most that rounding can have added, to it or to its sum
     /// with any of the reduced costs.
-    pub fn ascend(&mut self, members: &Csr, costs: &[f64], aim: Aim, rounds: usize, stopped: impl Fn() -> bool) -> (f64, usize) {
+    pub fn ascend(
+        &mut self,
+        members: &Csr,
+        costs: &[f64],
+        aim: Aim,
+        rounds: usize,
+        stopped: impl Fn() -> bool,
+    ) -> (f64, usize) {
         let elements = self.prices.len();
         self.trial.clone_from(&self.prices);
         self.direction.clear();

@@ -34,6 +34,3 @@ pub use control::{Control, Snapshot, Watcher};
 pub use cover::{Cost, Cover, ElementId, SetId, UNBOUNDED, flagged};
 pub use csr::Csr;
 pub use engines::EngineKind;
-
-#[macro_export]
-macro_rules! tune { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).map_or($d, |v| v.parse().unwrap())) }} }

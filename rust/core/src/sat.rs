@@ -67,7 +67,11 @@ impl<'a> Sat<'a> {
         let meter = self.solver.get_callbacks().expect("set in `new`");
         let (polls, conflicts) = (meter.polls / 8 * 8, std::mem::take(&mut meter.conflicts));
         meter.polls -= polls;
-        self.work += 3_000 + 150 * assumed + 10 * variables + 4_000 * polls + (15_000 + 4 * variables.min(10_000)) * conflicts;
+        self.work += 3_000
+            + 150 * assumed
+            + 10 * variables
+            + 4_000 * polls
+            + (15_000 + 4 * variables.min(10_000)) * conflicts;
         answer
     }
 

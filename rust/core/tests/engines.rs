@@ -7,13 +7,29 @@ use domset_core::solve::{Outcome, Settings, solve};
 use domset_core::{Control, Cover, EngineKind, UNBOUNDED};
 use proptest::prelude::*;
 
-const EXACT: [EngineKind; 6] =
-    [EngineKind::Table, EngineKind::Pareto, EngineKind::Branching, EngineKind::Clique, EngineKind::MaxSat, EngineKind::FlatMaxSat];
+const EXACT: [EngineKind; 6] = [
+    EngineKind::Table,
+    EngineKind::Pareto,
+    EngineKind::Branching,
+    EngineKind::Clique,
+    EngineKind::MaxSat,
+    EngineKind::FlatMaxSat,
+];
 
-fn run(cover: &Cover, engines: &[EngineKind], reduce: bool, threads: usize, work_limit: Option<u64>) -> Outcome {
+fn run(
+    cover: &Cover,
+    engines: &[EngineKind],
+    reduce: bool,
+    threads: usize,
+    work_limit: Option<u64>,
+) -> Outcome {
     let defaults = Settings::default();
     let rules = if reduce { defaults.rules.clone() } else { Vec::new() };
-    solve(cover, &Settings { engines: engines.to_vec(), rules, threads, work_limit, region_size: 3, ..defaults }, &Control::default())
+    solve(
+        cover,
+        &Settings { engines: engines.to_vec(), rules, threads, work_limit, region_size: 3, ..defaults },
+        &Control::default(),
+    )
 }
 
 fn closed(outcome: &Outcome, engine: EngineKind) -> u64 {
@@ -44,8 +60,12 @@ fn engines_agree_on_larger_problems() {
         let reference = run(&cover, &EngineKind::ALL, true, 1, None);
         assert!(reference.is_optimal());
         for engine in EXACT {
-            let outcome = run(&cover, &[engine], seed % 2 == 0, 1 + usize::from(seed % 4 < 2), Some(20_000_000));
-            assert!(outcome.lower <= reference.upper && reference.upper <= outcome.upper, "{engine:?}, seed {seed}");
+            let outcome =
+                run(&cover, &[engine], seed % 2 == 0, 1 + usize::from(seed % 4 < 2), Some(20_000_000));
+            assert!(
+                outcome.lower <= reference.upper && reference.upper <= outcome.upper,
+                "{engine:?}, seed {seed}"
+            );
         }
     }
 }
@@ -56,7 +76,8 @@ fn branch_decomposition_agrees_with_maxsat_on_long_graphs() {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let mut cover = domination(250, &stringy_edges(rng, 250));
         cover.costs.fill_with(|| rng.u64(1..=1 + seed % 3));
-        let [tables, cores] = [EngineKind::Pareto, EngineKind::MaxSat].map(|engine| run(&cover, &[engine], seed % 2 == 0, 1, Some(60_000_000)));
+        let [tables, cores] = [EngineKind::Pareto, EngineKind::MaxSat]
+            .map(|engine| run(&cover, &[engine], seed % 2 == 0, 1, Some(60_000_000)));
         assert!(tables.is_optimal(), "seed {seed}");
         assert!(cores.lower <= tables.upper && tables.upper <= cores.upper, "seed {seed}");
     }
@@ -69,7 +90,13 @@ fn heuristics_come_near_the_optimum() {
     let greedy = run(&cover, &[], false, 1, None);
     assert!(greedy.upper > optimum + 20);
     for (engine, threads) in [(EngineKind::Local, 1), (EngineKind::Windows, 1), (EngineKind::Windows, 2)] {
-        let outcome = run(&cover, &[engine], false, threads, Some(if threads == 1 { 300_000_000 } else { 1_000_000_000 }));
+        let outcome = run(
+            &cover,
+            &[engine],
+            false,
+            threads,
+            Some(if threads == 1 { 300_000_000 } else { 1_000_000_000 }),
+        );
         assert!(outcome.upper < optimum + (greedy.upper - optimum) / 3, "{engine:?}");
     }
     let lower = run(&cover, &[EngineKind::Dual], false, 1, None).lower;

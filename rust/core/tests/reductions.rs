@@ -34,7 +34,7 @@ proptest! {
     #![proptest_config(seeded(4000))]
 
     #[test]
-    fn any_mix_of_rules_is_safe(seed: u64, mix: u8) {
+    fn any_mix_of_rules_is_safe(seed: u64, mix: u16) {
         let cover = random_cover(seed, 13);
         check(&cover, &Rule::ALL);
         check(&cover, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());

@@ -14,7 +14,8 @@ use proptest::prelude::*;
 
 fn optimum(cover: &Cover, isa: Isa, threads: usize) -> Cost {
     let matrix = Matrix::new(cover, isa);
-    let (best, left) = search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::default());
+    let (best, left) =
+        search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::default());
     assert!(left.is_empty() && best.as_ref().is_none_or(|sets| cover.is_solution(sets)));
     best.map_or(UNBOUNDED, |sets| cover.cost_of(&sets))
 }
@@ -25,7 +26,11 @@ fn plain_search(cover: &Cover, open: &[u32], picks: u64) -> bool {
     let holds = |set: u32, element: &u32| cover.members[set].binary_search(element).is_ok();
     let completes = |&set: &u32| match picks {
         1 => open.iter().all(|element| holds(set, element)),
-        _ => plain_search(cover, &open.iter().copied().filter(|element| !holds(set, element)).collect::<Vec<_>>(), picks - 1),
+        _ => plain_search(
+            cover,
+            &open.iter().copied().filter(|element| !holds(set, element)).collect::<Vec<_>>(),
+            picks - 1,
+        ),
     };
     picks > 0 && cover.owners[element].iter().any(completes)
 }
@@ -45,18 +50,31 @@ fn dense_graphs_match_a_plain_search() {
 /// One small cover hides among many near misses, so any lost branch of the endgame shows.
 #[test]
 fn a_planted_cover_is_found_at_every_row_length() {
-    for (vertices, seed) in [100, 200, 257, 330, 500, 700, 1100].into_iter().flat_map(|n| (0..8).map(move |seed| (n, seed))) {
+    for (vertices, seed) in
+        [100, 200, 257, 330, 500, 700, 1100].into_iter().flat_map(|n| (0..8).map(move |seed| (n, seed)))
+    {
         let rng = &mut Rng::with_seed(seed);
         let picks = if vertices <= 330 { 3 + seed as usize % 2 } else { 3 };
         let mut edges = random_edges(rng, vertices, 0.36);
         let planted = rng.choose_multiple(0..vertices, picks);
         let reach = domination(vertices, &edges).coverage(&planted);
-        edges.extend((0..vertices).filter(|&v| reach[v as usize] == 0).map(|v| [v, planted[rng.usize(..picks)]]));
+        edges.extend(
+            (0..vertices).filter(|&v| reach[v as usize] == 0).map(|v| [v, planted[rng.usize(..picks)]]),
+        );
         let cover = domination(vertices, &edges);
         for isa in [Isa::detect(), Isa::PORTABLE] {
             let matrix = Matrix::new(&cover, isa);
-            let (best, _) = search_slice(&matrix, vec![Subtree::whole(&matrix)], picks as Cost + 1, 1, &Control::default());
-            assert!(best.is_some_and(|sets| cover.is_solution(&sets)), "{vertices} vertices, seed {seed}, {isa:?}");
+            let (best, _) = search_slice(
+                &matrix,
+                vec![Subtree::whole(&matrix)],
+                picks as Cost + 1,
+                1,
+                &Control::default(),
+            );
+            assert!(
+                best.is_some_and(|sets| cover.is_solution(&sets)),
+                "{vertices} vertices, seed {seed}, {isa:?}"
+            );
         }
     }
 }
@@ -70,7 +88,8 @@ fn slices_add_up_to_the_whole_search() {
         let (mut open, mut below) = (vec![Subtree::whole(&matrix)], UNBOUNDED);
         while !open.is_empty() {
             let share = open.split_off(open.len() / 2);
-            let (best, left) = search_slice(&matrix, share, below, 1, &Control::new(Some(Duration::from_micros(150))));
+            let (best, left) =
+                search_slice(&matrix, share, below, 1, &Control::new(Some(Duration::from_micros(150))));
             below = best.map_or(below, |sets| cover.cost_of(&sets));
             open.extend(left);
             slices += 1;
@@ -82,7 +101,8 @@ fn slices_add_up_to_the_whole_search() {
 
 fn bds_size(vertices: u32, edges: &[[u32; 2]]) -> Cost {
     let graph = Graph::undirected(vertices as usize, edges);
-    let report = bds::solve(&graph, &(0..vertices).collect::<Vec<_>>(), 1, Isa::detect(), &Control::default());
+    let report =
+        bds::solve(&graph, &(0..vertices).collect::<Vec<_>>(), 1, Isa::detect(), &Control::default());
     assert!(report.lower == report.best.len() && domination(vertices, edges).is_solution(&report.best));
     report.lower as Cost
 }
@@ -92,7 +112,8 @@ fn bds_equals_brute_force_on_every_labelled_graph_of_up_to_six_vertices() {
     for vertices in 0..=6 {
         let pairs = random_edges(&mut Rng::with_seed(0), vertices, 1.0);
         for mask in 0..1u32 << pairs.len() {
-            let edges: Vec<[u32; 2]> = (0..pairs.len()).filter(|at| mask >> at & 1 == 1).map(|at| pairs[at]).collect();
+            let edges: Vec<[u32; 2]> =
+                (0..pairs.len()).filter(|at| mask >> at & 1 == 1).map(|at| pairs[at]).collect();
             assert_eq!(bds_size(vertices, &edges), brute_force(&domination(vertices, &edges)), "{edges:?}");
         }
     }

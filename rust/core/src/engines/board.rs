@@ -1,7 +1,7 @@
 //! The one place that takes new covers and bounds.
 
-use std::sync::{Arc, OnceLock};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
@@ -57,7 +57,13 @@ pub struct Board {
 
 impl Board {
     pub fn new(totals: Arc<Totals>) -> Self {
-        Self { lower: AtomicU64::new(0), upper: AtomicU64::new(UNBOUNDED), record: Mutex::default(), totals, matrix: OnceLock::new() }
+        Self {
+            lower: AtomicU64::new(0),
+            upper: AtomicU64::new(UNBOUNDED),
+            record: Mutex::default(),
+            totals,
+            matrix: OnceLock::new(),
+        }
     }
 
     pub fn lower(&self) -> Cost {

@@ -123,7 +123,9 @@ impl SerialEngine for Clique<'_> {
             self.work += 20;
             let depth = self.frames.len() - 1;
             let to_beat = self.total - self.task.board.upper();
-            let Some(&(vertex, _)) = self.branches[start..].last().filter(|&&(_, bound)| weight + bound > to_beat) else {
+            let Some(&(vertex, _)) =
+                self.branches[start..].last().filter(|&&(_, bound)| weight + bound > to_beat)
+            else {
                 self.branches.truncate(start);
                 self.frames.pop();
                 continue;
@@ -132,7 +134,10 @@ impl SerialEngine for Clique<'_> {
             bits::remove(&mut self.candidates[depth * words..], vertex);
             self.candidates.truncate((depth + 1) * words);
             self.candidates.extend_from_within(depth * words..);
-            bits::subtract(&mut self.candidates[(depth + 1) * words..], &self.clashes[vertex as usize * words..]);
+            bits::subtract(
+                &mut self.candidates[(depth + 1) * words..],
+                &self.clashes[vertex as usize * words..],
+            );
             self.left_out.truncate(depth);
             self.left_out.push(vertex);
             self.open_node(weight + self.weights[vertex as usize]);

@@ -29,13 +29,18 @@ impl SerialEngine for Dual<'_> {
         let Task { cover, board, control, .. } = self.task;
         let goal = if board.upper() < UNBOUNDED { board.upper() as f64 } else { 1.5 * self.best + 1.0 };
         let aim = Aim { goal, enough: goal - 1.0, pace: self.pace, patience: ROUNDS };
-        let (bound, rounds) = self.relaxation.ascend(&cover.members, &self.costs, aim, ROUNDS, || control.stopped());
+        let (bound, rounds) =
+            self.relaxation.ascend(&cover.members, &self.costs, aim, ROUNDS, || control.stopped());
         // Costs are whole numbers, so the bound rounds up.
         self.task.raise((bound.ceil().max(0.0) as Cost).min(UNBOUNDED));
         if bound - self.best <= 0.02 * (goal - bound) {
             self.pace *= 0.5;
         }
         self.best = self.best.max(bound);
-        if self.pace < MIN_PACE { Turn::Done } else { Turn::Worked((rounds * (cover.size() + 5 * cover.sets())) as u64) }
+        if self.pace < MIN_PACE {
+            Turn::Done
+        } else {
+            Turn::Worked((rounds * (cover.size() + 5 * cover.sets())) as u64)
+        }
     }
 }

@@ -13,6 +13,7 @@ mod windows;
 use parking_lot::Mutex;
 
 pub(crate) use board::{Board, Task, Totals};
+pub(crate) use maxsat::OptimalModels;
 
 use crate::Cover;
 use crate::search::Matrix;
@@ -37,8 +38,17 @@ pub enum EngineKind {
 
 impl EngineKind {
     /// Those that take turns.
-    pub const ALL: [Self; 9] =
-        [Self::Table, Self::Pareto, Self::Branching, Self::Clique, Self::MaxSat, Self::FlatMaxSat, Self::Local, Self::Dual, Self::Windows];
+    pub const ALL: [Self; 9] = [
+        Self::Table,
+        Self::Pareto,
+        Self::Branching,
+        Self::Clique,
+        Self::MaxSat,
+        Self::FlatMaxSat,
+        Self::Local,
+        Self::Dual,
+        Self::Windows,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -71,7 +71,8 @@ impl Current {
         elements.iter().for_each(|&element| self.seen[element as usize] = false);
         let held_outside = |&set: &SetId| self.chosen[set as usize] && self.local[set as usize] == NONE;
         elements.retain(|&element| !cover.owners[element].iter().any(held_outside));
-        let (mut sets, blocked): (Vec<SetId>, Vec<SetId>) = sets.iter().partition(|&&set| !cover.rivals(set).iter().any(held_outside));
+        let (mut sets, blocked): (Vec<SetId>, Vec<SetId>) =
+            sets.iter().partition(|&&set| !cover.rivals(set).iter().any(held_outside));
         blocked.iter().for_each(|&set| self.local[set as usize] = NONE);
         sets.sort_unstable();
         sets.iter().zip(0..).for_each(|(&set, at)| self.local[set as usize] = at);
@@ -126,7 +127,8 @@ impl<'a> Windows<'a> {
         let Task { cover, control, .. } = self.task;
         let mut current = self.current.lock();
         let (sets, window) = current.cut_window(cover);
-        let initial = (0..sets.len() as SetId).filter(|&at| current.chosen[sets[at as usize] as usize]).collect();
+        let initial =
+            (0..sets.len() as SetId).filter(|&at| current.chosen[sets[at as usize] as usize]).collect();
         let settings = Settings {
             seed: current.rng.u64(..),
             engines: vec![EngineKind::Pareto, EngineKind::Table, EngineKind::MaxSat, EngineKind::Branching],
@@ -152,7 +154,8 @@ impl Engine for Windows<'_> {
         let mut current = self.current.lock();
         if board.upper() < current.cost {
             let best = board.best().expect("a finite bound has its cover");
-            (current.chosen, current.counts, current.cost) = (cover.flags(&best), cover.coverage(&best), cover.cost_of(&best));
+            (current.chosen, current.counts, current.cost) =
+                (cover.flags(&best), cover.coverage(&best), cover.cost_of(&best));
         }
         if current.chosen.is_empty() {
             return Turn::Worked(work);

@@ -33,7 +33,15 @@ pub struct MinimalCovers {
 impl MinimalCovers {
     pub fn new(cover: Cover) -> Self {
         let (holders, zeros) = (vec![(0, 0); cover.elements()], vec![0; cover.sets()]);
-        Self { cover, guide: None, frames: Vec::new(), holders, private: zeros.clone(), redundant: 0, bars: zeros }
+        Self {
+            cover,
+            guide: None,
+            frames: Vec::new(),
+            holders,
+            private: zeros.clone(),
+            redundant: 0,
+            bars: zeros,
+        }
     }
 
     fn take(&mut self, set: SetId) {
@@ -68,9 +76,12 @@ impl MinimalCovers {
         let from = self.frames.last().map_or(0, |frame| frame.first_open);
         let is_open = |&element: &ElementId| self.holders[element as usize].0 == 0;
         let Some(first_open) = (from..self.cover.elements() as u32).find(is_open) else { return false };
-        let options = |element| self.cover.owners[element].iter().copied().filter(|&set| self.bars[set as usize] == 0);
-        let nearby = (first_open..self.cover.elements() as u32).take(8 * LOOKAHEAD).filter(is_open).take(LOOKAHEAD);
-        let mut options: Vec<SetId> = options(nearby.min_by_key(|&element| options(element).count()).expect("`first_open`")).collect();
+        let options =
+            |element| self.cover.owners[element].iter().copied().filter(|&set| self.bars[set as usize] == 0);
+        let nearby =
+            (first_open..self.cover.elements() as u32).take(8 * LOOKAHEAD).filter(is_open).take(LOOKAHEAD);
+        let mut options: Vec<SetId> =
+            options(nearby.min_by_key(|&element| options(element).count()).expect("`first_open`")).collect();
         options.sort_by_key(|&set| !self.guide.as_ref().is_some_and(|guide| guide[set as usize]));
         self.frames.push(Frame { options, next: 0, first_open });
         true
@@ -80,7 +91,8 @@ impl MinimalCovers {
 impl Solutions for MinimalCovers {
     fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
         if self.guide.is_none() {
-            let any = solve(&self.cover, &Settings { decide: Some(UNBOUNDED - 1), ..Settings::default() }, control);
+            let any =
+                solve(&self.cover, &Settings { decide: Some(UNBOUNDED - 1), ..Settings::default() }, control);
             let reason = if any.lower == UNBOUNDED { Unanswered::Infeasible } else { Unanswered::Stopped };
             self.guide = Some(self.cover.flags(&any.best.ok_or(reason)?));
             if !self.descend() {
@@ -92,14 +104,21 @@ impl Solutions for MinimalCovers {
                 return Err(Unanswered::Stopped);
             }
             let Some(frame) = self.frames.last_mut() else { break };
-            let (last, next) = (frame.next.checked_sub(1).map(|at| frame.options[at]), frame.options.get(frame.next).copied());
+            let (last, next) = (
+                frame.next.checked_sub(1).map(|at| frame.options[at]),
+                frame.options.get(frame.next).copied(),
+            );
             frame.next += 1;
             if let Some(set) = last {
                 self.put_back(set);
                 self.bars[set as usize] += 1;
             }
             let Some(set) = next else {
-                self.frames.pop().into_iter().flat_map(|frame| frame.options).for_each(|set| self.bars[set as usize] -= 1);
+                self.frames
+                    .pop()
+                    .into_iter()
+                    .flat_map(|frame| frame.options)
+                    .for_each(|set| self.bars[set as usize] -= 1);
                 continue;
             };
             self.take(set);

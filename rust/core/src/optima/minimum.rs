@@ -1,5 +1,6 @@
 //! Lists the optima: Lawler's partitioning within each piece, and an odometer across pieces.
 
+use super::oracle::Oracle;
 use super::pieces::{Piece, Pieces};
 use super::{Solutions, Unanswered};
 use crate::solve::Settings;
@@ -9,9 +10,11 @@ use crate::{Control, SetId};
 /// The optima of one piece.
 struct Partition {
     piece: Piece,
-    fixed: Vec<Option<bool>>,
-    /// The sets that are fixed, in order. Those flagged have yet to be tried the other way.
-    trail: Vec<(SetId, bool)>,
+    /// Made when a second optimum is first asked for.
+    oracle: Option<Oracle>,
+    /// The sets that are fixed, in order, and whether each has yet to be tried the other way.
+    choices: Vec<(SetId, bool)>,
+    untried: Vec<bool>,
     /// The optima found so far, kept so that the odometer can go round again.
     seen: Vec<Vec<SetId>>,
     shown: usize,
@@ -19,42 +22,51 @@ struct Partition {
 
 impl Partition {
     fn new(piece: Piece) -> Self {
-        let (fixed, first) = (vec![None; piece.problem.cover.sets()], piece.optimum.clone());
-        let mut partition = Self { piece, fixed, trail: Vec::new(), seen: Vec::new(), shown: 0 };
-        partition.record(first);
+        let first = piece.optimum.clone();
+        let mut partition = Self {
+            piece,
+            oracle: None,
+            choices: Vec::new(),
+            untried: Vec::new(),
+            seen: Vec::new(),
+            shown: 0,
+        };
+        partition.record(&first);
         partition
     }
 
     /// Fixes the open sets as `optimum` has them. Any other optimum differs from it first at one
     /// of them: it lacks one of its sets, or has a further set that is free.
-    fn record(&mut self, optimum: Vec<SetId>) {
+    fn record(&mut self, optimum: &[SetId]) {
         let cover = &self.piece.problem.cover;
+        let mut fixed = vec![false; cover.sets()];
+        self.choices.iter().for_each(|&(set, _)| fixed[set as usize] = true);
         let free = cover.members.ids().filter(|&set| cover.cost(set) == 0).map(|set| (set, false));
-        for (set, taken) in optimum.iter().map(|&set| (set, true)).chain(free) {
-            if self.fixed[set as usize].is_none() {
-                self.fixed[set as usize] = Some(taken);
-                self.trail.push((set, true));
-            }
-        }
-        self.seen.push(self.piece.problem.named(&optimum));
+        let all = optimum.iter().map(|&set| (set, true)).chain(free);
+        self.choices.extend(all.filter(|&(set, _)| !std::mem::replace(&mut fixed[set as usize], true)));
+        self.untried.resize(self.choices.len(), true);
+        self.seen.push(self.piece.problem.named(optimum));
     }
 
     /// Moves to the next optimum; false if there is none.
     fn advance(&mut self, settings: &Settings, control: &Control) -> Result<bool, Unanswered> {
         while self.shown + 1 == self.seen.len() {
-            let Some(&(set, untried)) = self.trail.last() else { return Ok(false) };
-            if untried {
-                let before = self.fixed[set as usize];
-                self.fixed[set as usize] = before.map(|taken| !taken);
-                let found = if control.stopped() { Err(Unanswered::Stopped) } else { self.piece.optimum_with(&self.fixed, settings, control) };
-                if let Some(optimum) = found.inspect_err(|_| self.fixed[set as usize] = before)? {
-                    *self.trail.last_mut().expect("seen above") = (set, false);
-                    self.record(optimum);
+            let Some(last) = self.choices.len().checked_sub(1) else { return Ok(false) };
+            if self.untried[last] {
+                let piece = &self.piece;
+                let oracle = self
+                    .oracle
+                    .get_or_insert_with(|| Oracle::new(piece, piece.models(settings, control).as_ref()));
+                self.choices[last].1 ^= true;
+                let found = oracle.optimum_with(piece, &self.choices, settings, control);
+                if let Some(optimum) = found.inspect_err(|_| self.choices[last].1 ^= true)? {
+                    self.untried[last] = false;
+                    self.record(&optimum);
                     break;
                 }
             }
-            self.fixed[set as usize] = None;
-            self.trail.pop();
+            self.choices.pop();
+            self.untried.pop();
         }
         self.shown += 1;
         Ok(true)

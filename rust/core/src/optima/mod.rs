@@ -3,6 +3,7 @@
 mod minimal;
 mod minimal_connected;
 mod minimum;
+mod oracle;
 mod pieces;
 mod roles;
 

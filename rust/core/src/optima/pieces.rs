@@ -10,7 +10,9 @@ pub struct Piece {
     /// Its `vertices` are sets of the whole problem.
     pub problem: Problem,
     pub optimum: Vec<SetId>,
-    cost: Cost,
+    pub cost: Cost,
+    /// What it took to solve.
+    pub work: u64,
 }
 
 pub struct Pieces {
@@ -25,9 +27,12 @@ impl Pieces {
         let (forced, mut problems) = if problem.links.is_some() {
             (Vec::new(), vec![Problem { vertices: problem.cover.members.ids().collect(), ..problem.clone() }])
         } else {
-            let (reduced, lifting) = reduce(&problem.cover, &Rule::LOSSLESS, control).ok_or(Unanswered::Infeasible)?;
-            let piece = |(cover, sets): (_, Vec<SetId>)| {
-                Problem { cover, links: None, vertices: sets.iter().map(|&set| lifting.kept[set as usize]).collect() }
+            let (reduced, lifting) =
+                reduce(&problem.cover, &Rule::LOSSLESS, control).ok_or(Unanswered::Infeasible)?;
+            let piece = |(cover, sets): (_, Vec<SetId>)| Problem {
+                cover,
+                links: None,
+                vertices: sets.iter().map(|&set| lifting.kept[set as usize]).collect(),
             };
             (lifting.lift([]), reduced.into_components().into_iter().map(piece).collect())
         };
@@ -36,24 +41,11 @@ impl Pieces {
         problems.sort_by_key(|piece| piece.cover.size());
         let solved = |problem: Problem| match problem.solve(settings, control) {
             Outcome { lower: UNBOUNDED, .. } => Err(Unanswered::Infeasible),
-            Outcome { best: Some(optimum), upper, lower, .. } if upper == lower => Ok(Piece { problem, optimum, cost: upper }),
+            Outcome { best: Some(optimum), upper, lower, stats } if upper == lower => {
+                Ok(Piece { problem, optimum, cost: upper, work: stats.work })
+            }
             _ => Err(Unanswered::Stopped),
         };
         Ok(Self { forced, pieces: problems.into_iter().map(solved).collect::<Result<_, _>>()? })
-    }
-}
-
-impl Piece {
-    /// An optimum in which each set is required (`Some(true)`), barred or left open, if any.
-    pub fn optimum_with(&self, fixed: &[Option<bool>], settings: &Settings, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
-        let narrowed = self.problem.with_fixed(fixed);
-        let known = self.problem.cover.flags(&self.optimum);
-        let initial = narrowed.cover.members.ids().filter(|&set| known[narrowed.vertices[set as usize] as usize]).collect();
-        let outcome = narrowed.solve(&Settings { decide: Some(self.cost), initial: Some(initial), ..settings.clone() }, control);
-        match outcome.best {
-            Some(sets) if outcome.upper <= self.cost => Ok(Some(narrowed.named(&sets))),
-            _ if outcome.lower > self.cost => Ok(None),
-            _ => Err(Unanswered::Stopped),
-        }
     }
 }

@@ -1,8 +1,9 @@
 //! Whether each set is in all, some or none of the optima, without listing them.
 
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
 
 use super::Unanswered;
+use super::oracle::Oracle;
 use super::pieces::{Piece, Pieces};
 use crate::solve::Settings;
 use crate::variants::Problem;
@@ -30,7 +31,8 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
         return;
     }
     for &set in optimum {
-        let own: Vec<u32> = cover.members[set].iter().copied().filter(|&element| counts[element as usize] == 1).collect();
+        let own: Vec<u32> =
+            cover.members[set].iter().copied().filter(|&element| counts[element as usize] == 1).collect();
         for &other in own.first().map_or(&[][..], |&element| &cover.owners[element]) {
             if other != set
                 && cover.cost(other) == cover.cost(set)
@@ -44,26 +46,33 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     }
 }
 
-/// Each set that has been seen on one side only takes one solve, with it fixed on the other.
+/// Each set that has been seen on one side only takes one question, with it fixed on the other.
 fn settle(piece: &Piece, settings: &Settings, control: &Control) -> Result<Vec<u8>, Unanswered> {
     let count = piece.problem.cover.sets();
     let seen: Vec<AtomicU8> = (0..count).map(|_| AtomicU8::new(0)).collect();
     witness(&piece.problem, &piece.optimum, &seen);
-    let stopped = AtomicBool::new(false);
-    control.for_each(if count > 32 { settings.threads } else { 1 }, count, |set| {
-        let sides = seen[set].load(Relaxed);
-        if sides == SEEN_IN | SEEN_OUT || stopped.load(Relaxed) {
-            return;
-        }
-        let mut fixed = vec![None; count];
-        fixed[set] = Some(sides == SEEN_OUT);
-        let settings = Settings { threads: 1, seed: set as u64, ..settings.clone() };
-        match piece.optimum_with(&fixed, &settings, control) {
-            Ok(found) if !control.stopped() => found.iter().for_each(|optimum| witness(&piece.problem, optimum, &seen)),
-            _ => stopped.store(true, Relaxed),
+    let (models, next, stopped) =
+        (piece.models(settings, control), AtomicUsize::new(0), AtomicBool::new(false));
+    control.on_threads(if count > 32 { settings.threads } else { 1 }, |_| {
+        let (mut oracle, settings) =
+            (Oracle::new(piece, models.as_ref()), Settings { threads: 1, ..settings.clone() });
+        for set in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&set| set < count) {
+            let sides = seen[set].load(Relaxed);
+            if sides != SEEN_IN | SEEN_OUT {
+                let Ok(found) =
+                    oracle.optimum_with(piece, &[(set as SetId, sides == SEEN_OUT)], &settings, control)
+                else {
+                    return stopped.store(true, Relaxed);
+                };
+                found.iter().for_each(|optimum| witness(&piece.problem, optimum, &seen));
+            }
         }
     });
-    if stopped.into_inner() { Err(Unanswered::Stopped) } else { Ok(seen.into_iter().map(AtomicU8::into_inner).collect()) }
+    if stopped.into_inner() {
+        Err(Unanswered::Stopped)
+    } else {
+        Ok(seen.into_iter().map(AtomicU8::into_inner).collect())
+    }
 }
 
 /// The role of each set of `problem`.

@@ -44,11 +44,11 @@ impl Goal for Witness {
 /// What is left of the vertices `part` once supports are fixed and leaves left out, and the
 /// vertex behind each set. `part` is a union of components.
 pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Cover, Vec<Vertex>) {
-    let mut free: Vec<Vertex> = part.iter().copied().filter(|&vertex| roles[vertex as usize] == Role::Other).collect();
+    let mut free: Vec<Vertex> =
+        part.iter().copied().filter(|&vertex| roles[vertex as usize] == Role::Other).collect();
     free.sort_unstable();
     if free.len() == graph.vertices() {
-        let (members, owners) = (graph.reach.clone(), graph.reach.clone());
-        return (Cover { members, owners, costs: vec![1; free.len()], conflicts: None }, free);
+        return (Cover::symmetric(&graph.reach, vec![1; free.len()]), free);
     }
     let local = crate::cover::positions(&free, graph.vertices());
     let rows = free.iter().map(|&vertex| &graph.reach[vertex]);
@@ -87,7 +87,8 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
     for index in order {
         let (part, shape) = (&parts[index], &shapes[index as usize]);
         // No set is smaller than `low`, and one of size `high` is known.
-        let (mut low, mut high) = (shape.lower_bound(), part.iter().filter(|&&vertex| chosen[vertex as usize]).count());
+        let (mut low, mut high) =
+            (shape.lower_bound(), part.iter().filter(|&&vertex| chosen[vertex as usize]).count());
         if low == high || control.stopped() {
             continue;
         }
@@ -96,7 +97,10 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
         let mut ranks = priority_list(&cover, |set| chosen[free[set as usize] as usize]);
         while low < high {
             let (size, started) = ((low + high) / 2, control.elapsed());
-            let goal = Witness { below: AtomicU64::new((size - shape.supports + 1) as Cost), sets: Mutex::default() };
+            let goal = Witness {
+                below: AtomicU64::new((size - shape.supports + 1) as Cost),
+                sets: Mutex::default(),
+            };
             let search = Search::new(&matrix, &ranks, vec![Subtree::whole(&matrix)], threads);
             search.finish(&goal, control);
             let (found, exhausted) = (goal.sets.into_inner(), search.is_exhausted());
@@ -104,7 +108,8 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
             drop(search);
             if let Some(sets) = found {
                 let sets = greedy::prune(&cover, sets);
-                part.iter().for_each(|&vertex| chosen[vertex as usize] = roles[vertex as usize] == Role::Support);
+                part.iter()
+                    .for_each(|&vertex| chosen[vertex as usize] = roles[vertex as usize] == Role::Support);
                 sets.iter().for_each(|&set| chosen[free[set as usize] as usize] = true);
                 upper -= high - (shape.supports + sets.len());
                 high = shape.supports + sets.len();

@@ -107,10 +107,13 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
     let roles = roles(graph);
     let lower: usize = shapes(graph, &roles, 0, control).1.iter().map(|shape| shape.lower_bound()).sum();
     let everything: Vec<Vertex> = graph.reach.ids().collect();
-    let supports: Vec<Vertex> = graph.reach.ids().filter(|&vertex| roles[vertex as usize] == Role::Support).collect();
+    let supports: Vec<Vertex> =
+        graph.reach.ids().filter(|&vertex| roles[vertex as usize] == Role::Support).collect();
     let (cover, free) = residue(graph, &roles, &everything);
     let matrix = Matrix::new(&cover, options.isa);
-    let whole = |picks: &[SetId]| supports.iter().copied().chain(picks.iter().map(|&set| free[set as usize])).collect::<Vec<_>>();
+    let whole = |picks: &[SetId]| {
+        supports.iter().copied().chain(picks.iter().map(|&set| free[set as usize])).collect::<Vec<_>>()
+    };
     let publish = |picks: &[SetId]| {
         let best = whole(picks);
         let size = best.len();
@@ -130,12 +133,14 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
     control.on_threads(threads, |thread| {
         let rng = fastrand::Rng::with_seed(options.seed.wrapping_add(thread as u64));
         let buckets = vec![Vec::new(); cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1];
-        let mut extension = Extension { cover: &cover, matrix: &matrix, rng, buckets, picks: Vec::new(), most: 0 };
+        let mut extension =
+            Extension { cover: &cover, matrix: &matrix, rng, buckets, picks: Vec::new(), most: 0 };
         let mut pool: Vec<SetId> = Vec::new();
         while !control.stopped() {
             let mut shared = progress.lock();
             let (best, turn) = (shared.picks.clone(), shared.bases_since_gain);
-            let out_of_bases = shared.bases >= options.max_bases || (options.rule == BaseRule::First && turn > 0);
+            let out_of_bases =
+                shared.bases >= options.max_bases || (options.rule == BaseRule::First && turn > 0);
             if out_of_bases || supports.len() + best.len() <= lower {
                 return;
             }
@@ -149,7 +154,11 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
                 rule => rule,
             };
             pool.clear();
-            if rule == BaseRule::Random { pool.extend(cover.members.ids()) } else { pool.extend(best.iter()) }
+            if rule == BaseRule::Random {
+                pool.extend(cover.members.ids())
+            } else {
+                pool.extend(best.iter())
+            }
             let len = base_len(&best);
             for at in 0..if rule == BaseRule::First { 0 } else { len } {
                 let other = extension.rng.usize(at..pool.len());
@@ -164,7 +173,12 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
                 if picks.len() < shared.picks.len() {
                     let (beta, size) = (supports.len() + len, supports.len() + picks.len());
                     let bases = std::mem::take(&mut shared.bases_since_gain);
-                    shared.improvements.push(Improvement { beta, bases, seconds: control.elapsed().as_secs_f64(), size });
+                    shared.improvements.push(Improvement {
+                        beta,
+                        bases,
+                        seconds: control.elapsed().as_secs_f64(),
+                        size,
+                    });
                     publish(&picks);
                     shared.picks = Arc::new(picks);
                 }

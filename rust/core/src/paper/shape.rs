@@ -41,7 +41,12 @@ pub struct Shape {
 impl Shape {
     /// n/(Δ+1), 2r/3, (d+1)/3 and the supports, each rounded up.
     pub fn lower_bounds(&self) -> [usize; 4] {
-        [self.vertices.div_ceil(self.max_degree + 1), (2 * self.radius).div_ceil(3), (self.diameter + 1).div_ceil(3), self.supports]
+        [
+            self.vertices.div_ceil(self.max_degree + 1),
+            (2 * self.radius).div_ceil(3),
+            (self.diameter + 1).div_ceil(3),
+            self.supports,
+        ]
     }
 
     pub fn lower_bound(&self) -> usize {
@@ -58,7 +63,15 @@ pub fn shapes(graph: &Graph, roles: &[Role], work: usize, control: &Control) -> 
         let count = |role| part.iter().filter(|&&vertex| roles[vertex as usize] == role).count();
         let (radius, diameter, exact) = ruler.extremes(part, control);
         let max_degree = part.iter().map(|&vertex| graph.degree(vertex)).max().unwrap_or(0);
-        Shape { vertices: part.len(), max_degree, supports: count(Role::Support), leaves: count(Role::Leaf), radius, diameter, exact }
+        Shape {
+            vertices: part.len(),
+            max_degree,
+            supports: count(Role::Support),
+            leaves: count(Role::Leaf),
+            radius,
+            diameter,
+            exact,
+        }
     };
     let shapes = parts.rows().map(shape).collect();
     (parts, shapes)
@@ -108,7 +121,8 @@ impl Ruler<'_> {
             }
             let (lows, highs) = (ranges.iter().map(|range| range.0), ranges.iter().map(|range| range.1));
             let (radius, diameter) = (lows.clone().fold(NONE, u32::min), lows.fold(0, u32::max));
-            let (radius_known, diameter_known) = (highs.clone().min() == Some(radius), highs.max() == Some(diameter));
+            let (radius_known, diameter_known) =
+                (highs.clone().min() == Some(radius), highs.max() == Some(diameter));
             let exact = radius_known && diameter_known;
             if exact || (round >= 2 && (self.work == 0 || control.stopped())) {
                 return (radius.max(diameter.div_ceil(2)) as usize, diameter as usize, exact);

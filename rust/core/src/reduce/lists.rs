@@ -13,7 +13,12 @@ struct Span {
     len: u32,
     /// How many of the items are alive.
     live: u32,
-    queued: bool,
+    /// A bit for each item, hashed: a list that lacks a bit cannot hold the item.
+    signature: u32,
+}
+
+fn signature(items: &[u32]) -> u32 {
+    items.iter().fold(0, |bits, item| bits | 1 << (item.wrapping_mul(0x9e37_79b9) >> 27))
 }
 
 /// Sorted lists, from which dead items are dropped only when a list is next read whole.
@@ -21,6 +26,7 @@ pub struct Lists {
     spans: Vec<Span>,
     items: Vec<u32>,
     pub alive: Vec<bool>,
+    queued: Vec<bool>,
     short_due: VecDeque<u32>,
     long_due: VecDeque<u32>,
 }
@@ -28,11 +34,17 @@ pub struct Lists {
 impl Lists {
     /// Every list starts out due for a look.
     pub fn new(rows: &Csr) -> Self {
-        let span = |ends: &[u32]| Span { start: ends[0], len: ends[1] - ends[0], live: ends[1] - ends[0], queued: false };
+        let span = |(row, &start): (&[u32], _)| Span {
+            start,
+            len: row.len() as u32,
+            live: row.len() as u32,
+            signature: signature(row),
+        };
         let mut lists = Self {
-            spans: rows.starts().windows(2).map(span).collect(),
+            spans: rows.rows().zip(rows.starts()).map(span).collect(),
             items: rows.items().to_vec(),
             alive: vec![true; rows.len()],
+            queued: vec![false; rows.len()],
             short_due: VecDeque::with_capacity(rows.len()),
             long_due: VecDeque::new(),
         };
@@ -68,7 +80,7 @@ impl Lists {
                 list[kept] = list[at];
                 kept += usize::from(other.is_alive(list[at]));
             }
-            span.len = span.live;
+            (span.len, span.signature) = (span.live, signature(&list[..kept]));
         }
         &list[..span.len as usize]
     }
@@ -76,17 +88,15 @@ impl Lists {
     /// Marks a list as due for another look.
     #[inline]
     pub fn touch(&mut self, id: u32) {
-        let span = &mut self.spans[id as usize];
-        if !span.queued {
-            span.queued = true;
-            if span.live as usize > LONG { &mut self.long_due } else { &mut self.short_due }.push_back(id);
+        if !std::mem::replace(&mut self.queued[id as usize], true) {
+            if self.live(id) > LONG { &mut self.long_due } else { &mut self.short_due }.push_back(id);
         }
     }
 
     pub fn next_due(&mut self, long: bool) -> Option<u32> {
         loop {
             let id = if long { &mut self.long_due } else { &mut self.short_due }.pop_front()?;
-            self.spans[id as usize].queued = false;
+            self.queued[id as usize] = false;
             if self.is_alive(id) {
                 return Some(id);
             }
@@ -117,7 +127,8 @@ impl Lists {
         }
         self.items[start..].sort_unstable();
         let len = (self.items.len() - start) as u32;
-        self.spans[id as usize] = Span { start: start as u32, len, live: len, ..old };
+        self.spans[id as usize] =
+            Span { start: start as u32, len, live: len, signature: signature(&self.items[start..]) };
         self.touch(id);
     }
 
@@ -128,15 +139,25 @@ impl Lists {
 
     /// Fills `found` with lists other than `id` that hold all its live items, of which it has
     /// some. Stops at the first that `enough` accepts, and returns the work done.
-    pub fn supersets(&mut self, id: u32, other: &mut Lists, found: &mut Vec<u32>, enough: impl Fn(u32) -> bool) -> usize {
+    pub fn supersets(
+        &mut self,
+        id: u32,
+        other: &mut Lists,
+        found: &mut Vec<u32>,
+        enough: impl Fn(u32) -> bool,
+    ) -> usize {
         self.clean(id, other);
-        let small = self.raw(id);
+        let (small, bits) = (self.raw(id), self.spans[id as usize].signature);
         let rarest = small.iter().copied().min_by_key(|&item| other.live(item)).expect("a live item");
         let mut work = small.len();
         found.clear();
         for &candidate in other.clean(rarest, self) {
             work += 1;
-            if candidate != id && self.live(candidate) >= small.len() && contains_all(self.raw(candidate), small, &mut work) {
+            let span = &self.spans[candidate as usize];
+            // One test that nearly always fails lets the loads of many candidates overlap.
+            let possible =
+                (candidate != id) & (bits & !span.signature == 0) & (span.live as usize >= small.len());
+            if possible && contains_all(self.raw(candidate), small, &mut work) {
                 found.push(candidate);
                 if enough(candidate) {
                     break;

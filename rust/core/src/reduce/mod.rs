@@ -4,6 +4,8 @@ mod lists;
 mod rules;
 mod trail;
 
+use rustc_hash::FxHashMap;
+
 use lists::{LONG, Lists};
 use trail::Trail;
 
@@ -17,18 +19,20 @@ pub enum Rule {
     DominatedSet,
     CheaperUnion,
     Pendant,
+    TwinPendants,
     Fold,
     Chain,
     Swap,
 }
 
 impl Rule {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::ForcedPick,
         Self::DominatedElement,
         Self::DominatedSet,
         Self::CheaperUnion,
         Self::Pendant,
+        Self::TwinPendants,
         Self::Fold,
         Self::Chain,
         Self::Swap,
@@ -44,6 +48,7 @@ impl Rule {
             Self::DominatedSet => "dominated_set",
             Self::CheaperUnion => "cheaper_union",
             Self::Pendant => "pendant",
+            Self::TwinPendants => "twin_pendants",
             Self::Fold => "fold",
             Self::Chain => "chain",
             Self::Swap => "swap",
@@ -86,10 +91,22 @@ struct Reducer<'a> {
     trail: Trail,
     found: Vec<u32>,
     marked: Vec<bool>,
+    /// For a set, a pendant that was seen to hang from it.
+    pendants: FxHashMap<SetId, SetId>,
 }
 
 /// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
 pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
+    reduced(cover, rules, control).finish()
+}
+
+/// As [`reduce`], but also `None` if the run has stopped, which saves building what is left.
+pub(crate) fn reduce_in_time(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
+    let reducer = reduced(cover, rules, control);
+    if control.stopped() { None } else { reducer.finish() }
+}
+
+fn reduced<'a>(cover: &'a Cover, rules: &[Rule], control: &Control) -> Reducer<'a> {
     let mut reducer = Reducer {
         original: cover,
         sets: Lists::new(&cover.members),
@@ -102,10 +119,11 @@ pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover
         offset: 0,
         trail: Trail::default(),
         found: Vec::new(),
+        pendants: FxHashMap::default(),
         marked: vec![false; cover.sets()],
     };
     reducer.run(control);
-    reducer.finish()
+    reducer
 }
 
 impl Reducer<'_> {
@@ -176,8 +194,11 @@ impl Reducer<'_> {
         };
         let conflicts = self.original.conflicts.as_ref().map(|_| kept.iter().map(live_rivals).collect());
         let costs = kept.iter().map(|&set| self.costs[set as usize]).collect();
-        let cover = Cover { members: owners.transposed(kept.len()), owners, costs, conflicts: None };
+        let cover = Cover::from_sorted_owners(owners, costs);
         let Self { offset, applied, trail, .. } = self;
-        Some((cover.with_conflicts(conflicts), Lifting { offset, kept, applied, original_sets: local.len(), trail }))
+        Some((
+            cover.with_conflicts(conflicts),
+            Lifting { offset, kept, applied, original_sets: local.len(), trail },
+        ))
     }
 }

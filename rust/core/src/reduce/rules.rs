@@ -78,7 +78,11 @@ impl Reducer<'_> {
             return;
         }
         self.spend(self.sets.live(set));
-        if self.may(Rule::DominatedSet) && self.cost(set) == 0 && self.sets.live(set) > 0 && !self.has_rivals(set) {
+        if self.may(Rule::DominatedSet)
+            && self.cost(set) == 0
+            && self.sets.live(set) > 0
+            && !self.has_rivals(set)
+        {
             // A free set that shuts nothing out can join any cover.
             self.note(Rule::ForcedPick);
             self.take(set);
@@ -102,7 +106,8 @@ impl Reducer<'_> {
         }
         let (costs, plain) = (&self.costs, self.original.conflicts.is_none());
         let cheap = |other: SetId| costs[other as usize] <= costs[set as usize];
-        let work = self.sets.supersets(set, &mut self.elements, &mut self.found, |other| plain && cheap(other));
+        let work =
+            self.sets.supersets(set, &mut self.elements, &mut self.found, |other| plain && cheap(other));
         let no_new_rival = |other: SetId| {
             let (own, theirs) = (self.original.rivals(set), self.original.rivals(other));
             theirs.len() <= 16 * LONG
@@ -140,18 +145,55 @@ impl Reducer<'_> {
         true
     }
 
-    /// Tries the rules that exchange sets, which conflicts would make unsafe.
+    /// The set's one element and that element's other owner, if that is the set's one rival.
+    fn hangs_from(&mut self, set: SetId) -> Option<(ElementId, SetId)> {
+        if !self.sets.is_alive(set) || self.sets.live(set) != 1 || self.original.rivals(set).len() > LONG {
+            return None;
+        }
+        let element = self.sets.clean(set, &self.elements)[0];
+        let hub = self.partner(element, set)?;
+        let live_rivals = self.original.rivals(set).iter().filter(|&&rival| self.sets.is_alive(rival));
+        live_rivals.eq([&hub]).then_some((element, hub))
+    }
+
+    /// Two sets that hang from one hub are both needed without it and neither with it, so one can
+    /// stand for both. With conflicts, this is what is left of the rules for leaves.
+    fn twin_pendants(&mut self, set: SetId) {
+        let Some((element, hub)) = self.hangs_from(set) else { return };
+        match self.pendants.get(&hub).copied() {
+            Some(twin) if twin != set && self.hangs_from(twin).is_some_and(|(_, theirs)| theirs == hub) => {
+                self.note(Rule::TwinPendants);
+                self.costs[twin as usize] += self.cost(set);
+                self.unit_costs = false;
+                self.trail.push(Step::TakeWith { set, with: twin });
+                self.drop_element(element);
+                self.drop_set(set);
+            }
+            _ => {
+                self.pendants.insert(hub, set);
+            }
+        }
+    }
+
+    /// Tries the rules that exchange sets, most of which conflicts would make unsafe.
     pub(super) fn rewrite_around(&mut self, set: SetId) {
+        if self.may(Rule::TwinPendants) && self.original.conflicts.is_some() {
+            self.twin_pendants(set);
+        }
         if !self.sets.is_alive(set) || self.original.conflicts.is_some() || self.sets.live(set) > LONG {
             return;
         }
         let roomy = self.sets.has_room() && self.elements.has_room();
         let rewritten = match *self.sets.clean(set, &self.elements) {
             [only] => self.may(Rule::Pendant) && self.pendant(set, only),
-            [one, two] => roomy && self.may(Rule::Fold) && (self.fold(set, one, two) || self.fold(set, two, one)),
+            [one, two] => {
+                roomy && self.may(Rule::Fold) && (self.fold(set, one, two) || self.fold(set, two, one))
+            }
             [a, b, c] => {
                 let orders = [[a, b, c], [b, a, c], [a, c, b]];
-                roomy && self.may(Rule::Chain) && orders.into_iter().any(|order| self.chain(set, order).is_some())
+                roomy
+                    && self.may(Rule::Chain)
+                    && orders.into_iter().any(|order| self.chain(set, order).is_some())
             }
             _ => false,
         };
@@ -164,7 +206,8 @@ impl Reducer<'_> {
     /// `set` covers one element, which has one dearer owner more. Pay for `set` now and refund it
     /// in the cost of the other.
     fn pendant(&mut self, set: SetId, element: ElementId) -> bool {
-        let Some(other) = self.partner(element, set).filter(|&other| self.cost(other) > self.cost(set)) else {
+        let Some(other) = self.partner(element, set).filter(|&other| self.cost(other) > self.cost(set))
+        else {
             return false;
         };
         self.note(Rule::Pendant);
@@ -184,11 +227,15 @@ impl Reducer<'_> {
         let Some(single) = self.partner(narrow, set) else { return false };
         let (cost, fan) = (self.cost(set), self.elements.live(wide) - 1);
         let copied = self.sets.live(single) - 1;
-        if self.cost(single) != cost || fan == 0 || (fan - 1) * copied > fan + crate::tune!("GROW", 3.0) as usize || fan > LONG {
+        if self.cost(single) != cost || fan == 0 || (fan - 1) * copied > fan + 3 || fan > LONG {
             return false;
         }
-        let heirs: Vec<SetId> = self.elements.clean(wide, &self.sets).iter().copied().filter(|&s| s != set).collect();
-        if heirs.contains(&single) || heirs.iter().all(|&heir| self.cost(heir) > cost) || !self.affords_merge(single, &heirs) {
+        let heirs: Vec<SetId> =
+            self.elements.clean(wide, &self.sets).iter().copied().filter(|&s| s != set).collect();
+        if heirs.contains(&single)
+            || heirs.iter().all(|&heir| self.cost(heir) > cost)
+            || !self.affords_merge(single, &heirs)
+        {
             return false;
         }
         self.note(Rule::Fold);
@@ -206,8 +253,9 @@ impl Reducer<'_> {
         if !self.affords(self.sets.live(from)) {
             return false;
         }
-        let moved = self.sets.clean(from, &self.elements).iter().map(|&e| self.elements.live(e)).sum::<usize>()
-            + heirs.iter().map(|&heir| self.sets.live(heir)).sum::<usize>();
+        let moved =
+            self.sets.clean(from, &self.elements).iter().map(|&e| self.elements.live(e)).sum::<usize>()
+                + heirs.iter().map(|&heir| self.sets.live(heir)).sum::<usize>();
         // Moved lists take new memory, so they weigh more than lists that are only read.
         let affordable = moved <= LONG || self.affords(16 * moved);
         self.spend(if affordable && moved > LONG { 16 * moved } else { self.sets.live(from) });
@@ -255,7 +303,8 @@ impl Reducer<'_> {
             if self.sets.live(link) > LONG {
                 return None;
             }
-            let outside: Vec<ElementId> = self.sets.clean(link, &self.elements).iter().copied().filter(|&e| e != middle).collect();
+            let outside: Vec<ElementId> =
+                self.sets.clean(link, &self.elements).iter().copied().filter(|&e| e != middle).collect();
             if !contains_all(self.sets.raw(end), &outside, &mut 0) {
                 return None;
             }
@@ -287,10 +336,14 @@ impl Reducer<'_> {
         let is_spare = |&partner: &SetId| {
             let covered_otherwise = |&element: &ElementId| {
                 let mut owners = self.elements.raw(element).iter().take(LONG);
-                !self.elements.is_alive(element) || owners.any(|&owner| owner != partner && self.marked[owner as usize])
+                !self.elements.is_alive(element)
+                    || owners.any(|&owner| owner != partner && self.marked[owner as usize])
             };
             let elements = self.sets.raw(partner);
-            partner != set && self.cost(partner) >= self.cost(set) && elements.len() <= 2 * LONG && elements.iter().all(covered_otherwise)
+            partner != set
+                && self.cost(partner) >= self.cost(set)
+                && elements.len() <= 2 * LONG
+                && elements.iter().all(covered_otherwise)
         };
         let replaceable = self.found.iter().any(is_spare);
         self.found.iter().for_each(|&member| self.marked[member as usize] = false);

@@ -6,11 +6,20 @@ use crate::SetId;
 pub enum Step {
     Take(SetId),
     /// Take `set` unless `unless` is taken.
-    TakeUnless { set: SetId, unless: SetId },
+    TakeUnless {
+        set: SetId,
+        unless: SetId,
+    },
     /// Take `set` if `with` is taken.
-    TakeWith { set: SetId, with: SetId },
+    TakeWith {
+        set: SetId,
+        with: SetId,
+    },
     /// Take one set of a contracted chain: the one that lies three steps from a taken end.
-    Chain { ends: [SetId; 2], links: [SetId; 3] },
+    Chain {
+        ends: [SetId; 2],
+        links: [SetId; 3],
+    },
 }
 
 #[derive(Clone, Debug, Default)]

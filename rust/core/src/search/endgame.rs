@@ -65,7 +65,12 @@ fn last_pick<V: Vector>(matrix: &Matrix, open: &[u64], allowed: &[u64], taken: S
 
 /// Two allowed sets, perhaps the same, that cover `open`, which is not empty.
 #[inline(always)]
-pub fn two_picks<V: Vector>(matrix: &Matrix, open: &[u64], allowed: &[u64], work: &mut u64) -> Option<[SetId; 2]> {
+pub fn two_picks<V: Vector>(
+    matrix: &Matrix,
+    open: &[u64],
+    allowed: &[u64],
+    work: &mut u64,
+) -> Option<[SetId; 2]> {
     let mut voters = abstentions(matrix.elements as u32);
     let seats = if bits::count(open) >= 28 { 31 } else { 15 };
     for (seat, element) in voters[..seats].iter_mut().zip(bits::ones(open)) {
@@ -74,7 +79,8 @@ pub fn two_picks<V: Vector>(matrix: &Matrix, open: &[u64], allowed: &[u64], work
     for block in 0..open.len().div_ceil(4) {
         *work += 30;
         let rows = matrix.owner_block(block);
-        let vote = if seats == 31 { majority::<V>(rows, &voters[..31]) } else { majority::<V>(rows, &voters[..15]) };
+        let vote =
+            if seats == 31 { majority::<V>(rows, &voters[..31]) } else { majority::<V>(rows, &voters[..15]) };
         let strong = vote.and(V::load(&lane_of(allowed, block)));
         if strong.is_zero() {
             continue;
@@ -234,7 +240,9 @@ impl ThreePicks<'_> {
             }
             transpose::<V>(square);
             block.rows[64] = Lane([!0; 4]);
-            for (group, table) in block.tables.0.as_chunks_mut::<4>().0.chunks_exact_mut(1 << GROUP_BITS).enumerate() {
+            for (group, table) in
+                block.tables.0.as_chunks_mut::<4>().0.chunks_exact_mut(1 << GROUP_BITS).enumerate()
+            {
                 for bit in 0..GROUP_BITS {
                     let row = V::load(&block.rows[group * GROUP_BITS + bit]);
                     for mask in 0..1 << bit {
@@ -283,7 +291,8 @@ impl ThreePicks<'_> {
         *self.work += (3 * count * blocks) as u64;
         for (index, block) in self.tables.blocks[..blocks].iter().enumerate() {
             let mut next = 0;
-            while let Some(at) = matrix.isa.run(FirstCompletable { block, misses: &pair_misses[next..count] }) {
+            while let Some(at) = matrix.isa.run(FirstCompletable { block, misses: &pair_misses[next..count] })
+            {
                 let [first, second] = pairs[next + at].map(usize::from);
                 let thirds = block.covering::<V>(&pair_misses[next + at]).store();
                 let open = misses[first] & misses[second];

@@ -66,7 +66,13 @@ impl<'a> Expander<'a> {
 
     /// Examines the node that has `budget` left to cover `open` from `allowed`.
     #[inline(always)]
-    pub fn expand<V: Vector>(&mut self, open: &[u64], allowed: &mut [u64], budget: Cost, depth: usize) -> Verdict {
+    pub fn expand<V: Vector>(
+        &mut self,
+        open: &[u64],
+        allowed: &mut [u64],
+        budget: Cost,
+        depth: usize,
+    ) -> Verdict {
         let matrix = self.matrix;
         self.picks.clear();
         self.work += 40;
@@ -99,7 +105,8 @@ impl<'a> Expander<'a> {
         if picks > 3 || by_gain > HANDFUL {
             (options, rarest) = self.rarest(open, allowed);
         }
-        let priced = options > 1 && (!matrix.unit_costs || picks >= PRICED_PICKS) && self.is_worth_pricing(picks);
+        let priced =
+            options > 1 && (!matrix.unit_costs || picks >= PRICED_PICKS) && self.is_worth_pricing(picks);
         if priced {
             if !self.pricing.bound(matrix, open, allowed, budget, depth, &mut self.work) {
                 return Verdict::Barren;
@@ -275,7 +282,12 @@ impl<'a> Expander<'a> {
     }
 
     #[inline(always)]
-    fn three_picks<V: Vector>(&mut self, open: &[u64], allowed: &mut [u64], rated: bool) -> Option<[SetId; 3]> {
+    fn three_picks<V: Vector>(
+        &mut self,
+        open: &[u64],
+        allowed: &mut [u64],
+        rated: bool,
+    ) -> Option<[SetId; 3]> {
         let (matrix, words) = (self.matrix, open.len());
         if rated && self.picks.len() >= WIDE {
             if self.rarity.len() > 64 {

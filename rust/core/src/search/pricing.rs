@@ -41,7 +41,15 @@ impl Pricing {
     /// False if covering `open` must cost more than `budget`. Otherwise drops from `allowed` the
     /// sets whose reduced cost would lift the bound past it.
     #[inline(never)]
-    pub fn bound(&mut self, matrix: &Matrix, open: &[u64], allowed: &mut [u64], budget: Cost, depth: usize, work: &mut u64) -> bool {
+    pub fn bound(
+        &mut self,
+        matrix: &Matrix,
+        open: &[u64],
+        allowed: &mut [u64],
+        budget: Cost,
+        depth: usize,
+        work: &mut u64,
+    ) -> bool {
         let start = self.pass_down(matrix, depth);
         self.local.resize(matrix.elements, 0);
         self.reduced.resize(matrix.sets(), 0.0);

@@ -27,7 +27,13 @@ impl Goal for Cheapest<'_> {
 
 /// Searches `subtrees` for covers cheaper than `below` until `control` stops. Returns the best one
 /// found, and the subtrees that may still hold a cheaper one.
-pub fn search_slice(matrix: &Matrix, subtrees: Vec<Subtree>, below: Cost, threads: usize, control: &Control) -> (Option<Vec<SetId>>, Vec<Subtree>) {
+pub fn search_slice(
+    matrix: &Matrix,
+    subtrees: Vec<Subtree>,
+    below: Cost,
+    threads: usize,
+    control: &Control,
+) -> (Option<Vec<SetId>>, Vec<Subtree>) {
     let below = below.min(matrix.costs.iter().sum::<Cost>() + 1);
     let goal = Cheapest { matrix, best: Mutex::new((below, None)) };
     let search = Search::new(matrix, &[], subtrees, threads);

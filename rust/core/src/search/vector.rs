@@ -171,8 +171,10 @@ fn add<V: Vector>(a: V, b: V, c: V) -> (V, V) {
 
 #[inline(always)]
 fn count_of_7<V: Vector>(rows: &[Lane], at: &[u32]) -> [V; 3] {
-    let (a, twos_a) = add(V::load(&rows[at[0] as usize]), V::load(&rows[at[1] as usize]), V::load(&rows[at[2] as usize]));
-    let (b, twos_b) = add(V::load(&rows[at[3] as usize]), V::load(&rows[at[4] as usize]), V::load(&rows[at[5] as usize]));
+    let (a, twos_a) =
+        add(V::load(&rows[at[0] as usize]), V::load(&rows[at[1] as usize]), V::load(&rows[at[2] as usize]));
+    let (b, twos_b) =
+        add(V::load(&rows[at[3] as usize]), V::load(&rows[at[4] as usize]), V::load(&rows[at[5] as usize]));
     let (ones, twos_c) = add(a, b, V::load(&rows[at[6] as usize]));
     let (twos, fours) = add(twos_a, twos_b, twos_c);
     [ones, twos, fours]

@@ -14,6 +14,9 @@ use crate::reduce::Rule;
 use crate::search::Isa;
 use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
 
+/// Problems with more incidences than this take over a tenth of a second to reduce.
+const HUGE: usize = 500_000;
+
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub threads: usize,
@@ -88,7 +91,7 @@ impl Outcome {
     /// Checks the best of `kernel` and `fallback` against the original `cover`.
     pub fn of(cover: &Cover, kernel: &Kernel, fallback: Option<Vec<SetId>>, work: u64) -> Self {
         let lower = kernel.bounds().0;
-        let best = cheaper(cover, kernel.best(), fallback).map(|sets| greedy::prune(cover, sets));
+        let best = cheaper(cover, kernel.best().map(|sets| greedy::prune(cover, sets)), fallback);
         let upper = best.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
         assert!(best.as_ref().is_none_or(|sets| cover.is_solution(sets)), "the answer is not a cover");
         assert!(lower <= upper, "the lower bound exceeds a known cover");
@@ -103,7 +106,12 @@ impl Outcome {
         }
         let left = kernel.parts.iter().map(|part| part.cover.elements()).sum::<usize>();
         let stats = Stats {
-            rules: Rule::ALL.iter().map(|rule| rule.name()).zip(kernel.lifting.applied).filter(|&(_, count)| count > 0).collect(),
+            rules: Rule::ALL
+                .iter()
+                .map(|rule| rule.name())
+                .zip(kernel.lifting.applied)
+                .filter(|&(_, count)| count > 0)
+                .collect(),
             removed: (cover.sets() - kernel.lifting.kept.len(), cover.elements() - left),
             components: kernel.parts.len(),
             closed_by,
@@ -127,18 +135,46 @@ impl Kernel {
 
 /// The best cover that can be found before `control` stops, with a proved lower bound.
 pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
-    let given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets));
-    let given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
-    let Some(kernel) = Kernel::new(cover, settings, control).map(Arc::new) else {
-        return Outcome::infeasible();
+    let mut given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets));
+    // Reducing a huge problem takes long enough to want an answer before it.
+    let huge = cover.size() > HUGE && cover.conflicts.is_none();
+    if huge {
+        given = given.or_else(|| greedy::hasty(cover));
+    }
+    let mut given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
+    let publish = |lower: Cost, upper: Cost, best: &Option<Vec<SetId>>| {
+        if settings.public {
+            let best = best.clone();
+            control.set_snapshot(Arc::new(move || best.clone()));
+            control.report(lower, upper);
+        }
+    };
+    publish(0, given_cost, &given);
+    let may_give_up = huge && given.is_some();
+    if may_give_up && !control.stopped() {
+        given = given.map(|sets| greedy::prune(cover, sets));
+        given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
+    }
+    let floor = if may_give_up && !control.stopped() { greedy::packing_bound(cover) } else { 0 };
+    publish(floor, given_cost, &given);
+    let unreduced = |best| Outcome { best, upper: given_cost, lower: floor, stats: Stats::default() };
+    if may_give_up && control.stopped() {
+        return unreduced(given);
+    }
+    let Some(kernel) = Kernel::build(cover, settings, control, may_give_up).map(Arc::new) else {
+        // A problem with a cover has no kernel only if the run was stopped.
+        return if may_give_up { unreduced(given) } else { Outcome::infeasible() };
     };
     if settings.public {
         let (shared, given) = (kernel.clone(), given.clone());
-        control.set_snapshot(Arc::new(move || if shared.bounds().1 <= given_cost { shared.best() } else { given.clone() }));
-        control.report(kernel.bounds().0, kernel.bounds().1.min(given_cost));
+        control.set_snapshot(Arc::new(move || {
+            if shared.bounds().1 <= given_cost { shared.best() } else { given.clone() }
+        }));
+        control.report(kernel.bounds().0, kernel.bounds().1);
     }
     let work = kernel.run(0..kernel.parts.len(), settings, control);
-    let outcome = Outcome::of(cover, &kernel, given, work);
+    let mut outcome = Outcome::of(cover, &kernel, given, work);
+    outcome.lower = outcome.lower.max(floor);
     if settings.public {
         control.report(outcome.lower, outcome.upper);
     }

@@ -65,7 +65,8 @@ impl Features {
         let gap = (upper - lower.min(upper)) as f64;
         let far = gap > 8.0 * self.pick_cost;
         // Once the bounds have had time to settle, a wide gap means that no proof will come.
-        let settled = cores > 1_000 * size || (self.degree > 6.0 && self.binary < 0.1 && spent > 300 * size);
+        let tangled = self.degree > 6.0 && self.binary < 0.1;
+        let settled = if tangled { spent > 300 * size } else { cores > 1_000_000_000 + 1_000 * size };
         let hopeless = settled && gap > 30.0 * self.pick_cost && gap > 0.08 * upper as f64;
         let proof = if hopeless { 0.02 } else { 1.0 };
         let dense_pairs = self.binary == 1.0 && self.size >= self.sets * self.sets / 12;
@@ -73,9 +74,11 @@ impl Features {
         let (share, wait) = match engine {
             EngineKind::Greedy | EngineKind::Elsewhere => NEVER,
             EngineKind::Table if !self.conflicts => NEVER,
-            EngineKind::Table | EngineKind::Pareto if self.degree > 20.0 => NEVER,
+            EngineKind::Table | EngineKind::Pareto if self.degree > 20.0 || self.sets > 1_000_000 => NEVER,
             EngineKind::Table | EngineKind::Pareto if self.picks <= 8 => (0.1, 100_000 + 1_000 * size),
-            EngineKind::Table | EngineKind::Pareto if shallow => (if spent < 20_000_000 { 2.0 } else { 0.1 }, 30_000),
+            EngineKind::Table | EngineKind::Pareto if shallow => {
+                (if spent < 20_000_000 { 2.0 } else { 0.1 }, 30_000)
+            }
             EngineKind::Table | EngineKind::Pareto => (6.0 * proof, 0),
             EngineKind::Branching if shallow => (4.0 * proof, 0),
             EngineKind::Branching if self.picks <= 100 && !dense_pairs => (0.5 * proof, 0),
@@ -83,15 +86,21 @@ impl Features {
             EngineKind::Branching => NEVER,
             EngineKind::Clique if dense_pairs => (4.0, 0),
             EngineKind::Clique => (0.05, 20_000_000),
+            // Like the decompositions, it would take gigabytes for a bound that stays far off.
+            EngineKind::MaxSat if self.sets > 1_000_000 => NEVER,
             EngineKind::MaxSat if few => (0.02, 20_000_000),
-            EngineKind::MaxSat if shallow || dense_pairs => (if spent < 100_000_000 { 0.5 } else { 0.05 }, 2_000_000),
+            EngineKind::MaxSat if shallow || dense_pairs => {
+                (if spent < 100_000_000 { 0.5 } else { 0.05 }, 2_000_000)
+            }
             EngineKind::MaxSat => (2.0 * proof, 500_000),
             EngineKind::FlatMaxSat if shallow || !(80..50_000).contains(&self.sets) => NEVER,
             EngineKind::FlatMaxSat if self.binary > 0.5 && !dense_pairs => (2.0 * proof, 500_000),
             EngineKind::FlatMaxSat => (0.1 * proof, 50_000_000),
             EngineKind::Local if hopeless => (4.0, 0),
             // It is worth most while it still improves, and fades after that.
-            EngineKind::Local => ((spent as f64 / (4 * stale + 1) as f64).clamp(if far { 0.25 } else { 0.05 }, 1.0), 20_000),
+            EngineKind::Local => {
+                ((spent as f64 / (4 * stale + 1) as f64).clamp(if far { 0.25 } else { 0.05 }, 1.0), 20_000)
+            }
             EngineKind::Dual => (if shallow { 0.05 } else { 0.25 }, 200_000 + 100 * size),
             EngineKind::Windows if self.sets < 2_000 => NEVER,
             EngineKind::Windows if self.degree > 6.0 => (0.03, 100_000_000),

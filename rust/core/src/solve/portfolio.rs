@@ -43,12 +43,19 @@ pub struct Portfolio<'a> {
 impl<'a> Portfolio<'a> {
     pub fn new(task: Task<'a>, settings: &Settings) -> Self {
         let kinds = settings.engines.iter().filter(|kind| kind.applies(task.cover));
-        let entrants = kinds.map(|&kind| Entrant { kind, engine: Some(Arc::default()), clock: 0.0 }).collect();
+        let entrants =
+            kinds.map(|&kind| Entrant { kind, engine: Some(Arc::default()), clock: 0.0 }).collect();
         Self {
             task,
             features: Features::new(task.cover, task.board.best().as_deref()),
             forced: settings.engines.len() == 1,
-            race: Mutex::new(Race { entrants, spent: 0, last_gain: (task.board.upper(), 0), maxsat_spent: 0, now: 0.0 }),
+            race: Mutex::new(Race {
+                entrants,
+                spent: 0,
+                last_gain: (task.board.upper(), 0),
+                maxsat_spent: 0,
+                now: 0.0,
+            }),
         }
     }
 
@@ -62,7 +69,13 @@ impl<'a> Portfolio<'a> {
         if upper < race.last_gain.0 {
             race.last_gain = (upper, race.spent);
         }
-        let standing = Standing { lower, upper, spent: race.spent, stale: race.spent - race.last_gain.1, cores: race.maxsat_spent };
+        let standing = Standing {
+            lower,
+            upper,
+            spent: race.spent,
+            stale: race.spent - race.last_gain.1,
+            cores: race.maxsat_spent,
+        };
         let mut best = None;
         for (index, entrant) in race.entrants.iter_mut().enumerate() {
             let claim = self.features.claim(entrant.kind, &standing);
@@ -73,7 +86,11 @@ impl<'a> Portfolio<'a> {
                 entrant.clock = entrant.clock.max(race.now);
             }
             let key = (wait, entrant.clock + MIN_TURN as f64 / share);
-            if entrant.engine.is_some() && share > 0.0 && busy >> index & 1 == 0 && best.is_none_or(|(least, _, _)| key < least) {
+            if entrant.engine.is_some()
+                && share > 0.0
+                && busy >> index & 1 == 0
+                && best.is_none_or(|(least, _, _)| key < least)
+            {
                 best = Some((key, index, share));
             }
         }
@@ -109,7 +126,6 @@ impl<'a> Portfolio<'a> {
                 Turn::Worked(used) => used.max(1_000),
                 Turn::Busy | Turn::Done => 1_000,
             };
-            if crate::tune!("V", 0.0) > 1.0 { eprintln!("T {} {:?} {} {}", self.task.cover.sets(), kind, if let Turn::Worked(u) = outcome {u} else {0}, (self.task.control.elapsed() - started).as_nanos()); }
             let mut race = self.race.lock();
             race.spent += used;
             race.maxsat_spent += if kind == EngineKind::MaxSat { used } else { 0 };

@@ -33,7 +33,12 @@ struct Schedule<'a> {
 }
 
 /// Runs the engines until every one of `parts` is closed or a limit is met. Returns the work done.
-pub fn run<'a>(kernel: &'a Kernel, parts: impl Iterator<Item = usize>, settings: &'a Settings, control: &'a Control) -> u64 {
+pub fn run<'a>(
+    kernel: &'a Kernel,
+    parts: impl Iterator<Item = usize>,
+    settings: &'a Settings,
+    control: &'a Control,
+) -> u64 {
     let open = parts.filter(|&index| !kernel.parts[index].board.is_closed());
     let waiting: BinaryHeap<_> = open.map(|index| Reverse((0, index))).collect();
     let schedule = Schedule {
@@ -71,7 +76,8 @@ impl<'a> Schedule<'a> {
 
     fn advance(&self, index: usize) -> (&Portfolio<'a>, Turn) {
         let task = || self.kernel.parts[index].task(self.settings, self.control);
-        let portfolio = self.portfolios[index].get_or_init(|| Box::new(Portfolio::new(task(), self.settings)));
+        let portfolio =
+            self.portfolios[index].get_or_init(|| Box::new(Portfolio::new(task(), self.settings)));
         let turn = portfolio.advance();
         if let Turn::Worked(used) = turn {
             self.work.fetch_add(used, Relaxed);
@@ -92,7 +98,8 @@ impl<'a> Schedule<'a> {
                     let board = portfolio.task.board;
                     if !board.is_closed() && (stayed >= length || self.is_over()) {
                         // The gap in picks, roughly; its root keeps small gaps from starving.
-                        let gap = (board.upper() - board.lower().min(board.upper())) as f64 / board.upper().max(1) as f64;
+                        let gap = (board.upper() - board.lower().min(board.upper())) as f64
+                            / board.upper().max(1) as f64;
                         let weight = (1.0 + gap * portfolio.task.cover.sets() as f64).sqrt();
                         break Some(clock + 1 + (stayed as f64 / weight) as u64);
                     }
@@ -109,7 +116,9 @@ impl<'a> Schedule<'a> {
     /// Takes a turn on the least served of the components that other threads are on.
     fn help(&self) {
         let mut visited = self.visited.lock().clone();
-        visited.sort_by_cached_key(|&index| self.portfolios[index].get().map_or(0, |portfolio| portfolio.spent()));
+        visited.sort_by_cached_key(|&index| {
+            self.portfolios[index].get().map_or(0, |portfolio| portfolio.spent())
+        });
         if !visited.into_iter().any(|index| matches!(self.advance(index).1, Turn::Worked(_))) {
             std::thread::yield_now();
         }

@@ -18,7 +18,8 @@ pub fn decode(line: &[u8]) -> Result<(usize, Vec<[Vertex; 2]>), String> {
         [126, ..] => (1, 3),
         _ => (0, 1),
     };
-    let (size, data) = body[skip..].split_at_checked(len).ok_or("the line ends within the number of vertices")?;
+    let (size, data) =
+        body[skip..].split_at_checked(len).ok_or("the line ends within the number of vertices")?;
     let vertices = size.iter().fold(0u64, |value, byte| value << 6 | u64::from(byte - 63));
     if vertices > (SPARE_VERTICES + line.len()) as u64 {
         return Err(format!("{vertices} vertices are more than a line of {} bytes may declare", line.len()));
@@ -29,7 +30,10 @@ pub fn decode(line: &[u8]) -> Result<(usize, Vec<[Vertex; 2]>), String> {
     if body.len() == line.len() {
         let expected = (vertices * vertices.saturating_sub(1) / 2).div_ceil(6);
         if data.len() != expected {
-            return Err(format!("a graph6 line for {vertices} vertices has {expected} characters of edges, but this has {}", data.len()));
+            return Err(format!(
+                "a graph6 line for {vertices} vertices has {expected} characters of edges, but this has {}",
+                data.len()
+            ));
         }
         let pairs = (1..vertices as Vertex).flat_map(|b| (0..b).map(move |a| [a, b]));
         edges.extend(pairs.enumerate().filter(|&(at, _)| bit(at) == 1).map(|(_, pair)| pair));

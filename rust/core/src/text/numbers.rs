@@ -40,7 +40,8 @@ pub fn scan(text: &[u8], first_line: usize, syntax: Syntax<'_>) -> Result<Number
             tokens.next_if(|token| syntax.prefix.is_some_and(|letter| token.eq_ignore_ascii_case(&[letter])));
             for token in tokens {
                 make_room(&mut numbers.values, line)?;
-                let wrong = || TextError { line, message: format!("expected a number, found {}", quoted(token)) };
+                let wrong =
+                    || TextError { line, message: format!("expected a number, found {}", quoted(token)) };
                 numbers.values.push(number(token).ok_or_else(wrong)?);
             }
             make_room(&mut numbers.lengths, line)?;

@@ -29,7 +29,15 @@ pub struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(text: &'a [u8], first_line: usize, dialect: Dialect<'a>) -> Self {
-        Self { text, dialect, at: 0, line: first_line, fields: Vec::new(), start: (0, 0), doubtful_comment: None }
+        Self {
+            text,
+            dialect,
+            at: 0,
+            line: first_line,
+            fields: Vec::new(),
+            start: (0, 0),
+            doubtful_comment: None,
+        }
     }
 
     #[inline]
@@ -46,7 +54,8 @@ impl<'a> Rows<'a> {
 
     #[inline]
     fn ends_field(&self, byte: u8) -> bool {
-        byte == b'\n' || self.dialect.delimiter.map_or(matches!(byte, b' ' | b'\t'), |delimiter| byte == delimiter)
+        byte == b'\n'
+            || self.dialect.delimiter.map_or(matches!(byte, b' ' | b'\t'), |delimiter| byte == delimiter)
     }
 
     fn skip_line(&mut self) -> &'a [u8] {
@@ -61,7 +70,8 @@ impl<'a> Rows<'a> {
         let error = |message: &str| TextError { line, message: message.into() };
         loop {
             let rest = &self.text[self.at + 1..];
-            let len = memchr::memchr(b'"', rest).ok_or_else(|| error("a quote is never closed; is the file cut off?"))?;
+            let len = memchr::memchr(b'"', rest)
+                .ok_or_else(|| error("a quote is never closed; is the file cut off?"))?;
             field.extend_from_slice(&rest[..len]);
             self.line += memchr::memchr_iter(b'\n', &rest[..len]).count();
             self.at += len + 2;
@@ -73,12 +83,18 @@ impl<'a> Rows<'a> {
         if self.dialect.delimiter.is_some() {
             self.skip_blanks();
         }
-        if self.ends_field(self.peek()) { Ok(field.into()) } else { Err(error("text follows a closing quote; write a quote inside a label as \"\"")) }
+        if self.ends_field(self.peek()) {
+            Ok(field.into())
+        } else {
+            Err(error("text follows a closing quote; write a quote inside a label as \"\""))
+        }
     }
 
     fn skip_comment(&mut self) {
         let comment = self.skip_line();
-        let glued = comment.get(1).is_some_and(|next| !next.is_ascii_whitespace() && !self.dialect.comments.contains(next));
+        let glued = comment
+            .get(1)
+            .is_some_and(|next| !next.is_ascii_whitespace() && !self.dialect.comments.contains(next));
         let fields = comment.split(|&byte| self.ends_field(byte)).filter(|field| !field.is_empty()).count();
         if glued && (fields == 2 || (fields > 2 && self.dialect.delimiter.is_some())) {
             self.doubtful_comment.get_or_insert(self.line);
@@ -97,7 +113,10 @@ impl<'a> Rows<'a> {
             while self.peek() != b'\n' {
                 make_room(&mut self.fields, self.line)?;
                 // Attributes as NetworkX writes them, or a remark, after the two labels.
-                if self.dialect.delimiter.is_none() && self.fields.len() >= 2 && matches!(self.peek(), b'{' | b'#') {
+                if self.dialect.delimiter.is_none()
+                    && self.fields.len() >= 2
+                    && matches!(self.peek(), b'{' | b'#')
+                {
                     self.skip_line();
                     break;
                 }
@@ -124,8 +143,13 @@ impl<'a> Rows<'a> {
 /// The value of a label that is an integer written the one way that Python prints it.
 fn canonical_integer(field: &[u8]) -> Option<i64> {
     let digits = field.strip_prefix(b"-").unwrap_or(field);
-    let plain = digits.iter().all(u8::is_ascii_digit) && (1..=19).contains(&digits.len()) && (digits[0] != b'0' || field == b"0");
-    let value = i64::try_from(plain.then(|| digits.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0')))?).ok()?;
+    let plain = digits.iter().all(u8::is_ascii_digit)
+        && (1..=19).contains(&digits.len())
+        && (digits[0] != b'0' || field == b"0");
+    let value = i64::try_from(
+        plain.then(|| digits.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0')))?,
+    )
+    .ok()?;
     Some(if digits.len() < field.len() { -value } else { value })
 }
 
@@ -148,7 +172,7 @@ pub struct Pairs {
 /// Reads the two `columns` of every row as the ends of an edge.
 pub fn pairs(mut rows: Rows<'_>, columns: [usize; 2]) -> Result<Pairs, TextError> {
     let mut pairs = Pairs::default();
-    let mut places: Option<FxHashMap<Cow<'_, [u8]>, u32>> = None;
+    let mut places: Option<Places> = None;
     while rows.advance()? {
         let (line, width) = (rows.start.0, rows.fields.len());
         if pairs.ends.is_empty() {
@@ -159,7 +183,12 @@ pub fn pairs(mut rows: Rows<'_>, columns: [usize; 2]) -> Result<Pairs, TextError
         if width > pairs.widest.0 {
             pairs.widest = (width, line);
         }
-        if rows.fields.get(2).and_then(|field| field.first()).is_some_and(|&first| first.is_ascii_alphabetic() || first > 127) {
+        if rows
+            .fields
+            .get(2)
+            .and_then(|field| field.first())
+            .is_some_and(|&first| first.is_ascii_alphabetic() || first > 127)
+        {
             pairs.wordy.get_or_insert(line);
         }
         pairs.last_line = line;
@@ -167,7 +196,13 @@ pub fn pairs(mut rows: Rows<'_>, columns: [usize; 2]) -> Result<Pairs, TextError
         for column in columns {
             let Some(field) = rows.fields.get(column).filter(|field| !field.is_empty()) else {
                 let row = super::quoted(&rows.fields.join(&rows.dialect.delimiter.unwrap_or(b' ')));
-                return Err(TextError { line, message: format!("an edge needs two vertices, but {row} has none in column {}", column + 1) });
+                return Err(TextError {
+                    line,
+                    message: format!(
+                        "an edge needs two vertices, but {row} has none in column {}",
+                        column + 1
+                    ),
+                });
             };
             if places.is_none()
                 && let Some(value) = canonical_integer(field)
@@ -176,23 +211,43 @@ pub fn pairs(mut rows: Rows<'_>, columns: [usize; 2]) -> Result<Pairs, TextError
                 continue;
             }
             let places = places.get_or_insert_with(|| {
-                let mut places = FxHashMap::default();
-                pairs.ends.iter_mut().for_each(|end| *end = place(&mut places, &end.to_string().into_bytes().into()));
+                let mut places = Places::default();
+                pairs.ends.iter_mut().for_each(|end| *end = places.place(end.to_string().as_bytes()));
                 places
             });
-            pairs.ends.push(place(places, field));
+            pairs.ends.push(places.place(field));
         }
     }
     pairs.doubtful_comment = rows.doubtful_comment;
-    pairs.names = places.map(|places| {
-        let mut names = vec![String::new(); places.len()];
-        places.into_iter().for_each(|(name, at)| names[at as usize] = String::from_utf8_lossy(&name).into_owned());
-        names
-    });
+    pairs.names = places.map(|places| places.names);
     Ok(pairs)
 }
 
-fn place<'a>(places: &mut FxHashMap<Cow<'a, [u8]>, u32>, name: &Cow<'a, [u8]>) -> i64 {
-    let next = places.len() as u32;
-    i64::from(*places.entry(name.clone()).or_insert(next))
+/// Numbers labels in order of first appearance.
+#[derive(Default)]
+struct Places {
+    /// Short labels are their own keys, which spares each look-up a second cache miss.
+    short: FxHashMap<[u8; 12], u32>,
+    long: FxHashMap<Box<[u8]>, u32>,
+    names: Vec<String>,
+}
+
+impl Places {
+    fn place(&mut self, name: &[u8]) -> i64 {
+        let next = self.names.len() as u32;
+        let place = if name.len() < 12 {
+            let mut key = [name.len() as u8; 12];
+            key[..name.len()].copy_from_slice(name);
+            *self.short.entry(key).or_insert(next)
+        } else if let Some(&known) = self.long.get(name) {
+            known
+        } else {
+            self.long.insert(name.into(), next);
+            next
+        };
+        if place == next {
+            self.names.push(String::from_utf8_lossy(name).into_owned());
+        }
+        place.into()
+    }
 }

@@ -39,13 +39,19 @@ impl Problem {
         sets.iter().map(|&set| self.vertices[set as usize]).collect()
     }
 
-    /// The problem in which each set is required (`Some(true)`), barred or left open. Its
+    /// The problem in which each of `choices` is required or barred, as it says. Its
     /// `vertices` are the sets of this one.
-    pub(crate) fn with_fixed(&self, fixed: &[Option<bool>]) -> Self {
-        let kept: Vec<SetId> = self.cover.members.ids().filter(|&set| fixed[set as usize] != Some(false)).collect();
+    pub(crate) fn with_fixed(&self, choices: &[(SetId, bool)]) -> Self {
+        let mut fixed = vec![None; self.cover.sets()];
+        choices.iter().for_each(|&(set, taken)| fixed[set as usize] = Some(taken));
+        let kept: Vec<SetId> =
+            self.cover.members.ids().filter(|&set| fixed[set as usize] != Some(false)).collect();
         let local = positions(&kept, fixed.len());
-        let required: Vec<SetId> = kept.iter().copied().filter(|&set| fixed[set as usize] == Some(true)).collect();
-        let renumbered = |row: &[u32]| row.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect::<Vec<u32>>();
+        let required: Vec<SetId> =
+            kept.iter().copied().filter(|&set| fixed[set as usize] == Some(true)).collect();
+        let renumbered = |row: &[u32]| {
+            row.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect::<Vec<u32>>()
+        };
         let counts = self.cover.coverage(&required);
         let mut owners = Csr::default();
         for (row, _) in self.cover.owners.rows().zip(counts).filter(|&(_, count)| count == 0) {
@@ -54,7 +60,8 @@ impl Problem {
         required.iter().for_each(|&set| owners.push([local[set as usize]]));
         let restrict = |rows: &Csr| kept.iter().map(|&set| renumbered(&rows[set])).collect();
         let costs = kept.iter().map(|&set| self.cover.cost(set)).collect();
-        let cover = Cover::from_owners(&owners, costs).with_conflicts(self.cover.conflicts.as_ref().map(restrict));
+        let cover =
+            Cover::from_owners(&owners, costs).with_conflicts(self.cover.conflicts.as_ref().map(restrict));
         Self { cover, links: self.links.as_ref().map(restrict), vertices: kept }
     }
 }

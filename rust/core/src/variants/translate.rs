@@ -25,7 +25,16 @@ pub struct Variant {
 impl Default for Variant {
     fn default() -> Self {
         let (total, independent, connected) = (false, false, false);
-        Self { weights: None, distance: 1, total, independent, connected, targets: None, candidates: None, include: Vec::new() }
+        Self {
+            weights: None,
+            distance: 1,
+            total,
+            independent,
+            connected,
+            targets: None,
+            candidates: None,
+            include: Vec::new(),
+        }
     }
 }
 
@@ -66,7 +75,9 @@ impl Balls<'_> {
             }
             for at in rim.clone() {
                 let row = self.graph.reach[self.queue[at]].iter();
-                self.queue.extend(row.filter(|&&other| std::mem::replace(&mut self.seen[other as usize], centre) != centre));
+                self.queue.extend(
+                    row.filter(|&&other| std::mem::replace(&mut self.seen[other as usize], centre) != centre),
+                );
             }
             rim = rim.end..self.queue.len();
         }
@@ -77,7 +88,10 @@ impl Balls<'_> {
 
 impl Variant {
     fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
-        vertices.iter().map(|&vertex| self.weights.as_ref().map_or(1, |weights| weights[vertex as usize])).collect()
+        vertices
+            .iter()
+            .map(|&vertex| self.weights.as_ref().map_or(1, |weights| weights[vertex as usize]))
+            .collect()
     }
 
     /// The vertices that may be picked.
@@ -86,7 +100,8 @@ impl Variant {
         self.candidates.iter().flatten().for_each(|&vertex| open[vertex as usize] = true);
         if self.independent {
             let included = |vertex: Vertex| self.include.binary_search(&vertex).is_ok();
-            for (from, to) in graph.reach.pairs().filter(|(from, to)| from != to && !self.include.is_empty()) {
+            for (from, to) in graph.reach.pairs().filter(|(from, to)| from != to && !self.include.is_empty())
+            {
                 match (included(from), included(to)) {
                     (true, true) => return Err(Refusal::AdjacentIncludes(from, to)),
                     (true, false) => open[to as usize] = false,
@@ -96,7 +111,11 @@ impl Variant {
             }
             if self.total && self.distance == 1 {
                 // A picked target would need a picked neighbour.
-                graph.reach.ids().filter(|&vertex| is_target(vertex)).for_each(|vertex| open[vertex as usize] = false);
+                graph
+                    .reach
+                    .ids()
+                    .filter(|&vertex| is_target(vertex))
+                    .for_each(|vertex| open[vertex as usize] = false);
             }
         }
         self.include.iter().for_each(|&vertex| open[vertex as usize] = true);
@@ -112,22 +131,42 @@ impl Variant {
 
         // A required vertex gets an element that only it covers.
         let mut required = self.include.clone();
-        if self.connected && graph.kind == Kind::Undirected && self.distance == 1 && targets.len() == graph.targets {
+        if self.connected
+            && graph.kind == Kind::Undirected
+            && self.distance == 1
+            && targets.len() == graph.targets
+        {
             // Without a cut vertex the set lies on one side of it, and cannot dominate the other.
-            required.extend(flagged(&cut_vertices(&graph.reach)).into_iter().filter(|vertex| vertices.binary_search(vertex).is_ok()));
+            required.extend(
+                flagged(&cut_vertices(&graph.reach))
+                    .into_iter()
+                    .filter(|vertex| vertices.binary_search(vertex).is_ok()),
+            );
             required.sort_unstable();
             required.dedup();
         }
         let everyone = vertices.len() == graph.vertices() && targets.len() == graph.targets;
-        let cover = if everyone && graph.kind == Kind::Undirected && self.distance == 1 && !self.total && required.is_empty() {
-            Cover { members: graph.reach.clone(), owners: graph.reach.clone(), costs: self.costs(&vertices), conflicts: None }
+        let cover = if everyone
+            && graph.kind == Kind::Undirected
+            && self.distance == 1
+            && !self.total
+            && required.is_empty()
+        {
+            Cover::symmetric(&graph.reach, self.costs(&vertices))
         } else {
             let mut balls = Balls { graph, seen: Vec::new(), queue: Vec::new() };
             let mut members = Csr::default();
             for &vertex in &vertices {
-                let ball = balls.around(vertex, self.distance).iter().filter(|&&other| !(self.total && other == vertex));
+                let ball = balls
+                    .around(vertex, self.distance)
+                    .iter()
+                    .filter(|&&other| !(self.total && other == vertex));
                 let own = required.binary_search(&vertex).map(|at| (targets.len() + at) as u32);
-                members.push(ball.map(|&other| element_of[other as usize]).filter(|&element| element != NONE).chain(own));
+                members.push(
+                    ball.map(|&other| element_of[other as usize])
+                        .filter(|&element| element != NONE)
+                        .chain(own),
+                );
                 if self.distance > 1 && members.items().len() > MAX_PAIRS {
                     return Err(Refusal::TooManyPairs);
                 }
@@ -148,8 +187,11 @@ impl Variant {
             let groups = components(links, |_| true);
             if super::connected::covering_groups(&cover, &groups).next().is_none() {
                 let largest = groups.rows().max_by_key(|group| group.len()).unwrap_or_default();
-                let missed = cover.coverage(largest).iter().position(|&count| count == 0).expect("it is no cover");
-                return Err(Refusal::Unconnectable(*targets.iter().chain(&required).nth(missed).expect("an element")));
+                let missed =
+                    cover.coverage(largest).iter().position(|&count| count == 0).expect("it is no cover");
+                return Err(Refusal::Unconnectable(
+                    *targets.iter().chain(&required).nth(missed).expect("an element"),
+                ));
             }
         }
         Ok(match self.independent {
@@ -160,7 +202,8 @@ impl Variant {
 
     /// The problem of picking at most one vertex: one of those that cover all, none of them linked.
     fn single_vertex(cover: &Cover, vertices: &[Vertex]) -> Result<Problem, Refusal> {
-        let able: Vec<u32> = cover.members.ids().filter(|&set| cover.members[set].len() == cover.elements()).collect();
+        let able: Vec<u32> =
+            cover.members.ids().filter(|&set| cover.members[set].len() == cover.elements()).collect();
         if able.is_empty() && cover.elements() > 0 {
             return Err(Refusal::NoSingleVertex);
         }
@@ -193,7 +236,9 @@ impl Variant {
                 break;
             }
         }
-        let missed = |&target: &Vertex| sources[target as usize].iter().all(|&source| source == NONE || (self.total && source == target));
+        let missed = |&target: &Vertex| {
+            sources[target as usize].iter().all(|&source| source == NONE || (self.total && source == target))
+        };
         match &self.targets {
             Some(targets) => targets.iter().copied().filter(missed).collect(),
             None => (0..graph.targets as Vertex).filter(missed).collect(),

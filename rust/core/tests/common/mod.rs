@@ -20,17 +20,26 @@ pub fn random_edges(rng: &mut Rng, vertices: u32, density: f64) -> Vec<[u32; 2]>
 /// A path with gaps and short chords: narrow, and full of chains and folds.
 pub fn stringy_edges(rng: &mut Rng, vertices: u32) -> Vec<[u32; 2]> {
     let (reach, chords) = (rng.u32(2..16), rng.u32(0..=vertices));
-    let mut edges: Vec<[u32; 2]> = (0..vertices).filter(|_| rng.u8(..16) > 0).map(|at| [at, (at + 1) % vertices]).collect();
-    edges.extend((0..chords).map(|_| (rng.u32(..vertices), rng.u32(1..reach))).map(|(at, hop)| [at, (at + hop) % vertices]));
+    let mut edges: Vec<[u32; 2]> =
+        (0..vertices).filter(|_| rng.u8(..16) > 0).map(|at| [at, (at + 1) % vertices]).collect();
+    edges.extend(
+        (0..chords)
+            .map(|_| (rng.u32(..vertices), rng.u32(1..reach)))
+            .map(|(at, hop)| [at, (at + hop) % vertices]),
+    );
     edges
 }
 
 pub fn domination(vertices: u32, edges: &[[u32; 2]]) -> Cover {
-    Variant::default().translate(&Graph::undirected(vertices as usize, edges), &Control::default()).unwrap().cover
+    Variant::default()
+        .translate(&Graph::undirected(vertices as usize, edges), &Control::default())
+        .unwrap()
+        .cover
 }
 
 pub fn random_costs(rng: &mut Rng, sets: usize) -> Vec<Cost> {
-    let range = [1..=1, 1..=1, 1..=1, 1..=2, 0..=4, 1..=1000, 1 << 50..=(1 << 50) + 3][rng.usize(..7)].clone();
+    let range =
+        [1..=1, 1..=1, 1..=1, 1..=2, 0..=4, 1..=1000, 1 << 50..=(1 << 50) + 3][rng.usize(..7)].clone();
     (0..sets).map(|_| rng.u64(range.clone())).collect()
 }
 
@@ -42,15 +51,41 @@ pub fn random_cover(seed: u64, most: u32) -> Cover {
     let mut cover = match rng.u8(..5) {
         0 => domination(sets, &random_edges(rng, sets, density)),
         1 | 2 => domination(sets, &stringy_edges(rng, sets)),
-        3 => Cover::from_owners(&random_edges(rng, sets, density).into_iter().collect(), vec![1; sets as usize]),
+        3 => Cover::from_owners(
+            &random_edges(rng, sets, density).into_iter().collect(),
+            vec![1; sets as usize],
+        ),
         _ => {
-            let pairs: Vec<(u32, u32)> = (0..sets).flat_map(|e| vec![e; rng.usize(2..5)]).collect::<Vec<_>>().into_iter().map(|e| (e, rng.u32(..sets))).collect();
+            let pairs: Vec<(u32, u32)> = (0..sets)
+                .flat_map(|e| vec![e; rng.usize(2..5)])
+                .collect::<Vec<_>>()
+                .into_iter()
+                .map(|e| (e, rng.u32(..sets)))
+                .collect();
             Cover::from_owners(&Csr::from_pairs(sets as usize, pairs.iter().copied()), vec![1; sets as usize])
         }
     };
     cover.costs = random_costs(rng, sets as usize);
-    let clashes = if rng.u8(..4) == 0 { random_edges(rng, sets, 1.5 / f64::from(sets)) } else { Vec::new() };
-    cover.with_conflicts(Some(Csr::from_pairs(sets as usize, clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]))))
+    let clashes = match rng.u8(..8) {
+        0 => random_edges(rng, sets, 1.5 / f64::from(sets)),
+        // Independent domination of a tree with many leaves.
+        1 => {
+            let tree: Vec<[u32; 2]> =
+                (1..sets).map(|vertex| [vertex, rng.u32(..vertex.div_ceil(3))]).collect();
+            let whole = domination(sets, &tree);
+            let needed = |row: &&[u32]| row.len() == 2 || rng.bool();
+            cover = Cover::from_owners(
+                &whole.owners.rows().filter(needed).map(<[u32]>::to_vec).collect(),
+                cover.costs,
+            );
+            tree
+        }
+        _ => Vec::new(),
+    };
+    cover.with_conflicts(Some(Csr::from_pairs(
+        sets as usize,
+        clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]),
+    )))
 }
 
 /// Every solution, found without the crate's own checks.
@@ -58,8 +93,13 @@ pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
     let mask = |sets: &[SetId]| sets.iter().fold(0u32, |mask, set| mask | 1 << set);
     let needs: Vec<u32> = cover.owners.rows().map(mask).collect();
     let clashes: Vec<u32> = cover.conflict_pairs().map(|(a, b)| mask(&[a, b])).collect();
-    let fits = |&chosen: &u32| needs.iter().all(|need| need & chosen != 0) && clashes.iter().all(|&both| both & chosen != both);
-    (0..1 << cover.sets()).filter(fits).map(|chosen| cover.members.ids().filter(|set| chosen >> set & 1 == 1).collect()).collect()
+    let fits = |&chosen: &u32| {
+        needs.iter().all(|need| need & chosen != 0) && clashes.iter().all(|&both| both & chosen != both)
+    };
+    (0..1 << cover.sets())
+        .filter(fits)
+        .map(|chosen| cover.members.ids().filter(|set| chosen >> set & 1 == 1).collect())
+        .collect()
 }
 
 pub fn brute_force(cover: &Cover) -> Cost {

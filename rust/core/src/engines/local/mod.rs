@@ -11,6 +11,9 @@ use weighting::Weighting;
 
 use super::{Engine, Task, Turn};
 
+/// Limits the memory of all searches together.
+const MAX_SETS_IN_ALL: usize = 4_000_000;
+
 /// A search for each thread, each made when a thread first finds the others taken.
 pub struct Local<'a> {
     task: Task<'a>,
@@ -19,14 +22,17 @@ pub struct Local<'a> {
 
 impl<'a> Local<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self { task, searches: (0..task.threads).map(|_| Mutex::default()).collect() }
+        let count = task.threads.min(MAX_SETS_IN_ALL / task.cover.sets()).max(1);
+        Self { task, searches: (0..count).map(|_| Mutex::default()).collect() }
     }
 }
 
 impl Engine for Local<'_> {
     fn advance(&self, work: u64) -> Turn {
         let Task { cover, board, seed, .. } = self.task;
-        let Some((mut slot, index)) = self.searches.iter().zip(0..).find_map(|(slot, index)| Some((slot.try_lock()?, index))) else {
+        let Some((mut slot, index)) =
+            self.searches.iter().zip(0..).find_map(|(slot, index)| Some((slot.try_lock()?, index)))
+        else {
             return Turn::Busy;
         };
         let before = slot.as_ref().map_or(0, |search| search.state.work);

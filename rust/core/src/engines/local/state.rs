@@ -44,8 +44,20 @@ impl<'a> State<'a> {
     pub fn new(cover: &'a Cover, start: &[SetId]) -> Self {
         let mut state = Self {
             cover,
-            sets: cover.members.rows().map(|row| SetState { score: row.len() as i64 * i64::from(FIRST_WEIGHT), stamp: 0, chosen: false }).collect(),
-            elements: cover.owners.ids().map(|place| ElementState { count: 0, owner: 0, weight: FIRST_WEIGHT, place }).collect(),
+            sets: cover
+                .members
+                .rows()
+                .map(|row| SetState {
+                    score: row.len() as i64 * i64::from(FIRST_WEIGHT),
+                    stamp: 0,
+                    chosen: false,
+                })
+                .collect(),
+            elements: cover
+                .owners
+                .ids()
+                .map(|place| ElementState { count: 0, owner: 0, weight: FIRST_WEIGHT, place })
+                .collect(),
             uncovered: cover.owners.ids().collect(),
             cost: 0,
             relieved: Vec::new(),

@@ -98,8 +98,10 @@ impl<'a> Weighting<'a> {
             loss = loss.min((sets[owner].score - self.overlap[owner]) as f32 * self.thrift[owner]);
         }
         if let Some(conflicts) = &cover.conflicts {
-            let evicted = conflicts[set].iter().map(|&rival| rival as usize).filter(|&rival| sets[rival].chosen);
-            let losses = evicted.map(|rival| (sets[rival].score - self.overlap[rival]) as f32 * self.thrift[rival]);
+            let evicted =
+                conflicts[set].iter().map(|&rival| rival as usize).filter(|&rival| sets[rival].chosen);
+            let losses =
+                evicted.map(|rival| (sets[rival].score - self.overlap[rival]) as f32 * self.thrift[rival]);
             loss = losses.reduce(|a, b| a + b).unwrap_or(loss);
         }
         self.overlapped[..count].iter().for_each(|&owner| self.overlap[owner as usize] = 0);
@@ -117,7 +119,9 @@ impl<'a> Weighting<'a> {
         let mut best = (f32::MIN, 0, owners[self.rng.usize(..owners.len())]);
         for &set in owners {
             let age = self.age(set);
-            if age > tenure && self.state.sets[set as usize].score as f32 * self.thrift[set as usize] >= best.0 {
+            if age > tenure
+                && self.state.sets[set as usize].score as f32 * self.thrift[set as usize] >= best.0
+            {
                 let candidate = (self.profit(set, elsewhere), age, set);
                 if candidate > best {
                     best = candidate;
@@ -142,14 +146,22 @@ impl<'a> Weighting<'a> {
                     }
                 }
                 self.state.add(added);
-                self.state.relieved.iter().for_each(|&set| self.needs.set(set, need(&self.state, &self.thrift, set)));
+                self.state
+                    .relieved
+                    .iter()
+                    .for_each(|&set| self.needs.set(set, need(&self.state, &self.thrift, set)));
             } else if self.state.cost < self.best {
                 self.state.save();
                 (self.best, improved) = (self.state.cost, true);
             }
             // The newcomer is not listed yet, so it goes only if nothing else is left.
             while self.state.cost >= self.best {
-                let Some(set) = self.weakest().or_else(|| Some(std::mem::replace(&mut added, NONE)).filter(|&set| set != NONE)) else { break };
+                let Some(set) = self
+                    .weakest()
+                    .or_else(|| Some(std::mem::replace(&mut added, NONE)).filter(|&set| set != NONE))
+                else {
+                    break;
+                };
                 self.remove(set);
             }
             if added != NONE {

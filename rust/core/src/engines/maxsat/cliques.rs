@@ -14,13 +14,17 @@ pub fn extract(cover: &Cover, costs: &mut [Cost]) -> Vec<(Vec<SetId>, Cost)> {
     for first in order {
         while costs[first as usize] > 0 {
             let mut clique = vec![first];
-            let mut common: Vec<SetId> = graph[first].iter().copied().filter(|&s| costs[s as usize] > 0).collect();
+            let mut common: Vec<SetId> =
+                graph[first].iter().copied().filter(|&s| costs[s as usize] > 0).collect();
             while !common.is_empty() {
                 // The set that keeps the most candidates, while there is time to find it.
                 let affordable = allowance.checked_sub(common.len().pow(2));
                 allowance = affordable.unwrap_or(allowance);
-                let kept = |&set: &SetId| (common.iter().filter(|&&other| adjacent(set, other)).count(), !graph[set].len());
-                let next = affordable.and_then(|_| common.iter().copied().max_by_key(kept)).unwrap_or(common[0]);
+                let kept = |&set: &SetId| {
+                    (common.iter().filter(|&&other| adjacent(set, other)).count(), !graph[set].len())
+                };
+                let next =
+                    affordable.and_then(|_| common.iter().copied().max_by_key(kept)).unwrap_or(common[0]);
                 clique.push(next);
                 common.retain(|&other| adjacent(next, other));
             }

@@ -78,6 +78,11 @@ impl<'a> Formula<'a> {
         (1..=self.variables.len() as Literal).filter(move |&variable| self.weight(variable) >= least)
     }
 
+    /// The clauses, and a further one to keep each weighted variable false.
+    pub fn into_hardened(self) -> Vec<Literal> {
+        self.weighted(1).flat_map(|variable| [-variable, 0]).chain(self.clauses.iter().copied()).collect()
+    }
+
     /// Pays for a core: variables of which one must be true. Returns the amount; `relax` then
     /// charges it again for each further one.
     pub fn pay(&mut self, core: &[Literal]) -> Cost {
@@ -119,7 +124,11 @@ impl<'a> Formula<'a> {
             Counter { halves: [NONE; 2], inputs: 1, outputs: vec![input] }
         } else {
             let (left, right) = inputs.split_at(inputs.len() / 2);
-            Counter { halves: [self.counter(left), self.counter(right)], inputs: inputs.len() as u32, outputs: Vec::new() }
+            Counter {
+                halves: [self.counter(left), self.counter(right)],
+                inputs: inputs.len() as u32,
+                outputs: Vec::new(),
+            }
         };
         self.counters.push(counter);
         self.counters.len() as u32 - 1

@@ -96,7 +96,13 @@ impl Hierarchy {
     /// Regions have at least `leaf` sets. `None` if the run stopped first.
     pub fn new(sets: usize, constraints: &Csr, leaf: u32, seed: u64, control: &Control) -> Option<Self> {
         let Merges { halves, sizes } = agglomerate(sets, constraints, seed, control)?;
-        let region = |start, size, parent| Node { start, end: start + size, parent, children: Vec::new(), constraints: Vec::new() };
+        let region = |start, size, parent| Node {
+            start,
+            end: start + size,
+            parent,
+            children: Vec::new(),
+            constraints: Vec::new(),
+        };
         let mut nodes = vec![region(0, sets as u32, NONE)];
         let (mut order, mut home) = (Vec::with_capacity(sets), Vec::with_capacity(sets));
         let mut stack = vec![(sizes.len() - 1, 0)];

@@ -7,6 +7,7 @@
 mod cliques;
 mod formula;
 mod hierarchy;
+mod models;
 mod oll;
 
 use std::sync::OnceLock;
@@ -15,6 +16,7 @@ use parking_lot::Mutex;
 
 use formula::Formula;
 use hierarchy::Hierarchy;
+pub use models::OptimalModels;
 use oll::{Event, Oll};
 
 use super::{Engine, Task, Turn};
@@ -51,19 +53,21 @@ struct Agenda<'a> {
 
 pub struct MaxSat<'a> {
     task: Task<'a>,
+    /// Whether models go to the board.
+    offers: bool,
     planning: Mutex<()>,
     state: OnceLock<(Plan, Mutex<Agenda<'a>>)>,
 }
 
 impl<'a> MaxSat<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self { task, planning: Mutex::default(), state: OnceLock::new() }
+        Self { task, offers: true, planning: Mutex::default(), state: OnceLock::new() }
     }
 
     fn plan(&self) -> Option<(Plan, Mutex<Agenda<'a>>)> {
         let cover = self.task.cover;
         let mut weights = cover.costs.clone();
-        let (mut constraints, mut clique_amounts) = (cover.owners.clone(), Vec::new());
+        let (mut constraints, mut clique_amounts) = (Csr::clone(&cover.owners), Vec::new());
         for (clique, amount) in cliques::extract(cover, &mut weights) {
             constraints.push(clique);
             clique_amounts.push(amount);
@@ -73,7 +77,9 @@ impl<'a> MaxSat<'a> {
         let hierarchy = Hierarchy::new(cover.sets(), &constraints, leaf, self.task.seed, self.task.control)?;
         let unsolved_children: Vec<usize> = hierarchy.nodes.iter().map(|node| node.children.len()).collect();
         let agenda = Agenda {
-            ready: (0..hierarchy.nodes.len() as u32).filter(|&node| unsolved_children[node as usize] == 0).collect(),
+            ready: (0..hierarchy.nodes.len() as u32)
+                .filter(|&node| unsolved_children[node as usize] == 0)
+                .collect(),
             regions: hierarchy.nodes.iter().map(|_| None).collect(),
             unsolved_children,
             paid: 0,
@@ -98,21 +104,32 @@ impl<'a> MaxSat<'a> {
                 }
             };
             let start = (nodes[child_index as usize].start - node.start) as usize;
-            variables[start..].iter_mut().zip(&child.variables).for_each(|(own, &theirs)| *own = theirs + shift);
+            variables[start..]
+                .iter_mut()
+                .zip(&child.variables)
+                .for_each(|(own, &theirs)| *own = theirs + shift);
             counted += child.counted;
         }
-        let mut formula = joined.unwrap_or_else(|| { let task = self.task; Formula::new(Sat::new(move || task.is_over())) });
+        let mut formula = joined.unwrap_or_else(|| {
+            let task = self.task;
+            Formula::new(Sat::new(move || task.is_over()))
+        });
         for (variable, &set) in variables.iter_mut().zip(&order[node.start as usize..]) {
             if *variable == 0 {
                 *variable = formula.variable(plan.weights[set as usize]);
             }
         }
         let literals = |constraint: u32| {
-            plan.constraints[constraint].iter().map(|&set| variables[(position[set as usize] - node.start) as usize])
+            plan.constraints[constraint]
+                .iter()
+                .map(|&set| variables[(position[set as usize] - node.start) as usize])
         };
         let mut elements = Vec::new();
         for &constraint in &node.constraints {
-            match (constraint as usize).checked_sub(self.task.cover.elements()).map(|at| plan.clique_amounts.get(at)) {
+            match (constraint as usize)
+                .checked_sub(self.task.cover.elements())
+                .map(|at| plan.clique_amounts.get(at))
+            {
                 None => {
                     formula.clause(literals(constraint));
                     elements.push(constraint);
@@ -144,7 +161,7 @@ impl<'a> MaxSat<'a> {
                     return false;
                 }
                 Event::Model { optimal } => {
-                    if index == 0 {
+                    if index == 0 && self.offers {
                         let sets = plan.hierarchy.order.iter().zip(&region.variables);
                         let taken = sets.filter(|&(_, &variable)| region.oll.formula.sat.is_true(variable));
                         self.task.offer(taken.map(|(&set, _)| set).collect::<Vec<SetId>>());
@@ -187,7 +204,11 @@ impl MaxSat<'_> {
         let Some(index) = shared.ready.pop() else { return Turn::Busy };
         let node = &plan.hierarchy.nodes[index as usize];
         let paused = shared.regions[index as usize].take();
-        let children = node.children.iter().filter_map(|&child| Some((child, shared.regions[child as usize].take()?))).collect();
+        let children = node
+            .children
+            .iter()
+            .filter_map(|&child| Some((child, shared.regions[child as usize].take()?)))
+            .collect();
         drop(shared);
 
         let before = paused.as_ref().map_or(0, |region| region.oll.formula.sat.work);

@@ -1,8 +1,8 @@
 //! The core-guided loop on one formula (OLL: Morgado, Dodaro and Marques-Silva, CP 2014).
 
 use super::formula::Formula;
-use crate::sat::{Effort, Literal};
 use crate::Cost;
+use crate::sat::{Effort, Literal};
 
 /// A call on all assumptions pauses after this many conflicts, to let other engines run.
 const CONFLICTS_PER_CALL: i32 = 3_000;
@@ -17,7 +17,9 @@ const MIN_EXHAUSTED: usize = 5;
 pub enum Event {
     Paused,
     /// The solver holds a model, which is optimal, deferred cores aside, if the flag says so.
-    Model { optimal: bool },
+    Model {
+        optimal: bool,
+    },
     Infeasible,
 }
 
@@ -36,7 +38,14 @@ pub struct Oll<'a> {
 
 impl<'a> Oll<'a> {
     pub fn new(formula: Formula<'a>, max_core: usize) -> Self {
-        Self { formula, stratum: 0, unrelaxed: Vec::new(), assumed: Vec::new(), max_core, deferred: Vec::new() }
+        Self {
+            formula,
+            stratum: 0,
+            unrelaxed: Vec::new(),
+            assumed: Vec::new(),
+            max_core,
+            deferred: Vec::new(),
+        }
     }
 
     /// Takes a clause of positive literals as a core, if all of them still have weight.
@@ -55,10 +64,12 @@ impl<'a> Oll<'a> {
         }
         while self.formula.sat.work < until && !self.formula.sat.is_halted() {
             self.assumed.clear();
-            self.assumed.extend(self.formula.weighted(self.stratum).filter(|v| self.deferred.binary_search(v).is_err()));
+            self.assumed.extend(
+                self.formula.weighted(self.stratum).filter(|v| self.deferred.binary_search(v).is_err()),
+            );
             let effort = Effort { conflicts: Some(CONFLICTS_PER_CALL), decisions: None };
             match self.formula.sat.solve(self.assumed.iter().map(|&variable| -variable), effort) {
- None => {}
+                None => {}
                 Some(true) if !self.unrelaxed.is_empty() => self.relax_all(),
                 Some(true) => {
                     let lighter = self.next_stratum(self.stratum);
@@ -66,13 +77,19 @@ impl<'a> Oll<'a> {
                     return Event::Model { optimal: lighter.is_none() };
                 }
                 Some(false) => {
-                    let core = self.assumed.iter().copied().filter(|&v| self.formula.sat.failed(-v)).collect();
+                    let core =
+                        self.assumed.iter().copied().filter(|&v| self.formula.sat.failed(-v)).collect();
                     let core = self.minimise(core);
                     if core.is_empty() {
                         return Event::Infeasible;
                     }
                     self.formula.clause(core.iter().copied());
-                    if core.len() > self.max_core { self.deferred.extend(core); self.deferred.sort_unstable(); } else { self.try_core(core); }
+                    if core.len() > self.max_core {
+                        self.deferred.extend(core);
+                        self.deferred.sort_unstable();
+                    } else {
+                        self.try_core(core);
+                    }
                 }
             }
         }
@@ -94,9 +111,13 @@ impl<'a> Oll<'a> {
         for _ in 0..2 {
             let before = core.len();
             core.reverse();
-            if before < 3 || !self.refutes(&core) { break; }
+            if before < 3 || !self.refutes(&core) {
+                break;
+            }
             core.retain(|&variable| self.formula.sat.failed(-variable));
-            if core.len() == before { break; }
+            if core.len() == before {
+                break;
+            }
         }
         core.sort_by_key(|&variable| std::cmp::Reverse(self.formula.weight(variable)));
         let mut untested = core.len();

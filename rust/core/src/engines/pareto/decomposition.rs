@@ -49,7 +49,8 @@ impl Decomposition {
     /// Merges first the neighbours that add least to the wider of the two. `None` if that gets
     /// too wide or the run stops. Adds to `work`.
     pub fn greedy(cover: &Cover, rng: &mut fastrand::Rng, control: &Control, work: &mut u64) -> Option<Self> {
-        let shared = |row: &[ElementId]| row.iter().filter(|&&e| cover.owners[e].len() > 1).map(|&e| (e, 1)).collect();
+        let shared =
+            |row: &[ElementId]| row.iter().filter(|&&e| cover.owners[e].len() > 1).map(|&e| (e, 1)).collect();
         let mut tree = Self {
             halves: Vec::with_capacity(cover.sets()),
             boundaries: cover.members.rows().map(shared).collect(),
@@ -65,7 +66,9 @@ impl Decomposition {
                 }
                 let own = &tree.boundaries[node];
                 let owners = own.iter().flat_map(|&(element, _)| &cover.owners[element]);
-                neighbours.extend(owners.map(|&set| leader(&mut leaders, set)).filter(|&other| (other as usize) < node));
+                neighbours.extend(
+                    owners.map(|&set| leader(&mut leaders, set)).filter(|&other| (other as usize) < node),
+                );
                 *work += 300 + 15 * neighbours.len() as u64;
                 neighbours.sort_unstable();
                 neighbours.dedup();
@@ -118,7 +121,8 @@ impl Decomposition {
     }
 
     pub fn work_at(&self, node: u32) -> f64 {
-        self.children(node).map_or(0.0, |[a, b]| self.merge_work(self.width_of(a), self.width_of(b), self.width_of(node)))
+        self.children(node)
+            .map_or(0.0, |[a, b]| self.merge_work(self.width_of(a), self.width_of(b), self.width_of(node)))
     }
 
     pub fn work(&self) -> f64 {
@@ -129,11 +133,13 @@ impl Decomposition {
     /// `heat` is the relative rise in work that is still likely to be accepted.
     pub fn anneal(&mut self, cover: &Cover, moves: usize, heat: f64, rng: &mut fastrand::Rng) {
         let (sets, floor) = (self.sets(), self.work() / 10_000.0);
-        let dear: Vec<u32> = (sets as u32..=self.root()).filter(|&node| self.work_at(node) > floor.max(5_000.0)).collect();
+        let dear: Vec<u32> =
+            (sets as u32..=self.root()).filter(|&node| self.work_at(node) > floor.max(5_000.0)).collect();
         let mut union = Vec::new();
         for &outer in dear.iter().cycle().take(moves) {
             let (side, inner_side) = (rng.usize(..2), rng.usize(..2));
-            let (inner, c) = (self.halves[outer as usize - sets][side], self.halves[outer as usize - sets][1 - side]);
+            let (inner, c) =
+                (self.halves[outer as usize - sets][side], self.halves[outer as usize - sets][1 - side]);
             let Some(pair) = self.children(inner) else { continue };
             let (a, b) = (pair[inner_side], pair[1 - inner_side]);
             unite(cover, &self.boundaries[a as usize], &self.boundaries[c as usize], &mut union);

@@ -52,7 +52,9 @@ impl<'a> Pareto<'a> {
         let mut used = 0;
         let (tree, best, expected) = match &mut self.trees {
             None => {
-                let Some(tree) = Decomposition::greedy(cover, &mut self.rng, control, &mut used) else { return Turn::Done };
+                let Some(tree) = Decomposition::greedy(cover, &mut self.rng, control, &mut used) else {
+                    return Turn::Done;
+                };
                 let expected = tree.work();
                 self.trees.insert((tree.clone(), tree, expected))
             }
@@ -73,12 +75,17 @@ impl<'a> Pareto<'a> {
             (*best, *expected) = (tree.clone(), tree.work());
         }
         self.refining += used;
-        if *expected <= self.ceiling.min(4.0 * self.refining as f64 + 200_000.0) && best.width() <= MAX_WIDTH {
+        if *expected <= self.ceiling.min(4.0 * self.refining as f64 + 200_000.0) && best.width() <= MAX_WIDTH
+        {
             self.ceiling = *expected / 2.0;
             self.running = Some(Box::new(Program::new(self.task, best.clone())));
         }
         let hopeless = self.stage > 5 * STAGES && *expected > 20.0 * self.ceiling;
-        if self.running.is_none() && (hopeless || self.refining > MAX_REFINING) { Turn::Done } else { Turn::Worked(used) }
+        if self.running.is_none() && (hopeless || self.refining > MAX_REFINING) {
+            Turn::Done
+        } else {
+            Turn::Worked(used)
+        }
     }
 }
 

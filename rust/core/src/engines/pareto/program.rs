@@ -49,7 +49,8 @@ pub struct Program<'a> {
 
 /// A set's table: left out, if all its elements have other owners, and taken.
 fn leaf(cover: &Cover, tree: &Decomposition, set: SetId) -> Table {
-    let elements: Vec<ElementId> = tree.boundaries[set as usize].iter().map(|&(element, _)| element).collect();
+    let elements: Vec<ElementId> =
+        tree.boundaries[set as usize].iter().map(|&(element, _)| element).collect();
     let state = |covered, cost| State { covered, cost, parts: [0; 2] };
     let mut states = vec![state(bits::low_bits(elements.len()), cover.cost(set))];
     states.extend((elements.len() == cover.members[set].len()).then(|| state(0, 0)));
@@ -65,7 +66,8 @@ impl<'a> Program<'a> {
         }
         let mut load = vec![0.0; nodes];
         for &node in downward.iter().rev() {
-            load[node as usize] = tree.work_at(node) + tree.children(node).map_or(0.0, |[a, b]| load[a as usize] + load[b as usize]);
+            load[node as usize] = tree.work_at(node)
+                + tree.children(node).map_or(0.0, |[a, b]| load[a as usize] + load[b as usize]);
         }
         // The heavier half goes first, when more of the outside is free to prune ties with.
         let (mut agenda, mut stack) = (Vec::new(), vec![tree.root()]);
@@ -106,13 +108,17 @@ impl<'a> Program<'a> {
             let is_free = |set: SetId| self.leaders[set as usize] == set;
             let appeal = |&&(set, reach): &&(SetId, u64)| match (reach & left).count_ones() {
                 0 => 0,
-                count => ((2 * count + u32::from(is_free(set))) as f32 / (cover.cost(set) as f32 + 1e-3)).to_bits(),
+                count => {
+                    ((2 * count + u32::from(is_free(set))) as f32 / (cover.cost(set) as f32 + 1e-3)).to_bits()
+                }
             };
-            let &(set, reach) = outside.iter().max_by_key(appeal).expect("a boundary element has an outside owner");
+            let &(set, reach) =
+                outside.iter().max_by_key(appeal).expect("a boundary element has an outside owner");
             elements.extend(bits::ones(&[reach & left]).map(|bit| boundary[bit as usize].0));
             left &= !reach;
             let (top, price) = (elements.len() - 1, cover.cost(set));
-            patches.flat_price = Some(price).filter(|_| patches.tops == 0 || patches.flat_price == Some(price));
+            patches.flat_price =
+                Some(price).filter(|_| patches.tops == 0 || patches.flat_price == Some(price));
             patches.tops |= 1 << top;
             patches.settled |= u64::from(!is_free(set)) << top;
             patches.prices[top] = price;
@@ -133,7 +139,8 @@ impl<'a> Program<'a> {
         // For each closing element, the states of `b` that cover it, 64 at a time.
         let mut columns = vec![0; b.len().div_ceil(64) * closing];
         for (at, state) in b.iter().enumerate() {
-            bits::ones(&[state.closing]).for_each(|bit| columns[at / 64 * closing + bit as usize] |= 1 << (at % 64));
+            bits::ones(&[state.closing])
+                .for_each(|bit| columns[at / 64 * closing + bit as usize] |= 1 << (at % 64));
         }
         let (mut states, mut needed, mut next_check) = (Vec::<State>::new(), Vec::new(), *work);
         self.places.clear();
@@ -143,13 +150,19 @@ impl<'a> Program<'a> {
             needed.extend(bits::ones(&[!first.closing & bits::low_bits(closing)]));
             for (block, seconds) in b.chunks(64).enumerate() {
                 let column = &columns[block * closing..][..closing];
-                let mut fitting = needed.iter().fold(bits::low_bits(seconds.len()), |fitting, &bit| fitting & column[bit as usize]);
+                let mut fitting = needed
+                    .iter()
+                    .fold(bits::low_bits(seconds.len()), |fitting, &bit| fitting & column[bit as usize]);
                 *work += 10 + 12 * u64::from(fitting.count_ones());
                 while fitting != 0 {
                     let at = fitting.trailing_zeros();
                     fitting &= fitting - 1;
                     let second = &seconds[at as usize];
-                    let state = State { covered: first.covered | second.covered, cost: first.cost + second.cost, parts: [i, 64 * block as u32 + at] };
+                    let state = State {
+                        covered: first.covered | second.covered,
+                        cost: first.cost + second.cost,
+                        parts: [i, 64 * block as u32 + at],
+                    };
                     let place = *self.places.entry(state.covered).or_insert(states.len() as u32);
                     match states.get_mut(place as usize) {
                         None => states.push(state),
@@ -174,24 +187,40 @@ impl<'a> Program<'a> {
         halves.into_iter().for_each(|half| self.leaders[half as usize] = node);
         let (elements, patches) = self.patches(node);
         let tables = halves.map(|half| self.take_table(half));
-        let closing: Vec<ElementId> = tables[0].elements.iter().copied().filter(|element| !elements.contains(element)).collect();
+        let closing: Vec<ElementId> =
+            tables[0].elements.iter().copied().filter(|element| !elements.contains(element)).collect();
         let [a, b] = tables.map(|table| {
-            let bit = |list: &[ElementId], element: &ElementId| list.iter().position(|other| other == element).map_or(0, |at| 1 << at);
-            let moves: Vec<(u64, u64)> = table.elements.iter().map(|element| (bit(&elements, element), bit(&closing, element))).collect();
+            let bit = |list: &[ElementId], element: &ElementId| {
+                list.iter().position(|other| other == element).map_or(0, |at| 1 << at)
+            };
+            let moves: Vec<(u64, u64)> = table
+                .elements
+                .iter()
+                .map(|element| (bit(&elements, element), bit(&closing, element)))
+                .collect();
             let moved = |state: &State| {
-                let (covered, closing) = bits::ones(&[state.covered]).map(|bit| moves[bit as usize]).fold((0, 0), |sum, to| (sum.0 | to.0, sum.1 | to.1));
+                let (covered, closing) = bits::ones(&[state.covered])
+                    .map(|bit| moves[bit as usize])
+                    .fold((0, 0), |sum, to| (sum.0 | to.0, sum.1 | to.1));
                 Half { covered, closing, cost: state.cost }
             };
             table.states.iter().map(moved).collect::<Vec<Half>>()
         });
         let mut work = 1_500 + 30 * (a.len() + b.len()) as u64;
         let swap = a.len() > b.len();
-        let joined = if swap { self.join(&b, &a, closing.len(), &mut work) } else { self.join(&a, &b, closing.len(), &mut work) };
+        let joined = if swap {
+            self.join(&b, &a, closing.len(), &mut work)
+        } else {
+            self.join(&a, &b, closing.len(), &mut work)
+        };
         let Some(mut states) = joined else { return Step::Abandoned };
         let pruned = self.task.isa.run(Prune { states: &mut states, patches: &patches, task: self.task });
-        let Some(pruning) = pruned.filter(|_| self.history.len() + states.len() <= MAX_KEPT) else { return Step::Abandoned };
+        let Some(pruning) = pruned.filter(|_| self.history.len() + states.len() <= MAX_KEPT) else {
+            return Step::Abandoned;
+        };
         self.history_start[node as usize] = self.history.len() as u32;
-        self.history.extend(states.iter().map(|&State { parts: [i, j], .. }| if swap { [j, i] } else { [i, j] }));
+        self.history
+            .extend(states.iter().map(|&State { parts: [i, j], .. }| if swap { [j, i] } else { [i, j] }));
         states.shrink_to(2 * states.len());
         self.tables[node as usize] = Table { elements, states };
         Step::Merged(work + pruning)
@@ -201,7 +230,11 @@ impl<'a> Program<'a> {
         let (mut sets, mut stack) = (Vec::new(), vec![(self.tree.root(), 0)]);
         while let Some((node, state)) = stack.pop() {
             match self.tree.children(node) {
-                Some(halves) => stack.extend(halves.into_iter().zip(self.history[(self.history_start[node as usize] + state) as usize])),
+                Some(halves) => stack.extend(
+                    halves
+                        .into_iter()
+                        .zip(self.history[(self.history_start[node as usize] + state) as usize]),
+                ),
                 None if state == 0 => sets.push(node),
                 None => {}
             }

@@ -4,9 +4,9 @@
 //! dearer. On a tie the bought sets must belong to no table made so far: such a table may have
 //! dropped its own state in reliance on this one, and then the optimum would be lost.
 
-use crate::search::{Kernel, Vector};
 use crate::Cost;
 use crate::engines::Task;
+use crate::search::{Kernel, Vector};
 
 /// How many nodes of one level of the index make a node of the next.
 const FAN: usize = 8;

@@ -98,7 +98,10 @@ impl<'a, T: Entry> Elimination<'a, T> {
             // The widest child goes last: its table is the dearest to keep waiting.
             stack[start..].sort_by_key(|&child| scopes[child].len());
         }
-        let firsts = cover.owners.rows().map(|row| row.iter().map(|&set| step_of[set as usize]).min().expect("an owner"));
+        let firsts = cover
+            .owners
+            .rows()
+            .map(|row| row.iter().map(|&set| step_of[set as usize]).min().expect("an owner"));
         Self {
             cover,
             elements: Csr::bucket(count, firsts.zip(0..)),
@@ -122,7 +125,10 @@ impl<'a, T: Entry> Elimination<'a, T> {
     /// The sum of the children's tables, over the step's scope and its own set.
     fn join(&mut self, step: u32, bits: usize) -> Vec<T> {
         let whole = self.children[step].iter().find(|&&child| self.scopes[child].len() == bits);
-        let mut table = whole.map_or_else(|| vec![T::ZERO; 1 << bits], |&child| std::mem::take(&mut self.tables[child as usize]));
+        let mut table = whole.map_or_else(
+            || vec![T::ZERO; 1 << bits],
+            |&child| std::mem::take(&mut self.tables[child as usize]),
+        );
         for &child in self.children[step].iter().filter(|&child| Some(child) != whole) {
             let part = std::mem::take(&mut self.tables[child as usize]);
             add_broadcast(&mut table, &part, self.mask(self.scopes[child].iter().copied()));
@@ -143,7 +149,9 @@ fn extract(index: usize, mut mask: usize) -> usize {
 
 /// Every subset of `mask`, ascending.
 fn subsets(mask: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(0), move |&subset: &usize| (subset != mask).then(|| subset.wrapping_sub(mask) & mask))
+    std::iter::successors(Some(0), move |&subset: &usize| {
+        (subset != mask).then(|| subset.wrapping_sub(mask) & mask)
+    })
 }
 
 /// Adds `part`, which ranges over the index bits `mask`, to all of `table`.
@@ -188,7 +196,8 @@ fn minimise<T: Entry>(table: &mut Vec<T>, cost: T, choices: &mut Vec<u8>) {
             *entry = other.plus(cost).min(*entry);
         }
         // The product gathers the low bit of each byte into the top byte.
-        let pack = |&bytes: &[u8; 8]| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+        let pack =
+            |&bytes: &[u8; 8]| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
         choices.extend(taken.as_chunks().0[..with.len().div_ceil(8)].iter().map(pack));
     }
     table.truncate(half);
@@ -206,9 +215,19 @@ impl<T: Entry> Program for Elimination<'_, T> {
         }
         let mut table = self.join(step, width + 1);
         for &element in &self.elements[step] {
-            forbid(&mut table, self.mask(self.cover.owners[element].iter().map(|&owner| self.step_of[owner as usize])), 0);
+            forbid(
+                &mut table,
+                self.mask(self.cover.owners[element].iter().map(|&owner| self.step_of[owner as usize])),
+                0,
+            );
         }
-        for later in self.cover.rivals(set).iter().map(|&rival| self.step_of[rival as usize]).filter(|&other| other > step) {
+        for later in self
+            .cover
+            .rivals(set)
+            .iter()
+            .map(|&rival| self.step_of[rival as usize])
+            .filter(|&other| other > step)
+        {
             let both = self.mask([step, later].into_iter());
             forbid(&mut table, both, both);
         }
@@ -222,8 +241,12 @@ impl<T: Entry> Program for Elimination<'_, T> {
     fn solution(&self) -> Option<Vec<SetId>> {
         let mut taken = vec![false; self.order.len()];
         for step in self.scopes.ids().rev() {
-            let index = self.scopes[step].iter().rev().fold(0, |index, &member| index << 1 | usize::from(taken[member as usize]));
-            taken[step as usize] = self.choices[self.choices_start[step as usize] + index / 8] >> (index % 8) & 1 == 1;
+            let index = self.scopes[step]
+                .iter()
+                .rev()
+                .fold(0, |index, &member| index << 1 | usize::from(taken[member as usize]));
+            taken[step as usize] =
+                self.choices[self.choices_start[step as usize] + index / 8] >> (index % 8) & 1 == 1;
         }
         self.feasible.then(|| flagged(&taken).into_iter().map(|step| self.order[step as usize]).collect())
     }

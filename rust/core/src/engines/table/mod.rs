@@ -58,10 +58,15 @@ impl<'a> Table<'a> {
         match outcome {
             Ok(ordering) => self.best = Some(ordering),
             // With this much left over, luck will not make up the difference.
-            Err(left) if self.best.is_none() && (last_attempt || left > (24 * width) >> self.attempts.min(3)) => return Turn::Done,
+            Err(left)
+                if self.best.is_none() && (last_attempt || left > (24 * width) >> self.attempts.min(3)) =>
+            {
+                return Turn::Done;
+            }
             Err(_) => {}
         }
-        let is_due = |best: &mut Ordering| last_attempt || best.entries * bytes as u64 <= 8 * self.planning_work;
+        let is_due =
+            |best: &mut Ordering| last_attempt || best.entries * bytes as u64 <= 8 * self.planning_work;
         if let Some(ordering) = self.best.take_if(is_due) {
             self.graph = None;
             self.running = Some(program(cover, ordering, board.upper()));

@@ -28,7 +28,8 @@ pub fn interaction_graph(cover: &Cover, width: usize) -> Option<Vec<Vec<SetId>>>
     let mut seen = vec![SetId::MAX; cover.sets()];
     let neighbours = |set: SetId| {
         seen[set as usize] = set;
-        let all = cover.members[set].iter().flat_map(|&element| &cover.owners[element]).chain(cover.rivals(set));
+        let all =
+            cover.members[set].iter().flat_map(|&element| &cover.owners[element]).chain(cover.rivals(set));
         all.copied().filter(|&other| std::mem::replace(&mut seen[other as usize], set) != set).collect()
     };
     Some(cover.members.ids().map(neighbours).collect())
@@ -52,7 +53,8 @@ impl Eliminator<'_> {
         let mut scores: Vec<u32> = (0..count).map(|set| self.score(&graph, set, &mut marks)).collect();
         let ties: Vec<u32> = (0..count).map(|_| self.rng.u32(..)).collect();
         let key = |set: usize, score: u32| Reverse((score, ties[set], set as SetId));
-        let mut queue: BinaryHeap<_> = (0..count).filter(|&set| scores[set] != u32::MAX).map(|set| key(set, scores[set])).collect();
+        let mut queue: BinaryHeap<_> =
+            (0..count).filter(|&set| scores[set] != u32::MAX).map(|set| key(set, scores[set])).collect();
         let mut found = Ordering { order: Vec::with_capacity(count), scopes: Csr::default(), entries: 0 };
         while let Some(Reverse((score, _, set))) = queue.pop() {
             if scores[set as usize] != score {
@@ -60,7 +62,8 @@ impl Eliminator<'_> {
             }
             let scope = std::mem::take(&mut graph[set as usize]);
             found.entries += 2 << scope.len();
-            if found.entries > self.max_entries || (found.order.len() % 256 == 255 && self.control.stopped()) {
+            if found.entries > self.max_entries || (found.order.len() % 256 == 255 && self.control.stopped())
+            {
                 break;
             }
             scores[set as usize] = u32::MAX;

@@ -43,7 +43,9 @@ impl Builder<'_> {
                     cover.owners[element].iter().for_each(|&owner| gains[owner as usize] -= 1);
                 }
             }
-            for &next in links[set].iter().filter(|&&next| !std::mem::replace(&mut queued[next as usize], true)) {
+            for &next in
+                links[set].iter().filter(|&&next| !std::mem::replace(&mut queued[next as usize], true))
+            {
                 queue.push((worth(next, gains[next as usize], rng), gains[next as usize], next));
             }
         }
@@ -55,7 +57,8 @@ impl Builder<'_> {
         let Self { cover, links } = self;
         let mut chosen = cover.flags(sets);
         let groups = components(links, |set| chosen[set as usize]);
-        let (mut home, mut parent, mut distance) = (vec![NONE; cover.sets()], vec![NONE; cover.sets()], vec![0; cover.sets()]);
+        let (mut home, mut parent, mut distance) =
+            (vec![NONE; cover.sets()], vec![NONE; cover.sets()], vec![0; cover.sets()]);
         groups.pairs().for_each(|(group, set)| home[set as usize] = group);
         let mut queue: BinaryHeap<_> = sets.iter().map(|&set| Reverse((0, rng.u32(..), set))).collect();
         let mut bridges = Vec::new();
@@ -63,7 +66,8 @@ impl Builder<'_> {
             for &next in &links[set] {
                 let at = next as usize;
                 if home[at] == NONE {
-                    (home[at], parent[at], distance[at]) = (home[set as usize], set, reached + cover.cost(next));
+                    (home[at], parent[at], distance[at]) =
+                        (home[set as usize], set, reached + cover.cost(next));
                     queue.push(Reverse((distance[at], rng.u32(..), next)));
                 } else if home[at] < home[set as usize] {
                     bridges.push((reached + distance[at], rng.u32(..), [set, next]));
@@ -83,7 +87,11 @@ impl Builder<'_> {
                 }
             }
         }
-        components(links, |set| chosen[set as usize]).rows().max_by_key(|piece| piece.len()).unwrap_or_default().to_vec()
+        components(links, |set| chosen[set as usize])
+            .rows()
+            .max_by_key(|piece| piece.len())
+            .unwrap_or_default()
+            .to_vec()
     }
 
     /// Drops sets from a connected cover while it stays one. Looks at no more than `horizon` sets
@@ -99,7 +107,9 @@ impl Builder<'_> {
         let is_cut = cut_vertices(&Csr::bucket(cover.sets(), inside));
         sets.retain(|&set| !is_cut[set as usize]);
         while let Some(set) = sets.pop() {
-            if !chosen[set as usize] || cover.members[set].iter().any(|&element| counts[element as usize] == 1) {
+            if !chosen[set as usize]
+                || cover.members[set].iter().any(|&element| counts[element as usize] == 1)
+            {
                 continue;
             }
             chosen[set as usize] = false;
@@ -133,7 +143,10 @@ impl Probe<'_> {
         self.queue.clear();
         self.queue.extend(self.links[gone].iter().filter(|&&set| chosen[set as usize]));
         let mut missing = self.queue.len().saturating_sub(1);
-        self.queue.iter().zip(0..).for_each(|(&set, at)| self.marks[set as usize] = if at == 0 { seen } else { wanted });
+        self.queue
+            .iter()
+            .zip(0..)
+            .for_each(|(&set, at)| self.marks[set as usize] = if at == 0 { seen } else { wanted });
         self.queue.truncate(1);
         let mut next = 0;
         while missing > 0 && next < self.queue.len().min(horizon) {

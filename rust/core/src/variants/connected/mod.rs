@@ -26,7 +26,10 @@ pub(crate) fn covering_groups<'a>(cover: &'a Cover, groups: &'a Csr) -> impl Ite
     let mut last_group = vec![NONE; cover.elements()];
     let covers = move |&group: &u32| {
         let elements = groups[group].iter().flat_map(|&set| &cover.members[set]);
-        elements.filter(|&&element| std::mem::replace(&mut last_group[element as usize], group) != group).count() == cover.elements()
+        elements
+            .filter(|&&element| std::mem::replace(&mut last_group[element as usize], group) != group)
+            .count()
+            == cover.elements()
     };
     groups.ids().filter(covers).map(|group| &groups[group])
 }
@@ -41,7 +44,9 @@ fn overlap_bound(cover: &Cover, links: &Csr) -> Cost {
     let (mut offers, mut root_bonus) = (Vec::new(), 0);
     for set in cover.members.ids() {
         cover.members[set].iter().for_each(|&element| holder[element as usize] = set);
-        let shared = |&next: &SetId| cover.members[next].iter().filter(|&&element| holder[element as usize] == set).count();
+        let shared = |&next: &SetId| {
+            cover.members[next].iter().filter(|&&element| holder[element as usize] == set).count()
+        };
         let overlap = links[set].iter().map(shared).min().unwrap_or(cover.members[set].len());
         root_bonus = root_bonus.max(overlap);
         offers.push((u128::from(cover.cost(set)), (cover.members[set].len() - overlap) as u128));
@@ -97,7 +102,9 @@ impl Run<'_> {
             }
             self.report();
         }
-        if cost <= self.upper || self.rng.u8(..16) == 0 && cost - self.upper <= self.upper / self.best.len().max(1) as Cost {
+        if cost <= self.upper
+            || self.rng.u8(..16) == 0 && cost - self.upper <= self.upper / self.best.len().max(1) as Cost
+        {
             self.wanderer = sets;
         }
     }
@@ -153,7 +160,7 @@ pub(crate) fn solve(cover: &Cover, links: &Csr, settings: &Settings, control: &C
         best: Vec::new(),
         upper: UNBOUNDED,
         lower: 0,
-        owners: cover.owners.clone(),
+        owners: Csr::clone(&cover.owners),
         known_cuts: FxHashSet::default(),
         wanderer: Vec::new(),
     };
@@ -166,7 +173,13 @@ pub(crate) fn solve(cover: &Cover, links: &Csr, settings: &Settings, control: &C
     settings.initial.iter().for_each(|sets| run.repair(sets));
 
     let pass = 200 * (cover.size() + links.items().len()) as u64;
-    let mut inner = Settings { public: false, decide: None, initial: None, work_limit: Some(10 * pass + 300_000), ..settings.clone() };
+    let mut inner = Settings {
+        public: false,
+        decide: None,
+        initial: None,
+        work_limit: Some(10 * pass + 300_000),
+        ..settings.clone()
+    };
     let (mut stats, mut credit) = (Stats::default(), 0);
     while !run.is_over() {
         // The best connected cover meets every cut, so the relaxation starts from it.
@@ -182,7 +195,7 @@ pub(crate) fn solve(cover: &Cover, links: &Csr, settings: &Settings, control: &C
             Some(mut sets) => {
                 run.repair(&sets);
                 // Greedy repairs of the answer turn up further cuts far more cheaply than solving.
-                for _ in 0..crate::tune!("CR", 8.0) as usize {
+                for _ in 0..8 {
                     if run.is_over() || !run.separate(&sets) {
                         break;
                     }
@@ -197,7 +210,10 @@ pub(crate) fn solve(cover: &Cover, links: &Csr, settings: &Settings, control: &C
     }
     let Run { best, upper, lower, known_cuts, .. } = run;
     let chosen = cover.flags(&best);
-    assert!(cover.is_solution(&best) && components(links, |set| chosen[set as usize]).len() == 1, "the answer is no connected cover");
+    assert!(
+        cover.is_solution(&best) && components(links, |set| chosen[set as usize]).len() == 1,
+        "the answer is no connected cover"
+    );
     assert!(lower <= upper, "the lower bound exceeds a known cover");
     Outcome { best: Some(best), upper, lower, stats: Stats { cuts: known_cuts.len(), ..stats } }
 }
