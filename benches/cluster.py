@@ -35,33 +35,52 @@ def projected_speedup(tasks: list[float], cores: int, latency: float, driver: fl
 
 def proof(vertices: int, edges: int) -> None:
     graph = random_edges(vertices, edges, seed=1)
-    heading(f"A proof on {vertices} vertices and {edges} edges", "workers", "size", "seconds", "tasks")
+    heading(
+        f"A proof on {vertices} vertices and {edges} edges", "workers", "size", "seconds", "tasks"
+    )
     times = []
     for workers in (1, 2):
-        cluster = LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+        cluster = LocalCluster(
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        )
         with cluster, Client(cluster) as client:
             client.run(domset.solve, [])
             result = domset.solve(graph, executor=client, threads=1, progress=False)
             executor, started = client.get_executor(pure=False), time.perf_counter()
-            list(executor.map(abs, range(1)))
             for _ in range(50):
                 executor.submit(abs, 0).result()
-            latency, started = (time.perf_counter() - started) / 51, time.perf_counter()
+            latency, started = (time.perf_counter() - started) / 50, time.perf_counter()
             for future in [executor.submit(abs, 0) for _ in range(500)]:
                 future.result()
             driver = (time.perf_counter() - started) / 500
-        row(workers, result.size if result.optimal else "unproved", f"{result.seconds:.1f}", result.stats["tasks"])
+        row(
+            workers,
+            result.size if result.optimal else "unproved",
+            f"{result.seconds:.1f}",
+            result.stats["tasks"],
+        )
         times.append(result.seconds)
     tasks = result.stats["task_seconds"]
-    print(f"\ntwo workers: {times[0] / times[1]:.2f}x one; median task {sorted(tasks)[len(tasks) // 2]:.2f} s")
-    print(f"a task's round trip takes {1000 * latency:.0f} ms, and one can be sent every {1000 * driver:.1f} ms")
+    print(
+        f"\ntwo workers: {times[0] / times[1]:.2f}x one; median task {sorted(tasks)[len(tasks) // 2]:.2f} s"
+    )
+    print(
+        f"a task's round trip takes {1000 * latency:.0f} ms, and one can be sent every {1000 * driver:.1f} ms"
+    )
     for repeats, name in ((1, "this proof"), (1440, "one 1,440 times as long")):
-        ratios = [f"{projected_speedup(tasks * repeats, n, latency, driver):.0f}x on {n} cores" for n in (64, 1024)]
+        ratios = [
+            f"{projected_speedup(tasks * repeats, n, latency, driver):.0f}x on {n} cores"
+            for n in (64, 1024)
+        ]
         print(f"projection for {name}: {', '.join(ratios)}")
 
 
 def brute_force(graph: nx.Graph) -> int:
-    return next(k for k in range(1, 10) if any(nx.is_dominating_set(graph, s) for s in combinations(graph, k)))
+    return next(
+        k
+        for k in range(1, 10)
+        if any(nx.is_dominating_set(graph, s) for s in combinations(graph, k))
+    )
 
 
 def sweep() -> None:
@@ -78,10 +97,14 @@ def sweep() -> None:
     started = time.perf_counter()
     for record in sample:
         graph = nx.from_graph6_bytes(record["name"].encode())
-        if record["size"] != brute_force(graph) or not nx.is_dominating_set(graph, record["vertices"]):
+        if record["size"] != brute_force(graph) or not nx.is_dominating_set(
+            graph, record["vertices"]
+        ):
             raise SystemExit(f"wrong: {record}")
     ratio = (time.perf_counter() - started) / len(sample) * len(lines) / took
-    print(f"\n{len(lines)} graphs in {took:.2f} s; {len(sample)} agree with brute force in NetworkX, which takes {ratio:.0f}x as long")
+    print(
+        f"\n{len(lines)} graphs in {took:.2f} s; {len(sample)} agree with brute force in NetworkX, which takes {ratio:.0f}x as long"
+    )
 
 
 def main() -> None:

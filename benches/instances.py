@@ -25,7 +25,9 @@ class Instance:
         loops = np.repeat(np.arange(self.count), 2).reshape(-1, 2)
         pairs = np.concatenate([self.edges, self.edges[:, ::-1], loops]).astype(np.int32)
         shape = (self.count, self.count)
-        return scipy.sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape).astype(int)
+        return scipy.sparse.csr_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape).astype(
+            int
+        )
 
     @cached_property
     def nodes(self) -> range | None:

@@ -52,7 +52,12 @@ def total(scores: list[Score]) -> float:
     return sum(score.seconds or 0 for score in scores)
 
 
-def exact_table(table: int, graphs: list[Instance], rivals: dict[str, Callable[[Instance, float], Score]], limit: float) -> list[Score]:
+def exact_table(
+    table: int,
+    graphs: list[Instance],
+    rivals: dict[str, Callable[[Instance, float], Score]],
+    limit: float,
+) -> list[Score]:
     terms = ["n/(Δ+1)", "(d+1)/3", "2r/3", "supports", "optimum", "greedy", "n-Δ"]
     names = ["BDS", "solve", *rivals]
     heading(f"Table {table}", "row", "n", "m", *terms, *names)
@@ -70,7 +75,10 @@ def exact_table(table: int, graphs: list[Instance], rivals: dict[str, Callable[[
         row(graph.name, graph.count, len(graph.edges), *bounds, b.n_minus_max_degree, *latest)
     print()
     for name in names:
-        ratio, proved = total(scores[name]) / total(scores["BDS"]), sum(s.proved for s in scores[name])
+        ratio, proved = (
+            total(scores[name]) / total(scores["BDS"]),
+            sum(s.proved for s in scores[name]),
+        )
         print(f"{name}: {proved} proved, {total(scores[name]):.3f} s, {ratio:.2f}x the time of BDS")
     return scores["BDS"]
 
@@ -79,23 +87,35 @@ def heuristic_table(graphs: list[Instance], optima: list[Score]) -> None:
     heading("DBS, 1 s", "row", "n", "m", "greedy", "improvements (β, bases, s, size)", "optimum")
     improvable = improved = worst = 0
     for graph, optimum in zip(graphs, optima, strict=True):
-        result = domset.solve_dbs(graph.edges, time_limit=1, max_bases=None, threads=THREADS, progress=False)
+        result = domset.solve_dbs(
+            graph.edges, time_limit=1, max_bases=None, threads=THREADS, progress=False
+        )
         start, steps = result.stats["greedy_size"], result.stats["improvements"]
         spelt = "; ".join("{beta}, {bases}, {seconds:.3f}, {size}".format(**step) for step in steps)
         row(graph.name, graph.count, len(graph.edges), start, spelt or "none", optimum.value)
         improvable += start != optimum.value
         improved += result.size < start
         worst = max(worst, result.size - int(optimum.value or 0))
-    print(f"\nimproved {improved} of {improvable} greedy sets that were not optimal; at most {worst} above the optimum")
+    print(
+        f"\nimproved {improved} of {improvable} greedy sets that were not optimal; at most {worst} above the optimum"
+    )
 
 
 def baselines(table_2: list[Instance]) -> None:
-    heading("Pure Python, 60 s", "graph", "our BDS", "Python BDS", "Python MSC", "Python BDS / ours")
+    heading(
+        "Pure Python, 60 s", "graph", "our BDS", "Python BDS", "Python MSC", "Python BDS / ours"
+    )
 
     def compare(graph: Instance) -> Score:
-        scores = [isolated(partial(solver, graph), 60, 5) for solver in (bds, python_bds, python_msc)]
+        scores = [
+            isolated(partial(solver, graph), 60, 5) for solver in (bds, python_bds, python_msc)
+        ]
         require_agreement(graph.name, scores)
-        row(graph.name, *scores, f"{total(scores[1:2]) / total(scores[:1]):.0f}x" if scores[1].proved else "-")
+        row(
+            graph.name,
+            *scores,
+            f"{total(scores[1:2]) / total(scores[:1]):.0f}x" if scores[1].proved else "-",
+        )
         return scores[1]
 
     for density in (0.4, 0.2):
@@ -125,7 +145,9 @@ def main() -> None:
     heuristic_table(graphs, optima)
 
     heading("The longest proofs", "row", "one thread", "two threads", "speed-up")
-    for graph, two in sorted(zip(graphs, optima, strict=True), key=lambda pair: -total([pair[1]]))[:2]:
+    for graph, two in sorted(zip(graphs, optima, strict=True), key=lambda pair: -total([pair[1]]))[
+        :2
+    ]:
         one = isolated(partial(bds, graph, 1), 600, 5)
         row(graph.name, one, two, f"{total([one]) / total([two]):.2f}x")
     if 2 in tables and not options.no_peers:

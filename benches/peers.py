@@ -29,26 +29,40 @@ def ours(graph: Instance, limit: float, **keywords: Any) -> Score:
     return score_of(domset.solve(graph.edges, nodes=graph.nodes, time_limit=limit, **keywords))
 
 
-def solve_milp(costs: Any, constraints: list[Any], limit: float, low: Any = 0, high: Any = 1) -> Score:
+def solve_milp(
+    costs: Any, constraints: list[Any], limit: float, low: Any = 0, high: Any = 1
+) -> Score:
     options = {"time_limit": limit, "mip_rel_gap": 0}
-    found = milp(costs, constraints=constraints, integrality=1, bounds=Bounds(low, high), options=options)
+    found = milp(
+        costs, constraints=constraints, integrality=1, bounds=Bounds(low, high), options=options
+    )
     if found.x is None:
         return Score(math.inf, proved=True) if found.status == 2 else Score()
-    return Score(round(found.fun), found.status == 0, math.ceil(max(0, found.mip_dual_bound) - 1e-4))
+    return Score(
+        round(found.fun), found.status == 0, math.ceil(max(0, found.mip_dual_bound) - 1e-4)
+    )
 
 
 def highs(graph: Instance, limit: float) -> Score:
     return solve_milp(np.ones(graph.count), [LinearConstraint(graph.closed, lb=1)], limit)
 
 
-def solve_cp(model: Any, limit: float) -> Score:
+def solve_cp(model: Any, limit: float, provers: bool = False) -> Score:
+    """With `provers`, both workers run searches that raise the bound."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = limit
     solver.parameters.num_workers = THREADS
+    if provers:
+        solver.parameters.num_full_subsolvers = THREADS
+        solver.parameters.subsolvers.extend(["core", "max_lp"])
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Score(math.inf, proved=True) if status == cp_model.INFEASIBLE else Score()
-    return Score(round(solver.objective_value), status == cp_model.OPTIMAL, round(solver.best_objective_bound))
+    return Score(
+        round(solver.objective_value),
+        status == cp_model.OPTIMAL,
+        round(solver.best_objective_bound),
+    )
 
 
 def covering_model(graph: Instance) -> tuple[Any, list[Any]]:
@@ -66,7 +80,10 @@ def cp_sat(graph: Instance, limit: float) -> Score:
 
 def three_rules(graph: Instance) -> tuple[int, list[list[int]]]:
     """Forced pick, dominated set and dominated element: the picks made, and the elements left."""
-    members, owners = dict(enumerate(graph.neighbourhoods())), dict(enumerate(graph.neighbourhoods()))
+    members, owners = (
+        dict(enumerate(graph.neighbourhoods())),
+        dict(enumerate(graph.neighbourhoods())),
+    )
 
     def delete(key: int, side: dict[int, set[int]], other: dict[int, set[int]]) -> None:
         for item in side.pop(key):
@@ -114,7 +131,10 @@ def yardstick(program: Path) -> Callable[[Instance, float], Score]:
     """A program that reads a PACE graph and prints the optimum and its search time."""
 
     def run(graph: Instance, _limit: float) -> Score:
-        lines = [f"p ds {graph.count} {len(graph.edges)}", *(f"{a} {b}" for a, b in graph.edges + 1)]
+        lines = [
+            f"p ds {graph.count} {len(graph.edges)}",
+            *(f"{a} {b}" for a, b in graph.edges + 1),
+        ]
         words = subprocess.check_output([program], input="\n".join(lines), text=True).split()
         return Score(int(words[0]), True, seconds=max(float(words[1]), 1e-5))
 

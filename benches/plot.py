@@ -14,11 +14,19 @@ def main() -> None:
     parser.add_argument("times", type=Path, nargs="+")
     options = parser.parse_args()
     figure = Figure(figsize=(5 * len(options.times), 3.8), layout="constrained")
-    for ax, path in zip(figure.subplots(1, len(options.times), squeeze=False)[0], options.times, strict=True):
+    for ax, path in zip(
+        figure.subplots(1, len(options.times), squeeze=False)[0], options.times, strict=True
+    ):
         race = json.loads(path.read_text())
         for name, times in race["times"].items():
             counts = [0, *range(1, len(times) + 1), len(times)]
-            ax.step([0, *times, race["limits"][name]], counts, where="post", label=name, lw=2.5 if name == "domset" else 1.5)
+            ax.step(
+                [0, *times, race["limits"][name]],
+                counts,
+                where="post",
+                label=name,
+                lw=2.5 if name == "domset" else 1.5,
+            )
         ax.set(xscale="log", xlim=(1e-3, max(race["limits"].values())), title=race["title"])
         ax.set(xlabel="seconds for each graph", ylabel="graphs proved")
         ax.yaxis.set_major_locator(MaxNLocator(integer=True))

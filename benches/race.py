@@ -17,12 +17,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--limit", type=float, default=30)
-    parser.add_argument("--peers", default="RC2,CP-SAT,HiGHS", help="NetworkX is one more; HiGHS:10 sets a peer's own limit")
+    parser.add_argument(
+        "--peers",
+        default="RC2,CP-SAT,HiGHS",
+        help="NetworkX is one more; HiGHS:10 sets a peer's own limit",
+    )
     parser.add_argument("--yardstick", type=Path, help="a compiled exact search, as a further peer")
     parser.add_argument("--times", type=Path, help="write the proof times here, for benches.plot")
     options = parser.parse_args()
-    solvers = {"domset": peers.ours, "CP-SAT": peers.cp_sat, "HiGHS": peers.highs, "NetworkX": peers.networkx}
-    entries = [entry.partition(":") for entry in ["domset", *filter(None, options.peers.split(","))]]
+    solvers = {
+        "domset": peers.ours,
+        "CP-SAT": peers.cp_sat,
+        "HiGHS": peers.highs,
+        "NetworkX": peers.networkx,
+    }
+    entries = [
+        entry.partition(":") for entry in ["domset", *filter(None, options.peers.split(","))]
+    ]
     limits = {name: float(own or options.limit) for name, _, own in entries}
     if options.yardstick:
         solvers["yardstick"] = peers.yardstick(options.yardstick)
@@ -48,10 +59,14 @@ def main() -> None:
         value = int(reference["value"]) if reference else None
         optimum = [Score(value, True)] * (reference.get("kind") == "optimum")
         require_agreement(graph.name, latest + optimum, value)
-        noted = " ".join(filter(None, [reference.get(key) for key in ("kind", "value", "root_30s")]))
+        noted = " ".join(
+            filter(None, [reference.get(key) for key in ("kind", "value", "root_30s")])
+        )
         row(graph.name, noted, latest[0].value, *latest)
 
-    heading("Summary", "solver", "limit", "proved", "seconds for those", "domset's speed-up", "peak MB")
+    heading(
+        "Summary", "solver", "limit", "proved", "seconds for those", "domset's speed-up", "peak MB"
+    )
     times = {name: sorted(s.seconds or 0 for s in scores[name] if s.proved) for name in names}
     for name in names:
         peak = max((s.megabytes for s in scores[name] if s.value is not None), default=0)

@@ -22,7 +22,12 @@ def first_answer(path: Path, limit: float) -> Score:
     data = np.load(path) if path.suffix == ".npy" else path
     started = time.perf_counter()
     times: list[float] = []
-    result = domset.solve(data, time_limit=limit, threads=THREADS, progress=lambda *_: times.append(time.perf_counter() - started))
+    result = domset.solve(
+        data,
+        time_limit=limit,
+        threads=THREADS,
+        progress=lambda *_: times.append(time.perf_counter() - started),
+    )
     return Score(time.perf_counter() - started, result.optimal, result.gap, times[0])
 
 
@@ -35,7 +40,13 @@ def growth(folder: Path, limit: float, files: list[Path]) -> None:
             isolated(lambda: np.save(files[-1], make(count)) or Score(), 120)  # noqa: B023
     for path in files:
         score = isolated(partial(first_answer, path, limit), limit + 60)
-        row(path.stem, f"{score.seconds:.2f} s", f"{score.value:.2f} s", f"{score.lower:.4%}", f"{score.megabytes:.0f}")
+        row(
+            path.stem,
+            f"{score.seconds:.2f} s",
+            f"{score.value:.2f} s",
+            f"{score.lower:.4%}",
+            f"{score.megabytes:.0f}",
+        )
 
 
 def read(path: Path) -> Score:
@@ -53,7 +64,9 @@ def reading(folder: Path) -> None:
     for name, (header, line) in layouts.items():
         path = folder / name
         path.write_text(header + "\n" + line * 5_000_000 % ends)
-        plain = partial(np.loadtxt, path, dtype=int, skiprows=1, delimiter="," if "," in line else None)
+        plain = partial(
+            np.loadtxt, path, dtype=int, skiprows=1, delimiter="," if "," in line else None
+        )
         peer = "-" if "v" in line else isolated(lambda: Score(len(plain()), True), 60)  # noqa: B023
         row(name, isolated(partial(read, path), 60), peer)
 
@@ -64,8 +77,12 @@ def converting() -> None:
     graph = nx.Graph(edges)
     built = time.perf_counter()
     domset.Graph(graph)
-    print(f"\nNetworkX builds a million edges in {built - started:.2f} s; they convert in {time.perf_counter() - built:.2f} s")
-    code = "import time, numpy; t = time.perf_counter(); import domset; print(time.perf_counter() - t)"
+    print(
+        f"\nNetworkX builds a million edges in {built - started:.2f} s; they convert in {time.perf_counter() - built:.2f} s"
+    )
+    code = (
+        "import time, numpy; t = time.perf_counter(); import domset; print(time.perf_counter() - t)"
+    )
     runs = sorted(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5))
     print(f"`import domset` adds {1000 * runs[2]:.0f} ms to NumPy")
 

@@ -19,7 +19,16 @@ from . import peers
 from .harness import THREADS, Score, heading, isolated, require_agreement, row, speedup
 from .instances import Instance, load
 
-VARIANTS = ("weights", "distance", "total", "targets", "candidates", "include", "independent", "connected")
+VARIANTS = (
+    "weights",
+    "distance",
+    "total",
+    "targets",
+    "candidates",
+    "include",
+    "independent",
+    "connected",
+)
 
 
 def keywords_for(variant: str, graph: Instance) -> dict[str, Any]:
@@ -45,11 +54,15 @@ def highs(graph: Instance, limit: float, keywords: dict[str, Any]) -> Score:
     constraints = [LinearConstraint(reach[keywords.get("targets", everyone)], lb=1)]
     if "independent" in keywords and len(graph.edges):
         pairs = np.repeat(np.arange(len(graph.edges)), 2), graph.edges.ravel()
-        incidence = scipy.sparse.csr_array((np.ones(len(pairs[0])), pairs), (len(graph.edges), graph.count))
+        incidence = scipy.sparse.csr_array(
+            (np.ones(len(pairs[0])), pairs), (len(graph.edges), graph.count)
+        )
         constraints.append(LinearConstraint(incidence, ub=1))
     low = np.isin(everyone, keywords.get("include", []))
     high = np.isin(everyone, keywords.get("candidates", everyone))
-    return peers.solve_milp(keywords.get("weights", np.ones(graph.count)), constraints, limit, low, high)
+    return peers.solve_milp(
+        keywords.get("weights", np.ones(graph.count)), constraints, limit, low, high
+    )
 
 
 def cp_sat_connected(graph: Instance, limit: float) -> Score:
@@ -65,7 +78,7 @@ def cp_sat_connected(graph: Instance, limit: float) -> Score:
             model.add_implication(is_parent, picks[other])
             model.add(depths[other] < depths[vertex]).only_enforce_if(is_parent)
         model.add(sum(parents.values()) + roots.get(vertex, 0) == picks[vertex])
-    return peers.solve_cp(model, limit)
+    return peers.solve_cp(model, limit, provers=True)
 
 
 def ours(graph: Instance, limit: float, keywords: dict[str, Any]) -> Score:
@@ -79,20 +92,36 @@ def race(variant: str, graphs: list[Instance], limit: float) -> None:
     mine, theirs = [], []
     for graph in graphs:
         keywords = keywords_for(variant, graph)
-        peer = partial(cp_sat_connected, graph, limit) if variant == "connected" else partial(highs, graph, limit, keywords)
-        scores = [isolated(c, 1.2 * limit, 3) for c in (partial(ours, graph, limit, keywords), peer)]
+        peer = (
+            partial(cp_sat_connected, graph, limit)
+            if variant == "connected"
+            else partial(highs, graph, limit, keywords)
+        )
+        scores = [
+            isolated(c, 1.2 * limit, 3) for c in (partial(ours, graph, limit, keywords), peer)
+        ]
         require_agreement(f"{graph.name}, {variant}", scores)
         if scores[0].value != math.inf:
             mine.append(scores[0])
             theirs.append(scores[1])
         if scores[1].proved and not scores[0].proved:
-            print(f"{graph.name}, {variant}: only the peer has a proof: {scores[0]} against {scores[1]}")
+            print(
+                f"{graph.name}, {variant}: only the peer has a proof: {scores[0]} against {scores[1]}"
+            )
     proved = [sum(score.proved for score in scores) for scores in (mine, theirs)]
-    row(variant, "CP-SAT" if variant == "connected" else "HiGHS", len(mine), *proved, speedup(mine, theirs))
+    row(
+        variant,
+        "CP-SAT" if variant == "connected" else "HiGHS",
+        len(mine),
+        *proved,
+        speedup(mine, theirs),
+    )
 
 
 def roles(count: int = 10_000, sample: int = 10) -> None:
-    graph = Instance("scale-free", count, np.array(nx.barabasi_albert_graph(count, 2, seed=1).edges))
+    graph = Instance(
+        "scale-free", count, np.array(nx.barabasi_albert_graph(count, 2, seed=1).edges)
+    )
     started = time.perf_counter()
     found = domset.roles(graph.edges, threads=THREADS, time_limit=200)
     took = time.perf_counter() - started
@@ -100,13 +129,17 @@ def roles(count: int = 10_000, sample: int = 10) -> None:
     seconds = 0.0
     for vertex in random.Random(0).sample(range(count), sample):
         picked = vertex in best.vertices
-        keywords = {"candidates": np.delete(np.arange(count), vertex)} if picked else {"include": [vertex]}
+        keywords = (
+            {"candidates": np.delete(np.arange(count), vertex)} if picked else {"include": [vertex]}
+        )
         score = isolated(partial(highs, graph, 60, keywords), 70)
         role = "sometimes" if score.value == best.size else "always" if picked else "never"
         if not score.proved or role != found[vertex]:
             raise SystemExit(f"vertex {vertex}: {found[vertex]}, but HiGHS says {role}: {score}")
         seconds += (score.seconds or 0) / sample
-    print(f"\nroles: {took:.2f} s; HiGHS: {seconds:.2f} s a vertex, {seconds * count / took:.0f}x as long")
+    print(
+        f"\nroles: {took:.2f} s; HiGHS: {seconds:.2f} s a vertex, {seconds * count / took:.0f}x as long"
+    )
 
 
 def main() -> None:

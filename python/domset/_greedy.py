@@ -71,7 +71,7 @@ def _purify(starts: Indices, targets: Indices, picks: Indices) -> Indices:
             kept[at] = True
         else:
             counts[own] -= 1
-    return picks[kept]
+    return picks.compress(kept)
 
 
 def greedy_vertices(graph: Graph) -> Indices:

@@ -7,7 +7,7 @@ import re
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 from .._core import TextError
 from .._errors import GraphError
@@ -76,7 +76,7 @@ def structure(options: Namespace) -> VariantKeywords:
     """The variant keywords that name no vertex, where they differ from the default."""
     flags = {name: True for name in ("total", "independent", "connected") if getattr(options, name)}
     keywords: Any = flags | ({} if options.distance == 1 else {"distance": options.distance})
-    return VariantKeywords(**keywords)
+    return cast(VariantKeywords, keywords)
 
 
 def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
@@ -93,7 +93,7 @@ def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
             )
         else:
             keywords["weights"] = options.weights
-    return VariantKeywords(**keywords)
+    return cast(VariantKeywords, keywords)
 
 
 @contextmanager

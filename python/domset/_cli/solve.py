@@ -26,9 +26,8 @@ from .exits import Exit
 from .inputs import connect, load_graph, load_variant
 from .labels import Reader, in_order, solution_text
 
-_VARIANTS = ("weights", "total", "independent", "connected", "targets", "candidates", "include")
 _METHODS_OF = {
-    **dict.fromkeys([*_VARIANTS, "initial"], ("auto",)),
+    **dict.fromkeys([*VariantKeywords.__annotations__, "initial"], ("auto",)),
     **dict.fromkeys(["checkpoint", "scheduler"], ("auto", "bds")),
     **dict.fromkeys(["alpha", "rule", "max_bases"], ("dbs",)),
 }
@@ -36,16 +35,10 @@ _METHODS_OF = {
 
 def _check(options: Namespace) -> None:
     """Finds what mistakes it can before a long run, not after."""
-    given = {
-        name
-        for name in _METHODS_OF
-        if getattr(options, name) is not None and getattr(options, name) is not False
-    }
-    for name, methods in [
-        *((name, _METHODS_OF[name]) for name in sorted(given)),
-        *[("distance", ("auto",))] * (options.distance != 1),
-    ]:
-        if options.method not in methods:
+    for name, methods in _METHODS_OF.items():
+        value = getattr(options, name)
+        given = value != 1 if name == "distance" else value is not None and value is not False
+        if given and options.method not in methods:
             raise ValueError(f"--{name.replace('_', '-')} needs --method {' or '.join(methods)}")
     written = [path for path in (options.output, options.plot, options.checkpoint) if path]
     for path in written:
@@ -97,7 +90,8 @@ def _summary(result: Result) -> str:
         result.status, ""
     )
     proof = f"lower bound {result.lower_bound}, gap {result.gap:.3%}{ending}"
-    return f"size {result.size}{cost}, {'proved optimal' if result.optimal else proof} ({result.seconds:.3f} s)"
+    verdict = "proved optimal" if result.optimal else proof
+    return f"size {result.size}{cost}, {verdict} ({result.seconds:.3f} s)"
 
 
 def run(options: Namespace) -> Exit:

@@ -39,7 +39,8 @@ class _Rows:
         if found < declared:
             raise TextError(
                 document.last_line(),
-                f"the header declares {declared} {what}, but the file ends after {found}; is it cut off?",
+                f"the header declares {declared} {what}, but the file ends after {found}; "
+                "is it cut off?",
             )
 
     def columns(self, count: int) -> NDArray[np.float64]:
@@ -47,7 +48,7 @@ class _Rows:
         if len(self.values) == count * len(self.lengths):
             return self.values.reshape(-1, count)
         starts = np.cumsum(self.lengths, dtype=np.int64) - self.lengths
-        return self.values[starts[:, None] + np.arange(count)]
+        return self.values.take(starts[:, None] + np.arange(count))
 
 
 def _scan(
@@ -109,12 +110,7 @@ def read_pace(document: Document) -> Edges:
     rows.require_lengths(2, 3 if dimacs or arcs else 2, "an edge of two vertices")
     ends = _vertices(rows.columns(2), rows.lines, count)
     edges = Edges(range(1, count + 1), flat(ends))
-    # Some DIMACS files count each edge in both directions, but list it once.
-    rows.require_count(
-        declared // 2 if kind == b"col" and declared == 2 * len(ends) else declared,
-        "edges",
-        document,
-    )
+    rows.require_count(declared, "edges", document)
     return from_arcs(edges.labels, ends[:, 0], ends[:, 1]) if arcs else edges
 
 
@@ -154,8 +150,7 @@ def read_metis(document: Document) -> Edges:
     if (
         len(rows.lengths) > count
         or lead
-        or (len(rows.values) < 2 * stride * declared
-        and len(rows.lengths) < count)
+        or (len(rows.values) < 2 * stride * declared and len(rows.lengths) < count)
     ):
         rows.require_count(count, "vertices", document)
     lengths = rows.lengths.astype(np.int64)
@@ -169,8 +164,8 @@ def read_metis(document: Document) -> Edges:
     if len(heads) != 2 * declared:
         raise TextError(
             document.line_at(header.start()),
-            f"the header declares {declared} edges, but the lines list {len(heads) / 2:g}; for bare "
-            'edges, say format="edgelist" (--format)',
+            f"the header declares {declared} edges, but the lines list {len(heads) / 2:g}; "
+            'for bare edges, say format="edgelist" (--format)',
         )
     for at in np.flatnonzero(~np.isin(heads * count + tails, tails * count + heads))[:1]:
         raise TextError(

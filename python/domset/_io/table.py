@@ -110,7 +110,8 @@ def _check_rows(dialect: Dialect, pairs: Pairs, header: Row | None) -> None:
     elif pairs.wordy is not None and pairs.names is not None and header is None:
         raise TextError(
             pairs.wordy,
-            f"there are more than two words here; put quotes around labels with spaces, or {_SAY_COLUMNS}",
+            "there are more than two words here; put quotes around labels with spaces, "
+            f"or {_SAY_COLUMNS}",
         )
 
 

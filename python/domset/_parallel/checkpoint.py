@@ -124,8 +124,12 @@ class Checkpoint:
 
     def save(self, state: State) -> None:
         def entry(saved: Saved) -> dict[str, Any]:
-            branches = saved.branches and [[sets, barred.hex()] for sets, barred in saved.branches]
-            return {"lower": saved.lower, "best": saved.best, "open": branches}
+            branches = [[sets, barred.hex()] for sets, barred in saved.branches or []]
+            return {
+                "lower": saved.lower,
+                "best": saved.best,
+                "open": None if saved.branches is None else branches,
+            }
 
         components = {key: entry(saved) for key, saved in state.components.items()}
         body = {

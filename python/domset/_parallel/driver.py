@@ -242,12 +242,14 @@ def solve_in_tasks(
         )
         return call.conclude(graph, sets, lower, stats | report)
 
-    kernel = _core.Kernel(problem, call.run, call.as_sets(start))
+    # A reduction cut short by the clock would not match the checkpoint's components.
+    reducing = call.run if checkpoint is None else _core.Run(None, call.threads, None)
+    kernel = _core.Kernel(problem, reducing, call.as_sets(start))
     ledger = Ledger(kernel, call.run, seed)
     if checkpoint is not None:
         ledger.restore(state, checkpoint)
     call.snapshot = lambda: kernel.answer()[0]
-    call.error = call.run.take_error()
+    call.error = reducing.take_error()
     if call.error is None:
         _Driver(call, ledger, checkpoint, seed).drive(pool, search_only=stats["method"] == "bds")
     sets, lower, report = kernel.answer()

@@ -77,6 +77,9 @@ impl Lifting {
     }
 }
 
+/// A success removes something, so a bounded refund keeps the total work linear.
+const MAX_REFUND: usize = 10_000;
+
 struct Reducer<'a> {
     original: &'a Cover,
     sets: Lists,
@@ -87,6 +90,8 @@ struct Reducer<'a> {
     applied: [u64; Rule::ALL.len()],
     /// What is left to spend on long lists, so that hubs cannot make the work quadratic.
     allowance: usize,
+    /// What the next success earns back, so that rules go on while they pay.
+    refund: usize,
     offset: Cost,
     trail: Trail,
     found: Vec<u32>,
@@ -115,7 +120,8 @@ fn reduced<'a>(cover: &'a Cover, rules: &[Rule], control: &Control) -> Reducer<'
         unit_costs: cover.has_unit_costs(),
         enabled: Rule::ALL.map(|rule| rules.contains(&rule)),
         applied: [0; Rule::ALL.len()],
-        allowance: 1_000_000 + 30 * cover.size(),
+        allowance: 20_000 + 2 * cover.size(),
+        refund: 0,
         offset: 0,
         trail: Trail::default(),
         found: Vec::new(),
@@ -164,6 +170,7 @@ impl Reducer<'_> {
 
     fn note(&mut self, rule: Rule) {
         self.applied[rule as usize] += 1;
+        self.allowance += 200 + std::mem::take(&mut self.refund);
     }
 
     /// Whether work on lists of this length may go ahead.
@@ -174,6 +181,7 @@ impl Reducer<'_> {
     fn spend(&mut self, work: usize) {
         if work > LONG {
             self.allowance = self.allowance.saturating_sub(work);
+            self.refund = (4 * work).min(MAX_REFUND);
         }
     }
 

@@ -1,0 +1,74 @@
+"""The examples in the docstrings, the README and docs/ run, and print what they show."""
+
+import doctest
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+import domset
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_doctest(text, name, names):
+    test = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
+    return doctest.DocTestRunner().run(test)
+
+
+@pytest.mark.parametrize("name", ["", *domset.__all__])
+def test_docstrings(name):
+    text = (getattr(domset, name) if name else domset).__doc__
+    assert run_doctest(text, name, dict(vars(domset))).failed == 0
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
+)
+def test_python_examples(page):
+    assert run_doctest("\n".join(blocks(page, "pycon")), page.name, {}).failed == 0
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+)
+def test_shell_examples(page):
+    environment = os.environ | {
+        "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+    }
+    for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        line, _, shown = entry.partition("\n")
+        done = subprocess.run(line, shell=True, env=environment, capture_output=True, text=True)
+        assert done.returncode in (0, 1), done.stderr
+        assert doctest.OutputChecker().check_output(shown, done.stdout, doctest.ELLIPSIS), (
+            line,
+            done.stdout,
+        )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_facilities_example(tmp_path):
+    names = runpy.run_path("examples/facilities.py")
+    assert names["plan"].optimal
+    assert (tmp_path / "facilities.png").exists()
