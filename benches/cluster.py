@@ -12,10 +12,9 @@ import time
 from itertools import combinations
 from pathlib import Path
 
+import domset
 import networkx as nx
 from distributed import Client, LocalCluster
-
-import domset
 from domset._generate import random_edges
 
 from .harness import heading, row
@@ -62,10 +61,12 @@ def proof(vertices: int, edges: int) -> None:
         times.append(result.seconds)
     tasks = result.stats["task_seconds"]
     print(
-        f"\ntwo workers: {times[0] / times[1]:.2f}x one; median task {sorted(tasks)[len(tasks) // 2]:.2f} s"
+        f"\ntwo workers: {times[0] / times[1]:.2f}x one; "
+        f"median task {sorted(tasks)[len(tasks) // 2]:.2f} s"
     )
     print(
-        f"a task's round trip takes {1000 * latency:.0f} ms, and one can be sent every {1000 * driver:.1f} ms"
+        f"a task's round trip takes {1000 * latency:.0f} ms, "
+        f"and one can be sent every {1000 * driver:.1f} ms"
     )
     for repeats, name in ((1, "this proof"), (1440, "one 1,440 times as long")):
         ratios = [
@@ -103,14 +104,15 @@ def sweep() -> None:
             raise SystemExit(f"wrong: {record}")
     ratio = (time.perf_counter() - started) / len(sample) * len(lines) / took
     print(
-        f"\n{len(lines)} graphs in {took:.2f} s; {len(sample)} agree with brute force in NetworkX, which takes {ratio:.0f}x as long"
+        f"\n{len(lines)} graphs in {took:.2f} s; {len(sample)} agree with brute force in "
+        f"NetworkX, which takes {ratio:.0f}x as long"
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vertices", type=int, default=900)
-    parser.add_argument("--edges", type=int, default=186_000)
+    parser.add_argument("--vertices", type=int, default=920)
+    parser.add_argument("--edges", type=int, default=194_000)
     options = parser.parse_args()
     sweep()
     proof(options.vertices, options.edges)

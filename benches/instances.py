@@ -6,10 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import domset
 import numpy as np
 import scipy.sparse
-
-import domset
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,8 @@ def heuristic_table(graphs: list[Instance], optima: list[Score]) -> None:
         improved += result.size < start
         worst = max(worst, result.size - int(optimum.value or 0))
     print(
-        f"\nimproved {improved} of {improvable} greedy sets that were not optimal; at most {worst} above the optimum"
+        f"\nimproved {improved} of {improvable} greedy sets that were not optimal; "
+        f"at most {worst} above the optimum"
     )
 
 

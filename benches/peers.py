@@ -7,14 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import domset
 import networkx as nx
 import numpy as np
 from ortools.sat.python import cp_model
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from scipy.optimize import Bounds, LinearConstraint, milp
-
-import domset
 
 from .harness import THREADS, Score
 from .instances import Instance, rows_of

@@ -8,10 +8,9 @@ import time
 from functools import partial
 from pathlib import Path
 
+import domset
 import networkx as nx
 import numpy as np
-
-import domset
 
 from .harness import THREADS, Score, heading, isolated, row
 from .instances import power_law, road_like
@@ -78,7 +77,8 @@ def converting() -> None:
     built = time.perf_counter()
     domset.Graph(graph)
     print(
-        f"\nNetworkX builds a million edges in {built - started:.2f} s; they convert in {time.perf_counter() - built:.2f} s"
+        f"\nNetworkX builds a million edges in {built - started:.2f} s; "
+        f"they convert in {time.perf_counter() - built:.2f} s"
     )
     code = (
         "import time, numpy; t = time.perf_counter(); import domset; print(time.perf_counter() - t)"

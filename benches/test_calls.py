@@ -1,9 +1,8 @@
 """Whole calls beside their peers, for `pytest benches`. Each group is one graph."""
 
+import domset
 import networkx as nx
 import pytest
-
-import domset
 from domset._generate import random_edges
 
 from . import paper, peers

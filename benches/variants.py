@@ -1,4 +1,4 @@
-"""Each variant against a model of it for HiGHS or CP-SAT, and `roles` against one program a vertex."""
+"""Each variant against a model for HiGHS or CP-SAT, and `roles` against a program a vertex."""
 
 import argparse
 import math
@@ -8,12 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import domset
 import networkx as nx
 import numpy as np
 import scipy.sparse
 from scipy.optimize import LinearConstraint
-
-import domset
 
 from . import peers
 from .harness import THREADS, Score, heading, isolated, require_agreement, row, speedup
@@ -66,7 +65,7 @@ def highs(graph: Instance, limit: float, keywords: dict[str, Any]) -> Score:
 
 
 def cp_sat_connected(graph: Instance, limit: float) -> Score:
-    """One root near a vertex of least degree; every other pick has a picked parent of lower depth."""
+    """One root, near a vertex of least degree; every other pick has a shallower picked parent."""
     model, picks = peers.covering_model(graph)
     closed = graph.neighbourhoods()
     depths = [model.new_int_var(0, graph.count, "") for _ in closed]
@@ -105,9 +104,7 @@ def race(variant: str, graphs: list[Instance], limit: float) -> None:
             mine.append(scores[0])
             theirs.append(scores[1])
         if scores[1].proved and not scores[0].proved:
-            print(
-                f"{graph.name}, {variant}: only the peer has a proof: {scores[0]} against {scores[1]}"
-            )
+            print(f"{graph.name}, {variant}: only the peer has a proof, in {scores[1]}")
     proved = [sum(score.proved for score in scores) for scores in (mine, theirs)]
     row(
         variant,
@@ -138,7 +135,8 @@ def roles(count: int = 10_000, sample: int = 10) -> None:
             raise SystemExit(f"vertex {vertex}: {found[vertex]}, but HiGHS says {role}: {score}")
         seconds += (score.seconds or 0) / sample
     print(
-        f"\nroles: {took:.2f} s; HiGHS: {seconds:.2f} s a vertex, {seconds * count / took:.0f}x as long"
+        f"\nroles: {took:.2f} s; HiGHS: {seconds:.2f} s a vertex, "
+        f"{seconds * count / took:.0f}x as long"
     )
 
 

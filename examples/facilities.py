@@ -3,9 +3,8 @@
 import math
 import random
 
-import networkx as nx
-
 import domset
+import networkx as nx
 
 rng = random.Random(4)
 

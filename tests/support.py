@@ -5,9 +5,8 @@ import sys
 from itertools import combinations
 
 import networkx as nx
-from hypothesis import strategies as st
-
 from domset._generate import random_edges
+from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "domset"]
 

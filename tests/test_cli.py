@@ -5,10 +5,9 @@ import signal
 import subprocess
 import time
 
+import domset
 import networkx as nx
 import pytest
-
-import domset
 from domset._cli import main
 
 from .support import COMMAND, command, domination_number, hard_edges, pace_text
@@ -175,7 +174,7 @@ def test_a_stopped_run_loses_nothing(run, tmp_path, number):
 
 
 def test_batch_of_graph6_with_a_bad_line(run, tmp_path):
-    graphs = nx.graph_atlas_g()[::5] + [nx.cycle_graph(17)]
+    graphs = [*nx.graph_atlas_g()[::5], nx.cycle_graph(17)]
     lines = [nx.to_graph6_bytes(graph, header=False) for graph in graphs]
     (tmp_path / "all.g6").write_bytes(b"".join([*lines[:9], b"bad line\n", *lines[9:]]))
     code, out, _ = run("batch all.g6")

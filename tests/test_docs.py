@@ -9,9 +9,8 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
-import pytest
-
 import domset
+import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,7 +1,6 @@
+import domset
 import networkx as nx
 import pytest
-
-import domset
 
 
 def texts(ax):

@@ -9,14 +9,13 @@ import tarfile
 import warnings
 import zipfile
 
+import domset
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-import domset
 
 from .support import command, graphs
 
@@ -194,6 +193,12 @@ def test_a_code_page_is_read_with_a_warning():
     assert set(read("а,б\n".encode("cp1251"), encoding="cp1251").nodes) == {"а", "б"}  # noqa: RUF001
 
 
+@pytest.mark.parametrize("twin", ["new york", "New\xa0York", "New  York"])
+def test_lookalike_labels_stay_apart_with_a_warning(twin):
+    with pytest.warns(domset.GraphWarning, match="look alike"):
+        assert len(read(f"to,from\nNew York,{twin}\n").nodes) == 2
+
+
 @pytest.mark.parametrize(
     ("text", "edges"),
     [
@@ -276,6 +281,7 @@ LABELS = st.text(
 )
 
 
+@pytest.mark.filterwarnings("ignore:.*look alike")
 @settings(max_examples=200)
 @given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=6), st.sampled_from(",;\t"))
 def test_any_quoted_label_survives(pairs, delimiter):

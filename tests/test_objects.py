@@ -3,6 +3,7 @@ import pickle
 import subprocess
 import sys
 
+import domset
 import igraph
 import networkx as nx
 import numpy as np
@@ -10,8 +11,6 @@ import pandas as pd
 import pytest
 import rustworkx
 import scipy.sparse
-
-import domset
 
 GRAPH = nx.gnm_random_graph(14, 22, seed=3)
 EDGES = np.array(GRAPH.edges)

@@ -1,16 +1,16 @@
 import os
 from itertools import combinations
 
+import domset
 import networkx as nx
 import numpy as np
 import pytest
+from domset._generate import random_edges
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import domset
 from benches.baselines import paper
 from benches.baselines.msc import msc
-from domset._generate import random_edges
 
 from .support import command, domination_number, graphs, hard_edges, is_minimal, pace_text
 

@@ -9,11 +9,10 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count, islice
 from pathlib import Path
 
+import domset
 import networkx as nx
 import pytest
 from distributed import Client, LocalCluster
-
-import domset
 from domset._generate import random_edges
 from domset._parallel import driver, ledger
 
@@ -159,7 +158,7 @@ def test_a_driver_killed_and_resumed(client, tmp_path):
 
 @pytest.mark.parametrize("solver", [domset.solve, domset.solve_bds])
 def test_short_runs_add_up_to_a_proof(solver, short_tasks, tmp_path):
-    graph = domset.Graph(random_edges(150, 2300, seed=1))
+    graph = domset.Graph(random_edges(150, 2000, seed=1))
     runs = (
         solver(graph, checkpoint=tmp_path / "state", time_limit=0.04, threads=1)
         for _ in range(1000)

@@ -5,13 +5,13 @@ import signal
 import threading
 from itertools import combinations, pairwise, product
 
+import domset
 import networkx as nx
 import numpy as np
 import pytest
-
-import domset
-from benches.instances import power_law
 from domset._generate import random_edges
+
+from benches.instances import power_law
 
 from .support import hard_edges
 

@@ -4,13 +4,12 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 
+import domset
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
-
-import domset
 
 from .support import hard_edges, solutions, subsets, variants
 

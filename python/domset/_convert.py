@@ -178,7 +178,7 @@ def from_networkx(graph: Any) -> Edges:
     if all(type(vertex) is int and 0 <= vertex <= 4 * len(place) for vertex in place):
         # An array is far quicker to look small numbers up in than a dict.
         table = np.zeros(4 * len(place) + 1, dtype=np.uint32)
-        table[list(place)] = np.arange(len(place))
+        table[np.array(list(place), dtype=np.intp)] = np.arange(len(place))
         heads = table[np.fromiter(others, np.intp, len(tails))]
     else:
         heads = np.fromiter(map(place.__getitem__, others), np.uint32, len(tails))

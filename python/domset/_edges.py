@@ -28,7 +28,7 @@ class Edges:
 
 
 def flat(ends: NDArray[Any]) -> Indices:
-    return np.ascontiguousarray(ends, dtype=np.uint32).reshape(-1)
+    return np.require(ends, np.uint32, ["C", "ALIGNED"]).reshape(-1)
 
 
 def from_integers(ends: NDArray[Any]) -> Edges:

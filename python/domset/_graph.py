@@ -90,7 +90,8 @@ class Graph:
 
     @staticmethod
     def _restore(labels: Sequence[Any], ends: Indices, directed: bool, hyper: int | None) -> Graph:
-        return Graph(Edges(labels, ends, directed, hyper))
+        # An array that came over a network may be misaligned.
+        return Graph(Edges(labels, flat(ends), directed, hyper))
 
     def _edges(self) -> Edges:
         starts, heads = self._core.reach()

@@ -66,6 +66,6 @@ def detect(document: Document) -> str:
             return format
     if by_name is None and is_graph6(head, "", None):
         return "graph6"
-    if by_name is None and not head.strip():
+    if not document.text.strip():
         raise GraphError('the file is empty; if so is the graph, say format="edgelist" (--format)')
     return by_name or "edgelist"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .document import Document
 from .matrix import is_matrix, read_matrix
 from .preamble import apply_preamble, count_line
 
+_MAX_TYPED = 100_000
 _SAY_HEADER = "say header=True or header=False (--header, --no-header)"
 _COMMENT_OR_EDGE = 'this may be a comment or an edge; say comments="#%" or comments="" (--comments)'
 _SAY_COLUMNS = "name the two that hold the edges with columns= (--columns)"
@@ -29,7 +31,7 @@ def _looks_like_header(sample: list[Row]) -> bool | None:
     """Judges by the first rows. None where those cannot tell."""
     first, body = sample[0].fields, [row.fields for row in sample[1:]]
     named = end_columns(first)
-    if not first[0] or (named is not None and all(len(first[at]) > 2 for at in named)):
+    if not first[0] or (named is not None and any(len(first[at]) > 2 for at in named)):
         return True
     if all(map(is_number, first[:2])):
         return False
@@ -115,6 +117,17 @@ def _check_rows(dialect: Dialect, pairs: Pairs, header: Row | None) -> None:
         )
 
 
+def _warn_of_lookalikes(document: Document, names: list[str]) -> None:
+    """Labels that were typed by hand often name one thing in two ways."""
+    seen: dict[str, str] = {}
+    for name in names if len(names) <= _MAX_TYPED else ():
+        plain = " ".join(unicodedata.normalize("NFKC", name).split())
+        other = seen.setdefault(plain.casefold().rstrip(".") if len(plain) > 3 else plain, name)
+        if other != name:
+            document.warn(f"the labels {other!a} and {name!a} look alike, but are two vertices")
+            return
+
+
 def read_table(document: Document) -> Edges:
     dialect, options = sniff(document), document.options
     sample = dialect.rows()
@@ -146,11 +159,14 @@ def read_table(document: Document) -> Edges:
         header = _is_header(picked, first.line, pairs)
         pairs = scan(True) if header else pairs
     _check_rows(dialect, pairs, first if header else None)
+    if not len(pairs.ends):
+        document.warn("there is a header but no edge, so the graph is empty")
     if pairs.names is None:
         edges = from_integers(pairs.ends)
         edges = count_line(document, first, header, pairs, edges)
     else:
         _check_preamble(dialect, first)
+        _warn_of_lookalikes(document, pairs.names)
         edges = Edges(tuple(pairs.names), flat(pairs.ends))
     return apply_preamble(document, first.offset, edges)
 
