@@ -16,6 +16,7 @@ import domset
 import networkx as nx
 from distributed import Client, LocalCluster
 from domset._generate import random_edges
+from domset._parallel.ledger import search_seconds
 
 from .harness import heading, row
 
@@ -27,7 +28,10 @@ def projected_speedup(tasks: list[float], cores: int, latency: float, driver: fl
     """Deals the measured tasks to the first free core. The driver sends one every `driver`
     seconds, each costs its core `latency` more, and none starts before two rounds of splitting."""
     free = [2 * (SPLITTING_SECONDS + latency)] * cores
-    for sent, seconds in enumerate(tasks):
+    # On a large cluster one task does the work of several of those measured.
+    merged = round(search_seconds(2 * cores) / search_seconds(4))
+    longer = [sum(tasks[at : at + merged]) for at in range(0, len(tasks), merged)]
+    for sent, seconds in enumerate(tasks if len(longer) < 4 * cores else longer):
         heapq.heapreplace(free, max(free[0], sent * driver) + latency + seconds)
     return sum(tasks) / max(free)
 
@@ -111,8 +115,8 @@ def sweep() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--vertices", type=int, default=920)
-    parser.add_argument("--edges", type=int, default=194_000)
+    parser.add_argument("--vertices", type=int, default=1040)
+    parser.add_argument("--edges", type=int, default=248_000)
     options = parser.parse_args()
     sweep()
     proof(options.vertices, options.edges)

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count, islice
@@ -16,7 +17,7 @@ from distributed import Client, LocalCluster
 from domset._generate import random_edges
 from domset._parallel import driver, ledger
 
-from .support import COMMAND, command, hard_edges, pace_text
+from .support import command, hard_edges, pace_text
 
 DENSE = random_edges(130, 1700, seed=1)
 LONG = random_edges(185, 3300, seed=1)
@@ -147,7 +148,11 @@ def test_a_driver_killed_and_resumed(client, tmp_path):
         "--scheduler",
         client.scheduler.address,
     ]
-    with subprocess.Popen([*COMMAND, *map(str, arguments)]) as process:
+    eager = (
+        "from domset import _cli; from domset._parallel import saver; "
+        "saver._SAVE_SECONDS = 0; _cli.main()"
+    )
+    with subprocess.Popen([sys.executable, "-c", eager, *map(str, arguments)]) as process:
         while len(open_branches(path)) < 2 and process.poll() is None:
             time.sleep(0.02)
         process.kill()

@@ -128,7 +128,7 @@ def test_initial_is_repaired_and_never_made_worse():
 @pytest.mark.parametrize("solver", [domset.solve, domset.solve_bds, domset.solve_dbs])
 def test_progress_narrows_to_the_result(solver):
     heard = []
-    result = solver(hard_edges(), time_limit=0.15, progress=lambda *pair: heard.append(pair))
+    result = solver(hard_edges(), time_limit=0.15, progress=heard.append)
     assert heard[-1] == (result.lower_bound, result.size)
     assert all(a != b and a[0] <= b[0] and a[1] >= b[1] for a, b in pairwise(heard))
 

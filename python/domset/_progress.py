@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 import time
 from collections.abc import Callable
@@ -22,7 +23,7 @@ class Observer:
     on_best: Callable[[Indices], None]
 
 
-Progress: TypeAlias = bool | Callable[[Any, Any], object] | Observer | None
+Progress: TypeAlias = bool | Callable[..., object] | Observer | None
 
 
 def _number(value: float) -> str:
@@ -63,6 +64,17 @@ class Bar:
             self._bar.close()
 
 
+def _taking_two(function: Callable[..., object]) -> Callable[[Any, Any], object]:
+    """A function of one argument, such as a list's `append`, gets the bounds as a pair."""
+    try:
+        inspect.signature(function).bind(0, 0)
+    except TypeError:
+        return lambda lower, upper: function((lower, upper))
+    except ValueError:
+        pass
+    return function
+
+
 def to_listener(
     progress: Progress, time_limit: float | None
 ) -> Callable[[Any, Any], object] | None:
@@ -72,7 +84,7 @@ def to_listener(
         in_terminal = getattr(sys.stderr, "isatty", bool)()
         return Bar(time_limit, _UNASKED_DELAY) if in_terminal else None
     if callable(progress):
-        return progress
+        return _taking_two(progress)
     if progress not in (True, False):
         raise ValueError(f"progress must be True, False or a callable, not {progress!r}")
     return Bar(time_limit, 0.0) if progress else None

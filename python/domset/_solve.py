@@ -46,7 +46,8 @@ def solve(
         threads: By default, all cores. One thread and one `seed` always give the same set.
         initial: A set to start from. It is repaired if need be, and the result is no worse.
         progress: True for a bar, False for none, or a callable that takes each new
-            `(lower, upper)` as two arguments. By default long calls show a bar in a terminal.
+            `(lower, upper)` as two arguments or as one. By default long calls show a bar in a
+            terminal.
         executor: A `concurrent.futures.Executor` or a Dask `Client` to share the work with.
         checkpoint: A file that keeps the state of the proof, so that a new call goes on from it.
         weights: Costs to minimise: a mapping, an array, or the name of a vertex attribute.

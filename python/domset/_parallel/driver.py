@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import os
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
@@ -19,50 +17,19 @@ from .._graph import Graph
 from .._result import Result
 from .._verify import faults
 from .checkpoint import Checkpoint, State
+from .connected import solve_connected
 from .ledger import Ledger, Part
 from .pool import Pool
+from .saver import Saver
+from .signals import signals_deferred
 from .tasks import Task, perform, run_task
 
 # Most components close sooner than a task could be sent.
 _LOCAL_SECONDS = 0.5
 _POLL_SECONDS = 0.05
-_SAVE_SECONDS = 1.0
 
 # Tasks in a row that may fail, as when their worker dies, before the error is raised.
 _MAX_FAILURES = 8
-
-
-@contextmanager
-def _signals_deferred(pending: list[Callable[[], object]]) -> Iterator[None]:
-    """Queue the handlers of SIGINT and SIGTERM, so that they cannot tear the ledger."""
-    before = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGINT, signal.SIGTERM):
-            if callable(handler := signal.getsignal(number)):
-                before[number] = handler
-    for number, own in before.items():
-        signal.signal(number, lambda n, _, own=own: pending.append(lambda: own(n, None)))  # type: ignore[misc]
-    try:
-        yield
-    finally:
-        for number, own in before.items():
-            signal.signal(number, own)
-
-
-class _Saver:
-    """Saves now and then, in no more than a tenth of the time."""
-
-    def __init__(
-        self, call: Call, checkpoint: Checkpoint | None, state: Callable[[], State]
-    ) -> None:
-        self._call, self._checkpoint, self._state = call, checkpoint, state
-        self._due = 0.0
-
-    def __call__(self, now: bool = False) -> None:
-        before = self._call.elapsed()
-        if self._checkpoint is not None and (now or before >= self._due):
-            self._checkpoint.save(self._state())
-            self._due = before + max(_SAVE_SECONDS, 10 * (self._call.elapsed() - before))
 
 
 class _Driver:
@@ -71,7 +38,7 @@ class _Driver:
     ) -> None:
         self._call, self._ledger, self._kernel, self._seed = call, ledger, ledger.kernel, seed
         self._signals: list[Callable[[], object]] = []
-        self._save = _Saver(call, checkpoint, self._state)
+        self._save = Saver(call, checkpoint, self._state)
 
     def _state(self) -> State:
         sets, lower, _ = self._kernel.answer()
@@ -101,7 +68,7 @@ class _Driver:
 
     def drive(self, pool: Pool | None, search_only: bool) -> None:
         try:
-            with _signals_deferred(self._signals):
+            with signals_deferred(self._signals):
                 if self._goes_on() and not search_only:
                     self._run_engines(self._ledger.open_parts(), _LOCAL_SECONDS)
                 self._ledger.begin_searches(everywhere=search_only)
@@ -173,46 +140,6 @@ class _Driver:
                 future.cancel()
 
 
-class _ProvedEarlier(Exception):
-    """Stops a search whose best set meets the checkpoint's bound."""
-
-
-def _solve_connected(
-    call: Call,
-    problem: _core.Problem,
-    start: Indices | None,
-    seed: int,
-    checkpoint: Checkpoint | None,
-    state: State,
-) -> tuple[Indices | None, int, dict[str, Any]]:
-    """Cuts tie all components together, so there is one task, and it runs here."""
-
-    def current() -> State:
-        sets = run.snapshot()
-        if sets is not None:
-            state.best = sorted(call.as_vertices(sets).tolist())
-        return state
-
-    def hear(reports: list[tuple[int, int]]) -> None:
-        state.lower = max([state.lower, *(lower for lower, _ in reports)])
-        call.hear([(state.lower, upper) for _, upper in reports])
-        if reports and reports[-1][1] <= state.lower:
-            raise _ProvedEarlier
-        save()
-
-    save = _Saver(call, checkpoint, current)
-    run = _core.Run(call.remaining(), call.threads, hear)
-    call.snapshot = run.snapshot
-    sets, lower, report = problem.solve(run, seed, start)
-    error = run.take_error()
-    call.error = None if isinstance(error, _ProvedEarlier) else error
-    state.lower = max(state.lower, lower)
-    save(now=True)
-    # The run holds `hear`, which holds the run: a cycle that the collector cannot see.
-    run = call.run
-    return sets, state.lower, report
-
-
 def solve_in_tasks(
     call: Call,
     graph: Graph,
@@ -237,7 +164,7 @@ def solve_in_tasks(
             else saved
         )
     if call.variant.connected:
-        sets, lower, report = _solve_connected(
+        sets, lower, report = solve_connected(
             call, problem, call.as_sets(start), seed, checkpoint, state
         )
         return call.conclude(graph, sets, lower, stats | report)

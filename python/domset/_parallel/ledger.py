@@ -12,11 +12,17 @@ from .tasks import Branch, Report, Task
 # what is left. Later, tasks are long enough to hide what it costs to send them.
 _SPLITTING_SECONDS = 0.03
 _SEARCH_SECONDS = 0.5
+_SLOTS_AT_FULL_RATE = 128
 _MAX_BRANCHES = 400
 
 # The other engines cannot hand over their state, so each of their tries is longer than the last.
 _FIRST_TRY_SECONDS = 2.0
 _TRY_GROWTH = 4
+
+
+def search_seconds(slots: int) -> float:
+    """Tasks grow with the cluster, so that the driver has no more of them a second to send."""
+    return _SEARCH_SECONDS * max(1, slots / _SLOTS_AT_FULL_RATE)
 
 
 @dataclass
@@ -92,7 +98,7 @@ class Ledger:
             part.tries += 1
         else:
             plenty = len(part.branches) >= 2 * slots or slots == 1
-            seconds = _SEARCH_SECONDS if plenty else _SPLITTING_SECONDS
+            seconds = search_seconds(slots) if plenty else _SPLITTING_SECONDS
             # Neighbours cost about the same, so dealing them out evens the shares.
             dealt = slice(0, slots * _MAX_BRANCHES, slots)
             share = part.branches[dealt]

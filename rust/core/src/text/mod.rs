@@ -2,6 +2,7 @@
 
 pub mod graph6;
 pub mod numbers;
+mod places;
 pub mod table;
 
 #[derive(Debug, PartialEq, Eq)]

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
-
+use super::places::{BATCH, Places};
 use super::{TextError, make_room};
 
 #[derive(Clone, Copy)]
@@ -175,7 +174,7 @@ pub fn pairs(mut rows: Rows<'_>, columns: [usize; 2]) -> Result<Pairs, TextError
     let mut places: Option<Places> = None;
     while rows.advance()? {
         let (line, width) = (rows.start.0, rows.fields.len());
-        if pairs.ends.is_empty() {
+        if pairs.width == 0 {
             pairs.width = width;
         } else if width != pairs.width {
             pairs.ragged.get_or_insert((line, width));
@@ -212,42 +211,19 @@ pub fn pairs(mut rows: Rows<'_>, columns: [usize; 2]) -> Result<Pairs, TextError
             }
             let places = places.get_or_insert_with(|| {
                 let mut places = Places::default();
-                pairs.ends.iter_mut().for_each(|end| *end = places.place(end.to_string().as_bytes()));
+                pairs.ends.drain(..).for_each(|end| places.note(end.to_string().as_bytes()));
                 places
             });
-            pairs.ends.push(places.place(field));
+            places.note(field);
+            if places.pending() >= BATCH {
+                places.settle(&mut pairs.ends, line)?;
+            }
         }
     }
     pairs.doubtful_comment = rows.doubtful_comment;
-    pairs.names = places.map(|places| places.names);
-    Ok(pairs)
-}
-
-/// Numbers labels in order of first appearance.
-#[derive(Default)]
-struct Places {
-    /// Short labels are their own keys, which spares each look-up a second cache miss.
-    short: FxHashMap<[u8; 12], u32>,
-    long: FxHashMap<Box<[u8]>, u32>,
-    names: Vec<String>,
-}
-
-impl Places {
-    fn place(&mut self, name: &[u8]) -> i64 {
-        let next = self.names.len() as u32;
-        let place = if name.len() < 12 {
-            let mut key = [name.len() as u8; 12];
-            key[..name.len()].copy_from_slice(name);
-            *self.short.entry(key).or_insert(next)
-        } else if let Some(&known) = self.long.get(name) {
-            known
-        } else {
-            self.long.insert(name.into(), next);
-            next
-        };
-        if place == next {
-            self.names.push(String::from_utf8_lossy(name).into_owned());
-        }
-        place.into()
+    if let Some(mut places) = places {
+        places.settle(&mut pairs.ends, pairs.last_line)?;
+        pairs.names = Some(places.names);
     }
+    Ok(pairs)
 }
