@@ -104,13 +104,17 @@ def heuristic_table(graphs: list[Instance], optima: list[Score]) -> None:
 
 def baselines(table_2: list[Instance]) -> None:
     heading(
-        "Pure Python, 60 s", "graph", "our BDS", "Python BDS", "Python MSC", "Python BDS / ours"
+        "Pure Python: BDS has 60 s, MSC 30 s",
+        "graph",
+        "our BDS",
+        "Python BDS",
+        "Python MSC",
+        "Python BDS / ours",
     )
 
     def compare(graph: Instance) -> Score:
-        scores = [
-            isolated(partial(solver, graph), 60, 5) for solver in (bds, python_bds, python_msc)
-        ]
+        limits = {bds: 60, python_bds: 60, python_msc: 30}
+        scores = [isolated(partial(solver, graph), limit, 5) for solver, limit in limits.items()]
         require_agreement(graph.name, scores)
         row(
             graph.name,
