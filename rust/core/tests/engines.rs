@@ -7,14 +7,12 @@ use domset_core::solve::{Outcome, Settings, solve};
 use domset_core::{Control, Cover, EngineKind, UNBOUNDED};
 use proptest::prelude::*;
 
-const EXACT: [EngineKind; 6] = [
-    EngineKind::Table,
-    EngineKind::Pareto,
-    EngineKind::Branching,
-    EngineKind::Clique,
-    EngineKind::MaxSat,
-    EngineKind::FlatMaxSat,
-];
+const EXACT: [&str; 6] =
+    ["tree_decomposition", "branch_decomposition", "bitset_search", "clique", "maxsat", "flat_maxsat"];
+
+fn kind(name: &str) -> EngineKind {
+    EngineKind::named(name).expect("an engine")
+}
 
 fn run(
     cover: &Cover,
@@ -32,8 +30,8 @@ fn run(
     )
 }
 
-fn closed(outcome: &Outcome, engine: EngineKind) -> u64 {
-    outcome.stats.closed_by.iter().filter(|(name, _)| *name == engine.name()).map(|(_, count)| count).sum()
+fn closed(outcome: &Outcome, engine: &str) -> u64 {
+    outcome.stats.closed_by.iter().filter(|(name, _)| *name == engine).map(|(_, count)| count).sum()
 }
 
 #[test]
@@ -43,9 +41,9 @@ fn each_exact_engine_equals_brute_force() {
         let cover = random_cover(seed, 14);
         let optimum = brute_force(&cover);
         for (engine, proofs) in EXACT.into_iter().zip(&mut proofs) {
-            let outcome = run(&cover, &[engine], false, 1, None);
+            let outcome = run(&cover, &[kind(engine)], false, 1, None);
             assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{engine:?}, seed {seed}");
-            let general = !matches!(engine, EngineKind::Pareto | EngineKind::Clique);
+            let general = !matches!(engine, "branch_decomposition" | "clique");
             assert!(outcome.is_optimal() || !general, "{engine:?} did not finish, seed {seed}");
             *proofs += closed(&outcome, engine);
         }
@@ -57,11 +55,11 @@ fn each_exact_engine_equals_brute_force() {
 fn engines_agree_on_larger_problems() {
     for seed in 0..2000 {
         let cover = random_cover(seed, 56);
-        let reference = run(&cover, &EngineKind::ALL, true, 1, None);
+        let reference = run(&cover, EngineKind::ALL, true, 1, None);
         assert!(reference.is_optimal());
         for engine in EXACT {
             let outcome =
-                run(&cover, &[engine], seed % 2 == 0, 1 + usize::from(seed % 4 < 2), Some(20_000_000));
+                run(&cover, &[kind(engine)], seed % 2 == 0, 1 + usize::from(seed % 4 < 2), Some(20_000_000));
             assert!(
                 outcome.lower <= reference.upper && reference.upper <= outcome.upper,
                 "{engine:?}, seed {seed}"
@@ -76,8 +74,8 @@ fn branch_decomposition_agrees_with_maxsat_on_long_graphs() {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let mut cover = domination(250, &stringy_edges(rng, 250));
         cover.costs.fill_with(|| rng.u64(1..=1 + seed % 3));
-        let [tables, cores] = [EngineKind::Pareto, EngineKind::MaxSat]
-            .map(|engine| run(&cover, &[engine], seed % 2 == 0, 1, Some(60_000_000)));
+        let [tables, cores] = ["branch_decomposition", "maxsat"]
+            .map(|engine| run(&cover, &[kind(engine)], seed % 2 == 0, 1, Some(60_000_000)));
         assert!(tables.is_optimal(), "seed {seed}");
         assert!(cores.lower <= tables.upper && tables.upper <= cores.upper, "seed {seed}");
     }
@@ -86,20 +84,20 @@ fn branch_decomposition_agrees_with_maxsat_on_long_graphs() {
 #[test]
 fn heuristics_come_near_the_optimum() {
     let cover = domination(1500, &stringy_edges(&mut fastrand::Rng::with_seed(5), 1500));
-    let optimum = run(&cover, &EngineKind::ALL, true, 1, None).upper;
+    let optimum = run(&cover, EngineKind::ALL, true, 1, None).upper;
     let greedy = run(&cover, &[], false, 1, None);
     assert!(greedy.upper > optimum + 20);
-    for (engine, threads) in [(EngineKind::Local, 1), (EngineKind::Windows, 1), (EngineKind::Windows, 2)] {
+    for (engine, threads) in [("local_search", 1), ("windows", 1), ("windows", 2)] {
         let outcome = run(
             &cover,
-            &[engine],
+            &[kind(engine)],
             false,
             threads,
             Some(if threads == 1 { 300_000_000 } else { 1_000_000_000 }),
         );
         assert!(outcome.upper < optimum + (greedy.upper - optimum) / 3, "{engine:?}");
     }
-    let lower = run(&cover, &[EngineKind::Dual], false, 1, None).lower;
+    let lower = run(&cover, &[kind("lagrangian")], false, 1, None).lower;
     assert!(greedy.lower < lower && lower <= optimum);
 }
 
@@ -109,8 +107,8 @@ proptest! {
     #[test]
     fn bounds_hold_when_cut_short(seed: u64, work in 0..400_000u64, engine in 0..EngineKind::ALL.len()) {
         let cover = random_cover(seed, 60);
-        let optimum = run(&cover, &EngineKind::ALL, true, 1, None).upper;
-        for engines in [&EngineKind::ALL[..], &EngineKind::ALL[engine..=engine]] {
+        let optimum = run(&cover, EngineKind::ALL, true, 1, None).upper;
+        for engines in [EngineKind::ALL, &EngineKind::ALL[engine..=engine]] {
             let outcome = run(&cover, engines, seed % 2 == 0, 1, Some(work));
             prop_assert!(outcome.lower <= optimum && optimum <= outcome.upper);
         }
@@ -119,7 +117,7 @@ proptest! {
     #[test]
     fn a_start_is_never_made_worse(seed: u64) {
         let cover = random_cover(seed, 60);
-        let best = run(&cover, &EngineKind::ALL, true, 1, None);
+        let best = run(&cover, EngineKind::ALL, true, 1, None);
         prop_assume!(best.upper < UNBOUNDED);
         let settings = Settings { initial: best.best, work_limit: Some(0), ..Settings::default() };
         prop_assert_eq!(solve(&cover, &settings, &Control::default()).upper, best.upper);
@@ -128,7 +126,7 @@ proptest! {
     #[test]
     fn one_thread_gives_one_answer(seed: u64) {
         let cover = random_cover(seed, 70);
-        let [first, second] = [0; 2].map(|_| run(&cover, &EngineKind::ALL, true, 1, None).best);
+        let [first, second] = [0; 2].map(|_| run(&cover, EngineKind::ALL, true, 1, None).best);
         prop_assert_eq!(first, second);
     }
 }

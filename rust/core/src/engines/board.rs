@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::EngineKind;
+use super::{EngineKind, Nest};
 use crate::search::{Isa, Matrix};
 use crate::{Control, Cost, Cover, SetId, UNBOUNDED};
 
@@ -42,7 +42,7 @@ impl Totals {
 #[derive(Default)]
 struct Record {
     best: Option<Vec<SetId>>,
-    closed_by: Option<EngineKind>,
+    closed_by: Option<&'static str>,
 }
 
 /// The best cover and the best lower bound of one component.
@@ -82,7 +82,7 @@ impl Board {
         self.record.lock().best.clone()
     }
 
-    pub fn closed_by(&self) -> Option<EngineKind> {
+    pub fn closed_by(&self) -> Option<&'static str> {
         self.record.lock().closed_by
     }
 }
@@ -93,7 +93,11 @@ pub struct Task<'a> {
     pub cover: &'a Cover,
     pub board: &'a Board,
     pub control: &'a Control,
-    pub kind: EngineKind,
+    /// Who is credited with the bounds.
+    pub name: &'static str,
+    /// The engines in the race, of which smaller problems get the same.
+    pub engines: &'a [EngineKind],
+    pub nest: Nest,
     pub threads: usize,
     pub seed: u64,
     pub region_size: u32,
@@ -108,7 +112,7 @@ impl Task<'_> {
 
     /// Takes a cover if it is no dearer than the best; ties keep searches moving on plateaus.
     pub fn offer(&self, sets: Vec<SetId>) {
-        debug_assert!(self.cover.is_solution(&sets), "{:?} offered a wrong cover", self.kind);
+        debug_assert!(self.cover.is_solution(&sets), "{} offered a wrong cover", self.name);
         let cost = self.cover.cost_of(&sets);
         let mut record = self.board.record.lock();
         if let Some(saved) = self.board.upper().checked_sub(cost) {
@@ -128,9 +132,9 @@ impl Task<'_> {
     /// Takes a proof that every cover costs `lower` or more.
     pub fn raise(&self, lower: Cost) {
         let mut record = self.board.record.lock();
-        assert!(lower <= self.board.upper(), "{:?} proved a bound above a known cover", self.kind);
+        assert!(lower <= self.board.upper(), "{} proved a bound above a known cover", self.name);
         if lower > self.board.lower() {
-            record.closed_by = Some(self.kind);
+            record.closed_by = Some(self.name);
             let raised = lower - self.board.lower.swap(lower, SeqCst);
             self.board.totals.narrow(raised, 0, self.control);
         }

@@ -3,10 +3,29 @@
 //! Where every element has two owners, the sets left out of a cover are pairwise compatible: they
 //! share no element. The cheapest cover leaves out the heaviest such clique.
 
-use super::{SerialEngine, Task, Turn};
+use parking_lot::Mutex;
+
+use super::claim::MILLISECOND;
+use super::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
 use crate::{Cost, Cover, SetId, bits};
 
+pub const ENGINE: EngineKind = EngineKind {
+    name: "clique",
+    applies: Clique::applies,
+    claim,
+    start: |task| Box::new(Mutex::new(Clique::new(task))),
+};
+
 const MAX_SETS: usize = 4096;
+
+/// Colouring bounds are weak unless most sets clash with many.
+fn claim(standing: &Standing) -> Claim {
+    if standing.features.has_dense_pairs() {
+        Claim::share(4.0)
+    } else {
+        Claim::share(0.05).after(20 * MILLISECOND)
+    }
+}
 
 /// A node of the search; its untried vertices are `Clique::branches[start..]`.
 struct Frame {

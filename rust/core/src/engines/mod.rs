@@ -1,95 +1,59 @@
 //! The engines. Each works on one component, in short turns, and knows nothing of the others.
 
+mod bitset_search;
 mod board;
-mod branching;
+mod branch_decomposition;
+mod claim;
 mod clique;
-mod dual;
-mod local;
+mod flat_maxsat;
+mod lagrangian;
+mod local_search;
 mod maxsat;
-mod pareto;
-mod table;
+mod nest;
+mod tree_decomposition;
 mod windows;
 
 use parking_lot::Mutex;
 
 pub(crate) use board::{Board, Task, Totals};
+pub(crate) use claim::{Claim, Features, Standing};
 pub(crate) use maxsat::OptimalModels;
+pub(crate) use nest::{Brief, Nest, Subproblem};
 
 use crate::Cover;
-use crate::search::Matrix;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum EngineKind {
-    /// The greedy cover and the packing bound, which every component starts with.
-    Greedy,
-    Table,
-    Pareto,
-    Branching,
-    Clique,
-    MaxSat,
-    /// MaxSAT on the whole component at once, for those that have no small separators.
-    FlatMaxSat,
-    Local,
-    Dual,
-    Windows,
-    /// A bound that came from a worker or a checkpoint.
-    Elsewhere,
+/// All that the scheduler knows of an engine. Each engine's file holds its own.
+#[derive(Clone, Copy)]
+pub struct EngineKind {
+    /// The name of its module, and its name in the statistics.
+    pub name: &'static str,
+    /// Whether it can take a component at all.
+    pub(crate) applies: fn(&Cover) -> bool,
+    pub(crate) claim: fn(&Standing) -> Claim,
+    pub(crate) start: for<'a> fn(Task<'a>) -> Box<dyn Engine + 'a>,
 }
 
 impl EngineKind {
-    /// Those that take turns.
-    pub const ALL: [Self; 9] = [
-        Self::Table,
-        Self::Pareto,
-        Self::Branching,
-        Self::Clique,
-        Self::MaxSat,
-        Self::FlatMaxSat,
-        Self::Local,
-        Self::Dual,
-        Self::Windows,
+    pub const ALL: &[Self] = &[
+        tree_decomposition::ENGINE,
+        branch_decomposition::ENGINE,
+        bitset_search::ENGINE,
+        clique::ENGINE,
+        maxsat::ENGINE,
+        flat_maxsat::ENGINE,
+        local_search::ENGINE,
+        lagrangian::ENGINE,
+        windows::ENGINE,
     ];
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Greedy => "greedy",
-            Self::Table => "tree_decomposition",
-            Self::Pareto => "branch_decomposition",
-            Self::Branching => "bitset_search",
-            Self::Clique => "clique",
-            Self::MaxSat => "maxsat",
-            Self::FlatMaxSat => "flat_maxsat",
-            Self::Local => "local_search",
-            Self::Dual => "lagrangian",
-            Self::Windows => "windows",
-            Self::Elsewhere => "task_or_checkpoint",
-        }
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|kind| kind.name == name)
     }
+}
 
-    /// Whether the engine can take `cover` at all.
-    pub(crate) fn applies(self, cover: &Cover) -> bool {
-        match self {
-            Self::Greedy | Self::Elsewhere => false,
-            Self::Branching => Matrix::fits(cover),
-            Self::Clique => clique::Clique::applies(cover),
-            Self::Pareto => pareto::Pareto::applies(cover),
-            _ => true,
-        }
-    }
-
-    pub(crate) fn start<'a>(self, task: Task<'a>) -> Box<dyn Engine + 'a> {
-        match self {
-            Self::Greedy | Self::Elsewhere => unreachable!("they apply to nothing"),
-            Self::Table => Box::new(Mutex::new(table::Table::new(task))),
-            Self::Pareto => Box::new(Mutex::new(pareto::Pareto::new(task))),
-            Self::Branching => Box::new(branching::Branching::new(task)),
-            Self::Clique => Box::new(Mutex::new(clique::Clique::new(task))),
-            Self::MaxSat => Box::new(maxsat::MaxSat::new(task)),
-            Self::FlatMaxSat => Box::new(maxsat::MaxSat::new(Task { region_size: u32::MAX, ..task })),
-            Self::Local => Box::new(local::Local::new(task)),
-            Self::Dual => Box::new(Mutex::new(dual::Dual::new(task))),
-            Self::Windows => Box::new(windows::Windows::new(task)),
-        }
+impl std::fmt::Debug for EngineKind {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(self.name)
     }
 }
 

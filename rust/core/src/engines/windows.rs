@@ -2,10 +2,35 @@
 
 use parking_lot::Mutex;
 
-use super::{Engine, EngineKind, Task, Turn};
+use super::claim::MILLISECOND;
+use super::{Brief, Claim, Engine, EngineKind, Standing, Task, Turn};
 use crate::cover::NONE;
-use crate::solve::{Settings, solve};
 use crate::{Cover, ElementId, SetId, flagged};
+
+pub const ENGINE: EngineKind =
+    EngineKind { name: "windows", applies: |_| true, claim, start: |task| Box::new(Windows::new(task)) };
+
+/// A smaller component is hardly larger than a window.
+const MIN_SETS: usize = 2_000;
+
+/// The engines that solve a window.
+const EXACT: [EngineKind; 4] = [
+    super::branch_decomposition::ENGINE,
+    super::tree_decomposition::ENGINE,
+    super::maxsat::ENGINE,
+    super::bitset_search::ENGINE,
+];
+
+/// Windows pay where a region has a short border and the gap is spread over many regions.
+fn claim(standing: &Standing) -> Claim {
+    if standing.features.sets < MIN_SETS {
+        Claim::NEVER
+    } else if standing.features.is_tangled() {
+        Claim::share(0.03).after(100 * MILLISECOND)
+    } else {
+        Claim::share(if standing.is_far() { 2.0 } else { 0.05 }).after(300 * MILLISECOND)
+    }
+}
 
 const FIRST_SIZE: f64 = 300.0;
 const MIN_SIZE: f64 = 30.0;
@@ -124,27 +149,29 @@ impl<'a> Windows<'a> {
     }
 
     fn improve_one(&self) -> u64 {
-        let Task { cover, control, .. } = self.task;
+        let cover = self.task.cover;
         let mut current = self.current.lock();
         let (sets, window) = current.cut_window(cover);
-        let initial =
+        let start =
             (0..sets.len() as SetId).filter(|&at| current.chosen[sets[at as usize] as usize]).collect();
-        let settings = Settings {
-            seed: current.rng.u64(..),
-            engines: vec![EngineKind::Pareto, EngineKind::Table, EngineKind::MaxSat, EngineKind::Branching],
-            work_limit: Some(WORK_PER_SET * current.size as u64),
-            initial: Some(initial),
-            ..Settings::default()
-        };
+        let task = Task { seed: current.rng.u64(..), threads: 1, ..self.task };
+        let mut used = 100 * window.size() as u64 + 1_000;
+        let allowed = used + WORK_PER_SET * current.size as u64;
         drop(current);
-        let outcome = solve(&window, &settings, control);
-        let mut current = self.current.lock();
-        let growth = if outcome.is_optimal() { 1.01 } else { 0.9 };
-        current.size = (current.size * growth).min(cover.sets() as f64 / 3.0).max(MIN_SIZE);
-        if let Some(best) = &outcome.best {
-            current.paste(cover, &sets, &window.flags(best));
+        let problem = (task.nest)(task, Brief { cover: window, start, engines: EXACT.to_vec() });
+        while used < allowed
+            && let Turn::Worked(more) = problem.advance(allowed - used)
+        {
+            used += more;
         }
-        outcome.stats.work + 100 * window.size() as u64 + 1_000
+        let mut taken = vec![false; sets.len()];
+        problem.best().into_iter().for_each(|set| taken[set as usize] = true);
+        let (lower, upper) = problem.bounds();
+        let mut current = self.current.lock();
+        let growth = if lower == upper { 1.01 } else { 0.9 };
+        current.size = (current.size * growth).min(cover.sets() as f64 / 3.0).max(MIN_SIZE);
+        current.paste(cover, &sets, &taken);
+        used
     }
 }
 

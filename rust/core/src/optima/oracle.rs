@@ -3,9 +3,11 @@
 //! Once MaxSAT has solved a piece, its optima are the models of one formula, and each question is
 //! a quick incremental SAT call. Where that fails, each question is a problem solved afresh.
 
+use std::sync::Arc;
+
 use super::Unanswered;
 use super::pieces::Piece;
-use crate::engines::OptimalModels;
+use crate::engines::{Board, OptimalModels, Task, Totals};
 use crate::sat::{Effort, Sat};
 use crate::solve::Settings;
 use crate::{Control, SetId};
@@ -23,7 +25,10 @@ impl Piece {
         let cover = &self.problem.cover;
         let budget = self.work.max(100_000).saturating_mul(cover.sets() as u64 / 10);
         let worthwhile = cover.sets() >= MIN_SETS_FOR_SAT && self.problem.links.is_none();
-        worthwhile.then(|| OptimalModels::new(cover, budget, settings, control)).flatten()
+        let board = Board::new(Arc::new(Totals::new(0, 1, false)));
+        worthwhile
+            .then(|| OptimalModels::new(Task { threads: 1, ..settings.task(cover, &board, control) }, budget))
+            .flatten()
     }
 }
 

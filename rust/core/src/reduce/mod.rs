@@ -75,6 +75,15 @@ impl Lifting {
         self.trail.undo(&mut chosen);
         flagged(&chosen)
     }
+
+    /// The other way: a flag for each set that is left. A cover gives one that is no dearer, or
+    /// after folds one that lacks a few sets.
+    pub fn project(&self, sets: &[SetId]) -> Vec<bool> {
+        let mut chosen = vec![false; self.original_sets];
+        sets.iter().for_each(|&set| chosen[set as usize] = true);
+        self.trail.redo(&mut chosen);
+        self.kept.iter().map(|&set| chosen[set as usize]).collect()
+    }
 }
 
 /// A success removes something, so a bounded refund keeps the total work linear.

@@ -91,6 +91,7 @@ impl Reducer<'_> {
             self.drop_set(set);
         } else if self.may(Rule::CheaperUnion) && !self.unit_costs && self.has_cheaper_union(set) {
             self.note(Rule::CheaperUnion);
+            self.found.iter().for_each(|&other| self.trail.replace(set, other));
             self.drop_set(set);
         }
     }
@@ -113,9 +114,9 @@ impl Reducer<'_> {
             theirs.len() <= 16 * LONG
                 && theirs.iter().all(|&r| r == set || !self.sets.is_alive(r) || own.binary_search(&r).is_ok())
         };
-        let dominated = self.found.iter().any(|&other| cheap(other) && no_new_rival(other));
+        let better = self.found.iter().copied().find(|&other| cheap(other) && no_new_rival(other));
         self.spend(work);
-        dominated
+        better.inspect(|&other| self.trail.replace(set, other)).is_some()
     }
 
     /// A set can give way to the cheapest other owner of each of its elements, if those together

@@ -23,15 +23,28 @@ pub enum Step {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Trail(Vec<Step>);
+pub struct Trail {
+    steps: Vec<Step>,
+    /// Sets that were dropped, each with one that does its work or part of it.
+    stand_ins: Vec<[SetId; 2]>,
+}
 
 impl Trail {
     pub fn push(&mut self, step: Step) {
-        self.0.push(step);
+        self.steps.push(step);
+    }
+
+    pub fn replace(&mut self, set: SetId, by: SetId) {
+        self.stand_ins.push([set, by]);
+    }
+
+    /// Chooses what stands in for each chosen set that was dropped.
+    pub fn redo(&self, chosen: &mut [bool]) {
+        self.stand_ins.iter().for_each(|&[set, by]| chosen[by as usize] |= chosen[set as usize]);
     }
 
     pub fn undo(&self, chosen: &mut [bool]) {
-        for &step in self.0.iter().rev() {
+        for &step in self.steps.iter().rev() {
             match step {
                 Step::Take(set) => chosen[set as usize] = true,
                 Step::TakeUnless { set, unless } => chosen[set as usize] |= !chosen[unless as usize],

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::Settings;
-use super::policy::Features;
-use crate::cover::{NONE, positions};
-use crate::engines::{Board, EngineKind, Task, Totals};
+use crate::engines::{Board, Features, Task, Totals};
 use crate::reduce::{Lifting, reduce, reduce_in_time};
+use crate::search::Matrix;
 use crate::{Control, Cost, Cover, SetId, greedy};
 
 pub struct Part {
@@ -17,18 +16,8 @@ pub struct Part {
 }
 
 impl Part {
-    pub(crate) fn task<'a>(&'a self, settings: &Settings, control: &'a Control) -> Task<'a> {
-        let Settings { threads, seed, region_size, isa, .. } = *settings;
-        Task {
-            cover: &self.cover,
-            board: &self.board,
-            control,
-            kind: EngineKind::Greedy,
-            threads,
-            seed,
-            region_size,
-            isa,
-        }
+    pub(crate) fn task<'a>(&'a self, settings: &'a Settings, control: &'a Control) -> Task<'a> {
+        settings.task(&self.cover, &self.board, control)
     }
 
     pub fn bounds(&self) -> (Cost, Cost) {
@@ -41,13 +30,13 @@ impl Part {
 
     /// Whether the bitset search is the best hope of a proof.
     pub fn suits_branching(&self) -> bool {
-        EngineKind::Branching.applies(&self.cover)
-            && Features::new(&self.cover, self.best().as_deref()).suits_branching()
+        Matrix::fits(&self.cover) && Features::new(&self.cover, self.best().as_deref()).is_shallow()
     }
 
     /// Takes a cover and a lower bound that were found elsewhere. False if they cannot be right.
     pub fn learn(&self, sets: Option<Vec<SetId>>, lower: Cost, control: &Control) -> bool {
-        let task = self.task(&Settings::default(), control);
+        let settings = Settings::default();
+        let task = self.task(&settings, control);
         if let Some(sets) = sets {
             let distinct =
                 sets.is_sorted_by(|a, b| a < b) && sets.iter().all(|&set| (set as usize) < self.cover.sets());
@@ -58,7 +47,7 @@ impl Part {
         }
         let sound = lower <= self.board.upper();
         if sound {
-            Task { kind: EngineKind::Elsewhere, ..task }.raise(lower);
+            Task { name: "task_or_checkpoint", ..task }.raise(lower);
         }
         sound
     }
@@ -98,7 +87,6 @@ impl Kernel {
             board: Board::new(totals.clone()),
         });
         let kernel = Self { parts: parts.collect(), lifting, totals };
-        let initial = settings.initial.as_ref().map(|sets| positions(sets, cover.sets()));
         let threads = if cover.size() > 100_000 { settings.threads } else { 1 };
         control.for_each(threads, kernel.parts.len(), |index| {
             let part = &kernel.parts[kernel.parts.len() - 1 - index];
@@ -108,17 +96,21 @@ impl Kernel {
             }
             task.raise(greedy::packing_bound(&part.cover));
             greedy::complete_within(&part.cover, &[], patience).into_iter().for_each(|sets| task.offer(sets));
-            if let Some(initial) = &initial {
-                let given = |&set: &SetId| {
-                    initial[kernel.lifting.kept[part.sets[set as usize] as usize] as usize] != NONE
-                };
-                let start: Vec<SetId> = part.cover.members.ids().filter(given).collect();
-                greedy::complete_within(&part.cover, &start, patience)
-                    .into_iter()
-                    .for_each(|sets| task.offer(sets));
-            }
         });
+        settings.initial.iter().for_each(|sets| kernel.offer(sets, settings, control, patience));
         Some(kernel)
+    }
+
+    /// Hands each component its part of `sets` of the original problem, repaired if need be.
+    pub(super) fn offer(&self, sets: &[SetId], settings: &Settings, control: &Control, patience: &Control) {
+        let chosen = self.lifting.project(sets);
+        for part in self.parts.iter().filter(|part| !part.board.is_closed()) {
+            let start: Vec<SetId> =
+                part.cover.members.ids().filter(|&set| chosen[part.sets[set as usize] as usize]).collect();
+            if let Some(sets) = greedy::complete_within(&part.cover, &start, patience) {
+                part.task(settings, control).offer(sets);
+            }
+        }
     }
 
     pub fn bounds(&self) -> (Cost, Cost) {

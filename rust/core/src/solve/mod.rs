@@ -1,7 +1,7 @@
 //! The whole method: reduce, split, race the engines, lift and check.
 
 mod kernel;
-mod policy;
+mod nested;
 mod portfolio;
 mod schedule;
 
@@ -9,13 +9,16 @@ use std::sync::Arc;
 
 pub use kernel::{Kernel, Part};
 
-use crate::engines::EngineKind;
+use crate::engines::{Board, EngineKind, Task};
 use crate::reduce::Rule;
 use crate::search::Isa;
 use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
 
 /// Problems with more incidences than this take over a tenth of a second to reduce.
 const HUGE: usize = 500_000;
+
+/// The credit for the first cover and the packing bound, which every component starts with.
+const GREEDY: &str = "greedy";
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -49,6 +52,24 @@ impl Default for Settings {
             engines: EngineKind::ALL.to_vec(),
             region_size: 24,
             isa: Isa::detect(),
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn task<'a>(&'a self, cover: &'a Cover, board: &'a Board, control: &'a Control) -> Task<'a> {
+        let Self { threads, seed, region_size, isa, ref engines, .. } = *self;
+        Task {
+            cover,
+            board,
+            control,
+            name: GREEDY,
+            engines,
+            nest: nested::open,
+            threads,
+            seed,
+            region_size,
+            isa,
         }
     }
 }
@@ -98,7 +119,7 @@ impl Outcome {
 
         let mut closed_by: Vec<(&'static str, u64)> = Vec::new();
         for part in kernel.parts.iter().filter(|part| part.board.is_closed()) {
-            let name = part.board.closed_by().unwrap_or(EngineKind::Greedy).name();
+            let name = part.board.closed_by().unwrap_or(GREEDY);
             match closed_by.iter_mut().find(|(known, _)| *known == name) {
                 Some((_, count)) => *count += 1,
                 None => closed_by.push((name, 1)),
@@ -129,7 +150,7 @@ fn cheaper(cover: &Cover, one: Option<Vec<SetId>>, other: Option<Vec<SetId>>) ->
 impl Kernel {
     /// Runs the engines on those of `parts` that are open, and returns the work done.
     pub fn run(&self, parts: impl Iterator<Item = usize>, settings: &Settings, control: &Control) -> u64 {
-        schedule::run(self, parts, settings, control)
+        schedule::Schedule::new(self, parts, settings, control).run()
     }
 }
 

@@ -4,10 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::Settings;
-use super::policy::{Features, Standing};
 use crate::Cost;
-use crate::engines::{Engine, EngineKind, Task, Turn};
+use crate::engines::{Engine, EngineKind, Features, Standing, Task, Turn};
 
 /// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
 const MIN_TURN: u64 = 20_000;
@@ -28,7 +26,6 @@ struct Race<'a> {
     spent: u64,
     /// The upper bound, and the work at which it was reached.
     last_gain: (Cost, u64),
-    maxsat_spent: u64,
     now: f64,
 }
 
@@ -41,21 +38,15 @@ pub struct Portfolio<'a> {
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(task: Task<'a>, settings: &Settings) -> Self {
-        let kinds = settings.engines.iter().filter(|kind| kind.applies(task.cover));
+    pub fn new(task: Task<'a>) -> Self {
+        let kinds = task.engines.iter().filter(|kind| (kind.applies)(task.cover));
         let entrants =
             kinds.map(|&kind| Entrant { kind, engine: Some(Arc::default()), clock: 0.0 }).collect();
         Self {
             task,
             features: Features::new(task.cover, task.board.best().as_deref()),
-            forced: settings.engines.len() == 1,
-            race: Mutex::new(Race {
-                entrants,
-                spent: 0,
-                last_gain: (task.board.upper(), 0),
-                maxsat_spent: 0,
-                now: 0.0,
-            }),
+            forced: task.engines.len() == 1,
+            race: Mutex::new(Race { entrants, spent: 0, last_gain: (task.board.upper(), 0), now: 0.0 }),
         }
     }
 
@@ -74,11 +65,11 @@ impl<'a> Portfolio<'a> {
             upper,
             spent: race.spent,
             stale: race.spent - race.last_gain.1,
-            cores: race.maxsat_spent,
+            features: &self.features,
         };
         let mut best = None;
         for (index, entrant) in race.entrants.iter_mut().enumerate() {
-            let claim = self.features.claim(entrant.kind, &standing);
+            let claim = (entrant.kind.claim)(&standing);
             let share = if self.forced { 1.0 } else { claim.share };
             let wait = claim.wait.saturating_sub(race.spent);
             if wait > 0 || busy >> index & 1 == 1 {
@@ -119,7 +110,8 @@ impl<'a> Portfolio<'a> {
             drop(race);
 
             let started = self.task.control.elapsed();
-            let outcome = engine.get_or_init(|| kind.start(Task { kind, ..self.task })).advance(turn);
+            let outcome =
+                engine.get_or_init(|| (kind.start)(Task { name: kind.name, ..self.task })).advance(turn);
             let used = match outcome {
                 // The clock is the truer measure, but one thread must run the same way every time.
                 _ if self.task.threads > 1 => (self.task.control.elapsed() - started).as_nanos() as u64,
@@ -128,7 +120,6 @@ impl<'a> Portfolio<'a> {
             };
             let mut race = self.race.lock();
             race.spent += used;
-            race.maxsat_spent += if kind == EngineKind::MaxSat { used } else { 0 };
             race.entrants[index].clock += (used as f64 - turn as f64) / share;
             match outcome {
                 Turn::Busy => busy |= 1 << index,

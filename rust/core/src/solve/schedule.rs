@@ -19,7 +19,7 @@ const SOLO_WORK: u64 = 150_000;
 /// A thread stays with a component for this long before it looks at the queue again.
 const VISIT: u64 = 1_000_000;
 
-struct Schedule<'a> {
+pub struct Schedule<'a> {
     kernel: &'a Kernel,
     settings: &'a Settings,
     control: &'a Control,
@@ -32,39 +32,60 @@ struct Schedule<'a> {
     work: AtomicU64,
 }
 
-/// Runs the engines until every one of `parts` is closed or a limit is met. Returns the work done.
-pub fn run<'a>(
-    kernel: &'a Kernel,
-    parts: impl Iterator<Item = usize>,
-    settings: &'a Settings,
-    control: &'a Control,
-) -> u64 {
-    let open = parts.filter(|&index| !kernel.parts[index].board.is_closed());
-    let waiting: BinaryHeap<_> = open.map(|index| Reverse((0, index))).collect();
-    let schedule = Schedule {
-        kernel,
-        settings,
-        control,
-        portfolios: kernel.parts.iter().map(|_| OnceLock::new()).collect(),
-        unfinished: AtomicUsize::new(waiting.len()),
-        waiting: Mutex::new(waiting),
-        visited: Mutex::default(),
-        work: AtomicU64::new(0),
-    };
-    while !schedule.is_over() && schedule.work.load(Relaxed) < SOLO_WORK {
-        schedule.visit(0);
-    }
-    if !schedule.is_over() {
-        control.on_threads(settings.threads, |_| {
-            while !schedule.is_over() {
-                schedule.visit(VISIT);
-            }
-        });
-    }
-    schedule.work.into_inner()
-}
-
 impl<'a> Schedule<'a> {
+    pub fn new(
+        kernel: &'a Kernel,
+        parts: impl Iterator<Item = usize>,
+        settings: &'a Settings,
+        control: &'a Control,
+    ) -> Self {
+        let open = parts.filter(|&index| !kernel.parts[index].board.is_closed());
+        let waiting: BinaryHeap<_> = open.map(|index| Reverse((0, index))).collect();
+        Self {
+            kernel,
+            settings,
+            control,
+            portfolios: kernel.parts.iter().map(|_| OnceLock::new()).collect(),
+            unfinished: AtomicUsize::new(waiting.len()),
+            waiting: Mutex::new(waiting),
+            visited: Mutex::default(),
+            work: AtomicU64::new(0),
+        }
+    }
+
+    /// Runs the engines until every component is closed or a limit is met. Returns the work done.
+    pub fn run(self) -> u64 {
+        while !self.is_over() && self.work.load(Relaxed) < SOLO_WORK {
+            self.visit(0);
+        }
+        if !self.is_over() {
+            self.control.on_threads(self.settings.threads, |_| {
+                while !self.is_over() {
+                    if self.visit(VISIT) == 0 {
+                        std::thread::yield_now();
+                    }
+                }
+            });
+        }
+        self.work.into_inner()
+    }
+
+    /// Lends the calling thread to the components for about `work` units.
+    pub fn lend(&self, work: u64) -> Turn {
+        let mut used = 0;
+        while used < work && !self.is_over() {
+            match self.visit(VISIT.min(work - used)) {
+                0 => break,
+                more => used += more,
+            }
+        }
+        match used {
+            0 if self.is_over() => Turn::Done,
+            0 => Turn::Busy,
+            _ => Turn::Worked(used),
+        }
+    }
+
     fn is_over(&self) -> bool {
         let (lower, upper) = self.kernel.totals.bounds();
         self.unfinished.load(Relaxed) == 0
@@ -76,8 +97,7 @@ impl<'a> Schedule<'a> {
 
     fn advance(&self, index: usize) -> (&Portfolio<'a>, Turn) {
         let task = || self.kernel.parts[index].task(self.settings, self.control);
-        let portfolio =
-            self.portfolios[index].get_or_init(|| Box::new(Portfolio::new(task(), self.settings)));
+        let portfolio = self.portfolios[index].get_or_init(|| Box::new(Portfolio::new(task())));
         let turn = portfolio.advance();
         if let Turn::Worked(used) = turn {
             self.work.fetch_add(used, Relaxed);
@@ -85,16 +105,21 @@ impl<'a> Schedule<'a> {
         (portfolio, turn)
     }
 
-    fn visit(&self, length: u64) {
+    /// Returns the work done: none if there was nothing for one more thread.
+    fn visit(&self, length: u64) -> u64 {
         let next = self.waiting.lock().pop();
         let Some(Reverse((clock, index))) = next else { return self.help() };
         self.visited.lock().push(index);
-        let mut stayed = 0;
+        let (mut stayed, mut worked) = (0, 0);
         let due = loop {
             match self.advance(index) {
-                (_, Turn::Done) => break None,
+                (_, Turn::Done) => {
+                    worked += 1;
+                    break None;
+                }
                 (portfolio, turn) => {
-                    stayed += if let Turn::Worked(used) = turn { used } else { length };
+                    let used = if let Turn::Worked(used) = turn { Some(used) } else { None };
+                    (stayed, worked) = (stayed + used.unwrap_or(length), worked + used.unwrap_or(0));
                     let board = portfolio.task.board;
                     if !board.is_closed() && (stayed >= length || self.is_over()) {
                         // The gap in picks, roughly; its root keeps small gaps from starving.
@@ -111,16 +136,16 @@ impl<'a> Schedule<'a> {
             Some(due) => self.waiting.lock().push(Reverse((due, index))),
             None => drop(self.unfinished.fetch_sub(1, Relaxed)),
         }
+        worked
     }
 
     /// Takes a turn on the least served of the components that other threads are on.
-    fn help(&self) {
+    fn help(&self) -> u64 {
         let mut visited = self.visited.lock().clone();
         visited.sort_by_cached_key(|&index| {
             self.portfolios[index].get().map_or(0, |portfolio| portfolio.spent())
         });
-        if !visited.into_iter().any(|index| matches!(self.advance(index).1, Turn::Worked(_))) {
-            std::thread::yield_now();
-        }
+        let worked = |index| if let Turn::Worked(used) = self.advance(index).1 { Some(used) } else { None };
+        visited.into_iter().find_map(worked).unwrap_or(0)
     }
 }

@@ -19,10 +19,28 @@ use hierarchy::Hierarchy;
 pub use models::OptimalModels;
 use oll::{Event, Oll};
 
-use super::{Engine, Task, Turn};
+use super::claim::{MICROSECOND, MILLISECOND};
+use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
 use crate::cover::NONE;
 use crate::sat::{Literal, Sat};
 use crate::{Cost, Csr, SetId, UNBOUNDED};
+
+pub const ENGINE: EngineKind =
+    EngineKind { name: "maxsat", applies: |_| true, claim, start: |task| Box::new(MaxSat::new(task)) };
+
+/// Cores are small in sparse components. In dense ones it gets a short try, then a token share.
+fn claim(standing: &Standing) -> Claim {
+    let features = standing.features;
+    if features.sets > 1_000_000 {
+        Claim::NEVER
+    } else if features.has_few_picks() {
+        Claim::share(0.02).after(20 * MILLISECOND)
+    } else if features.is_shallow() || features.has_dense_pairs() {
+        Claim::share(if standing.spent < 100 * MILLISECOND { 0.5 } else { 0.05 }).after(2 * MILLISECOND)
+    } else {
+        standing.for_proof(2.0).after(500 * MICROSECOND)
+    }
+}
 
 /// What is fixed before the first SAT call.
 struct Plan {

@@ -1,12 +1,8 @@
 //! A SAT formula whose models are the optima of a problem.
 
-use std::sync::Arc;
-
 use super::MaxSat;
-use crate::engines::{Board, Engine, EngineKind, Task, Totals, Turn};
+use crate::engines::{Engine, Task, Turn};
 use crate::sat::Literal;
-use crate::solve::Settings;
-use crate::{Control, Cover};
 
 /// When OLL ends, a solution is optimal just if it can leave every weighted variable false.
 pub struct OptimalModels {
@@ -18,19 +14,7 @@ pub struct OptimalModels {
 
 impl OptimalModels {
     /// `None` if `budget` units of work are not enough, or the run stops.
-    pub fn new(cover: &Cover, budget: u64, settings: &Settings, control: &Control) -> Option<Self> {
-        let board = Board::new(Arc::new(Totals::new(0, 1, false)));
-        let Settings { seed, region_size, isa, .. } = *settings;
-        let task = Task {
-            cover,
-            board: &board,
-            control,
-            kind: EngineKind::MaxSat,
-            threads: 1,
-            seed,
-            region_size,
-            isa,
-        };
+    pub fn new(task: Task, budget: u64) -> Option<Self> {
         // A cover on the board would end the run at the optimal value, before the formula is whole.
         let engine = MaxSat { offers: false, ..MaxSat::new(task) };
         let mut spent = 0;

@@ -9,25 +9,43 @@ use parking_lot::Mutex;
 use state::State;
 use weighting::Weighting;
 
-use super::{Engine, Task, Turn};
+use super::claim::MICROSECOND;
+use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "local_search",
+    applies: |_| true,
+    claim,
+    start: |task| Box::new(LocalSearch::new(task)),
+};
+
+/// It is worth most while it still improves, and fades after that.
+fn claim(standing: &Standing) -> Claim {
+    if standing.is_hopeless() {
+        return Claim::share(4.0);
+    }
+    let least = if standing.is_far() { 0.25 } else { 0.05 };
+    let freshness = standing.spent as f64 / (4 * standing.stale + 1) as f64;
+    Claim::share(freshness.clamp(least, 1.0)).after(20 * MICROSECOND)
+}
 
 /// Limits the memory of all searches together.
 const MAX_SETS_IN_ALL: usize = 4_000_000;
 
 /// A search for each thread, each made when a thread first finds the others taken.
-pub struct Local<'a> {
+pub struct LocalSearch<'a> {
     task: Task<'a>,
     searches: Vec<Mutex<Option<Weighting<'a>>>>,
 }
 
-impl<'a> Local<'a> {
+impl<'a> LocalSearch<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let count = task.threads.min(MAX_SETS_IN_ALL / task.cover.sets()).max(1);
         Self { task, searches: (0..count).map(|_| Mutex::default()).collect() }
     }
 }
 
-impl Engine for Local<'_> {
+impl Engine for LocalSearch<'_> {
     fn advance(&self, work: u64) -> Turn {
         let Task { cover, board, seed, .. } = self.task;
         let Some((mut slot, index)) =

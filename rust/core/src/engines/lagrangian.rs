@@ -1,13 +1,29 @@
 //! The Lagrangian lower bound of a whole component, in linear time a round at any scale.
 
-use super::{SerialEngine, Task, Turn};
+use parking_lot::Mutex;
+
+use super::claim::MICROSECOND;
+use super::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
 use crate::lagrange::{Aim, Relaxation};
 use crate::{Cost, UNBOUNDED};
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "lagrangian",
+    applies: |_| true,
+    claim,
+    start: |task| Box::new(Mutex::new(Lagrangian::new(task))),
+};
+
+fn claim(standing: &Standing) -> Claim {
+    let features = standing.features;
+    Claim::share(if features.is_shallow() { 0.05 } else { 0.25 })
+        .after(200 * MICROSECOND + 100 * features.size)
+}
 
 const MIN_PACE: f64 = 0.002;
 const ROUNDS: usize = 20;
 
-pub struct Dual<'a> {
+pub struct Lagrangian<'a> {
     task: Task<'a>,
     relaxation: Relaxation,
     costs: Vec<f64>,
@@ -15,7 +31,7 @@ pub struct Dual<'a> {
     pace: f64,
 }
 
-impl<'a> Dual<'a> {
+impl<'a> Lagrangian<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let costs: Vec<f64> = task.cover.costs.iter().map(|&cost| cost as f64).collect();
         let mut relaxation = Relaxation::default();
@@ -24,7 +40,7 @@ impl<'a> Dual<'a> {
     }
 }
 
-impl SerialEngine for Dual<'_> {
+impl SerialEngine for Lagrangian<'_> {
     fn advance(&mut self, _work: u64) -> Turn {
         let Task { cover, board, control, .. } = self.task;
         let goal = if board.upper() < UNBOUNDED { board.upper() as f64 } else { 1.5 * self.best + 1.0 };

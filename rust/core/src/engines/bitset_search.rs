@@ -1,10 +1,37 @@
 //! The bitset search as an engine: branch and bound against the best known cover.
 
-use super::{Engine, Task, Turn};
+use super::claim::MILLISECOND;
+use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
 use crate::search::{Goal, Matrix, Search, Subtree};
 use crate::{Cost, SetId, UNBOUNDED};
 
-pub struct Branching<'a> {
+pub const ENGINE: EngineKind = EngineKind {
+    name: "bitset_search",
+    applies: Matrix::fits,
+    claim,
+    start: |task| Box::new(BitsetSearch::new(task)),
+};
+
+/// Its own bound can still carry it through covers of this many sets.
+const DEEP_PICKS: usize = 100;
+
+/// Beyond that it is a last resort, and only where a node is cheap.
+const LAST_RESORT_SETS: usize = 2_000;
+
+fn claim(standing: &Standing) -> Claim {
+    let features = standing.features;
+    if features.is_shallow() {
+        standing.for_proof(4.0)
+    } else if features.picks <= DEEP_PICKS && !features.has_dense_pairs() {
+        standing.for_proof(0.5)
+    } else if features.sets <= LAST_RESORT_SETS {
+        standing.for_proof(0.02).after(50 * MILLISECOND)
+    } else {
+        Claim::NEVER
+    }
+}
+
+pub struct BitsetSearch<'a> {
     goal: Improvement<'a>,
     search: Search<'a>,
 }
@@ -25,7 +52,7 @@ impl Goal for Improvement<'_> {
     }
 }
 
-impl<'a> Branching<'a> {
+impl<'a> BitsetSearch<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let matrix = task.board.matrix.get_or_init(|| Box::new(Matrix::new(task.cover, task.isa)));
         let goal = Improvement { task, ceiling: (task.cover.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED) };
@@ -33,7 +60,7 @@ impl<'a> Branching<'a> {
     }
 }
 
-impl Engine for Branching<'_> {
+impl Engine for BitsetSearch<'_> {
     fn advance(&self, work: u64) -> Turn {
         let task = self.goal.task;
         let used = self.search.advance(&self.goal, work, task.control);

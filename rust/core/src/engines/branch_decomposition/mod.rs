@@ -11,8 +11,38 @@ mod prune;
 use decomposition::{Decomposition, MAX_WIDTH};
 use program::{Program, Step};
 
-use super::{SerialEngine, Task, Turn};
+use parking_lot::Mutex;
+
+use super::claim::{MICROSECOND, MILLISECOND};
+use super::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
 use crate::Cover;
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "branch_decomposition",
+    applies: BranchDecomposition::applies,
+    claim,
+    start: |task| Box::new(Mutex::new(BranchDecomposition::new(task))),
+};
+
+/// With more owners to an element, even the first merges are too wide.
+const MAX_DEGREE: f64 = 20.0;
+
+/// The bitset search ends covers of this many sets before a decomposition is made.
+const TRIVIAL_PICKS: usize = 8;
+
+/// A narrow component falls to it at once, so it goes first; a wide one makes it give up early.
+pub(super) fn claim(standing: &Standing) -> Claim {
+    let features = standing.features;
+    if features.degree > MAX_DEGREE || features.sets > 1_000_000 {
+        Claim::NEVER
+    } else if features.picks <= TRIVIAL_PICKS {
+        Claim::share(0.1).after(100 * MICROSECOND + 1_000 * features.size)
+    } else if features.is_shallow() {
+        Claim::share(if standing.spent < 20 * MILLISECOND { 2.0 } else { 0.1 }).after(30 * MICROSECOND)
+    } else {
+        standing.for_proof(6.0)
+    }
+}
 
 /// Annealing cools in this many stages, and starts again with stages twice as long.
 const STAGES: usize = 24;
@@ -23,7 +53,7 @@ const WORK_PER_MOVE: u64 = 130;
 /// It gives up once refining has taken this much work.
 const MAX_REFINING: u64 = 20_000_000_000;
 
-pub struct Pareto<'a> {
+pub struct BranchDecomposition<'a> {
     task: Task<'a>,
     rng: fastrand::Rng,
     /// The tree being annealed, and the best so far with its expected work.
@@ -36,7 +66,7 @@ pub struct Pareto<'a> {
     running: Option<Box<Program<'a>>>,
 }
 
-impl<'a> Pareto<'a> {
+impl<'a> BranchDecomposition<'a> {
     pub fn applies(cover: &Cover) -> bool {
         let narrow = cover.members.rows().chain(cover.owners.rows()).all(|row| row.len() <= MAX_WIDTH);
         narrow && cover.conflicts.is_none() && cover.sets() > 1
@@ -89,7 +119,7 @@ impl<'a> Pareto<'a> {
     }
 }
 
-impl SerialEngine for Pareto<'_> {
+impl SerialEngine for BranchDecomposition<'_> {
     fn advance(&mut self, work: u64) -> Turn {
         let Some(program) = &mut self.running else { return self.refine(work) };
         let mut used = 0;

@@ -10,8 +10,22 @@ mod ordering;
 use elimination::{Program, entry_bytes, program};
 use ordering::{Eliminator, Heuristic, Ordering, interaction_graph};
 
-use super::{SerialEngine, Task, Turn};
+use parking_lot::Mutex;
+
+use super::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
 use crate::{SetId, UNBOUNDED};
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "tree_decomposition",
+    applies: |_| true,
+    claim,
+    start: |task| Box::new(Mutex::new(TreeDecomposition::new(task))),
+};
+
+/// It stands in for the branch decomposition, which is faster but takes no conflicts.
+fn claim(standing: &Standing) -> Claim {
+    if standing.features.conflicts { super::branch_decomposition::claim(standing) } else { Claim::NEVER }
+}
 
 /// Limits on memory: one table, and all entries, of which every second leaves a bit behind.
 const MAX_TABLE_BYTES: usize = 1 << 26;
@@ -19,7 +33,7 @@ const MAX_ENTRIES: u64 = 1 << 31;
 
 const MAX_ATTEMPTS: u32 = 100;
 
-pub struct Table<'a> {
+pub struct TreeDecomposition<'a> {
     task: Task<'a>,
     rng: fastrand::Rng,
     graph: Option<Vec<Vec<SetId>>>,
@@ -29,7 +43,7 @@ pub struct Table<'a> {
     running: Option<Box<dyn Program + 'a>>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TreeDecomposition<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let rng = fastrand::Rng::with_seed(task.seed);
         Self { task, rng, graph: None, attempts: 0, planning_work: 0, best: None, running: None }
@@ -75,7 +89,7 @@ impl<'a> Table<'a> {
     }
 }
 
-impl SerialEngine for Table<'_> {
+impl SerialEngine for TreeDecomposition<'_> {
     fn advance(&mut self, work: u64) -> Turn {
         let Some(program) = &mut self.running else { return self.plan() };
         let mut used = 0;

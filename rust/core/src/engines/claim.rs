@@ -1,0 +1,144 @@
+//! What an engine looks at when it claims a share of a component's time.
+//!
+//! Every engine that could succeed keeps a share, so a wrong guess costs a constant factor.
+
+use crate::{Cost, Cover, SetId};
+
+/// Units of work, which are roughly nanoseconds.
+pub const MICROSECOND: u64 = 1_000;
+pub const MILLISECOND: u64 = 1_000_000;
+pub const SECOND: u64 = 1_000_000_000;
+
+/// The bitset search exhausts covers of this many sets at any density.
+const FEW_PICKS: usize = 16;
+
+/// It reaches this many where sets overlap enough for each pick to rule out much.
+const SHALLOW_PICKS: usize = 48;
+const SHALLOW_DEGREE: f64 = 4.5;
+
+/// With more owners to an element than this, a component has no small separators.
+const TANGLED_DEGREE: f64 = 6.0;
+
+/// A gap of this many picks leaves room for better covers in many places at once.
+const FAR_PICKS: f64 = 8.0;
+
+/// No proof has been seen to close a settled gap of both this many picks and this fraction.
+const HOPELESS_PICKS: f64 = 30.0;
+const HOPELESS_GAP: f64 = 0.08;
+
+/// What is left of an exact engine's share once a proof is hopeless.
+const HOPELESS_SHARE: f64 = 0.02;
+
+/// An engine's claim on time.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    pub share: f64,
+    /// The work that the component must have had before the engine starts.
+    pub wait: u64,
+}
+
+impl Claim {
+    pub const NEVER: Self = Self::share(0.0);
+
+    pub const fn share(share: f64) -> Self {
+        Self { share, wait: 0 }
+    }
+
+    pub const fn after(self, wait: u64) -> Self {
+        Self { wait, ..self }
+    }
+}
+
+/// What is cheap to know of a component before any engine runs.
+#[derive(Clone, Copy)]
+pub struct Features {
+    pub sets: usize,
+    pub size: u64,
+    /// The number of sets in the first cover found.
+    pub picks: usize,
+    /// The mean cost of those.
+    pub pick_cost: f64,
+    /// The fraction of the elements that have just two owners.
+    pub binary: f64,
+    /// The mean number of owners of an element.
+    pub degree: f64,
+    pub conflicts: bool,
+    pub unit_costs: bool,
+}
+
+impl Features {
+    pub fn new(cover: &Cover, first: Option<&[SetId]>) -> Self {
+        let elements = cover.elements().max(1) as f64;
+        let picks = first.map_or(cover.sets() / 3, <[SetId]>::len).max(1);
+        Self {
+            sets: cover.sets(),
+            size: cover.size() as u64,
+            picks,
+            pick_cost: first.map_or(1, |sets| cover.cost_of(sets).max(1)) as f64 / picks as f64,
+            binary: cover.owners.rows().filter(|row| row.len() == 2).count() as f64 / elements,
+            degree: cover.size() as f64 / elements,
+            conflicts: cover.conflicts.is_some(),
+            unit_costs: cover.has_unit_costs(),
+        }
+    }
+
+    pub fn has_few_picks(&self) -> bool {
+        self.picks <= FEW_PICKS
+    }
+
+    /// Whether the bitset search is the best hope of a proof.
+    pub fn is_shallow(&self) -> bool {
+        self.binary < 0.9
+            && (self.has_few_picks() || (self.picks <= SHALLOW_PICKS && self.degree >= SHALLOW_DEGREE))
+    }
+
+    /// Whether it is vertex cover with a twelfth or more of all pairs joined.
+    pub fn has_dense_pairs(&self) -> bool {
+        self.binary == 1.0 && self.size as usize >= self.sets * self.sets / 12
+    }
+
+    pub fn is_tangled(&self) -> bool {
+        self.degree > TANGLED_DEGREE
+    }
+}
+
+/// Where the race on a component stands.
+pub struct Standing<'a> {
+    pub features: &'a Features,
+    pub lower: Cost,
+    pub upper: Cost,
+    /// The work so far, and the part of it since the cover last improved.
+    pub spent: u64,
+    pub stale: u64,
+}
+
+impl Standing<'_> {
+    fn gap(&self) -> f64 {
+        self.upper.saturating_sub(self.lower) as f64
+    }
+
+    /// The gap in picks of the mean cost.
+    pub fn gap_in_picks(&self) -> f64 {
+        self.gap() / self.features.pick_cost
+    }
+
+    pub fn is_far(&self) -> bool {
+        self.gap_in_picks() > FAR_PICKS
+    }
+
+    /// Whether the bounds have had time to settle, and are still too far apart for a proof.
+    pub fn is_hopeless(&self) -> bool {
+        let Features { size, binary, .. } = *self.features;
+        // Sparse components get their bound from cores, which come slowly.
+        let settling =
+            if self.features.is_tangled() && binary < 0.1 { 300 * size } else { 3 * (SECOND + 1_000 * size) };
+        self.spent > settling
+            && self.gap_in_picks() > HOPELESS_PICKS
+            && self.gap() > HOPELESS_GAP * self.upper as f64
+    }
+
+    /// A claim for an engine that gives nothing unless it finishes a proof.
+    pub fn for_proof(&self, share: f64) -> Claim {
+        Claim::share(if self.is_hopeless() { HOPELESS_SHARE * share } else { share })
+    }
+}
