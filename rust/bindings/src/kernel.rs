@@ -17,7 +17,7 @@ use crate::run::Run;
 pub struct Kernel {
     problem: Arc<variants::Problem>,
     /// `None` if the reductions showed that there is no solution.
-    kernel: Option<solve::Kernel>,
+    kernel: Option<Arc<solve::Kernel>>,
     given: Option<Vec<SetId>>,
 }
 
@@ -40,7 +40,7 @@ impl Kernel {
             (Settings { initial: problem.sets(initial)?, ..settings(run.threads, 0) }, &problem.0.cover);
         Ok(py.detach(|| Self {
             problem: problem.0.clone(),
-            kernel: solve::Kernel::new(cover, &settings, &run.control),
+            kernel: solve::Kernel::new(cover, &settings, &run.control).map(Arc::new),
             given: settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets)),
         }))
     }
@@ -50,7 +50,7 @@ impl Kernel {
     }
 
     fn bounds(&self) -> (Cost, Cost) {
-        self.kernel.as_ref().map_or((domset_core::UNBOUNDED, domset_core::UNBOUNDED), solve::Kernel::bounds)
+        self.kernel.as_deref().map_or((domset_core::UNBOUNDED, domset_core::UNBOUNDED), solve::Kernel::bounds)
     }
 
     fn bounds_of(&self, part: usize) -> (Cost, Cost) {
@@ -84,13 +84,13 @@ impl Kernel {
 
     fn run(&self, py: Python<'_>, parts: Vec<usize>, run: &Run, seed: u64) {
         if let Some(kernel) = &self.kernel {
-            py.detach(|| kernel.run(parts.into_iter(), &settings(run.threads, seed), &run.control));
+            py.detach(|| kernel.run(parts, &settings(run.threads, seed), &run.control));
         }
     }
 
     fn answer<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
         let checked = |kernel| Outcome::of(&self.problem.cover, kernel, self.given.clone(), 0);
-        answer(py, self.kernel.as_ref().map_or_else(Outcome::infeasible, checked))
+        answer(py, self.kernel.as_deref().map_or_else(Outcome::infeasible, checked))
     }
 }
 

@@ -11,6 +11,9 @@ use crate::{Cost, SetId, UNBOUNDED};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
+/// How long detached work is waited for after a stop.
+const GRACE: Duration = Duration::from_millis(30);
+
 /// Called now and then on the thread that made the [`Control`]; true stops the run.
 pub type Watcher = Box<dyn Fn(&Control) -> bool + Send + Sync>;
 
@@ -147,6 +150,41 @@ impl Control {
                 thread::park_timeout(WATCH_INTERVAL / 4);
             }
         });
+    }
+
+    /// Runs `work` on a thread of its own, while this one calls `tick` and watches. Once the run
+    /// stops, work that is slow to notice is left to wind down alone, and the result is `None`.
+    pub fn detached<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Self) -> T + Send + 'static,
+        tick: impl Fn(),
+    ) -> Option<T> {
+        let (inner, caller) = (Arc::new(Self::default()), thread::current());
+        let (work, result) = (Arc::new(Mutex::new(Some(work))), Arc::new(Mutex::new(None)));
+        let shared = (inner.clone(), work.clone(), result.clone());
+        let spawned = thread::Builder::new().spawn(move || {
+            let (inner, work, result) = shared;
+            let work = work.lock().take();
+            let done = work.map(|work| work(&inner));
+            *result.lock() = done;
+            caller.unpark();
+        });
+        let Ok(worker) = spawned else { return work.lock().take().map(|work| work(self)) };
+        let mut given_up = Duration::MAX;
+        while !worker.is_finished() && result.lock().is_none() && self.elapsed() < given_up {
+            thread::park_timeout(WATCH_INTERVAL / 4);
+            tick();
+            if given_up == Duration::MAX && self.stopped() {
+                inner.stop();
+                given_up = self.elapsed() + GRACE;
+            }
+        }
+        if worker.is_finished()
+            && let Err(panic) = worker.join()
+        {
+            std::panic::resume_unwind(panic);
+        }
+        result.lock().take()
     }
 
     /// Calls `work(i)` for every `i` below `count`, sharing the calls among `threads` threads.

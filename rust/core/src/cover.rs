@@ -1,8 +1,8 @@
 //! The one problem that every engine solves: weighted set cover.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::graph::leader;
 use crate::{Control, Csr};
 
 pub type SetId = u32;
@@ -130,38 +130,32 @@ impl Cover {
 
     /// As [`Self::into_components`], or `None` if `control` stops a long run.
     pub(crate) fn into_components_within(self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
-        let (mut label, mut element_label) = (vec![NONE; self.sets()], vec![NONE; self.elements()]);
-        let (mut count, mut queue) = (0, VecDeque::new());
-        let mut visits = 0u32;
-        for root in self.members.ids() {
-            if label[root as usize] != NONE {
-                continue;
+        let mut leaders: Vec<u32> = self.members.ids().collect();
+        let mut join = |a: SetId, b: SetId| {
+            let (a, b) = (leader(&mut leaders, a), leader(&mut leaders, b));
+            leaders[a.max(b) as usize] = a.min(b);
+        };
+        for (at, owners) in self.owners.rows().enumerate() {
+            if at % 65_536 == 65_535 && control.stopped() {
+                return None;
             }
-            label[root as usize] = count;
-            queue.push_back(root);
-            while let Some(set) = queue.pop_front() {
-                visits += 1;
-                if visits.is_multiple_of(4096) && control.stopped() {
-                    return None;
-                }
-                let fresh = self.members[set]
-                    .iter()
-                    .filter(|&&e| std::mem::replace(&mut element_label[e as usize], count) == NONE);
-                for &next in fresh.flat_map(|&e| &self.owners[e]).chain(self.rivals(set)) {
-                    if std::mem::replace(&mut label[next as usize], count) == NONE {
-                        queue.push_back(next);
-                    }
-                }
-            }
-            count += 1;
+            owners[1..].iter().for_each(|&set| join(owners[0], set));
         }
-        debug_assert!(!element_label.contains(&NONE), "every element has an owner");
+        self.conflict_pairs().for_each(|(a, b)| join(a, b));
+        // Every set comes after its leader, so components are numbered by their first sets.
+        let (mut label, mut count) = (leaders, 0);
+        for set in 0..label.len() {
+            let first = label[set] as usize == set;
+            label[set] = if first { count } else { label[label[set] as usize] };
+            count += u32::from(first);
+        }
         if count == 1 {
             let sets = self.members.ids().collect();
             return Some(vec![(self, sets)]);
         }
         let sets = Csr::bucket(count as usize, label.iter().copied().zip(0..));
-        let elements = Csr::bucket(count as usize, element_label.iter().copied().zip(0..));
+        let elements =
+            Csr::bucket(count as usize, self.owners.rows().map(|row| label[row[0] as usize]).zip(0..));
         let mut local = label;
         for row in sets.rows() {
             row.iter().zip(0..).for_each(|(&set, at)| local[set as usize] = at);

@@ -13,6 +13,7 @@
 //! ```
 
 mod bits;
+pub mod branch_and_cut;
 mod control;
 mod cover;
 mod csr;
@@ -20,6 +21,8 @@ mod engines;
 pub mod graph;
 pub mod greedy;
 mod lagrange;
+pub mod lp;
+pub mod memory;
 pub mod optima;
 pub mod paper;
 pub mod reduce;

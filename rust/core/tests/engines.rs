@@ -2,13 +2,20 @@
 
 mod common;
 
-use common::{brute_force, domination, random_cover, seeded, stringy_edges};
+use common::{brute_force, domination, random_costs, random_cover, random_edges, seeded, stringy_edges};
 use domset_core::solve::{Outcome, Settings, solve};
 use domset_core::{Control, Cover, EngineKind, UNBOUNDED};
 use proptest::prelude::*;
 
-const EXACT: [&str; 6] =
-    ["tree_decomposition", "branch_decomposition", "bitset_search", "clique", "maxsat", "flat_maxsat"];
+const EXACT: [&str; 7] = [
+    "tree_decomposition",
+    "branch_decomposition",
+    "bitset_search",
+    "clique",
+    "maxsat",
+    "flat_maxsat",
+    "branch_and_cut",
+];
 
 fn kind(name: &str) -> EngineKind {
     EngineKind::named(name).expect("an engine")
@@ -81,23 +88,71 @@ fn branch_decomposition_agrees_with_maxsat_on_long_graphs() {
     }
 }
 
+/// Sparse random graphs with costs of every kind, on which the relaxation leaves a gap.
+fn priced_cover(seed: u64, vertices: u32) -> Cover {
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let mut cover = domination(vertices, &random_edges(rng, vertices, 5.0 / f64::from(vertices)));
+    cover.costs = random_costs(rng, vertices as usize);
+    cover
+}
+
+#[test]
+fn engines_on_prices_agree_with_the_bitset_search() {
+    let teams: [&[&str]; 4] = [
+        &["lagrangian"],
+        &["lagrangian", "exclusion"],
+        &["lagrangian", "rounding", "core"],
+        &["lagrangian", "exclusion", "branch_and_cut"],
+    ];
+    let mut excluded = 0;
+    for seed in 0..250 {
+        let cover = priced_cover(seed, 70);
+        let optimum = run(&cover, &[kind("bitset_search")], true, 1, None).upper;
+        for team in teams {
+            let engines: Vec<EngineKind> = team.iter().map(|name| kind(name)).collect();
+            let limit = (!team.contains(&"branch_and_cut")).then_some(10_000_000);
+            let outcome = run(&cover, &engines, seed % 2 == 0, 1 + usize::from(seed % 4 < 2), limit);
+            assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{team:?}, seed {seed}");
+            assert!(outcome.is_optimal() || limit.is_some(), "seed {seed}");
+            excluded += closed(&outcome, "exclusion");
+        }
+    }
+    assert!(excluded >= 5, "{excluded}");
+}
+
+#[test]
+fn beams_agree_with_branch_and_cut_on_priced_grids() {
+    let mut cut_short = 0;
+    for seed in 0..24 {
+        let (rng, side) = (&mut fastrand::Rng::with_seed(seed), 12 + seed as u32 % 3);
+        let across = (0..side * side).filter(|at| at % side > 0).map(|at| [at - 1, at]);
+        let edges: Vec<[u32; 2]> = across.chain((side..side * side).map(|at| [at - side, at])).collect();
+        let mut cover = domination(side * side, &edges);
+        let range = [20..=70, 0..=9, 1 << 49..=1 << 50][seed as usize / 8].clone();
+        cover.costs.fill_with(|| rng.u64(range.clone()));
+        let optimum = run(&cover, &[kind("branch_and_cut")], false, 1, None).upper;
+        let beams = |limit| run(&cover, &[kind("branch_decomposition")], false, 1, limit);
+        let late = beams(None);
+        let early = beams(Some(late.stats.work / 2));
+        assert!(early.lower <= optimum && late.is_optimal() && late.upper == optimum, "seed {seed}");
+        // Only a beam gives this engine a bound short of a proof.
+        cut_short += usize::from(!early.is_optimal() && early.lower > run(&cover, &[], false, 1, None).lower);
+    }
+    assert!(cut_short > 0);
+}
+
 #[test]
 fn heuristics_come_near_the_optimum() {
     let cover = domination(1500, &stringy_edges(&mut fastrand::Rng::with_seed(5), 1500));
     let optimum = run(&cover, EngineKind::ALL, true, 1, None).upper;
     let greedy = run(&cover, &[], false, 1, None);
     assert!(greedy.upper > optimum + 20);
-    for (engine, threads) in [("local_search", 1), ("windows", 1), ("windows", 2)] {
-        let outcome = run(
-            &cover,
-            &[kind(engine)],
-            false,
-            threads,
-            Some(if threads == 1 { 300_000_000 } else { 1_000_000_000 }),
-        );
+    for (engine, threads) in [("local_search", 1), ("rounding", 1), ("windows", 1), ("windows", 2)] {
+        let limit = Some(if threads == 1 { 300_000_000 } else { 1_000_000_000 });
+        let outcome = run(&cover, &[kind(engine)], false, threads, limit);
         assert!(outcome.upper < optimum + (greedy.upper - optimum) / 3, "{engine:?}");
     }
-    let lower = run(&cover, &[kind("lagrangian")], false, 1, None).lower;
+    let lower = run(&cover, &[kind("lagrangian")], false, 1, Some(100_000_000)).lower;
     assert!(greedy.lower < lower && lower <= optimum);
 }
 

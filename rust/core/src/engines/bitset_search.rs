@@ -8,6 +8,7 @@ use crate::{Cost, SetId, UNBOUNDED};
 pub const ENGINE: EngineKind = EngineKind {
     name: "bitset_search",
     applies: Matrix::fits,
+    bytes: |cover| cover.sets().max(cover.elements()).pow(2) / 2,
     claim,
     start: |task| Box::new(BitsetSearch::new(task)),
 };
@@ -18,9 +19,13 @@ const DEEP_PICKS: usize = 100;
 /// Beyond that it is a last resort, and only where a node is cheap.
 const LAST_RESORT_SETS: usize = 2_000;
 
+/// Its nodes are the cheapest, but where covers have many sets a tight relaxation prunes far more.
 fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
-    if features.is_shallow() {
+    let outpriced = !features.unit_costs || (standing.is_tight() && standing.own_spent > 50 * MILLISECOND);
+    if outpriced && !features.has_some_picks() && features.picks <= DEEP_PICKS {
+        standing.for_proof(0.2)
+    } else if features.is_shallow() {
         standing.for_proof(4.0)
     } else if features.picks <= DEEP_PICKS && !features.has_dense_pairs() {
         standing.for_proof(0.5)
@@ -36,10 +41,17 @@ pub struct BitsetSearch<'a> {
     search: Search<'a>,
 }
 
-struct Improvement<'a> {
-    task: Task<'a>,
+/// The goal of beating the board's cover.
+pub(super) struct Improvement<'a> {
+    pub task: Task<'a>,
     /// More than any cover costs.
     ceiling: Cost,
+}
+
+impl<'a> Improvement<'a> {
+    pub fn new(task: Task<'a>) -> Self {
+        Self { task, ceiling: (task.cover.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED) }
+    }
 }
 
 impl Goal for Improvement<'_> {
@@ -55,7 +67,7 @@ impl Goal for Improvement<'_> {
 impl<'a> BitsetSearch<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let matrix = task.board.matrix.get_or_init(|| Box::new(Matrix::new(task.cover, task.isa)));
-        let goal = Improvement { task, ceiling: (task.cover.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED) };
+        let goal = Improvement::new(task);
         Self { goal, search: Search::new(matrix, &[], vec![Subtree::whole(matrix)], task.threads) }
     }
 }

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use super::{EngineKind, Nest};
+use crate::lp::{Bound, Residual};
 use crate::search::{Isa, Matrix};
-use crate::{Control, Cost, Cover, SetId, UNBOUNDED};
+use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
 
 /// The bounds of all components, summed.
 pub struct Totals {
@@ -39,6 +40,24 @@ impl Totals {
     }
 }
 
+/// What the relaxation has found. Every cover cheaper than the board's is a solution of `residual`.
+pub struct Prices {
+    pub residual: Residual,
+    /// A bound on the residual's model.
+    pub bound: Bound,
+    pub stage: Stage,
+}
+
+/// How far the relaxation has come.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    Unpriced,
+    /// Good enough to steer by.
+    Priced,
+    /// Cuts gain little more.
+    Settled,
+}
+
 #[derive(Default)]
 struct Record {
     best: Option<Vec<SetId>>,
@@ -50,6 +69,7 @@ pub struct Board {
     lower: AtomicU64,
     upper: AtomicU64,
     record: Mutex<Record>,
+    prices: Mutex<Option<Arc<Prices>>>,
     totals: Arc<Totals>,
     /// The component as bitsets, once an engine needs them.
     pub(super) matrix: OnceLock<Box<Matrix>>,
@@ -61,6 +81,7 @@ impl Board {
             lower: AtomicU64::new(0),
             upper: AtomicU64::new(UNBOUNDED),
             record: Mutex::default(),
+            prices: Mutex::default(),
             totals,
             matrix: OnceLock::new(),
         }
@@ -80,6 +101,23 @@ impl Board {
 
     pub fn best(&self) -> Option<Vec<SetId>> {
         self.record.lock().best.clone()
+    }
+
+    pub fn prices(&self) -> Option<Arc<Prices>> {
+        self.prices.lock().clone()
+    }
+
+    pub fn stage(&self) -> Stage {
+        self.prices.lock().as_ref().map_or(Stage::Unpriced, |prices| prices.stage)
+    }
+
+    pub fn post(&self, prices: Prices) {
+        *self.prices.lock() = Some(prices.into());
+    }
+
+    /// Frees what only engines need, once none is left.
+    pub fn clear(&self) {
+        *self.prices.lock() = None;
     }
 
     pub fn closed_by(&self) -> Option<&'static str> {
@@ -121,6 +159,17 @@ impl Task<'_> {
             self.board.upper.store(cost, SeqCst);
             self.board.totals.narrow(0, saved, self.control);
         }
+    }
+
+    /// Makes a minimal cover of `sets`, if conflicts allow, and offers it. Returns the work done.
+    pub fn offer_completed(&self, sets: &[SetId]) -> u64 {
+        greedy::complete_within(self.cover, sets, self.control).into_iter().for_each(|sets| self.offer(sets));
+        (3 * self.cover.size() + 20 * self.cover.sets()) as u64
+    }
+
+    /// Takes a proof that every cover cheaper than the best costs `lower` or more.
+    pub fn raise_up_to_best(&self, lower: Cost) {
+        self.raise(lower.min(self.board.upper()));
     }
 
     pub fn offer_optimum(&self, sets: Vec<SetId>) {

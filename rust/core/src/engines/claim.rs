@@ -2,6 +2,7 @@
 //!
 //! Every engine that could succeed keeps a share, so a wrong guess costs a constant factor.
 
+use super::{Outlook, Stage};
 use crate::{Cost, Cover, SetId};
 
 /// Units of work, which are roughly nanoseconds.
@@ -12,6 +13,9 @@ pub const SECOND: u64 = 1_000_000_000;
 /// The bitset search exhausts covers of this many sets at any density.
 const FEW_PICKS: usize = 16;
 
+/// Up to this many, its cheap nodes still beat those of branch and cut.
+const SOME_PICKS: usize = 26;
+
 /// It reaches this many where sets overlap enough for each pick to rule out much.
 const SHALLOW_PICKS: usize = 48;
 const SHALLOW_DEGREE: f64 = 4.5;
@@ -21,6 +25,13 @@ const TANGLED_DEGREE: f64 = 6.0;
 
 /// A gap of this many picks leaves room for better covers in many places at once.
 const FAR_PICKS: f64 = 8.0;
+
+/// A relaxation within this fraction of the best cover is tight.
+const TIGHT_GAP: f64 = 0.06;
+
+/// Cores and decompositions close most sparse components within this much work.
+const FAIR_TRY: u64 = 20 * MILLISECOND;
+const FAIR_TRY_PER_INCIDENCE: u64 = 2_000;
 
 /// No proof has been seen to close a settled gap of both this many picks and this fraction.
 const HOPELESS_PICKS: f64 = 30.0;
@@ -86,6 +97,10 @@ impl Features {
         self.picks <= FEW_PICKS
     }
 
+    pub fn has_some_picks(&self) -> bool {
+        self.picks <= SOME_PICKS
+    }
+
     /// Whether the bitset search is the best hope of a proof.
     pub fn is_shallow(&self) -> bool {
         self.binary < 0.9
@@ -110,6 +125,12 @@ pub struct Standing<'a> {
     /// The work so far, and the part of it since the cover last improved.
     pub spent: u64,
     pub stale: u64,
+    pub stage: Stage,
+    /// Whether no engine that builds up a bound of its own has reached the lower bound.
+    pub prices_lead: bool,
+    /// The work that the claiming engine has had, and what has come of it.
+    pub own_spent: u64,
+    pub own: Outlook,
 }
 
 impl Standing<'_> {
@@ -120,6 +141,28 @@ impl Standing<'_> {
     /// The gap in picks of the mean cost.
     pub fn gap_in_picks(&self) -> f64 {
         self.gap() / self.features.pick_cost
+    }
+
+    /// 1 while the cover still improves, and towards a quarter as the work since then grows.
+    pub fn freshness(&self) -> f64 {
+        (self.spent as f64 / (4 * self.stale + 1) as f64).min(1.0)
+    }
+
+    /// Whether the relaxation leaves so little of the gap that searching by prices is the best hope.
+    pub fn is_tight(&self) -> bool {
+        let open = self.gap() - 1.0;
+        self.stage > Stage::Unpriced && open <= TIGHT_GAP * self.upper as f64
+    }
+
+    /// Whether the engines that count picks are a better hope than those that price them. With unit
+    /// costs they are while they hold the best bound, and on sparse components until they have had
+    /// a fair try.
+    pub fn is_for_counting(&self) -> bool {
+        let Features { unit_costs, size, .. } = *self.features;
+        let untried = self.spent < FAIR_TRY + FAIR_TRY_PER_INCIDENCE * size
+            || (self.is_far() && self.spent < 10 * SECOND);
+        let sparse = !self.features.is_tangled() && !self.is_hopeless();
+        unit_costs && ((sparse && untried) || (self.stage > Stage::Unpriced && !self.prices_lead))
     }
 
     pub fn is_far(&self) -> bool {

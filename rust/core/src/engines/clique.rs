@@ -12,6 +12,7 @@ use crate::{Cost, Cover, SetId, bits};
 pub const ENGINE: EngineKind = EngineKind {
     name: "clique",
     applies: Clique::applies,
+    bytes: |cover| cover.sets().pow(2) / 2,
     claim,
     start: |task| Box::new(Mutex::new(Clique::new(task))),
 };

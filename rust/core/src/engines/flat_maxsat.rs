@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::claim::{MICROSECOND, MILLISECOND};
-use super::maxsat::MaxSat;
+use super::maxsat::{MaxSat, is_outpriced};
 use super::{Claim, EngineKind, Standing, Task};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "flat_maxsat",
     applies: |_| true,
+    bytes: super::maxsat::ENGINE.bytes,
     claim,
     start: |task| Box::new(MaxSat::new(Task { region_size: u32::MAX, ..task })),
 };
@@ -21,6 +22,8 @@ fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
     if features.is_shallow() || !USEFUL_SETS.contains(&features.sets) {
         Claim::NEVER
+    } else if is_outpriced(standing) {
+        standing.for_proof(0.03).after(50 * MILLISECOND)
     } else if features.binary > 0.5 && !features.has_dense_pairs() {
         standing.for_proof(2.0).after(500 * MICROSECOND)
     } else {

@@ -2,25 +2,30 @@
 
 mod bitset_search;
 mod board;
+mod branch_and_cut;
 mod branch_decomposition;
 mod claim;
 mod clique;
+mod core;
+mod exclusion;
 mod flat_maxsat;
 mod lagrangian;
 mod local_search;
 mod maxsat;
+mod narrowed;
 mod nest;
+mod rounding;
 mod tree_decomposition;
 mod windows;
 
 use parking_lot::Mutex;
 
-pub(crate) use board::{Board, Task, Totals};
+pub(crate) use board::{Board, Prices, Stage, Task, Totals};
 pub(crate) use claim::{Claim, Features, Standing};
 pub(crate) use maxsat::OptimalModels;
 pub(crate) use nest::{Brief, Nest, Subproblem};
 
-use crate::Cover;
+use crate::{Cost, Cover};
 
 /// All that the scheduler knows of an engine. Each engine's file holds its own.
 #[derive(Clone, Copy)]
@@ -29,6 +34,8 @@ pub struct EngineKind {
     pub name: &'static str,
     /// Whether it can take a component at all.
     pub(crate) applies: fn(&Cover) -> bool,
+    /// About the memory that it takes to start. If that is not to be had, it steps aside.
+    pub(crate) bytes: fn(&Cover) -> usize,
     pub(crate) claim: fn(&Standing) -> Claim,
     pub(crate) start: for<'a> fn(Task<'a>) -> Box<dyn Engine + 'a>,
 }
@@ -43,6 +50,10 @@ impl EngineKind {
         flat_maxsat::ENGINE,
         local_search::ENGINE,
         lagrangian::ENGINE,
+        rounding::ENGINE,
+        core::ENGINE,
+        exclusion::ENGINE,
+        branch_and_cut::ENGINE,
         windows::ENGINE,
     ];
 
@@ -60,24 +71,50 @@ impl std::fmt::Debug for EngineKind {
 pub(crate) enum Turn {
     /// It did this much work, in units of roughly a nanosecond that are the same on every run.
     Worked(u64),
+    /// It did this much work, and from now on does all that the others would on a smaller problem.
+    TookOver(u64),
     /// It has nothing for one more thread just now.
     Busy,
+    /// It has nothing to do until another engine gains something.
+    Idle,
     /// It has nothing more to give.
     Done,
+}
+
+/// What an engine knows of its own progress, for its next claim.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outlook {
+    /// The bound that it has proved by itself.
+    pub bound: Cost,
+    /// Whether it has a plan that will end in a proof.
+    pub is_sure: bool,
 }
 
 pub(crate) trait Engine: Send + Sync {
     /// Does about `work` units of work. Several threads may call at once.
     fn advance(&self, work: u64) -> Turn;
+
+    /// `None` if it cannot say just now.
+    fn outlook(&self) -> Option<Outlook> {
+        None
+    }
 }
 
 /// An engine that one thread at a time can advance.
 trait SerialEngine: Send {
     fn advance(&mut self, work: u64) -> Turn;
+
+    fn outlook(&self) -> Outlook {
+        Outlook::default()
+    }
 }
 
 impl<E: SerialEngine> Engine for Mutex<E> {
     fn advance(&self, work: u64) -> Turn {
         self.try_lock().map_or(Turn::Busy, |mut engine| engine.advance(work))
+    }
+
+    fn outlook(&self) -> Option<Outlook> {
+        self.try_lock().map(|engine| engine.outlook())
     }
 }

@@ -20,6 +20,4 @@ pub trait Subproblem: Send + Sync {
     fn bounds(&self) -> (Cost, Cost);
     /// The cheapest cover known.
     fn best(&self) -> Vec<SetId>;
-    /// Takes a cover that was found elsewhere.
-    fn offer(&self, sets: &[SetId]);
 }

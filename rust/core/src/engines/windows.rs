@@ -7,36 +7,42 @@ use super::{Brief, Claim, Engine, EngineKind, Standing, Task, Turn};
 use crate::cover::NONE;
 use crate::{Cover, ElementId, SetId, flagged};
 
-pub const ENGINE: EngineKind =
-    EngineKind { name: "windows", applies: |_| true, claim, start: |task| Box::new(Windows::new(task)) };
+pub const ENGINE: EngineKind = EngineKind {
+    name: "windows",
+    applies: |_| true,
+    bytes: |cover| 10 * (cover.sets() + cover.elements()),
+    claim,
+    start: |task| Box::new(Windows::new(task)),
+};
 
 /// A smaller component is hardly larger than a window.
-const MIN_SETS: usize = 2_000;
-
-/// The engines that solve a window.
-const EXACT: [EngineKind; 4] = [
-    super::branch_decomposition::ENGINE,
-    super::tree_decomposition::ENGINE,
-    super::maxsat::ENGINE,
-    super::bitset_search::ENGINE,
-];
+const MIN_SETS: usize = 1_000;
+const MIN_PICKS: usize = 50;
 
 /// Windows pay where a region has a short border and the gap is spread over many regions.
 fn claim(standing: &Standing) -> Claim {
-    if standing.features.sets < MIN_SETS {
-        Claim::NEVER
-    } else if standing.features.is_tangled() {
-        Claim::share(0.03).after(100 * MILLISECOND)
+    let features = standing.features;
+    let share = if standing.is_far() && !features.is_tangled() {
+        2.0
+    } else if standing.is_for_counting() {
+        0.05
     } else {
-        Claim::share(if standing.is_far() { 2.0 } else { 0.05 }).after(300 * MILLISECOND)
+        0.3
+    };
+    if features.sets < MIN_SETS || features.picks < MIN_PICKS {
+        Claim::NEVER
+    } else {
+        // It fades unless it is what keeps the cover improving.
+        Claim::share(share * standing.freshness()).after(300 * MILLISECOND + 1_000 * features.size)
     }
 }
 
 const FIRST_SIZE: f64 = 300.0;
 const MIN_SIZE: f64 = 30.0;
 
-/// The work allowed for a window, for each of its sets.
+/// The work allowed for a window, by its sets and its size.
 const WORK_PER_SET: u64 = 40_000;
+const WORK_PER_INCIDENCE: u64 = 3_000;
 
 /// The cover being improved. It can be ahead of the board's, which takes a full pass to update.
 struct Current {
@@ -86,7 +92,9 @@ impl Current {
                     continue;
                 }
                 elements.push(element);
-                for &owner in cover.owners[element].iter().take(size - sets.len().min(size)) {
+                // A hub would drag in far more elements than the window has sets.
+                let modest = |&&owner: &&SetId| cover.members[owner].len() <= size;
+                for &owner in cover.owners[element].iter().take(size - sets.len().min(size)).filter(modest) {
                     if std::mem::replace(&mut self.local[owner as usize], 0) == NONE {
                         sets.push(owner);
                     }
@@ -138,7 +146,7 @@ impl<'a> Windows<'a> {
             chosen: Vec::new(),
             counts: Vec::new(),
             cost: crate::UNBOUNDED,
-            size: FIRST_SIZE,
+            size: FIRST_SIZE.max(20.0 * task.cover.size() as f64 / sets as f64),
             rng: fastrand::Rng::with_seed(task.seed),
             reached: vec![false; sets],
             next_centre: 0,
@@ -156,9 +164,16 @@ impl<'a> Windows<'a> {
             (0..sets.len() as SetId).filter(|&at| current.chosen[sets[at as usize] as usize]).collect();
         let task = Task { seed: current.rng.u64(..), threads: 1, ..self.task };
         let mut used = 100 * window.size() as u64 + 1_000;
-        let allowed = used + WORK_PER_SET * current.size as u64;
+        let allowed = used + WORK_PER_SET * current.size as u64 + WORK_PER_INCIDENCE * window.size() as u64;
         drop(current);
-        let problem = (task.nest)(task, Brief { cover: window, start, engines: EXACT.to_vec() });
+        let problem = (task.nest)(
+            task,
+            Brief {
+                cover: window,
+                start,
+                engines: EngineKind::ALL.iter().copied().filter(|kind| kind.name != ENGINE.name).collect(),
+            },
+        );
         while used < allowed
             && let Turn::Worked(more) = problem.advance(allowed - used)
         {
@@ -168,7 +183,7 @@ impl<'a> Windows<'a> {
         problem.best().into_iter().for_each(|set| taken[set as usize] = true);
         let (lower, upper) = problem.bounds();
         let mut current = self.current.lock();
-        let growth = if lower == upper { 1.01 } else { 0.9 };
+        let growth = if lower == upper { 1.03 } else { 0.9 };
         current.size = (current.size * growth).min(cover.sets() as f64 / 3.0).max(MIN_SIZE);
         current.paste(cover, &sets, &taken);
         used

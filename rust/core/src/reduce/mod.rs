@@ -86,6 +86,12 @@ impl Lifting {
     }
 }
 
+/// With more sets than this every look misses the cache, and reducing takes seconds. It goes ahead
+/// only if `SAMPLES` looks have this yield.
+const SAMPLED_SETS: usize = 1_000_000;
+const SAMPLES: usize = 2_000;
+const MIN_YIELD: f64 = 0.1;
+
 /// A success removes something, so a bounded refund keeps the total work linear.
 const MAX_REFUND: usize = 10_000;
 
@@ -111,17 +117,28 @@ struct Reducer<'a> {
 
 /// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
 pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    reduced(cover, rules, control).finish()
+    let mut reducer = reducer(cover, rules);
+    reducer.run(control);
+    reducer.finish()
 }
 
-/// As [`reduce`], but also `None` if the run has stopped, which saves building what is left.
+/// As [`reduce`] for a problem with a solution, but `None` if the run has stopped, which saves
+/// building what is left. A huge problem that would hardly shrink is left as it is.
 pub(crate) fn reduce_in_time(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    let reducer = reduced(cover, rules, control);
+    let mut reducer = reducer(cover, rules);
+    if cover.sets() > SAMPLED_SETS && reducer.sampled_yield() < MIN_YIELD {
+        let (kept, applied, trail) = (cover.members.ids().collect(), Default::default(), Trail::default());
+        return Some((
+            cover.clone(),
+            Lifting { offset: 0, kept, applied, original_sets: cover.sets(), trail },
+        ));
+    }
+    reducer.run(control);
     if control.stopped() { None } else { reducer.finish() }
 }
 
-fn reduced<'a>(cover: &'a Cover, rules: &[Rule], control: &Control) -> Reducer<'a> {
-    let mut reducer = Reducer {
+fn reducer<'a>(cover: &'a Cover, rules: &[Rule]) -> Reducer<'a> {
+    Reducer {
         original: cover,
         sets: Lists::new(&cover.members),
         elements: Lists::new(&cover.owners),
@@ -136,12 +153,28 @@ fn reduced<'a>(cover: &'a Cover, rules: &[Rule], control: &Control) -> Reducer<'
         found: Vec::new(),
         pendants: FxHashMap::default(),
         marked: vec![false; cover.sets()],
-    };
-    reducer.run(control);
-    reducer
+    }
 }
 
 impl Reducer<'_> {
+    /// Looks at sets and elements all over the problem, and returns how often a rule applied.
+    fn sampled_yield(&mut self) -> f64 {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for _ in 0..SAMPLES {
+            let set = rng.u32(self.original.members.ids());
+            if let Some(&element) = rng.choice(&self.original.members[set])
+                && self.elements.is_alive(element)
+            {
+                self.examine_element(element);
+            }
+            if self.sets.is_alive(set) {
+                self.examine_set(set);
+                self.rewrite_around(set);
+            }
+        }
+        self.applied.iter().sum::<u64>() as f64 / SAMPLES as f64
+    }
+
     fn run(&mut self, control: &Control) {
         // The rules that only delete go first: rewriting would hide chances from them.
         let mut rewritable = Vec::new();

@@ -8,6 +8,7 @@ mod schedule;
 use std::sync::Arc;
 
 pub use kernel::{Kernel, Part};
+use schedule::Schedule;
 
 use crate::engines::{Board, EngineKind, Task};
 use crate::reduce::Rule;
@@ -16,6 +17,9 @@ use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
 
 /// Problems with more incidences than this take over a tenth of a second to reduce.
 const HUGE: usize = 500_000;
+
+/// On a component with more than this, one step of an engine can take a good part of a second.
+const UNWIELDY: usize = 2_000_000;
 
 /// The credit for the first cover and the packing bound, which every component starts with.
 const GREEDY: &str = "greedy";
@@ -149,8 +153,17 @@ fn cheaper(cover: &Cover, one: Option<Vec<SetId>>, other: Option<Vec<SetId>>) ->
 
 impl Kernel {
     /// Runs the engines on those of `parts` that are open, and returns the work done.
-    pub fn run(&self, parts: impl Iterator<Item = usize>, settings: &Settings, control: &Control) -> u64 {
-        schedule::Schedule::new(self, parts, settings, control).run()
+    pub fn run(self: &Arc<Self>, parts: Vec<usize>, settings: &Settings, control: &Control) -> u64 {
+        if parts.iter().all(|&part| self.parts[part].cover.size() < UNWIELDY) {
+            return Schedule::new(self, parts, settings, control).run();
+        }
+        let (kernel, own) = (self.clone(), settings.clone());
+        let report = || {
+            if settings.public {
+                control.report(self.bounds().0, self.bounds().1)
+            }
+        };
+        control.detached(move |inner| Schedule::new(&kernel, parts, &own, inner).run(), report).unwrap_or(0)
     }
 }
 
@@ -193,7 +206,7 @@ pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
         }));
         control.report(kernel.bounds().0, kernel.bounds().1);
     }
-    let work = kernel.run(0..kernel.parts.len(), settings, control);
+    let work = kernel.run((0..kernel.parts.len()).collect(), settings, control);
     let mut outcome = Outcome::of(cover, &kernel, given, work);
     outcome.lower = outcome.lower.max(floor);
     if settings.public {

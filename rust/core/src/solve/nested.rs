@@ -1,20 +1,17 @@
 //! The whole method on a problem that an engine hands down, advanced in that engine's turns.
 
-use parking_lot::Mutex;
-
 use super::schedule::Schedule;
 use super::{Kernel, Settings};
 use crate::engines::{Brief, Subproblem, Task, Turn};
-use crate::{Control, Cost, Cover, SetId};
+use crate::{Control, Cost, SetId};
 
 struct Posed<'a> {
-    cover: Cover,
     /// `None` if the run stopped before it was made.
     kernel: Option<Kernel>,
     settings: Settings,
     control: &'a Control,
-    /// The best cover given from outside, which the reductions may not have kept.
-    given: Mutex<(Cost, Vec<SetId>)>,
+    /// The cover to start from, which the reductions may not have kept.
+    given: (Cost, Vec<SetId>),
 }
 
 type Running<'a> = Option<Schedule<'a>>;
@@ -29,11 +26,11 @@ self_cell::self_cell!(
 
 pub fn open<'a>(task: Task<'a>, Brief { cover, start, engines }: Brief) -> Box<dyn Subproblem + 'a> {
     let Task { control, threads, seed, region_size, isa, .. } = task;
-    let given = Mutex::new((cover.cost_of(&start), start.clone()));
+    let given = (cover.cost_of(&start), start.clone());
     let settings = Settings { seed, region_size, isa, engines, initial: Some(start), ..Settings::default() };
     // The other threads are at work already, so this one reduces alone.
     let kernel = Kernel::build(&cover, &settings, control, true);
-    let posed = Posed { cover, kernel, settings: Settings { threads, ..settings }, control, given };
+    let posed = Posed { kernel, settings: Settings { threads, ..settings }, control, given };
     Box::new(Nested::new(posed, |Posed { kernel, settings, control, .. }| {
         kernel.as_ref().map(|kernel| Schedule::new(kernel, 0..kernel.parts.len(), settings, control))
     }))
@@ -47,22 +44,12 @@ impl Subproblem for Nested<'_> {
     fn bounds(&self) -> (Cost, Cost) {
         let Posed { kernel, given, .. } = self.borrow_owner();
         let (lower, upper) = kernel.as_ref().map_or((0, Cost::MAX), Kernel::bounds);
-        (lower, upper.min(given.lock().0))
+        (lower, upper.min(given.0))
     }
 
     fn best(&self) -> Vec<SetId> {
         let Posed { kernel, given, .. } = self.borrow_owner();
-        let given = given.lock();
         let found = kernel.as_ref().filter(|kernel| kernel.bounds().1 <= given.0).and_then(Kernel::best);
         found.unwrap_or_else(|| given.1.clone())
-    }
-
-    fn offer(&self, sets: &[SetId]) {
-        let Posed { cover, kernel, settings, control, given } = self.borrow_owner();
-        kernel.iter().for_each(|kernel| kernel.offer(sets, settings, control, control));
-        let (cost, mut given) = (cover.cost_of(sets), given.lock());
-        if cost < given.0 {
-            *given = (cost, sets.to_vec());
-        }
     }
 }

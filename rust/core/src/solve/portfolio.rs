@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use crate::Cost;
-use crate::engines::{Engine, EngineKind, Features, Standing, Task, Turn};
+use crate::engines::{Engine, EngineKind, Features, Outlook, Standing, Task, Turn};
+use crate::{Cost, memory};
 
 /// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
 const MIN_TURN: u64 = 20_000;
@@ -19,6 +19,8 @@ struct Entrant<'a> {
     engine: Option<Lazy<'a>>,
     /// Its work, each part divided by the share it had then. The lowest goes next.
     clock: f64,
+    spent: u64,
+    outlook: Outlook,
 }
 
 struct Race<'a> {
@@ -40,8 +42,15 @@ pub struct Portfolio<'a> {
 impl<'a> Portfolio<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let kinds = task.engines.iter().filter(|kind| (kind.applies)(task.cover));
-        let entrants =
-            kinds.map(|&kind| Entrant { kind, engine: Some(Arc::default()), clock: 0.0 }).collect();
+        let entrants = kinds
+            .map(|&kind| Entrant {
+                kind,
+                engine: Some(Arc::default()),
+                clock: 0.0,
+                spent: 0,
+                outlook: Outlook::default(),
+            })
+            .collect();
         Self {
             task,
             features: Features::new(task.cover, task.board.best().as_deref()),
@@ -54,32 +63,37 @@ impl<'a> Portfolio<'a> {
         self.race.lock().spent
     }
 
-    /// The engine that is furthest behind its share, leaving out those in the bit mask `busy`.
-    fn pick(&self, race: &mut Race<'a>, busy: u32) -> Option<(usize, f64)> {
+    /// The engine that is furthest behind its share, leaving out those in the bit mask `passed`.
+    fn pick(&self, race: &mut Race<'a>, passed: u32) -> Option<(usize, f64)> {
         let (lower, upper) = (self.task.board.lower(), self.task.board.upper());
         if upper < race.last_gain.0 {
             race.last_gain = (upper, race.spent);
         }
-        let standing = Standing {
+        let mut standing = Standing {
+            own_spent: 0,
+            own: Outlook::default(),
             lower,
             upper,
             spent: race.spent,
             stale: race.spent - race.last_gain.1,
             features: &self.features,
+            stage: self.task.board.stage(),
+            prices_lead: race.entrants.iter().all(|entrant| entrant.outlook.bound < lower),
         };
         let mut best = None;
         for (index, entrant) in race.entrants.iter_mut().enumerate() {
+            (standing.own_spent, standing.own) = (entrant.spent, entrant.outlook);
             let claim = (entrant.kind.claim)(&standing);
             let share = if self.forced { 1.0 } else { claim.share };
             let wait = claim.wait.saturating_sub(race.spent);
-            if wait > 0 || busy >> index & 1 == 1 {
+            if wait > 0 || share == 0.0 || passed >> index & 1 == 1 {
                 // Time that an engine could not use is not owed to it later.
                 entrant.clock = entrant.clock.max(race.now);
             }
             let key = (wait, entrant.clock + MIN_TURN as f64 / share);
             if entrant.engine.is_some()
                 && share > 0.0
-                && busy >> index & 1 == 0
+                && passed >> index & 1 == 0
                 && best.is_none_or(|(least, _, _)| key < least)
             {
                 best = Some((key, index, share));
@@ -90,19 +104,20 @@ impl<'a> Portfolio<'a> {
 
     /// Gives one engine a turn. `Done` means that the component is closed or no engine is left.
     pub fn advance(&self) -> Turn {
-        let mut busy = 0;
+        let (mut passed, mut busy) = (0, false);
         loop {
             let mut race = self.race.lock();
-            let picked = if self.task.board.is_closed() { None } else { self.pick(&mut race, busy) };
+            let picked = if self.task.board.is_closed() { None } else { self.pick(&mut race, passed) };
             let Some((index, share)) = picked else {
-                if busy != 0 && !self.task.board.is_closed() {
+                if busy && !self.task.board.is_closed() {
                     return Turn::Busy;
                 }
                 race.entrants.iter_mut().for_each(|entrant| entrant.engine = None);
+                self.task.board.clear();
                 return Turn::Done;
             };
             let turn = ((race.spent as f64 * share.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
-            let Entrant { kind, clock, ref engine } = race.entrants[index];
+            let Entrant { kind, clock, ref engine, .. } = race.entrants[index];
             let engine = engine.clone().expect("picked among the living");
             // Charged ahead, so that other threads see the turn as taken.
             race.entrants[index].clock += turn as f64 / share;
@@ -110,20 +125,35 @@ impl<'a> Portfolio<'a> {
             drop(race);
 
             let started = self.task.control.elapsed();
-            let outcome =
-                engine.get_or_init(|| (kind.start)(Task { name: kind.name, ..self.task })).advance(turn);
+            // Twice, since other engines and other components may be starting too.
+            let outcome = if engine.get().is_some() || memory::fits(2 * (kind.bytes)(self.task.cover)) {
+                engine.get_or_init(|| (kind.start)(Task { name: kind.name, ..self.task })).advance(turn)
+            } else {
+                Turn::Done
+            };
+            let outlook = engine.get().and_then(|engine| engine.outlook());
             let used = match outcome {
                 // The clock is the truer measure, but one thread must run the same way every time.
                 _ if self.task.threads > 1 => (self.task.control.elapsed() - started).as_nanos() as u64,
-                Turn::Worked(used) => used.max(1_000),
-                Turn::Busy | Turn::Done => 1_000,
+                Turn::Worked(used) | Turn::TookOver(used) => used.max(1_000),
+                Turn::Busy | Turn::Idle | Turn::Done => 1_000,
             };
             let mut race = self.race.lock();
             race.spent += used;
+            race.entrants[index].spent += used;
+            race.entrants[index].outlook = outlook.unwrap_or(race.entrants[index].outlook);
             race.entrants[index].clock += (used as f64 - turn as f64) / share;
             match outcome {
-                Turn::Busy => busy |= 1 << index,
+                Turn::Busy => (passed, busy) = (passed | 1 << index, true),
+                Turn::Idle => passed |= 1 << index,
                 Turn::Worked(_) => return Turn::Worked(used),
+                Turn::TookOver(_) => {
+                    race.entrants
+                        .iter_mut()
+                        .filter(|other| other.kind.name != kind.name)
+                        .for_each(|other| other.engine = None);
+                    return Turn::Worked(used);
+                }
                 Turn::Done => {
                     race.entrants[index].engine = None;
                     return Turn::Worked(used);

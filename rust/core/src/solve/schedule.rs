@@ -35,11 +35,11 @@ pub struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     pub fn new(
         kernel: &'a Kernel,
-        parts: impl Iterator<Item = usize>,
+        parts: impl IntoIterator<Item = usize>,
         settings: &'a Settings,
         control: &'a Control,
     ) -> Self {
-        let open = parts.filter(|&index| !kernel.parts[index].board.is_closed());
+        let open = parts.into_iter().filter(|&index| !kernel.parts[index].board.is_closed());
         let waiting: BinaryHeap<_> = open.map(|index| Reverse((0, index))).collect();
         Self {
             kernel,

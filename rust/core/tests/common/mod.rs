@@ -38,9 +38,14 @@ pub fn domination(vertices: u32, edges: &[[u32; 2]]) -> Cover {
 }
 
 pub fn random_costs(rng: &mut Rng, sets: usize) -> Vec<Cost> {
-    let range =
-        [1..=1, 1..=1, 1..=1, 1..=2, 0..=4, 1..=1000, 1 << 50..=(1 << 50) + 3][rng.usize(..7)].clone();
-    (0..sets).map(|_| rng.u64(range.clone())).collect()
+    let ranges = [1..=1, 1..=1, 1..=1, 1..=2, 0..=4, 20..=70, 1..=1000, 1 << 50..=(1 << 50) + 3, 0..=1 << 50];
+    // One time in eight, zero, tiny and huge costs stand side by side.
+    let (mixed, own) = (rng.u8(..8) == 0, rng.usize(..ranges.len()));
+    let cost = |_| {
+        let range = if mixed { rng.usize(..ranges.len()) } else { own };
+        rng.u64(ranges[range].clone())
+    };
+    (0..sets).map(cost).collect()
 }
 
 /// A problem on up to `most` sets, of one of several shapes, perhaps with weights and conflicts.

@@ -15,6 +15,7 @@ use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
 pub const ENGINE: EngineKind = EngineKind {
     name: "local_search",
     applies: |_| true,
+    bytes: |cover| 70 * cover.sets() + 20 * cover.elements(),
     claim,
     start: |task| Box::new(LocalSearch::new(task)),
 };
@@ -24,9 +25,13 @@ fn claim(standing: &Standing) -> Claim {
     if standing.is_hopeless() {
         return Claim::share(4.0);
     }
-    let least = if standing.is_far() { 0.25 } else { 0.05 };
-    let freshness = standing.spent as f64 / (4 * standing.stale + 1) as f64;
-    Claim::share(freshness.clamp(least, 1.0)).after(20 * MICROSECOND)
+    // Where many wide sets tie, prices do not point to a good cover, and it is the only hope of one.
+    let features = standing.features;
+    let alone = features.unit_costs
+        && features.is_tangled()
+        && standing.gap_in_picks() > 3.0
+        && !features.is_shallow();
+    Claim::share(standing.freshness() * if alone { 3.0 } else { 1.0 }).after(20 * MICROSECOND)
 }
 
 /// Limits the memory of all searches together.

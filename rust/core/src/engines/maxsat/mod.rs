@@ -20,26 +20,43 @@ pub use models::OptimalModels;
 use oll::{Event, Oll};
 
 use super::claim::{MICROSECOND, MILLISECOND};
-use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
+use super::{Claim, Engine, EngineKind, Outlook, Stage, Standing, Task, Turn};
 use crate::cover::NONE;
 use crate::sat::{Literal, Sat};
 use crate::{Cost, Csr, SetId, UNBOUNDED};
 
-pub const ENGINE: EngineKind =
-    EngineKind { name: "maxsat", applies: |_| true, claim, start: |task| Box::new(MaxSat::new(task)) };
+pub const ENGINE: EngineKind = EngineKind {
+    name: "maxsat",
+    applies: |_| true,
+    bytes: |cover| 2_000 * cover.sets() + 100 * cover.size(),
+    claim,
+    start: |task| Box::new(MaxSat::new(task)),
+};
+
+const LARGE: u64 = 1_000_000;
 
 /// Cores are small in sparse components. In dense ones it gets a short try, then a token share.
 fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
-    if features.sets > 1_000_000 {
-        Claim::NEVER
-    } else if features.has_few_picks() {
+    // Setting it up takes a long turn on a large component, which the quicker engines should not wait for.
+    let wait = 500 * MICROSECOND + 3_000 * features.size.saturating_sub(LARGE);
+    if features.has_few_picks() {
         Claim::share(0.02).after(20 * MILLISECOND)
+    } else if is_outpriced(standing) {
+        standing.for_proof(0.1).after(wait + 10 * MILLISECOND)
     } else if features.is_shallow() || features.has_dense_pairs() {
         Claim::share(if standing.spent < 100 * MILLISECOND { 0.5 } else { 0.05 }).after(2 * MILLISECOND)
     } else {
-        standing.for_proof(2.0).after(500 * MICROSECOND)
+        standing.for_proof(2.0).after(wait)
     }
+}
+
+/// Whether the relaxation does better than cores: with weights, or as a fair try has shown.
+pub(super) fn is_outpriced(standing: &Standing) -> bool {
+    let &Standing { features, lower, upper, own, own_spent, .. } = standing;
+    let behind = standing.stage > Stage::Unpriced && lower.saturating_sub(own.bound) > upper - lower;
+    (!features.unit_costs && !features.conflicts)
+        || (behind && !standing.is_for_counting() && own_spent > 20 * MILLISECOND + 3_000 * features.size)
 }
 
 /// What is fixed before the first SAT call.
@@ -204,6 +221,10 @@ impl Engine for MaxSat<'_> {
             }
         }
         Turn::Worked(used)
+    }
+
+    fn outlook(&self) -> Option<Outlook> {
+        self.state.get().map(|(_, agenda)| Outlook { bound: agenda.lock().paid, is_sure: false })
     }
 }
 

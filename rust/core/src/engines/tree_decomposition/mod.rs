@@ -18,6 +18,7 @@ use crate::{SetId, UNBOUNDED};
 pub const ENGINE: EngineKind = EngineKind {
     name: "tree_decomposition",
     applies: |_| true,
+    bytes: |cover| 200 * cover.sets() + 100 * cover.size(),
     claim,
     start: |task| Box::new(Mutex::new(TreeDecomposition::new(task))),
 };

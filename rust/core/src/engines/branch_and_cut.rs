@@ -1,0 +1,67 @@
+//! Branch and cut as an engine, starting from the prices and cuts on the board.
+
+use super::bitset_search::Improvement;
+use super::{Claim, Engine, EngineKind, Stage, Standing, Task, Turn};
+use crate::SetId;
+use crate::branch_and_cut::{Demands, Tree};
+use crate::lp::{Ascent, Model, Point, Residual};
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "branch_and_cut",
+    applies: |_| true,
+    bytes: |cover| 3 * Ascent::bytes(cover),
+    claim,
+    start: |task| Box::new(BranchAndCut::new(task)),
+};
+
+const MAX_BYTES: usize = 200 << 20;
+
+/// It starts from settled prices, and needs a gap of a few picks at most.
+fn claim(standing: &Standing) -> Claim {
+    let features = standing.features;
+    let outsearched = features.has_some_picks() || (features.unit_costs && !standing.is_tight());
+    if standing.stage < Stage::Settled {
+        Claim::NEVER
+    } else if features.is_shallow() && outsearched {
+        Claim::share(if features.unit_costs { 0.05 } else { 0.5 })
+    } else if standing.is_far() || standing.is_for_counting() {
+        standing.for_proof(0.03)
+    } else {
+        Claim::share(4.0)
+    }
+}
+
+struct BranchAndCut<'a> {
+    goal: Improvement<'a>,
+    tree: Tree,
+}
+
+impl Demands for Improvement<'_> {
+    fn suggest(&self, sets: &[SetId]) -> u64 {
+        self.task.offer_completed(sets)
+    }
+}
+
+impl<'a> BranchAndCut<'a> {
+    fn new(task: Task<'a>) -> Self {
+        let root = match task.board.prices() {
+            Some(prices) => prices.residual.clone(),
+            None => Residual::whole(Model::of(task.cover).into(), Point::default()),
+        };
+        Self { goal: Improvement::new(task), tree: Tree::new(task.cover.sets(), root, task.seed, MAX_BYTES) }
+    }
+}
+
+impl Engine for BranchAndCut<'_> {
+    fn advance(&self, work: u64) -> Turn {
+        let task = self.goal.task;
+        let used = self.tree.advance(&self.goal, work, task.control);
+        let lower = self.tree.lower();
+        task.raise_up_to_best(lower.unwrap_or(crate::UNBOUNDED));
+        match used {
+            _ if lower.is_none() => Turn::Done,
+            0 => Turn::Busy,
+            _ => Turn::Worked(used),
+        }
+    }
+}

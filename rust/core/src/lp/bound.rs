@@ -1,0 +1,107 @@
+//! The bound that prices prove, safe against rounding.
+//!
+//! Give each row a price of zero or more, and charge each set the prices of its rows times its
+//! factors; its reduced cost is its cost less that. A solution meets every row, so it costs at
+//! least the priced needs plus its sets' reduced costs, and thus at least the priced needs plus
+//! all negative reduced costs.
+
+use super::Model;
+use crate::{Cost, SetId, UNBOUNDED};
+
+#[derive(Clone, Debug, Default)]
+pub struct Bound {
+    /// Lowered by the most that rounding can have added, to it or to it and any reduced costs.
+    pub value: f64,
+    pub prices: Vec<f32>,
+    pub reduced: Vec<f64>,
+}
+
+/// Costs are whole numbers, so a bound rounds up. The factor undoes the rounding of a last sum.
+fn whole(value: f64) -> Cost {
+    ((value * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost).min(UNBOUNDED)
+}
+
+impl Bound {
+    /// Prices that are negative or no number count as zero.
+    pub fn new(Model { costs, rows, .. }: &Model, mut prices: Vec<f32>) -> Self {
+        let mut reduced = vec![0.0; costs.len()];
+        let (mut value, mut magnitude) = (0.0, 0.0);
+        for ((terms, need), price) in rows.iter().zip(&mut prices) {
+            if *price > 0.0 && price.is_finite() {
+                let (price, mut weight) = (f64::from(*price), need.unsigned_abs());
+                for term in terms {
+                    reduced[term.set as usize] -= f64::from(term.factor) * price;
+                    weight += u64::from(term.factor.unsigned_abs());
+                }
+                value += need as f64 * price;
+                magnitude += weight as f64 * price;
+            } else {
+                *price = 0.0;
+            }
+        }
+        for (reduced, &cost) in reduced.iter_mut().zip(costs) {
+            *reduced += cost as f64;
+            value += reduced.min(0.0);
+        }
+        // No sum has more terms than this, and no partial sum exceeds the magnitude.
+        let steps = (rows.len() + costs.len() + 4) as f64;
+        Self { value: value - 4.0 * steps * f64::EPSILON * magnitude, prices, reduced }
+    }
+
+    /// The bound after one round of changes that bring reduced costs nearer to zero from below:
+    /// the rows of an overcharged set get cheaper, then each row as dear as its sets still bear.
+    /// Sets that `levels` take whole may stay overcharged.
+    pub fn polished(&self, model: &Model, levels: &[f32]) -> Self {
+        let Model { costs, rows, .. } = model;
+        let discount = |((&reduced, &cost), &level): ((&f64, &Cost), &f32)| {
+            if reduced < 0.0 && level < 0.98 { (cost as f64 / (cost as f64 - reduced)) as f32 } else { 1.0 }
+        };
+        let discounts: Vec<f32> = self.reduced.iter().zip(costs).zip(levels).map(discount).collect();
+        let mut reduced: Vec<f32> = self.reduced.iter().map(|&reduced| reduced as f32).collect();
+        let mut prices = self.prices.clone();
+        for ((terms, need), price) in rows.iter().zip(&mut prices) {
+            if *price > 0.0 && need > 0 {
+                let kept = terms.iter().fold(1.0, |kept, term| least(kept, discounts[term.set as usize]));
+                let drop = *price * (1.0 - kept);
+                terms.iter().for_each(|term| reduced[term.set as usize] += term.factor as f32 * drop);
+                *price -= drop;
+            }
+        }
+        for ((terms, need), price) in rows.iter().zip(&mut prices) {
+            if *price > 0.0 && need > 0 {
+                let room = |term: &super::Term| match term.factor {
+                    1 => reduced[term.set as usize],
+                    factor if factor > 0 => reduced[term.set as usize] / factor as f32,
+                    _ => f32::MAX,
+                };
+                let rise = terms.iter().map(room).fold(f32::MAX, least);
+                if rise > 0.0 && rise < f32::MAX {
+                    terms.iter().for_each(|term| reduced[term.set as usize] -= term.factor as f32 * rise);
+                    *price += rise;
+                }
+            }
+        }
+        Self::new(model, prices)
+    }
+
+    /// No solution costs less.
+    pub fn lower(&self) -> Cost {
+        whole(self.value)
+    }
+
+    /// No solution that holds `set` costs less.
+    pub fn lower_with(&self, set: SetId) -> Cost {
+        whole(self.value + self.reduced[set as usize].max(0.0))
+    }
+
+    /// No solution that lacks `set` costs less.
+    pub fn lower_without(&self, set: SetId) -> Cost {
+        whole(self.value - self.reduced[set as usize].min(0.0))
+    }
+}
+
+/// `f32::min` without its care for what is no number, so one instruction.
+#[inline(always)]
+fn least(a: f32, b: f32) -> f32 {
+    if b < a { b } else { a }
+}

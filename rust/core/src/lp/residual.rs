@@ -1,0 +1,173 @@
+//! What is left of a model once some sets are decided.
+
+use std::sync::Arc;
+
+use super::{Ascent, Bound, Model, Point, Row, Rows, Term, ZeroHalf, deepest};
+use crate::cover::NONE;
+use crate::{Cost, SetId};
+
+/// A cut goes once its price is under this part of the mean price.
+const IDLE_PRICE: f32 = 0.01;
+
+#[derive(Clone)]
+pub struct Residual {
+    /// The problem on the sets that are still free.
+    pub model: Arc<Model>,
+    /// Where the ascent on it stands.
+    pub point: Point,
+    /// The first number of each free set, ascending.
+    pub sets: Vec<SetId>,
+    /// The sets taken, by their first numbers, and their cost.
+    pub taken: Vec<SetId>,
+    pub spent: Cost,
+}
+
+/// What to do to a residual, in its own numbering.
+#[derive(Clone, Default)]
+pub struct Changes {
+    /// Sets to take, or to bar.
+    pub decided: Vec<(SetId, bool)>,
+    /// Rows that stay, and rows that go again once they are idle.
+    pub rows: Vec<Row>,
+    pub cuts: Vec<Row>,
+}
+
+/// What is still needed of a row, and the least and the most that its free sets can add.
+#[inline]
+fn range(terms: &[Term], mut need: i64, fates: &[Option<bool>]) -> (i64, i64, i64) {
+    let (mut least, mut most) = (0, 0);
+    for term in terms {
+        let (fate, factor) = (fates[term.set as usize], i64::from(term.factor));
+        let free = if fate.is_none() { factor } else { 0 };
+        need -= if fate == Some(true) { factor } else { 0 };
+        (least, most) = (least + free.min(0), most + free.max(0));
+    }
+    (need, least, most)
+}
+
+impl Residual {
+    pub fn whole(model: Arc<Model>, point: Point) -> Self {
+        Self { sets: (0..model.sets() as SetId).collect(), model, point, taken: Vec::new(), spent: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * self.model.rows.size() + 20 * self.model.rows.len() + 16 * self.sets.len() + 4 * self.taken.len()
+    }
+
+    pub fn ascent(&self) -> Ascent {
+        Ascent::new(self.model.clone(), &self.point)
+    }
+
+    /// The sets taken, and then the free ones above `level`, by their first numbers.
+    pub fn rounded(&self, level: f32) -> Vec<SetId> {
+        let high = self.sets.iter().zip(&self.point.levels).filter(|&(_, &own)| own > level);
+        self.taken.iter().copied().chain(high.map(|(&set, _)| set)).collect()
+    }
+
+    /// Cuts that the point violates, from a search worth about `passes` passes. Adds to `work`.
+    pub fn cuts(
+        &self,
+        passes: u64,
+        rng: &mut fastrand::Rng,
+        stopped: &dyn Fn() -> bool,
+        work: &mut u64,
+    ) -> Vec<Row> {
+        let (rows, levels) = (&self.model.rows, &self.point.levels);
+        let (cuts, used) = ZeroHalf::new(rows, levels, rng).search(
+            rows,
+            levels,
+            (0, 1),
+            passes * self.model.pass_work(),
+            stopped,
+        );
+        *work += used;
+        deepest(cuts, rows)
+    }
+
+    /// The sets that every solution cheaper than `below` holds or lacks, by a `bound` on the model.
+    pub fn decided_by(&self, bound: &Bound, below: Cost) -> Vec<(SetId, bool)> {
+        let room = below.saturating_sub(self.spent);
+        let fate = |set: SetId| match bound.lower_with(set) >= room {
+            true => Some((set, false)),
+            false => (bound.lower_without(set) >= room).then_some((set, true)),
+        };
+        (0..self.sets.len() as SetId).filter_map(fate).collect()
+    }
+
+    /// Makes the changes, and decides the sets that a row then leaves no choice about. `None` if a
+    /// row cannot be met. Unless rows `may_follow`, sets that help no row are barred.
+    pub fn changed(&self, changes: &Changes, may_follow: bool) -> Option<Self> {
+        let Model { costs, rows, plain } = &*self.model;
+        let mut fates = vec![None; costs.len()];
+        for &(set, taken) in &changes.decided {
+            if *fates[set as usize].get_or_insert(taken) != taken {
+                return None;
+            }
+        }
+        let prices = || self.point.prices.iter().copied().chain(std::iter::repeat(0.0));
+        let idle = IDLE_PRICE * prices().take(*plain).sum::<f32>() / (*plain).max(1) as f32;
+        let mut open = Vec::with_capacity(rows.len() + changes.rows.len() + changes.cuts.len());
+        let old = || rows.iter().zip(prices());
+        open.extend(old().take(*plain).map(|((terms, need), price)| (terms, need, price, true)));
+        open.extend(changes.rows.iter().map(|row| (&row.terms[..], row.need, 0.0, true)));
+        let busy = old().skip(*plain).filter(|&(_, price)| price > idle);
+        open.extend(busy.map(|((terms, need), price)| (terms, need, price, false)));
+        open.extend(changes.cuts.iter().map(|row| (&row.terms[..], row.need, 0.0, false)));
+
+        let (mut moved, mut met) = (true, true);
+        let mut left = Vec::with_capacity(open.len());
+        while std::mem::take(&mut moved) {
+            left.clear();
+            open.retain(|&(terms, need, ..)| {
+                let (need, least, most) = range(terms, need, &fates);
+                met &= most >= need;
+                if least >= need {
+                    return false;
+                }
+                for term in terms.iter().filter(|term| i64::from(term.factor).abs() > most - need) {
+                    // The row cannot do without the set, or cannot bear it.
+                    moved |= fates[term.set as usize].is_none();
+                    fates[term.set as usize].get_or_insert(term.factor > 0);
+                }
+                left.push((need, need - least));
+                true
+            });
+            if !met {
+                return None;
+            }
+        }
+
+        let mut helps = vec![may_follow; costs.len()];
+        if !may_follow {
+            for term in open.iter().flat_map(|row| row.0) {
+                helps[term.set as usize] |= term.factor > 0;
+            }
+        }
+        let mut local = vec![NONE; costs.len()];
+        let (mut sets, mut kept_costs, mut point) = (Vec::new(), Vec::new(), Point::default());
+        let (mut taken, mut spent) = (self.taken.clone(), self.spent);
+        for (at, &fate) in fates.iter().enumerate() {
+            if fate == Some(true) {
+                taken.push(self.sets[at]);
+                spent += costs[at];
+            } else if fate.is_none() && helps[at] {
+                local[at] = sets.len() as SetId;
+                sets.push(self.sets[at]);
+                kept_costs.push(costs[at]);
+                point.levels.push(self.point.levels.get(at).copied().unwrap_or(0.0));
+            }
+        }
+        let mut kept = Rows::with_capacity(open.len(), open.iter().map(|row| row.0.len()).sum());
+        for (&(terms, _, price, _), (need, enough)) in open.iter().zip(left) {
+            // A set that meets the row whatever else is taken needs no larger factor than does that.
+            let enough = enough.min(i32::MAX.into()) as i32;
+            let renamed = terms
+                .iter()
+                .map(|term| Term { set: local[term.set as usize], factor: term.factor.min(enough) });
+            kept.push(renamed.filter(|term| term.set != NONE), need);
+            point.prices.push(price);
+        }
+        let model = Model { costs: kept_costs, rows: kept, plain: open.iter().filter(|row| row.3).count() };
+        Some(Self { model: model.into(), point, sets, taken, spent })
+    }
+}

@@ -1,0 +1,129 @@
+//! Linear rows over the sets, with whole-number factors.
+
+use crate::{Cost, Cover, SetId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    pub set: SetId,
+    pub factor: i32,
+}
+
+/// The factors of the chosen sets must add up to `need` or more. No set occurs twice.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Row {
+    pub terms: Vec<Term>,
+    pub need: i64,
+}
+
+impl Row {
+    pub fn at_least(count: i64, sets: &[SetId]) -> Self {
+        Self { terms: sets.iter().map(|&set| Term { set, factor: 1 }).collect(), need: count }
+    }
+
+    pub fn at_most(count: i64, sets: &[SetId]) -> Self {
+        Self { terms: sets.iter().map(|&set| Term { set, factor: -1 }).collect(), need: -count }
+    }
+}
+
+/// Rows stored back to back.
+#[derive(Clone, Debug)]
+pub struct Rows {
+    starts: Vec<usize>,
+    terms: Vec<Term>,
+    needs: Vec<i64>,
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self { starts: vec![0], terms: Vec::new(), needs: Vec::new() }
+    }
+}
+
+impl Rows {
+    pub fn with_capacity(rows: usize, size: usize) -> Self {
+        let mut starts = Vec::with_capacity(rows + 1);
+        starts.push(0);
+        Self { starts, terms: Vec::with_capacity(size), needs: Vec::with_capacity(rows) }
+    }
+
+    pub fn push(&mut self, terms: impl IntoIterator<Item = Term>, need: i64) {
+        self.terms.extend(terms);
+        self.starts.push(self.terms.len());
+        self.needs.push(need);
+    }
+
+    pub fn len(&self) -> usize {
+        self.needs.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.needs.is_empty()
+    }
+
+    /// The number of terms in all rows.
+    pub fn size(&self) -> usize {
+        self.terms.len()
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> (&[Term], i64) {
+        (&self.terms[self.starts[row]..self.starts[row + 1]], self.needs[row])
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Term], i64)> + Clone {
+        (0..self.len()).map(|row| self.get(row))
+    }
+
+    /// By how much `levels` exceed each row's need.
+    pub fn slacks(&self, levels: &[f32]) -> impl Iterator<Item = f32> {
+        self.iter().map(|(terms, need)| {
+            terms.iter().map(|term| term.factor as f32 * levels[term.set as usize]).sum::<f32>() - need as f32
+        })
+    }
+}
+
+/// Choose sets of least cost that meet the rows.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub costs: Vec<Cost>,
+    pub rows: Rows,
+    /// The rows after this many are cuts, which may be dropped again.
+    pub plain: usize,
+}
+
+impl Model {
+    pub fn new(costs: Vec<Cost>, rows: Rows) -> Self {
+        Self { costs, plain: rows.len(), rows }
+    }
+
+    /// A row for each element, in order, and then one for each conflict.
+    pub fn of(cover: &Cover) -> Self {
+        let mut rows = Rows::with_capacity(cover.elements(), cover.size());
+        for owners in cover.owners.rows() {
+            rows.push(owners.iter().map(|&set| Term { set, factor: 1 }), 1);
+        }
+        cover.conflict_pairs().for_each(|(a, b)| rows.push([a, b].map(|set| Term { set, factor: -1 }), -1));
+        Self::new(cover.costs.clone(), rows)
+    }
+
+    pub fn sets(&self) -> usize {
+        self.costs.len()
+    }
+
+    /// The work of one pass over all rows, such as for a bound.
+    pub fn pass_work(&self) -> u64 {
+        (3 * self.rows.size() / 2 + 6 * (self.rows.len() + self.sets()) + 200) as u64
+    }
+
+    /// Whether the sets that are flagged meet every row.
+    pub fn is_met_by(&self, chosen: &[bool]) -> bool {
+        self.rows.iter().all(|(terms, need)| {
+            terms
+                .iter()
+                .filter(|term| chosen[term.set as usize])
+                .map(|term| i64::from(term.factor))
+                .sum::<i64>()
+                >= need
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! How much more memory the process may take, so that large allocations are refused in time.
+
+use std::fs::read_to_string;
+use std::path::Path;
+
+/// Less than this is not worth asking the system about.
+const TRIFLE: usize = 16 << 20;
+
+/// The number that follows `key` at the start of a line of `text`.
+fn number_after(text: &str, key: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}
+
+/// What the limits on address space and on data leave.
+fn under_resource_limits(limits: &str, status: &str) -> Option<u64> {
+    let left =
+        |(limit, used)| Some(number_after(limits, limit)?.saturating_sub(1024 * number_after(status, used)?));
+    [("Max address space", "VmSize:"), ("Max data size", "VmData:")].into_iter().filter_map(left).min()
+}
+
+/// What the limit of one control group leaves, in version 2 or 1. Cached files can be dropped.
+fn under_group_limit(folder: &Path) -> Option<u64> {
+    let number = |file: &str, key: &str| number_after(&read_to_string(folder.join(file)).ok()?, key);
+    let left = |(limit, used, cache)| {
+        let limit = number(limit, "")?;
+        let used = number(used, "")?.saturating_sub(number("memory.stat", cache).unwrap_or(0));
+        Some(limit.saturating_sub(used))
+    };
+    [
+        ("memory.max", "memory.current", "file "),
+        ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_cache "),
+    ]
+    .into_iter()
+    .find_map(left)
+}
+
+/// The least that the groups in `membership`, and those above them, leave.
+fn under_group_limits(root: &Path, membership: &str) -> Option<u64> {
+    let left = |line: &str| {
+        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+        let base = ["", "memory"].contains(&controllers).then(|| root.join(controllers))?;
+        Path::new(path.trim_start_matches('/'))
+            .ancestors()
+            .filter_map(|group| under_group_limit(&base.join(group)))
+            .min()
+    };
+    membership.lines().filter_map(left).min()
+}
+
+/// The bytes that the process can still take. `None` where the system does not say: all but Linux.
+pub fn available() -> Option<usize> {
+    let read = |path| read_to_string(path).unwrap_or_default();
+    let machine = read("/proc/meminfo");
+    let swap = number_after(&machine, "SwapFree:").unwrap_or(0);
+    let free = number_after(&machine, "MemAvailable:").map(|free| 1024 * (free + swap));
+    let limited = under_resource_limits(&read("/proc/self/limits"), &read("/proc/self/status"));
+    let grouped = under_group_limits(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup"));
+    [free, limited, grouped].into_iter().flatten().min().map(|bytes| bytes.try_into().unwrap_or(usize::MAX))
+}
+
+/// Whether `bytes` more are likely to be had.
+pub fn fits(bytes: usize) -> bool {
+    bytes < TRIFLE || available().is_none_or(|available| bytes <= available)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tighter_resource_limit_counts() {
+        let status = "VmSize:\t    1000 kB\nVmData:\t     100 kB\n";
+        let limits = |data, space| {
+            format!("Max data size  {data}  unlimited  bytes\nMax address space  {space}  unlimited  bytes\n")
+        };
+        assert_eq!(under_resource_limits(&limits("unlimited", "unlimited"), status), None);
+        assert_eq!(under_resource_limits(&limits("unlimited", "2024000"), status), Some(1_000_000));
+        assert_eq!(under_resource_limits(&limits("102405", "2024000"), status), Some(5));
+    }
+
+    #[test]
+    fn a_limit_on_an_outer_group_counts() {
+        let root = std::env::temp_dir().join(format!("domset-groups-{}", std::process::id()));
+        std::fs::create_dir_all(root.join("outer/inner")).unwrap();
+        for (file, text) in [
+            ("outer/memory.max", "1000\n"),
+            ("outer/memory.current", "700\n"),
+            ("outer/memory.stat", "anon 500\nfile_mapped 7\nfile 200\n"),
+            ("outer/inner/memory.max", "max\n"),
+            ("outer/inner/memory.current", "100\n"),
+        ] {
+            std::fs::write(root.join(file), text).unwrap();
+        }
+        let found = ["0::/outer/inner\n", "0::/\n"].map(|membership| under_group_limits(&root, membership));
+        std::fs::remove_dir_all(root).unwrap();
+        assert_eq!(found, [Some(500), None]);
+    }
+}
