@@ -25,7 +25,7 @@ fn claim(standing: &Standing) -> Claim {
     {
         Claim::NEVER
     } else if features.unit_costs {
-        Claim::share(0.2)
+        standing.for_proof(0.2)
     } else {
         Claim::share(if standing.gap_in_picks() > 1.5 { 1.5 } else { 0.3 })
     }

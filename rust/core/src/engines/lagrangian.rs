@@ -25,7 +25,9 @@ fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
     let share = if features.is_shallow() && features.has_some_picks() {
         if features.unit_costs { 0.05 } else { 0.5 }
-    } else if standing.is_for_counting() {
+    } else if standing.is_for_counting()
+        || (features.unit_costs && standing.is_hopeless() && standing.stage > Stage::Unpriced)
+    {
         0.12
     } else if standing.stage == Stage::Settled {
         if standing.is_far() { 1.0 } else { 0.1 }

@@ -24,7 +24,7 @@ fn claim(standing: &Standing) -> Claim {
     } else if features.unit_costs && features.has_some_picks() || standing.is_for_counting() {
         Claim::share(0.01)
     } else if features.unit_costs {
-        Claim::share(0.3 * standing.freshness())
+        standing.for_proof(0.3 * standing.freshness())
     } else {
         Claim::share(3.0 * standing.freshness())
     }

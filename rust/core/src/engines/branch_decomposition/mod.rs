@@ -77,7 +77,8 @@ const PRICING_WORK: u64 = 2_000;
 /// At this much work a set, the tables of a large component end before any other engine would.
 const NARROW_WORK: f64 = 100_000.0;
 
-/// Beams run while the exact tables are expected to take this many times the work so far.
+/// Beams run while the exact tables are expected to take this many times the work so far, and
+/// ten seconds more.
 const DISTANT: f64 = 40.0;
 
 const FIRST_WIDTH: usize = 256;
@@ -168,7 +169,7 @@ impl<'a> BranchDecomposition<'a> {
         let (best, expected) = (best.clone(), *expected);
         let refining = self.refining as f64;
         // Weights make tables far larger than expected, unless prices thin them.
-        let distant = !self.unit_costs || expected > DISTANT * refining + SECOND as f64;
+        let distant = !self.unit_costs || expected > DISTANT * refining + (10 * SECOND) as f64;
         let priced = distant && self.refining > PRICING_WORK * cover.size() as u64 && self.stage >= STAGES;
         let width = if best.width() > MAX_WIDTH {
             None
