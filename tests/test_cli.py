@@ -131,7 +131,8 @@ def test_the_other_commands(run):
 )
 def test_mistakes_get_one_line(run, line, message):
     code, out, err = run(line)
-    assert (code, out, err.count("\n")) == (2, "", 1)
+    said = [line for line in err.splitlines() if not line.startswith("read ")]
+    assert (code, out, len(said)) == (2, "", 1)
     assert message in err
 
 

@@ -157,7 +157,7 @@ def test_an_arc_dominates_its_head(graph):
         (scipy.sparse.csr_array((2, 3)), "square"),
         ({"a": "bc"}, "neighbours of 'a'"),
         (pd.DataFrame({"a": [1, 2], "b": [2, None]}), "row 1"),
-        (pd.DataFrame({"id": [1], "x": [2], "y": [3]}), "which two"),
+        (pd.DataFrame({"id": [1], "x": [2], "y": [3]}), "columns="),
         ("no-such-file.gr", "no-such-file.gr: cannot open"),
     ],
 )

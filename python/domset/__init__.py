@@ -6,9 +6,7 @@
 (frozenset({'b'}), True)
 """
 
-from ._bounds import Bounds, bounds
 from ._core import VERSION
-from ._draw import draw
 from ._errors import (
     CheckpointError,
     GraphError,
@@ -18,13 +16,15 @@ from ._errors import (
     NoSolutionFound,
 )
 from ._graph import Graph, read_graph
-from ._greedy import greedy
-from ._many import solve_many
-from ._optima import minimal_sets, minimum_sets, roles
-from ._paper import solve_bds, solve_dbs
+from ._output.draw import draw
+from ._problem.verify import is_dominating, undominated
 from ._result import Result
-from ._solve import solve
-from ._verify import is_dominating, undominated
+from ._solving.bounds import Bounds, bounds
+from ._solving.greedy import greedy
+from ._solving.many import solve_many
+from ._solving.optima import minimal_sets, minimum_sets, roles
+from ._solving.paper import solve_bds, solve_dbs
+from ._solving.solve import solve
 
 __version__ = VERSION
 

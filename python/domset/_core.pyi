@@ -4,7 +4,7 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._variant import Variant
+from ._problem.variant import Variant
 
 _Indices: TypeAlias = NDArray[np.uint32]
 _Answer: TypeAlias = tuple[_Indices | None, int, dict[str, Any]]
@@ -110,4 +110,4 @@ def scan_rows(
 def scan_pairs(
     place: _Place, delimiter: int | None, comments: bytes, columns: Sequence[int]
 ) -> Pairs: ...
-def decode_graph6(text: bytes, line: int) -> tuple[int, _Indices]: ...
+def decode_graph6(text: bytes, line: int) -> tuple[int, _Indices, bool]: ...

@@ -11,9 +11,10 @@ from typing import IO, Any
 import numpy as np
 
 from . import _core
-from ._convert import to_edges
-from ._edges import Edges, Indices, flat, positions, renumbered
 from ._errors import GraphError
+from ._input import to_edges
+from ._input.edges import Attributes, Edges, Indices, flat, positions, renumbered
+from ._input.options import ReadOptions
 
 
 class Graph:
@@ -24,6 +25,7 @@ class Graph:
         nodes: Vertices to add. Where `data` is only edges, they also set the order of `nodes`.
         directed: True reads each pair (u, v) as u → v, so that u dominates v. False ignores
             direction. By default the data decides, and bare edges are undirected.
+        columns: The two columns of a table that hold the edges, by name or by position from 0.
 
     Loops and repeated edges make no difference to domination, and are dropped.
 
@@ -33,9 +35,15 @@ class Graph:
     """
 
     def __init__(
-        self, data: Any, *, nodes: Iterable[Any] | None = None, directed: bool | None = None
+        self,
+        data: Any,
+        *,
+        nodes: Iterable[Any] | None = None,
+        directed: bool | None = None,
+        columns: Sequence[Any] | None = None,
     ) -> None:
-        edges = data._edges() if isinstance(data, Graph) else to_edges(data)
+        options = ReadOptions(directed=directed, columns=columns)
+        edges = data._edges() if isinstance(data, Graph) else to_edges(data, options)
         if nodes is not None:
             edges = _with_nodes(edges, listed(nodes, "nodes"))
         ends = edges.ends
@@ -47,6 +55,7 @@ class Graph:
         self._directed = bool(edges.directed if directed is None else directed)
         self._hyperedges = edges.hyperedges
         self._attribute = edges.attribute
+        self._origin = edges.origin
         try:
             self._core = _core.Graph(len(self._labels), ends, self._directed, self._hyperedges)
         except ValueError as error:
@@ -149,7 +158,9 @@ def _with_nodes(edges: Edges, nodes: list[Any]) -> Edges:
         return renumbered(edges, nodes)
     labels, attribute = tuple(positions([*edges.labels, *nodes])), edges.attribute
     padding = [None] * (len(labels) - len(edges.labels))
-    padded = None if attribute is None else lambda name: attribute(name) + padding
+    if attribute is None:
+        return replace(edges, labels=labels)
+    padded = Attributes(attribute.names, lambda name: attribute.get(name) + padding)
     return replace(edges, labels=labels, attribute=padded)
 
 
@@ -167,24 +178,26 @@ def read_graph(
     delimiter: str | None = None,
     comments: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Graph:
     """Read a graph file, which may be compressed. Each option overrules what is detected.
 
     Args:
         path: A file name, "-" for standard input, or an open file.
-        format: pace, hgr, dimacs, edgelist, csv, tsv, matrix, metis, mtx, graph6, sparse6,
-            graphml, gml or pajek.
+        format: pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis, mtx, adjlist, sif,
+            arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot or json.
         directed: As for `Graph`.
         header: Whether a table's first row is a header.
         columns: The two columns that hold the edges, by name or by position from 0.
         delimiter: The character between a table's fields; " " for any run of blanks.
         comments: The characters that start a comment line in a table; "" for none.
         encoding: The text encoding.
+        sheet: The sheet of a workbook, by name or by position from 0.
 
     Raises:
         GraphError: The file cannot be opened, is malformed or is ambiguous.
     """
-    from ._io import ReadOptions, read
+    from ._input.files import read
 
-    options = ReadOptions(format, directed, header, columns, delimiter, comments, encoding)
+    options = ReadOptions(format, directed, header, columns, delimiter, comments, encoding, sheet)
     return Graph(read(path, options), directed=directed)

@@ -15,8 +15,8 @@ from typing import IO, Any
 
 from .._errors import GraphError
 from .._graph import Graph
-from .._io import read_each
-from .._many import Item, Outcome, make_job, solve_chunks, to_result
+from .._input.files import read_each
+from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, read_options, structure
 from .labels import cell, in_order, spell

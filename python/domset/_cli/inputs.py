@@ -2,34 +2,36 @@
 
 from __future__ import annotations
 
-import os
-import re
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
-from .._core import TextError
-from .._errors import GraphError
 from .._graph import Graph
-from .._io import ReadOptions, read, read_document, reporting
-from .._io.dialect import is_number, sniff
-from .._variant import VariantKeywords
-from .labels import Reader
+from .._input.files import read
+from .._input.options import ReadOptions
+from .._problem.keywords import DEFAULTS, KEYWORDS, VariantKeywords, named
+from .labels import Reader, printable
+from .values import load_values
 
 _CONNECT_SECONDS = 10
 
 
+def _split(names: str | None) -> list[str] | None:
+    return [name.strip() for name in names.split(",")] if names else None
+
+
 def read_options(options: Namespace) -> ReadOptions:
-    columns = options.columns and [name.strip() for name in options.columns.split(",")]
     return ReadOptions(
         options.format,
         options.directed,
         options.header,
-        columns,
+        _split(options.columns),
         options.delimiter,
         options.comments,
         options.encoding,
+        options.sheet,
     )
 
 
@@ -37,62 +39,32 @@ def load_graph(options: Namespace) -> Graph:
     return Graph(read(options.file, read_options(options)), directed=options.directed)
 
 
-def _weight(text: str, line: int, label: Any) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise TextError(
-            line, f"the comma in {text!r} may mark decimals or thousands; write it without"
-        )
-    if not is_number(text) or len(text) > 400:
-        raise TextError(line, f"the weight of vertex {label!r} is {text!r:.40}, not a number")
-    return int(text) if text.lstrip("+-").isdecimal() else float(text.replace(",", "."))
-
-
-def _read_weights(path: str, graph: Graph, encoding: str | None) -> dict[Any, float]:
-    """Rows of a label and a weight, perhaps under a header."""
-    reader = Reader(graph)
-    # A label may start with a comment sign.
-    signs = "".join(
-        sign
-        for sign in "#%"
-        if not any(isinstance(v, str) and v.startswith(sign) for v in graph.nodes)
-    )
-    weights: dict[Any, float] = {}
-    with reporting(path):
-        rows = sniff(read_document(path, ReadOptions(comments=signs, encoding=encoding))).rows(
-            2**62
-        )
-        titled = rows and len(rows[0].fields) == 2 and reader.find(rows[0].fields[0]) is None
-        for line, _, fields in rows[bool(titled and not is_number(rows[0].fields[1])) :]:
-            if len(fields) != 2:
-                raise TextError(line, f"expected a label and a weight, found {fields!r:.80}")
-            label = reader.vertex(fields[0], line)
-            if label in weights:
-                raise TextError(line, f"vertex {label!r} has a weight already")
-            weights[label] = _weight(fields[1], line, label)
-    return weights
+def announce(graph: Graph) -> None:
+    """Says what was read, so that a misreading shows before a long run does."""
+    kind = "directed" if graph.directed else "undirected"
+    links = f"{graph.num_edges:,} " + ("hyperedges" if graph.is_hypergraph else f"edges, {kind}")
+    summary = f"read {len(graph.nodes):,} vertices, {links} ({graph._origin})"
+    print(printable(summary), file=sys.stderr, flush=True)
 
 
 def structure(options: Namespace) -> VariantKeywords:
     """The variant keywords that name no vertex, where they differ from the default."""
-    flags = {name: True for name in ("total", "independent", "connected") if getattr(options, name)}
-    keywords: Any = flags | ({} if options.distance == 1 else {"distance": options.distance})
-    return cast(VariantKeywords, keywords)
+    given = {k.name: getattr(options, k.name) for k in KEYWORDS if not k.names_vertices}
+    return cast(VariantKeywords, {k: v for k, v in given.items() if v != DEFAULTS[k]})
 
 
 def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
     keywords: Any = structure(options)
-    for name in ("targets", "candidates", "include"):
+    for name in named("vertices"):
         if (value := getattr(options, name)) is not None:
             keywords[name] = Reader(graph).vertices(value, f"--{name}", options.encoding)
     if options.weights is not None:
-        if os.path.exists(options.weights):
-            keywords["weights"] = _read_weights(options.weights, graph, options.encoding)
-        elif graph._attribute is None or all(v is None for v in graph._attribute(options.weights)):
-            raise GraphError(
-                f"--weights: {options.weights!r} is neither a file nor a vertex attribute"
-            )
-        else:
-            keywords["weights"] = options.weights
+        columns = _split(options.weight_columns)
+        keywords["weights"] = load_values(
+            options.weights, "--weights", graph, columns, options.encoding
+        )
+    elif options.weight_columns is not None:
+        raise ValueError("--weight-columns needs --weights")
     return cast(VariantKeywords, keywords)
 
 

@@ -11,6 +11,8 @@ from typing import Any
 from .._core import TextError
 from .._errors import GraphError
 from .._graph import Graph
+from .._input.files import read_document, reporting
+from .._input.options import ReadOptions
 
 _COMMENT = re.compile(r"#|c(\s|$)")
 
@@ -95,8 +97,6 @@ class Reader:
 
     def solution(self, path: str, encoding: str | None = None) -> list[Any]:
         """Reads what `domset solve` writes."""
-        from .._io import ReadOptions, read_document, reporting
-
         with reporting(path):
             text = read_document(path, ReadOptions(encoding=encoding)).text.decode()
             if text.lstrip().startswith("{"):
@@ -116,8 +116,6 @@ class Reader:
 
     def vertices(self, value: str, option: str, encoding: str | None = None) -> list[Any]:
         """Reads a file with a label on each line, or labels with commas between."""
-        from .._io import ReadOptions, read_document, reporting
-
         if os.path.exists(value) and not os.path.isdir(value):
             with reporting(value):
                 text = read_document(value, ReadOptions(encoding=encoding)).text.decode()

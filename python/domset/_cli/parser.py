@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from .._core import VERSION
-from .._io import FORMATS
-from .._paper import DEFAULT_MAX_BASES, RULES
+from .._input.files import FORMATS
+from .._problem.keywords import KEYWORDS
+from .._solving.paper import DEFAULT_MAX_BASES, RULES
 from . import batch, commands, exits, solve
 
 _EXAMPLES = {
@@ -48,19 +49,24 @@ def _add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
     add("--delimiter", metavar="CHAR", help="between a table's fields; ' ' for any blanks")
     add("--comments", metavar="CHARS", help="what starts a comment in a table; '' for nothing")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook: its name, or its position from 0")
 
 
 def _add_variant(parser: ArgumentParser, with_vertices: bool = True) -> None:
     add = parser.add_argument_group("variants").add_argument
-    add("--distance", type=int, default=1, metavar="K", help="a vertex dominates within K edges")
-    add("--total", action="store_true", help="a vertex does not dominate itself")
-    add("--independent", action="store_true", help="no two picked vertices are adjacent")
-    add("--connected", action="store_true", help="the picked vertices are connected")
+    for keyword in KEYWORDS:
+        flag = f"--{keyword.name}"
+        if keyword.kind == "switch":
+            add(flag, action="store_true", help=keyword.help)
+        elif with_vertices or not keyword.names_vertices:
+            kind = int if keyword.kind == "number" else str
+            add(
+                flag, type=kind, default=keyword.default, metavar=keyword.metavar, help=keyword.help
+            )
     if with_vertices:
-        add("--weights", metavar="FILE", help="rows of a label and a weight; or a vertex attribute")
-        add("--targets", metavar="LIST", help="who must be dominated: a,b,c or a file, one a line")
-        add("--candidates", metavar="LIST", help="who may be picked")
-        add("--include", metavar="LIST", help="who is already picked")
+        add(
+            "--weight-columns", metavar="A,B", help="the columns of labels and weights in that file"
+        )
 
 
 def _add_limits(parser: ArgumentParser, scope: str | None) -> None:

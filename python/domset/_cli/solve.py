@@ -11,23 +11,23 @@ from dataclasses import fields
 from time import perf_counter
 from typing import Any
 
-from .._atomic import write_atomically
-from .._draw import check_drawable, draw
 from .._errors import Interrupted
 from .._graph import Graph
-from .._greedy import greedy
-from .._options import seconds
-from .._paper import solve_bds, solve_dbs
-from .._progress import Observer, Progress
+from .._output.atomic import write_atomically
+from .._output.draw import check_drawable, draw
+from .._problem.keywords import DEFAULTS, VariantKeywords
+from .._problem.options import seconds
 from .._result import Result
-from .._solve import solve
-from .._variant import VariantKeywords
+from .._solving.greedy import greedy
+from .._solving.paper import solve_bds, solve_dbs
+from .._solving.progress import Observer, Progress
+from .._solving.solve import solve
 from .exits import Exit
-from .inputs import connect, load_graph, load_variant
+from .inputs import announce, connect, load_graph, load_variant
 from .labels import Reader, in_order, solution_text
 
 _METHODS_OF = {
-    **dict.fromkeys([*VariantKeywords.__annotations__, "initial"], ("auto",)),
+    **dict.fromkeys([*DEFAULTS, "initial"], ("auto",)),
     **dict.fromkeys(["checkpoint", "scheduler"], ("auto", "bds")),
     **dict.fromkeys(["alpha", "rule", "max_bases"], ("dbs",)),
 }
@@ -37,7 +37,7 @@ def _check(options: Namespace) -> None:
     """Finds what mistakes it can before a long run, not after."""
     for name, methods in _METHODS_OF.items():
         value = getattr(options, name)
-        given = value != 1 if name == "distance" else value is not None and value is not False
+        given = value != DEFAULTS.get(name)
         if given and options.method not in methods:
             raise ValueError(f"--{name.replace('_', '-')} needs --method {' or '.join(methods)}")
     written = [path for path in (options.output, options.plot, options.checkpoint) if path]
@@ -65,6 +65,9 @@ def _check_plot(path: str, graph: Graph) -> None:
 def _run(
     options: Namespace, graph: Graph, variant: VariantKeywords, limits: dict[str, Any]
 ) -> Result:
+    initial = options.initial and Reader(graph).solution(options.initial)
+    if not options.quiet:
+        announce(graph)
     if options.method == "greedy":
         return greedy(graph)
     if options.method == "dbs":
@@ -75,7 +78,6 @@ def _run(
         limits |= {"executor": executor, "checkpoint": options.checkpoint}
         if options.method == "bds":
             return solve_bds(graph, **limits)
-        initial = options.initial and Reader(graph).solution(options.initial)
         return solve(graph, seed=options.seed, initial=initial, **limits, **variant)
 
 

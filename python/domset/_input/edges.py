@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, TypeAlias
@@ -10,9 +10,29 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import GraphError
+from .._errors import GraphError
 
 Indices: TypeAlias = NDArray[np.uint32]
+
+
+@dataclass(frozen=True)
+class Attributes:
+    """Named values of the vertices, looked up only when asked for."""
+
+    names: Callable[[], Iterable[Any]]
+    # A value for each vertex, None where it has none.
+    get: Callable[[Any], list[Any]]
+
+    @staticmethod
+    def of(records: Sequence[Mapping[Any, Any]]) -> Attributes:
+        return Attributes(
+            lambda: dict.fromkeys(chain.from_iterable(records)),
+            lambda name: [record.get(name) for record in records],
+        )
+
+    @staticmethod
+    def of_columns(columns: Mapping[Any, list[Any]], count: int) -> Attributes:
+        return Attributes(columns.keys, lambda name: columns.get(name, [None] * count))
 
 
 @dataclass(frozen=True)
@@ -23,8 +43,9 @@ class Edges:
     # None where the input does not say.
     directed: bool | None = None
     hyperedges: int | None = None
-    # Gives each vertex's value of a named attribute, None where it has none.
-    attribute: Callable[[str], list[Any]] | None = None
+    attribute: Attributes | None = None
+    # How it was read, for the user to check: the format, and a table's columns.
+    origin: str = ""
 
 
 def flat(ends: NDArray[Any]) -> Indices:

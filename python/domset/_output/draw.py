@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._edges import Indices
-from ._errors import GraphError
-from ._graph import Graph, as_graph
-from ._layout import layout
-from ._result import Result
-from ._variant import Variant, VariantKeywords, to_variant
+from .._errors import GraphError
+from .._graph import Graph, as_graph
+from .._input.edges import Indices
+from .._problem.keywords import VariantKeywords
+from .._problem.variant import Variant, to_variant
+from .._result import Result
+from .layout import layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

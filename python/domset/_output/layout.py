@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import GraphError
-from ._graph import Graph
+from .._errors import GraphError
+from .._graph import Graph
 
 # Kamada-Kawai looks best but is cubic; larger components keep their pivot MDS layout.
 _MAX_REFINED = 400
@@ -75,7 +75,7 @@ def layout(graph: Graph, pos: Any) -> NDArray[np.float64]:
             if label not in pos or not _is_point(pos[label]):
                 raise GraphError(f"pos has no pair of numbers for vertex {label!r}")
         return np.array([pos[label] for label in graph.nodes], dtype=float).reshape(-1, 2)
-    for points in (graph.nodes, graph._attribute("pos") if graph._attribute else [None]):
+    for points in (graph.nodes, graph._attribute.get("pos") if graph._attribute else [None]):
         if all(map(_is_point, points)):
             return np.array(points, dtype=float).reshape(-1, 2)
     return _packed_layout(graph)

@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from ._edges import Indices
-from ._errors import GraphError, Infeasible, NoSolutionFound
-from ._graph import Graph
-from ._options import whole_number
-from ._weights import Weights, to_weights
-
-
-class VariantKeywords(TypedDict, total=False):
-    weights: Any
-    distance: int
-    total: bool
-    independent: bool
-    connected: bool
-    targets: Iterable[Any] | None
-    candidates: Iterable[Any] | None
-    include: Iterable[Any] | None
+from .. import _core
+from .._errors import GraphError, Infeasible, NoSolutionFound
+from .._graph import Graph
+from .._input.edges import Indices
+from .keywords import DEFAULTS, check_names, named
+from .options import whole_number
+from .weights import Weights, to_weights
 
 
 @dataclass(frozen=True)
@@ -44,36 +33,20 @@ class Variant:
         return None if self.weights is None else self.weights.costs
 
 
-def to_variant(
-    graph: Graph,
-    *,
-    weights: Any = None,
-    distance: int = 1,
-    total: bool = False,
-    independent: bool = False,
-    connected: bool = False,
-    targets: Iterable[Any] | None = None,
-    candidates: Iterable[Any] | None = None,
-    include: Iterable[Any] | None = None,
-) -> Variant:
-    def numbered(labels: Iterable[Any] | None, what: str) -> Indices | None:
-        return None if labels is None else graph._numbered(labels, what)
-
-    distance = min(whole_number(distance, "distance", least=1), 2**32 - 1)
-    if graph.is_hypergraph and (
-        distance != 1 or total or independent or connected or targets is not None
-    ):
+def to_variant(graph: Graph, **given: Any) -> Variant:
+    check_names(given)
+    values = DEFAULTS | given
+    values["distance"] = min(whole_number(values["distance"], "distance", least=1), 2**32 - 1)
+    values |= {name: bool(values[name]) for name in named("switch")}
+    unsuited = values["distance"] != 1 or any(values[name] for name in named("switch"))
+    if graph.is_hypergraph and (unsuited or values["targets"] is not None):
         raise GraphError("a hitting-set instance takes only weights, candidates and include")
-    return Variant(
-        None if weights is None else to_weights(graph, weights),
-        distance,
-        bool(total),
-        bool(independent),
-        bool(connected),
-        numbered(targets, "targets"),
-        numbered(candidates, "candidates"),
-        numbered(include, "include"),
-    )
+    for name in named("vertices"):
+        if values[name] is not None:
+            values[name] = graph._numbered(values[name], name)
+    if values["weights"] is not None:
+        values["weights"] = to_weights(graph, values["weights"])
+    return Variant(**values)
 
 
 def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) -> Exception:

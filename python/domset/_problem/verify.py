@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._edges import Indices
-from ._graph import Graph, as_graph
-from ._result import Result
-from ._variant import Variant, VariantKeywords, to_variant
+from .._graph import Graph, as_graph
+from .._input.edges import Indices
+from .._result import Result
+from .keywords import VariantKeywords
+from .variant import Variant, to_variant
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._core import UNBOUNDED
-from ._edges import Indices
-from ._errors import GraphError
+from .._core import UNBOUNDED
+from .._errors import GraphError
+from .._input.edges import Indices
 
 if TYPE_CHECKING:
-    from ._graph import Graph
+    from .._graph import Graph
 
 _MAX_DECIMALS = 9
 
@@ -60,7 +60,7 @@ def _values(graph: Graph, weights: Any) -> list[Any]:
                 f"weights={weights!r} names a vertex attribute, but this input has no attributes; "
                 "give a mapping or an array"
             )
-        return graph._attribute(weights)
+        return graph._attribute.get(weights)
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
         weights = weights.to_dict()
     if isinstance(weights, Mapping):

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._call import Call
-from ._graph import as_graph
-from ._greedy import greedy_vertices
+from .. import _core
+from .._graph import as_graph
+from .call import Call
+from .greedy import greedy_vertices
 
 # The edge visits to spend on exact radii and diameters: well under a second.
 _DISTANCE_WORK = 100_000_000

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._edges import Indices
-from ._errors import Interrupted
-from ._graph import Graph
-from ._options import seconds, thread_count
-from ._progress import Bar, Observer, Progress, to_listener
-from ._result import Result, Status
-from ._variant import Variant, explain, to_problem
+from .. import _core
+from .._errors import Interrupted
+from .._graph import Graph
+from .._input.edges import Indices
+from .._problem.options import seconds, thread_count
+from .._problem.variant import Variant, explain, to_problem
+from .._result import Result, Status
+from .progress import Bar, Observer, Progress, to_listener
 
 PLAIN = Variant()
 

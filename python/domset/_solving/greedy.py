@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._call import Call
-from ._edges import Indices
-from ._errors import Infeasible
-from ._graph import Graph, as_graph
-from ._result import Result
+from .. import _core
+from .._errors import Infeasible
+from .._graph import Graph, as_graph
+from .._input.edges import Indices
+from .._result import Result
+from .call import Call
 
 # Knuth's multiplier scatters the tie-breaks, so that a long path is not eaten from one end.
 _SCATTER = 2654435761

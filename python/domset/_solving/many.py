@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from . import _core
-from ._call import Call
-from ._errors import GraphError, NoSolutionFound
-from ._graph import Graph, as_graph
-from ._options import seconds, seed_bits, thread_count
-from ._result import Result
-from ._solve import solve
-from ._variant import VariantKeywords
+from .. import _core
+from .._errors import GraphError, NoSolutionFound
+from .._graph import Graph, as_graph
+from .._input.options import ReadOptions
+from .._problem.keywords import VariantKeywords, check_names
+from .._problem.options import seconds, seed_bits, thread_count
+from .._result import Result
+from .call import Call
+from .solve import solve
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -46,8 +47,7 @@ class Job:
 def make_job(
     time_limit: Any, threads: Any, seed: Any, variant: VariantKeywords, remote: bool
 ) -> Job:
-    for name in variant.keys() - VariantKeywords.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}")
+    check_names(variant)
     # An iterator would serve the first graph alone.
     kept: Any = {k: list(v) if isinstance(v, Iterator) else v for k, v in variant.items()}
     threads = thread_count(1 if remote and threads is None else threads)
@@ -59,7 +59,7 @@ def _solve_one(item: Item, job: Job) -> Outcome:
         return str(item)
     try:
         if isinstance(item, bytes):
-            from ._io.graph6 import from_line
+            from .._input.files.graph6 import from_line
 
             item = Graph(from_line(item, 1))
         limits: dict[str, Any] = {"time_limit": job.time_limit, "threads": job.threads}
@@ -117,7 +117,7 @@ def solve_chunks(
             yield chunk, outcomes
         return
 
-    from ._parallel.pool import Pool
+    from .parallel.pool import Pool
 
     pool = Pool(executor)
     pending: deque[tuple[list[Item], Any]] = deque()
@@ -192,7 +192,7 @@ def solve_many(
     job = make_job(time_limit, threads, seed, variant, remote=executor is not None)
     items: Iterator[Item]
     if isinstance(graphs, (str, os.PathLike)):
-        from ._io import ReadOptions, read_each
+        from .._input.files import read_each
 
         items = (g if isinstance(g, bytes) else Graph(g) for g in read_each(graphs, ReadOptions()))
     else:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from . import _core
-from ._call import Call
-from ._errors import Interrupted
-from ._graph import Graph, as_graph
-from ._options import thread_count
-from ._variant import Variant, VariantKeywords, explain, to_problem, to_variant
+from .. import _core
+from .._errors import Interrupted
+from .._graph import Graph, as_graph
+from .._problem.keywords import VariantKeywords
+from .._problem.options import thread_count
+from .._problem.variant import Variant, explain, to_problem, to_variant
+from .call import Call
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from . import _core
-from ._call import Call
-from ._errors import GraphError
-from ._graph import Graph, as_graph
-from ._greedy import greedy_vertices
-from ._options import seed_bits, whole_number
-from ._progress import Progress
-from ._result import Result, Status
+from .. import _core
+from .._errors import GraphError
+from .._graph import Graph, as_graph
+from .._problem.options import seed_bits, whole_number
+from .._result import Result, Status
+from .call import Call
+from .greedy import greedy_vertices
+from .progress import Progress
 
 RULES = ("all", "first", "sample", "random")
 DEFAULT_MAX_BASES = 20_000
@@ -60,7 +60,7 @@ def solve_bds(
             "instruction_set": _core.instruction_set(),
         }
         if executor is not None or checkpoint is not None:
-            from ._parallel.driver import solve_in_tasks
+            from .parallel.driver import solve_in_tasks
 
             return solve_in_tasks(call, graph, start, 0, executor, checkpoint, stats)
         chosen, lower, trials = _core.bds(graph._core, start, call.run)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from ._edges import Indices
+from .._input.edges import Indices
 
 # A bar that nobody asked for stays away from quick calls.
 _UNASKED_DELAY = 0.5

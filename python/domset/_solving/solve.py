@@ -6,12 +6,13 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from ._call import Call
-from ._graph import as_graph
-from ._options import seed_bits
-from ._progress import Progress
-from ._result import Result
-from ._variant import to_variant
+from .._graph import as_graph
+from .._problem.keywords import DEFAULTS
+from .._problem.options import seed_bits
+from .._problem.variant import to_variant
+from .._result import Result
+from .call import Call
+from .progress import Progress
 
 
 def solve(
@@ -40,7 +41,8 @@ def solve(
 
     Args:
         graph: Pairs of vertices, an edge or adjacency array, a SciPy sparse matrix, a dict of
-            neighbours, a pandas frame, a NetworkX, igraph or rustworkx graph, a `Graph` or a path.
+            neighbours, a pandas frame, a NetworkX, igraph or rustworkx graph, a `Graph`, a path
+            or an open file.
         nodes: Further vertices, that no edge names.
         time_limit: Seconds for the whole call. Without it, the call runs until it has a proof.
         threads: By default, all cores. One thread and one `seed` always give the same set.
@@ -69,19 +71,10 @@ def solve(
     >>> solve(path).size, solve(path, connected=True).size, solve(path, distance=2).vertices
     (2, 3, frozenset({2}))
     """
+    arguments = locals()
     with Call(time_limit, threads, progress) as call:
         graph = as_graph(graph, nodes)
-        call.variant = to_variant(
-            graph,
-            weights=weights,
-            distance=distance,
-            total=total,
-            independent=independent,
-            connected=connected,
-            targets=targets,
-            candidates=candidates,
-            include=include,
-        )
+        call.variant = to_variant(graph, **{name: arguments[name] for name in DEFAULTS})
         if isinstance(initial, Result):
             initial = initial.vertices
         start = None if initial is None else graph._numbered(initial, "initial")
@@ -92,7 +85,7 @@ def solve(
             "distance": call.variant.distance,
         }
         if executor is not None or checkpoint is not None:
-            from ._parallel.driver import solve_in_tasks
+            from .parallel.driver import solve_in_tasks
 
             return solve_in_tasks(call, graph, start, seed_bits(seed), executor, checkpoint, stats)
         problem = call.pose(graph)

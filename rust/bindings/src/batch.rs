@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use domset_core::graph::Graph;
+use domset_core::graph::{Graph, Kind};
 use domset_core::text::graph6;
 use domset_core::variants::Variant;
 use domset_core::{Control, tiny};
@@ -24,21 +24,29 @@ pub enum Row {
 
 fn solve_line(line: &[u8], time_limit: Option<f64>, seed: u64, batch: &Arc<Control>) -> Row {
     let started = Instant::now();
-    let (vertices, mut edges) = match graph6::decode(line) {
+    let (vertices, mut edges, directed) = match graph6::decode(line) {
         Ok(graph) => graph,
         Err(message) => return Row::Unreadable(message),
     };
     edges.retain(|[a, b]| a != b);
     edges.sort_unstable_by_key(|&[a, b]| (b, a));
     edges.dedup();
-    let (best, lower) = if vertices <= tiny::MAX_TINY {
+    let (best, lower) = if vertices <= tiny::MAX_TINY && !directed {
         let best = tiny::solve(vertices, &edges);
         let size = best.len();
         (best, size)
     } else {
         let control = &Control::new(duration(time_limit)).within(batch.clone());
         let problem = Variant::default()
-            .translate(&Graph::undirected(vertices, &edges), control)
+            .translate(
+                &Graph::new(
+                    if directed { Kind::Directed } else { Kind::Undirected },
+                    vertices,
+                    vertices,
+                    &edges,
+                ),
+                control,
+            )
             .expect("always feasible");
         let outcome = problem.solve(&settings(1, seed), control);
         let mut best = outcome.best.expect("greedy cannot fail without conflicts");

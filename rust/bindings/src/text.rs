@@ -85,7 +85,12 @@ pub fn scan_pairs(
 }
 
 #[pyfunction]
-pub fn decode_graph6<'py>(py: Python<'py>, text: &[u8], line: usize) -> PyResult<(usize, Indices<'py>)> {
-    let (vertices, edges) = graph6::decode(text).map_err(|message| TextError::new_err((line, message)))?;
-    Ok((vertices, edges.into_flattened().into_pyarray(py)))
+pub fn decode_graph6<'py>(
+    py: Python<'py>,
+    text: &[u8],
+    line: usize,
+) -> PyResult<(usize, Indices<'py>, bool)> {
+    let (vertices, edges, directed) =
+        graph6::decode(text).map_err(|message| TextError::new_err((line, message)))?;
+    Ok((vertices, edges.into_flattened().into_pyarray(py), directed))
 }

@@ -6,15 +6,16 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._core import scan_rows
-from .._errors import GraphError
+from ..._core import scan_rows
+from ..._errors import GraphError
+from ..columns import SAMPLE_ROWS, is_number
+from ..doubts import warn
 from .document import Document
 
-_SAMPLE_ROWS = 60
 _MAX_TITLE_ROWS = 8
 _EXCEL_HINT = re.compile(rb'\A"?sep=(.)"?[,;]*\n')
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _TWO_INTEGERS = re.compile(r"-?\d+ +-?\d+(?:\s|$)")
+_HARD_SPACE = re.compile('^[^"#%\n]*\xa0'.encode(), re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
 _ATTRIBUTES = re.compile(r"\s\{.*")
 
@@ -23,10 +24,6 @@ class Row(NamedTuple):
     line: int
     offset: int
     fields: list[str]
-
-
-def is_number(field: str) -> bool:
-    return _NUMBER.fullmatch(field) is not None
 
 
 @dataclass(frozen=True)
@@ -42,11 +39,15 @@ class Dialect:
             return self.document.text, self.start, self.document.line_at(self.start)
         return self.document.text, row.offset, row.line
 
-    def rows(self, most: int = _SAMPLE_ROWS) -> list[Row]:
-        """The first rows, after any title."""
+    def rows(self, most: int = SAMPLE_ROWS, titled: bool = True) -> list[Row]:
+        """The first rows, after any title if there may be one."""
         rows = [Row(*row) for row in scan_rows(self.place(), self.delimiter, self.comments, most)]
         skipped = 0
-        while skipped < min(_MAX_TITLE_ROWS, len(rows) - 1) and self._is_title(rows[skipped:]):
+        while (
+            titled
+            and skipped < min(_MAX_TITLE_ROWS, len(rows) - 1)
+            and self._is_title(rows[skipped:])
+        ):
             skipped += 1
         return rows[skipped:]
 
@@ -60,13 +61,18 @@ class Dialect:
             lone_name = " " not in filled[0] and any(filled[0] in row.fields for row in rows[1:])
             return len(filled) == 1 and not lone_name
         numeric = all(map(is_number, last[:2])) and not all(map(is_number, first[:2]))
-        return len(first) != len(last) and numeric
+        # R and pandas print no name above the row labels.
+        return (
+            len(first) != len(last)
+            and numeric
+            and not (len(first) == len(last) - 1 > 1 and rows[1].fields[0] in "01")
+        )
 
 
 def _guess_delimiter(document: Document, comments: bytes) -> str | None:
     text = _QUOTED.sub("x", document.text[:200_000].decode(errors="ignore"))
     lines = [line.strip(" ") for line in text.split("\n")[:2000] if line.strip(" \t,;")]
-    lines = [line for line in lines if line.encode()[0] not in comments][:_SAMPLE_ROWS] or lines
+    lines = [line for line in lines if line.encode()[0] not in comments][:60] or lines
     # Files such as KONECT's mix spaces and tabs.
     if 2 * sum(bool(_TWO_INTEGERS.match(line)) for line in lines) > len(lines):
         return None
@@ -95,6 +101,15 @@ def sniff(document: Document) -> Dialect:
     delimiter = {"\\t": "\t", "tab": "\t", " ": None}.get(delimiter or " ", delimiter)
     if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\n'):
         raise GraphError(f"the delimiter must be one ASCII character, not {delimiter!r}")
+    if (
+        delimiter is None
+        and options.delimiter is None
+        and _HARD_SPACE.search(document.text, 0, 1 << 20)
+    ):
+        warn(
+            'a no-break space was read as part of a label; if it is, say delimiter=" " '
+            "(--delimiter)"
+        )
     if not comments.isascii():
         raise GraphError(f"comments must be ASCII characters, not {options.comments!r}")
     return Dialect(

@@ -5,12 +5,12 @@ from __future__ import annotations
 import codecs
 import os
 import re
-import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._core import SPARE_VERTICES, TextError
-from .._errors import GraphError, GraphWarning
+from ..._core import SPARE_VERTICES, TextError
+from ..._errors import GraphError
+from ..doubts import warn
+from ..options import ReadOptions
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,19 +19,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """See `read_graph`."""
-
-    format: str | None = None
-    directed: bool | None = None
-    header: bool | None = None
-    columns: Sequence[str | int] | None = None
-    delimiter: str | None = None
-    comments: str | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,14 +31,16 @@ class Document:
     def suffix(self) -> str:
         return suffix_of(self.name)
 
+    @property
+    def says_edges(self) -> bool:
+        """Whether the user has called it an edge list."""
+        return str(self.options.format).lower() == "edgelist"
+
     def line_at(self, offset: int) -> int:
         return self.text.count(b"\n", 0, offset) + 1
 
     def last_line(self) -> int:
         return self.line_at(len(self.text) - 1)
-
-    def warn(self, message: str) -> None:
-        warnings.warn(f"{self.name or 'the input'}: {message}", GraphWarning, stacklevel=2)
 
     def check_declared(self, count: int, what: str, line: int) -> None:
         """A short file must not be able to claim the whole memory."""
@@ -111,7 +100,7 @@ def decode(data: bytes, name: str, options: ReadOptions) -> Document:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     document = Document(data, name, options)
     if guessed:
-        document.warn(
+        warn(
             "the text is not UTF-8, so it was read as Windows-1252; if labels look wrong, name "
             "the encoding with encoding= (--encoding)"
         )

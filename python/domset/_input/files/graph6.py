@@ -1,13 +1,13 @@
-"""graph6 and sparse6: one graph a line."""
+"""graph6, sparse6 and digraph6: one graph a line."""
 
 from __future__ import annotations
 
 import codecs
 from collections.abc import Iterator
 
-from .._core import TextError, decode_graph6
-from .._edges import Edges
-from .._errors import GraphError
+from ..._core import TextError, decode_graph6
+from ..._errors import GraphError
+from ..edges import Edges
 from .document import Document
 from .source import Stream
 
@@ -15,8 +15,8 @@ _MAX_LINE = 128 << 20
 
 
 def from_line(text: bytes, line: int) -> Edges:
-    count, ends = decode_graph6(text, line)
-    return Edges(range(count), ends, directed=False)
+    count, ends, directed = decode_graph6(text, line)
+    return Edges(range(count), ends, directed)
 
 
 def read_one(document: Document) -> Edges:

@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import from_adjacency
-from .._core import TextError
-from .._edges import Edges, flat
-from .dialect import Dialect, Row, is_number, sniff
+from ..._core import TextError
+from ..adjacency import from_adjacency
+from ..columns import SAY_COLUMNS, is_number
+from ..doubts import warn
+from ..edges import Edges, flat
+from ..labels import typed
+from .dialect import Dialect, Row, sniff
 from .document import Document
 
 
@@ -23,7 +26,7 @@ def _layout(rows: list[Row]) -> tuple[list[str] | None, bool]:
     )
     if (
         fits
-        and [row.fields[0] for row in body] == names[: len(body)]
+        and len({row.fields[0] for row in body} & set(names)) == len(body)
         and (len(names) > 2 or not first[0])
     ):
         return names, True
@@ -38,8 +41,20 @@ def _is_bit(field: str) -> bool:
     return is_number(field) and float(field.replace(",", ".")) in (0, 1)
 
 
+def has_size_line(dialect: Dialect, sample: list[Row]) -> bool:
+    """Whether the first row is "n" or "n n", above n rows of n entries."""
+    size = sample[0].fields[0]
+    if set(sample[0].fields) != {size} or len(sample[0].fields) > 2 or len(sample) < 2:
+        return False
+    cells = sample[1].fields if len(sample[1].fields) > 1 else sample[1].fields[0]
+    wide = len(cells) > 2 or len(sample[0].fields) == 1
+    return size == str(len(cells)) and wide and len(dialect.rows(len(cells) + 2)) == len(cells) + 1
+
+
 def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
     """Whether a table that has not been named a matrix is one."""
+    if has_size_line(dialect, sample):
+        return True
     if len(sample) < 3 or len(sample[-1].fields) < 3:
         return False
     names, labelled = _layout(sample)
@@ -47,9 +62,10 @@ def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
     if any(len(row) != len(cells[0]) or not all(map(is_number, row)) for row in cells):
         return False
     bits = all(_is_bit(field) for row in cells for field in row)
-    if labelled or (bits and len(cells[0]) > 4):
-        return True
     width = len(cells[0])
+    # A wide table of bits that is not square is a damaged matrix, unless it has a header.
+    if labelled or (bits and width > 4 and names is None):
+        return True
     if len(dialect.rows(width + 12)) != width + (names is not None):
         return False
     corner = range(len(cells))
@@ -57,19 +73,21 @@ def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
     hollow = all(_is_bit(cells[a][a]) and cells[a][a].startswith("0") for a in corner)
     if bits or (mirrored and hollow):
         return True
-    if width > 4 or hollow:
-        raise TextError(
-            sample[0].line,
-            'this square table could be a matrix or edges; say format="matrix" or '
-            'format="edgelist" (--format)',
-        )
+    if (width > 4 or hollow or mirrored) and not dialect.document.says_edges:
+        doubt = "this square table could be a matrix or edges"
+        remedy = f'say format="matrix" (--format), or {SAY_COLUMNS}'
+        if width > 4 or hollow:
+            raise TextError(sample[0].line, f"{doubt}; {remedy}")
+        warn(f"{doubt}. It was read as edges; {remedy}")
     return False
 
 
 def read_matrix(document: Document) -> Edges:
-    rows = sniff(document).rows(2**62)
+    dialect = sniff(document)
+    rows = dialect.rows(2**62)
     if not rows:
         return Edges((), flat(np.empty(0)), directed=False)
+    rows = rows[has_size_line(dialect, rows) :]
     if all(len(row.fields) == 1 and len(row.fields[0]) == len(rows) for row in rows):
         rows = [row._replace(fields=list(row.fields[0])) for row in rows]
     names, labelled = _layout(rows)
@@ -90,6 +108,9 @@ def read_matrix(document: Document) -> Edges:
         raise TextError(
             line, f"the matrix has {count} columns but {len(body)} rows; it must be square"
         )
+    if names is not None and labelled:
+        place = {name: at for at, name in enumerate(names)}
+        body.sort(key=lambda row: place.get(row.fields[0], count))
     matrix = []
     for at, row in enumerate(body):
         cells = row.fields[labelled:]
@@ -109,12 +130,7 @@ def read_matrix(document: Document) -> Edges:
                 raise TextError(
                     row.line, f"expected a number, found {cell!r:.40}; use 0 for no edge"
                 )
-            values[cell] = float(cell.replace(",", ".")) != 0
-        matrix.append(np.fromiter(map(values.__getitem__, cells), dtype=bool, count=count))
-    labels: Sequence[Any] = range(count) if names is None else tuple(names)
-    if names is not None and all(
-        name.isascii() and name.isdigit() and len(name) < 19 and str(int(name)) == name
-        for name in names
-    ):
-        labels = tuple(map(int, names))
+            values[cell] = float(cell.replace(",", "."))
+        matrix.append(np.fromiter(map(values.__getitem__, cells), dtype=float, count=count))
+    labels: Sequence[Any] = range(count) if names is None else typed(names)
     return from_adjacency(labels, np.array(matrix).reshape(count, count))

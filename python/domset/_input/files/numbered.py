@@ -1,4 +1,4 @@
-"""Formats whose vertices are 1..n: PACE, DIMACS, METIS and Matrix Market."""
+"""Formats whose vertices are 1..n: PACE, DIMACS and METIS."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import TextError, scan_numbers
-from .._edges import Edges, Indices, flat, from_arcs
+from ..._core import TextError, scan_numbers
+from ..doubts import warn
+from ..edges import Attributes, Edges, Indices, flat, from_arcs
 from .document import Document
 
 _PROBLEM_LINE = re.compile(rb"^[ \t]*p[ \t].*", re.MULTILINE | re.IGNORECASE)
@@ -19,7 +20,7 @@ _NOT_COMMENT = re.compile(rb"^[ \t]*[^%#\s].*", re.MULTILINE)
 
 
 @dataclass(frozen=True)
-class _Rows:
+class NumberRows:
     values: NDArray[np.float64]
     lengths: Indices
     lines: Indices
@@ -51,18 +52,20 @@ class _Rows:
         return self.values.take(starts[:, None] + np.arange(count))
 
 
-def _scan(
+def scan_after(
     document: Document,
     header: re.Match[bytes],
     comments: bytes,
     prefix: int | None = None,
     keep_blank: bool = False,
-) -> _Rows:
-    place = document.text, header.end() + 1, document.line_at(header.start()) + 1
-    return _Rows(*scan_numbers(place, comments, prefix, keep_blank))
+    inclusive: bool = False,
+) -> NumberRows:
+    start = header.start() if inclusive else header.end() + 1
+    place = document.text, start, document.line_at(header.start()) + (not inclusive)
+    return NumberRows(*scan_numbers(place, comments, prefix, keep_blank))
 
 
-def _vertices(values: NDArray[np.float64], lines: NDArray[Any], count: int) -> Indices:
+def vertex_numbers(values: NDArray[np.float64], lines: NDArray[Any], count: int) -> Indices:
     """Vertex numbers from 0. `lines` has an entry for each row of `values`."""
     with np.errstate(invalid="ignore"):
         numbers = values.astype(np.uint32)
@@ -76,7 +79,7 @@ def _vertices(values: NDArray[np.float64], lines: NDArray[Any], count: int) -> I
     return numbers - np.uint32(1)
 
 
-def _counts(
+def header_counts(
     document: Document, header: re.Match[bytes], words: list[bytes], shape: str
 ) -> list[int]:
     """The numbers of a header line, the first of them the number of vertices."""
@@ -96,7 +99,7 @@ def _problem_line(document: Document, shape: str) -> tuple[re.Match[bytes], int,
             f'the line {shape} must come first; for bare edges, say format="edgelist" (--format)',
         )
     words = header[0].split()
-    vertices, edges = _counts(document, header, words[2:] if len(words) == 4 else [], shape)
+    vertices, edges = header_counts(document, header, words[2:] if len(words) == 4 else [], shape)
     return header, vertices, edges
 
 
@@ -106,24 +109,31 @@ def read_pace(document: Document) -> Edges:
     kind = header[0].split()[1].lower()
     dimacs, arcs = kind in (b"edge", b"edges", b"col"), kind == b"sp"
     # DIMACS allows vertex weights (n) and an edge weight.
-    rows = _scan(document, header, b"cC#%" + b"n" * dimacs, ord("a" if arcs else "e"))
+    rows = scan_after(document, header, b"cC#%" + b"n" * dimacs, ord("a" if arcs else "e"))
     rows.require_lengths(2, 3 if dimacs or arcs else 2, "an edge of two vertices")
-    ends = _vertices(rows.columns(2), rows.lines, count)
+    ends = vertex_numbers(rows.columns(2), rows.lines, count)
     edges = Edges(range(1, count + 1), flat(ends))
-    rows.require_count(declared, "edges", document)
+    found = len(rows.lengths)
+    if dimacs and found and declared in (2 * found, found / 2):
+        warn(
+            f"the header declares {declared} edges and the file has {found}; one of them was "
+            "taken to count each edge in both directions"
+        )
+    else:
+        rows.require_count(declared, "edges", document)
     return from_arcs(edges.labels, ends[:, 0], ends[:, 1]) if arcs else edges
 
 
 def read_hitting_set(document: Document) -> Edges:
     header, count, declared = _problem_line(document, "'p hs VERTICES HYPEREDGES'")
-    rows = _scan(document, header, b"cC#%")
-    vertices = _vertices(rows.values, np.repeat(rows.lines, rows.lengths), count)
+    rows = scan_after(document, header, b"cC#%")
+    vertices = vertex_numbers(rows.values, np.repeat(rows.lines, rows.lengths), count)
     rows.require_count(declared, "hyperedges", document)
     ends = np.column_stack([vertices, np.repeat(np.arange(declared), rows.lengths)])
     return Edges(range(1, count + 1), flat(ends), directed=False, hyperedges=declared)
 
 
-def _first_data_line(document: Document, shape: str) -> re.Match[bytes]:
+def first_data_line(document: Document, shape: str) -> re.Match[bytes]:
     header = _NOT_COMMENT.search(document.text)
     if header is None:
         raise TextError(document.last_line(), f"the file ends before the line {shape}")
@@ -132,21 +142,21 @@ def _first_data_line(document: Document, shape: str) -> re.Match[bytes]:
 
 def read_metis(document: Document) -> Edges:
     shape = "'VERTICES EDGES [FORMAT [WEIGHTS]]' of METIS"
-    header = _first_data_line(document, shape)
-    numbers = _counts(document, header, header[0].split(), shape)
+    header = first_data_line(document, shape)
+    numbers = header_counts(document, header, header[0].split(), shape)
     count, declared, code, weights = (
         numbers + [0, 1][len(numbers) - 2 :] if len(numbers) <= 4 else [0, 0, 2, 0]
     )
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or weights > 1000:
         raise TextError(document.line_at(header.start()), f"expected {shape}")
     lead, stride = code // 100 + (code // 10 % 10) * weights, 1 + code % 10
-    rows = _scan(document, header, b"%#", keep_blank=True)
+    rows = scan_after(document, header, b"%#", keep_blank=True)
     # An empty line is an isolated vertex. Editors add and drop those at the end of a file.
     filled = np.flatnonzero(rows.lengths)
     if len(filled) == count:
-        rows = _Rows(rows.values, rows.lengths[filled], rows.lines[filled])
+        rows = NumberRows(rows.values, rows.lengths[filled], rows.lines[filled])
     used = max(count, int(np.flatnonzero(rows.lengths).max(initial=-1)) + 1)
-    rows = _Rows(rows.values, rows.lengths[:used], rows.lines[:used])
+    rows = NumberRows(rows.values, rows.lengths[:used], rows.lines[:used])
     if (
         len(rows.lengths) > count
         or lead
@@ -160,7 +170,7 @@ def read_metis(document: Document) -> Edges:
     place = np.arange(len(rows.values)) - np.repeat(starts, lengths) - lead
     is_neighbour = (place >= 0) & (place % stride == 0)
     tails = np.repeat(np.arange(len(lengths)), lengths)[is_neighbour]
-    heads = _vertices(rows.values[is_neighbour], rows.lines[tails], count).astype(np.int64)
+    heads = vertex_numbers(rows.values[is_neighbour], rows.lines[tails], count).astype(np.int64)
     if len(heads) != 2 * declared:
         raise TextError(
             document.line_at(header.start()),
@@ -181,50 +191,5 @@ def read_metis(document: Document) -> Edges:
         range(1, count + 1),
         flat(np.column_stack([tails, heads])),
         directed=False,
-        attribute=lambda name: own if name == "weight" else [None] * count,
+        attribute=Attributes.of_columns({"weight": own}, count),
     )
-
-
-def read_matrix_market(document: Document) -> Edges:
-    banner = document.text.lstrip()[:200].split(b"\n")[0].lower()
-    banner = banner if b"matrixmarket" in banner else b"symmetric"
-    dense, general = b"array" in banner, b"symmetric" not in banner and b"hermitian" not in banner
-    shape = "'ROWS COLUMNS'" if dense else "'ROWS COLUMNS ENTRIES'"
-    header = _first_data_line(document, shape)
-    words = header[0].split()
-    count, width, *entries = _counts(
-        document, header, words if len(words) == 3 - dense else [], shape
-    )
-    if count != width:
-        raise TextError(
-            document.line_at(header.start()),
-            f"an adjacency matrix must be square, not {count} x {width}",
-        )
-    rows = _scan(document, header, b"%#")
-    parts = 2 if b"complex" in banner else 1
-    if dense:
-        skew = int(b"skew" in banner)
-        rows.require_lengths(parts, parts, "one entry")
-        rows.require_count(
-            count**2 if general else (count - skew) * (count - skew + 1) // 2, "entries", document
-        )
-        # Entries run down the columns; a symmetric matrix gives its lower triangle.
-        heads, tails = (
-            np.divmod(np.arange(count**2), count) if general else np.triu_indices(count, skew)
-        )
-        nonzero = rows.columns(parts).any(axis=1)
-    else:
-        valued = any(field in banner for field in (b"real", b"integer", b"complex", b"double"))
-        rows.require_lengths(
-            2 + parts * valued,
-            2 + parts,
-            "a row, a column and a value" if valued else "a row and a column",
-        )
-        table = rows.columns(2 + parts * valued)
-        tails, heads = _vertices(table[:, :2], rows.lines, count).T.astype(np.int64)
-        rows.require_count(entries[0], "entries", document)
-        nonzero = table[:, 2:].any(axis=1) | (not valued)
-    labels = range(1, count + 1)
-    if general:
-        return from_arcs(labels, tails[nonzero], heads[nonzero])
-    return Edges(labels, flat(np.column_stack([tails, heads])[nonzero]), directed=False)

@@ -1,62 +1,46 @@
-"""GraphML, GML and Pajek, which NetworkX reads."""
+"""Pajek. NetworkX reads its vertices."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Any
 
-from .._convert import from_networkx
-from .._edges import Edges
-from .._errors import GraphError
+from ..._errors import GraphError
+from ..edges import Edges
 from .document import Document
+from .parsers import several, through_networkx
 
 # A section's name and its lines.
 _SECTION = re.compile(r"^[ \t]*\*(\w+)(.*(?:\n(?![ \t]*\*).*)*)", re.MULTILINE)
 
 
-def _read(document: Document, format: str, parse: Callable[[Any, str], Any]) -> Edges:
-    try:
-        import networkx
-    except ImportError:
-        raise GraphError(f"reading {format} needs NetworkX: pip install networkx") from None
-    try:
-        graph = parse(networkx, document.text.decode())
-    except (GraphError, MemoryError):
-        raise
-    except Exception as error:
-        # These parsers answer a damaged file with whatever exception it happens to cause.
-        raise GraphError(f"not valid {format}: {error or type(error).__name__}") from None
-    return from_networkx(graph)
-
-
-def read_graphml(document: Document) -> Edges:
-    if b"<!ENTITY" in document.text:
-        raise GraphError("XML entities are not read, as they can expand without end")
-    return _read(document, "GraphML", lambda networkx, text: networkx.parse_graphml(text))
-
-
-def _parse_gml(networkx: Any, text: str) -> Any:
-    # NetworkX refuses repeated edges unless the graph is declared a multigraph.
-    if not re.search(r"^\s*multigraph\s", text, re.MULTILINE):
-        text = re.sub(
-            r"^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1, flags=re.MULTILINE
-        )
-    graph = networkx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
-    labels = dict(graph.nodes(data="label"))
-    named = None not in labels.values() and len(set(labels.values())) == len(labels)
-    return networkx.relabel_nodes(graph, labels) if named else graph
-
-
-def read_gml(document: Document) -> Edges:
-    return _read(document, "GML", _parse_gml)
+def _network(text: str) -> list[tuple[str, list[str]]]:
+    """The sections of the one network, without a project file's partitions and vectors."""
+    sections, inside = [], True
+    for name, body in _SECTION.findall(text):
+        if name.lower() in (
+            "network",
+            "partition",
+            "vector",
+            "permutation",
+            "cluster",
+            "hierarchy",
+        ):
+            inside = name.lower() == "network"
+        elif inside:
+            sections.append((name.lower(), body.split("\n")))
+    if [name for name, _ in sections].count("vertices") > 1:
+        raise several("networks")
+    return sections
 
 
 def read_pajek(document: Document) -> Edges:
     def parse(networkx: Any, text: str) -> Any:
-        sections = [(name.lower(), body.split("\n")) for name, body in _SECTION.findall(text)]
+        sections = _network(text)
         (heading, *listed) = next(lines for name, lines in sections if name == "vertices")
         count = int(heading.split()[0])
+        # In a two-mode network this many vertices are on the first side.
+        side = int(heading.split()[1]) if re.match(r"\s*\d+\s+\d", heading) else 0
         if count > 1_000_000 + len(text):
             raise GraphError(f"{count} vertices are too many for a Pajek file of this size")
         # NetworkX needs a line for every vertex, and reads just one section of edges.
@@ -68,33 +52,40 @@ def read_pajek(document: Document) -> Edges:
             raise GraphError("two vertices have the same label; give each its own")
         label = dict(enumerate(graph, 1))
         directed = any(
-            name.startswith(("arcs", "matrix")) and _data(lines[1:]) for name, lines in sections
+            name.startswith("arcs" if side else ("arcs", "matrix")) and _data(lines[1:])
+            for name, lines in sections
         )
         graph = networkx.DiGraph(graph) if directed else networkx.Graph(graph)
         for name, lines in sections:
-            for tail, head in _pajek_pairs(name, _data(lines[1:])):
+            for tail, head in _pairs(name, _data(lines[1:]), count, side):
                 if tail not in label or head not in label:
                     raise GraphError(
                         f"the edge {tail} {head} is out of range: the vertices are 1 to {count}"
                     )
                 graph.add_edge(label[tail], label[head])
-                if name.startswith("edges"):
+                if name.startswith("edges") or (side and name == "matrix"):
                     graph.add_edge(label[head], label[tail])
         return graph
 
-    return _read(document, "Pajek", parse)
+    return through_networkx(document, "Pajek", parse)
 
 
 def _data(lines: list[str]) -> list[str]:
     return [line.strip() for line in lines if line.strip() and not line.lstrip().startswith("%")]
 
 
-def _pajek_pairs(section: str, lines: list[str]) -> list[tuple[int, int]]:
+def _pairs(section: str, lines: list[str], count: int, side: int) -> list[tuple[int, int]]:
     rows = [line.split() for line in lines]
     if section in ("edges", "arcs"):
         return [(int(row[0]), int(row[1])) for row in rows]
     if section in ("edgeslist", "arcslist"):
         return [(int(row[0]), int(head)) for row in rows for head in row[1:]]
     if section == "matrix":
-        return [(a, b) for a, row in enumerate(rows, 1) for b, x in enumerate(row, 1) if float(x)]
+        height, width = side or count, count - side
+        cells = [cell for row in rows for cell in row]
+        if len(cells) != height * width:
+            raise GraphError(f"the matrix must have {height} x {width} entries, not {len(cells)}")
+        return [(at // width + 1, side + at % width + 1) for at, x in enumerate(cells) if float(x)]
+    if section != "vertices" and rows:
+        raise GraphError(f"the section *{section} is not known")
     return []

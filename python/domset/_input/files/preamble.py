@@ -7,10 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._core import Pairs, TextError
-from .._edges import Edges, flat, renumbered
+from ..._core import Pairs, TextError
+from ..._errors import GraphError
+from ..doubts import warn
+from ..edges import Edges, flat, from_arcs, renumbered
 from .dialect import Row
 from .document import Document
+from .numbered import read_metis
 
 _SNAP_COUNTS = re.compile(rb"^#\s*Nodes:\s*(\d{1,30})\s+Edges:\s*(\d{1,30})", re.MULTILINE)
 _SNAP_DIRECTED = re.compile(rb"^#\s*Directed.*", re.MULTILINE)
@@ -38,7 +41,7 @@ def _with_isolated(document: Document, edges: Edges, count: int, bases: tuple[in
         if all(type(label) is int and label in labels for label in edges.labels):
             ends = np.array(edges.labels, dtype=np.int64)[edges.ends] - labels.start
             return replace(edges, labels=labels, ends=flat(ends))
-    document.warn(
+    warn(
         f"the header declares {count} vertices, but the edges name {len(edges.labels)} and the "
         "labels of the others are unknown; add them with nodes="
     )
@@ -76,32 +79,54 @@ def apply_preamble(document: Document, end: int, edges: Edges) -> Edges:
     directed = _SNAP_DIRECTED.search(preamble)
     if directed is None or document.options.directed is not None:
         return edges
-    if b"unordered pair" not in directed[0]:
-        return replace(edges, directed=True)
-    document.warn(
-        "the header says both directed and unordered, so the graph was read as undirected; "
-        "settle it with directed= (--directed, --undirected)"
-    )
-    return edges
+    # Such files also say "each unordered pair is saved once", whether or not that is so.
+    one_way = from_arcs(edges.labels, *edges.ends.reshape(-1, 2).T).directed
+    return replace(edges, directed=True) if one_way or b"unordered" not in directed[0] else edges
 
 
-def count_line(document: Document, first: Row, header: bool, pairs: Pairs, edges: Edges) -> Edges:
-    """Deals with a first row that may be the numbers of vertices and edges."""
-    if len(first.fields) != 2 or not all(
-        f.isascii() and f.isdigit() and len(f) < 19 for f in first.fields
-    ):
+def is_metis(document: Document) -> bool:
+    try:
+        return len(read_metis(document).ends) > 0
+    except (GraphError, TextError):
+        return False
+
+
+def _counts(first: Row) -> list[int]:
+    """The vertices and edges that a row would state as "n m", or as "n n m"."""
+    if not all(field.isascii() and field.isdigit() and len(field) < 19 for field in first.fields):
+        return []
+    numbers = list(map(int, first.fields))
+    return numbers[1:] if len(numbers) == 3 and numbers[0] == numbers[1] else numbers
+
+
+def with_counts(document: Document, header: Row, pairs: Pairs, edges: Edges) -> Edges:
+    """Adds the isolated vertices of a header that holds the numbers of vertices and edges."""
+    counts, ends = _counts(header), pairs.ends
+    if len(counts) not in (1, 2) or counts[1:] not in ([], [len(ends) // 2], [len(ends) / 4]):
         return edges
-    count, declared = map(int, first.fields)
-    ends = pairs.ends if header else pairs.ends[2:]
-    if len(ends) != 2 * declared or not declared or ends.min() < 0 or ends.max() > count:
+    if pairs.names is not None or not len(ends) or ends.min() < 0 or ends.max() > counts[0]:
         return edges
-    if header:
-        return _with_isolated(document, edges, count, (0,) if ends.min() == 0 else (1,))
-    stated = document.options.header is False or document.options.format is not None
-    if stated or first.line > 1 or document.suffix in ("csv", "tsv", "edges", "edgelist"):
-        return edges
-    raise TextError(
-        first.line,
-        f"'{count} {declared}' may be the numbers of vertices and edges, or an edge; "
-        "say header=True or header=False (--header, --no-header)",
-    )
+    return _with_isolated(document, edges, counts[0], (0,) if ends.min() == 0 else (1,))
+
+
+def check_counts(document: Document, first: Row, pairs: Pairs) -> None:
+    """Questions a first row, read as an edge, that may be the numbers of vertices and edges."""
+    counts, ends = _counts(first), pairs.ends[2:]
+    if len(counts) != 2 or not len(ends):
+        return
+    doubt = f"{' '.join(first.fields)!r} may be the numbers of vertices and edges, or an edge"
+    remedy = "say header=True or header=False (--header, --no-header)"
+    for count, declared in counts, counts[::-1]:
+        if len(ends) not in (2 * declared, 4 * declared):
+            continue
+        numbered = pairs.names is None and ends.min() >= 0 and ends.max() <= count
+        exact = len(np.unique(ends)) == count
+        usual = [count, declared] == counts and len(ends) == 2 * declared
+        if numbered and document.options.format is None and is_metis(document):
+            raise TextError(first.line, 'this looks like METIS; say format="metis" (--format)')
+        named = document.options.format or document.suffix in ("csv", "tsv", "edges", "edgelist")
+        strangers = exact and count > 2 and not np.isin(pairs.ends[:2], ends).any()
+        if usual and (strangers or (numbered and first.line == 1 and not named)):
+            raise TextError(first.line, f"{doubt}; {remedy}")
+        if (usual and numbered) or (exact and count > 3):
+            return warn(f"{doubt}. It was read as an edge; {remedy}")

@@ -15,7 +15,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, TypeAlias
 
-from .._errors import GraphError
+from ..._errors import GraphError
+from .workbook import is_workbook
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -87,6 +88,8 @@ class Stream:
     def __init__(self, file: Any, name: str, cleanup: ExitStack) -> None:
         # The name of the innermost file, without suffixes of compression.
         self.name = name
+        # The bytes of the innermost file if it is an Excel workbook, which is no stream of text.
+        self.workbook: bytes | None = None
         self._archives: list[tuple[tarfile.TarFile, str]] = []
         self._tap = self._packed = _Tap(file, None)
         for _ in range(_MAX_LAYERS):
@@ -114,16 +117,22 @@ class Stream:
                     self._archives.append((archive, member.name))
                     return archive.extractfile(member)
             _only([])
+        if head.startswith(b"\xd0\xcf\x11\xe0"):
+            raise GraphError("Excel's old xls is not read; save it as xlsx or CSV")
         if head.startswith(b"\x28\xb5\x2f\xfd"):
             raise GraphError("zstd is not read; unpack it first, as with `zstd -dc FILE |`")
         return None
 
     def _open_zip(self) -> Any:
         try:
-            archive = zipfile.ZipFile(io.BytesIO(self._drain(b"")))
+            data = self._drain(b"")
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if is_workbook(archive):
+                self.workbook = data
+                return None
             names = [name for name in archive.namelist() if not name.endswith("/")]
             if "[Content_Types].xml" in names or "mimetype" in names:
-                raise GraphError("this is a spreadsheet or an office file; save it as CSV")
+                raise GraphError("of office files only xlsx is read; save it as that, or as CSV")
             self.name = _only([name for name in names if not _is_clutter(name)])
             return archive.open(self.name)
         except (RuntimeError, UnicodeError, OverflowError, ValueError) as error:

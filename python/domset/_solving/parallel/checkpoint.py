@@ -8,10 +8,11 @@ import os
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._atomic import write_atomically
-from .._errors import CheckpointError
-from .._graph import Graph
-from .._variant import Variant
+from ..._errors import CheckpointError
+from ..._graph import Graph
+from ..._output.atomic import write_atomically
+from ..._problem.keywords import named
+from ..._problem.variant import Variant
 from .tasks import Branch
 
 _FORMAT = "domset-checkpoint"
@@ -45,21 +46,10 @@ def _canonical(value: Any) -> bytes:
 
 def problem_digest(graph: Graph, variant: Variant) -> str:
     """Covers all that a proof depends on. Labels play no part in one."""
-    arrays = [
-        *graph._core.reach(),
-        variant.costs,
-        variant.targets,
-        variant.candidates,
-        variant.include,
-    ]
+    lists = [getattr(variant, name) for name in named("vertices")]
+    arrays = [*graph._core.reach(), variant.costs, *lists]
     hashes = [None if array is None else digest(array.astype("<u8").tobytes()) for array in arrays]
-    flags = [
-        graph.directed,
-        graph.is_hypergraph,
-        variant.total,
-        variant.independent,
-        variant.connected,
-    ]
+    flags = [graph.directed, graph.is_hypergraph, *(getattr(variant, n) for n in named("switch"))]
     return digest(_canonical([hashes, flags, variant.distance]))
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import _core
-from .._call import Call
-from .._edges import Indices
+from ... import _core
+from ..._input.edges import Indices
+from ..call import Call
 from .checkpoint import Checkpoint, State
 from .saver import Saver
 

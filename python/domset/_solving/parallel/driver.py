@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._call import Call
-from .._edges import Indices
-from .._graph import Graph
-from .._result import Result
-from .._verify import faults
+from ... import _core
+from ..._graph import Graph
+from ..._input.edges import Indices
+from ..._problem.verify import faults
+from ..._result import Result
+from ..call import Call
 from .checkpoint import Checkpoint, State
 from .connected import solve_connected
 from .ledger import Ledger, Part

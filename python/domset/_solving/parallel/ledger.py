@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from .. import _core
+from ... import _core
 from .checkpoint import Checkpoint, Saved, State, digest
 from .tasks import Branch, Report, Task
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .._call import Call
+from ..call import Call
 from .checkpoint import Checkpoint, State
 
 _SAVE_SECONDS = 1.0

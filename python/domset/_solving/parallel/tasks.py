@@ -8,7 +8,7 @@ from collections import OrderedDict
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .. import _core
+from ... import _core
 
 # The sets chosen, and the sets barred as a little-endian bitset.
 Branch: TypeAlias = tuple[list[int], bytes]

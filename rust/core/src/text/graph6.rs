@@ -1,15 +1,19 @@
-//! graph6 and sparse6, as described in Brendan McKay's `formats.txt`.
+//! graph6, sparse6 and digraph6, as described in Brendan McKay's `formats.txt`.
 
 use crate::graph::Vertex;
 
 /// A line may declare this many vertices more than it has bytes.
 pub const SPARE_VERTICES: usize = 10_000_000;
 
-/// The number of vertices and the edges of one line.
-pub fn decode(line: &[u8]) -> Result<(usize, Vec<[Vertex; 2]>), String> {
+/// The number of vertices of one line, its edges, and whether they are arcs.
+pub fn decode(line: &[u8]) -> Result<(usize, Vec<[Vertex; 2]>, bool), String> {
     let line = line.trim_ascii();
-    let line = line.strip_prefix(b">>graph6<<").or(line.strip_prefix(b">>sparse6<<")).unwrap_or(line);
-    let body = line.strip_prefix(b":").unwrap_or(line);
+    let line = [&b">>graph6<<"[..], b">>sparse6<<", b">>digraph6<<"]
+        .iter()
+        .find_map(|title| line.strip_prefix(*title))
+        .unwrap_or(line);
+    let directed = line.starts_with(b"&");
+    let body = line.strip_prefix(b":").or(line.strip_prefix(b"&")).unwrap_or(line);
     if let Some(&stray) = body.iter().find(|byte| !(63..=126).contains(*byte)) {
         return Err(format!("{} is not a character of graph6 or sparse6", super::quoted(&[stray])));
     }
@@ -27,15 +31,19 @@ pub fn decode(line: &[u8]) -> Result<(usize, Vec<[Vertex; 2]>), String> {
     let vertices = vertices as usize;
     let bit = |at: usize| usize::from((data[at / 6] - 63) >> (5 - at % 6) & 1);
     let mut edges = Vec::new();
-    if body.len() == line.len() {
-        let expected = (vertices * vertices.saturating_sub(1) / 2).div_ceil(6);
+    if directed || body.len() == line.len() {
+        let expected = if directed { vertices * vertices } else { vertices * vertices.saturating_sub(1) / 2 }
+            .div_ceil(6);
         if data.len() != expected {
             return Err(format!(
                 "a graph6 line for {vertices} vertices has {expected} characters of edges, but this has {}",
                 data.len()
             ));
         }
-        let pairs = (1..vertices as Vertex).flat_map(|b| (0..b).map(move |a| [a, b]));
+        let pairs = (0..vertices as Vertex).flat_map(|b| {
+            (0..if directed { vertices as Vertex } else { b })
+                .map(move |a| if directed { [b, a] } else { [a, b] })
+        });
         edges.extend(pairs.enumerate().filter(|&(at, _)| bit(at) == 1).map(|(_, pair)| pair));
     } else {
         let width = (usize::BITS - vertices.saturating_sub(1).leading_zeros()) as usize;
@@ -55,5 +63,5 @@ pub fn decode(line: &[u8]) -> Result<(usize, Vec<[Vertex; 2]>), String> {
             }
         }
     }
-    Ok((vertices, edges))
+    Ok((vertices, edges, directed))
 }

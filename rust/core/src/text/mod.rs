@@ -19,7 +19,9 @@ fn quoted(token: &[u8]) -> String {
 
 /// Makes room to push, where a plain push would abort the process if memory ran out.
 fn make_room<T>(items: &mut Vec<T>, line: usize) -> Result<(), TextError> {
-    items
-        .try_reserve(2)
-        .map_err(|_| TextError { line, message: "the file is too large for the memory available".into() })
+    items.try_reserve(2).map_err(|_| too_large(line))
+}
+
+fn too_large(line: usize) -> TextError {
+    TextError { line, message: "the file is too large for the memory available".into() }
 }

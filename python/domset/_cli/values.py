@@ -1,0 +1,83 @@
+"""Files with a number for each vertex, such as weights."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any
+
+from .._core import TextError
+from .._errors import GraphError
+from .._graph import Graph
+from .._input.columns import is_number
+from .._input.doubts import concerning, warn
+from .._input.files import read_document, reporting
+from .._input.files.dialect import Row, sniff
+from .._input.names import find_pair
+from .._input.options import ReadOptions
+from .labels import Reader
+
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+
+
+def _number(text: str, line: int, label: Any) -> float:
+    if not is_number(text) or len(text) > 400:
+        raise TextError(line, f"the value of vertex {label!r} is {text!r:.40}, not a number")
+    return int(text) if text.lstrip("+-").isdecimal() else float(text.replace(",", "."))
+
+
+def _check_marks(cells: list[tuple[int, str]], semicolons: bool) -> None:
+    """A mark before three digits may be a decimal sign or may mark thousands."""
+    commas = any("," in text for _, text in cells)
+    points = any("." in text and not _THOUSANDS.fullmatch(text) for _, text in cells)
+    for line, text in cells:
+        if found := _THOUSANDS.fullmatch(text):
+            mark = "comma" if found[1] == "," else "point"
+            doubt = f"the {mark} in {text!r} may mark decimals or thousands"
+            if commas:
+                raise TextError(line, f"{doubt}; write it without, or with a fourth decimal")
+            if semicolons and not points:
+                return warn(f"{doubt}, and was read as decimals")
+
+
+def _body(rows: list[Row], columns: list[str] | None, reader: Reader, flag: str) -> list[Row]:
+    """The rows below any header, each with just its label and its value."""
+    if not rows:
+        return rows
+    first = rows[0].fields
+    places = (0, 1) if columns is None else find_pair(columns, first)
+    for line, _, fields in rows:
+        if len(fields) <= max(places) or (columns is None and len(fields) > 2):
+            hint = f"; name their two columns with {flag}" if len(fields) > 2 else ""
+            raise TextError(line, f"expected a label and a number, found {fields!r:.80}{hint}")
+    named = columns is not None and not all(map(str.isdecimal, columns))
+    titled = named or (reader.find(first[places[0]]) is None and not is_number(first[places[1]]))
+    return [row._replace(fields=[row.fields[at] for at in places]) for row in rows[titled:]]
+
+
+def load_values(
+    given: str, flag: str, graph: Graph, columns: list[str] | None, encoding: str | None
+) -> dict[Any, float] | str:
+    """The rows of a file, each a label and a number; or the name of a vertex attribute."""
+    if not os.path.exists(given):
+        if graph._attribute is None or all(v is None for v in graph._attribute.get(given)):
+            raise GraphError(f"{flag}: {given!r} is neither a file nor a vertex attribute")
+        return given
+    reader = Reader(graph)
+    # A label may start with a comment sign.
+    signs = "".join(
+        sign
+        for sign in "#%"
+        if not any(isinstance(v, str) and v.startswith(sign) for v in graph.nodes)
+    )
+    values: dict[Any, float] = {}
+    with reporting(given), concerning(given):
+        dialect = sniff(read_document(given, ReadOptions(comments=signs, encoding=encoding)))
+        rows = _body(dialect.rows(2**62), columns, reader, f"{flag.removesuffix('s')}-columns")
+        _check_marks([(row.line, row.fields[1]) for row in rows], dialect.delimiter == ord(";"))
+        for line, _, (name, text) in rows:
+            label = reader.vertex(name, line)
+            if label in values:
+                raise TextError(line, f"vertex {label!r} has a value already")
+            values[label] = _number(text, line, label)
+    return values

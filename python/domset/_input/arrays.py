@@ -1,0 +1,87 @@
+"""NumPy arrays and SciPy sparse matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import GraphError
+from .adjacency import from_adjacency, from_entries
+from .columns import COVER_TABLE, SAMPLE_ROWS, Sample, choose_ends
+from .doubts import warn
+from .edges import Edges, flat, from_integers, from_labels
+from .names import find_pair
+from .options import ReadOptions
+
+
+def as_text(rows: list[list[Any]]) -> list[list[str]]:
+    return [["" if cell is None or cell != cell else str(cell) for cell in row] for row in rows]
+
+
+def from_ends(ends: NDArray[Any]) -> Edges:
+    """An (m, 2) array that is known to hold edges."""
+    if ends.dtype.kind in "iu":
+        return from_integers(ends)
+    if ends.dtype.kind == "f" and (np.abs(ends) <= 2**53).all() and not (ends % 1).any():
+        return from_integers(ends.astype(np.int64))
+    return from_labels(ends.reshape(-1).tolist())
+
+
+def check_lists_of_two(edges: Edges) -> None:
+    """Row i of n pairs may be the two neighbours of vertex i, as in a ring."""
+    count = len(edges.labels)
+    if count > 3 and len(edges.ends) == 2 * count and list(edges.labels[:2]) == [0, 1]:
+        rows, own = edges.ends.reshape(-1, 2), np.arange(count)[:, None]
+        if (rows != own).all() and (rows[rows] == own[:, :, None]).any(axis=2).all():
+            warn(
+                "these pairs were read as edges, but row i may list the neighbours of vertex i; "
+                "if so, give dict(enumerate(rows))"
+            )
+
+
+def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
+    if np.ma.is_masked(given):
+        raise GraphError("the array has masked entries; drop or fill them")
+    array = np.asarray(given)
+    if array.size == 0 and array.shape[0] == 0:
+        return Edges((), flat(np.empty(0)))
+    if array.ndim == 2 and options.columns is not None:
+        columns = find_pair(options.columns, range(array.shape[1]))
+        if max(columns) >= array.shape[1]:
+            raise GraphError(
+                f"there is no column {max(columns)} in an array of shape {array.shape}"
+            )
+        return from_ends(array[:, list(columns)])
+    if array.ndim == 2 and array.shape[1] == 2:
+        edges = from_ends(array)
+        # Whole numbers past 0 and 1 need no second look, which would cost more than a small solve.
+        if array.dtype.kind not in "iu" or len(edges.labels) <= 2:
+            choose_ends(Sample(None, as_text(array[:SAMPLE_ROWS].tolist())))
+        check_lists_of_two(edges)
+        return edges
+    if array.ndim == 2 and array.shape[0] == array.shape[1]:
+        return from_adjacency(range(len(array)), array)
+    if (
+        array.ndim == 2
+        and array.dtype.kind in "biuf"
+        and len(array) > 2
+        and np.isin(array, (0, 1)).all()
+    ):
+        raise GraphError(f"an array of shape {array.shape} looks like {COVER_TABLE}")
+    raise GraphError(
+        f"an array of shape {array.shape} is neither edges, of shape (m, 2), nor a square "
+        "adjacency matrix; if it has an edge in each column, transpose it; if in each row, name "
+        "their two columns with columns="
+    )
+
+
+def from_sparse(matrix: Any) -> Edges:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise GraphError(f"a sparse adjacency matrix must be square, not {matrix.shape}")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    if not np.isfinite(entries.data).all():
+        raise GraphError("the sparse matrix holds NaN or infinity; use 0 for no edge")
+    return from_entries(range(matrix.shape[0]), entries.row, entries.col, entries.data)

@@ -1,0 +1,247 @@
+"""Which two columns of a table hold its edges, if any do. Files, frames and arrays all ask here.
+
+Names or values must speak for a choice. What they speak against is refused, or read with a warning
+if it could have been meant.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._errors import GraphError
+from .doubts import warn
+from .names import end_columns, globe_columns, names_no_vertex, plane_columns, twin_columns, word
+
+SAMPLE_ROWS = 300
+SAY_COLUMNS = "name the two columns that hold the edges with columns= (--columns)"
+
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?|[-+]?\d[.,\d]*[eE]-\d+")
+_BITS = {"0", "1", "0.0", "1.0", "true", "false", ""}
+
+POINTS = "coordinates, not edges; join the points that are within reach first"
+COVER_TABLE = "a 0/1 table of who covers whom, not edges; list the pairs that have a 1"
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
+
+
+class _Column:
+    def __init__(self, cells: list[str]) -> None:
+        self.cells, self.values = cells, set(cells) - {""}
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return all(map(is_number, self.values))
+
+    @cached_property
+    def is_measure(self) -> bool:
+        """Whether it holds numbers, a good part of them not whole."""
+        fractions = sum(_FRACTION.fullmatch(value) is not None for value in self.values)
+        return self.is_numeric and 4 * fractions > len(self.values)
+
+    @property
+    def is_bits(self) -> bool:
+        return len(self.values) < 7 and {value.lower() for value in self.values} <= _BITS
+
+    @property
+    def is_distinct(self) -> bool:
+        return len(self.values) == len(self.cells) > 1
+
+    @property
+    def counts_up(self) -> bool:
+        whole = all(cell.isdecimal() and len(cell) < 19 for cell in self.cells)
+        return whole and all(int(b) - int(a) == 1 for a, b in pairwise(self.cells))
+
+    def overlap(self, other: _Column) -> float:
+        """The part of the smaller column's values that the other has too."""
+        return len(self.values & other.values) / max(1, min(len(self.values), len(other.values)))
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A table's first rows as text, and the names of its columns if it has any."""
+
+    names: Sequence[Any] | None
+    rows: Sequence[Sequence[str]]
+
+    @cached_property
+    def width(self) -> int:
+        return max(map(len, [self.names or (), *self.rows]))
+
+    @cached_property
+    def columns(self) -> list[_Column]:
+        return [
+            _Column([row[at] if at < len(row) else "" for row in self.rows])
+            for at in range(min(self.width, 200))
+        ]
+
+    def title(self, at: int) -> str:
+        named = self.names is not None and at < len(self.names) and self.names[at] != ""
+        return repr(self.names[at]) if self.names is not None and named else str(at)
+
+    def option(self, one: int, other: int) -> str:
+        titles = self.title(one), self.title(other)
+        flag = ",".join(title.strip("'") for title in titles)
+        return "columns=({}, {}) (--columns {!r})".format(*titles, flag)
+
+
+def _question(sure: bool, looks: str, sample: Sample, first: int = 0) -> None:
+    if sure:
+        raise GraphError(looks)
+    warn(
+        f"{looks}. Columns {sample.title(first)} and {sample.title(first + 1)} were read as "
+        "edges; if they are, name them with columns= (--columns)"
+    )
+
+
+def _check_bits(sample: Sample, first: int) -> None:
+    columns = sample.columns
+    labelled = not columns[0].is_bits
+    cells = columns[labelled:]
+    if not all(column.is_bits for column in cells) or (labelled and not columns[0].is_distinct):
+        return
+    spelt = any(value.isalpha() for column in cells for value in column.values)
+    worded = labelled and not columns[0].is_numeric
+    varied = len(set().union(*(column.values for column in cells))) > 1
+    if spelt or (len(sample.rows) >= 3 and (varied or not labelled)) or (worded and len(cells) > 1):
+        wide = len(cells) > (1 if worded or sample.names is not None else 2)
+        _question(
+            spelt or (wide and sample.width > 2), f"this looks like {COVER_TABLE}", sample, first
+        )
+
+
+def _check_measures(sample: Sample, first: int) -> None:
+    one, other = sample.columns[first : first + 2]
+    names = sample.names or ()
+    if set(globe_columns(names) or ()) & {first, first + 1}:
+        raise GraphError(f"these are {POINTS}")
+    if one.is_measure and other.is_measure:
+        sure = one.overlap(other) < 0.3 and len(sample.rows) > 1
+        _question(sure, f"these look like {POINTS}", sample, first)
+    elif one.is_measure or other.is_measure:
+        at = first + (not one.is_measure)
+        looks = f"column {sample.title(at)} looks like a measurement, not like vertices"
+        if sample.width > first + 2:
+            placed = plane_columns(names) is not None and at > 0
+            looks = f"these look like {POINTS}" if placed else f"{looks}; {SAY_COLUMNS}"
+        _question(not one.overlap(other), looks, sample, first)
+    elif plane_columns(names) == (first, first + 1) and len(sample.rows) > 3:
+        # Small graphs name their ends x and y too, but those run on from edge to edge.
+        apart = one.overlap(other) < 0.5
+        if apart and one.is_numeric and other.is_numeric:
+            _question(False, f"these look like {POINTS}", sample, first)
+
+
+def _check_third(sample: Sample, spaced: bool) -> None:
+    """Looks for signs that the third column holds vertices, and one before it does not."""
+    first, middle, third = sample.columns[:3]
+    if third.is_measure or not third.values:
+        return
+    joined = first.overlap(middle)
+    few = len(middle.values) <= max(1, len(sample.rows) // 3) or first.overlap(third) > 0
+    alike = first.is_numeric == third.is_numeric
+    if not joined and not middle.is_numeric and alike and few:
+        linked = first.overlap(third) > 0 and (not first.is_numeric or len(middle.values) == 1)
+        if linked or len(third.values) > len(middle.values):
+            looks = (
+                f"column {sample.title(1)} looks like names of relations; for the two beside it, "
+                f"say {sample.option(0, 2)}"
+            )
+            return _question(linked and len(sample.rows) > 2, looks, sample)
+    if first.is_distinct and middle.is_numeric == third.is_numeric:
+        shared = middle.overlap(third)
+        numbered = first.counts_up and (
+            not middle.is_numeric
+            or (first.cells[0] == "0" and (shared > 0 or not spaced))
+            or shared > joined
+            or (not joined and not third.is_bits and len(sample.rows) > 3)
+        )
+        if numbered or (not joined and shared >= 0.3):
+            looks = (
+                f"column {sample.title(0)} looks like row ids; for the next two, say "
+                f"{sample.option(1, 2)}"
+            )
+            _question(not joined and shared >= 0.3 and len(sample.rows) > 3, looks, sample)
+
+
+def _twins(sample: Sample) -> tuple[int, int] | None:
+    """Columns such as "Interactor A" and "Interactor B", unless the first two are as likely."""
+    columns = sample.columns
+    pairs = [
+        pair
+        for pair in twin_columns(sample.names or ())
+        if max(pair) < len(columns)
+        and not any(columns[at].is_measure or "-" in columns[at].values for at in pair)
+    ]
+    if not pairs or pairs[0] == (0, 1):
+        return pairs[0] if pairs else None
+    if columns[0].overlap(columns[1]) > 0 and not (pairs[0][0] == 1 and columns[0].counts_up):
+        return None
+    if min(pairs[0]) < 2 or (columns[0].is_distinct and "id" in str(sample.title(0)).lower()):
+        return pairs[0]
+    _question(False, f"the edges may be in {sample.option(*pairs[0])}", sample)
+    return 0, 1
+
+
+def choose_ends(sample: Sample, spaced: bool = False) -> tuple[int, int]:
+    """`spaced` says that the table is split at blanks, as bare edge lists are."""
+    names = sample.names
+    if names is not None and (named := end_columns(names)) is not None:
+        return named
+    if sample.width < 2:
+        return 0, 1
+    # A nameless first column is the row numbers or labels that pandas and R write.
+    first = int(names is not None and names[0] == "" and sample.width > 2)
+    if sample.rows:
+        _check_bits(sample, first)
+    if (twins := _twins(sample)) is not None:
+        return twins
+    if sample.rows:
+        _check_measures(sample, first)
+    if (
+        names is not None
+        and len(names) > first + 2
+        and any(map(names_no_vertex, names[first : first + 2]))
+    ):
+        placed = plane_columns(names) is not None and len(sample.rows) > 3
+        looks = f"these look like {POINTS}. If they are edges, " if placed else ""
+        raise GraphError(f"the columns are {list(names)!r:.300}; {looks}{SAY_COLUMNS}")
+    if names is not None and any(word(name) == "type" for name in names[first : first + 2]):
+        _question(False, "a column named type seldom holds vertices", sample, first)
+    elif sample.width > 2 and not first and sample.rows:
+        _check_third(sample, spaced)
+    return first, first + 1
+
+
+def check_all_pairs(sample: Sample, ends: tuple[int, int], vertices: int, pairs: Any) -> None:
+    """A row for every pair is a table of values, and makes a graph in which one pick is enough.
+
+    `pairs` has the numbered ends of each row.
+    """
+    values = [
+        at
+        for at, column in enumerate(sample.columns)
+        if at not in ends and column.is_numeric and len(column.values) > 1 and not column.counts_up
+    ]
+    if not values or len(pairs) < 6 or 16 * len(pairs) < vertices:
+        return
+    tails, heads = (np.count_nonzero(np.bincount(side)) for side in pairs.T)
+    two_sided = min(tails, heads) > 1 and tails * heads == len(pairs)
+    whole = vertices * (vertices - 1)
+    if (two_sided or len(pairs) in (whole // 2, whole // 2 + vertices, whole)) and len(
+        np.unique(pairs[:, 0].astype(np.int64) * vertices + pairs[:, 1])
+    ) == len(pairs):
+        warn(
+            f"every pair has a row, so column {sample.title(values[0])} looks like distances "
+            "or similarities, yet each row was read as an edge; keep only the pairs that are "
+            "near enough"
+        )

@@ -1,0 +1,43 @@
+"""A column that says of each edge whether it is directed, as in Gephi's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import GraphError
+from .columns import Sample
+from .edges import Edges, flat
+from .names import word
+
+_KINDS = {"directed": True, "undirected": False, "mutual": False}
+
+
+def type_column(sample: Sample) -> int | None:
+    for at, (name, column) in enumerate(zip(sample.names or (), sample.columns, strict=False)):
+        if word(name) == "type" and {word(value) for value in column.values} & _KINDS.keys():
+            return at
+    return None
+
+
+def with_types(edges: Edges, kinds: Sequence[Any], kind_of: NDArray[Any]) -> Edges:
+    """`kind_of` has a position in `kinds` for each edge."""
+    for kind in kinds:
+        if word(kind) not in _KINDS:
+            raise GraphError(
+                f"the type of an edge is {kind!r:.40}, neither Directed nor Undirected; mend it, "
+                "or settle all with directed= (--directed, --undirected)"
+            )
+    return with_arcs(edges, np.array([_KINDS[word(kind)] for kind in kinds], dtype=bool)[kind_of])
+
+
+def with_arcs(edges: Edges, is_arc: NDArray[np.bool_]) -> Edges:
+    """Among arcs, each other edge goes both ways."""
+    if not is_arc.any():
+        return edges
+    pairs = edges.ends.reshape(-1, 2)
+    return replace(edges, ends=flat(np.concatenate([pairs, pairs[~is_arc, ::-1]])), directed=True)

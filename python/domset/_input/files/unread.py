@@ -1,0 +1,67 @@
+"""Formats that are known, and refused by name."""
+
+from __future__ import annotations
+
+import itertools
+import re
+
+from ..._errors import GraphError
+from .document import Document
+
+_IGRAPH = "give the graph from igraph.Graph.{}, or save it as GraphML"
+_AS_CSV = "save the table as CSV"
+
+# Its name, how it starts, its suffixes, and a way to convert it.
+_UNREAD = [
+    (
+        "UCINET DL",
+        rb"(?i)\Adl(?:[ \t,]*\n|[ \t,]+)\s*(?:n[rcm]?|format)\s*[= ]\s*\w+(?s:.*?)\bdata\s*:",
+        ["dl"],
+        _IGRAPH.format("Read_DL"),
+    ),
+    (
+        "LGL",
+        rb"\A(?:# \S+\n)+[^#\s]+(?: [-+\d.e]+)?\n(?:[^#\s]+(?: [-+\d.e]+)?\n)*(?:# \S+\n|\Z)",
+        ["lgl"],
+        _IGRAPH.format("Read_Lgl"),
+    ),
+    ("LEDA", rb"\A(?:#.*\n)*LEDA\.GRAPH", ["gw", "leda"], "give the graph from networkx.read_leda"),
+    ("A DIMACS flow problem", rb"\A(?:c.*\n)*p (?:max|min) ", [], _IGRAPH.format("Read_DIMACS")),
+    ("Tulip's TLP", rb"\A\(tlp\b", ["tlp"], "export it as GML"),
+    ("Netdraw's VNA", rb"(?i)\A\*(?:node|tie) data", ["vna"], "open it in Gephi, and export GEXF"),
+    ("GDF", rb"(?i)\Anodedef>", ["gdf"], "open it in Gephi, and export GEXF"),
+    ("XGMML", rb"\A(?:<[?!][^>]*>\s*)*<graph\b", ["xgmml"], "export it from Cytoscape as GraphML"),
+    ("TSPLIB", rb"\ANAME\s*:(?s:.*?)_SECTION", ["tsp"], "save its coordinates or edges as CSV"),
+    ("A drawing of a tree", "\\A(?:╙──|╟──|\\+--) ".encode(), [], "use networkx.write_adjlist"),
+    ("A Markdown table", rb"\A\|.*\n\|[-:| ]+\|\n", [], _AS_CSV),
+    ("A LaTeX table", rb"\A\\begin\{", [], _AS_CSV),
+    (
+        "HTML",
+        rb"(?i)\A<(?:!doctype html|html|table)",
+        [],
+        f"if it is a download, fetch the raw file; or {_AS_CSV}",
+    ),
+]
+
+
+def _is_lgl(head: bytes) -> bool:
+    """Comments of one word above rows of two numbers are as likely an edge list."""
+    rows = [line.split() for line in head.splitlines()]
+    later = any(
+        row[0] == b"#" != before[0] for before, row in itertools.pairwise(rows) if before and row
+    )
+    return later or all(len(row) == 1 for row in rows if row and row[0] != b"#")
+
+
+def refuse_by_content(document: Document) -> None:
+    head = document.text[:4096].lstrip()
+    head = head[: head.rfind(b"\n") + 1] if len(document.text) > 4096 and b"\n" in head else head
+    for name, sign, _, remedy in _UNREAD:
+        if re.search(sign, head) and (name != "LGL" or _is_lgl(head)):
+            raise GraphError(f"{name} is not read; {remedy}")
+
+
+def refuse_by_name(suffix: str) -> None:
+    for name, _, suffixes, remedy in _UNREAD:
+        if suffix in suffixes:
+            raise GraphError(f"{name} is not read; {remedy}")

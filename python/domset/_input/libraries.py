@@ -1,0 +1,82 @@
+"""Graphs of NetworkX, igraph and rustworkx."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .edges import Attributes, Edges, flat, positions
+
+
+def is_a(data: object, module: str, *classes: str) -> bool:
+    """An `isinstance` that imports nothing: an object's library has been imported already."""
+    library = sys.modules.get(module)
+    return library is not None and any(isinstance(data, getattr(library, c)) for c in classes)
+
+
+def from_networkx(graph: Any) -> Edges:
+    adjacency = dict(graph.adjacency())
+    place = positions(graph)
+    rows = [adjacency[vertex] for vertex in place]
+    tails = np.repeat(np.arange(len(rows), dtype=np.uint32), list(map(len, rows)))
+    others = chain.from_iterable(rows)
+    if all(type(vertex) is int and 0 <= vertex <= 4 * len(place) for vertex in place):
+        # An array is far quicker to look small numbers up in than a dict.
+        table = np.zeros(4 * len(place) + 1, dtype=np.uint32)
+        table[np.array(list(place), dtype=np.intp)] = np.arange(len(place))
+        heads = table[np.fromiter(others, np.intp, len(tails))]
+    else:
+        heads = np.fromiter(map(place.__getitem__, others), np.uint32, len(tails))
+    ends = np.column_stack([tails, heads])
+    return Edges(
+        tuple(place),
+        flat(ends if graph.is_directed() else ends[tails < heads]),
+        graph.is_directed(),
+        attribute=Attributes(
+            lambda: {name for _, own in graph.nodes(data=True) for name in own},
+            lambda name: [graph.nodes[vertex].get(name) for vertex in place],
+        ),
+    )
+
+
+def from_igraph(graph: Any) -> Edges:
+    def attribute(name: str) -> list[Any]:
+        return list(graph.vs[name] if name in graph.vs.attributes() else [None] * graph.vcount())
+
+    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.uint32, 2 * graph.ecount())
+    edges = Edges(
+        range(graph.vcount()),
+        ends,
+        graph.is_directed(),
+        attribute=Attributes(graph.vs.attributes, attribute),
+    )
+    names = attribute("name")
+    # Names that are missing or repeated cannot tell the vertices apart.
+    named = None not in names and len(positions(names)) == len(names)
+    return replace(edges, labels=tuple(names)) if named else edges
+
+
+def from_rustworkx(graph: Any) -> Edges:
+    def attribute(name: str) -> list[Any]:
+        payloads = (graph[index] for index in indices.tolist())
+        return [p.get(name) if isinstance(p, Mapping) else getattr(p, name, None) for p in payloads]
+
+    def names() -> set[Any]:
+        payloads = graph.nodes()
+        return {
+            n
+            for p in payloads
+            for n in (p if isinstance(p, Mapping) else getattr(p, "__dict__", ()))
+        }
+
+    indices = np.sort(np.array(graph.node_indices(), dtype=np.int64))
+    ends = np.searchsorted(indices, np.array(graph.edge_list(), dtype=np.int64))
+    directed = is_a(graph, "rustworkx", "PyDiGraph")
+    return Edges(
+        tuple(indices.tolist()), flat(ends), directed, attribute=Attributes(names, attribute)
+    )

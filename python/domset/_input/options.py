@@ -1,0 +1,20 @@
+"""What the user has said about an input."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """See `read_graph`."""
+
+    format: str | None = None
+    directed: bool | None = None
+    header: bool | None = None
+    columns: Sequence[str | int] | None = None
+    delimiter: str | None = None
+    comments: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
