@@ -2,36 +2,59 @@
 
 import argparse
 import signal
+import tempfile
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 import domset
+from domset._input.generate import random_edges
 
 from .harness import THREADS, Score, heading, require_agreement, row
-from .instances import references
+from .instances import power_law, references
 from .peers import score_of
 
 
-def after_ctrl_c(graph: domset.Graph, seconds: float) -> float:
+def after_ctrl_c(graph: domset.Graph, seconds: float, **keywords: Any) -> float:
     timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
     started = time.perf_counter()
     try:
         timer.start()
-        domset.solve(graph, threads=THREADS, progress=False)
+        domset.solve(graph, threads=THREADS, progress=False, **keywords)
         timer.cancel()
     except KeyboardInterrupt:
         return time.perf_counter() - started - seconds
     return 0.0
 
 
+def large() -> None:
+    heading("Stopping on large graphs", "problem", "late, at each moment tried")
+    graph = domset.Graph(power_law(2_000_000))
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("plain", "connected", "independent", "checkpoint"):
+            late = []
+            for seconds in (1.5, 4, 9):
+                value = Path(folder, str(seconds)) if name == "checkpoint" else True
+                late.append(
+                    after_ctrl_c(graph, seconds, **({} if name == "plain" else {name: value}))
+                )
+            row(f"Ctrl-C, 2 million, {name}", " ".join(f"{value:.2f}" for value in late))
+    for solver in (domset.solve_bds, domset.solve_dbs):
+        graphs = (random_edges(16_000, edges, 1) for edges in (24_000, 200_000, 8_000_000))
+        late = [solver(domset.Graph(g), time_limit=1, threads=THREADS).seconds - 1 for g in graphs]
+        row(f"1 s, 16,000, {solver.__name__}", " ".join(f"{value:.2f}" for value in late))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("folders", type=Path, nargs="*", help="without any, large made-up graphs")
     parser.add_argument("--limits", type=float, nargs="+", default=[0.03, 0.4])
     parser.add_argument("--bds", action="store_true", help="run solve_bds, with no Ctrl-C")
     options = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    if not options.folders:
+        return large()
     solver = domset.solve_bds if options.bds else domset.solve
     heading("Stopping", "folder", "proved", "worst after the limit", "worst after Ctrl-C")
     for folder in options.folders:

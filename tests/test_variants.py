@@ -167,13 +167,17 @@ def test_other_floats_are_right_to_rounding(scale):
         )
 
 
-def test_a_coarse_grid_is_not_called_optimal():
+def test_a_huge_weight_does_not_coarsen_the_grid():
     result = domset.solve(PATH, weights=[math.pi, 1e15 * math.e, math.sqrt(2)])
-    assert (result.optimal, result.status) == (False, "feasible")
-    assert result.lower_bound < result.cost
+    assert (result.optimal, result.cost) == (True, math.pi + math.sqrt(2))
 
 
-@pytest.mark.parametrize("bad", [-1, -0.5, math.nan, math.inf, None, "3", 1e-40])
+def test_a_weight_that_vanishes_beside_a_needed_one_is_named():
+    with pytest.raises(domset.GraphError, match="vertex 'b' vanishes"):
+        domset.solve(PATH, weights={"a": 1, "b": 1e-40, "c": 1}, include=["a"])
+
+
+@pytest.mark.parametrize("bad", [-1, -0.5, math.nan, math.inf, None, "3"])
 def test_a_bad_weight_names_its_vertex(bad):
     with pytest.raises(domset.GraphError, match="vertex 'b'"):
         domset.solve(PATH, weights={"a": 1, "b": bad, "c": 1})

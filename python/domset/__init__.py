@@ -6,25 +6,28 @@
 (frozenset({'b'}), True)
 """
 
-from ._core import VERSION
-from ._errors import (
-    CheckpointError,
-    GraphError,
-    GraphWarning,
-    Infeasible,
-    Interrupted,
-    NoSolutionFound,
-)
-from ._graph import Graph, read_graph
-from ._output.draw import draw
-from ._problem.verify import is_dominating, undominated
-from ._result import Result
-from ._solving.bounds import Bounds, bounds
-from ._solving.greedy import greedy
-from ._solving.many import solve_many
-from ._solving.optima import minimal_sets, minimum_sets, roles
-from ._solving.paper import solve_bds, solve_dbs
-from ._solving.solve import solve
+from ._startup import uninterrupted as _uninterrupted
+
+with _uninterrupted():
+    from ._core import VERSION
+    from ._errors import (
+        CheckpointError,
+        GraphError,
+        GraphWarning,
+        Infeasible,
+        Interrupted,
+        NoSolutionFound,
+    )
+    from ._graph import Graph, read_graph
+    from ._output.draw import draw
+    from ._problem.verify import is_dominating, undominated
+    from ._result import Result
+    from ._solving.bounds import Bounds, bounds
+    from ._solving.greedy import greedy
+    from ._solving.many import solve_many
+    from ._solving.optima import minimal_sets, minimum_sets, roles
+    from ._solving.paper import solve_bds, solve_dbs
+    from ._solving.solve import solve
 
 __version__ = VERSION
 

@@ -95,12 +95,21 @@ class Graph:
         return f"Graph({len(self.nodes)} vertices, {self.num_edges} {kind})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph._restore, (self._labels, self._edges().ends, self._directed, self._hyperedges)
+        state = self._labels, self._edges().ends, self._directed, self._hyperedges
+        columns = {} if self._attribute is None else self._attribute.plain_columns()
+        return Graph._restore, (*state, columns) if columns else state
 
     @staticmethod
-    def _restore(labels: Sequence[Any], ends: Indices, directed: bool, hyper: int | None) -> Graph:
+    def _restore(
+        labels: Sequence[Any],
+        ends: Indices,
+        directed: bool,
+        hyperedges: int | None,
+        columns: dict[Any, list[Any]] | None = None,
+    ) -> Graph:
+        attribute = None if columns is None else Attributes.of_columns(columns, len(labels))
         # An array that came over a network may be misaligned.
-        return Graph(Edges(labels, flat(ends), directed, hyper))
+        return Graph(Edges(labels, flat(ends), directed, hyperedges, attribute))
 
     def _edges(self) -> Edges:
         starts, heads = self._core.reach()

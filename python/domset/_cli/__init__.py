@@ -26,13 +26,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     stopped_by = Exit.INTERRUPTED
 
-    def terminate(*_: object) -> None:
+    def stop(number: int, _frame: object) -> None:
         nonlocal stopped_by
-        stopped_by = Exit.TERMINATED
+        stopped_by = Exit(128 + number)
         raise KeyboardInterrupt
 
-    previous = signal.signal(signal.SIGTERM, terminate)
+    previous = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
+        for number, handler in previous.items():
+            # A process started in the background is meant to ignore Ctrl-C.
+            if handler != signal.SIG_IGN or number == signal.SIGTERM:
+                signal.signal(number, stop)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             try:
@@ -58,4 +62,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("error", str(error) or "out of memory")
         return Exit.BAD_INPUT
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

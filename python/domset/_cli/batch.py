@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import json
-import os
 import sys
 from argparse import Namespace
 from collections import deque
@@ -16,10 +15,12 @@ from typing import IO, Any
 from .._errors import GraphError
 from .._graph import Graph
 from .._input.files import read_each
+from .._output.atomic import is_stream
 from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, read_options, structure
 from .labels import cell, in_order, spell
+from .outputs import check_outputs
 
 COLUMNS = (
     *("index", "name", "nodes", "edges", "size", "cost", "lower_bound"),
@@ -110,14 +111,14 @@ def run(options: Namespace) -> Exit:
         structure(options),
         remote=options.scheduler is not None,
     )
-    if options.output and os.path.realpath(options.output) in map(os.path.realpath, options.files):
-        raise ValueError(f"{options.output}: --output would overwrite an input")
+    check_outputs({"--output": options.output}, options.files or ["-"])
+    mode = "a" if options.output and is_stream(options.output) else "w"
     as_csv = options.csv or (not options.json and (options.output or "").lower().endswith(".csv"))
     names: deque[str] = deque()
     count = errors = 0
     with (
         connect(options.scheduler) as executor,
-        open(options.output, "w", encoding="utf-8", errors="backslashreplace", newline="")
+        open(options.output, mode, encoding="utf-8", errors="backslashreplace", newline="")
         if options.output
         else nullcontext(sys.stdout) as out,
     ):

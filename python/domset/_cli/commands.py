@@ -19,7 +19,7 @@ from .._solving.optima import minimal_sets, minimum_sets
 from .._solving.optima import roles as find_roles
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
-from .labels import Reader, in_order, spell
+from .labels import Reader, in_order, spell, spell_cell
 
 
 def _announce_in_a_terminal(graph: Graph) -> None:
@@ -41,7 +41,7 @@ def verify(options: Namespace) -> Exit:
     variant = to_variant(graph, **load_variant(options, graph))
     chosen = graph._numbered(Reader(graph).solution(options.solution), "solution")
     found = faults(graph, variant, chosen)
-    cost = len(chosen) if variant.weights is None else variant.weights.judge(chosen, 0)[0]
+    cost = len(chosen) if variant.weights is None else variant.weights.weigh(chosen)
     if options.json:
         print(json.dumps({"valid": not found, "size": len(chosen), "cost": cost, "faults": found}))
     elif found:
@@ -96,5 +96,5 @@ def roles(options: Namespace) -> Exit:
     if options.json:
         print(json.dumps({str(label): role for label, role in found.items()}))
     else:
-        sys.stdout.writelines(f"{spell(label)}\t{role}\n" for label, role in found.items())
+        sys.stdout.writelines(f"{spell_cell(label)}\t{role}\n" for label, role in found.items())
     return Exit.OK

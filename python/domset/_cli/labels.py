@@ -31,13 +31,21 @@ def spell(label: Any, spaces: bool = True) -> str:
     return text if plain and not _COMMENT.match(text) else json.dumps(text, ensure_ascii=False)
 
 
+def _is_formula(text: str) -> bool:
+    return text.lstrip()[:1] in ("=", "+", "-", "@")
+
+
 def cell(text: str) -> str:
-    """A CSV cell that no spreadsheet takes for a formula."""
-    return (
-        "'" + text
-        if (text[:1] in "\t\r" and text) or text.lstrip()[:1] in ("=", "+", "-", "@")
-        else text
-    )
+    """A CSV cell that no spreadsheet takes for a formula, and no terminal acts on."""
+    text = text if text.isprintable() else printable(text)
+    return "'" + text if _is_formula(text) else text
+
+
+def spell_cell(label: Any) -> str:
+    """As `spell`, for a table that a spreadsheet may open. Negative numbers are no formulas."""
+    text = spell(label)
+    # A spreadsheet takes the quotes off a quoted label.
+    return "'" + text if isinstance(label, str) and _is_formula(text.removeprefix('"')) else text
 
 
 def in_order(labels: Iterable[Any]) -> list[Any]:

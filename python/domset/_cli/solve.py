@@ -5,17 +5,18 @@ from __future__ import annotations
 import json
 import os
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Iterable
 from dataclasses import fields
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
 
 from .._errors import Interrupted
 from .._graph import Graph
-from .._output.atomic import write_atomically
+from .._input.edges import Indices
+from .._output.atomic import is_same, is_stream, write_atomically
 from .._output.draw import check_drawable, draw
-from .._problem.keywords import DEFAULTS, VariantKeywords
+from .._problem.keywords import DEFAULTS, KEYWORDS, VariantKeywords
 from .._problem.options import seconds
 from .._result import Result
 from .._solving.greedy import greedy
@@ -25,6 +26,7 @@ from .._solving.solve import solve
 from .exits import Exit
 from .inputs import announce, connect, load_graph, load_variant
 from .labels import Reader, in_order, solution_text
+from .outputs import check_outputs
 
 _METHODS_OF = {
     **dict.fromkeys([*DEFAULTS, "initial"], ("auto",)),
@@ -40,17 +42,11 @@ def _check(options: Namespace) -> None:
         given = value != DEFAULTS.get(name)
         if given and options.method not in methods:
             raise ValueError(f"--{name.replace('_', '-')} needs --method {' or '.join(methods)}")
-    written = [path for path in (options.output, options.plot, options.checkpoint) if path]
-    for path in written:
-        if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
-            raise ValueError(
-                f"{path}: cannot write there: it is a folder, or its folder is missing"
-            )
-    kept = [os.path.realpath(path) for path in (options.file, options.weights, *written) if path]
-    if len(set(kept)) < len(kept):
-        raise ValueError(
-            "--output, --plot and --checkpoint each need a file that is no other's and no input"
-        )
+    inputs = [options.file, *(getattr(options, k.name) for k in KEYWORDS if k.names_vertices)]
+    outputs = {"--plot": options.plot, "--checkpoint": options.checkpoint}
+    # Only --output may be the file that --initial reads, to go on from it.
+    check_outputs(outputs, [options.initial])
+    check_outputs({"--output": options.output} | outputs, inputs)
 
 
 def _check_plot(path: str, graph: Graph) -> None:
@@ -104,17 +100,22 @@ def run(options: Namespace) -> Exit:
     if options.plot:
         _check_plot(options.plot, graph)
 
-    def keep(labels: Iterable[Any]) -> None:
-        write_atomically(options.output, solution_text(labels).encode())
+    failures: list[OSError] = []
+
+    def keep(best: Indices) -> None:
+        try:
+            write_atomically(options.output, solution_text(graph._named(best)).encode())
+        except OSError as error:
+            if not failures:
+                warnings.warn(f"{error.filename}: {error.strerror}; the run goes on", stacklevel=1)
+            failures.append(error)
 
     progress: Progress = False if options.quiet else options.progress
-    if options.output and (os.path.isfile(options.output) or not os.path.exists(options.output)):
-        progress = Observer(
-            False if options.quiet else options.progress, lambda best: keep(graph._named(best))
-        )
+    if options.output and not is_stream(options.output):
+        progress = Observer(False if options.quiet else options.progress, on_best=keep)
     if time_limit is not None:
         time_limit = max(0.0, time_limit - (perf_counter() - started))
-    interrupt = None
+    stop = None
     try:
         result = _run(
             options,
@@ -122,22 +123,28 @@ def run(options: Namespace) -> Exit:
             variant,
             {"time_limit": time_limit, "threads": options.threads, "progress": progress},
         )
-    except Interrupted as stopped:
-        if stopped.result is None:
+    except (Exception, Interrupted) as error:
+        if getattr(error, "result", None) is None:
             raise
-        result, interrupt = stopped.result, stopped
-    if options.output:
-        keep(result.vertices)
-    sys.stdout.write(
-        json.dumps(as_fields(result), default=str) + "\n"
-        if options.json
-        else solution_text(result.vertices)
-    )
-    sys.stdout.flush()
-    if not options.quiet:
-        print(_summary(result), file=sys.stderr)
-    if interrupt is not None:
-        raise interrupt
+        result, stop = cast(Any, error).result, error
+    _deliver(result, options)
+    if stop is not None:
+        raise stop
     if options.plot:
         draw(graph, result, path=options.plot, **variant)
     return Exit.OK
+
+
+def _deliver(result: Result, options: Namespace) -> None:
+    """Prints the result and writes its file; a failure of either does not prevent the other."""
+    text = solution_text(result.vertices) if options.output or not options.json else ""
+    try:
+        if options.output and (options.json or not is_same(options.output, 1)):
+            write_atomically(options.output, text.encode())
+    finally:
+        sys.stdout.write(
+            json.dumps(as_fields(result), default=str) + "\n" if options.json else text
+        )
+        sys.stdout.flush()
+        if not options.quiet:
+            print(_summary(result), file=sys.stderr)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,6 +23,18 @@ class Attributes:
     names: Callable[[], Iterable[Any]]
     # A value for each vertex, None where it has none.
     get: Callable[[Any], list[Any]]
+
+    def plain_columns(self) -> dict[Any, list[Any]]:
+        """All values that are numbers, text or points. Other objects may not survive pickling."""
+
+        def is_plain(value: Any) -> bool:
+            point = isinstance(value, (tuple, list)) or getattr(value, "shape", None) == (2,)
+            return all(
+                isinstance(x, (Number, str, np.generic)) for x in (value if point else [value])
+            )
+
+        names = [name for name in self.names() if isinstance(name, str)]
+        return {name: [v if is_plain(v) else None for v in self.get(name)] for name in names}
 
     @staticmethod
     def of(records: Sequence[Mapping[Any, Any]]) -> Attributes:

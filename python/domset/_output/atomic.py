@@ -3,23 +3,79 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
+import re
+import stat
+import time
+from typing import TypeAlias
+
+Path: TypeAlias = str | os.PathLike[str]
+
+# Windows refuses to replace a file while another program, such as a virus scanner, holds it.
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 0.5) if os.name == "nt" else ()
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    if os.path.exists(path) and not os.path.isfile(path):
-        # A device or a pipe cannot be replaced, only written to.
-        with open(path, "wb") as file:
-            file.write(data)
-        return
+def is_same(path: Path | int, other: Path | int) -> bool:
+    """Whether two names, or file descriptors, lead to one file, which need not exist yet."""
+    try:
+        return os.path.samestat(os.stat(path), os.stat(other))
+    except OSError:
+        named = not isinstance(path, int) and not isinstance(other, int)
+        return named and os.path.realpath(str(path)) == os.path.realpath(str(other))
+
+
+def is_stream(path: Path) -> bool:
+    """Whether `path` can only be added to: a device, a pipe, or one of our open outputs."""
+    if re.fullmatch(r"/(dev|proc/[^/]+)/fd/\d+", os.path.abspath(path)):
+        return True
+    return os.path.exists(path) and (
+        not os.path.isfile(path) or is_same(path, 1) or is_same(path, 2)
+    )
+
+
+def check_writable(path: Path) -> None:
+    """A replacement would get past the file's own protection, and so would the superuser."""
+    if os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
+
+
+def _replace(draft: str, target: str) -> None:
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    os.replace(draft, target)
+
+
+def _write_draft(draft: str, target: str, data: bytes) -> None:
+    old = os.stat(target) if os.path.exists(target) else None
+    # Private until it has the old file's permissions.
+    mode = 0o666 if old is None else 0o600
+    with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+        if old is not None:
+            if hasattr(os, "chown"):
+                with contextlib.suppress(OSError):
+                    os.chown(draft, -1, old.st_gid)
+                    os.chown(draft, old.st_uid, -1)
+            with contextlib.suppress(OSError):
+                os.chmod(draft, stat.S_IMODE(old.st_mode))
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def write_atomically(path: Path, data: bytes) -> None:
     target = os.path.realpath(path)
     draft = f"{target}.{os.urandom(4).hex()}.tmp"
     try:
-        with open(draft, "xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
+        if is_stream(path):
+            with open(path, "ab") as file:
+                file.write(data)
+        else:
+            check_writable(path)
+            _write_draft(draft, target, data)
+            _replace(draft, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:

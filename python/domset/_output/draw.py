@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -78,11 +79,15 @@ def _title(result: Any, size: int) -> str:
     title = f"{size} {'vertex' if size == 1 else 'vertices'} picked"
     if not isinstance(result, Result):
         return title
-    cost = "" if result.cost == size else f", cost {result.cost:g}"
+    cost = "" if result.cost == size else f", cost {min(result.cost, sys.float_info.max):g}"
     return (
         title
         + cost
-        + (", proved optimal" if result.optimal else f", lower bound {result.lower_bound:g}")
+        + (
+            ", proved optimal"
+            if result.optimal
+            else f", lower bound {min(result.lower_bound, sys.float_info.max):g}"
+        )
     )
 
 

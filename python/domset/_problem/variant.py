@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -44,9 +44,23 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
     for name in named("vertices"):
         if values[name] is not None:
             values[name] = graph._numbered(values[name], name)
-    if values["weights"] is not None:
-        values["weights"] = to_weights(graph, values["weights"])
-    return Variant(**values)
+    weights = values.pop("weights")
+    variant = Variant(**values)
+    if weights is None:
+        return variant
+
+    def any_solution(costs: NDArray[np.uint64]) -> Indices | None:
+        run = _core.Run(None, 1, None)
+        problem = to_problem(graph, replace(variant, weights=Weights(costs, 1, 1)), run)
+        sets = problem.any_solution(run)
+        if (error := run.take_error()) is not None:
+            raise error
+        return None if sets is None else problem.vertices()[sets]
+
+    pickable = variant.candidates
+    if pickable is not None and variant.include is not None:
+        pickable = np.union1d(pickable, variant.include)
+    return replace(variant, weights=to_weights(graph, weights, pickable, any_solution))
 
 
 def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) -> Exception:

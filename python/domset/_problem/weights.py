@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Number
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core import UNBOUNDED
 from .._errors import GraphError
+from .._graph import Graph
+from .._input.doubts import warn
 from .._input.edges import Indices
 
-if TYPE_CHECKING:
-    from .._graph import Graph
-
 _MAX_DECIMALS = 9
+
+# A float with no more digits than this is the decimal that was written.
+_SURE_DIGITS = 15
 
 # Floats that are no short decimals are rounded down to a grid of this many bits of their sum.
 _GRID_BITS = 58
@@ -26,30 +31,60 @@ _GRID_BITS = 58
 # Their answer counts as optimal only if the grid loses less than this part of its cost.
 _TOLERANCE = 1e-9
 
+# A good solution under the given costs, if one is quick to find.
+Solver = Callable[[NDArray[np.uint64]], Indices | None]
+
+
+def _plain(value: Fraction, integral: bool = False) -> float:
+    """A float, or a whole number where that is wanted or no float is large enough."""
+    return int(value) if integral or value >= 2**1024 - 2**970 else float(value)
+
+
+def _as_written(value: Any) -> Fraction:
+    return Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
+
 
 @dataclass(frozen=True)
 class Weights:
-    """Each weight is its cost times `numerator / denominator`, or a little more if `rounded`."""
+    """Each weight is its cost times `numerator / denominator`, or more if it is in `given`."""
 
     costs: NDArray[np.uint64]
     numerator: int
     denominator: int
     integral: bool = False
-    rounded: NDArray[np.float64] | None = None
+    # The weights themselves, where some were rounded down or capped.
+    given: list[Any] | None = None
+    rounded: bool = False
+    # Whether the rounding can do more than break or make near ties.
+    coarse: bool = False
+    # A solution that is cheaper than any capped weight.
+    known: Indices | None = None
 
     def value(self, cost: int) -> float:
-        if self.integral:
-            return cost * self.numerator
-        return cost * self.numerator / self.denominator
+        return _plain(Fraction(cost * self.numerator, self.denominator), self.integral)
+
+    def weigh(self, chosen: Indices) -> float:
+        if self.given is None:
+            return self.value(int(self.costs[chosen].sum()))
+        weights = [self.given[vertex] for vertex in chosen.tolist()]
+        if self.rounded and max(weights, default=0) < 1e290:
+            return math.fsum(weights)
+        return _plain(sum(map(_as_written, weights), Fraction()), self.integral)
 
     def judge(self, chosen: Indices, lower: int) -> tuple[float, float, bool]:
         """The weight of `chosen`, the lower bound as a weight, and whether they meet."""
-        cost = int(self.costs[chosen].sum())
-        if self.rounded is None:
-            return self.value(cost), self.value(lower), cost == lower
-        weight = math.fsum(self.rounded[chosen].tolist())
-        optimal = cost == lower and weight - self.value(lower) <= _TOLERANCE * weight
-        return weight, weight if optimal else self.value(lower), optimal
+        weight, bound = self.weigh(chosen), self.value(lower)
+        slack = Fraction(_TOLERANCE if self.rounded else 0) * Fraction(weight)
+        met = int(self.costs[chosen].sum()) == lower and Fraction(weight) - Fraction(bound) <= slack
+        return weight, weight if met else min(bound, weight), met
+
+    def warn_of_ties(self) -> None:
+        if self.coarse:
+            warn(
+                f"the weights were rounded down to multiples of {self.value(1):.3g}, so sets that "
+                "differ by a few of those may be ranked wrongly; give fewer digits, or leave the "
+                "dearest vertices out of the candidates"
+            )
 
 
 def _values(graph: Graph, weights: Any) -> list[Any]:
@@ -109,45 +144,102 @@ def _exact(costs: list[int], denominator: int, integral: bool = False) -> Weight
     return Weights(np.array(reduced, dtype=np.uint64), divisor, denominator, integral)
 
 
-def _from_floats(floats: NDArray[np.float64]) -> Weights:
+def _short_decimals(floats: NDArray[np.float64]) -> Weights | None:
     for decimals in range(_MAX_DECIMALS + 1):
         if floats.max() >= 2**53 / 10**decimals:
             break
         scaled = np.rint(floats * 10**decimals)
         if (scaled / 10**decimals == floats).all():
-            weights = _exact(scaled.astype(np.int64).tolist(), 10**decimals)
-            if weights is not None:
-                return weights
+            return _exact(scaled.astype(np.int64).tolist(), 10**decimals)
+    return None
+
+
+def _ratios(values: list[Any]) -> Weights | None:
+    ratios = [_as_written(value) for value in values]
+    common = math.lcm(*{ratio.denominator for ratio in ratios})
+    return _exact([ratio.numerator * (common // ratio.denominator) for ratio in ratios], common)
+
+
+def _are_written(values: list[Any]) -> bool:
+    floats = (value for value in values if isinstance(value, float))
+    return all(len(Decimal(repr(v)).normalize().as_tuple().digits) <= _SURE_DIGITS for v in floats)
+
+
+def _on_grid(values: list[Any]) -> Weights:
+    floats = _floats(values)
     top = math.frexp(floats.max())[1]
     shift = _GRID_BITS - top - math.frexp(np.ldexp(floats, -top).sum())[1]
     costs = np.floor(np.ldexp(floats, shift)).astype(np.uint64)
+    coarse = bool((costs[floats > 0] < 1 / _TOLERANCE).any())
     divisor = int(np.gcd.reduce(costs))
     numerator, denominator = divisor << max(-shift, 0), 1 << max(shift, 0)
-    return Weights(costs // np.uint64(divisor), numerator, denominator, rounded=floats)
+    costs //= np.uint64(divisor)
+    return Weights(costs, numerator, denominator, given=values, rounded=True, coarse=coarse)
 
 
-def to_weights(graph: Graph, given: Any) -> Weights:
-    values = _check(graph, _values(graph, given))
+def _floats(values: list[Any]) -> NDArray[np.float64]:
+    """What is past every float becomes the largest."""
+    largest = sys.float_info.max
+    return np.array(
+        [min(value, largest) for value in values] if max(values) > largest else values, float
+    )
+
+
+def _scaled(values: list[Any], long_decimals: bool = True) -> Weights:
+    """Exact costs if they fit, and otherwise those of a grid."""
     kinds = set(map(type, values))
     if all(issubclass(kind, Integral) for kind in kinds):
-        weights = _exact([int(value) for value in values], 1, integral=True)
-        if weights is None:
-            raise GraphError("integer weights must sum to less than 2**62; scale them down")
-        return weights
-    if float not in kinds:
-        ratios = [value.as_integer_ratio() for value in values]
-        common = math.lcm(*(denominator for _, denominator in ratios))
-        weights = _exact([top * (common // bottom) for top, bottom in ratios], common)
-        if weights is not None:
-            return weights
-    try:
-        weights = _from_floats(np.array(values, dtype=np.float64))
-    except OverflowError:
-        raise GraphError("a weight is too large for a float; scale the weights down") from None
-    lost = [] if weights.rounded is None else (weights.costs == 0) & (weights.rounded > 0)
+        return _exact([int(value) for value in values], 1, integral=True) or _on_grid(values)
+    exact = (None if float in kinds else _ratios(values)) or _short_decimals(_floats(values))
+    if exact is None and long_decimals and _are_written(values):
+        return _ratios(values) or replace(_on_grid(values), coarse=True)
+    return exact or _on_grid(values)
+
+
+def _capped(values: list[Any], weights: Weights, solver: Solver) -> Weights:
+    """A vertex that outweighs a whole solution is in no optimum, and stays out of all at any weight
+    above that. So such weights are lowered, and no longer set the grid."""
+    least = _as_written(min(value for value in values if value > 0))
+    lowered, known = values, None
+    while weights.rounded and (found := solver(weights.costs)) is not None:
+        total = max(sum((_as_written(values[v]) for v in found.tolist()), Fraction()), least)
+        # A power of ten adds no digit to the others.
+        digits = math.log10(total.numerator) - math.log10(total.denominator)
+        cap = Fraction(10) ** (math.floor(digits + 0.01) + 1)
+        if cap >= max(lowered):
+            break
+        plain = int(cap) if cap.denominator == 1 else cap
+        lowered, known = [min(value, plain) for value in lowered], found
+        weights = _scaled(lowered)
+    return weights if known is None else replace(weights, given=values, known=known)
+
+
+def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solver) -> Weights:
+    """Only the `pickable` vertices, by default all, need a weight."""
+    values = _values(graph, given)
+    if pickable is not None:
+        wanted, values = values, [0] * len(values)
+        for vertex in pickable.tolist():
+            values[vertex] = wanted[vertex]
+    values = _check(graph, values)
+    integral = all(isinstance(value, Integral) for value in values)
+    weights = _scaled(values)
+    if weights.coarse or (weights.rounded and integral):
+        weights = _capped(values, weights, solver)
+    if weights.rounded and integral:
+        raise GraphError("integer weights must sum to less than 2**62; scale them down")
+    lost = (weights.costs == 0) & (_floats(values) > 0) if weights.rounded else []
     for vertex in np.flatnonzero(lost)[:1]:
         raise GraphError(
             f"the weight {values[vertex]} of vertex {graph.nodes[vertex]!r} vanishes beside the "
             f"largest, {max(values)}; to rule vertices out, leave them out of the candidates"
         )
-    return weights
+    return replace(weights, integral=integral)
+
+
+def first_weights(graph: Graph, given: Any) -> Weights | None:
+    """The costs that checkpoints of the first release count in: set by all vertices, uncapped."""
+    try:
+        return _scaled(_check(graph, _values(graph, given)), long_decimals=False)
+    except GraphError:
+        return None

@@ -30,6 +30,7 @@ class Call:
         self.threads = thread_count(threads)
         self._listener = to_listener(progress, self._time_limit)
         self._on_best = progress.on_best if isinstance(progress, Observer) else None
+        self._on_tick = progress.on_tick if isinstance(progress, Observer) else None
         self._bounds = (0, _core.UNBOUNDED)
         self._saved_cost, self._next_save = _core.UNBOUNDED, 0.0
         self.variant = PLAIN
@@ -37,7 +38,7 @@ class Call:
         self.error: BaseException | None = None
         # The vertex behind each set, where the core does not speak in vertices.
         self.vertices: Indices | None = None
-        watched = self._listener is not None or self._on_best is not None
+        watched = self._listener is not None or isinstance(progress, Observer)
         self.run = _core.Run(self._time_limit, self.threads, self.hear if watched else None)
         self.snapshot: Callable[[], Indices | None] = self.run.snapshot
 
@@ -75,6 +76,8 @@ class Call:
         return sets if self.vertices is None else self.vertices[sets]
 
     def hear(self, reports: list[tuple[int, int]]) -> None:
+        if self._on_tick is not None:
+            self._on_tick()
         weights = self.variant.weights
         for lower, upper in reports:
             bounds = max(lower, self._bounds[0]), min(upper, self._bounds[1])
@@ -122,10 +125,19 @@ class Call:
         """Check `chosen` against the graph itself, and return it or raise it as interrupted."""
         try:
             self.raise_error()
-            self.hear(self.run.take_reports())
+            try:
+                self.hear(self.run.take_reports())
+            except Exception as error:
+                self.error = error
+                raise
             return self._result(graph, chosen, lower, stats, unproved)
         except KeyboardInterrupt:
             raise Interrupted(self._result(graph, chosen, lower, stats, "interrupted")) from None
+        except Exception as error:
+            # Whatever stopped the search, the set that it had is not lost.
+            if error is self.error:
+                vars(error)["result"] = self._result(graph, chosen, lower, stats, "interrupted")
+            raise
 
     def _result(
         self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status

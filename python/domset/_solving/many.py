@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import groupby, islice
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, groupby, islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
@@ -18,6 +19,8 @@ from .._problem.keywords import VariantKeywords, check_names
 from .._problem.options import seconds, seed_bits, thread_count
 from .._result import Result
 from .call import Call
+from .parallel.lease import check, grant, revoke
+from .progress import Observer
 from .solve import solve
 
 if TYPE_CHECKING:
@@ -42,6 +45,10 @@ class Job:
     threads: int
     seed: int
     variant: VariantKeywords
+    lease: str | None = None
+
+    def observer(self) -> Observer | bool:
+        return self.lease is not None and Observer(False, on_tick=partial(check, self.lease))
 
 
 def make_job(
@@ -63,19 +70,20 @@ def _solve_one(item: Item, job: Job) -> Outcome:
 
             item = Graph(from_line(item, 1))
         limits: dict[str, Any] = {"time_limit": job.time_limit, "threads": job.threads}
-        return solve(item, seed=job.seed, progress=False, **limits, **job.variant)
+        return solve(item, seed=job.seed, progress=job.observer(), **limits, **job.variant)
     except _core.TextError as error:
         return str(error.args[1])
-    except (ValueError, NoSolutionFound) as error:
-        return str(error)
+    except (ValueError, NoSolutionFound, MemoryError) as error:
+        return str(error) or "out of memory"
 
 
 def solve_chunk(items: list[Any], job: Job) -> tuple[list[Outcome], float]:
     started = time.perf_counter()
     outcomes: list[Outcome] = []
     for kind, group in groupby(items, type):
+        check(job.lease)
         if kind is bytes and not job.variant:
-            with Call(None, job.threads, False) as call:
+            with Call(None, job.threads, job.observer()) as call:
                 outcomes += _core.solve_graph6(list(group), job.time_limit, job.seed, call.run)
                 call.raise_error()
         else:
@@ -108,32 +116,52 @@ def solve_chunks(
     items: Iterator[Item], job: Job, executor: Any
 ) -> Iterator[tuple[list[Item], list[Outcome]]]:
     """Chunks of `items` with their outcomes, in order."""
+    if executor is not None:
+        items = chain((yield from _solve_remotely(items, job, executor)), items)
     size = 1
-    if executor is None:
-        while chunk := _take(items, size):
-            outcomes, took = solve_chunk(chunk, job)
-            # Only graph6 lines gain from being solved together.
-            size = _next_size(len(chunk), took) if isinstance(chunk[-1], bytes) else 1
-            yield chunk, outcomes
-        return
+    while chunk := _take(items, size):
+        outcomes, took = solve_chunk(chunk, job)
+        # Only graph6 lines gain from being solved together.
+        size = _next_size(len(chunk), took) if isinstance(chunk[-1], bytes) else 1
+        yield chunk, outcomes
 
-    from .parallel.pool import Pool
 
-    pool = Pool(executor)
-    pending: deque[tuple[list[Item], Any]] = deque()
+def _solve_remotely(
+    items: Iterator[Item], job: Job, executor: Any
+) -> Generator[tuple[list[Item], list[Outcome]], None, list[Item]]:
+    """Returns the items that were taken but not solved, if the executor fails."""
+    from concurrent.futures import CancelledError, wait
+
+    from .parallel.pool import Pool, warn_of_failure
+
+    pool, lease, size = Pool(executor), grant(), 1
+    chunks: deque[list[Item]] = deque()
+    futures: deque[Any] = deque()
+    slots = 1
     try:
         while True:
-            while len(pending) < 2 * pool.workers() and (chunk := _take(items, size)):
-                pending.append((chunk, pool.submit(solve_chunk, chunk, job)))
-            if not pending:
-                return
-            chunk, future = pending.popleft()
-            outcomes, took = future.result()
-            size = _next_size(len(chunk), took)
-            yield chunk, outcomes
+            while len(chunks) < slots and (chunk := _take(items, size)):
+                chunks.append(chunk)
+            if not chunks:
+                return []
+            try:
+                slots = 2 * pool.workers()
+                for chunk in list(chunks)[len(futures) :]:
+                    futures.append(pool.submit(solve_chunk, chunk, replace(job, lease=lease)))
+                if not wait([futures[0]], 0.05).done and not futures[0].cancelled():
+                    continue
+                outcomes, took = futures.popleft().result()
+            except (Exception, CancelledError) as error:
+                warn_of_failure(error)
+                return [item for chunk in chunks for item in chunk]
+            size = _next_size(len(chunks[0]), took)
+            yield chunks.popleft(), outcomes
     finally:
-        for _, future in pending:
+        for future in futures:
             future.cancel()
+        if futures:
+            pool.call_off(lease)
+        revoke(lease)
 
 
 def _to_item(data: Any) -> Item:

@@ -26,6 +26,8 @@ class _Sets(Iterator[frozenset[Any]]):
     """Not a generator, which an interrupt would end for good."""
 
     def __init__(self, graph: Graph, variant: Variant, minimum: bool, threads: int) -> None:
+        if minimum and variant.weights is not None:
+            variant.weights.warn_of_ties()
         problem = to_problem(graph, variant, _core.Run(None, 1, None))
         self._graph, self._variant, self._vertices = graph, variant, problem.vertices()
         self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets()
@@ -105,6 +107,8 @@ def roles(
     with Call(time_limit, threads, False) as call:
         graph = as_graph(graph, nodes)
         call.variant = to_variant(graph, **variant)
+        if call.variant.weights is not None:
+            call.variant.weights.warn_of_ties()
         problem = call.pose(graph)
         codes = np.zeros(len(graph.nodes), dtype=np.uint8)
         try:

@@ -10,6 +10,7 @@ from typing import Any
 from .. import _core
 from .._errors import GraphError
 from .._graph import Graph, as_graph
+from .._input.edges import Indices
 from .._problem.options import seed_bits, whole_number
 from .._result import Result, Status
 from .call import Call
@@ -18,6 +19,9 @@ from .progress import Progress
 
 RULES = ("all", "first", "sample", "random")
 DEFAULT_MAX_BASES = 20_000
+
+# Past this, the greedy in NumPy would take much of a short time limit.
+_MANY_EDGES = 300_000
 
 
 def _bitset_graph(edges: Any, nodes: Iterable[Any] | None, function: str) -> Graph:
@@ -29,6 +33,12 @@ def _bitset_graph(edges: Any, nodes: Iterable[Any] | None, function: str) -> Gra
             f"{len(graph.nodes)}; use domset.solve (--method auto), which has no such limit"
         )
     return graph
+
+
+def _start(graph: Graph) -> Indices:
+    return (
+        _core.greedy_start(graph._core) if graph.num_edges > _MANY_EDGES else greedy_vertices(graph)
+    )
 
 
 def solve_bds(
@@ -53,7 +63,7 @@ def solve_bds(
     """
     with Call(time_limit, threads, progress) as call:
         graph = _bitset_graph(edges, nodes, "solve_bds")
-        start = greedy_vertices(graph)
+        start = _start(graph)
         stats: dict[str, Any] = {
             "method": "bds",
             "greedy_size": len(start),
@@ -114,7 +124,7 @@ def solve_dbs(
     )
     with Call(time_limit, threads, progress) as call:
         graph = _bitset_graph(edges, nodes, "solve_dbs")
-        start = greedy_vertices(graph)
+        start = _start(graph)
         chosen, lower, beta, bases, steps = _core.dbs(graph._core, start, tuning, call.run)
         columns = ("beta", "bases", "seconds", "size")
         stats = {

@@ -17,10 +17,12 @@ _UNASKED_DELAY = 0.5
 
 @dataclass(frozen=True)
 class Observer:
-    """A private `progress` argument that also receives the best set now and then."""
+    """A private `progress` that also gets the best set now and then, or may stop the call."""
 
     progress: bool | None
-    on_best: Callable[[Indices], None]
+    on_best: Callable[[Indices], None] | None = None
+    # Called every few hundredths of a second; what it raises stops the call.
+    on_tick: Callable[[], None] | None = None
 
 
 Progress: TypeAlias = bool | Callable[..., object] | Observer | None

@@ -78,6 +78,8 @@ def solve(
         if isinstance(initial, Result):
             initial = initial.vertices
         start = None if initial is None else graph._numbered(initial, "initial")
+        if start is None and call.variant.weights is not None:
+            start = call.variant.weights.known
         stats: dict[str, Any] = {
             "method": "auto",
             "nodes": len(graph.nodes),
@@ -87,7 +89,9 @@ def solve(
         if executor is not None or checkpoint is not None:
             from .parallel.driver import solve_in_tasks
 
-            return solve_in_tasks(call, graph, start, seed_bits(seed), executor, checkpoint, stats)
+            return solve_in_tasks(
+                call, graph, start, seed_bits(seed), executor, checkpoint, stats, weights
+            )
         problem = call.pose(graph)
         sets, lower, report = problem.solve(call.run, seed_bits(seed), call.as_sets(start))
         return call.conclude(graph, sets, lower, stats | report)

@@ -6,7 +6,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::run::Indices;
+use crate::run::{Indices, require_memory};
 
 /// Keeps every offset in the core within 32 bits.
 const MAX_ENTRIES: usize = 1 << 31;
@@ -73,6 +73,7 @@ impl Graph {
         if pairs.iter().any(|&[from, to]| from as usize >= vertices || to as usize >= targets) {
             return Err(PyValueError::new_err("an index is out of range"));
         }
+        require_memory(8 * pairs.len() + 12 * vertices, "the graph")?;
         let kind = match (hyperedges, directed) {
             (Some(_), _) => Kind::Hypergraph,
             (None, true) => Kind::Directed,
@@ -86,8 +87,9 @@ impl Graph {
     }
 
     /// What each vertex dominates, as the two arrays of compressed sparse rows.
-    fn reach<'py>(&self, py: Python<'py>) -> (Indices<'py>, Indices<'py>) {
-        (self.0.reach.starts().to_pyarray(py), self.0.reach.items().to_pyarray(py))
+    fn reach<'py>(&self, py: Python<'py>) -> PyResult<(Indices<'py>, Indices<'py>)> {
+        require_memory(4 * (self.0.reach.items().len() + self.0.vertices()), "a copy of the graph")?;
+        Ok((self.0.reach.starts().to_pyarray(py), self.0.reach.items().to_pyarray(py)))
     }
 
     fn undominated<'py>(
@@ -97,6 +99,7 @@ impl Graph {
         chosen: PyReadonlyArray1<'_, u32>,
     ) -> PyResult<Indices<'py>> {
         let (variant, chosen) = (options.variant(&self.0)?, indices(&chosen, self.0.vertices())?);
+        require_memory(16 * (self.0.targets + chosen.len()), "checking the set")?;
         Ok(py.detach(|| variant.undominated(&self.0, &chosen)).into_pyarray(py))
     }
 

@@ -4,19 +4,19 @@ use std::sync::{Arc, OnceLock};
 
 use domset_core::search::{Matrix, Subtree, search_slice};
 use domset_core::solve::{self, Outcome, Settings};
-use domset_core::{Cost, Cover, Csr, SetId, greedy, variants};
-use numpy::PyReadonlyArray1;
+use domset_core::{Control, Cost, Cover, Csr, SetId, variants};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::paper::isa;
 use crate::problem::{Answer, Problem, answer, settings};
-use crate::run::Run;
+use crate::run::{Indices, Run};
 
 #[pyclass(frozen, module = "domset._core")]
 pub struct Kernel {
     problem: Arc<variants::Problem>,
-    /// `None` if the reductions showed that there is no solution.
+    /// `None` if the reductions showed that there is no solution, or were stopped.
     kernel: Option<Arc<solve::Kernel>>,
     given: Option<Vec<SetId>>,
 }
@@ -38,11 +38,23 @@ impl Kernel {
     ) -> PyResult<Self> {
         let (settings, cover) =
             (Settings { initial: problem.sets(initial)?, ..settings(run.threads, 0) }, &problem.0.cover);
-        Ok(py.detach(|| Self {
-            problem: problem.0.clone(),
-            kernel: solve::Kernel::new(cover, &settings, &run.control).map(Arc::new),
-            given: settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets)),
+        Ok(py.detach(|| {
+            let (given, shared) = (solve::first_cover(cover, &settings), problem.0.clone());
+            let build = move |control: &Control| solve::Kernel::new(&shared.cover, &settings, control);
+            let kernel = match given.is_some() && cover.size() > solve::HUGE {
+                true => run.control.detached(build, |_| true).flatten(),
+                false => build(&run.control),
+            };
+            Self { problem: problem.0.clone(), kernel: kernel.map(Arc::new), given }
         }))
+    }
+
+    /// The best sets, in order and unchecked, which is quicker than `answer`.
+    fn best<'py>(&self, py: Python<'py>) -> Option<Indices<'py>> {
+        let found = self.kernel.as_ref().and_then(|kernel| kernel.best());
+        let best =
+            found.into_iter().chain(self.given.clone()).min_by_key(|sets| self.problem.cover.cost_of(sets));
+        best.map(|sets| ascending(sets).into_pyarray(py))
     }
 
     fn __len__(&self) -> usize {
@@ -90,7 +102,16 @@ impl Kernel {
 
     fn answer<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
         let checked = |kernel| Outcome::of(&self.problem.cover, kernel, self.given.clone(), 0);
-        answer(py, self.kernel.as_deref().map_or_else(Outcome::infeasible, checked))
+        let unreduced = || match self.given.clone() {
+            Some(sets) => Outcome {
+                upper: self.problem.cover.cost_of(&sets),
+                lower: 0,
+                best: Some(sets),
+                ..Outcome::infeasible()
+            },
+            None => Outcome::infeasible(),
+        };
+        answer(py, self.kernel.as_deref().map_or_else(unreduced, checked))
     }
 }
 

@@ -21,11 +21,20 @@ mod _core {
         batch::solve_graph6,
         graph::Graph,
         kernel::{Component, Kernel},
-        paper::{bds, dbs, instruction_set, shapes},
+        paper::{bds, dbs, greedy_start, instruction_set, shapes},
         problem::{Problem, Refused, Solutions},
         run::Run,
         text::{Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
     };
+
+    /// NumPy's interface is loaded on first use, and panics if a signal is pending then.
+    #[pymodule_init]
+    fn load_numpy(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        use numpy::{IntoPyArray, PyArrayMethods};
+        pyo3::Python::import(module.py(), "numpy")?;
+        vec![0u32].into_pyarray(module.py()).try_readonly()?;
+        Ok(())
+    }
 
     #[pymodule_export]
     const MAX_BITSET: usize = domset_core::search::MAX_BITSET;

@@ -3,11 +3,12 @@
 use domset_core::paper::dbs::{BaseRule, Options};
 use domset_core::paper::{self, shape};
 use domset_core::search::Isa;
+use domset_core::{Cover, greedy};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::graph::{Graph, indices};
-use crate::run::{Indices, Run};
+use crate::run::{Indices, Run, require_memory};
 
 /// The best that the CPU has, unless `DOMSET_PORTABLE` is set.
 pub fn isa() -> Isa {
@@ -30,7 +31,8 @@ pub fn shapes<'py>(
     graph: &Graph,
     work: usize,
     run: &Run,
-) -> (Indices<'py>, Bound<'py, PyArray1<i64>>) {
+) -> PyResult<(Indices<'py>, Bound<'py, PyArray1<i64>>)> {
+    require_memory(300 * graph.0.vertices(), "measuring the graph")?;
     let (parts, shapes) = py.detach(|| shape::shapes(&graph.0, &shape::roles(&graph.0), work, &run.control));
     let mut labels = vec![0; graph.0.vertices()];
     parts.pairs().for_each(|(part, vertex)| labels[vertex as usize] = part);
@@ -44,7 +46,22 @@ pub fn shapes<'py>(
             s.exact.into(),
         ])
     };
-    (labels.into_pyarray(py), PyArray1::from_iter(py, shapes.iter().flat_map(facts).map(|fact| fact as i64)))
+    Ok((
+        labels.into_pyarray(py),
+        PyArray1::from_iter(py, shapes.iter().flat_map(facts).map(|fact| fact as i64)),
+    ))
+}
+
+fn require_bitsets(graph: &Graph) -> PyResult<()> {
+    require_memory(graph.0.vertices().pow(2) / 2 + 8 * graph.0.reach.items().len(), "the bitset search")
+}
+
+/// A greedy dominating set of an undirected graph, in the order of picking.
+#[pyfunction]
+pub fn greedy_start<'py>(py: Python<'py>, graph: &Graph) -> Indices<'py> {
+    let cover = Cover::symmetric(&graph.0.reach, vec![1; graph.0.vertices()]);
+    let picks = py.detach(|| greedy::complete(&cover, &[])).expect("every vertex dominates itself");
+    PyArray1::from_iter(py, picks.into_iter().rev())
 }
 
 /// The size tried, whether a set was found, and the seconds.
@@ -58,6 +75,7 @@ pub fn bds<'py>(
     run: &Run,
 ) -> PyResult<(Indices<'py>, usize, Vec<Trial>)> {
     let start = indices(&start, graph.0.vertices())?;
+    require_bitsets(graph)?;
     let report = py.detach(|| paper::bds::solve(&graph.0, &start, run.threads, isa(), &run.control));
     let trials = report.trials.iter().map(|trial| (trial.size, trial.feasible, trial.seconds)).collect();
     Ok((report.best.into_pyarray(py), report.lower, trials))
@@ -79,6 +97,7 @@ pub fn dbs<'py>(
     let (start, (alpha, rule, max_bases, seed)) = (indices(&start, graph.0.vertices())?, tuning);
     let rule = [BaseRule::All, BaseRule::First, BaseRule::Sample, BaseRule::Random][rule];
     let options = Options { alpha, rule, max_bases, seed, threads: run.threads, isa: isa() };
+    require_bitsets(graph)?;
     let report = py.detach(|| paper::dbs::solve(&graph.0, &start, &options, &run.control));
     let improvements =
         report.improvements.iter().map(|step| (step.beta, step.bases, step.seconds, step.size)).collect();

@@ -15,7 +15,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::graph::{Graph, Options, indices};
 use crate::paper::isa;
-use crate::run::{Indices, Run};
+use crate::run::{Indices, Run, out_of_memory, require_memory};
 
 pyo3::create_exception!(
     domset._core,
@@ -68,7 +68,9 @@ impl Problem {
     fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, run: &Run) -> PyResult<Self> {
         let variant = options.variant(&graph.0)?;
         match py.detach(|| variant.translate(&graph.0, &run.control)) {
-            Ok(problem) => Ok(Self(Arc::new(problem))),
+            Ok(problem) => require_memory(problem.bytes_to_solve(), "solving this problem")
+                .map(|()| Self(Arc::new(problem))),
+            Err(Refusal::OutOfMemory(bytes)) => Err(out_of_memory(bytes, "listing who is within reach")),
             Err(Refusal::Undominatable(vertex)) => Err(refused("undominatable", &[vertex])),
             Err(Refusal::AdjacentIncludes(a, b)) => Err(refused("adjacent", &[a, b])),
             Err(Refusal::Unconnectable(vertex)) => Err(refused("unconnectable", &[vertex])),
@@ -92,7 +94,13 @@ impl Problem {
         initial: Option<PyReadonlyArray1<'_, u32>>,
     ) -> PyResult<Answer<'py>> {
         let settings = Settings { initial: self.sets(initial)?, public: true, ..settings(run.threads, seed) };
-        answer(py, py.detach(|| self.0.solve(&settings, &run.control)))
+        answer(py, py.detach(|| self.0.solve_promptly(&settings, &run.control)))
+    }
+
+    /// The best that a tenth of a second finds, the same on every run.
+    fn any_solution<'py>(&self, py: Python<'py>, run: &Run) -> Option<Indices<'py>> {
+        let settings = Settings { work_limit: Some(100_000_000), ..settings(1, 0) };
+        py.detach(|| self.0.solve(&settings, &run.control)).best.map(|sets| sets.into_pyarray(py))
     }
 
     /// 0 for never, 1 for sometimes and 2 for always.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use domset_core::Control;
 use numpy::{IntoPyArray, PyArray1};
 use parking_lot::Mutex;
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
 pub type Indices<'py> = Bound<'py, PyArray1<u32>>;
@@ -18,6 +19,18 @@ pub struct Run {
     #[pyo3(get)]
     pub threads: usize,
     error: Arc<Mutex<Option<PyErr>>>,
+}
+
+/// Refuses work whose allocations would otherwise abort the interpreter.
+pub fn require_memory(bytes: usize, what: &str) -> PyResult<()> {
+    if domset_core::memory::fits(bytes) { Ok(()) } else { Err(out_of_memory(bytes, what)) }
+}
+
+pub fn out_of_memory(bytes: usize, what: &str) -> PyErr {
+    PyMemoryError::new_err(format!(
+        "{what} needs about {} MB more memory, which this process cannot get",
+        bytes >> 20
+    ))
 }
 
 pub fn duration(seconds: Option<f64>) -> Option<Duration> {

@@ -152,12 +152,13 @@ impl Control {
         });
     }
 
-    /// Runs `work` on a thread of its own, while this one calls `tick` and watches. Once the run
-    /// stops, work that is slow to notice is left to wind down alone, and the result is `None`.
+    /// Runs `work` on a thread of its own, while this one watches and passes its reports on. Once
+    /// the run stops and `may_leave` agrees, work that is slow to notice is left to wind down alone,
+    /// and the result is `None`.
     pub fn detached<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Self) -> T + Send + 'static,
-        tick: impl Fn(),
+        may_leave: impl Fn(&Self) -> bool,
     ) -> Option<T> {
         let (inner, caller) = (Arc::new(Self::default()), thread::current());
         let (work, result) = (Arc::new(Mutex::new(Some(work))), Arc::new(Mutex::new(None)));
@@ -173,10 +174,12 @@ impl Control {
         let mut given_up = Duration::MAX;
         while !worker.is_finished() && result.lock().is_none() && self.elapsed() < given_up {
             thread::park_timeout(WATCH_INTERVAL / 4);
-            tick();
-            if given_up == Duration::MAX && self.stopped() {
+            self.copy_progress(&inner);
+            if self.stopped() {
                 inner.stop();
-                given_up = self.elapsed() + GRACE;
+                if may_leave(self) {
+                    given_up = given_up.min(self.elapsed() + GRACE);
+                }
             }
         }
         if worker.is_finished()
@@ -184,7 +187,26 @@ impl Control {
         {
             std::panic::resume_unwind(panic);
         }
+        self.copy_progress(&inner);
         result.lock().take()
+    }
+
+    fn copy_progress(&self, from: &Self) {
+        let (bounds, snapshot) = {
+            let progress = from.progress.lock();
+            (progress.bounds, progress.snapshot.clone())
+        };
+        snapshot.into_iter().for_each(|snapshot| self.set_snapshot(snapshot));
+        self.report(bounds.0, bounds.1);
+    }
+
+    /// The best bounds reported.
+    pub fn bounds(&self) -> (Cost, Cost) {
+        self.progress.lock().bounds
+    }
+
+    pub fn has_answer(&self) -> bool {
+        self.bounds().1 < UNBOUNDED
     }
 
     /// Calls `work(i)` for every `i` below `count`, sharing the calls among `threads` threads.

@@ -59,6 +59,11 @@ impl Csr {
         self.starts.push(u32::try_from(self.items.len()).expect("fewer than 2^32 items"));
     }
 
+    /// Makes room for `items` more. False if the memory is not to be had.
+    pub fn try_reserve(&mut self, items: usize) -> bool {
+        self.items.try_reserve(items).is_ok() && self.starts.try_reserve(1).is_ok()
+    }
+
     pub fn clear(&mut self) {
         self.starts.truncate(1);
         self.items.clear();

@@ -58,7 +58,7 @@ pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Opt
 }
 
 /// A cover in one pass, for when even the greedy takes long: each element still open gets its
-/// owner with the most members for the cost. It is not pruned, and ignores conflicts.
+/// owner with the most members for the cost. It is not pruned. `None` if conflicts block the way.
 pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
     // Worth in eighths of an octave: a byte for each set keeps the random reads in cache.
     let mean_cost = cover.costs.iter().sum::<Cost>() as f32 / cover.sets() as f32;
@@ -69,9 +69,15 @@ pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
     };
     let grades: Vec<u8> = cover.members.rows().zip(&cover.costs).map(grade).collect();
     let (mut covered, mut chosen) = (vec![0; cover.elements().div_ceil(64)], Vec::new());
+    let mut barred = vec![0; cover.sets().div_ceil(64)];
     for (owners, element) in cover.owners.rows().zip(0..) {
         if !bits::has(&covered, element) {
-            let set = owners.iter().copied().max_by_key(|&set| grades[set as usize])?;
+            let set = owners
+                .iter()
+                .copied()
+                .filter(|&set| !bits::has(&barred, set))
+                .max_by_key(|&set| grades[set as usize])?;
+            cover.rivals(set).iter().for_each(|&rival| bits::insert(&mut barred, rival));
             cover.members[set].iter().for_each(|&member| bits::insert(&mut covered, member));
             chosen.push(set);
         }

@@ -11,13 +11,6 @@ fn number_after(text: &str, key: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
 
-/// What the limits on address space and on data leave.
-fn under_resource_limits(limits: &str, status: &str) -> Option<u64> {
-    let left =
-        |(limit, used)| Some(number_after(limits, limit)?.saturating_sub(1024 * number_after(status, used)?));
-    [("Max address space", "VmSize:"), ("Max data size", "VmData:")].into_iter().filter_map(left).min()
-}
-
 /// What the limit of one control group leaves, in version 2 or 1. Cached files can be dropped.
 fn under_group_limit(folder: &Path) -> Option<u64> {
     let number = |file: &str, key: &str| number_after(&read_to_string(folder.join(file)).ok()?, key);
@@ -47,36 +40,31 @@ fn under_group_limits(root: &Path, membership: &str) -> Option<u64> {
     membership.lines().filter_map(left).min()
 }
 
-/// The bytes that the process can still take. `None` where the system does not say: all but Linux.
-pub fn available() -> Option<usize> {
+/// The bytes that the machine and the control groups have left. `None` where the system does not say: all but Linux.
+fn available() -> Option<usize> {
     let read = |path| read_to_string(path).unwrap_or_default();
     let machine = read("/proc/meminfo");
     let swap = number_after(&machine, "SwapFree:").unwrap_or(0);
     let free = number_after(&machine, "MemAvailable:").map(|free| 1024 * (free + swap));
-    let limited = under_resource_limits(&read("/proc/self/limits"), &read("/proc/self/status"));
     let grouped = under_group_limits(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup"));
-    [free, limited, grouped].into_iter().flatten().min().map(|bytes| bytes.try_into().unwrap_or(usize::MAX))
+    [free, grouped].into_iter().flatten().min().map(|bytes| bytes.try_into().unwrap_or(usize::MAX))
 }
 
 /// Whether `bytes` more are likely to be had.
 pub fn fits(bytes: usize) -> bool {
-    bytes < TRIFLE || available().is_none_or(|available| bytes <= available)
+    // Asking the allocator, without touching what it gives, meets the resource limits on any system.
+    let granted = || {
+        let mut trial = Vec::<u8>::new();
+        let granted = trial.try_reserve_exact(bytes).is_ok();
+        std::hint::black_box(&trial);
+        granted
+    };
+    bytes < TRIFLE || (available().is_none_or(|available| bytes <= available) && granted())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_tighter_resource_limit_counts() {
-        let status = "VmSize:\t    1000 kB\nVmData:\t     100 kB\n";
-        let limits = |data, space| {
-            format!("Max data size  {data}  unlimited  bytes\nMax address space  {space}  unlimited  bytes\n")
-        };
-        assert_eq!(under_resource_limits(&limits("unlimited", "unlimited"), status), None);
-        assert_eq!(under_resource_limits(&limits("unlimited", "2024000"), status), Some(1_000_000));
-        assert_eq!(under_resource_limits(&limits("102405", "2024000"), status), Some(5));
-    }
 
     #[test]
     fn a_limit_on_an_outer_group_counts() {

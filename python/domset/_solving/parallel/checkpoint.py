@@ -5,14 +5,15 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..._errors import CheckpointError
 from ..._graph import Graph
-from ..._output.atomic import write_atomically
+from ..._output.atomic import check_writable, write_atomically
 from ..._problem.keywords import named
 from ..._problem.variant import Variant
+from ..._problem.weights import first_weights
 from .tasks import Branch
 
 _FORMAT = "domset-checkpoint"
@@ -77,6 +78,8 @@ def _parse(body: dict[str, Any]) -> State:
 class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], graph: Graph, variant: Variant) -> None:
         self._path = os.fspath(path)
+        check_writable(path)
+        self._graph, self._variant = graph, variant
         self._problem = problem_digest(graph, variant)
 
     def refusal(self, cause: str) -> CheckpointError:
@@ -85,7 +88,16 @@ class Checkpoint:
             "start afresh"
         )
 
-    def load(self) -> State:
+    def _adopt(self, stored: str, weights: Any) -> None:
+        """A proof that was begun in the first release's costs goes on in those."""
+        first = None if weights is None else first_weights(self._graph, weights)
+        self._variant = replace(self._variant, weights=first)
+        if first is None or stored != problem_digest(self._graph, self._variant):
+            raise self.refusal("the checkpoint is for another graph, or other options")
+        self._problem = stored
+
+    def load(self, weights: Any) -> tuple[State, Variant]:
+        """The state, and the variant whose costs it counts in. `weights` are the user's own."""
         try:
             with open(self._path, "rb") as file:
                 data = file.read(4096)
@@ -93,7 +105,7 @@ class Checkpoint:
                     raise self.refusal("this is not a domset checkpoint, or it is damaged")
                 data += file.read()
         except FileNotFoundError:
-            return State()
+            return State(), self._variant
         try:
             document = json.loads(data)
             version, body = document["version"], document["state"]
@@ -105,8 +117,8 @@ class Checkpoint:
             if document["sha256"] != digest(_canonical(body)):
                 raise ValueError("checksum")
             if body["problem"] != self._problem:
-                raise self.refusal("the checkpoint is for another graph, or other options")
-            return _parse(body)
+                self._adopt(body["problem"], weights)
+            return _parse(body), self._variant
         except CheckpointError:
             raise
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -128,7 +140,6 @@ class Checkpoint:
             "lower": state.lower,
             "components": components,
         }
-        head = {"format": _FORMAT, "version": _VERSION, "sha256": digest(_canonical(body))}
-        write_atomically(
-            self._path, json.dumps(head | {"state": body}, separators=(",", ":")).encode() + b"\n"
-        )
+        text = _canonical(body)
+        head = _canonical({"format": _FORMAT, "version": _VERSION, "sha256": digest(text)})
+        write_atomically(self._path, head[:-1] + b',"state":' + text + b"}\n")

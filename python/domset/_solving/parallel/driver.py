@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,17 +18,14 @@ from ..call import Call
 from .checkpoint import Checkpoint, State
 from .connected import solve_connected
 from .ledger import Ledger, Part
-from .pool import Pool
+from .pool import Pool, warn_of_failure
+from .remote import Remote
 from .saver import Saver
 from .signals import signals_deferred
-from .tasks import Task, perform, run_task
+from .tasks import perform
 
 # Most components close sooner than a task could be sent.
 _LOCAL_SECONDS = 0.5
-_POLL_SECONDS = 0.05
-
-# Tasks in a row that may fail, as when their worker dies, before the error is raised.
-_MAX_FAILURES = 8
 
 
 class _Driver:
@@ -41,9 +37,9 @@ class _Driver:
         self._save = Saver(call, checkpoint, self._state)
 
     def _state(self) -> State:
-        sets, lower, _ = self._kernel.answer()
-        best = None if sets is None else sorted(self._call.as_vertices(sets).tolist())
-        return State(best, lower, self._ledger.components())
+        sets = self._kernel.best()
+        best = None if sets is None else self._call.as_vertices(sets).tolist()
+        return State(best, self._kernel.bounds()[0], self._ledger.components())
 
     def _tick(self, _reports: object = None) -> None:
         while self._signals:
@@ -72,13 +68,13 @@ class _Driver:
                 if self._goes_on() and not search_only:
                     self._run_engines(self._ledger.open_parts(), _LOCAL_SECONDS)
                 self._ledger.begin_searches(everywhere=search_only)
-                if pool is None:
-                    self._drive_here()
-                else:
+                if pool is not None:
                     self._drive_on(pool)
+                if self._goes_on():
+                    self._drive_here()
             self._tick()
-        except KeyboardInterrupt as interrupt:
-            self._call.error = interrupt
+        except (Exception, KeyboardInterrupt) as error:
+            self._call.error = error
         finally:
             self._save(now=True)
 
@@ -95,49 +91,14 @@ class _Driver:
                 self._ledger.settle(part, task, perform(task, components[part.key], run))
 
     def _drive_on(self, pool: Pool) -> None:
-        ledger = self._ledger
-        out: dict[Future[Any], tuple[Part, Task]] = {}
-        shared: dict[str, Any] = {}
-        # How many workers have asked for each component; the first task brings it unasked.
-        asked: dict[str, int] = {}
-        failures = 0
+        """Returns early if the executor fails."""
+        remote = Remote(pool, self._ledger)
         try:
             while self._goes_on():
-                slots = 2 * pool.workers()
-                while len(out) < slots and (issued := ledger.issue(slots, self._call.remaining())):
-                    part, task = issued
-                    if part.key not in shared:
-                        shared[part.key], asked[part.key] = (
-                            pool.share(self._kernel.encode(part.index)),
-                            1,
-                        )
-                    data = shared[part.key] if pool.moves_data or asked[part.key] else None
-                    asked[part.key] = max(0, asked[part.key] - 1)
-                    out[pool.submit(run_task, task, data, _core.VERSION)] = issued
-                wait(out, max(0, min(_POLL_SECONDS, self._call.remaining())), FIRST_COMPLETED)
-                for future in [future for future in out if future.done()]:
-                    part, task = out.pop(future)
-                    try:
-                        report = future.result()
-                    except (Exception, CancelledError):
-                        ledger.withdraw(part, task)
-                        failures += 1
-                        if failures > _MAX_FAILURES + slots:
-                            raise
-                        continue
-                    if report is None:
-                        ledger.withdraw(part, task)
-                        asked[part.key] += 1
-                    else:
-                        ledger.settle(part, task, report)
-                        failures = 0
-                # A find cancels the tasks that still look for a cover of its size.
-                for future, (part, task) in list(out.items()):
-                    if task.upper > self._kernel.bounds_of(part.index)[1] and future.cancel():
-                        ledger.withdraw(*out.pop(future))
+                if (failure := remote.advance(self._call.remaining())) is not None:
+                    return warn_of_failure(failure)
         finally:
-            for future in out:
-                future.cancel()
+            remote.wind_up()
 
 
 def solve_in_tasks(
@@ -148,10 +109,13 @@ def solve_in_tasks(
     executor: Any,
     path: str | os.PathLike[str] | None,
     stats: dict[str, Any],
+    weights: Any = None,
 ) -> Result:
     pool = None if executor is None else Pool(executor)
     checkpoint = None if path is None else Checkpoint(path, graph, call.variant)
-    state = State() if checkpoint is None else checkpoint.load()
+    state = State()
+    if checkpoint is not None:
+        state, call.variant = checkpoint.load(weights)
     problem = call.pose(graph)
     if checkpoint is not None and state.best is not None:
         saved = np.array(state.best, dtype=np.uint32)
@@ -172,15 +136,22 @@ def solve_in_tasks(
     # A reduction cut short by the clock would not match the checkpoint's components.
     reducing = call.run if checkpoint is None else _core.Run(None, call.threads, None)
     kernel = _core.Kernel(problem, reducing, call.as_sets(start))
-    ledger = Ledger(kernel, call.run, seed)
-    if checkpoint is not None:
-        ledger.restore(state, checkpoint)
-    call.snapshot = lambda: kernel.answer()[0]
-    call.error = reducing.take_error()
-    if call.error is None:
-        _Driver(call, ledger, checkpoint, seed).drive(pool, search_only=stats["method"] == "bds")
+    call.snapshot, call.error = kernel.best, reducing.take_error()
+    seconds: list[float] = []
+    # A kernel with no part is solved, has no solution, or was stopped in the making.
+    if call.error is None and (len(kernel) or checkpoint is not None):
+        try:
+            ledger = Ledger(kernel, call.run, seed)
+            if checkpoint is not None:
+                ledger.restore(state, checkpoint)
+            seconds = ledger.task_seconds
+            _Driver(call, ledger, checkpoint, seed).drive(
+                pool, search_only=stats["method"] == "bds"
+            )
+        except KeyboardInterrupt as interrupt:
+            call.error = interrupt
     sets, lower, report = kernel.answer()
-    report |= {"tasks": len(ledger.task_seconds), "task_seconds": ledger.task_seconds}
+    report |= {"tasks": len(seconds), "task_seconds": seconds}
     return call.conclude(graph, sets, max(lower, state.lower), stats | report)
 
 

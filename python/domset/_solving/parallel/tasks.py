@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from ... import _core
+from .lease import Revoked, check
 
 # The sets chosen, and the sets barred as a little-endian bitset.
 Branch: TypeAlias = tuple[list[int], bytes]
@@ -28,6 +29,7 @@ class Task:
     upper: int
     best: list[int] | None
     seed: int
+    lease: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,9 @@ def run_task(task: Task, encoded: bytes | None, version: str) -> Report | None:
     component = _component(task.key, encoded)
     if component is None:
         return None
-    run = _core.Run(task.seconds, 1, None)
+    run = _core.Run(task.seconds, 1, lambda _: check(task.lease))
     report = perform(task, component, run)
-    if (error := run.take_error()) is not None:
+    # A terminal sends its Ctrl-C to the workers too, and the driver still wants what they found.
+    if (error := run.take_error()) and not isinstance(error, (Revoked, KeyboardInterrupt)):
         raise error
     return report

@@ -9,6 +9,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "bitset_search",
     applies: Matrix::fits,
     bytes: |cover| cover.sets().max(cover.elements()).pow(2) / 2,
+    grows: false,
     claim,
     start: |task| Box::new(BitsetSearch::new(task)),
 };

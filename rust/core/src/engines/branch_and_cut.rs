@@ -10,6 +10,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "branch_and_cut",
     applies: |_| true,
     bytes: |cover| 3 * Ascent::bytes(cover),
+    grows: true,
     claim,
     start: |task| Box::new(BranchAndCut::new(task)),
 };

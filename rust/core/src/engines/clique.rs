@@ -13,6 +13,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "clique",
     applies: Clique::applies,
     bytes: |cover| cover.sets().pow(2) / 2,
+    grows: false,
     claim,
     start: |task| Box::new(Mutex::new(Clique::new(task))),
 };

@@ -11,6 +11,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "core",
     applies: |_| true,
     bytes: |cover| 40 * cover.size(),
+    grows: false,
     claim,
     start: |task| Box::new(Mutex::new(Core { task, open: None, width: 1.0, patience: 0, idle: 0 })),
 };

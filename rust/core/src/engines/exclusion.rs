@@ -15,6 +15,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "exclusion",
     applies: |_| true,
     bytes: |cover| 40 * cover.size(),
+    grows: false,
     claim,
     start: |task| Box::new(Exclusion { task, looked_at: Mutex::default(), rest: OnceLock::new() }),
 };

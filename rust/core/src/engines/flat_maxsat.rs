@@ -10,6 +10,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "flat_maxsat",
     applies: |_| true,
     bytes: super::maxsat::ENGINE.bytes,
+    grows: true,
     claim,
     start: |task| Box::new(MaxSat::new(Task { region_size: u32::MAX, ..task })),
 };

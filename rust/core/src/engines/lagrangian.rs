@@ -15,6 +15,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "lagrangian",
     applies: |_| true,
     bytes: |cover| 3 * Ascent::bytes(cover),
+    grows: false,
     claim,
     start: |task| Box::new(Lagrangian::new(task)),
 };

@@ -36,6 +36,8 @@ pub struct EngineKind {
     pub(crate) applies: fn(&Cover) -> bool,
     /// About the memory that it takes to start. If that is not to be had, it steps aside.
     pub(crate) bytes: fn(&Cover) -> usize,
+    /// Whether it takes more as it goes on.
+    pub(crate) grows: bool,
     pub(crate) claim: fn(&Standing) -> Claim,
     pub(crate) start: for<'a> fn(Task<'a>) -> Box<dyn Engine + 'a>,
 }

@@ -12,6 +12,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "rounding",
     applies: |_| true,
     bytes: |cover| 2 * Ascent::bytes(cover),
+    grows: false,
     claim,
     start: |task| Box::new(Mutex::new(Rounding::new(task))),
 };

@@ -11,6 +11,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "windows",
     applies: |_| true,
     bytes: |cover| 10 * (cover.sets() + cover.elements()),
+    grows: false,
     claim,
     start: |task| Box::new(Windows::new(task)),
 };

@@ -16,7 +16,7 @@ use crate::search::Isa;
 use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
 
 /// Problems with more incidences than this take over a tenth of a second to reduce.
-const HUGE: usize = 500_000;
+pub const HUGE: usize = 500_000;
 
 /// On a component with more than this, one step of an engine can take a good part of a second.
 const UNWIELDY: usize = 2_000_000;
@@ -158,46 +158,64 @@ impl Kernel {
             return Schedule::new(self, parts, settings, control).run();
         }
         let (kernel, own) = (self.clone(), settings.clone());
-        let report = || {
-            if settings.public {
-                control.report(self.bounds().0, self.bounds().1)
-            }
-        };
-        control.detached(move |inner| Schedule::new(&kernel, parts, &own, inner).run(), report).unwrap_or(0)
+        control.detached(move |inner| Schedule::new(&kernel, parts, &own, inner).run(), |_| true).unwrap_or(0)
     }
+}
+
+/// Shows a cover and bounds to the watcher.
+fn publish(cover: &Cover, lower: Cost, best: Option<&[SetId]>, control: &Control) {
+    let (upper, best) = (best.map_or(UNBOUNDED, |sets| cover.cost_of(sets)), best.map(<[SetId]>::to_vec));
+    control.set_snapshot(Arc::new(move || best.clone()));
+    control.report(lower, upper);
+}
+
+/// For a huge problem with the cover `given`: that cover pruned, a first bound, and the kernel,
+/// each as far as `control` allows.
+fn prepare(
+    cover: &Cover,
+    mut given: Vec<SetId>,
+    settings: &Settings,
+    control: &Control,
+) -> (Vec<SetId>, Cost, Option<Kernel>) {
+    if !control.stopped() {
+        given = greedy::prune(cover, given);
+    }
+    let floor = if control.stopped() { 0 } else { greedy::packing_bound(cover) };
+    if settings.public {
+        publish(cover, floor, Some(&given), control);
+    }
+    (given, floor, if control.stopped() { None } else { Kernel::build(cover, settings, control, true) })
+}
+
+/// A cover to fall back on: the start, or for a problem that takes long to reduce, a hasty one.
+pub fn first_cover(cover: &Cover, settings: &Settings) -> Option<Vec<SetId>> {
+    let given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets));
+    given.or_else(|| (cover.size() > HUGE).then(|| greedy::hasty(cover)).flatten())
 }
 
 /// The best cover that can be found before `control` stops, with a proved lower bound.
 pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
-    let mut given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets));
-    // Reducing a huge problem takes long enough to want an answer before it.
-    let huge = cover.size() > HUGE && cover.conflicts.is_none();
-    if huge {
-        given = given.or_else(|| greedy::hasty(cover));
+    let given = first_cover(cover, settings);
+    if settings.public {
+        publish(cover, 0, given.as_deref(), control);
     }
-    let mut given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
-    let publish = |lower: Cost, upper: Cost, best: &Option<Vec<SetId>>| {
-        if settings.public {
-            let best = best.clone();
-            control.set_snapshot(Arc::new(move || best.clone()));
-            control.report(lower, upper);
+    let (given, floor, kernel) = match given {
+        Some(given) if cover.size() > HUGE => {
+            let (shared, start, own) = (cover.clone(), given.clone(), settings.clone());
+            let prepared = control.detached(move |inner| prepare(&shared, start, &own, inner), |_| true);
+            let (given, floor, kernel) = prepared.unwrap_or_else(|| match settings.public {
+                true => (control.snapshot().unwrap_or(given), control.bounds().0, None),
+                false => (given, 0, None),
+            });
+            (Some(given), floor, kernel)
         }
+        given => (given, 0, Kernel::build(cover, settings, control, false)),
     };
-    publish(0, given_cost, &given);
-    let may_give_up = huge && given.is_some();
-    if may_give_up && !control.stopped() {
-        given = given.map(|sets| greedy::prune(cover, sets));
-        given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
-    }
-    let floor = if may_give_up && !control.stopped() { greedy::packing_bound(cover) } else { 0 };
-    publish(floor, given_cost, &given);
-    let unreduced = |best| Outcome { best, upper: given_cost, lower: floor, stats: Stats::default() };
-    if may_give_up && control.stopped() {
-        return unreduced(given);
-    }
-    let Some(kernel) = Kernel::build(cover, settings, control, may_give_up).map(Arc::new) else {
+    let given_cost = given.as_ref().map_or(UNBOUNDED, |sets| cover.cost_of(sets));
+    let Some(kernel) = kernel.map(Arc::new) else {
         // A problem with a cover has no kernel only if the run was stopped.
-        return if may_give_up { unreduced(given) } else { Outcome::infeasible() };
+        let lower = if given.is_some() { floor } else { UNBOUNDED };
+        return Outcome { best: given, upper: given_cost, lower, stats: Stats::default() };
     };
     if settings.public {
         let (shared, given) = (kernel.clone(), given.clone());

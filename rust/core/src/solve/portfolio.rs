@@ -11,6 +11,10 @@ use crate::{Cost, memory};
 const MIN_TURN: u64 = 20_000;
 const MAX_TURN: u64 = 10_000_000;
 
+/// An engine that grows is checked on after this much work, and steps aside unless this is free.
+const CHECK_INTERVAL: u64 = 50_000_000;
+const HEADROOM: usize = 256 << 20;
+
 type Lazy<'a> = Arc<OnceLock<Box<dyn Engine + 'a>>>;
 
 struct Entrant<'a> {
@@ -20,6 +24,8 @@ struct Entrant<'a> {
     /// Its work, each part divided by the share it had then. The lowest goes next.
     clock: f64,
     spent: u64,
+    /// Its work when memory was last checked.
+    checked: u64,
     outlook: Outlook,
 }
 
@@ -48,6 +54,7 @@ impl<'a> Portfolio<'a> {
                 engine: Some(Arc::default()),
                 clock: 0.0,
                 spent: 0,
+                checked: 0,
                 outlook: Outlook::default(),
             })
             .collect();
@@ -119,6 +126,11 @@ impl<'a> Portfolio<'a> {
             let turn = ((race.spent as f64 * share.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
             let Entrant { kind, clock, ref engine, .. } = race.entrants[index];
             let engine = engine.clone().expect("picked among the living");
+            let Entrant { spent, checked, .. } = &mut race.entrants[index];
+            let due = kind.grows && *spent > *checked + CHECK_INTERVAL;
+            if due {
+                *checked = *spent;
+            }
             // Charged ahead, so that other threads see the turn as taken.
             race.entrants[index].clock += turn as f64 / share;
             race.now = clock;
@@ -126,7 +138,12 @@ impl<'a> Portfolio<'a> {
 
             let started = self.task.control.elapsed();
             // Twice, since other engines and other components may be starting too.
-            let outcome = if engine.get().is_some() || memory::fits(2 * (kind.bytes)(self.task.cover)) {
+            let needed = match engine.get() {
+                None => 2 * (kind.bytes)(self.task.cover),
+                Some(_) if due => HEADROOM,
+                Some(_) => 0,
+            };
+            let outcome = if memory::fits(needed) {
                 engine.get_or_init(|| (kind.start)(Task { name: kind.name, ..self.task })).advance(turn)
             } else {
                 Turn::Done

@@ -5,10 +5,12 @@ mod translate;
 
 pub use translate::{Refusal, Variant};
 
+use std::sync::Arc;
+
 use crate::cover::{NONE, positions};
 use crate::graph::{Vertex, components};
-use crate::solve::{Outcome, Settings, solve};
-use crate::{Control, Cover, Csr, SetId};
+use crate::solve::{Outcome, Settings, Stats, solve};
+use crate::{Control, Cover, Csr, SetId, UNBOUNDED};
 
 /// A covering problem whose solutions may also have to be connected.
 #[derive(Clone, Debug)]
@@ -26,6 +28,30 @@ impl Problem {
             Some(links) => connected::solve(&self.cover, links, settings, control),
             None => solve(&self.cover, settings, control),
         }
+    }
+
+    /// As [`Self::solve`], but a stop does not wait for the long steps of a large connected problem.
+    pub fn solve_promptly(self: &Arc<Self>, settings: &Settings, control: &Control) -> Outcome {
+        if self.links.is_none() || self.cover.size() < crate::solve::HUGE {
+            return self.solve(settings, control);
+        }
+        let (problem, own) = (self.clone(), Settings { public: true, ..settings.clone() });
+        control.detached(move |inner| problem.solve(&own, inner), Control::has_answer).unwrap_or_else(|| {
+            let (lower, best) = (control.bounds().0, control.snapshot());
+            let upper = best.as_ref().map_or(UNBOUNDED, |sets| self.cover.cost_of(sets));
+            Outcome { best, upper, lower, stats: Stats::default() }
+        })
+    }
+
+    /// About the memory that reducing and splitting it take. Each engine asks for its own.
+    pub fn bytes_to_solve(&self) -> usize {
+        let pairs = [&self.links, &self.cover.conflicts]
+            .into_iter()
+            .flatten()
+            .map(|rows| rows.items().len())
+            .sum::<usize>();
+        let copies = if self.links.is_some() { 2 } else { 1 };
+        copies * (20 * self.cover.size() + 8 * pairs + 90 * self.cover.sets() + 40 * self.cover.elements())
     }
 
     pub fn is_solution(&self, sets: &[SetId]) -> bool {

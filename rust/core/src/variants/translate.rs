@@ -3,7 +3,7 @@
 use super::Problem;
 use crate::cover::{NONE, positions};
 use crate::graph::{Graph, Kind, Vertex, components, cut_vertices};
-use crate::{Control, Cost, Cover, Csr, flagged};
+use crate::{Control, Cost, Cover, Csr, flagged, memory};
 
 /// The most (vertex, target) pairs that a distance may give: about 2 GB.
 const MAX_PAIRS: usize = 1 << 28;
@@ -48,6 +48,8 @@ pub enum Refusal {
     /// Only a single vertex is both independent and connected, and none will do.
     NoSingleVertex,
     TooManyPairs,
+    /// It needs about this many bytes more.
+    OutOfMemory(usize),
     Stopped,
 }
 
@@ -124,6 +126,21 @@ impl Variant {
 
     /// Hypergraphs take `weights`, `candidates` and `include` alone.
     pub fn translate(&self, graph: &Graph, control: &Control) -> Result<Problem, Refusal> {
+        let require =
+            |bytes: usize| if memory::fits(bytes) { Ok(()) } else { Err(Refusal::OutOfMemory(bytes)) };
+        let copies = if self.independent || self.connected {
+            28
+        } else if self.total
+            || self.targets.is_some()
+            || self.candidates.is_some()
+            || !self.include.is_empty()
+            || graph.kind != Kind::Undirected
+        {
+            12
+        } else {
+            0
+        };
+        require(24 * (graph.vertices() + graph.targets) + copies * graph.reach.items().len())?;
         let targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
         let element_of = positions(&targets, graph.targets);
         let vertices = self.pickable(graph, |vertex| element_of[vertex as usize] != NONE)?;
@@ -155,18 +172,24 @@ impl Variant {
             Cover::symmetric(&graph.reach, self.costs(&vertices))
         } else {
             let mut balls = Balls { graph, seen: Vec::new(), queue: Vec::new() };
-            let mut members = Csr::default();
+            let (mut members, mut checked) = (Csr::default(), 1 << 20);
             for &vertex in &vertices {
-                let ball = balls
-                    .around(vertex, self.distance)
-                    .iter()
-                    .filter(|&&other| !(self.total && other == vertex));
+                let ball = balls.around(vertex, self.distance);
+                if !members.try_reserve(ball.len() + 1) {
+                    return Err(Refusal::OutOfMemory(8 * members.items().len()));
+                }
+                let ball = ball.iter().filter(|&&other| !(self.total && other == vertex));
                 let own = required.binary_search(&vertex).map(|at| (targets.len() + at) as u32);
                 members.push(
                     ball.map(|&other| element_of[other as usize])
                         .filter(|&element| element != NONE)
                         .chain(own),
                 );
+                if members.items().len() > checked {
+                    // The system may grant more than it can back, so ask it too.
+                    checked = 3 * members.items().len() / 2;
+                    require(10 * members.items().len())?;
+                }
                 if self.distance > 1 && members.items().len() > MAX_PAIRS {
                     return Err(Refusal::TooManyPairs);
                 }
@@ -174,6 +197,7 @@ impl Variant {
                     return Err(Refusal::Stopped);
                 }
             }
+            require(4 * members.items().len())?;
             Cover::from_members(members, targets.len() + required.len(), self.costs(&vertices))
         };
         if let Some(element) = cover.owners.rows().position(<[u32]>::is_empty) {

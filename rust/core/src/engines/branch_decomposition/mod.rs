@@ -29,6 +29,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "branch_decomposition",
     applies: BranchDecomposition::applies,
     bytes: |cover| 400 * cover.sets() + 100 * cover.size(),
+    grows: true,
     claim,
     start: |task| Box::new(Mutex::new(BranchDecomposition::new(task))),
 };

@@ -16,6 +16,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "local_search",
     applies: |_| true,
     bytes: |cover| 70 * cover.sets() + 20 * cover.elements(),
+    grows: false,
     claim,
     start: |task| Box::new(LocalSearch::new(task)),
 };

@@ -29,6 +29,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "maxsat",
     applies: |_| true,
     bytes: |cover| 2_000 * cover.sets() + 100 * cover.size(),
+    grows: true,
     claim,
     start: |task| Box::new(MaxSat::new(task)),
 };

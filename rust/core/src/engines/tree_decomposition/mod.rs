@@ -19,6 +19,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "tree_decomposition",
     applies: |_| true,
     bytes: |cover| 200 * cover.sets() + 100 * cover.size(),
+    grows: true,
     claim,
     start: |task| Box::new(Mutex::new(TreeDecomposition::new(task))),
 };

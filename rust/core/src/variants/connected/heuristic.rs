@@ -13,6 +13,28 @@ pub struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// A connected cover in one pass over `group`, which is one and is in breadth-first order: the
+    /// inner sets of its tree, and the leaves that are then still needed.
+    pub fn hasty(&self, group: &[SetId]) -> Vec<SetId> {
+        let Self { cover, links } = self;
+        let mut reached = cover.flags(&group[..1]);
+        let is_inner = |set: &SetId| {
+            links[*set].iter().filter(|&&next| !std::mem::replace(&mut reached[next as usize], true)).count()
+                > 0
+        };
+        let (mut chosen, leaves): (Vec<SetId>, Vec<SetId>) = group.iter().copied().partition(is_inner);
+        let mut counts = cover.coverage(&chosen);
+        let is_needed = |set: &SetId| {
+            cover.members[*set]
+                .iter()
+                .filter(|&&element| std::mem::replace(&mut counts[element as usize], 1) == 0)
+                .count()
+                > 0
+        };
+        chosen.extend(leaves.into_iter().filter(is_needed));
+        chosen
+    }
+
     /// Grows the connected sets `seed`, always by the neighbour that covers the most for its cost,
     /// with some noise. `None` if their component of the links is no cover.
     pub fn grow(&self, seed: &[SetId], rng: &mut fastrand::Rng) -> Option<Vec<SetId>> {

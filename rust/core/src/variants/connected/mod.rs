@@ -88,6 +88,14 @@ impl Run<'_> {
         }
     }
 
+    fn keep(&mut self, best: Vec<SetId>) {
+        (self.upper, self.best) = (self.builder.cover.cost_of(&best), best.clone());
+        if self.settings.public {
+            self.control.set_snapshot(Arc::new(move || Some(best.clone())));
+        }
+        self.report();
+    }
+
     /// Makes a connected cover of `sets`, and keeps it if it is good.
     fn repair(&mut self, sets: &[SetId]) {
         let joined = self.builder.join(sets, &mut self.rng);
@@ -95,12 +103,7 @@ impl Run<'_> {
         let sets = self.builder.prune(grown, HORIZON, &mut self.rng);
         let cost = self.builder.cover.cost_of(&sets);
         if cost < self.upper {
-            (self.best, self.upper) = (sets.clone(), cost);
-            if self.settings.public {
-                let best = sets.clone();
-                self.control.set_snapshot(Arc::new(move || Some(best.clone())));
-            }
-            self.report();
+            self.keep(sets.clone());
         }
         if cost <= self.upper
             || self.rng.u8(..16) == 0 && cost - self.upper <= self.upper / self.best.len().max(1) as Cost
@@ -166,6 +169,9 @@ pub(crate) fn solve(cover: &Cover, links: &Csr, settings: &Settings, control: &C
     };
     let groups = components(links, |_| true);
     let Some(home) = covering_groups(cover, &groups).next() else { return Outcome::infeasible() };
+    if cover.size() > solve::HUGE {
+        run.keep(run.builder.hasty(home));
+    }
     run.lower = overlap_bound(cover, links).max(greedy::packing_bound(cover));
     let forced: Vec<SetId> = cover.owners.rows().filter(|row| row.len() == 1).map(|row| row[0]).collect();
     let widest = home.iter().copied().max_by_key(|&set| cover.members[set].len());

@@ -1,0 +1,81 @@
+"""What the first release offered keeps working, and what it stored still opens."""
+
+import inspect
+import json
+import pickle
+import re
+import shutil
+from pathlib import Path
+
+import domset
+import networkx as nx
+import pytest
+
+from .support import command
+
+RELEASED = Path(__file__).parent / "data" / "released"
+INTERFACE = json.loads((RELEASED / "interface.json").read_text())
+
+
+def test_names():
+    assert set(INTERFACE["names"]) <= set(domset.__all__)
+
+
+@pytest.mark.parametrize("name", INTERFACE["signatures"])
+def test_arguments(name):
+    signature = inspect.signature(getattr(domset, name))
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    now = str(inspect.Signature(bare)).strip("()").split(", ")
+    then = INTERFACE["signatures"][name].strip("()").split(", ")
+    positional = then[: then.index("*")] if "*" in then else then
+    assert now[: len(positional)] == positional
+    assert set(then) <= set(now)
+
+
+@pytest.mark.parametrize("name", INTERFACE["flags"])
+def test_flags(name):
+    assert set(INTERFACE["flags"][name]) <= set(re.findall(r"--[\w-]+", command(name, "-h").stdout))
+
+
+def test_pickles():
+    graph, result, bounds = pickle.loads((RELEASED / "objects.pickle").read_bytes())
+    assert (len(graph.nodes), graph.num_edges, graph.directed) == (4, 3, True)
+    assert domset.is_dominating(graph, result)
+    assert (domset.solve(graph).cost, result.cost, result.optimal) == (2, 2, True)
+    assert (bounds.lower, bounds.upper) == (1, 1)
+
+
+def resume(name, graph, tmp_path, **keywords):
+    path = Path(shutil.copy(RELEASED / name, tmp_path))
+    before = json.loads(path.read_text())["state"]
+    result = domset.solve(graph, checkpoint=path, time_limit=0, **keywords)
+    after = json.loads(path.read_text())["state"]
+    assert after["components"].keys() == before["components"].keys()
+    return result, before["components"], after["components"]
+
+
+def test_the_dense_checkpoint_keeps_its_subtrees(reference_data, tmp_path):
+    graph = reference_data / "hard" / "private_exact_044.gr.xz"
+    result, before, after = resume("dense.json", graph, tmp_path)
+    assert [len(part["open"]) for part in after.values()] == [273]
+    assert (result.size, after) == (8, before)
+
+
+def test_the_priced_checkpoint_keeps_its_bounds(reference_data, tmp_path):
+    graph, weights = (
+        reference_data / "exact" / "exact_069.gr.xz",
+        [20 + i * i % 51 for i in range(4271)],
+    )
+    result, *_ = resume("priced.json", graph, tmp_path, weights=weights)
+    assert (result.lower_bound, result.cost) == (43_087, 43_208)
+
+
+def test_a_checkpoint_whose_costs_were_set_by_vertices_that_cannot_be_picked(tmp_path):
+    path = shutil.copy(RELEASED / "candidates.json", tmp_path)
+    weights = [1.5] + [2.0 + vertex % 3 for vertex in range(1, 49)]
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(7, 7))
+    result = domset.solve(
+        graph, weights=weights, candidates=range(1, 49), checkpoint=path, time_limit=0
+    )
+    assert result.optimal
+    assert result.cost == domset.solve(graph, weights=weights, candidates=range(1, 49)).cost
