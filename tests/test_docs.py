@@ -71,3 +71,9 @@ def test_the_facilities_example(tmp_path):
     names = runpy.run_path("examples/facilities.py")
     assert names["plan"].optimal
     assert (tmp_path / "facilities.png").exists()
+
+
+def test_the_clinics_example(tmp_path):
+    plans = list(runpy.run_path("examples/clinics.py")["plans"].values())
+    assert plans[-2].covered < plans[-1].covered == plans[-1].total
+    assert (tmp_path / "clinics.png").exists()

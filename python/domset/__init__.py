@@ -20,9 +20,12 @@ with _uninterrupted():
     )
     from ._graph import Graph, read_graph
     from ._output.draw import draw
+    from ._places import Distances, Points
+    from ._problem.assign import assign
     from ._problem.verify import is_dominating, undominated
-    from ._result import Result
+    from ._result import Centers, Coverage, Result
     from ._solving.bounds import Bounds, bounds
+    from ._solving.budgeted import k_center, maximum_coverage
     from ._solving.greedy import greedy
     from ._solving.many import solve_many
     from ._solving.optima import minimal_sets, minimum_sets, roles
@@ -33,18 +36,25 @@ __version__ = VERSION
 
 __all__ = [
     "Bounds",
+    "Centers",
     "CheckpointError",
+    "Coverage",
+    "Distances",
     "Graph",
     "GraphError",
     "GraphWarning",
     "Infeasible",
     "Interrupted",
     "NoSolutionFound",
+    "Points",
     "Result",
+    "assign",
     "bounds",
     "draw",
     "greedy",
     "is_dominating",
+    "k_center",
+    "maximum_coverage",
     "minimal_sets",
     "minimum_sets",
     "read_graph",

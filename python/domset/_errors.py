@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._result import Result
+    from ._result import Answer
 
 
 class GraphError(ValueError):
@@ -22,11 +22,17 @@ class CheckpointError(ValueError):
 
 
 class Infeasible(ValueError):
-    """The variant has no solution. `vertex` cannot be dominated, if one vertex is the cause."""
+    """The variant has no solution. `vertices` are all the targets that are out of reach, if that
+    is the cause, and `vertex` is the first of them."""
 
-    def __init__(self, message: str, vertex: Hashable | None = None) -> None:
+    # For the pickles of the first release.
+    vertices: tuple[Hashable, ...] = ()
+
+    def __init__(
+        self, message: str, vertex: Hashable | None = None, vertices: Iterable[Hashable] = ()
+    ) -> None:
         super().__init__(message)
-        self.vertex = vertex
+        self.vertex, self.vertices = vertex, tuple(vertices)
 
 
 class NoSolutionFound(TimeoutError):
@@ -36,6 +42,6 @@ class NoSolutionFound(TimeoutError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C. `result` is the best answer so far, or None if there was none yet."""
 
-    def __init__(self, result: Result | None = None) -> None:
+    def __init__(self, result: Answer | None = None) -> None:
         super().__init__()
-        self.result = result
+        self.result: Any = result

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._errors import GraphError
-from ._input import to_edges
+from ._input import sets, to_edges, values
+from ._input.directions import both_ways
 from ._input.edges import Attributes, Edges, Indices, flat, positions, renumbered
 from ._input.options import ReadOptions
 
@@ -26,6 +28,8 @@ class Graph:
         directed: True reads each pair (u, v) as u → v, so that u dominates v. False ignores
             direction. By default the data decides, and bare edges are undirected.
         columns: The two columns of a table that hold the edges, by name or by position from 0.
+        at_least: Keep only the pairs whose value, such as a similarity, is this or more.
+        value: The attribute or column that holds that value, where the edges have several.
 
     Loops and repeated edges make no difference to domination, and are dropped.
 
@@ -41,30 +45,75 @@ class Graph:
         nodes: Iterable[Any] | None = None,
         directed: bool | None = None,
         columns: Sequence[Any] | None = None,
+        at_least: float | None = None,
+        value: str | int | None = None,
     ) -> None:
-        options = ReadOptions(directed=directed, columns=columns)
-        edges = data._edges() if isinstance(data, Graph) else to_edges(data, options)
+        if isinstance(data, Graph) and data._own_ruler is not None:
+            raise GraphError(f"{type(data).__name__} are complete as they are, and take no nodes=")
+        options = ReadOptions(directed=directed, columns=columns, at_least=at_least)
+        edges = data._source() if isinstance(data, Graph) else to_edges(data, options)
+        if at_least is not None:
+            edges = values.at_least(edges, at_least, value)
+        elif value is not None:
+            raise GraphError("value= (--value) names what at_least= (--at-least) compares")
         if nodes is not None:
             edges = _with_nodes(edges, listed(nodes, "nodes"))
-        ends = edges.ends
         if directed and edges.hyperedges is not None:
             raise GraphError("a hitting-set instance has no direction")
-        if directed and edges.directed is False:
-            ends = flat(np.concatenate([ends, ends[::-1]]))
+        if directed and edges.directed is False and not edges.one_way:
+            edges = both_ways(edges, np.arange(len(edges.ends) // 2))
         self._labels = edges.labels
         self._directed = bool(edges.directed if directed is None else directed)
         self._hyperedges = edges.hyperedges
         self._attribute = edges.attribute
         self._origin = edges.origin
+        self._client_facts, self._own_weights = edges.clients, edges.own_weights
+        # The edges as they were given, which only their values need.
+        self._valued: Edges | None = None
+        if edges.values is not None:
+            one_way = edges.one_way and directed is not False
+            self._valued = replace(edges, directed=self._directed, one_way=one_way)
+        self._rulers: dict[Any, _core.Ruler] = {}
+        # Points and tables measure their own distances.
+        self._own_ruler: _core.Ruler | None = None
         try:
-            self._core = _core.Graph(len(self._labels), ends, self._directed, self._hyperedges)
+            self._core = _core.Graph(
+                len(self._labels), edges.ends, self._directed, self._hyperedges
+            )
         except ValueError as error:
             raise GraphError(str(error)) from None
+
+    @staticmethod
+    def from_sets(covers: Any, *, clients: Iterable[Any] | None = None) -> Graph:
+        """A set cover problem: pick sites that cover every client.
+
+        Args:
+            covers: A dict from each site to its clients, a list of such sets, or a 0/1 table
+                (an array, sparse matrix or frame) of clients by sites.
+            clients: Further clients, which no site may cover.
+
+        >>> Graph.from_sets({"north": [1, 2], "south": [2, 3]}).clients
+        (1, 2, 3)
+        """
+        return Graph(sets.from_sets(covers, clients))
+
+    @staticmethod
+    def from_hyperedges(family: Any) -> Graph:
+        """A hitting set problem: pick vertices that hit every set of a list or a dict.
+
+        The sets are the clients. Those of a list are counted from 1.
+        """
+        return Graph(sets.from_hyperedges(family))
 
     @property
     def nodes(self) -> Sequence[Any]:
         """The labels of the vertices. An array of weights follows this order."""
         return self._labels
+
+    @property
+    def clients(self) -> Sequence[Any]:
+        """The labels of what is to be dominated. An array of demands follows this order."""
+        return self._clients.nodes
 
     @property
     def num_edges(self) -> int:
@@ -95,9 +144,11 @@ class Graph:
         return f"Graph({len(self.nodes)} vertices, {self.num_edges} {kind})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = self._labels, self._edges().ends, self._directed, self._hyperedges
-        columns = {} if self._attribute is None else self._attribute.plain_columns()
-        return Graph._restore, (*state, columns) if columns else state
+        return Graph._restore_plain, (self._source().plain(),)
+
+    @staticmethod
+    def _restore_plain(plain: dict[str, Any]) -> Graph:
+        return Graph(Edges.of_plain(plain))
 
     @staticmethod
     def _restore(
@@ -105,11 +156,49 @@ class Graph:
         ends: Indices,
         directed: bool,
         hyperedges: int | None,
-        columns: dict[Any, list[Any]] | None = None,
     ) -> Graph:
-        attribute = None if columns is None else Attributes.of_columns(columns, len(labels))
-        # An array that came over a network may be misaligned.
-        return Graph(Edges(labels, flat(ends), directed, hyperedges, attribute))
+        """Opens the pickles of the first release."""
+        return Graph(Edges(labels, flat(ends), directed, hyperedges))
+
+    def _source(self) -> Edges:
+        """All that makes this graph again."""
+        return self._valued or replace(
+            self._edges(), clients=self._client_facts, own_weights=self._own_weights
+        )
+
+    @property
+    def _clients(self) -> Graph:
+        return self._own_clients if self.is_hypergraph else self
+
+    @cached_property
+    def _own_clients(self) -> Graph:
+        return Graph(
+            self._client_facts or Edges(range(1, (self._hyperedges or 0) + 1), flat(np.empty(0)))
+        )
+
+    def _weights_or_own(self, weights: Any) -> Any:
+        """False stands for no weights, even where the format has its own."""
+        return self._own_weights if weights is None else None if weights is False else weights
+
+    def _lengths(self, length: Any) -> tuple[Edges, NDArray[np.float64]]:
+        edges = self._valued or self._edges()
+        return edges, values.edge_values(edges, length, "length")
+
+    def _ruler(self, length: Any) -> _core.Ruler | None:
+        """What measures distances, unless they are counted in edges."""
+        if length is None:
+            return self._own_ruler
+        if self.is_hypergraph or self._own_ruler is not None:
+            raise GraphError(
+                "length is for the edges of a graph; points, distances and sets have none"
+            )
+        if length not in self._rulers:
+            edges, lengths = self._lengths(length)
+            undirected = not (self._directed or edges.one_way)
+            self._rulers[length] = _core.Ruler.paths(
+                len(self._labels), edges.ends, lengths, undirected
+            )
+        return self._rulers[length]
 
     def _edges(self) -> Edges:
         starts, heads = self._core.reach()
@@ -145,6 +234,8 @@ class Graph:
             raise GraphError(f"{what}: a vertex label must be hashable: {error}") from None
 
     def _require_undirected(self, function: str) -> None:
+        if self._own_ruler is not None:
+            raise GraphError(f"{function} takes graphs, not {type(self).__name__}; use solve")
         if self.is_hypergraph:
             raise GraphError(f"{function} takes graphs, not hitting-set instances; use solve")
         if self.directed:
@@ -173,8 +264,13 @@ def _with_nodes(edges: Edges, nodes: list[Any]) -> Edges:
     return replace(edges, labels=labels, attribute=padded)
 
 
-def as_graph(data: Any, nodes: Iterable[Any] | None = None) -> Graph:
-    return data if isinstance(data, Graph) and nodes is None else Graph(data, nodes=nodes)
+def as_graph(
+    data: Any, nodes: Iterable[Any] | None = None, variant: Mapping[str, Any] | None = None
+) -> Graph:
+    if isinstance(data, Graph):
+        return data if nodes is None else Graph(data, nodes=nodes)
+    measured = variant is not None and variant.get("length") not in (None, False)
+    return Graph(to_edges(data, ReadOptions(measured=True)) if measured else data, nodes=nodes)
 
 
 def read_graph(
@@ -188,13 +284,16 @@ def read_graph(
     comments: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    at_least: float | None = None,
+    value: str | int | None = None,
 ) -> Graph:
     """Read a graph file, which may be compressed. Each option overrules what is detected.
 
     Args:
         path: A file name, "-" for standard input, or an open file.
         format: pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis, mtx, adjlist, sif,
-            arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot or json.
+            arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot, json, sets, orlib,
+            points or distances.
         directed: As for `Graph`.
         header: Whether a table's first row is a header.
         columns: The two columns that hold the edges, by name or by position from 0.
@@ -202,11 +301,23 @@ def read_graph(
         comments: The characters that start a comment line in a table; "" for none.
         encoding: The text encoding.
         sheet: The sheet of a workbook, by name or by position from 0.
+        at_least, value: As for `Graph`.
 
     Raises:
         GraphError: The file cannot be opened, is malformed or is ambiguous.
     """
-    from ._input.files import read
+    layout = header, columns, delimiter, comments, encoding, sheet
+    return read_file(path, ReadOptions(format, directed, *layout, at_least, value))
 
-    options = ReadOptions(format, directed, header, columns, delimiter, comments, encoding, sheet)
-    return Graph(read(path, options), directed=directed)
+
+def read_file(path: Any, options: ReadOptions) -> Graph:
+    from ._input.files import read
+    from ._places import PLACE_FORMATS, read_places
+
+    if options.format in PLACE_FORMATS:
+        return read_places(path, options)
+    return with_options(read(path, options), options)
+
+
+def with_options(edges: Edges, options: ReadOptions) -> Graph:
+    return Graph(edges, directed=options.directed, at_least=options.at_least, value=options.value)

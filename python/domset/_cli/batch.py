@@ -13,12 +13,13 @@ from json.encoder import encode_basestring_ascii
 from typing import IO, Any
 
 from .._errors import GraphError
-from .._graph import Graph
+from .._graph import with_options
 from .._input.files import read_each
 from .._output.atomic import is_stream
+from .._places import PLACE_FORMATS
 from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
-from .inputs import connect, read_options, structure
+from .inputs import connect, load_graph, read_options, structure
 from .labels import cell, in_order, spell
 from .outputs import check_outputs
 
@@ -35,11 +36,16 @@ def _items(options: Namespace, names: deque[str]) -> Iterator[Item]:
     """Each graph of each file. `names` gets the file of every one that is no graph6 line."""
     for path in options.files or ["-"]:
         try:
+            if options.format in PLACE_FORMATS or options.sites or options.metric:
+                graph = load_graph(options, path)
+                names.append(path)
+                yield graph
+                continue
             for found in read_each(path, read_options(options)):
                 if isinstance(found, bytes):
                     yield found
                 else:
-                    graph = Graph(found, directed=options.directed)
+                    graph = with_options(found, read_options(options))
                     names.append(path)
                     yield graph
         except GraphError as error:
@@ -111,7 +117,7 @@ def run(options: Namespace) -> Exit:
         structure(options),
         remote=options.scheduler is not None,
     )
-    check_outputs({"--output": options.output}, options.files or ["-"])
+    check_outputs({"--output": options.output}, [*(options.files or ["-"]), options.sites])
     mode = "a" if options.output and is_stream(options.output) else "w"
     as_csv = options.csv or (not options.json and (options.output or "").lower().endswith(".csv"))
     names: deque[str] = deque()

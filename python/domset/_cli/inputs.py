@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
-from .._graph import Graph
-from .._input.files import read
+from .._graph import Graph, read_file
 from .._input.options import ReadOptions
+from .._places import read_places
 from .._problem.keywords import DEFAULTS, KEYWORDS, VariantKeywords, named
 from .labels import Reader, printable
 from .values import load_values
@@ -18,7 +18,7 @@ from .values import load_values
 _CONNECT_SECONDS = 10
 
 
-def _split(names: str | None) -> list[str] | None:
+def split(names: str | None) -> list[str] | None:
     return [name.strip() for name in names.split(",")] if names else None
 
 
@@ -27,16 +27,25 @@ def read_options(options: Namespace) -> ReadOptions:
         options.format,
         options.directed,
         options.header,
-        _split(options.columns),
+        split(options.columns),
         options.delimiter,
         options.comments,
         options.encoding,
         options.sheet,
+        options.at_least,
+        options.value,
+        measured=getattr(options, "length", None) is not None,
     )
 
 
-def load_graph(options: Namespace) -> Graph:
-    return Graph(read(options.file, read_options(options)), directed=options.directed)
+def load_graph(options: Namespace, path: str | None = None) -> Graph:
+    if options.format == "points":
+        return read_places(
+            path or options.file, read_options(options), options.sites, options.metric
+        )
+    if options.sites or options.metric:
+        raise ValueError("--sites and --metric need --format points")
+    return read_file(path or options.file, read_options(options))
 
 
 def announce(graph: Graph) -> None:
@@ -44,22 +53,27 @@ def announce(graph: Graph) -> None:
     kind = "directed" if graph.directed else "undirected"
     links = f"{graph.num_edges:,} " + ("hyperedges" if graph.is_hypergraph else f"edges, {kind}")
     summary = f"read {len(graph.nodes):,} vertices, {links} ({graph._origin})"
+    if graph._own_ruler is not None or graph._client_facts is not None:
+        summary = (
+            f"read {len(graph.clients):,} clients, {len(graph.nodes):,} sites ({graph._origin})"
+        )
     print(printable(summary), file=sys.stderr, flush=True)
 
 
 def structure(options: Namespace) -> VariantKeywords:
     """The variant keywords that name no vertex, where they differ from the default."""
     given = {k.name: getattr(options, k.name) for k in KEYWORDS if not k.names_vertices}
-    return cast(VariantKeywords, {k: v for k, v in given.items() if v != DEFAULTS[k]})
+    return cast(VariantKeywords, {k: v for k, v in given.items() if v is not DEFAULTS[k]})
 
 
 def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
     keywords: Any = structure(options)
     for name in named("vertices"):
         if (value := getattr(options, name)) is not None:
-            keywords[name] = Reader(graph).vertices(value, f"--{name}", options.encoding)
+            side = graph._clients if name == "targets" else graph
+            keywords[name] = Reader(side).vertices(value, f"--{name}", options.encoding)
     if options.weights is not None:
-        columns = _split(options.weight_columns)
+        columns = split(options.weight_columns)
         keywords["weights"] = load_values(
             options.weights, "--weights", graph, columns, options.encoding
         )

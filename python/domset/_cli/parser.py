@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable
+from argparse import (
+    ArgumentParser,
+    ArgumentTypeError,
+    BooleanOptionalAction,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
+from collections.abc import Callable, Collection
 from typing import Any
 
 from .._core import VERSION
 from .._input.files import FORMATS
-from .._problem.keywords import KEYWORDS
+from .._places import METRICS, PLACE_FORMATS
+from .._problem.keywords import KEYWORDS, named
 from .._solving.paper import DEFAULT_MAX_BASES, RULES
-from . import batch, commands, exits, solve
+from . import batch, budgeted, commands, exits, solve
 
 _EXAMPLES = {
     "solve": [
@@ -18,6 +25,8 @@ _EXAMPLES = {
         "domset solve huge.gr.xz --time-limit 60 --output best.sol",
         "domset solve links.csv --columns from,to --weights costs.csv --distance 2 --plot out.png",
     ],
+    "coverage": ["domset coverage homes.csv 5 --format points --distance 800 --demand people"],
+    "center": ["domset center streets.graphml 5 --length length --assign served.csv"],
     "bounds": ["domset bounds roads.gr"],
     "verify": ["domset verify roads.gr best.sol", "domset solve g.gr | domset verify g.gr -"],
     "generate": ["domset generate 200 8000 --seed 1 | domset solve - --method bds"],
@@ -35,7 +44,7 @@ def _add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
     if one_file:
         parser.add_argument("file", metavar="FILE", help="the graph, or - for standard input")
     add = parser.add_argument_group("reading (each overrules what is detected)").add_argument
-    add("--format", metavar="NAME", help=", ".join(FORMATS))
+    add("--format", metavar="NAME", help=", ".join(FORMATS + PLACE_FORMATS))
     add("--directed", action="store_true", default=None, help="the row u,v means u dominates v")
     add(
         "--undirected",
@@ -45,21 +54,45 @@ def _add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
         help="ignore directions",
     )
     add("--header", action=BooleanOptionalAction, help="whether a table's first row is a header")
-    add("--columns", metavar="A,B", help="the two columns of the edges: names, or positions from 0")
+    add(
+        "--columns",
+        metavar="A,B",
+        help=(
+            "names, or positions from 0: of the edges' ends, the coordinates, or "
+            "client,site,distance"
+        ),
+    )
     add("--delimiter", metavar="CHAR", help="between a table's fields; ' ' for any blanks")
     add("--comments", metavar="CHARS", help="what starts a comment in a table; '' for nothing")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
     add("--sheet", metavar="NAME", help="the sheet of a workbook: its name, or its position from 0")
+    add("--at-least", type=float, metavar="X", help="keep the pairs whose value is X or more")
+    add("--value", metavar="NAME", help="the attribute or column that --at-least compares")
+    add("--sites", metavar="FILE", help="for points: where picks may be; by default, at the points")
+    add("--metric", choices=METRICS, help="for points; default: haversine if they have lat and lon")
 
 
-def _add_variant(parser: ArgumentParser, with_vertices: bool = True) -> None:
+def _number(text: str) -> float:
+    try:
+        return int(text) if text.lstrip("+-").isdecimal() else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r:.40} is not a number") from None
+
+
+def _add_variant(
+    parser: ArgumentParser, with_vertices: bool = True, without: Collection[str] = ()
+) -> None:
     add = parser.add_argument_group("variants").add_argument
     for keyword in KEYWORDS:
         flag = f"--{keyword.name}"
-        if keyword.kind == "switch":
+        if keyword.name in without:
+            parser.set_defaults(**{keyword.name: keyword.default})
+        elif keyword.kind == "name":
+            add(flag, nargs="?", const=True, metavar=keyword.metavar, help=keyword.help)
+        elif keyword.kind == "switch":
             add(flag, action="store_true", help=keyword.help)
         elif with_vertices or not keyword.names_vertices:
-            kind = int if keyword.kind == "number" else str
+            kind = _number if keyword.kind == "number" else str
             add(
                 flag, type=kind, default=keyword.default, metavar=keyword.metavar, help=keyword.help
             )
@@ -75,10 +108,35 @@ def _add_limits(parser: ArgumentParser, scope: str | None) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
 
 
-def _add_run_options(parser: ArgumentParser) -> None:
+def _add_run_options(parser: ArgumentParser, shared: bool = True) -> None:
     parser.add_argument("--seed", type=int, default=0, help="one thread and one seed give one set")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="share the work with a Dask cluster")
+    if shared:
+        parser.add_argument(
+            "--scheduler", metavar="ADDRESS", help="share the work with a Dask cluster"
+        )
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress")
+
+
+def _add_showing(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--assign", metavar="FILE", help="write each client, its pick and their distance as CSV")
+    add("--plot", metavar="FILE", help="draw the set to a .png, .svg or .pdf file")
+    add("--progress", action=BooleanOptionalAction, help="default: on in a terminal")
+
+
+def _add_budgeted(parser: ArgumentParser, name: str, *without: str) -> None:
+    _add_limits(parser, "for reading and solving; without it, run until proved")
+    parser.add_argument("-o", "--output", metavar="FILE", help="also write the set to FILE")
+    _add_showing(parser)
+    _add_run_options(parser, shared=False)
+    _add_variant(parser, without=["times", *named("switch"), *without])
+    _add_reading(parser)
+    parser.add_argument(
+        name,
+        type=_number,
+        metavar=name.upper(),
+        help="the most picks; with --weights, their most weight",
+    )
 
 
 def _add_solve(parser: ArgumentParser) -> None:
@@ -88,8 +146,7 @@ def _add_solve(parser: ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="also keep the best set so far in FILE")
     add("--initial", metavar="FILE", help="start from this solution")
     add("--checkpoint", metavar="FILE", help="keep the proof's state in FILE, and go on from it")
-    add("--plot", metavar="FILE", help="draw the set to a .png, .svg or .pdf file")
-    add("--progress", action=BooleanOptionalAction, help="default: on in a terminal")
+    _add_showing(parser)
     _add_run_options(parser)
     add = parser.add_argument_group("--method dbs").add_argument
     add("--alpha", type=float, help="the base's part of the best size (default: 1/3)")
@@ -123,6 +180,18 @@ def build_parser() -> ArgumentParser:
     _add_solve(sub)
     _add_variant(sub)
     _add_reading(sub)
+
+    sub = command("coverage", budgeted.run, "meet the most demand within a budget", "print JSON")
+    sub.add_argument(
+        "--demand", metavar="FILE", help="what each client counts, given as --weights are"
+    )
+    sub.add_argument(
+        "--demand-columns", metavar="A,B", help="the columns of labels and demands in that file"
+    )
+    _add_budgeted(sub, "budget")
+
+    sub = command("center", budgeted.run, "find the least reach that K picks need", "print JSON")
+    _add_budgeted(sub, "k", "distance")
 
     _add_reading(
         command("bounds", commands.bounds, "bound its size without searching", "print JSON")

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 from .edges import Edges
 from .objects import from_object
 from .options import ReadOptions
+from .sheet import is_file
 
 
 def to_edges(data: Any, options: ReadOptions) -> Edges:
     if isinstance(data, Edges):
         return data
-    if isinstance(data, (str, os.PathLike)) or callable(getattr(type(data), "read", None)):
+    if is_file(data):
         # The readers take long to import, and most calls need none.
         from .files import read
 

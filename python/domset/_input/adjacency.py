@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
+from .columns import SAY_VALUES
 from .doubts import warn
-from .edges import Edges, flat, from_arcs, from_labels
+from .edges import Edges, flat, from_arcs, from_labels, unnamed
+from .options import ReadOptions
 
 # A matrix with this part of its pairs filled in, and with various values, measures them.
 _FULL = 0.9
@@ -22,35 +24,41 @@ def from_entries(
     tails: NDArray[Any],
     heads: NDArray[Any],
     values: NDArray[Any],
+    options: ReadOptions,
     mirrored: bool = False,
 ) -> Edges:
     """The entries of a square matrix, of which the nonzero ones are edges.
 
     If it is `mirrored`, they are those of one triangle.
     """
-    count, nonzero = len(labels), values != 0
+    # A threshold says for itself whether a zero is enough.
+    count, nonzero = len(labels), (values != 0) | (options.at_least is not None)
     if mirrored:
         edges = Edges(labels, flat(np.column_stack([tails, heads])[nonzero]), directed=False)
     else:
         edges = from_arcs(labels, tails[nonzero], heads[nonzero])
+    edges = replace(
+        edges, origin="adjacency matrix", values=unnamed(values[nonzero]), one_way=not mirrored
+    )
+    if options.uses_values:
+        return edges
     between, own = values[nonzero & (tails != heads)], values[nonzero & (tails == heads)]
     triangle = not (nonzero & (tails < heads)).any() or not (nonzero & (tails > heads)).any()
     pairs = count * (count - 1) // (2 if mirrored or (triangle and count > 3) else 1)
     if count > 2 and len(between) >= _FULL * pairs and between.min() != between.max():
         warn(
             "nearly every pair has a value, so this looks like a matrix of distances or "
-            "similarities, yet each nonzero entry was read as an edge; keep only the pairs that "
-            "are near enough"
+            "similarities, yet each nonzero entry was read as an edge; " + SAY_VALUES
         )
     elif count <= 4 and own.any() and values.max() > 1 and (edges.directed or count == 2):
         warn(
             f"this was read as an adjacency matrix, but may be {count} rows of edges; if so, name "
             "their two columns with columns= (--columns)"
         )
-    return replace(edges, origin="adjacency matrix")
+    return edges
 
 
-def from_adjacency(labels: Sequence[Any], matrix: NDArray[Any]) -> Edges:
+def from_adjacency(labels: Sequence[Any], matrix: NDArray[Any], options: ReadOptions) -> Edges:
     if matrix.dtype.kind not in "biuf":
         raise GraphError(f"an adjacency matrix holds numbers, not {matrix.dtype}")
     if matrix.dtype.kind == "f" and not np.isfinite(matrix).all():
@@ -59,8 +67,10 @@ def from_adjacency(labels: Sequence[Any], matrix: NDArray[Any]) -> Edges:
             f"the adjacency matrix has {matrix[row, column]} in row {row}, column {column}; "
             "use 0 for no edge"
         )
-    tails, heads = np.nonzero(matrix)
-    return from_entries(labels, tails, heads, matrix[tails, heads])
+    tails, heads = np.nonzero(
+        matrix if options.at_least is None or options.at_least > 0 else np.ones_like(matrix)
+    )
+    return from_entries(labels, tails, heads, matrix[tails, heads], options)
 
 
 def from_lists(rows: Iterable[tuple[Any, Iterable[Any]]]) -> Edges:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._errors import GraphError
 from .adjacency import from_adjacency, from_entries
 from .columns import COVER_TABLE, SAMPLE_ROWS, Sample, choose_ends
 from .doubts import warn
-from .edges import Edges, flat, from_integers, from_labels
+from .edges import Attributes, Edges, flat, from_integers, from_labels
 from .names import find_pair
 from .options import ReadOptions
 
@@ -41,6 +42,13 @@ def check_lists_of_two(edges: Edges) -> None:
             )
 
 
+def _with_other_columns(array: NDArray[Any], ends: tuple[int, int]) -> Edges:
+    others = {at: array[:, at] for at in range(array.shape[1]) if at not in ends}
+    return replace(
+        from_ends(array[:, list(ends)]), values=Attributes.of_columns(others, len(array))
+    )
+
+
 def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
     if np.ma.is_masked(given):
         raise GraphError("the array has masked entries; drop or fill them")
@@ -53,7 +61,7 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
             raise GraphError(
                 f"there is no column {max(columns)} in an array of shape {array.shape}"
             )
-        return from_ends(array[:, list(columns)])
+        return _with_other_columns(array, columns)
     if array.ndim == 2 and array.shape[1] == 2:
         edges = from_ends(array)
         # Whole numbers past 0 and 1 need no second look, which would cost more than a small solve.
@@ -62,7 +70,9 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
         check_lists_of_two(edges)
         return edges
     if array.ndim == 2 and array.shape[0] == array.shape[1]:
-        return from_adjacency(range(len(array)), array)
+        return from_adjacency(range(len(array)), array, options)
+    if array.ndim == 2 and array.shape[1] == 3 and options.uses_values:
+        return _with_other_columns(array, (0, 1))
     if (
         array.ndim == 2
         and array.dtype.kind in "biuf"
@@ -73,15 +83,19 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
     raise GraphError(
         f"an array of shape {array.shape} is neither edges, of shape (m, 2), nor a square "
         "adjacency matrix; if it has an edge in each column, transpose it; if in each row, name "
-        "their two columns with columns="
+        "their two columns with columns=; for coordinates use Points, and for clients by sites "
+        "Distances"
     )
 
 
-def from_sparse(matrix: Any) -> Edges:
+def from_sparse(matrix: Any, options: ReadOptions) -> Edges:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise GraphError(f"a sparse adjacency matrix must be square, not {matrix.shape}")
+        raise GraphError(
+            f"a sparse adjacency matrix must be square, not {matrix.shape}; for clients by "
+            "sites, use Distances or Graph.from_sets"
+        )
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     if not np.isfinite(entries.data).all():
         raise GraphError("the sparse matrix holds NaN or infinity; use 0 for no edge")
-    return from_entries(range(matrix.shape[0]), entries.row, entries.col, entries.data)
+    return from_entries(range(matrix.shape[0]), entries.row, entries.col, entries.data, options)

@@ -26,8 +26,11 @@ _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?|[-+]?\d[.,\d]*[eE]-\d+")
 _BITS = {"0", "1", "0.0", "1.0", "true", "false", ""}
 
-POINTS = "coordinates, not edges; join the points that are within reach first"
-COVER_TABLE = "a 0/1 table of who covers whom, not edges; list the pairs that have a 1"
+SAY_VALUES = (
+    "use Distances (--format distances), or say length= (--length) or at_least= (--at-least)"
+)
+POINTS = "coordinates, not edges; use Points (--format points)"
+COVER_TABLE = "a 0/1 table of who covers whom, not edges; use Graph.from_sets (--format sets)"
 
 
 def is_number(field: str) -> bool:
@@ -242,6 +245,5 @@ def check_all_pairs(sample: Sample, ends: tuple[int, int], vertices: int, pairs:
     ) == len(pairs):
         warn(
             f"every pair has a row, so column {sample.title(values[0])} looks like distances "
-            "or similarities, yet each row was read as an edge; keep only the pairs that are "
-            "near enough"
+            "or similarities, yet each row was read as an edge; " + SAY_VALUES
         )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .columns import Sample
-from .edges import Edges, flat
+from .edges import Edges, selected
 from .names import word
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}
@@ -39,5 +39,9 @@ def with_arcs(edges: Edges, is_arc: NDArray[np.bool_]) -> Edges:
     """Among arcs, each other edge goes both ways."""
     if not is_arc.any():
         return edges
-    pairs = edges.ends.reshape(-1, 2)
-    return replace(edges, ends=flat(np.concatenate([pairs, pairs[~is_arc, ::-1]])), directed=True)
+    return replace(both_ways(edges, np.flatnonzero(~is_arc)), directed=True)
+
+
+def both_ways(edges: Edges, rows: NDArray[Any]) -> Edges:
+    """Adds the edges at `rows` again, the other way round."""
+    return selected(edges, np.concatenate([np.arange(len(edges.ends) // 2), rows]), len(rows))

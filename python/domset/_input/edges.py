@@ -18,13 +18,13 @@ Indices: TypeAlias = NDArray[np.uint32]
 
 @dataclass(frozen=True)
 class Attributes:
-    """Named values of the vertices, looked up only when asked for."""
+    """Named values of the vertices or of the edges, looked up only when asked for."""
 
     names: Callable[[], Iterable[Any]]
-    # A value for each vertex, None where it has none.
-    get: Callable[[Any], list[Any]]
+    # A list or an array with a value for each, None where it has none.
+    get: Callable[[Any], Any]
 
-    def plain_columns(self) -> dict[Any, list[Any]]:
+    def plain_columns(self) -> dict[Any, Any]:
         """All values that are numbers, text or points. Other objects may not survive pickling."""
 
         def is_plain(value: Any) -> bool:
@@ -33,8 +33,11 @@ class Attributes:
                 isinstance(x, (Number, str, np.generic)) for x in (value if point else [value])
             )
 
-        names = [name for name in self.names() if isinstance(name, str)]
-        return {name: [v if is_plain(v) else None for v in self.get(name)] for name in names}
+        def plain(column: Any) -> Any:
+            typed = isinstance(column, np.ndarray) and column.dtype.kind in "biuf"
+            return column if typed else [value if is_plain(value) else None for value in column]
+
+        return {n: plain(self.get(n)) for n in self.names() if isinstance(n, (str, int))}
 
     @staticmethod
     def of(records: Sequence[Mapping[Any, Any]]) -> Attributes:
@@ -44,7 +47,7 @@ class Attributes:
         )
 
     @staticmethod
-    def of_columns(columns: Mapping[Any, list[Any]], count: int) -> Attributes:
+    def of_columns(columns: Mapping[Any, Any], count: int) -> Attributes:
         return Attributes(columns.keys, lambda name: columns.get(name, [None] * count))
 
 
@@ -59,6 +62,50 @@ class Edges:
     attribute: Attributes | None = None
     # How it was read, for the user to check: the format, and a table's columns.
     origin: str = ""
+    # The edges' own values. Those that have no name are under True.
+    values: Attributes | None = None
+    # Whether a value holds only from the first end to the second, as in a matrix.
+    one_way: bool = False
+    # The labels and attributes of the hyperedges, unless they are just counted from 1.
+    clients: Edges | None = None
+    # The attribute that the format itself makes the weights.
+    own_weights: str | None = None
+
+    def plain(self) -> dict[str, Any]:
+        """The fields as data that can be pickled."""
+        columns = {"attribute": self.attribute, "values": self.values}
+        plain = {name: own and own.plain_columns() for name, own in columns.items()}
+        return vars(self) | plain | {"clients": self.clients and self.clients.plain()}
+
+    @staticmethod
+    def of_plain(plain: dict[str, Any]) -> Edges:
+        counts = {"attribute": len(plain["labels"]), "values": len(plain["ends"]) // 2}
+        own: Any = {
+            k: Attributes.of_columns(plain[k], n) if plain[k] else None for k, n in counts.items()
+        }
+        clients = plain["clients"] and Edges.of_plain(plain["clients"])
+        # An array that came over a network may be misaligned.
+        return Edges(**plain | own | {"ends": flat(plain["ends"]), "clients": clients})
+
+
+def unnamed(values: Any) -> Attributes:
+    return Attributes.of_columns({True: values}, len(values))
+
+
+def selected(edges: Edges, rows: NDArray[Any], turned: int = 0) -> Edges:
+    """The edges at `rows`, with their values. The last `turned` of them run the other way."""
+
+    def get(name: Any) -> Any:
+        column = values.get(name) if values else []
+        if len(column) != count:
+            return column[:0]
+        return (
+            column[rows] if isinstance(column, np.ndarray) else [column[at] for at in rows.tolist()]
+        )
+
+    pairs, values, count = edges.ends.reshape(-1, 2)[rows], edges.values, len(edges.ends) // 2
+    pairs[len(rows) - turned :] = pairs[len(rows) - turned :, ::-1].copy()
+    return replace(edges, ends=flat(pairs), values=values and Attributes(values.names, get))
 
 
 def flat(ends: NDArray[Any]) -> Indices:

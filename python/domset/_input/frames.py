@@ -10,7 +10,7 @@ from .adjacency import are_mutual, from_adjacency
 from .arrays import as_text, from_ends
 from .columns import SAMPLE_ROWS, SAY_COLUMNS, Sample, check_all_pairs, choose_ends
 from .directions import type_column, with_types
-from .edges import Edges
+from .edges import Attributes, Edges
 from .labels import check_spellings
 from .names import end_columns, find_pair, word
 from .options import ReadOptions
@@ -30,11 +30,11 @@ def _are_rows_of_edges(frame: Any) -> bool:
     return len(frame) == 2 or bool(lopsided and (worded or not (values[:, :2] % 1).any()))
 
 
-def _as_matrix(frame: Any) -> Edges | None:
+def _as_matrix(frame: Any, options: ReadOptions) -> Edges | None:
     """The adjacency matrix that a frame is if its rows and its columns have the same labels."""
     if frame.shape[1] == len(frame) + 1 and len(frame) > 1:
         labelled = frame.set_index(frame.iloc[:, 0]).iloc[:, 1:]
-        found = None if end_columns(list(frame.columns)) else _as_matrix(labelled)
+        found = None if end_columns(list(frame.columns)) else _as_matrix(labelled, options)
         if found is not None:
             return found
     if frame.shape[0] != frame.shape[1] or frame.empty:
@@ -44,7 +44,7 @@ def _as_matrix(frame: Any) -> Edges | None:
         if _is_counted(frame.index) and _is_counted(frame.columns) and _are_rows_of_edges(frame):
             return None
         order = [place[str(label)] for label in rows]
-        return from_adjacency(tuple(rows), frame.iloc[:, order].infer_objects().to_numpy())
+        return from_adjacency(tuple(rows), frame.iloc[:, order].infer_objects().to_numpy(), options)
     values = frame.to_numpy()
     if (
         len(place) == len(rows) > 2
@@ -53,7 +53,7 @@ def _as_matrix(frame: Any) -> Edges | None:
         and (values == values.T).all()
         and not values.diagonal().any()
     ):
-        return from_adjacency(tuple(frame.columns), values)
+        return from_adjacency(tuple(frame.columns), values, options)
     return None
 
 
@@ -65,7 +65,7 @@ def _sample(frame: Any) -> Sample:
 
 
 def from_frame(frame: Any, options: ReadOptions) -> Edges:
-    if options.columns is None and (matrix := _as_matrix(frame)) is not None:
+    if options.columns is None and (matrix := _as_matrix(frame, options)) is not None:
         return matrix
     sample = _sample(frame)
     if options.columns is not None:
@@ -93,7 +93,11 @@ def from_frame(frame: Any, options: ReadOptions) -> Edges:
     same = ends.dtypes.iloc[0] == ends.dtypes.iloc[1] and ends.dtypes.iloc[0].kind in "iuf"
     edges = from_ends(ends.to_numpy() if same else ends.astype(object).to_numpy())
     check_spellings(edges.labels)
-    if options.columns is None:
+    others = {
+        n: frame.iloc[:, at].to_numpy() for at, n in enumerate(frame.columns) if at not in columns
+    }
+    edges = replace(edges, values=Attributes.of_columns(others, len(frame)) if others else None)
+    if options.columns is None and not options.uses_values:
         check_all_pairs(sample, columns, len(edges.labels), edges.ends.reshape(-1, 2))
     if (typed := type_column(sample)) is not None and options.directed is None:
         kind_of, kinds = frame.iloc[:, typed].astype(str).factorize()

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
 
+from .._errors import GraphError
 from .edges import Attributes, Edges, flat, positions
 
 
@@ -19,7 +20,42 @@ def is_a(data: object, module: str, *classes: str) -> bool:
     return library is not None and any(isinstance(data, getattr(library, c)) for c in classes)
 
 
+def is_sparse(data: object) -> bool:
+    return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(data))
+
+
+def edge_payloads(payloads: Callable[[], Iterable[Any]]) -> Attributes:
+    """Values from what each edge holds: a mapping, or a bare number."""
+
+    def get(name: Any) -> list[Any]:
+        return [
+            p.get(name) if isinstance(p, Mapping) else p if name is True else None
+            for p in payloads()
+        ]
+
+    def names() -> Iterable[Any]:
+        held = (p for p in payloads() if p is not None)
+        return dict.fromkeys(
+            name for p in held for name in (p if isinstance(p, Mapping) else [True])
+        )
+
+    return Attributes(names, get)
+
+
 def from_networkx(graph: Any) -> Edges:
+    def payloads() -> Iterable[Any]:
+        """In the order of the edges below."""
+        now = dict(graph.adjacency())
+        own = [data for vertex in place for data in now.get(vertex, {}).values()]
+        if len(own) != len(kept):
+            raise GraphError("the edges have changed since the graph was converted")
+        listed = compress(own, kept.tolist())
+        return (
+            (data for twins in listed for data in twins.values())
+            if graph.is_multigraph()
+            else listed
+        )
+
     adjacency = dict(graph.adjacency())
     place = positions(graph)
     rows = [adjacency[vertex] for vertex in place]
@@ -32,15 +68,20 @@ def from_networkx(graph: Any) -> Edges:
         heads = table[np.fromiter(others, np.intp, len(tails))]
     else:
         heads = np.fromiter(map(place.__getitem__, others), np.uint32, len(tails))
-    ends = np.column_stack([tails, heads])
+    kept = tails != heads if graph.is_directed() else tails < heads
+    ends = np.column_stack([tails, heads])[kept]
+    if graph.is_multigraph():
+        counts = np.array([len(twins) for row in rows for twins in row.values()], dtype=np.intp)
+        ends = np.repeat(ends, counts[kept], axis=0)
     return Edges(
         tuple(place),
-        flat(ends if graph.is_directed() else ends[tails < heads]),
+        flat(ends),
         graph.is_directed(),
         attribute=Attributes(
             lambda: {name for _, own in graph.nodes(data=True) for name in own},
             lambda name: [graph.nodes[vertex].get(name) for vertex in place],
         ),
+        values=edge_payloads(payloads),
     )
 
 
@@ -54,6 +95,7 @@ def from_igraph(graph: Any) -> Edges:
         ends,
         graph.is_directed(),
         attribute=Attributes(graph.vs.attributes, attribute),
+        values=Attributes(graph.es.attributes, lambda name: graph.es[name]),
     )
     names = attribute("name")
     # Names that are missing or repeated cannot tell the vertices apart.
@@ -78,5 +120,9 @@ def from_rustworkx(graph: Any) -> Edges:
     ends = np.searchsorted(indices, np.array(graph.edge_list(), dtype=np.int64))
     directed = is_a(graph, "rustworkx", "PyDiGraph")
     return Edges(
-        tuple(indices.tolist()), flat(ends), directed, attribute=Attributes(names, attribute)
+        tuple(indices.tolist()),
+        flat(ends),
+        directed,
+        attribute=Attributes(names, attribute),
+        values=edge_payloads(graph.edges),
     )

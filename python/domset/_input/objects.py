@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -16,7 +16,7 @@ from .columns import POINTS
 from .doubts import warn
 from .edges import Edges, from_labels
 from .frames import from_frame
-from .libraries import from_igraph, from_networkx, from_rustworkx, is_a
+from .libraries import edge_payloads, from_igraph, from_networkx, from_rustworkx, is_a, is_sparse
 from .options import ReadOptions
 from .records import from_node_link, is_node_link
 
@@ -38,8 +38,8 @@ def from_object(data: Any, options: ReadOptions) -> Edges:
         return from_rustworkx(data)
     if is_a(data, "pandas", "Series"):
         return _from_series(data, options)
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
-        return from_sparse(data)
+    if is_sparse(data):
+        return from_sparse(data, options)
     # NetworkX's edge view is a mapping too, from edges to their attributes.
     if isinstance(data, Mapping) and not is_a(data, "networkx.classes.reportviews", "OutEdgeView"):
         return from_node_link(data) if is_node_link(data) else _from_neighbours(data.items())
@@ -62,18 +62,25 @@ def _are_fractions(values: list[Any]) -> bool:
 
 
 def _from_pairs(pairs: list[Any], options: ReadOptions) -> Edges:
+    values = None
     if not (set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}):
         rows = [list(pair) if _is_collection(pair) else [] for pair in pairs]
         square = all(len(row) == len(rows) != 2 for row in rows)
         if square and all(np.isscalar(x) and x in (0, 1) for x in chain.from_iterable(rows)):
             return from_array(np.array(rows), options)
+        if square and len(rows) != 3 and options.uses_values:
+            return from_array(np.array(rows), options)
+        if square and options.uses_values and all(isinstance(pair, list) for pair in pairs):
+            warn("these three lists were read as edges; if they are a matrix, give an array")
         for at, row in enumerate(rows):
-            if len(row) != 2 and not (len(row) == 3 and isinstance(row[2], Mapping)):
+            valued = len(row) == 3 and (options.uses_values or isinstance(row[2], Mapping))
+            if len(row) != 2 and not valued:
                 raise GraphError(
                     f"edge {at} is {pairs[at]!r:.60}, not a pair of vertices; give pairs alone, "
                     "a dict for lists of neighbours, or name two columns with columns="
                 )
         pairs = [row[:2] for row in rows]
+        values = edge_payloads(lambda: (row[2] if len(row) == 3 else None for row in rows))
     ends = list(chain.from_iterable(pairs))
     edges = from_labels(ends)
     if len(pairs) > 1 and _are_fractions(ends[:100]) and 2 * len(edges.labels) > 1.5 * len(ends):
@@ -82,7 +89,7 @@ def _from_pairs(pairs: list[Any], options: ReadOptions) -> Edges:
         return from_array(np.array(pairs), options)
     elif pairs and isinstance(pairs[0], list):
         check_lists_of_two(edges)
-    return edges
+    return edges if values is None else replace(edges, values=values)
 
 
 def _from_neighbours(rows: Iterable[tuple[Any, Any]]) -> Edges:
@@ -100,6 +107,9 @@ def _from_neighbours(rows: Iterable[tuple[Any, Any]]) -> Edges:
         and _are_fractions(list(edges.labels[len(rows) :][:100]))
     ):
         raise GraphError(f"the values look like {POINTS}")
+    if rows and all(isinstance(others, Mapping) for _, others in rows):
+        values = edge_payloads(lambda: (value for _, others in rows for value in others.values()))
+        return replace(edges, values=values)
     return edges
 
 

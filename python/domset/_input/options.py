@@ -18,3 +18,11 @@ class ReadOptions:
     comments: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    at_least: float | None = None
+    value: str | int | None = None
+    # Whether the edges' values will serve as lengths.
+    measured: bool = False
+
+    @property
+    def uses_values(self) -> bool:
+        return self.measured or self.at_least is not None

@@ -40,7 +40,10 @@ class Records:
         names = [own.get(label or "") for own in self.vertices.values()]
         named = label is not None and None not in names and len(set(names)) == len(names)
         attributes = Attributes.of(list(self.vertices.values()))
-        return Edges(tuple(names if named else place), ends, directed, attribute=attributes)
+        values = Attributes.of([own for *_, own in arcs])
+        return Edges(
+            tuple(names if named else place), ends, directed, attribute=attributes, values=values
+        )
 
 
 def _hashable(label: Any) -> Any:
@@ -83,5 +86,7 @@ def from_node_link(data: Mapping[str, Any]) -> Edges:
     elif unknown:
         raise GraphError(f"a link names {unknown[0]!r:.60}, which is not among the nodes")
     for tail, head, link in zip(ends[::2], ends[1::2], links, strict=True):
-        records.add_edge(tail, head, directed, link)
+        records.add_edge(
+            tail, head, directed, {k: v for k, v in link.items() if k not in (*sides, "id", "key")}
+        )
     return records.finish(directed)

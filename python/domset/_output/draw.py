@@ -13,10 +13,12 @@ import numpy as np
 from .._errors import GraphError
 from .._graph import Graph, as_graph
 from .._input.edges import Indices
+from .._places import Points
 from .._problem.keywords import VariantKeywords
-from .._problem.variant import Variant, to_variant
-from .._result import Result
-from .layout import layout
+from .._problem.variant import to_variant
+from .._problem.verify import to_chosen, with_reach_of
+from .._result import Answer, Centers, Coverage
+from .scene import Scene, to_scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,31 +35,12 @@ def check_drawable(graph: Graph) -> None:
     for module in ("matplotlib", "networkx", "scipy"):
         if importlib.util.find_spec(module) is None:
             raise ImportError(f"drawing needs {module}: install domset with its extra `plot`")
-    if graph.is_hypergraph:
-        raise GraphError("a hitting-set instance cannot be drawn")
-    if len(graph.nodes) > _MAX_VERTICES:
+    if graph.is_hypergraph and not isinstance(graph, Points):
         raise GraphError(
-            f"{len(graph.nodes)} vertices are too many to draw; the limit is {_MAX_VERTICES}"
+            "distances, sets and a hitting-set instance cannot be drawn: they have no places"
         )
-
-
-def _territories(
-    graph: Graph, chosen: Indices, distance: int
-) -> tuple[dict[int, int], list[tuple[int, int]]]:
-    """The nearest pick of each vertex within reach, and the edges by which it is reached."""
-    starts, heads = (array.tolist() for array in graph._core.reach())
-    rim: list[int] = chosen.tolist()
-    owner, links = {pick: pick for pick in rim}, []
-    for _ in range(min(distance, len(graph.nodes))):
-        reached = []
-        for vertex in rim:
-            for other in heads[starts[vertex] : starts[vertex + 1]]:
-                if other not in owner:
-                    owner[other] = owner[vertex]
-                    links.append((vertex, other))
-                    reached.append(other)
-        rim = reached
-    return owner, links
+    if (count := max(len(graph.nodes), len(graph.clients))) > _MAX_VERTICES:
+        raise GraphError(f"{count} vertices are too many to draw; the limit is {_MAX_VERTICES}")
 
 
 def _colours(owner: dict[int, int], ends: list[list[int]]) -> dict[int, str]:
@@ -75,33 +58,36 @@ def _colours(owner: dict[int, int], ends: list[list[int]]) -> dict[int, str]:
     return colours
 
 
+def _short(number: float) -> str:
+    return f"{min(number, sys.float_info.max):g}"
+
+
 def _title(result: Any, size: int) -> str:
     title = f"{size} {'vertex' if size == 1 else 'vertices'} picked"
-    if not isinstance(result, Result):
+    if not isinstance(result, Answer):
         return title
-    cost = "" if result.cost == size else f", cost {min(result.cost, sys.float_info.max):g}"
-    return (
-        title
-        + cost
-        + (
-            ", proved optimal"
-            if result.optimal
-            else f", lower bound {min(result.lower_bound, sys.float_info.max):g}"
-        )
-    )
+    title += "" if result.cost == size else f", cost {_short(result.cost)}"
+    if isinstance(result, Coverage):
+        title += f", covering {_short(result.covered)} of {_short(result.total)}"
+        bound = f"upper bound {_short(result.upper_bound)}"
+    else:
+        title += f", radius {_short(result.radius)}" if isinstance(result, Centers) else ""
+        bound = f"lower bound {_short(result.lower_bound)}"
+    return f"{title}, {'proved optimal' if result.optimal else bound}"
 
 
-def _paint(
-    ax: Axes, graph: Graph, chosen: Indices, variant: Variant, points: Any, labels: bool | None
-) -> None:
+def _paint(ax: Axes, scene: Scene, chosen: Indices, labels: bool | None) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.lines import Line2D
 
-    count = len(graph.nodes)
-    ends = graph._edges().ends.reshape(-1, 2)
-    owner, links = _territories(graph, chosen, variant.distance)
-    colours = _colours(owner, ends.tolist())
-    missed = graph._core.undominated(variant, chosen)
+    points, ends, owner, links, missed = (
+        scene.points,
+        scene.edges,
+        scene.owner,
+        scene.links,
+        scene.missed,
+    )
+    count, colours = len(points), _colours(owner, scene.beside)
     size = float(np.clip(5000 / max(count, 1), 2, 70))
     width = float(np.clip(size / 25, 0.5, 2))
 
@@ -110,7 +96,7 @@ def _paint(
     )
     tails, heads = np.array(links, dtype=np.intp).reshape(-1, 2).T
     link_colours = [colours[owner[tail]] for tail in tails.tolist()]
-    if graph.directed and links:
+    if scene.arrows and links:
         arrows = (points[heads] - points[tails]) * 0.93
         style: dict[str, Any] = {
             "angles": "xy",
@@ -143,7 +129,7 @@ def _paint(
     everyone = labels or (labels is None and count <= _MAX_ALL_LABELLED)
     few = labels is None and len(picks) <= _MAX_PICKS_LABELLED
     for vertex in range(count) if everyone else sorted(picks) if few else ():
-        text = "".join(c if c.isprintable() else " " for c in str(graph.nodes[vertex]))
+        text = "".join(c if c.isprintable() else " " for c in str(scene.labels[vertex]))
         ax.annotate(
             text if len(text) <= 24 else text[:23] + "…",
             tuple(points[vertex]),
@@ -179,7 +165,7 @@ def _paint(
 
 def draw(
     graph: Any,
-    result: Result | Iterable[Any],
+    result: Answer | Iterable[Any],
     *,
     nodes: Iterable[Any] | None = None,
     pos: Mapping[Any, Any] | None = None,
@@ -193,21 +179,20 @@ def draw(
     It needs the extra `plot`, and returns the Matplotlib axes.
 
     Args:
-        result: A `Result`, or any set of vertices. Undominated ones are crossed out.
-        pos: A point for each vertex. By default the attribute "pos", the labels if they are
-            pairs of numbers, or else a computed layout.
+        result: What a solver returned, or any set of vertices. Undominated ones are crossed out.
+        pos: A point for each vertex. By default the labels if they are pairs of numbers, the
+            attribute "pos", attributes such as x and y or lat and lon, or else a computed layout.
         ax: The axes to draw on; by default a new figure's.
         labels: Whether to write the labels; by default as many as stay legible.
         path: A file to save the figure to, of the type that its suffix names.
 
-    It takes the variant keywords of `solve`; a `Result` brings its own `distance`.
+    It takes the variant keywords of `solve`; a result brings its own `distance` and `length`.
     """
-    graph = as_graph(graph, nodes)
+    given = with_reach_of(result, variant)
+    graph = as_graph(graph, nodes, given)
     check_drawable(graph)
-    if isinstance(result, Result):
-        variant.setdefault("distance", result.stats.get("distance", 1))
-    chosen = graph._numbered(result.vertices if isinstance(result, Result) else result, "result")
-    points = layout(graph, pos)
+    chosen = to_chosen(graph, result)
+    scene = to_scene(graph, chosen, to_variant(graph, **given), pos)
     if ax is None:
         from matplotlib.figure import Figure
 
@@ -219,7 +204,7 @@ def draw(
         ax = (pyplot.figure if path is None else Figure)(
             figsize=(side, 0.8 * side), layout="constrained"
         ).add_subplot()
-    _paint(ax, graph, chosen, to_variant(graph, **variant), points, labels)
+    _paint(ax, scene, chosen, labels)
     ax.set_title(_title(result, len(chosen)), fontsize=11)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .._graph import Graph
+from .._input.names import globe_columns, plane_columns
+from .._input.values import as_floats
 
 # Kamada-Kawai looks best but is cubic; larger components keep their pivot MDS layout.
 _MAX_REFINED = 400
@@ -68,8 +70,44 @@ def _packed_layout(graph: Graph) -> NDArray[np.float64]:
     return points
 
 
+def projected(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Latitudes and longitudes as a map that is true to shape at their middle."""
+    latitudes, longitudes = degrees.T
+    if not len(degrees):
+        return degrees
+    # A map may span the date line.
+    middle = np.degrees(np.angle(np.exp(1j * np.radians(longitudes)).sum()))
+    east = (longitudes - middle + 180) % 360 - 180
+    return np.column_stack([east * np.cos(np.radians(latitudes.mean())), latitudes])
+
+
+def _from_attributes(graph: Graph) -> NDArray[np.float64] | None:
+    if graph._attribute is None:
+        return None
+    names = list(graph._attribute.names())
+    for axes, on_globe in (plane_columns(names), False), (globe_columns(names), True):
+        if axes is not None:
+            points = np.column_stack([as_floats(graph._attribute.get(names[at])) for at in axes])
+            if np.isfinite(points).all():
+                # Street networks keep degrees in x and y, all within a degree or two.
+                streets = (
+                    not on_globe
+                    and (np.abs(points) <= (180, 90)).all()
+                    and (np.abs(points) > 2).any()
+                    and np.ptp(points, axis=0).max() < 2
+                )
+                return (
+                    projected(points[:, ::-1])
+                    if streets
+                    else projected(points)
+                    if on_globe
+                    else points
+                )
+    return None
+
+
 def layout(graph: Graph, pos: Any) -> NDArray[np.float64]:
-    """`pos`, or else the attribute "pos", labels that are points, or a computed layout."""
+    """`pos`, or else labels or attributes that are points, or a computed layout."""
     if pos is not None:
         for label in graph.nodes:
             if label not in pos or not _is_point(pos[label]):
@@ -78,4 +116,5 @@ def layout(graph: Graph, pos: Any) -> NDArray[np.float64]:
     for points in (graph.nodes, graph._attribute.get("pos") if graph._attribute else [None]):
         if all(map(_is_point, points)):
             return np.array(points, dtype=float).reshape(-1, 2)
-    return _packed_layout(graph)
+    own = _from_attributes(graph)
+    return _packed_layout(graph) if own is None else own

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
-Kind = Literal["values", "number", "switch", "vertices"]
+Kind = Literal["values", "number", "name", "switch", "vertices"]
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,32 @@ class Keyword:
         return self.kind in ("values", "vertices")
 
 
+class _Unstated(int):
+    """The default distance, which only serves where edges are counted."""
+
+
+ONE_EDGE = _Unstated(1)
+
 # A checkpoint's digest follows this order within each kind.
 KEYWORDS = (
     Keyword(
         "weights", "values", None, "rows of a label and a weight; or a vertex attribute", "FILE"
     ),
-    Keyword("distance", "number", 1, "a vertex dominates within K edges", "K"),
+    Keyword(
+        "distance",
+        "number",
+        ONE_EDGE,
+        "the reach: in edges, or in the units of the lengths or places",
+        "D",
+    ),
+    Keyword(
+        "length",
+        "name",
+        None,
+        "measure paths by this edge attribute or column; alone, by the only one",
+        "NAME",
+    ),
+    Keyword("times", "number", 1, "each target is within reach of K picks", "K"),
     Keyword("total", "switch", False, "a vertex does not dominate itself"),
     Keyword("independent", "switch", False, "no two picked vertices are adjacent"),
     Keyword("connected", "switch", False, "the picked vertices are connected"),
@@ -45,13 +65,19 @@ class VariantKeywords(TypedDict, total=False):
     """The same, for type checkers."""
 
     weights: Any
-    distance: int
+    distance: float
+    length: str | int | bool | None
+    times: int
     total: bool
     independent: bool
     connected: bool
     targets: Iterable[Any] | None
     candidates: Iterable[Any] | None
     include: Iterable[Any] | None
+
+
+def is_unstated(value: Any) -> bool:
+    return isinstance(value, _Unstated)
 
 
 def named(kind: Kind) -> list[str]:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,16 +14,28 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import GraphError, Infeasible, NoSolutionFound
 from .._graph import Graph
+from .._input.doubts import warn
 from .._input.edges import Indices
-from .keywords import DEFAULTS, check_names, named
+from .._input.names import word
+from .keywords import DEFAULTS, check_names, is_unstated, named
 from .options import whole_number
 from .weights import Weights, to_weights
+
+_MAX_COUNT = 2**32 - 1
+_MOST_NAMED = 20
+
+# A reach of this many edges, where the edges have lengths, is more likely meant in those.
+_MANY_EDGES = 50
+_LENGTHS = ("length", "distance", "metres", "meters", "traveltime")
 
 
 @dataclass(frozen=True)
 class Variant:
     weights: Weights | None = None
-    distance: int = 1
+    distance: float = 1
+    length: Any = None
+    ruler: _core.Ruler | None = None
+    times: int = 1
     total: bool = False
     independent: bool = False
     connected: bool = False
@@ -32,19 +47,73 @@ class Variant:
     def costs(self) -> NDArray[np.uint64] | None:
         return None if self.weights is None else self.weights.costs
 
+    def reaching(self, distance: float) -> Variant:
+        return replace(
+            self, distance=int(min(distance, _MAX_COUNT)) if self.ruler is None else distance
+        )
+
+
+def _distance(graph: Graph, distance: Any, measured: bool) -> float:
+    if (type(distance) is int and distance == 1) or (is_unstated(distance) and not measured):
+        return 1
+    if is_unstated(distance):
+        raise ValueError("give the reach with distance= (--distance), in the input's own units")
+    if (
+        isinstance(distance, bool)
+        or not isinstance(distance, (Real, Decimal))
+        or not float(min(distance, 1)) >= 0
+    ):
+        raise ValueError(f"distance must be a number of 0 or more, not {distance!r}")
+    if measured:
+        return float(min(distance, 1e308))
+    if distance != math.inf and distance % 1:
+        raise ValueError(
+            f"distance must be a whole number where it counts edges, not {distance!r}; to measure "
+            "by their lengths, say length= (--length)"
+        )
+    values = graph._valued and graph._valued.values
+    if _MANY_EDGES <= float(min(distance, 1e308)) < 1e308 and values:
+        for name in [name for name in values.names() if word(name) in _LENGTHS][:1]:
+            warn(
+                f"distance={distance} counts edges; to measure it by their {name}, say "
+                f"length={name!r} (--length)"
+            )
+    return int(float(min(distance, _MAX_COUNT)))
+
+
+def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
+    if values["times"] > 1 and values["connected"]:
+        raise ValueError("times cannot be combined with connected")
+    for name in named("switch") if graph.is_hypergraph else ():
+        if values[name]:
+            raise GraphError(
+                f"{name} does not apply where sites and clients are apart, as in a hitting-set "
+                "instance"
+            )
+    if graph.is_hypergraph and values["ruler"] is None and values["distance"] != 1:
+        raise GraphError("distance does not apply to sets, or to a hitting-set instance")
+
 
 def to_variant(graph: Graph, **given: Any) -> Variant:
     check_names(given)
     values = DEFAULTS | given
-    values["distance"] = min(whole_number(values["distance"], "distance", least=1), 2**32 - 1)
+    values["length"] = None if values["length"] is False else values["length"]
+    if not isinstance(values["length"], (str, int, type(None))):
+        raise ValueError(
+            "length must name an edge attribute or column, or be True, not "
+            f"{values['length']!r:.60}"
+        )
+    values["ruler"] = graph._ruler(values["length"])
+    values["distance"] = _distance(graph, values["distance"], values["ruler"] is not None)
+    values["times"] = min(whole_number(values["times"], "times", least=1), _MAX_COUNT)
     values |= {name: bool(values[name]) for name in named("switch")}
-    unsuited = values["distance"] != 1 or any(values[name] for name in named("switch"))
-    if graph.is_hypergraph and (unsuited or values["targets"] is not None):
-        raise GraphError("a hitting-set instance takes only weights, candidates and include")
+    _check_mix(graph, values)
     for name in named("vertices"):
         if values[name] is not None:
-            values[name] = graph._numbered(values[name], name)
-    weights = values.pop("weights")
+            values[name] = (graph._clients if name == "targets" else graph)._numbered(
+                values[name], name
+            )
+    weights = graph._weights_or_own(values.pop("weights"))
     variant = Variant(**values)
     if weights is None:
         return variant
@@ -63,17 +132,37 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
     return replace(variant, weights=to_weights(graph, weights, pickable, any_solution))
 
 
+def some(labels: list[Any]) -> str:
+    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
+    return ", ".join(map(repr, labels[:_MOST_NAMED])) + more
+
+
+def _out_of_reach(graph: Graph, variant: Variant, labels: list[Any]) -> Infeasible:
+    other, first = "other " if variant.total else "", labels[0]
+    few = (
+        f"fewer than {variant.times} {other}vertices" if variant.times > 1 else f"no {other}vertex"
+    )
+    if not graph.is_hypergraph:
+        cause = f"vertex {first!r} cannot be dominated: {few} within its reach may be picked"
+    elif graph._client_facts is None:
+        cause = f"hyperedge {first} holds {few} that may be picked"
+    else:
+        few = f"fewer than {variant.times} sites" if variant.times > 1 else "no site"
+        cause = f"client {first!r} is within reach of {few} that may be picked"
+    rest = f"; {len(labels)} targets are out of reach: {some(labels)}" if len(labels) > 1 else ""
+    return Infeasible(cause + rest, first, labels)
+
+
 def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) -> Exception:
     """The exception for one of the core's refusals."""
     if reason == "stopped":
         return NoSolutionFound("the time limit came before any answer; allow more time")
-    if graph.is_hypergraph and vertices:
-        return Infeasible(f"hyperedge {vertices[0] + 1} holds no vertex that may be picked")
+    if reason == "undominatable":
+        return _out_of_reach(
+            graph, variant, graph._clients._named(np.array(vertices, dtype=np.uint32))
+        )
     labels = [graph.nodes[vertex] for vertex in vertices]
-    other = "other " if variant.total else ""
     messages = {
-        "undominatable": "vertex {0!r} cannot be dominated: "
-        f"no {other}vertex within its reach may be picked",
         "adjacent": "the included vertices {0!r} and {1!r} are adjacent, "
         "so no set with both is independent",
         "unconnectable": "no connected set will do: the largest connected group of vertices "

@@ -9,25 +9,28 @@ import numpy as np
 
 from .._graph import Graph, as_graph
 from .._input.edges import Indices
-from .._result import Result
+from .._result import Answer
 from .keywords import VariantKeywords
-from .variant import Variant, to_variant
+from .variant import Variant, some, to_variant
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_MOST_NAMED = 20
 
-
-def _chosen(graph: Graph, vertices: Iterable[Any] | Result) -> Indices:
+def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer) -> Indices:
     return graph._numbered(
-        vertices.vertices if isinstance(vertices, Result) else vertices, "vertices"
+        vertices.vertices if isinstance(vertices, Answer) else vertices, "vertices"
     )
 
 
+def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) -> dict[str, Any]:
+    """The keywords, with the distance and the length of a result where they give none."""
+    stats = vertices.stats if isinstance(vertices, Answer) else {}
+    return {name: stats[name] for name in ("distance", "length") if name in stats} | dict(variant)
+
+
 def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:
-    missed = graph._core.undominated(variant, chosen)
-    return list((missed + 1).tolist()) if graph.is_hypergraph else graph._named(missed)
+    return graph._clients._named(graph._core.undominated(variant, chosen))
 
 
 def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
@@ -35,27 +38,27 @@ def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
     nothing = np.empty(0, dtype=np.uint32)
     include = nothing if variant.include is None else variant.include
     allowed = chosen if variant.candidates is None else np.union1d(variant.candidates, include)
-    missed = "hyperedges not hit" if graph.is_hypergraph else "not dominated"
+    missed = (
+        "hyperedges not hit" if graph.is_hypergraph and not graph._client_facts else "not dominated"
+    )
+    missed += f" {variant.times} times" * (variant.times > 1)
     groups = {
         missed: _missed(graph, variant, chosen),
         "not among the candidates": graph._named(np.setdiff1d(chosen, allowed, assume_unique=True)),
         "must be included": graph._named(np.setdiff1d(include, chosen, assume_unique=True)),
     }
     if variant.independent or variant.connected:
-        adjacent, apart = (np.array(p or [], dtype=np.uint32) for p in graph._core.inspect(chosen))
+        adjacent, apart = (
+            np.array(p or [], dtype=np.uint32) for p in graph._core.inspect(variant, chosen)
+        )
         groups["adjacent, so not independent"] = graph._named(adjacent) * variant.independent
         groups["not connected to each other"] = graph._named(apart) * variant.connected
-    return [f"{fault}: {_some(labels)}" for fault, labels in groups.items() if labels]
-
-
-def _some(labels: list[Any]) -> str:
-    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
-    return ", ".join(map(repr, labels[:_MOST_NAMED])) + more
+    return [f"{fault}: {some(labels)}" for fault, labels in groups.items() if labels]
 
 
 def is_dominating(
     graph: Any,
-    vertices: Iterable[Any] | Result,
+    vertices: Iterable[Any] | Answer,
     *,
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
@@ -69,21 +72,21 @@ def is_dominating(
     >>> is_dominating(path, {0, 3}), is_dominating(path, {0, 3}, connected=True)
     (True, False)
     """
-    graph = as_graph(graph, nodes)
-    return not faults(graph, to_variant(graph, **variant), _chosen(graph, vertices))
+    graph = as_graph(graph, nodes, variant)
+    return not faults(graph, to_variant(graph, **variant), to_chosen(graph, vertices))
 
 
 def undominated(
     graph: Any,
-    vertices: Iterable[Any] | Result,
+    vertices: Iterable[Any] | Answer,
     *,
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> list[Any]:
-    """The targets that `vertices` leave undominated; for a hypergraph, hyperedges counted from 1.
+    """The targets that `vertices` leave undominated; unnamed hyperedges count from 1.
 
     >>> undominated([(0, 1), (1, 2), (2, 3)], {0})
     [2, 3]
     """
-    graph = as_graph(graph, nodes)
-    return _missed(graph, to_variant(graph, **variant), _chosen(graph, vertices))
+    graph = as_graph(graph, nodes, variant)
+    return _missed(graph, to_variant(graph, **variant), to_chosen(graph, vertices))

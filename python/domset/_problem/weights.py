@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from .._core import UNBOUNDED
 from .._errors import GraphError
 from .._graph import Graph
+from .._input.columns import is_number
 from .._input.doubts import warn
 from .._input.edges import Indices
 
@@ -40,7 +41,7 @@ def _plain(value: Fraction, integral: bool = False) -> float:
     return int(value) if integral or value >= 2**1024 - 2**970 else float(value)
 
 
-def _as_written(value: Any) -> Fraction:
+def as_written(value: Any) -> Fraction:
     return Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
 
 
@@ -69,7 +70,7 @@ class Weights:
         weights = [self.given[vertex] for vertex in chosen.tolist()]
         if self.rounded and max(weights, default=0) < 1e290:
             return math.fsum(weights)
-        return _plain(sum(map(_as_written, weights), Fraction()), self.integral)
+        return _plain(sum(map(as_written, weights), Fraction()), self.integral)
 
     def judge(self, chosen: Indices, lower: int) -> tuple[float, float, bool]:
         """The weight of `chosen`, the lower bound as a weight, and whether they meet."""
@@ -87,6 +88,11 @@ class Weights:
             )
 
 
+def _from_text(text: str) -> Any:
+    plain = is_number(text) and "," not in text and len(text) < 400
+    return text if not plain else int(text) if text.isdecimal() else float(text)
+
+
 def _values(graph: Graph, weights: Any) -> list[Any]:
     """One value for each vertex, None where there is none."""
     if isinstance(weights, str):
@@ -95,7 +101,9 @@ def _values(graph: Graph, weights: Any) -> list[Any]:
                 f"weights={weights!r} names a vertex attribute, but this input has no attributes; "
                 "give a mapping or an array"
             )
-        return graph._attribute.get(weights)
+        column = list(graph._attribute.get(weights))
+        # GraphML files often hold their numbers as text.
+        return [_from_text(value) if isinstance(value, str) else value for value in column]
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
         weights = weights.to_dict()
     if isinstance(weights, Mapping):
@@ -155,7 +163,7 @@ def _short_decimals(floats: NDArray[np.float64]) -> Weights | None:
 
 
 def _ratios(values: list[Any]) -> Weights | None:
-    ratios = [_as_written(value) for value in values]
+    ratios = [as_written(value) for value in values]
     common = math.lcm(*{ratio.denominator for ratio in ratios})
     return _exact([ratio.numerator * (common // ratio.denominator) for ratio in ratios], common)
 
@@ -199,10 +207,10 @@ def _scaled(values: list[Any], long_decimals: bool = True) -> Weights:
 def _capped(values: list[Any], weights: Weights, solver: Solver) -> Weights:
     """A vertex that outweighs a whole solution is in no optimum, and stays out of all at any weight
     above that. So such weights are lowered, and no longer set the grid."""
-    least = _as_written(min(value for value in values if value > 0))
+    least = as_written(min(value for value in values if value > 0))
     lowered, known = values, None
     while weights.rounded and (found := solver(weights.costs)) is not None:
-        total = max(sum((_as_written(values[v]) for v in found.tolist()), Fraction()), least)
+        total = max(sum((as_written(values[v]) for v in found.tolist()), Fraction()), least)
         # A power of ten adds no digit to the others.
         digits = math.log10(total.numerator) - math.log10(total.denominator)
         cap = Fraction(10) ** (math.floor(digits + 0.01) + 1)
@@ -214,14 +222,18 @@ def _capped(values: list[Any], weights: Weights, solver: Solver) -> Weights:
     return weights if known is None else replace(weights, given=values, known=known)
 
 
-def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solver) -> Weights:
-    """Only the `pickable` vertices, by default all, need a weight."""
+def weight_values(graph: Graph, given: Any, pickable: Indices | None) -> list[Any]:
+    """Only the `pickable` vertices, by default all, need a weight. The others get zero."""
     values = _values(graph, given)
     if pickable is not None:
         wanted, values = values, [0] * len(values)
         for vertex in pickable.tolist():
             values[vertex] = wanted[vertex]
-    values = _check(graph, values)
+    return _check(graph, values)
+
+
+def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solver) -> Weights:
+    values = weight_values(graph, given, pickable)
     integral = all(isinstance(value, Integral) for value in values)
     weights = _scaled(values)
     if weights.coarse or (weights.rounded and integral):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from types import TracebackType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,20 +16,29 @@ from .._graph import Graph
 from .._input.edges import Indices
 from .._problem.options import seconds, thread_count
 from .._problem.variant import Variant, explain, to_problem
-from .._result import Result, Status
+from .._result import Answer, Result, Status
 from .progress import Bar, Observer, Progress, to_listener
 
 PLAIN = Variant()
+CHECK_FAILED = "domset's answer failed its own check; please report this graph"
+
+_Answer = TypeVar("_Answer", bound=Answer)
 
 
 class Call:
     """A context whose time limit runs from its making."""
 
-    def __init__(self, time_limit: Any, threads: Any, progress: Progress) -> None:
+    def __init__(
+        self, time_limit: Any, threads: Any, progress: Progress, maximising: bool = False
+    ) -> None:
         self._started = time.perf_counter()
         self._time_limit = seconds(time_limit)
         self.threads = thread_count(threads)
         self._listener = to_listener(progress, self._time_limit)
+        if isinstance(self._listener, Bar):
+            self._listener.maximising = maximising
+        # From the core's bounds to those that the listener hears.
+        self.shown: Callable[[int, int], tuple[float, float]] | None = None
         self._on_best = progress.on_best if isinstance(progress, Observer) else None
         self._on_tick = progress.on_tick if isinstance(progress, Observer) else None
         self._bounds = (0, _core.UNBOUNDED)
@@ -75,16 +85,29 @@ class Call:
     def as_vertices(self, sets: Indices) -> Indices:
         return sets if self.vertices is None else self.vertices[sets]
 
+    def facts(self, graph: Graph) -> dict[str, Any]:
+        """The start of a result's statistics."""
+        facts = {
+            "nodes": len(graph.nodes),
+            "edges": graph.num_edges,
+            "distance": self.variant.distance,
+        }
+        length = {} if self.variant.length is None else {"length": self.variant.length}
+        return {"method": "auto", **facts, **length}
+
+    def _as_weights(self, lower: int, upper: int) -> tuple[float, float]:
+        weights = self.variant.weights
+        return (lower, upper) if weights is None else (weights.value(lower), weights.value(upper))
+
     def hear(self, reports: list[tuple[int, int]]) -> None:
         if self._on_tick is not None:
             self._on_tick()
-        weights = self.variant.weights
         for lower, upper in reports:
             bounds = max(lower, self._bounds[0]), min(upper, self._bounds[1])
             if bounds != self._bounds and bounds[1] < _core.UNBOUNDED:
                 self._bounds = bounds
                 if self._listener is not None:
-                    self._listener(*(bounds if weights is None else map(weights.value, bounds)))
+                    self._listener(*(self.shown or self._as_weights)(*bounds))
         if isinstance(self._listener, Bar):
             self._listener.refresh()
         if (
@@ -123,6 +146,12 @@ class Call:
         unproved: Status = "time_limit",
     ) -> Result:
         """Check `chosen` against the graph itself, and return it or raise it as interrupted."""
+        return self.deliver(partial(self._result, graph, chosen, lower, stats), unproved)
+
+    def deliver(
+        self, result: Callable[[Status], _Answer], unproved: Status = "time_limit"
+    ) -> _Answer:
+        """`result` makes the answer, given its status should it have no proof."""
         try:
             self.raise_error()
             try:
@@ -130,13 +159,15 @@ class Call:
             except Exception as error:
                 self.error = error
                 raise
-            return self._result(graph, chosen, lower, stats, unproved)
+            return result(
+                "feasible" if unproved == "time_limit" and self.remaining() > 0 else unproved
+            )
         except KeyboardInterrupt:
-            raise Interrupted(self._result(graph, chosen, lower, stats, "interrupted")) from None
+            raise Interrupted(result("interrupted")) from None
         except Exception as error:
             # Whatever stopped the search, the set that it had is not lost.
             if error is self.error:
-                vars(error)["result"] = self._result(graph, chosen, lower, stats, "interrupted")
+                vars(error)["result"] = result("interrupted")
             raise
 
     def _result(
@@ -144,13 +175,11 @@ class Call:
     ) -> Result:
         vertices = frozenset(graph._named(chosen))
         if len(graph._core.undominated(self.variant, chosen)) or len(vertices) != len(chosen):
-            raise RuntimeError("domset's answer failed its own check; please report this graph")
+            raise RuntimeError(CHECK_FAILED)
         cost: float = len(chosen)
         bound: float = lower
         optimal = lower == cost
         if self.variant.weights is not None:
             cost, bound, optimal = self.variant.weights.judge(chosen, lower)
-        if unproved == "time_limit" and self.remaining() > 0:
-            unproved = "feasible"
         status = "optimal" if optimal else unproved
         return Result(vertices, len(chosen), cost, bound, optimal, status, self.elapsed(), stats)

@@ -164,9 +164,9 @@ def _solve_remotely(
         revoke(lease)
 
 
-def _to_item(data: Any) -> Item:
+def _to_item(variant: VariantKeywords, data: Any) -> Item:
     try:
-        return data if isinstance(data, bytes) else as_graph(data)
+        return data if isinstance(data, bytes) else as_graph(data, None, variant)
     except GraphError as error:
         return error
 
@@ -222,8 +222,11 @@ def solve_many(
     if isinstance(graphs, (str, os.PathLike)):
         from .._input.files import read_each
 
-        items = (g if isinstance(g, bytes) else Graph(g) for g in read_each(graphs, ReadOptions()))
+        items = (
+            g if isinstance(g, bytes) else Graph(g)
+            for g in read_each(graphs, ReadOptions(measured="length" in variant))
+        )
     else:
-        items = map(_to_item, graphs)
+        items = map(partial(_to_item, variant), graphs)
     chunks = solve_chunks(items, job, executor)
     return (to_result(outcome) for _, outcomes in chunks for outcome in outcomes)

@@ -26,6 +26,8 @@ class _Sets(Iterator[frozenset[Any]]):
     """Not a generator, which an interrupt would end for good."""
 
     def __init__(self, graph: Graph, variant: Variant, minimum: bool, threads: int) -> None:
+        if variant.times > 1 and not minimum:
+            raise ValueError("times cannot be combined with minimal_sets; use minimum_sets")
         if minimum and variant.weights is not None:
             variant.weights.warn_of_ties()
         problem = to_problem(graph, variant, _core.Run(None, 1, None))
@@ -66,7 +68,7 @@ def minimum_sets(
     >>> sorted(map(sorted, minimum_sets([(0, 1), (1, 2), (2, 3)])))
     [[0, 2], [0, 3], [1, 2], [1, 3]]
     """
-    graph = as_graph(graph, nodes)
+    graph = as_graph(graph, nodes, variant)
     return _Sets(graph, to_variant(graph, **variant), True, thread_count(threads))
 
 
@@ -81,7 +83,7 @@ def minimal_sets(
     >>> sorted(map(sorted, minimal_sets([(0, 1), (1, 2)])))
     [[0, 2], [1]]
     """
-    graph = as_graph(graph, nodes)
+    graph = as_graph(graph, nodes, variant)
     return _Sets(graph, to_variant(graph, **variant), False, 1)
 
 
@@ -105,7 +107,7 @@ def roles(
     {0: 'never', 1: 'always', 2: 'never', 3: 'sometimes', 4: 'sometimes'}
     """
     with Call(time_limit, threads, False) as call:
-        graph = as_graph(graph, nodes)
+        graph = as_graph(graph, nodes, variant)
         call.variant = to_variant(graph, **variant)
         if call.variant.weights is not None:
             call.variant.weights.warn_of_ties()

@@ -36,12 +36,13 @@ class Bar:
     def __init__(self, time_limit: float | None, delay: float) -> None:
         self._started = time.perf_counter()
         self._time_limit, self._delay = time_limit, delay
-        self._text = "starting"
+        self._text, self.maximising = "starting", False
         self._bar: Any = None
 
     def __call__(self, lower: float, upper: float) -> None:
         gap = (upper - lower) / upper if upper else 0.0
-        self._text = f"best {_number(upper)}, lower bound {_number(lower)}, gap {gap:.3%}"
+        best, side, bound = (lower, "upper", upper) if self.maximising else (upper, "lower", lower)
+        self._text = f"best {_number(best)}, {side} bound {_number(bound)}, gap {gap:.3%}"
 
     def refresh(self) -> None:
         elapsed = time.perf_counter() - self._started

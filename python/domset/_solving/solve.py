@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._graph import as_graph
-from .._problem.keywords import DEFAULTS
+from .._problem.keywords import DEFAULTS, ONE_EDGE
 from .._problem.options import seed_bits
 from .._problem.variant import to_variant
-from .._result import Result
+from .._result import Answer, Result
 from .call import Call
 from .progress import Progress
 
@@ -22,12 +22,14 @@ def solve(
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
-    initial: Iterable[Any] | Result | None = None,
+    initial: Iterable[Any] | Answer | None = None,
     progress: Progress = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     weights: Any = None,
-    distance: int = 1,
+    distance: float = ONE_EDGE,
+    length: str | int | bool | None = None,
+    times: int = 1,
     total: bool = False,
     independent: bool = False,
     connected: bool = False,
@@ -42,7 +44,7 @@ def solve(
     Args:
         graph: Pairs of vertices, an edge or adjacency array, a SciPy sparse matrix, a dict of
             neighbours, a pandas frame, a NetworkX, igraph or rustworkx graph, a `Graph`, a path
-            or an open file.
+            or an open file; or `Points` or `Distances`.
         nodes: Further vertices, that no edge names.
         time_limit: Seconds for the whole call. Without it, the call runs until it has a proof.
         threads: By default, all cores. One thread and one `seed` always give the same set.
@@ -53,7 +55,11 @@ def solve(
         executor: A `concurrent.futures.Executor` or a Dask `Client` to share the work with.
         checkpoint: A file that keeps the state of the proof, so that a new call goes on from it.
         weights: Costs to minimise: a mapping, an array, or the name of a vertex attribute.
-        distance: A vertex dominates those within this many edges.
+        distance: A vertex dominates those within this many edges; with `length`, `Points` or
+            `Distances`, within this distance in their units.
+        length: The edge attribute or column that measures paths, or True for a matrix's entries
+            or a third column.
+        times: Each target must be within reach of this many picks. A pick counts for itself.
         total: A vertex does not dominate itself.
         independent: No two picked vertices may be adjacent.
         connected: The picked vertices must induce a connected subgraph.
@@ -73,19 +79,14 @@ def solve(
     """
     arguments = locals()
     with Call(time_limit, threads, progress) as call:
-        graph = as_graph(graph, nodes)
+        graph = as_graph(graph, nodes, arguments)
         call.variant = to_variant(graph, **{name: arguments[name] for name in DEFAULTS})
-        if isinstance(initial, Result):
+        if isinstance(initial, Answer):
             initial = initial.vertices
         start = None if initial is None else graph._numbered(initial, "initial")
         if start is None and call.variant.weights is not None:
             start = call.variant.weights.known
-        stats: dict[str, Any] = {
-            "method": "auto",
-            "nodes": len(graph.nodes),
-            "edges": graph.num_edges,
-            "distance": call.variant.distance,
-        }
+        stats = call.facts(graph)
         if executor is not None or checkpoint is not None:
             from .parallel.driver import solve_in_tasks
 

@@ -1,12 +1,15 @@
 //! The graph, and the options of a variant.
 
+use domset_core::Control;
 use domset_core::graph::{self, Kind, components};
 use domset_core::variants::Variant;
-use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::run::{Indices, require_memory};
+use crate::places::Ruler;
+use crate::problem::raised;
+use crate::run::{Indices, Run, require_memory};
 
 /// Keeps every offset in the core within 32 bits.
 const MAX_ENTRIES: usize = 1 << 31;
@@ -23,11 +26,13 @@ pub fn indices(array: &PyReadonlyArray1<'_, u32>, below: usize) -> PyResult<Vec<
     }
 }
 
-/// The attributes of `domset._variant.Variant` that the core needs.
+/// The attributes of the Python `Variant` that the core needs.
 #[derive(FromPyObject)]
 pub struct Options<'py> {
     costs: Option<PyReadonlyArray1<'py, u64>>,
-    distance: u32,
+    ruler: Option<Bound<'py, Ruler>>,
+    distance: f64,
+    times: u32,
     total: bool,
     independent: bool,
     connected: bool,
@@ -40,13 +45,20 @@ impl Options<'_> {
     pub fn variant(&self, graph: &graph::Graph) -> PyResult<Variant> {
         let list =
             |array: &Option<_>| array.as_ref().map(|array| indices(array, graph.vertices())).transpose();
+        let ruler = self.ruler.as_ref().map(|ruler| ruler.get().0.clone());
+        if ruler.as_ref().is_some_and(|ruler| ruler.shape() != (graph.vertices(), graph.targets)) {
+            return Err(PyValueError::new_err("the ruler is for another graph"));
+        }
         Ok(Variant {
+            ruler,
+            times: self.times,
+            threads: 1,
             weights: self.costs.as_ref().map(|costs| costs.as_array().to_vec()),
             distance: self.distance,
             total: self.total,
             independent: self.independent,
             connected: self.connected,
-            targets: list(&self.targets)?,
+            targets: self.targets.as_ref().map(|array| indices(array, graph.targets)).transpose()?,
             candidates: list(&self.candidates)?,
             include: list(&self.include)?.unwrap_or_default(),
         })
@@ -103,10 +115,29 @@ impl Graph {
         Ok(py.detach(|| variant.undominated(&self.0, &chosen)).into_pyarray(py))
     }
 
+    /// For each target, its nearest pick within reach or 2^32 - 1, and the distance. `None` if stopped.
+    fn serve<'py>(
+        &self,
+        py: Python<'py>,
+        options: Options<'_>,
+        chosen: PyReadonlyArray1<'_, u32>,
+        run: &Run,
+    ) -> PyResult<Option<(Indices<'py>, Bound<'py, PyArray1<f64>>)>> {
+        let (variant, chosen) = (options.variant(&self.0)?, indices(&chosen, self.0.vertices())?);
+        require_memory(32 * self.0.targets + 12 * self.0.reach.items().len(), "assigning the targets")?;
+        let service = py.detach(|| variant.serve(&self.0, &chosen, &run.control));
+        Ok(service.map(|service| (service.picks.into_pyarray(py), service.distances.into_pyarray(py))))
+    }
+
     /// Among ascending `chosen`: two that are adjacent, and two that no chosen path joins.
-    fn inspect(&self, chosen: PyReadonlyArray1<'_, u32>) -> PyResult<[Option<[u32; 2]>; 2]> {
+    fn inspect(
+        &self,
+        options: Options<'_>,
+        chosen: PyReadonlyArray1<'_, u32>,
+    ) -> PyResult<[Option<[u32; 2]>; 2]> {
         let chosen = indices(&chosen, self.0.vertices())?;
-        let links = self.0.links(&chosen);
+        let joined = options.variant(&self.0)?.joined(&self.0, &Control::default()).map_err(raised)?;
+        let links = joined.as_ref().unwrap_or(&self.0).links(&chosen);
         let pieces = components(&links, |_| true);
         let pairs = [links.pairs().next(), (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]))];
         Ok(pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]])))

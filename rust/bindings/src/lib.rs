@@ -4,6 +4,7 @@ mod batch;
 mod graph;
 mod kernel;
 mod paper;
+mod places;
 mod problem;
 mod run;
 mod text;
@@ -22,6 +23,7 @@ mod _core {
         graph::Graph,
         kernel::{Component, Kernel},
         paper::{bds, dbs, greedy_start, instruction_set, shapes},
+        places::{Coverage, Ruler, centers},
         problem::{Problem, Refused, Solutions},
         run::Run,
         text::{Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use domset_core::optima::{self, MinimumSets, Unanswered};
 use domset_core::solve::{Outcome, Settings};
-use domset_core::variants::{self, Refusal};
+use domset_core::variants::{self, Refusal, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use parking_lot::Mutex;
 use pyo3::exceptions::{PyException, PyValueError};
@@ -30,6 +30,20 @@ fn refused(reason: &'static str, vertices: &[u32]) -> PyErr {
 
 fn unanswered(why: Unanswered) -> PyErr {
     refused(if why == Unanswered::Infeasible { "infeasible" } else { "stopped" }, &[])
+}
+
+pub fn raised(refusal: Refusal) -> PyErr {
+    match refusal {
+        Refusal::OutOfMemory(bytes) => out_of_memory(bytes, "listing who is within reach"),
+        Refusal::Undominatable(targets) => refused("undominatable", &targets),
+        Refusal::AdjacentIncludes(a, b) => refused("adjacent", &[a, b]),
+        Refusal::Unconnectable(vertex) => refused("unconnectable", &[vertex]),
+        Refusal::NoSingleVertex => refused("no_single_vertex", &[]),
+        Refusal::Stopped => unanswered(Unanswered::Stopped),
+        Refusal::TooManyPairs => PyValueError::new_err(
+            "at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets",
+        ),
+    }
 }
 
 /// The best sets, the lower bound and the statistics.
@@ -66,20 +80,10 @@ impl Problem {
 impl Problem {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, run: &Run) -> PyResult<Self> {
-        let variant = options.variant(&graph.0)?;
-        match py.detach(|| variant.translate(&graph.0, &run.control)) {
-            Ok(problem) => require_memory(problem.bytes_to_solve(), "solving this problem")
-                .map(|()| Self(Arc::new(problem))),
-            Err(Refusal::OutOfMemory(bytes)) => Err(out_of_memory(bytes, "listing who is within reach")),
-            Err(Refusal::Undominatable(vertex)) => Err(refused("undominatable", &[vertex])),
-            Err(Refusal::AdjacentIncludes(a, b)) => Err(refused("adjacent", &[a, b])),
-            Err(Refusal::Unconnectable(vertex)) => Err(refused("unconnectable", &[vertex])),
-            Err(Refusal::NoSingleVertex) => Err(refused("no_single_vertex", &[])),
-            Err(Refusal::Stopped) => Err(unanswered(Unanswered::Stopped)),
-            Err(Refusal::TooManyPairs) => Err(PyValueError::new_err(
-                "at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets",
-            )),
-        }
+        let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
+        let problem = py.detach(|| variant.translate(&graph.0, &run.control)).map_err(raised)?;
+        require_memory(problem.bytes_to_solve(), "solving this problem")?;
+        Ok(Self(Arc::new(problem)))
     }
 
     fn vertices<'py>(&self, py: Python<'py>) -> Indices<'py> {

@@ -26,21 +26,37 @@ pub struct Cover {
     pub costs: Vec<Cost>,
     /// For each set, the other sets that may not be chosen with it. Symmetric.
     pub conflicts: Option<Csr>,
+    /// How many chosen sets must hold each element, where that is not one for all.
+    pub needs: Option<Vec<u32>>,
+    /// It does not come with `needs` or `conflicts`.
+    pub budget: Option<Budget>,
+}
+
+/// The shares of the chosen sets must add up to `limit` or less. All of them sum to less than [`UNBOUNDED`].
+#[derive(Clone, Debug)]
+pub struct Budget {
+    pub shares: Vec<Cost>,
+    pub limit: Cost,
 }
 
 impl Cover {
+    fn plain(members: Arc<Csr>, owners: Arc<Csr>, costs: Vec<Cost>) -> Self {
+        Self { members, owners, costs, conflicts: None, needs: None, budget: None }
+    }
+
     pub fn from_members(members: Csr, elements: usize, costs: Vec<Cost>) -> Self {
-        Self { owners: members.transposed(elements).into(), members: members.into(), costs, conflicts: None }
+        let owners = members.transposed(elements);
+        Self::plain(members.into(), owners.into(), costs)
     }
 
     /// The rows of `owners` are sorted.
     pub fn from_sorted_owners(owners: Csr, costs: Vec<Cost>) -> Self {
-        Self { members: owners.transposed(costs.len()).into(), owners: owners.into(), costs, conflicts: None }
+        Self::plain(owners.transposed(costs.len()).into(), owners.into(), costs)
     }
 
     /// Where sets and elements are both the vertices of an undirected graph, one table serves twice.
     pub fn symmetric(closed: &Arc<Csr>, costs: Vec<Cost>) -> Self {
-        Self { members: closed.clone(), owners: closed.clone(), costs, conflicts: None }
+        Self::plain(closed.clone(), closed.clone(), costs)
     }
 
     /// The rows of `owners` need not be sorted.
@@ -51,6 +67,62 @@ impl Cover {
     pub fn with_conflicts(mut self, conflicts: Option<Csr>) -> Self {
         self.conflicts = conflicts.filter(|rivals| !rivals.items().is_empty());
         self
+    }
+
+    pub fn with_needs(mut self, needs: Option<Vec<u32>>) -> Self {
+        self.needs = needs.filter(|needs| needs.iter().any(|&need| need != 1));
+        self
+    }
+
+    pub fn with_budget(mut self, budget: Option<Budget>) -> Self {
+        self.budget = budget.filter(|budget| budget.shares.iter().sum::<Cost>() > budget.limit);
+        self
+    }
+
+    /// What is left once other sets have `met` so much of each element's need, which is not all of it,
+    /// and `used` so much of the budget.
+    pub fn after(mut self, met: impl Iterator<Item = u32>, used: Cost) -> Self {
+        let budget = self.budget.take().map(|budget| Budget { limit: budget.limit - used, ..budget });
+        let needs =
+            self.needs.take().map(|needs| needs.into_iter().zip(met).map(|(need, met)| need - met).collect());
+        self.with_needs(needs).with_budget(budget)
+    }
+
+    /// Whether one set is enough for each element, and there is no budget. Most engines need that.
+    pub fn is_plain(&self) -> bool {
+        self.needs.is_none() && self.budget.is_none()
+    }
+
+    #[inline]
+    pub fn need(&self, element: ElementId) -> u32 {
+        self.needs.as_ref().map_or(1, |needs| needs[element as usize])
+    }
+
+    pub fn has_enough_owners(&self) -> bool {
+        self.owners.rows().zip(0..).all(|(owners, element)| owners.len() >= self.need(element) as usize)
+    }
+
+    /// What `set` takes of the budget.
+    #[inline]
+    pub fn share(&self, set: SetId) -> Cost {
+        self.budget.as_ref().map_or(0, |budget| budget.shares[set as usize])
+    }
+
+    pub fn share_of(&self, sets: &[SetId]) -> Cost {
+        sets.iter().map(|&set| self.share(set)).sum()
+    }
+
+    pub fn affords(&self, sets: &[SetId]) -> bool {
+        self.budget.as_ref().is_none_or(|budget| self.share_of(sets) <= budget.limit)
+    }
+
+    /// What each element costs to cover without the budget; more than all sets if it cannot be.
+    pub fn penalties(&self) -> Vec<f64> {
+        let forbidding = self.costs.iter().sum::<Cost>() + 1;
+        let least = |owners: &[SetId]| {
+            owners.iter().filter(|&&set| self.share(set) == 0).map(|&set| self.cost(set)).min()
+        };
+        self.owners.rows().map(|owners| least(owners).unwrap_or(forbidding) as f64).collect()
     }
 
     pub fn sets(&self) -> usize {
@@ -109,7 +181,8 @@ impl Cover {
     pub fn is_solution(&self, sets: &[SetId]) -> bool {
         let chosen = self.flags(sets);
         let clash = |&set: &SetId| self.rivals(set).iter().any(|&rival| chosen[rival as usize]);
-        !self.coverage(sets).contains(&0) && !sets.iter().any(clash)
+        let is_met = |(count, element): (u32, ElementId)| count >= self.need(element);
+        self.coverage(sets).into_iter().zip(0..).all(is_met) && !sets.iter().any(clash) && self.affords(sets)
     }
 
     /// The problem on ascending `sets` and the given `elements`, renumbered in those orders.
@@ -120,7 +193,11 @@ impl Cover {
         let conflicts = (self.conflicts.as_ref())
             .map(|rivals| sets.iter().map(|&set| rivals[set].iter().filter_map(kept)).collect());
         let costs = sets.iter().map(|&set| self.cost(set)).collect();
-        Self::from_sorted_owners(owners, costs).with_conflicts(conflicts)
+        let needs = self.needs.as_ref().map(|_| elements.iter().map(|&element| self.need(element)).collect());
+        let shares = || sets.iter().map(|&set| self.share(set)).collect();
+        // It stays even where it does not bind, as the caller may yet lower it.
+        let budget = self.budget.as_ref().map(|budget| Budget { shares: shares(), limit: budget.limit });
+        Self { budget, ..Self::from_sorted_owners(owners, costs).with_conflicts(conflicts).with_needs(needs) }
     }
 
     /// Splits into independent problems, each with the sets that it renumbers.
@@ -142,6 +219,9 @@ impl Cover {
             owners[1..].iter().for_each(|&set| join(owners[0], set));
         }
         self.conflict_pairs().for_each(|(a, b)| join(a, b));
+        if self.budget.is_some() {
+            self.members.ids().for_each(|set| join(0, set));
+        }
         // Every set comes after its leader, so components are numbered by their first sets.
         let (mut label, mut count) = (leaders, 0);
         for set in 0..label.len() {

@@ -26,6 +26,7 @@ pub mod memory;
 pub mod optima;
 pub mod paper;
 pub mod reduce;
+pub mod ruler;
 mod sat;
 pub mod search;
 pub mod solve;
@@ -34,6 +35,6 @@ pub mod tiny;
 pub mod variants;
 
 pub use control::{Control, Snapshot, Watcher};
-pub use cover::{Cost, Cover, ElementId, SetId, UNBOUNDED, flagged};
+pub use cover::{Budget, Cost, Cover, ElementId, SetId, UNBOUNDED, flagged};
 pub use csr::Csr;
 pub use engines::EngineKind;

@@ -23,6 +23,7 @@ from . import (
     node_link,
     numbered,
     pajek,
+    sheets,
     table,
 )
 from .detect import FORMATS, detect, is_graph6
@@ -37,6 +38,8 @@ _READERS = {
     **dict.fromkeys(["edgelist", "csv", "tsv", "xlsx"], table.read_table),
     **dict.fromkeys(["graph6", "sparse6", "digraph6"], graph6.read_one),
     "hgr": numbered.read_hitting_set,
+    "sets": sheets.read_sets,
+    "orlib": sheets.read_orlib,
     "metis": numbered.read_metis,
     "mtx": market.read_matrix_market,
     "matrix": matrix.read_matrix,

@@ -9,17 +9,19 @@ from ..doubts import warn
 from .arrows import has_arrows
 from .document import Document, suffix_of
 from .lists import COLON_ROWS
+from .sheets import is_orlib
 from .unread import refuse_by_content, refuse_by_name
 
 FORMATS = (
     *("pace", "hgr", "dimacs", "edgelist", "csv", "tsv", "xlsx", "matrix", "metis", "mtx"),
     *("adjlist", "sif", "arrows", "graph6", "sparse6", "digraph6"),
-    *("graphml", "gexf", "gml", "pajek", "dot", "json"),
+    *("graphml", "gexf", "gml", "pajek", "dot", "json", "sets", "orlib"),
 )
 _TABLES = ("csv", "tsv", "edgelist", "xlsx")
 _SIXES = ("graph6", "sparse6", "digraph6")
 
 _SUFFIXES = {name: name for name in FORMATS} | {
+    "scp": "orlib",
     **dict.fromkeys(["edges", "el", "snap", "konect", "ncol"], "edgelist"),
     **dict.fromkeys(["col", "clq"], "dimacs"),
     **dict.fromkeys(["adjacency", "adjmat", "mat"], "matrix"),
@@ -109,6 +111,8 @@ def detect(document: Document) -> str:
     if found is None and options.columns is None and options.delimiter is None:
         if re.search(COLON_ROWS, head):
             found = "adjlist"
+        elif by_name is None and is_orlib(document):
+            found = "orlib"
         elif has_arrows(document):
             found = "arrows"
         elif is_graph6(head, ".csv" if stated else document.name, None):

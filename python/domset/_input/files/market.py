@@ -92,7 +92,7 @@ def read_matrix_market(document: Document) -> Edges:
         heads, tails = (
             np.divmod(np.arange(count**2), count) if general else np.triu_indices(count, skew)
         )
-        values = rows.columns(parts)
+        values, valued = rows.columns(parts), True
     else:
         if (sized := _sized(document, bannered)) is None:
             return read_table(document)
@@ -105,7 +105,16 @@ def read_matrix_market(document: Document) -> Edges:
         )
         table = rows.columns(2 + parts * valued)
         tails, heads = vertex_numbers(table[:, :2], rows.lines, count).T.astype(np.int64)
+        if (
+            not valued
+            and len(rows.lengths)
+            and (rows.lengths == 3).all()
+            and document.options.uses_values
+        ):
+            table, valued = rows.columns(3), True
         values = table[:, 2:] if valued else np.ones((len(table), 1))
     entries = values[:, 0] if values.shape[1] == 1 else np.abs(values).sum(axis=1)
-    edges = from_entries(range(1, count + 1), tails, heads, entries, mirrored=not general)
-    return replace(edges, origin="")
+    edges = from_entries(
+        range(1, count + 1), tails, heads, entries, document.options, mirrored=not general
+    )
+    return replace(edges, origin="", values=edges.values if valued else None)

@@ -133,4 +133,4 @@ def read_matrix(document: Document) -> Edges:
             values[cell] = float(cell.replace(",", "."))
         matrix.append(np.fromiter(map(values.__getitem__, cells), dtype=float, count=count))
     labels: Sequence[Any] = range(count) if names is None else typed(names)
-    return from_adjacency(labels, np.array(matrix).reshape(count, count))
+    return from_adjacency(labels, np.array(matrix).reshape(count, count), document.options)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._core import TextError, scan_numbers
 from ..doubts import warn
-from ..edges import Attributes, Edges, Indices, flat, from_arcs
+from ..edges import Attributes, Edges, Indices, flat, from_arcs, unnamed
 from .document import Document
 
 _PROBLEM_LINE = re.compile(rb"^[ \t]*p[ \t].*", re.MULTILINE | re.IGNORECASE)
@@ -121,7 +121,12 @@ def read_pace(document: Document) -> Edges:
         )
     else:
         rows.require_count(declared, "edges", document)
-    return from_arcs(edges.labels, ends[:, 0], ends[:, 1]) if arcs else edges
+    if arcs:
+        edges = replace(from_arcs(edges.labels, ends[:, 0], ends[:, 1]), one_way=True)
+    if len(rows.values) == 2 * found:
+        return edges
+    last = rows.values[np.cumsum(rows.lengths, dtype=np.int64) - 1]
+    return replace(edges, values=unnamed(np.where(rows.lengths == 3, last, np.nan)))
 
 
 def read_hitting_set(document: Document) -> Edges:
@@ -192,4 +197,5 @@ def read_metis(document: Document) -> Edges:
         flat(np.column_stack([tails, heads])),
         directed=False,
         attribute=Attributes.of_columns({"weight": own}, count),
+        values=unnamed(rows.values[np.flatnonzero(is_neighbour) + 1]) if stride == 2 else None,
     )

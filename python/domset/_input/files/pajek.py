@@ -55,16 +55,17 @@ def read_pajek(document: Document) -> Edges:
             name.startswith("arcs" if side else ("arcs", "matrix")) and _data(lines[1:])
             for name, lines in sections
         )
-        graph = networkx.DiGraph(graph) if directed else networkx.Graph(graph)
+        graph = networkx.MultiDiGraph(graph) if directed else networkx.MultiGraph(graph)
         for name, lines in sections:
-            for tail, head in _pairs(name, _data(lines[1:]), count, side):
+            for tail, head, value in _pairs(name, _data(lines[1:]), count, side):
                 if tail not in label or head not in label:
                     raise GraphError(
                         f"the edge {tail} {head} is out of range: the vertices are 1 to {count}"
                     )
-                graph.add_edge(label[tail], label[head])
+                own = {} if value is None else {"weight": value}
+                graph.add_edge(label[tail], label[head], **own)
                 if name.startswith("edges") or (side and name == "matrix"):
-                    graph.add_edge(label[head], label[tail])
+                    graph.add_edge(label[head], label[tail], **own)
         return graph
 
     return through_networkx(document, "Pajek", parse)
@@ -74,18 +75,22 @@ def _data(lines: list[str]) -> list[str]:
     return [line.strip() for line in lines if line.strip() and not line.lstrip().startswith("%")]
 
 
-def _pairs(section: str, lines: list[str], count: int, side: int) -> list[tuple[int, int]]:
+def _pairs(
+    section: str, lines: list[str], count: int, side: int
+) -> list[tuple[int, int, str | None]]:
     rows = [line.split() for line in lines]
     if section in ("edges", "arcs"):
-        return [(int(row[0]), int(row[1])) for row in rows]
+        return [(int(row[0]), int(row[1]), row[2] if len(row) > 2 else None) for row in rows]
     if section in ("edgeslist", "arcslist"):
-        return [(int(row[0]), int(head)) for row in rows for head in row[1:]]
+        return [(int(row[0]), int(head), None) for row in rows for head in row[1:]]
     if section == "matrix":
         height, width = side or count, count - side
         cells = [cell for row in rows for cell in row]
         if len(cells) != height * width:
             raise GraphError(f"the matrix must have {height} x {width} entries, not {len(cells)}")
-        return [(at // width + 1, side + at % width + 1) for at, x in enumerate(cells) if float(x)]
+        return [
+            (at // width + 1, side + at % width + 1, x) for at, x in enumerate(cells) if float(x)
+        ]
     if section != "vertices" and rows:
         raise GraphError(f"the section *{section} is not known")
     return []

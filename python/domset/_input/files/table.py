@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import ast
 import re
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +15,9 @@ from ..._errors import GraphError
 from ..columns import SAY_COLUMNS, Sample, check_all_pairs, choose_ends, is_number
 from ..directions import type_column, with_types
 from ..doubts import warn
-from ..edges import Edges, flat, from_integers
+from ..edges import Attributes, Edges, flat, from_integers
 from ..labels import with_whole_numbers
+from ..libraries import edge_payloads
 from ..names import end_columns, find_pair, globe_columns, twin_columns
 from .dialect import Dialect, Row, sniff
 from .document import Document
@@ -22,6 +26,7 @@ from .matrix import is_matrix, read_matrix
 from .preamble import apply_preamble, check_counts, is_metis, with_counts
 
 _TOTAL_ROW = re.compile(rb'"?(?:grand )?(?:totals?|sum)"?[,;\t]', re.IGNORECASE)
+_DICT = re.compile(rb"[^\n{]*(\{.*\})")
 _TRUTHS = ("true", "false")
 _SAY_HEADER = "say header=True or header=False (--header, --no-header)"
 _COMMENT_OR_EDGE = 'this may be a comment or an edge; say comments="#%" or comments="" (--comments)'
@@ -197,6 +202,35 @@ def _other_layout(dialect: Dialect, rows: list[Row]) -> Edges | None:
     return None
 
 
+def _values(
+    dialect: Dialect, sample: Sample, ends: tuple[int, int], header: bool
+) -> Attributes | None:
+    """The other columns, or the dicts that NetworkX writes; read only when they are asked for."""
+
+    @cache
+    def rows() -> list[Row]:
+        return dialect.rows(2**62)[header:]
+
+    def written(row: Row) -> Any:
+        found = _DICT.match(dialect.document.text, row.offset)
+        try:
+            return found and ast.literal_eval(found[1].decode())
+        except (ValueError, SyntaxError, TypeError, RecursionError):
+            return None
+
+    first = dialect.rows(12)[header:]
+    if first and isinstance(written(first[0]), dict):
+        return edge_payloads(lambda: map(written, rows()))
+    names = [*(sample.names or ()), *range(len(sample.names or ()), sample.width)]
+    places = {name: at for at, name in enumerate(names) if at not in ends and name != ""}
+
+    def get(name: Any) -> list[str | None]:
+        at = places[name]
+        return [row.fields[at] if at < len(row.fields) else None for row in rows()]
+
+    return Attributes(places.keys, get) if places else None
+
+
 def read_table(document: Document) -> Edges:
     dialect, options = sniff(document), document.options
     rows = dialect.rows()
@@ -247,10 +281,11 @@ def read_table(document: Document) -> Edges:
             _check_preamble(dialect, first)
         edges = with_whole_numbers(Edges(tuple(pairs.names), flat(pairs.ends)))
         _check_placeholders(sample, columns, pairs.names)
-    if options.columns is None and sample.width > 2:
+    if options.columns is None and sample.width > 2 and not options.uses_values:
         check_all_pairs(sample, columns, len(edges.labels), edges.ends.reshape(-1, 2))
     edges = with_counts(document, first, pairs, edges) if header else edges
     edges = apply_preamble(document, first.offset, edges)
+    edges = replace(edges, values=_values(dialect, sample, columns, header))
     if (typed := type_column(sample)) is not None and options.directed is None:
         kinds = scan(header, (typed, typed))
         edges = with_types(edges, kinds.names or [], kinds.ends[::2])

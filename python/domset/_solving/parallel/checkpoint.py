@@ -8,9 +8,13 @@ import os
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ..._errors import CheckpointError
 from ..._graph import Graph
+from ..._input.values import edge_values
 from ..._output.atomic import check_writable, write_atomically
+from ..._places import Distances, Points
 from ..._problem.keywords import named
 from ..._problem.variant import Variant
 from ..._problem.weights import first_weights
@@ -45,13 +49,41 @@ def _canonical(value: Any) -> bytes:
     return json.dumps(value, sort_keys=True, separators=(",", ":")).encode()
 
 
+def _measures(graph: Graph, variant: Variant) -> list[Any]:
+    """The hashes of all that distances depend on."""
+    arrays: list[Any] = []
+    if isinstance(graph, Points):
+        arrays = [
+            x
+            for c in graph._clouds
+            if c
+            for x in (c.coordinates, c.coordinates.shape, [c.haversine])
+        ]
+    elif isinstance(graph, Distances):
+        arrays = [
+            graph._table.ends,
+            edge_values(graph._table, True, "length"),
+            [len(graph.clients)],
+        ]
+    elif variant.length is not None:
+        edges, lengths = graph._lengths(variant.length)
+        arrays = [edges.ends, lengths, [edges.one_way]]
+    return [digest(np.asarray(array, dtype="<f8").tobytes()) for array in arrays]
+
+
 def problem_digest(graph: Graph, variant: Variant) -> str:
     """Covers all that a proof depends on. Labels play no part in one."""
     lists = [getattr(variant, name) for name in named("vertices")]
     arrays = [*graph._core.reach(), variant.costs, *lists]
     hashes = [None if array is None else digest(array.astype("<u8").tobytes()) for array in arrays]
     flags = [graph.directed, graph.is_hypergraph, *(getattr(variant, n) for n in named("switch"))]
-    return digest(_canonical([hashes, flags, variant.distance]))
+    # What the first release lacked counts only where it is used, so that its digests still match.
+    later = (
+        []
+        if variant.ruler is None and variant.times == 1
+        else [variant.times, _measures(graph, variant)]
+    )
+    return digest(_canonical([hashes, flags, variant.distance, *later]))
 
 
 def _count(value: Any, below: int) -> int:

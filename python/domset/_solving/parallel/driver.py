@@ -16,13 +16,13 @@ from ..._problem.verify import faults
 from ..._result import Result
 from ..call import Call
 from .checkpoint import Checkpoint, State
-from .connected import solve_connected
 from .ledger import Ledger, Part
 from .pool import Pool, warn_of_failure
 from .remote import Remote
 from .saver import Saver
 from .signals import signals_deferred
 from .tasks import perform
+from .whole import solve_whole
 
 # Most components close sooner than a task could be sent.
 _LOCAL_SECONDS = 0.5
@@ -127,8 +127,8 @@ def solve_in_tasks(
             if start is not None and valid and _cost(call, start) < _cost(call, saved)
             else saved
         )
-    if call.variant.connected:
-        sets, lower, report = solve_connected(
+    if call.variant.connected or call.variant.times > 1:
+        sets, lower, report = solve_whole(
             call, problem, call.as_sets(start), seed, checkpoint, state
         )
         return call.conclude(graph, sets, lower, stats | report)

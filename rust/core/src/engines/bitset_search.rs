@@ -7,7 +7,7 @@ use crate::{Cost, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "bitset_search",
-    applies: Matrix::fits,
+    applies: |cover| cover.is_plain() && Matrix::fits(cover),
     bytes: |cover| cover.sets().max(cover.elements()).pow(2) / 2,
     grows: false,
     claim,

@@ -4,7 +4,7 @@ use super::bitset_search::Improvement;
 use super::{Claim, Engine, EngineKind, Stage, Standing, Task, Turn};
 use crate::SetId;
 use crate::branch_and_cut::{Demands, Tree};
-use crate::lp::{Ascent, Model, Point, Residual};
+use crate::lp::{Ascent, Model, Point, Residual, Row, SHARE_BITS};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_and_cut",
@@ -38,6 +38,23 @@ struct BranchAndCut<'a> {
 }
 
 impl Demands for Improvement<'_> {
+    /// The relaxation rounds large shares down, so its solutions may be over the budget.
+    fn has_missing_rows(&self) -> bool {
+        self.task
+            .cover
+            .budget
+            .as_ref()
+            .is_some_and(|budget| budget.shares.iter().any(|share| share >> SHARE_BITS > 0))
+    }
+
+    fn missing_rows(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
+        let cover = self.task.cover;
+        *work += levels.len() as u64;
+        let whole = |&set: &SetId| cover.share(set) > 0 && levels[set as usize] == 1.0;
+        let taken: Vec<SetId> = cover.members.ids().filter(whole).collect();
+        Vec::from_iter((!cover.affords(&taken)).then(|| Row::at_most(taken.len() as i64 - 1, &taken)))
+    }
+
     fn suggest(&self, sets: &[SetId]) -> u64 {
         self.task.offer_completed(sets)
     }

@@ -40,6 +40,9 @@ const HOPELESS_GAP: f64 = 0.08;
 /// What is left of an exact engine's share once a proof is hopeless.
 const HOPELESS_SHARE: f64 = 0.02;
 
+/// Under a budget, a gap of this part of what a pick saves is about as hard as one of a whole pick.
+const BUDGETED_PICK: f64 = 0.05;
+
 /// An engine's claim on time.
 #[derive(Clone, Copy)]
 pub struct Claim {
@@ -74,36 +77,49 @@ pub struct Features {
     /// The mean number of owners of an element.
     pub degree: f64,
     pub conflicts: bool,
+    /// Whether all sets cost the same, and engines that count picks apply.
     pub unit_costs: bool,
+    pub plain: bool,
 }
 
 impl Features {
     pub fn new(cover: &Cover, first: Option<&[SetId]>) -> Self {
         let elements = cover.elements().max(1) as f64;
         let picks = first.map_or(cover.sets() / 3, <[SetId]>::len).max(1);
+        let pick_cost = first.map_or(1, |sets| cover.cost_of(sets).max(1)) as f64 / picks as f64;
+        let (picks, pick_cost) = match first.filter(|_| cover.budget.is_some()) {
+            None => (picks, pick_cost),
+            Some(sets) => {
+                let picks = sets.iter().filter(|&&set| cover.share(set) > 0).count().max(1);
+                let saved = cover.costs.iter().sum::<Cost>() - cover.cost_of(sets);
+                (picks, (BUDGETED_PICK * saved as f64 / picks as f64).max(1.0))
+            }
+        };
         Self {
             sets: cover.sets(),
             size: cover.size() as u64,
             picks,
-            pick_cost: first.map_or(1, |sets| cover.cost_of(sets).max(1)) as f64 / picks as f64,
+            pick_cost,
             binary: cover.owners.rows().filter(|row| row.len() == 2).count() as f64 / elements,
             degree: cover.size() as f64 / elements,
             conflicts: cover.conflicts.is_some(),
-            unit_costs: cover.has_unit_costs(),
+            unit_costs: cover.has_unit_costs() && cover.is_plain(),
+            plain: cover.is_plain(),
         }
     }
 
     pub fn has_few_picks(&self) -> bool {
-        self.picks <= FEW_PICKS
+        self.plain && self.picks <= FEW_PICKS
     }
 
     pub fn has_some_picks(&self) -> bool {
-        self.picks <= SOME_PICKS
+        self.plain && self.picks <= SOME_PICKS
     }
 
     /// Whether the bitset search is the best hope of a proof.
     pub fn is_shallow(&self) -> bool {
-        self.binary < 0.9
+        self.plain
+            && self.binary < 0.9
             && (self.has_few_picks() || (self.picks <= SHALLOW_PICKS && self.degree >= SHALLOW_DEGREE))
     }
 

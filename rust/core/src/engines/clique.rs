@@ -11,7 +11,7 @@ use crate::{Cost, Cover, SetId, bits};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "clique",
-    applies: Clique::applies,
+    applies: |cover| cover.is_plain() && Clique::applies(cover),
     bytes: |cover| cover.sets().pow(2) / 2,
     grows: false,
     claim,

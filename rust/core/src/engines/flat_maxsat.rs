@@ -8,7 +8,7 @@ use super::{Claim, EngineKind, Standing, Task};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "flat_maxsat",
-    applies: |_| true,
+    applies: |cover| cover.is_plain(),
     bytes: super::maxsat::ENGINE.bytes,
     grows: true,
     claim,

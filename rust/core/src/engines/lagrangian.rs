@@ -186,7 +186,9 @@ impl<'a> Lagrangian<'a> {
         state.search = None;
         match state.residual.changed(&changes, false) {
             Some(residual) if residual.sets.is_empty() => {
-                self.task.offer(residual.taken);
+                if self.task.cover.affords(&residual.taken) {
+                    self.task.offer(residual.taken);
+                }
                 self.task.raise(self.task.board.upper());
             }
             Some(_) if self.task.is_over() => {}

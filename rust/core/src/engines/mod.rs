@@ -15,6 +15,7 @@ mod maxsat;
 mod narrowed;
 mod nest;
 mod rounding;
+mod swaps;
 mod tree_decomposition;
 mod windows;
 
@@ -57,6 +58,7 @@ impl EngineKind {
         exclusion::ENGINE,
         branch_and_cut::ENGINE,
         windows::ENGINE,
+        swaps::ENGINE,
     ];
 
     pub fn named(name: &str) -> Option<Self> {

@@ -32,9 +32,12 @@ impl<'a> Narrowed<'a> {
         }
         let sets = flagged(&kept);
         let local = positions(&sets, cover.sets());
-        let open: Vec<bool> = cover.coverage(&taken).into_iter().map(|count| count == 0).collect();
+        let counts = cover.coverage(&taken);
+        let open: Vec<u32> = cover.owners.ids().filter(|&at| counts[at as usize] < cover.need(at)).collect();
+        let met = open.iter().map(|&element| counts[element as usize]);
+        let rest = cover.restricted(&sets, &open, &local).after(met, cover.share_of(&taken));
         let start = best.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect();
-        let brief = Brief { cover: cover.restricted(&sets, &flagged(&open), &local), start, engines };
+        let brief = Brief { cover: rest, start, engines };
         Self { task, problem: (task.nest)(task, brief), spent: cover.cost_of(&taken), sets, taken }
     }
 

@@ -61,13 +61,20 @@ impl<'a> Rounding<'a> {
     /// The sets that are all but taken, and the highest of the others, no two in one row.
     fn favourites(&mut self, residual: &Residual) -> Vec<(SetId, bool)> {
         let (model, levels) = (&residual.model, &residual.point.levels);
+        // Under a budget, the sets that take none of it only follow the others.
+        let (cover, budget) = (self.task.cover, model.budget_row());
+        let leading = |(&level, &set): (&f32, &SetId)| {
+            if budget.is_none() || cover.share(set) > 0 { level } else { 0.0 }
+        };
+        let levels: Vec<f32> = levels.iter().zip(&residual.sets).map(leading).collect();
         let mut ranked: Vec<(f32, SetId)> = (levels.iter().zip(0..).filter(|&(&level, _)| level > 0.0))
             .map(|(&level, set)| {
                 (if level > SURE { 2.0 } else { level * (1.0 + NOISE * self.rng.f32()) }, set)
             })
             .collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let rows = model.rows.iter().take(model.plain).zip(0..);
+        let rows =
+            model.rows.iter().take(model.plain).zip(0..).filter(|&(_, row)| budget != Some(row as usize));
         let used = rows.flat_map(|((terms, _), row)| terms.iter().map(move |term| (term.set, row)));
         let rows_of = Csr::bucket(levels.len(), used.filter(|&(set, _)| levels[set as usize] > 0.0));
         let mut wanted =

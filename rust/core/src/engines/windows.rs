@@ -50,6 +50,8 @@ struct Current {
     chosen: Vec<bool>,
     counts: Vec<u32>,
     cost: u64,
+    /// What it takes of the budget.
+    used: u64,
     /// The number of sets in a window: it grows while windows are proved in time.
     size: f64,
     rng: fastrand::Rng,
@@ -103,14 +105,35 @@ impl Current {
             }
         }
         elements.iter().for_each(|&element| self.seen[element as usize] = false);
+        if cover.budget.is_some() {
+            // Without the means to skip its elements, a window could not move a set.
+            for &last in elements.iter().filter_map(|&element| cover.owners[element].last()) {
+                if cover.members[last].len() == 1
+                    && std::mem::replace(&mut self.local[last as usize], 0) == NONE
+                {
+                    sets.push(last);
+                }
+            }
+        }
         let held_outside = |&set: &SetId| self.chosen[set as usize] && self.local[set as usize] == NONE;
-        elements.retain(|&element| !cover.owners[element].iter().any(held_outside));
+        let met = |&element: &ElementId| {
+            cover.owners[element]
+                .iter()
+                .filter(|set| held_outside(set))
+                .take(cover.need(element) as usize)
+                .count() as u32
+        };
+        elements.retain(|element| met(element) < cover.need(*element));
+        let met: Vec<u32> = elements.iter().filter(|_| cover.needs.is_some()).map(met).collect();
         let (mut sets, blocked): (Vec<SetId>, Vec<SetId>) =
             sets.iter().partition(|&&set| !cover.rivals(set).iter().any(held_outside));
         blocked.iter().for_each(|&set| self.local[set as usize] = NONE);
         sets.sort_unstable();
         sets.iter().zip(0..).for_each(|(&set, at)| self.local[set as usize] = at);
-        let window = cover.restricted(&sets, &elements, &self.local);
+        let inside = sets.iter().filter(|&&set| self.chosen[set as usize]).map(|&set| cover.share(set));
+        let window = cover
+            .restricted(&sets, &elements, &self.local)
+            .after(met.into_iter(), self.used - inside.sum::<u64>());
         sets.iter().for_each(|&set| self.local[set as usize] = NONE);
         (sets, window)
     }
@@ -119,6 +142,7 @@ impl Current {
         self.chosen[set as usize] ^= true;
         let change = if self.chosen[set as usize] { 1 } else { -1 };
         self.cost = self.cost.wrapping_add_signed(i64::from(change) * cover.cost(set) as i64);
+        self.used = self.used.wrapping_add_signed(i64::from(change) * cover.share(set) as i64);
         for &element in &cover.members[set] {
             self.counts[element as usize] = self.counts[element as usize].wrapping_add_signed(change);
         }
@@ -132,9 +156,12 @@ impl Current {
         changed.iter().for_each(|&set| self.flip(cover, set));
         let spoilt = |&set: &SetId| match self.chosen[set as usize] {
             true => cover.rivals(set).iter().any(|&rival| self.chosen[rival as usize]),
-            false => cover.members[set].iter().any(|&element| self.counts[element as usize] == 0),
+            false => {
+                cover.members[set].iter().any(|&element| self.counts[element as usize] < cover.need(element))
+            }
         };
-        if self.cost > before || changed.iter().any(spoilt) {
+        let overspent = cover.budget.as_ref().is_some_and(|budget| self.used > budget.limit);
+        if self.cost > before || overspent || changed.iter().any(spoilt) {
             changed.iter().for_each(|&set| self.flip(cover, set));
         }
     }
@@ -147,6 +174,7 @@ impl<'a> Windows<'a> {
             chosen: Vec::new(),
             counts: Vec::new(),
             cost: crate::UNBOUNDED,
+            used: 0,
             size: FIRST_SIZE.max(20.0 * task.cover.size() as f64 / sets as f64),
             rng: fastrand::Rng::with_seed(task.seed),
             reached: vec![false; sets],
@@ -199,6 +227,7 @@ impl Engine for Windows<'_> {
             let best = board.best().expect("a finite bound has its cover");
             (current.chosen, current.counts, current.cost) =
                 (cover.flags(&best), cover.coverage(&best), cover.cost_of(&best));
+            current.used = cover.share_of(&best);
         }
         if current.chosen.is_empty() {
             return Turn::Worked(work);

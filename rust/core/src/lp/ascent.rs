@@ -20,6 +20,11 @@ const STIFFNESS: f32 = 6.0;
 /// Cuts overlap the rows that they come from, so they are softer.
 const CUT_STIFFNESS: f32 = 0.5;
 
+/// Under a budget most prices are far below the cost of skipping a row, so all rows are softer, and
+/// the budget's own is softer still.
+const SKIP_STIFFNESS: f32 = 0.04;
+const BUDGET_STIFFNESS: f32 = 0.3;
+
 /// How much the rows that do not pull still damp a step, since the step may wake them.
 const CAUTION: f32 = 0.2;
 
@@ -116,7 +121,8 @@ fn mask_of(pulls: &[Shared]) -> usize {
 }
 
 /// The root of each row's stiffness. Cuts come and go, so they do not count towards a set's size.
-fn scales(&Model { ref costs, ref rows, plain }: &Model) -> Vec<f32> {
+fn scales(model: &Model) -> Vec<f32> {
+    let &Model { ref costs, ref rows, plain } = model;
     let mut shares = vec![0f32; costs.len()];
     for (terms, _) in rows.iter().take(plain) {
         terms.iter().for_each(|term| shares[term.set as usize] += term.factor.max(0) as f32);
@@ -124,13 +130,21 @@ fn scales(&Model { ref costs, ref rows, plain }: &Model) -> Vec<f32> {
     for (share, &cost) in shares.iter_mut().zip(costs) {
         *share = if cost == 0 { f32::MAX } else { cost as f32 / share.max(1.0) };
     }
+    let budget = model.budget_row();
+    let priced = shares.iter().filter(|&&share| share < f32::MAX);
+    let usual = budget.map_or(1.0, |_| (priced.clone().sum::<f32>() / priced.count().max(1) as f32).max(1.0));
     let scale = |(at, (terms, need)): (usize, (&[super::Term], i64))| {
         let (mut share, mut top) = (f32::MAX, 1);
         for term in terms {
             let own = shares[term.set as usize];
             (share, top) = (if own < share { own } else { share }, top.max(term.factor.unsigned_abs()));
         }
-        let share = if share == f32::MAX { 1.0 } else { share };
+        let share = match share {
+            // A set under a budget is worth about what its rows are.
+            _ if budget == Some(at) => BUDGET_STIFFNESS * usual * rows.size() as f32 / terms.len() as f32,
+            f32::MAX => usual,
+            _ => share,
+        } * if budget.is_some() { SKIP_STIFFNESS } else { 1.0 };
         let (top, need) = (top as f32, need.unsigned_abs().max(1) as f32);
         (STIFFNESS * share * if at < plain { 1.0 / top } else { CUT_STIFFNESS } / need.max(top)).sqrt()
     };
@@ -276,7 +290,8 @@ impl Ascent {
         let curve = (1.0 - CAUTION) * sum(curves) + column.damping;
         let after = within(before - reduced / curve, 1.0);
         if after == before {
-            let nap = within(reduced.abs() / (NAP_STEP * column.cost), MAX_NAP);
+            let worth = if column.cost > 0.0 { column.cost } else { column.damping };
+            let nap = within(reduced.abs() / (NAP_STEP * worth), MAX_NAP);
             self.alarms[set].store(self.pass + nap as u32, Relaxed);
             return 16 + 5 * quads.len();
         }

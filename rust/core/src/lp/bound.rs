@@ -53,10 +53,17 @@ impl Bound {
     /// Sets that `levels` take whole may stay overcharged.
     pub fn polished(&self, model: &Model, levels: &[f32]) -> Self {
         let Model { costs, rows, .. } = model;
-        let discount = |((&reduced, &cost), &level): ((&f64, &Cost), &f32)| {
-            if reduced < 0.0 && level < 0.98 { (cost as f64 / (cost as f64 - reduced)) as f32 } else { 1.0 }
+        // A set under a budget pays its part of that.
+        let (budget, mut dues) =
+            (model.budget_row(), costs.iter().map(|&cost| cost as f64).collect::<Vec<_>>());
+        if let Some(row) = budget {
+            let price = f64::from(self.prices[row]);
+            rows.get(row).0.iter().for_each(|term| dues[term.set as usize] -= f64::from(term.factor) * price);
+        }
+        let discount = |((&reduced, &due), &level): ((&f64, &f64), &f32)| {
+            if reduced < 0.0 && level < 0.98 { (due / (due - reduced)) as f32 } else { 1.0 }
         };
-        let discounts: Vec<f32> = self.reduced.iter().zip(costs).zip(levels).map(discount).collect();
+        let discounts: Vec<f32> = self.reduced.iter().zip(&dues).zip(levels).map(discount).collect();
         let mut reduced: Vec<f32> = self.reduced.iter().map(|&reduced| reduced as f32).collect();
         let mut prices = self.prices.clone();
         for ((terms, need), price) in rows.iter().zip(&mut prices) {
@@ -81,6 +88,9 @@ impl Bound {
                 }
             }
         }
+        if let Some(row) = budget {
+            prices[row] = best_price(rows.get(row), prices[row], &reduced);
+        }
         Self::new(model, prices)
     }
 
@@ -98,6 +108,21 @@ impl Bound {
     pub fn lower_without(&self, set: SetId) -> Cost {
         whole(self.value - self.reduced[set as usize].min(0.0))
     }
+}
+
+/// The price of a budget at which the sets that are then overcharged just use it up.
+fn best_price((terms, need): (&[super::Term], i64), price: f32, reduced: &[f32]) -> f32 {
+    let rate = |term: &super::Term| (price + reduced[term.set as usize] / term.factor as f32, term.factor);
+    let (mut rates, mut room): (Vec<_>, _) = (terms.iter().map(rate).collect(), -need);
+    // Each set takes one unit or more, so the rest cannot matter.
+    let first = (room as usize).min(rates.len() - 1);
+    rates.select_nth_unstable_by(first, |a, b| b.0.total_cmp(&a.0));
+    rates[..first].sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    let overflows = |&(_, factor): &(f32, i32)| {
+        room += i64::from(factor);
+        room < 0
+    };
+    rates.into_iter().find(overflows).map_or(0.0, |rate| rate.0)
 }
 
 /// `f32::min` without its care for what is no number, so one instruction.

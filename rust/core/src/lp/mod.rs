@@ -12,5 +12,5 @@ mod zero_half;
 pub use ascent::{Ascent, Point};
 pub use bound::Bound;
 pub use residual::{Changes, Residual};
-pub use rows::{Model, Row, Rows, Term};
+pub use rows::{Model, Row, Rows, SHARE_BITS, Term};
 pub use zero_half::{Cut, ZeroHalf, deepest};

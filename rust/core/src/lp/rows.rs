@@ -1,6 +1,9 @@
 //! Linear rows over the sets, with whole-number factors.
 
-use crate::{Cost, Cover, SetId};
+use crate::{Budget, Cost, Cover, SetId};
+
+/// The factors of a budget have this many bits at most, which leaves room to add rows up.
+pub const SHARE_BITS: u32 = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term {
@@ -96,11 +99,21 @@ impl Model {
         Self { costs, plain: rows.len(), rows }
     }
 
-    /// A row for each element, in order, and then one for each conflict.
+    /// A row for each element, in order, and then one for the budget or each conflict.
     pub fn of(cover: &Cover) -> Self {
         let mut rows = Rows::with_capacity(cover.elements(), cover.size());
-        for owners in cover.owners.rows() {
-            rows.push(owners.iter().map(|&set| Term { set, factor: 1 }), 1);
+        for (owners, element) in cover.owners.rows().zip(0..) {
+            rows.push(owners.iter().map(|&set| Term { set, factor: 1 }), cover.need(element).into());
+        }
+        if let Some(Budget { shares, limit }) = &cover.budget {
+            // Shares that are rounded down let every solution through, and perhaps a few more.
+            let shift = shares
+                .iter()
+                .max()
+                .map_or(0, |most| (most >> SHARE_BITS).checked_ilog2().map_or(0, |bits| bits + 1));
+            let terms =
+                shares.iter().zip(0..).map(|(share, set)| Term { set, factor: -((share >> shift) as i32) });
+            rows.push(terms.filter(|term| term.factor < 0), -((limit >> shift) as i64));
         }
         cover.conflict_pairs().for_each(|(a, b)| rows.push([a, b].map(|set| Term { set, factor: -1 }), -1));
         Self::new(cover.costs.clone(), rows)
@@ -108,6 +121,15 @@ impl Model {
 
     pub fn sets(&self) -> usize {
         self.costs.len()
+    }
+
+    /// The row that limits sets of no cost, if there is one. It is a guess, which only steers.
+    pub fn budget_row(&self) -> Option<usize> {
+        let limits = |term: &Term| term.factor < 0 && self.costs[term.set as usize] == 0;
+        self.rows
+            .iter()
+            .take(self.plain)
+            .position(|(terms, need)| need < 0 && terms.len() > 2 && terms.iter().all(limits))
     }
 
     /// The work of one pass over all rows, such as for a bound.

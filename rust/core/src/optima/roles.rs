@@ -31,10 +31,13 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
         return;
     }
     for &set in optimum {
-        let own: Vec<u32> =
-            cover.members[set].iter().copied().filter(|&element| counts[element as usize] == 1).collect();
+        let own: Vec<u32> = cover.members[set]
+            .iter()
+            .copied()
+            .filter(|&element| counts[element as usize] == cover.need(element))
+            .collect();
         for &other in own.first().map_or(&[][..], |&element| &cover.owners[element]) {
-            if other != set
+            if !chosen[other as usize]
                 && cover.cost(other) == cover.cost(set)
                 && own.iter().all(|element| cover.members[other].binary_search(element).is_ok())
                 && cover.rivals(other).iter().all(|&rival| rival == set || !chosen[rival as usize])

@@ -1,5 +1,6 @@
 //! Shrinks a problem to a fixed point of the rules, in near-linear time, with exact lifting.
 
+mod general;
 mod lists;
 mod rules;
 mod trail;
@@ -117,6 +118,9 @@ struct Reducer<'a> {
 
 /// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
 pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
+    if !cover.is_plain() {
+        return general::reduce(cover, rules, control);
+    }
     let mut reducer = reducer(cover, rules);
     reducer.run(control);
     reducer.finish()
@@ -125,6 +129,9 @@ pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover
 /// As [`reduce`] for a problem with a solution, but `None` if the run has stopped, which saves
 /// building what is left. A huge problem that would hardly shrink is left as it is.
 pub(crate) fn reduce_in_time(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
+    if !cover.is_plain() {
+        return general::reduce(cover, rules, control).filter(|_| !control.stopped());
+    }
     let mut reducer = reducer(cover, rules);
     if cover.sets() > SAMPLED_SETS && reducer.sampled_yield() < MIN_YIELD {
         let (kept, applied, trail) = (cover.members.ids().collect(), Default::default(), Trail::default());

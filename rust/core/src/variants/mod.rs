@@ -1,8 +1,13 @@
 //! Variants of domination, as translations into the covering problem.
 
+mod centers;
 pub(crate) mod connected;
+mod coverage;
+mod reach;
 mod translate;
 
+pub use centers::{Centers, centers};
+pub use coverage::Coverage;
 pub use translate::{Refusal, Variant};
 
 use std::sync::Arc;
@@ -18,7 +23,7 @@ pub struct Problem {
     pub cover: Cover,
     /// If present, the chosen sets must induce a connected part of this graph.
     pub links: Option<Csr>,
-    /// The vertex behind each set, ascending.
+    /// The vertex behind each set; ascending, except for points.
     pub vertices: Vec<Vertex>,
 }
 
@@ -79,15 +84,18 @@ impl Problem {
             row.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect::<Vec<u32>>()
         };
         let counts = self.cover.coverage(&required);
-        let mut owners = Csr::default();
-        for (row, _) in self.cover.owners.rows().zip(counts).filter(|&(_, count)| count == 0) {
-            owners.push(row.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE));
+        let (mut owners, mut needs) = (Csr::default(), Vec::new());
+        for element in self.cover.owners.ids().filter(|&at| counts[at as usize] < self.cover.need(at)) {
+            owners.push(renumbered(&self.cover.owners[element]));
+            needs.push(self.cover.need(element));
         }
         required.iter().for_each(|&set| owners.push([local[set as usize]]));
+        needs.resize(owners.len(), 1);
         let restrict = |rows: &Csr| kept.iter().map(|&set| renumbered(&rows[set])).collect();
         let costs = kept.iter().map(|&set| self.cover.cost(set)).collect();
-        let cover =
-            Cover::from_owners(&owners, costs).with_conflicts(self.cover.conflicts.as_ref().map(restrict));
+        let cover = Cover::from_owners(&owners, costs)
+            .with_conflicts(self.cover.conflicts.as_ref().map(restrict))
+            .with_needs(Some(needs));
         Self { cover, links: self.links.as_ref().map(restrict), vertices: kept }
     }
 }

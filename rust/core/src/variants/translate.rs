@@ -1,17 +1,21 @@
 //! From a graph and the options of a variant to a [`Problem`].
 
+use std::sync::Arc;
+
 use super::Problem;
 use crate::cover::{NONE, positions};
 use crate::graph::{Graph, Kind, Vertex, components, cut_vertices};
-use crate::{Control, Cost, Cover, Csr, flagged, memory};
-
-/// The most (vertex, target) pairs that a distance may give: about 2 GB.
-const MAX_PAIRS: usize = 1 << 28;
+use crate::ruler::Ruler;
+use crate::{Control, Cost, Cover, flagged, memory};
 
 #[derive(Clone, Debug)]
 pub struct Variant {
     pub weights: Option<Vec<Cost>>,
-    pub distance: u32,
+    /// What measures `distance`. Without it, edges are counted.
+    pub ruler: Option<Arc<Ruler>>,
+    pub distance: f64,
+    /// How many picks must reach each target. Only one, if they must be connected.
+    pub times: u32,
     /// A vertex does not dominate itself.
     pub total: bool,
     pub independent: bool,
@@ -20,6 +24,8 @@ pub struct Variant {
     pub targets: Option<Vec<Vertex>>,
     pub candidates: Option<Vec<Vertex>>,
     pub include: Vec<Vertex>,
+    /// The threads that list who is within reach.
+    pub threads: usize,
 }
 
 impl Default for Variant {
@@ -27,7 +33,10 @@ impl Default for Variant {
         let (total, independent, connected) = (false, false, false);
         Self {
             weights: None,
-            distance: 1,
+            ruler: None,
+            distance: 1.0,
+            times: 1,
+            threads: 1,
             total,
             independent,
             connected,
@@ -39,9 +48,10 @@ impl Default for Variant {
 }
 
 /// Why there is no problem to solve.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Refusal {
-    Undominatable(Vertex),
+    /// All the targets that too few candidates reach, ascending.
+    Undominatable(Vec<Vertex>),
     AdjacentIncludes(Vertex, Vertex),
     /// No connected group of candidates dominates all targets; the largest misses this one.
     Unconnectable(Vertex),
@@ -53,47 +63,24 @@ pub enum Refusal {
     Stopped,
 }
 
-/// Lists what sets of vertices reach within a distance.
-struct Balls<'a> {
-    graph: &'a Graph,
-    /// The last centre whose ball held each vertex.
-    seen: Vec<Vertex>,
-    queue: Vec<Vertex>,
-}
-
-impl Balls<'_> {
-    fn around(&mut self, centre: Vertex, distance: u32) -> &[Vertex] {
-        if distance == 1 {
-            return &self.graph.reach[centre];
-        }
-        self.seen.resize(self.graph.vertices(), NONE);
-        self.seen[centre as usize] = centre;
-        self.queue.clear();
-        self.queue.push(centre);
-        let mut rim = 0..1;
-        for _ in 0..distance {
-            if rim.is_empty() || self.queue.len() == self.seen.len() {
-                break;
-            }
-            for at in rim.clone() {
-                let row = self.graph.reach[self.queue[at]].iter();
-                self.queue.extend(
-                    row.filter(|&&other| std::mem::replace(&mut self.seen[other as usize], centre) != centre),
-                );
-            }
-            rim = rim.end..self.queue.len();
-        }
-        self.queue.sort_unstable();
-        &self.queue
-    }
-}
-
 impl Variant {
-    fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
-        vertices
-            .iter()
-            .map(|&vertex| self.weights.as_ref().map_or(1, |weights| weights[vertex as usize]))
-            .collect()
+    pub(super) fn cost(&self, vertex: Vertex) -> Cost {
+        self.weights.as_ref().map_or(1, |weights| weights[vertex as usize])
+    }
+
+    pub(super) fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
+        vertices.iter().map(|&vertex| self.cost(vertex)).collect()
+    }
+
+    /// Puts near points next to each other, which keeps every later step in the cache.
+    pub(super) fn arrange(&self, vertices: &mut Vec<Vertex>, targets: &mut Vec<Vertex>) {
+        if let Some(Ruler::Points(points)) = self.ruler.as_deref() {
+            for (own, mut order) in [vertices, targets].into_iter().zip(points.orders()) {
+                let places = positions(own, order.len());
+                order.retain(|&point| places[point as usize] != NONE);
+                *own = order;
+            }
+        }
     }
 
     /// The vertices that may be picked.
@@ -111,7 +98,7 @@ impl Variant {
                     (false, false) => {}
                 }
             }
-            if self.total && self.distance == 1 {
+            if self.total && self.is_by_neighbours() {
                 // A picked target would need a picked neighbour.
                 graph
                     .reach
@@ -124,8 +111,13 @@ impl Variant {
         Ok(flagged(&open))
     }
 
-    /// Hypergraphs take `weights`, `candidates` and `include` alone.
+    /// Hypergraphs do not take `total`, `independent` or `connected`.
     pub fn translate(&self, graph: &Graph, control: &Control) -> Result<Problem, Refusal> {
+        if (self.independent || self.connected)
+            && let Some(joined) = self.joined(graph, control)?
+        {
+            return Self { ruler: None, distance: 1.0, ..self.clone() }.translate(&joined, control);
+        }
         let require =
             |bytes: usize| if memory::fits(bytes) { Ok(()) } else { Err(Refusal::OutOfMemory(bytes)) };
         let copies = if self.independent || self.connected {
@@ -141,16 +133,16 @@ impl Variant {
             0
         };
         require(24 * (graph.vertices() + graph.targets) + copies * graph.reach.items().len())?;
-        let targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
-        let element_of = positions(&targets, graph.targets);
-        let vertices = self.pickable(graph, |vertex| element_of[vertex as usize] != NONE)?;
+        let mut targets = self.all_targets(graph);
+        let mut vertices = self.pickable(graph, |vertex| targets.binary_search(&vertex).is_ok())?;
+        self.arrange(&mut vertices, &mut targets);
         let links = (self.independent || self.connected).then(|| graph.links(&vertices));
 
         // A required vertex gets an element that only it covers.
         let mut required = self.include.clone();
         if self.connected
             && graph.kind == Kind::Undirected
-            && self.distance == 1
+            && self.is_by_neighbours()
             && targets.len() == graph.targets
         {
             // Without a cut vertex the set lies on one side of it, and cannot dominate the other.
@@ -165,43 +157,25 @@ impl Variant {
         let everyone = vertices.len() == graph.vertices() && targets.len() == graph.targets;
         let cover = if everyone
             && graph.kind == Kind::Undirected
-            && self.distance == 1
+            && self.is_by_neighbours()
             && !self.total
             && required.is_empty()
         {
             Cover::symmetric(&graph.reach, self.costs(&vertices))
         } else {
-            let mut balls = Balls { graph, seen: Vec::new(), queue: Vec::new() };
-            let (mut members, mut checked) = (Csr::default(), 1 << 20);
-            for &vertex in &vertices {
-                let ball = balls.around(vertex, self.distance);
-                if !members.try_reserve(ball.len() + 1) {
-                    return Err(Refusal::OutOfMemory(8 * members.items().len()));
-                }
-                let ball = ball.iter().filter(|&&other| !(self.total && other == vertex));
-                let own = required.binary_search(&vertex).map(|at| (targets.len() + at) as u32);
-                members.push(
-                    ball.map(|&other| element_of[other as usize])
-                        .filter(|&element| element != NONE)
-                        .chain(own),
-                );
-                if members.items().len() > checked {
-                    // The system may grant more than it can back, so ask it too.
-                    checked = 3 * members.items().len() / 2;
-                    require(10 * members.items().len())?;
-                }
-                if self.distance > 1 && members.items().len() > MAX_PAIRS {
-                    return Err(Refusal::TooManyPairs);
-                }
-                if self.distance > 1 && members.len().is_multiple_of(256) && control.stopped() {
-                    return Err(Refusal::Stopped);
-                }
-            }
-            require(4 * members.items().len())?;
+            let own = |vertex| required.binary_search(&vertex).ok().map(|at| (targets.len() + at) as u32);
+            let members =
+                self.members(graph, &vertices, &positions(&targets, graph.targets), own, control)?;
             Cover::from_members(members, targets.len() + required.len(), self.costs(&vertices))
         };
-        if let Some(element) = cover.owners.rows().position(<[u32]>::is_empty) {
-            return Err(Refusal::Undominatable(targets[element]));
+        let needs = || targets.iter().map(|_| self.times).chain(required.iter().map(|_| 1)).collect();
+        let cover = cover.with_needs((self.times > 1).then(needs));
+        if !cover.has_enough_owners() {
+            let short =
+                targets.iter().zip(cover.owners.rows()).filter(|(_, row)| row.len() < self.times as usize);
+            let mut missed: Vec<Vertex> = short.map(|(&target, _)| target).collect();
+            missed.sort_unstable();
+            return Err(Refusal::Undominatable(missed));
         }
 
         if self.independent && self.connected {
@@ -237,35 +211,5 @@ impl Variant {
             links: Some(able.iter().map(|_| None).collect()),
             vertices: able.iter().map(|&set| vertices[set as usize]).collect(),
         })
-    }
-
-    /// The targets that `chosen` leaves undominated, in linear time at any distance.
-    pub fn undominated(&self, graph: &Graph, chosen: &[Vertex]) -> Vec<Vertex> {
-        // Each target keeps its two nearest sources, since under `total` one may be itself.
-        let mut sources = vec![[NONE; 2]; graph.targets];
-        let mut rim: Vec<(Vertex, Vertex)> = chosen.iter().map(|&vertex| (vertex, vertex)).collect();
-        for round in 1..=self.distance {
-            let mut next = Vec::new();
-            for &(vertex, source) in &rim {
-                for &target in &graph.reach[vertex] {
-                    let known = &mut sources[target as usize];
-                    if known[1] == NONE && known[0] != source {
-                        *known = [source, known[0]];
-                        next.extend((round < self.distance).then_some((target, source)));
-                    }
-                }
-            }
-            rim = next;
-            if rim.is_empty() {
-                break;
-            }
-        }
-        let missed = |&target: &Vertex| {
-            sources[target as usize].iter().all(|&source| source == NONE || (self.total && source == target))
-        };
-        match &self.targets {
-            Some(targets) => targets.iter().copied().filter(missed).collect(),
-            None => (0..graph.targets as Vertex).filter(missed).collect(),
-        }
     }
 }

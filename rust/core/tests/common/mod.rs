@@ -96,10 +96,16 @@ pub fn random_cover(seed: u64, most: u32) -> Cover {
 /// Every solution, found without the crate's own checks.
 pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
     let mask = |sets: &[SetId]| sets.iter().fold(0u32, |mask, set| mask | 1 << set);
-    let needs: Vec<u32> = cover.owners.rows().map(mask).collect();
+    let needs: Vec<(u32, u32)> =
+        cover.owners.rows().zip(0..).map(|(row, at)| (mask(row), cover.need(at))).collect();
+    let spent = |chosen: u32| {
+        cover.members.ids().filter(|set| chosen >> set & 1 == 1).map(|set| cover.share(set)).sum::<Cost>()
+    };
     let clashes: Vec<u32> = cover.conflict_pairs().map(|(a, b)| mask(&[a, b])).collect();
     let fits = |&chosen: &u32| {
-        needs.iter().all(|need| need & chosen != 0) && clashes.iter().all(|&both| both & chosen != both)
+        needs.iter().all(|&(owners, need)| (owners & chosen).count_ones() >= need)
+            && cover.budget.as_ref().is_none_or(|budget| spent(chosen) <= budget.limit)
+            && clashes.iter().all(|&both| both & chosen != both)
     };
     (0..1 << cover.sets())
         .filter(fits)

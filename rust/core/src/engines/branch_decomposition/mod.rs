@@ -27,7 +27,7 @@ use crate::{Cover, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_decomposition",
-    applies: BranchDecomposition::applies,
+    applies: |cover| cover.is_plain() && BranchDecomposition::applies(cover),
     bytes: |cover| 400 * cover.sets() + 100 * cover.size(),
     grows: true,
     claim,

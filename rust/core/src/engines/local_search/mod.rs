@@ -14,7 +14,7 @@ use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "local_search",
-    applies: |_| true,
+    applies: |cover| cover.is_plain(),
     bytes: |cover| 70 * cover.sets() + 20 * cover.elements(),
     grows: false,
     claim,

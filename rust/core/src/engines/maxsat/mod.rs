@@ -27,7 +27,7 @@ use crate::{Cost, Csr, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "maxsat",
-    applies: |_| true,
+    applies: |cover| cover.is_plain(),
     bytes: |cover| 2_000 * cover.sets() + 100 * cover.size(),
     grows: true,
     claim,

@@ -17,7 +17,7 @@ use crate::{SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "tree_decomposition",
-    applies: |_| true,
+    applies: |cover| cover.is_plain(),
     bytes: |cover| 200 * cover.sets() + 100 * cover.size(),
     grows: true,
     claim,

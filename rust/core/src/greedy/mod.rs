@@ -1,5 +1,7 @@
 //! A quick first cover, and the pruning that makes a cover minimal.
 
+mod general;
+
 use std::cmp::Reverse;
 
 use crate::{Control, Cost, Cover, SetId, bits};
@@ -12,6 +14,9 @@ pub fn complete(cover: &Cover, start: &[SetId]) -> Option<Vec<SetId>> {
 
 /// As [`complete`], but also `None` if `control` stops a long run.
 pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
+    if !cover.is_plain() {
+        return general::complete(cover, start, control);
+    }
     let mut gains: Vec<u32> = cover.members.rows().map(|row| row.len() as u32).collect();
     let mut covered = vec![false; cover.elements()];
     let mut barred = vec![false; cover.sets()];
@@ -60,6 +65,9 @@ pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Opt
 /// A cover in one pass, for when even the greedy takes long: each element still open gets its
 /// owner with the most members for the cost. It is not pruned. `None` if conflicts block the way.
 pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
+    if !cover.is_plain() {
+        return general::hasty(cover);
+    }
     // Worth in eighths of an octave: a byte for each set keeps the random reads in cache.
     let mean_cost = cover.costs.iter().sum::<Cost>() as f32 / cover.sets() as f32;
     let grade = |(row, &cost): (&[u32], &Cost)| {
@@ -85,13 +93,14 @@ pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
     Some(chosen)
 }
 
-/// Drops sets, the dearest and latest first, until each covers something alone.
+/// Drops sets, the dearest and latest first, until no more can be spared.
 pub fn prune(cover: &Cover, mut sets: Vec<SetId>) -> Vec<SetId> {
     let mut counts = cover.coverage(&sets);
     sets.reverse();
     sets.sort_by_key(|&set| Reverse(cover.cost(set)));
     sets.retain(|&set| {
-        let needed = cover.members[set].iter().any(|&element| counts[element as usize] == 1);
+        let needed =
+            cover.members[set].iter().any(|&element| counts[element as usize] == cover.need(element));
         if !needed {
             cover.members[set].iter().for_each(|&element| counts[element as usize] -= 1);
         }
@@ -111,7 +120,7 @@ pub fn packing_bound(cover: &Cover) -> Cost {
         let charge = owners.iter().map(|&set| left[set as usize]).min().unwrap_or(0);
         if charge > 0 {
             owners.iter().for_each(|&set| left[set as usize] -= charge);
-            bound += charge;
+            bound += charge * Cost::from(cover.need(element));
         }
     }
     bound

@@ -1,4 +1,4 @@
-"""Checkpoints for connected domination."""
+"""Checkpoints for the problems that are not split into tasks: `connected` and `times`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class _ProvedEarlier(Exception):
     """Stops a search whose best set meets the checkpoint's bound."""
 
 
-def solve_connected(
+def solve_whole(
     call: Call,
     problem: _core.Problem,
     start: Indices | None,
@@ -23,7 +23,7 @@ def solve_connected(
     checkpoint: Checkpoint | None,
     state: State,
 ) -> tuple[Indices | None, int, dict[str, Any]]:
-    """Cuts tie all components together, so there is one task, and it runs here."""
+    """There is one task, and it runs here. The checkpoint keeps its set and its bound."""
 
     def current() -> State:
         sets = run.snapshot()

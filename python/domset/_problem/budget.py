@@ -1,0 +1,72 @@
+"""A limit on the size or the weight of a set, and the demand that a set may meet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._errors import GraphError, Infeasible
+from .._graph import Graph
+from .keywords import DEFAULTS, check_names, named
+from .variant import Variant, to_variant
+from .weights import Weights, as_written, to_weights, weight_values
+
+
+def to_budgeted(
+    graph: Graph, budget: Any, name: str, given: Mapping[str, Any]
+) -> tuple[Variant, int]:
+    """The variant, and what its included vertices leave of the budget, in the core's costs."""
+    check_names(given)
+    for keyword in ["times", *named("switch")]:
+        if given.get(keyword, DEFAULTS[keyword]) != DEFAULTS[keyword]:
+            raise ValueError(f"{keyword} cannot be combined with a budget; use solve")
+    if (
+        isinstance(budget, bool)
+        or not isinstance(budget, (Real, Decimal))
+        or not 0 <= float(budget) < math.inf
+    ):
+        raise ValueError(f"{name} must be a finite number of 0 or more, not {budget!r}")
+    limit = as_written(budget.item() if isinstance(budget, np.generic) else budget)
+    weights = graph._weights_or_own(given.get("weights"))
+    variant = to_variant(graph, **{**given, "weights": False})
+    include = np.empty(0, dtype=np.uint32) if variant.include is None else variant.include
+    spent: Any = len(include)
+    room = min(math.floor(limit) - spent, len(graph.nodes))
+    if weights is not None:
+        everyone = np.arange(len(graph.nodes), dtype=np.uint32)
+        pickable = np.union1d(
+            everyone if variant.candidates is None else variant.candidates, include
+        )
+        values = weight_values(graph, weights, pickable)
+        spent = sum(as_written(values[vertex]) for vertex in include.tolist())
+        # A weight over the budget, such as 1e15 for "not here", must not set the grid.
+        rough = 2 * float(budget)
+        pickable = pickable[np.array([values[v] <= rough for v in pickable.tolist()], dtype=bool)]
+        scaled = to_weights(graph, values, np.union1d(pickable, include), lambda _: None)
+        scaled.warn_of_ties()
+        variant = replace(variant, weights=scaled, candidates=pickable)
+        room = math.floor((limit - spent) * scaled.denominator / scaled.numerator)
+        room = min(room, int(scaled.costs.sum()))
+    if room < 0:
+        raise Infeasible(
+            f"the included vertices alone come to {float(spent):g}, over {name}={budget}"
+        )
+    return variant, room
+
+
+def to_demand(graph: Graph, variant: Variant, demand: Any) -> Weights:
+    """By default each target counts one."""
+    if demand is None:
+        costs = np.full(len(graph.clients), variant.targets is None, dtype=np.uint64)
+        costs[[] if variant.targets is None else variant.targets] = 1
+        return Weights(costs, 1, 1, integral=True)
+    try:
+        return to_weights(graph._clients, demand, variant.targets, lambda _: None)
+    except GraphError as error:
+        raise GraphError(f"demand, which is given as weights are: {error}") from None

@@ -1,0 +1,131 @@
+//! Distances, and the two questions under a budget.
+
+use std::sync::Arc;
+
+use domset_core::ruler::{self, Arcs, Metric, Points};
+use domset_core::solve::Settings;
+use domset_core::variants::{self, Variant};
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::graph::{Graph, Options};
+use crate::problem::{Answer, answer, raised, settings};
+use crate::run::{Indices, Run, require_memory};
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Ruler(pub Arc<ruler::Ruler>);
+
+fn arcs(shape: (usize, usize), ends: &[u32], lengths: &[f64], both_ways: bool) -> PyResult<Arcs> {
+    let pairs = ends.as_chunks().0;
+    let inside = |&[from, to]: &[u32; 2]| (from as usize) < shape.0 && (to as usize) < shape.1;
+    let measured =
+        pairs.len() == lengths.len() && lengths.iter().all(|length| (0.0..f64::INFINITY).contains(length));
+    if !measured || !pairs.iter().all(inside) || pairs.len() >= 1 << 31 {
+        return Err(PyValueError::new_err("an index or a length is out of range"));
+    }
+    require_memory(12 * (1 + usize::from(both_ways)) * pairs.len() + 8 * shape.0, "the distances")?;
+    let forward = pairs.iter().zip(lengths).map(|(&[from, to], &length)| (from, to, length));
+    let backward = forward.clone().take(if both_ways { pairs.len() } else { 0 });
+    Ok(Arcs::new(shape.0, shape.1, forward.chain(backward.map(|(from, to, length)| (to, from, length)))))
+}
+
+#[pymethods]
+impl Ruler {
+    /// `ends` holds two vertices for each of `lengths`.
+    #[staticmethod]
+    fn paths(
+        vertices: usize,
+        ends: PyReadonlyArray1<'_, u32>,
+        lengths: PyReadonlyArray1<'_, f64>,
+        both_ways: bool,
+    ) -> PyResult<Self> {
+        let arcs = arcs((vertices, vertices), ends.as_slice()?, lengths.as_slice()?, both_ways)?;
+        Ok(Self(ruler::Ruler::Paths(arcs).into()))
+    }
+
+    /// `ends` holds a site and a client for each of `lengths`, and no pair twice.
+    #[staticmethod]
+    fn table(
+        sites: usize,
+        clients: usize,
+        ends: PyReadonlyArray1<'_, u32>,
+        lengths: PyReadonlyArray1<'_, f64>,
+    ) -> PyResult<Self> {
+        Ok(Self(
+            ruler::Ruler::Table(arcs((sites, clients), ends.as_slice()?, lengths.as_slice()?, false)?).into(),
+        ))
+    }
+
+    #[staticmethod]
+    fn points(
+        sites: Option<PyReadonlyArray1<'_, f64>>,
+        clients: PyReadonlyArray1<'_, f64>,
+        dimensions: usize,
+        haversine: bool,
+    ) -> PyResult<Self> {
+        let (sites, clients) =
+            (sites.as_ref().map(|sites| sites.as_slice()).transpose()?, clients.as_slice()?);
+        let mut all = sites.into_iter().flatten().chain(clients);
+        if dimensions == 0 || (haversine && dimensions != 2) || !all.all(|value| value.is_finite()) {
+            return Err(PyValueError::new_err("a coordinate is out of range"));
+        }
+        require_memory(80 * (clients.len() + sites.map_or(0, <[f64]>::len)), "the points")?;
+        let metric = if haversine { Metric::Haversine } else { Metric::Euclidean };
+        Ok(Self(ruler::Ruler::Points(Points::new(sites, clients, dimensions, metric)).into()))
+    }
+}
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Coverage(variants::Coverage);
+
+#[pymethods]
+impl Coverage {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        graph: &Graph,
+        options: Options<'_>,
+        budget: u64,
+        demand: PyReadonlyArray1<'_, u64>,
+        run: &Run,
+    ) -> PyResult<Self> {
+        let (variant, demand) =
+            (Variant { threads: run.threads, ..options.variant(&graph.0)? }, demand.as_slice()?);
+        if demand.len() != graph.0.targets {
+            return Err(PyValueError::new_err("the demand is for another graph"));
+        }
+        py.detach(|| variants::Coverage::new(&graph.0, &variant, budget, demand, &run.control))
+            .map(Self)
+            .map_err(raised)
+    }
+
+    fn lost(&self) -> u64 {
+        self.0.lost
+    }
+
+    fn solve<'py>(&self, py: Python<'py>, run: &Run, seed: u64) -> PyResult<Answer<'py>> {
+        let settings = Settings { public: true, ..settings(run.threads, seed) };
+        answer(py, py.detach(|| self.0.solve(&settings, &run.control)))
+    }
+}
+
+/// The picks, their radius, a lower bound, the rounds, and the size of the sample.
+#[pyfunction]
+pub fn centers<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    options: Options<'_>,
+    budget: u64,
+    run: &Run,
+    seed: u64,
+) -> PyResult<(Indices<'py>, f64, f64, usize, usize)> {
+    let variant = options.variant(&graph.0)?;
+    require_memory(
+        100 * (graph.0.vertices() + graph.0.targets) + 24 * graph.0.reach.items().len(),
+        "this problem",
+    )?;
+    let found = py
+        .detach(|| variants::centers(&graph.0, &variant, budget, &settings(run.threads, seed), &run.control));
+    Ok((found.picks.into_pyarray(py), found.radius, found.lower, found.rounds, found.sample))
+}

@@ -1,0 +1,69 @@
+//! Arcs with lengths, and Dijkstra's search along them.
+
+use std::cmp::Reverse;
+
+use super::Search;
+use crate::Csr;
+use crate::graph::Vertex;
+
+#[derive(Debug)]
+pub struct Arcs {
+    heads: Csr,
+    /// In the order of the heads.
+    lengths: Vec<f64>,
+    targets: usize,
+    /// Whether all lengths are whole numbers, whose sums are exact.
+    pub(super) are_whole: bool,
+}
+
+impl Arcs {
+    /// `arcs` has a tail, a head and a finite length of zero or more for each.
+    pub fn new(
+        sources: usize,
+        targets: usize,
+        arcs: impl Iterator<Item = (Vertex, Vertex, f64)> + Clone,
+    ) -> Self {
+        let heads = Csr::bucket(sources, arcs.clone().map(|(tail, head, _)| (tail, head)));
+        let (mut next, mut lengths) = (heads.starts().to_vec(), vec![0.0; heads.items().len()]);
+        for (tail, _, length) in arcs {
+            // Minus zero would sort last by its bits.
+            lengths[next[tail as usize] as usize] = length.abs();
+            next[tail as usize] += 1;
+        }
+        Self { are_whole: lengths.iter().all(|length| length.fract() == 0.0), heads, lengths, targets }
+    }
+
+    pub(super) fn shape(&self) -> (usize, usize) {
+        (self.heads.len(), self.targets)
+    }
+
+    pub(super) fn reversed(&self) -> Self {
+        let arcs = self.heads.pairs().zip(&self.lengths).map(|((tail, head), &length)| (head, tail, length));
+        Self::new(self.targets, self.heads.len(), arcs)
+    }
+
+    pub(super) fn from(&self, tail: Vertex) -> impl Iterator<Item = (Vertex, f64)> {
+        let lengths = &self.lengths[self.heads.starts()[tail as usize] as usize..];
+        self.heads[tail].iter().copied().zip(lengths.iter().copied())
+    }
+
+    pub(super) fn paths(&self, source: Vertex, limit: f64, Search { found, distances, heap }: &mut Search) {
+        distances.resize(self.targets, f64::INFINITY);
+        distances[source as usize] = 0.0;
+        heap.push(Reverse((0, source)));
+        while let Some(Reverse((bits, vertex))) = heap.pop() {
+            let distance = f64::from_bits(bits);
+            if distance == distances[vertex as usize] {
+                found.push((vertex, distance));
+                for (head, length) in self.from(vertex) {
+                    let further = distance + length;
+                    if further <= limit && further < distances[head as usize] {
+                        distances[head as usize] = further;
+                        heap.push(Reverse((further.to_bits(), head)));
+                    }
+                }
+            }
+        }
+        found.iter().for_each(|&(vertex, _)| distances[vertex as usize] = f64::INFINITY);
+    }
+}
