@@ -494,3 +494,16 @@ def test_known_values(reference_data):
     assert domset.maximum_coverage(town, 5, length="length", distance=500).covered == 196
     assert round(domset.k_center(town, 5, length="length").radius, 2) == 1127.04
     assert domset.solve(next(reference_data.glob("orlib/scp41*"))).cost == 429
+
+
+def test_streets_and_points_are_drawn_where_they_are():
+    spots = [(0.0, 0.0), (300.0, 400.0), (900.0, 0.0)]
+    town = nx.path_graph(3)
+    nx.set_edge_attributes(town, {(0, 1): 500, (1, 2): 800}, "m")
+    nx.set_node_attributes(town, {v: {"x": str(x), "y": y} for v, (x, y) in enumerate(spots)})
+    for data, own in (town, {"length": "m"}), (Points(spots), {}):
+        layers = domset.draw(
+            data, domset.maximum_coverage(data, 1, distance=500, **own)
+        ).collections
+        assert layers[-3].get_offsets().tolist() == [list(spot) for spot in spots]
+        assert layers[-1].get_offsets().tolist() == [[900, 0]]

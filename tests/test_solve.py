@@ -174,7 +174,8 @@ def test_ctrl_c_gives_the_best_so_far(solver, keywords):
         {"time_limit": float("nan")},
         {"seed": "x"},
         {"progress": "yes"},
-        {"distance": 0},
+        {"distance": -1},
+        {"times": 0},
     ],
 )
 def test_bad_options_are_named(keywords):

@@ -18,11 +18,12 @@ with _uninterrupted():
         Interrupted,
         NoSolutionFound,
     )
-    from ._graph import Graph, read_graph
+    from ._graph import Graph
     from ._output.draw import draw
     from ._places import Distances, Points
     from ._problem.assign import assign
     from ._problem.verify import is_dominating, undominated
+    from ._reading import read_graph
     from ._result import Centers, Coverage, Result
     from ._solving.bounds import Bounds, bounds
     from ._solving.budgeted import k_center, maximum_coverage

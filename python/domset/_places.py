@@ -9,11 +9,11 @@ from typing import Any
 from . import _core
 from ._errors import GraphError
 from ._graph import Graph
+from ._input import opened
 from ._input.coordinates import Cloud, to_cloud
 from ._input.distances import to_distances
 from ._input.edges import Edges
 from ._input.options import ReadOptions
-from ._input.sheet import opened
 from ._input.values import edge_values
 
 METRICS = ("euclidean", "haversine")

@@ -13,10 +13,10 @@ from json.encoder import encode_basestring_ascii
 from typing import IO, Any
 
 from .._errors import GraphError
-from .._graph import with_options
 from .._input.files import read_each
 from .._output.atomic import is_stream
 from .._places import PLACE_FORMATS
+from .._reading import with_options
 from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, load_graph, read_options, structure

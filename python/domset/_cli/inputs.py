@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
-from .._graph import Graph, read_file
+from .._graph import Graph
 from .._input.options import ReadOptions
 from .._places import read_places
 from .._problem.keywords import DEFAULTS, KEYWORDS, VariantKeywords, named
+from .._reading import read_file
 from .labels import Reader, printable
 from .values import load_values
 

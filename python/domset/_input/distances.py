@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
+from . import opened
 from .edges import Attributes, Edges, from_labels
 from .libraries import is_sparse
 from .names import word
 from .options import ReadOptions
 from .sets import hypergraph
-from .sheet import Sheet, opened
+from .sheet import Sheet
 from .values import checked
 
 _CLIENTS = {"client", "customer", "demandpoint", "household"}

@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._errors import GraphError
-from .doubts import concerning
 from .labels import typed
 from .libraries import is_a
 from .names import find_column, word
-from .options import ReadOptions
 from .values import as_floats
 
 _LABELS = ("", "unnamed0", "id", "name", "label", "client")
-
-
-def is_file(data: Any) -> bool:
-    return isinstance(data, (str, os.PathLike)) or callable(getattr(type(data), "read", None))
 
 
 def distinct(labels: Sequence[Any], what: str) -> Sequence[Any]:
@@ -124,17 +116,3 @@ class Sheet:
         )
         sites = typed(sites) if self.lines is not None and self.has_header else sites
         return distinct(clients, "clients"), distinct(sites, "sites"), self.columns[labelled:]
-
-
-@contextmanager
-def opened(data: Any, options: ReadOptions) -> Iterator[Sheet]:
-    """Errors that are raised meanwhile name the file, if it is one."""
-    if not is_file(data):
-        yield Sheet.of(data)
-        return
-    from .files import read_document, reporting
-    from .files.sheets import read_sheet
-    from .files.source import describe
-
-    with reporting(data), concerning(describe(data)):
-        yield read_sheet(read_document(data, options))
