@@ -316,6 +316,12 @@ def test_the_globe():
     assert domset.k_center(across, 1, candidates=[1]).radius == pytest.approx(math.pi * 6_371_008.8)
 
 
+def test_a_comma_before_three_digits_needs_other_decimal_commas():
+    assert domset.k_center(Distances(io.StringIO("client;a\nx;1,125\ny;0,5\n")), 1).radius == 1.125
+    with pytest.raises(GraphError, match="thousands"):
+        Distances(io.StringIO("client;a\nx;1,125\ny;5\n"))
+
+
 def test_similarities():
     alike = np.array([[1, 0.95, 0], [0.95, 1, -0.5], [0, -0.5, 1]])
     assert (
@@ -384,6 +390,7 @@ LINE = Points([(0, 0), (1, 0), (2, 0)])
         (lambda: domset.minimal_sets(LINE, distance=1, times=2), "times cannot"),
         (lambda: domset.solve(Distances([[1]]), distance=1, total=True), "total does not"),
         (lambda: domset.solve_bds(LINE), "not Points"),
+        (lambda: domset.greedy(LINE), "not Points"),
         (lambda: domset.k_center(LINE, 1, distance=1), "distance cannot"),
         (
             lambda: domset.maximum_coverage(LINE, 1, distance=1, independent=True),
@@ -398,6 +405,12 @@ LINE = Points([(0, 0), (1, 0), (2, 0)])
         (lambda: Distances([[1, math.nan]]), "site 1 to client 0 is nan"),
         (lambda: Distances(pd.DataFrame({"a": [1], "b": [2], "distance": [3]})), "columns="),
         (lambda: Distances([(1, 1, 5), (1, 1, 6)], columns=(0, 1, 2)), "more than one row"),
+        (
+            lambda: domset.read_graph(
+                io.StringIO("client,a,b,c\nx,1,0,0\ny,n/a,1,1\n"), format="sets"
+            ),
+            "n/a",
+        ),
         (lambda: Graph.from_sets(np.array([[0, 2]])), "not 0 or 1"),
         (lambda: domset.read_graph(io.StringIO("2 3\n1 1 5\n2 1 3\n"), format="orlib"), "cut off"),
     ],
@@ -507,3 +520,27 @@ def test_streets_and_points_are_drawn_where_they_are():
         ).collections
         assert layers[-3].get_offsets().tolist() == [list(spot) for spot in spots]
         assert layers[-1].get_offsets().tolist() == [[900, 0]]
+
+
+def test_a_converted_graph_never_takes_the_lengths_of_other_edges():
+    town = nx.Graph([(0, 1, {"m": 1}), (1, 2, {"m": 2})])
+    graph = Graph(town)
+    town.remove_edge(0, 1)
+    town.add_edge(0, 2, m=3)
+    assert domset.solve(pickle.loads(pickle.dumps(graph))).vertices == {1}
+    with pytest.raises(GraphError, match=r"edge \(0, 1\) is missing"):
+        domset.k_center(graph, 1, length="m")
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("tract,a,b\n11,5,6\n12,7,1\n15,2,2\n16,9,3\n", "counts up"),
+        ("client;a;b\nx;1.200;0,5\n", "thousands"),
+        ("client,a,b\nx,1,2\nTotal,1,2\n", "totals"),
+        ("client,site,distance\nAshby,a,1\nashby,b,2\n", "look alike"),
+    ],
+)
+def test_doubtful_tables_are_questioned(text, doubt):
+    with pytest.warns(GraphWarning, match=doubt):
+        Distances(io.StringIO(text))

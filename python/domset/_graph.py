@@ -232,9 +232,12 @@ class Graph:
         except TypeError as error:
             raise GraphError(f"{what}: a vertex label must be hashable: {error}") from None
 
-    def _require_undirected(self, function: str) -> None:
+    def _require_edges(self, function: str) -> None:
         if self._own_ruler is not None:
             raise GraphError(f"{function} takes graphs, not {type(self).__name__}; use solve")
+
+    def _require_undirected(self, function: str) -> None:
+        self._require_edges(function)
         if self.is_hypergraph:
             raise GraphError(f"{function} takes graphs, not hitting-set instances; use solve")
         if self.directed:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._errors import GraphError
 from . import opened
 from .edges import Attributes, Edges, from_labels
+from .labels import check_spellings
 from .libraries import is_sparse
 from .names import word
 from .options import ReadOptions
@@ -78,6 +79,8 @@ def _from_pairs(clients: Edges, sites: Edges, values: Any) -> Edges:
 
 def _from_long(sheet: Sheet, places: list[int]) -> Edges:
     clients, sites = (from_labels(sheet.labels(at)) for at in places[:2])
+    check_spellings(clients.labels)
+    check_spellings(sites.labels)
     edges = _from_pairs(clients, sites, sheet.columns[places[2]])
     others = [at for at in range(len(sheet.names)) if at not in places]
     own = [_own_columns(sheet, others, side.ends, len(side.labels)) for side in (clients, sites)]

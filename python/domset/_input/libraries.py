@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import GraphError
 from .edges import Attributes, Edges, flat, positions
 
 
@@ -44,17 +43,10 @@ def edge_payloads(payloads: Callable[[], Iterable[Any]]) -> Attributes:
 
 def from_networkx(graph: Any) -> Edges:
     def payloads() -> Iterable[Any]:
-        """In the order of the edges below."""
-        now = dict(graph.adjacency())
-        own = [data for vertex in place for data in now.get(vertex, {}).values()]
-        if len(own) != len(kept):
-            raise GraphError("the edges have changed since the graph was converted")
-        listed = compress(own, kept.tolist())
-        return (
-            (data for twins in listed for data in twins.values())
-            if graph.is_multigraph()
-            else listed
-        )
+        if graph.is_multigraph():
+            return parallel
+        # By their ends, since the graph may have changed by now.
+        return (graph.get_edge_data(labels[a], labels[b]) for a, b in ends.tolist())
 
     adjacency = dict(graph.adjacency())
     place = positions(graph)
@@ -70,11 +62,13 @@ def from_networkx(graph: Any) -> Edges:
         heads = np.fromiter(map(place.__getitem__, others), np.uint32, len(tails))
     kept = tails != heads if graph.is_directed() else tails < heads
     ends = np.column_stack([tails, heads])[kept]
+    labels, parallel = tuple(place), []
     if graph.is_multigraph():
-        counts = np.array([len(twins) for row in rows for twins in row.values()], dtype=np.intp)
-        ends = np.repeat(ends, counts[kept], axis=0)
+        bundles = list(compress((own for row in rows for own in row.values()), kept.tolist()))
+        ends = np.repeat(ends, np.array(list(map(len, bundles)), dtype=np.intp), axis=0)
+        parallel = [data for bundle in bundles for data in bundle.values()]
     return Edges(
-        tuple(place),
+        labels,
         flat(ends),
         graph.is_directed(),
         attribute=Attributes(

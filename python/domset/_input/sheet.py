@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import GraphError
+from .doubts import warn
 from .labels import typed
 from .libraries import is_a
 from .names import find_column, word
@@ -110,6 +111,18 @@ class Sheet:
         labelled = (
             bool(self.names) and first not in ("true", "false", "yes", "no") and self.names_rows(0)
         )
+        if (
+            not labelled
+            and self.has_header
+            and isinstance(self.index, range)
+            and len(self.index) > 3
+        ):
+            numbers = as_floats(self.columns[0])
+            if (np.diff(numbers) > 0).all() and not (numbers % 1).any():
+                warn(
+                    f"column {self.names[0]!r} was read as a site, but counts up; if it names "
+                    'the clients, call it "client"'
+                )
         clients = self.labels(0) if labelled else self.index
         sites: Sequence[Any] = (
             self.names[labelled:] if self.has_header else range(len(self.names) - labelled)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Number, Real
 from typing import Any
 
@@ -18,10 +19,12 @@ from .edges import Edges, from_arcs, selected
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
-def _number(value: Any) -> float:
+def _number(decimal_commas: bool, value: Any) -> float:
     """NaN for what is no number, or may be two."""
     if isinstance(value, str):
-        plain = is_number(value.strip()) and not _THOUSANDS.fullmatch(value.strip())
+        plain = is_number(value.strip()) and (
+            decimal_commas or not _THOUSANDS.fullmatch(value.strip())
+        )
         endless = value.strip().lower() in ("inf", "infinity")
         return float(value.replace(",", ".")) if plain or endless else np.nan
     real = isinstance(value, (Number, np.number)) and not isinstance(value, complex)
@@ -35,7 +38,9 @@ def as_floats(values: Sequence[Any] | NDArray[Any]) -> NDArray[np.float64]:
     try:
         return np.fromiter(map(float, values), np.float64, len(values))
     except (TypeError, ValueError):
-        return np.fromiter(map(_number, values), np.float64, len(values))
+        commas = (v.strip() for v in values if isinstance(v, str) and "," in v)
+        decimal_commas = any(is_number(text) and not _THOUSANDS.fullmatch(text) for text in commas)
+        return np.fromiter(map(partial(_number, decimal_commas), values), np.float64, len(values))
 
 
 def checked(

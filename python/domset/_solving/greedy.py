@@ -100,6 +100,7 @@ def greedy(graph: Any, *, nodes: Iterable[Any] | None = None) -> Result:
     """
     with Call(None, 1, False) as call:
         graph = as_graph(graph, nodes)
+        graph._require_edges("greedy")
         chosen = greedy_vertices(graph)
         if graph.directed or graph.is_hypergraph:
             target_count = graph.num_edges if graph.is_hypergraph else len(graph.nodes)

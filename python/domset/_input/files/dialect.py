@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ _MAX_TITLE_ROWS = 8
 _EXCEL_HINT = re.compile(rb'\A"?sep=(.)"?[,;]*\n')
 _TWO_INTEGERS = re.compile(r"-?\d+ +-?\d+(?:\s|$)")
 _HARD_SPACE = re.compile('^[^"#%\n]*\xa0'.encode(), re.MULTILINE)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _QUOTED = re.compile(r'"[^"]*"')
 _ATTRIBUTES = re.compile(r"\s\{.*")
 
@@ -50,6 +52,15 @@ class Dialect:
         ):
             skipped += 1
         return rows[skipped:]
+
+    def check_points(self, cells: Iterable[str]) -> None:
+        """Where semicolons part the fields, a point before three digits often marks thousands."""
+        pointed = [cell for cell in cells if "." in cell and is_number(cell)]
+        if self.delimiter == ord(";") and pointed and all(map(_THOUSANDS.fullmatch, pointed)):
+            warn(
+                f"the point in {pointed[0]!r} may mark decimals or thousands, and was read as "
+                "decimals"
+            )
 
     def _is_title(self, rows: list[Row]) -> bool:
         """Whether the first of `rows` is prose that cannot be a row like the others."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._core import TextError, scan_numbers
 from ..._errors import GraphError
-from ..columns import is_number
+from ..columns import SAMPLE_ROWS, is_number
+from ..doubts import warn
 from ..edges import Attributes, Edges
 from ..labels import typed
 from ..sets import from_bits, from_sets, hypergraph
@@ -36,7 +37,8 @@ def _has_header(rows: list[Row]) -> bool:
 
 
 def read_sheet(document: Document) -> Sheet:
-    rows = sniff(document).rows(2**62)
+    dialect = sniff(document)
+    rows = dialect.rows(2**62)
     if not rows:
         raise GraphError("the file has no rows")
     header = _has_header(rows) if document.options.header is None else document.options.header
@@ -48,6 +50,11 @@ def read_sheet(document: Document) -> Sheet:
             raise TextError(
                 line, f"this row has {len(fields)} fields, but the first has {len(names)}"
             )
+    if not body:
+        warn("there is a header but no row")
+    elif body[-1].fields[0].lower() in ("total", "totals", "sum", "grand total"):
+        warn("the last row looks like totals, but was read like the others; if it is none, drop it")
+    dialect.check_points(cell for row in body[:SAMPLE_ROWS] for cell in row.fields)
     columns = list(zip(*(row.fields for row in body), strict=True)) or [()] * len(names)
     return Sheet(names, columns, range(len(body)), [row.line for row in body])
 
@@ -67,11 +74,20 @@ def read_sets(document: Document) -> Edges:
         rows = [[name.strip(), *map(str.strip, rest.split(mark))] for name, _, rest in parts]
     else:
         rows = [row.fields for row in sniff(document).rows(2**62, titled=False)]
-        cells = [[cell.lower() for cell in row[1:]] for row in rows[1:]]
-        alike = len(set(map(len, cells))) == 1 and len(cells[0]) > 1
-        if alike and all(set(row) <= _BITS for row in cells):
+        # A table with a few bad cells is still one, and is refused as such.
+        cells = [cell.lower() for row in rows[1:] for cell in row[1:] if cell]
+        bits = [
+            cell
+            for cell in cells
+            if cell in _BITS or (is_number(cell) and float(cell.replace(",", ".")) in (0, 1))
+        ]
+        repeats = any(len(set(row[1:])) < len(row[1:]) for row in rows[1:] if row[-1:] != [""])
+        alike = len(set(map(len, rows))) == 1 and len(rows[0]) > 2
+        if cells and ((alike and bits == cells) or (repeats and 2 * len(bits) > len(cells))):
             return replace(from_bits(read_sheet(document)), origin="0/1 table of clients by sites")
         rows = rows[bool(document.options.header) :]
+    if not rows:
+        raise GraphError("the file has no rows")
     members = [[cell for cell in row[1:] if cell] for row in rows]
     clients = iter(typed([cell for row in members for cell in row]))
     sites = distinct(typed([row[0] for row in rows]), "sets")

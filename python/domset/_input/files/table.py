@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._core import Pairs, TextError, scan_pairs
 from ..._errors import GraphError
-from ..columns import SAY_COLUMNS, Sample, check_all_pairs, choose_ends, is_number
+from ..columns import SAMPLE_ROWS, SAY_COLUMNS, Sample, check_all_pairs, choose_ends, is_number
 from ..directions import type_column, with_types
 from ..doubts import warn
 from ..edges import Attributes, Edges, flat, from_integers
@@ -226,7 +226,9 @@ def _values(
 
     def get(name: Any) -> list[str | None]:
         at = places[name]
-        return [row.fields[at] if at < len(row.fields) else None for row in rows()]
+        cells = [row.fields[at] if at < len(row.fields) else None for row in rows()]
+        dialect.check_points(cell for cell in cells[:SAMPLE_ROWS] if cell)
+        return cells
 
     return Attributes(places.keys, get) if places else None
 
