@@ -70,7 +70,7 @@ impl<'a> Core<'a> {
         let mut kept = vec![false; cover.sets()];
         order[..count].iter().for_each(|&set| kept[residual.sets[set] as usize] = true);
         self.width *= WIDENING;
-        self.patience = (self.patience * 5 / 4).max(PATIENCE_PER_SET * count as u64);
+        self.patience = self.patience.saturating_add(self.patience / 4).max(PATIENCE_PER_SET * count as u64);
         let others = engines.iter().copied().filter(|kind| kind.name != ENGINE.name).collect();
         Some(Narrowed::new(
             Task { threads: 1, seed: seed.wrapping_add(self.patience), ..self.task },
