@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,9 @@ class Variant:
         )
 
 
+PLAIN = Variant()
+
+
 def _distance(graph: Graph, distance: Any, measured: bool) -> float:
     if (type(distance) is int and distance == 1) or (is_unstated(distance) and not measured):
         return 1
@@ -97,6 +101,11 @@ def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
 def to_variant(graph: Graph, **given: Any) -> Variant:
     check_names(given)
     values = DEFAULTS | given
+    # The checks below would take longer than solving a small graph.
+    if all(map(is_, values.values(), DEFAULTS.values())) and not (
+        graph._own_ruler or graph._own_weights
+    ):
+        return PLAIN
     values["length"] = None if values["length"] is False else values["length"]
     if not isinstance(values["length"], (str, int, type(None))):
         raise ValueError(

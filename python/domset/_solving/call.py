@@ -15,11 +15,10 @@ from .._errors import Interrupted
 from .._graph import Graph
 from .._input.edges import Indices
 from .._problem.options import seconds, thread_count
-from .._problem.variant import Variant, explain, to_problem
+from .._problem.variant import PLAIN, explain, to_problem
 from .._result import Answer, Result, Status
 from .progress import Bar, Observer, Progress, to_listener
 
-PLAIN = Variant()
 CHECK_FAILED = "domset's answer failed its own check; please report this graph"
 
 _Answer = TypeVar("_Answer", bound=Answer)

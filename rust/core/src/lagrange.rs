@@ -114,3 +114,31 @@ pub struct Aim {
     /// The pace is halved after this many rounds without a better bound.
     pub patience: usize,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_leaves_room_for_the_rounding_of_every_sum() {
+        for seed in 0..500 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let prices: Vec<i128> = (0..12).map(|_| rng.i128(0..1 << 53)).collect();
+            let costs: Vec<i128> = (0..40).map(|_| rng.i128(0..1 << 53)).collect();
+            let members: Csr =
+                costs.iter().map(|_| (0..12).filter(|_| rng.bool()).collect::<Vec<_>>()).collect();
+            let (mut exact, mut charged) = (prices.iter().sum::<i128>(), 0);
+            for (row, &cost) in members.rows().zip(&costs) {
+                let charge: i128 = row.iter().map(|&element| prices[element as usize]).sum();
+                exact += (cost - charge).min(0);
+                charged += if charge > cost { charge } else { 0 };
+            }
+            let floats = |values: &[i128]| values.iter().map(|&value| value as f64).collect::<Vec<_>>();
+            let mut relaxation = Relaxation { prices: floats(&prices), ..Relaxation::default() };
+            let aim = Aim { goal: 0.0, enough: 0.0, pace: 1.0, patience: 1 };
+            let room = exact - relaxation.ascend(&members, &floats(&costs), aim, 1, || false).0 as i128;
+            let worst = (members.items().len() as i128 * charged) >> 52;
+            assert!(worst <= room && room <= 16 * worst, "seed {seed}");
+        }
+    }
+}

@@ -4,7 +4,7 @@ mod common;
 
 use common::{all_solutions, brute_force, random_cover, seeded};
 use domset_core::reduce::{Rule, reduce};
-use domset_core::{Control, Cover, UNBOUNDED};
+use domset_core::{Control, Cover, Csr, UNBOUNDED};
 use proptest::prelude::*;
 
 /// Returns how often each rule applied.
@@ -28,6 +28,23 @@ fn each_rule_alone_is_safe_and_applies() {
         let applied: u64 = (0..1500).map(|seed| check(&random_cover(seed, 11), &[rule])[rule as usize]).sum();
         assert!(applied >= 20, "{rule:?} applied only {applied} times");
     }
+}
+
+/// Three elements through set 0, whose other owners coincide in every way, beside a few random ones.
+#[test]
+fn what_only_resembles_a_chain_is_left_alone() {
+    let pairs: Vec<[u32; 3]> = (1..5).flat_map(|b| (1..b).map(move |a| [0, a, b])).collect();
+    let mut applied = 0;
+    for seed in 0..20_000 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut owners: Csr = (0..3).map(|_| pairs[rng.usize(..pairs.len())]).collect();
+        for _ in 0..rng.u8(..4) {
+            owners.push((1..7).filter(|_| rng.u8(..5) < 2).collect::<Vec<_>>());
+        }
+        let costs = (0..7).map(|_| 2 + u64::from(rng.u8(..12) == 0)).collect();
+        applied += check(&Cover::from_owners(&owners, costs), &[Rule::Chain])[Rule::Chain as usize];
+    }
+    assert!(applied > 100, "{applied}");
 }
 
 proptest! {
