@@ -544,3 +544,11 @@ def test_a_converted_graph_never_takes_the_lengths_of_other_edges():
 def test_doubtful_tables_are_questioned(text, doubt):
     with pytest.warns(GraphWarning, match=doubt):
         Distances(io.StringIO(text))
+
+
+def test_long_floats_that_add_up_to_the_budget_fit_it():
+    for one, other in np.random.default_rng(0).uniform(0.1, 1, (50, 2)).tolist():
+        own = {"nodes": [0, 1], "weights": [one, other]}
+        assert domset.maximum_coverage([], one, candidates=[0], **own).covered == 1
+        assert domset.maximum_coverage([], one + other, **own).covered == 2
+        assert domset.maximum_coverage([], (one + other) * (1 - 1e-9), **own).covered == 1

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
@@ -16,6 +17,8 @@ from .._graph import Graph
 from .keywords import DEFAULTS, check_names, named
 from .variant import Variant, to_variant
 from .weights import Weights, as_written, to_weights, weight_values
+
+_SLACK = Fraction(1, 10**12)
 
 
 def to_budgeted(
@@ -51,6 +54,9 @@ def to_budgeted(
         scaled = to_weights(graph, values, np.union1d(pickable, include), lambda _: None)
         scaled.warn_of_ties()
         variant = replace(variant, weights=scaled, candidates=pickable)
+        if scaled.rounded:
+            # Such floats are not the decimals that they print as, and one may be the budget too.
+            limit *= 1 + _SLACK
         room = math.floor((limit - spent) * scaled.denominator / scaled.numerator)
         room = min(room, int(scaled.costs.sum()))
     if room < 0:
