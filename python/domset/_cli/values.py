@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import os
-import re
 from typing import Any
 
 from .._core import TextError
 from .._errors import GraphError
 from .._graph import Graph
-from .._input.columns import is_number
+from .._input.columns import is_number, may_mark_thousands
 from .._input.doubts import concerning, warn
 from .._input.files import read_document, reporting
 from .._input.files.dialect import Row, sniff
 from .._input.names import find_pair
 from .._input.options import ReadOptions
 from .labels import Reader
-
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
 def _number(text: str, line: int, label: Any) -> float:
@@ -29,10 +26,10 @@ def _number(text: str, line: int, label: Any) -> float:
 def _check_marks(cells: list[tuple[int, str]], semicolons: bool) -> None:
     """A mark before three digits may be a decimal sign or may mark thousands."""
     commas = any("," in text for _, text in cells)
-    points = any("." in text and not _THOUSANDS.fullmatch(text) for _, text in cells)
+    points = any("." in text and not may_mark_thousands(text) for _, text in cells)
     for line, text in cells:
-        if found := _THOUSANDS.fullmatch(text):
-            mark = "comma" if found[1] == "," else "point"
+        if may_mark_thousands(text):
+            mark = "comma" if "," in text else "point"
             doubt = f"the {mark} in {text!r} may mark decimals or thousands"
             if commas:
                 raise TextError(line, f"{doubt}; write it without, or with a fourth decimal")

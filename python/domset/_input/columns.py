@@ -24,6 +24,7 @@ SAY_COLUMNS = "name the two columns that hold the edges with columns= (--columns
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?|[-+]?\d[.,\d]*[eE]-\d+")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _BITS = {"0", "1", "0.0", "1.0", "true", "false", ""}
 
 SAY_VALUES = (
@@ -31,6 +32,12 @@ SAY_VALUES = (
 )
 POINTS = "coordinates, not edges; use Points (--format points)"
 COVER_TABLE = "a 0/1 table of who covers whom, not edges; use Graph.from_sets (--format sets)"
+
+
+def may_mark_thousands(field: str, marks: str = ".,") -> bool:
+    """Whether it has one of `marks` before three last digits, as a decimal may too."""
+    found = _THOUSANDS.fullmatch(field)
+    return found is not None and found[1] in marks
 
 
 def is_number(field: str) -> bool:

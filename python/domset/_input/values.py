@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,17 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
-from .columns import is_number
+from .columns import is_number, may_mark_thousands
 from .edges import Edges, from_arcs, selected
-
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 def _number(decimal_commas: bool, value: Any) -> float:
     """NaN for what is no number, or may be two."""
     if isinstance(value, str):
         plain = is_number(value.strip()) and (
-            decimal_commas or not _THOUSANDS.fullmatch(value.strip())
+            decimal_commas or not may_mark_thousands(value.strip(), ",")
         )
         endless = value.strip().lower() in ("inf", "infinity")
         return float(value.replace(",", ".")) if plain or endless else np.nan
@@ -39,7 +36,9 @@ def as_floats(values: Sequence[Any] | NDArray[Any]) -> NDArray[np.float64]:
         return np.fromiter(map(float, values), np.float64, len(values))
     except (TypeError, ValueError):
         commas = (v.strip() for v in values if isinstance(v, str) and "," in v)
-        decimal_commas = any(is_number(text) and not _THOUSANDS.fullmatch(text) for text in commas)
+        decimal_commas = any(
+            is_number(text) and not may_mark_thousands(text, ",") for text in commas
+        )
         return np.fromiter(map(partial(_number, decimal_commas), values), np.float64, len(values))
 
 
@@ -57,7 +56,7 @@ def checked(
         found = "missing" if value is None or value == "" else f"{value!r:.40}"
         wanted = "a number" if endless else "a finite number"
         wanted += f" of {least:g} or more" * (least > -np.inf)
-        if isinstance(value, str) and _THOUSANDS.fullmatch(value.strip()):
+        if isinstance(value, str) and may_mark_thousands(value.strip(), ","):
             wanted = "free of a comma that may mark decimals or thousands"
         raise GraphError(f"{subject(at)} is {found}; it must be {wanted}")
     return floats

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..._core import scan_rows
 from ..._errors import GraphError
-from ..columns import SAMPLE_ROWS, is_number
+from ..columns import SAMPLE_ROWS, is_number, may_mark_thousands
 from ..doubts import warn
 from .document import Document
 
@@ -17,7 +17,6 @@ _MAX_TITLE_ROWS = 8
 _EXCEL_HINT = re.compile(rb'\A"?sep=(.)"?[,;]*\n')
 _TWO_INTEGERS = re.compile(r"-?\d+ +-?\d+(?:\s|$)")
 _HARD_SPACE = re.compile('^[^"#%\n]*\xa0'.encode(), re.MULTILINE)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _QUOTED = re.compile(r'"[^"]*"')
 _ATTRIBUTES = re.compile(r"\s\{.*")
 
@@ -56,7 +55,7 @@ class Dialect:
     def check_points(self, cells: Iterable[str]) -> None:
         """Where semicolons part the fields, a point before three digits often marks thousands."""
         pointed = [cell for cell in cells if "." in cell and is_number(cell)]
-        if self.delimiter == ord(";") and pointed and all(map(_THOUSANDS.fullmatch, pointed)):
+        if self.delimiter == ord(";") and pointed and all(map(may_mark_thousands, pointed)):
             warn(
                 f"the point in {pointed[0]!r} may mark decimals or thousands, and was read as "
                 "decimals"
