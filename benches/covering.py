@@ -2,7 +2,7 @@
 
 import argparse
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -55,6 +55,25 @@ def mean_gap(scores: Iterable[Score]) -> str:
     return f"{statistics.mean(gaps):.2%}"
 
 
+def summarise(own: Sequence[Score], peers: dict[str, Sequence[Score]]) -> None:
+    """A solver is alone, cheaper or better where it beats all the others."""
+    columns = "proved", "alone", "cheaper set", "better bound", "mean gap", "our speed-up"
+    heading("Summary", "solver", *columns)
+    everyone = {"domset": own, **peers}
+    for name, scores in everyone.items():
+        others = zip(*(theirs for key, theirs in everyone.items() if key != name), strict=True)
+        sides = list(zip(scores, others, strict=True))
+        row(
+            name,
+            sum(a.proved for a in scores),
+            sum(a.proved and not any(b.proved for b in rest) for a, rest in sides),
+            sum(all((a.value or np.inf) < (b.value or np.inf) for b in rest) for a, rest in sides),
+            sum(all((a.lower or 0) > (b.lower or 0) for b in rest) for a, rest in sides),
+            mean_gap(scores),
+            "" if scores is own else speedup(own, scores),
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
@@ -71,18 +90,7 @@ def main() -> None:
                 row(name, *scores)
                 pairs.append(scores)
         own, theirs = zip(*pairs, strict=True)
-        heading("Summary", "solver", "proved", "alone", "cheaper set", "better bound", "mean gap")
-        for name, scores, others in ("domset", own, theirs), ("HiGHS", theirs, own):
-            sides = list(zip(scores, others, strict=True))
-            row(
-                name,
-                sum(a.proved for a in scores),
-                sum(a.proved and not b.proved for a, b in sides),
-                sum((a.value or np.inf) < (b.value or np.inf) for a, b in sides),
-                sum((a.lower or 0) > (b.lower or 0) for a, b in sides),
-                mean_gap(scores),
-            )
-        print(f"\nSpeed-up where both have a proof: {speedup(own, theirs)}")
+        summarise(own, {"HiGHS": theirs})
 
 
 if __name__ == "__main__":

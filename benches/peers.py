@@ -29,11 +29,11 @@ def ours(graph: Instance, limit: float, **keywords: Any) -> Score:
 
 
 def solve_milp(
-    costs: Any, constraints: list[Any], limit: float, low: Any = 0, high: Any = 1
+    costs: Any, constraints: list[Any], limit: float, low: Any = 0, high: Any = 1, whole: Any = 1
 ) -> Score:
     options = {"time_limit": limit, "mip_rel_gap": 0}
     found = milp(
-        costs, constraints=constraints, integrality=1, bounds=Bounds(low, high), options=options
+        costs, constraints=constraints, integrality=whole, bounds=Bounds(low, high), options=options
     )
     if found.x is None:
         return Score(math.inf, proved=True) if found.status == 2 else Score()
@@ -46,12 +46,14 @@ def highs(graph: Instance, limit: float) -> Score:
     return solve_milp(np.ones(graph.count), [LinearConstraint(graph.closed, lb=1)], limit)
 
 
-def solve_cp(model: Any, limit: float, provers: bool = False) -> Score:
-    """With `provers`, both workers run searches that raise the bound."""
+def solve_cp(model: Any, limit: float, provers: bool = False, threads: int = THREADS) -> Score:
+    """With `provers`, two workers run searches that raise the bound, and one runs the LP search."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = limit
-    solver.parameters.num_workers = THREADS
-    if provers:
+    solver.parameters.num_workers = threads
+    if provers and threads == 1:
+        solver.parameters.linearization_level = 2
+    elif provers:
         solver.parameters.num_full_subsolvers = THREADS
         solver.parameters.subsolvers.extend(["core", "max_lp"])
     status = solver.solve(model)

@@ -34,7 +34,7 @@ def large() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in ("plain", "connected", "independent", "checkpoint"):
             late = []
-            for seconds in (1.5, 4, 9):
+            for seconds in (1.5, 4, 6, 9, 12, 16):
                 value = Path(folder, str(seconds)) if name == "checkpoint" else True
                 late.append(
                     after_ctrl_c(graph, seconds, **({} if name == "plain" else {name: value}))

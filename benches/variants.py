@@ -64,7 +64,7 @@ def highs(graph: Instance, limit: float, keywords: dict[str, Any]) -> Score:
     )
 
 
-def cp_sat_connected(graph: Instance, limit: float) -> Score:
+def cp_sat_connected(graph: Instance, limit: float, threads: int = THREADS) -> Score:
     """One root, near a vertex of least degree; every other pick has a shallower picked parent."""
     model, picks = peers.covering_model(graph)
     closed = graph.neighbourhoods()
@@ -77,7 +77,7 @@ def cp_sat_connected(graph: Instance, limit: float) -> Score:
             model.add_implication(is_parent, picks[other])
             model.add(depths[other] < depths[vertex]).only_enforce_if(is_parent)
         model.add(sum(parents.values()) + roots.get(vertex, 0) == picks[vertex])
-    return peers.solve_cp(model, limit, provers=True)
+    return peers.solve_cp(model, limit, provers=True, threads=threads)
 
 
 def ours(graph: Instance, limit: float, keywords: dict[str, Any]) -> Score:

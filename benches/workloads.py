@@ -64,6 +64,29 @@ def covering(seed: int) -> Iterator[Workload]:
     yield "total_radios_1000_12", radios(1000, 12, rng), {"total": True}
 
 
+def constrained(seed: int) -> Iterator[Workload]:
+    rng = np.random.default_rng(seed)
+    independent = {
+        "town_50": town(50, rng),
+        "radios_1000_12": radios(1000, 12, rng),
+        "hubs_2000_2": nx.barabasi_albert_graph(2000, 2, seed),
+        "friends_3000": nx.powerlaw_cluster_graph(3000, 4, 0.8, seed),
+    }
+    connected = {
+        **{f"radios_{n}_12": radios(n, 12, rng) for n in (300, 700, 2000)},
+        **{f"town_{side}": town(side, rng) for side in (12, 20, 50)},
+        **{f"grid_{side}": giant(side * side, grid_edges(side, side)) for side in (10, 14)},
+        **{
+            f"random_150_{edges}": giant(150, nx.gnm_random_graph(150, edges, seed).edges)
+            for edges in (225, 600)
+        },
+        "hubs_2000_2": independent["hubs_2000_2"],
+    }
+    for kind, graphs in ("independent", independent), ("connected", connected):
+        for name, graph in graphs.items():
+            yield f"{kind}_{name}", graph, {kind: True}
+
+
 HUBS = (2000, 3), (10_000, 2), (10_000, 4)
 RADIOS = (1000, 15), (1000, 40), (2000, 25), (5000, 12), (3000, 100)
 TOWNS = (40, 2), (40, 4), (60, 6), (100, 10)

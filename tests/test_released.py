@@ -79,3 +79,11 @@ def test_a_checkpoint_whose_costs_were_set_by_vertices_that_cannot_be_picked(tmp
     )
     assert result.optimal
     assert result.cost == domset.solve(graph, weights=weights, candidates=range(1, 49)).cost
+
+
+def test_an_independent_checkpoint_keeps_its_subtrees_though_there_are_more_rules(tmp_path):
+    graph = RELEASED / "independent.g6"
+    assert "twins" in domset.solve(graph, independent=True, time_limit=0.1).stats["reductions"]
+    _, before, after = resume("independent.json", graph, tmp_path, independent=True)
+    assert after == before
+    assert all(part["open"] for part in after.values())

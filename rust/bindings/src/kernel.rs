@@ -1,13 +1,16 @@
 //! A reduced problem opened up, so that Python can hand its components and subtrees to workers.
 
+use std::io::Write;
 use std::sync::{Arc, OnceLock};
 
+use domset_core::reduce::Rule;
 use domset_core::search::{Matrix, Subtree, search_slice};
 use domset_core::solve::{self, Outcome, Settings};
 use domset_core::{Control, Cost, Cover, Csr, SetId, variants};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use crate::paper::isa;
 use crate::problem::{Answer, Problem, answer, settings};
@@ -35,9 +38,13 @@ impl Kernel {
         problem: &Problem,
         run: &Run,
         initial: Option<PyReadonlyArray1<'_, u32>>,
+        first_rules: bool,
     ) -> PyResult<Self> {
-        let (settings, cover) =
-            (Settings { initial: problem.sets(initial)?, ..settings(run.threads, 0) }, &problem.0.cover);
+        let rules = if first_rules { Rule::FIRST.to_vec() } else { Rule::ALL.to_vec() };
+        let (settings, cover) = (
+            Settings { initial: problem.sets(initial)?, rules, ..settings(run.threads, 0) },
+            &problem.0.cover,
+        );
         Ok(py.detach(|| {
             let (given, shared) = (solve::first_cover(cover, &settings), problem.0.clone());
             let build = move |control: &Control| solve::Kernel::new(&shared.cover, &settings, control);
@@ -80,14 +87,23 @@ impl Kernel {
     /// The component in the form that [`Component`] reads: little-endian 64-bit numbers. They are
     /// the counts of sets and elements, the costs, and then the owners of each element and the
     /// rivals of each set, every list led by its length.
-    fn encode(&self, part: usize) -> Vec<u8> {
+    fn encode<'py>(&self, py: Python<'py>, part: usize) -> PyResult<Bound<'py, PyBytes>> {
         let cover = &self.parts()[part].cover;
         let lists = cover.owners.rows().chain(cover.members.ids().map(|set| cover.rivals(set)));
-        let lists =
-            lists.flat_map(|row| [row.len() as u64].into_iter().chain(row.iter().map(|&set| set.into())));
-        let numbers =
-            [cover.sets() as u64, cover.elements() as u64].into_iter().chain(cover.costs.iter().copied());
-        numbers.chain(lists).flat_map(u64::to_le_bytes).collect()
+        let count = 2 + cover.sets() + lists.clone().map(|row| 1 + row.len()).sum::<usize>();
+        PyBytes::new_with(py, 8 * count, |bytes| {
+            let mut slots = bytes.as_chunks_mut().0.iter_mut();
+            let mut write = |number: u64| *slots.next().expect("counted above") = number.to_le_bytes();
+            [cover.sets() as u64, cover.elements() as u64]
+                .iter()
+                .chain(&cover.costs)
+                .for_each(|&number| write(number));
+            lists.for_each(|row| {
+                write(row.len() as u64);
+                row.iter().for_each(|&set| write(set.into()));
+            });
+            Ok(())
+        })
     }
 
     fn learn(&self, part: usize, sets: Option<Vec<SetId>>, lower: Cost, run: &Run) -> bool {
@@ -118,6 +134,19 @@ impl Kernel {
 fn ascending(mut sets: Vec<SetId>) -> Vec<SetId> {
     sets.sort_unstable();
     sets
+}
+
+/// A list as compact JSON, several times faster than Python's encoder.
+#[pyfunction]
+pub fn json_list(numbers: Vec<u32>) -> Vec<u8> {
+    let mut text = Vec::with_capacity(8 * numbers.len() + 2);
+    text.push(b'[');
+    for (at, number) in numbers.iter().enumerate() {
+        text.extend((at > 0).then_some(b','));
+        write!(text, "{number}").expect("memory takes any write");
+    }
+    text.push(b']');
+    text
 }
 
 /// The sets chosen, and the sets barred as a little-endian bitset.

@@ -21,7 +21,7 @@ mod _core {
     use super::{
         batch::solve_graph6,
         graph::Graph,
-        kernel::{Component, Kernel},
+        kernel::{Component, Kernel, json_list},
         paper::{bds, dbs, greedy_start, instruction_set, shapes},
         places::{Coverage, Ruler, centers},
         problem::{Problem, Refused, Solutions},

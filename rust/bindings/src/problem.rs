@@ -57,8 +57,8 @@ pub fn answer(py: Python<'_>, outcome: Outcome) -> PyResult<Answer<'_>> {
     report.set_item("removed_targets", stats.removed.1)?;
     report.set_item("components", stats.components)?;
     report.set_item("closed_by", stats.closed_by.into_py_dict(py)?)?;
-    if stats.cuts > 0 {
-        report.set_item("cuts", stats.cuts)?;
+    if let Some(cuts) = stats.cuts {
+        report.set_item("cuts", cuts)?;
     }
     Ok((best.map(|sets| sets.into_pyarray(py)), lower, report))
 }

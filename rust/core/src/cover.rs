@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::graph::leader;
+use crate::graph::{components, leader};
 use crate::{Control, Csr};
 
 pub type SetId = u32;
@@ -30,6 +30,9 @@ pub struct Cover {
     pub needs: Option<Vec<u32>>,
     /// It does not come with `needs` or `conflicts`.
     pub budget: Option<Budget>,
+    /// If present, the chosen sets must induce a connected part of this symmetric graph, whose rows
+    /// are ascending. It comes with none of the three above.
+    pub links: Option<Csr>,
 }
 
 /// The shares of the chosen sets must add up to `limit` or less. All of them sum to less than [`UNBOUNDED`].
@@ -41,7 +44,7 @@ pub struct Budget {
 
 impl Cover {
     fn plain(members: Arc<Csr>, owners: Arc<Csr>, costs: Vec<Cost>) -> Self {
-        Self { members, owners, costs, conflicts: None, needs: None, budget: None }
+        Self { members, owners, costs, conflicts: None, needs: None, budget: None, links: None }
     }
 
     pub fn from_members(members: Csr, elements: usize, costs: Vec<Cost>) -> Self {
@@ -69,6 +72,10 @@ impl Cover {
         self
     }
 
+    pub fn with_links(self, links: Option<Csr>) -> Self {
+        Self { links, ..self }
+    }
+
     pub fn with_needs(mut self, needs: Option<Vec<u32>>) -> Self {
         self.needs = needs.filter(|needs| needs.iter().any(|&need| need != 1));
         self
@@ -88,9 +95,9 @@ impl Cover {
         self.with_needs(needs).with_budget(budget)
     }
 
-    /// Whether one set is enough for each element, and there is no budget. Most engines need that.
+    /// Whether one set is enough for each element, and there is no budget and no links. Most engines need that.
     pub fn is_plain(&self) -> bool {
-        self.needs.is_none() && self.budget.is_none()
+        self.needs.is_none() && self.budget.is_none() && self.links.is_none()
     }
 
     #[inline]
@@ -182,7 +189,11 @@ impl Cover {
         let chosen = self.flags(sets);
         let clash = |&set: &SetId| self.rivals(set).iter().any(|&rival| chosen[rival as usize]);
         let is_met = |(count, element): (u32, ElementId)| count >= self.need(element);
-        self.coverage(sets).into_iter().zip(0..).all(is_met) && !sets.iter().any(clash) && self.affords(sets)
+        let is_connected = |links| components(links, |set| chosen[set as usize]).len() <= 1;
+        self.coverage(sets).into_iter().zip(0..).all(is_met)
+            && !sets.iter().any(clash)
+            && self.affords(sets)
+            && self.links.as_ref().is_none_or(is_connected)
     }
 
     /// The problem on ascending `sets` and the given `elements`, renumbered in those orders.
@@ -190,14 +201,18 @@ impl Cover {
     pub fn restricted(&self, sets: &[SetId], elements: &[ElementId], local: &[u32]) -> Self {
         let kept = |&set: &SetId| Some(local[set as usize]).filter(|&at| at != NONE);
         let owners: Csr = elements.iter().map(|&e| self.owners[e].iter().filter_map(kept)).collect();
-        let conflicts = (self.conflicts.as_ref())
-            .map(|rivals| sets.iter().map(|&set| rivals[set].iter().filter_map(kept)).collect());
+        let inner = |pairs: &Csr| sets.iter().map(|&set| pairs[set].iter().filter_map(kept)).collect();
+        let (conflicts, links) = (self.conflicts.as_ref().map(inner), self.links.as_ref().map(inner));
         let costs = sets.iter().map(|&set| self.cost(set)).collect();
         let needs = self.needs.as_ref().map(|_| elements.iter().map(|&element| self.need(element)).collect());
         let shares = || sets.iter().map(|&set| self.share(set)).collect();
         // It stays even where it does not bind, as the caller may yet lower it.
         let budget = self.budget.as_ref().map(|budget| Budget { shares: shares(), limit: budget.limit });
-        Self { budget, ..Self::from_sorted_owners(owners, costs).with_conflicts(conflicts).with_needs(needs) }
+        Self {
+            budget,
+            links,
+            ..Self::from_sorted_owners(owners, costs).with_conflicts(conflicts).with_needs(needs)
+        }
     }
 
     /// Splits into independent problems, each with the sets that it renumbers.
@@ -207,6 +222,9 @@ impl Cover {
 
     /// As [`Self::into_components`], or `None` if `control` stops a long run.
     pub(crate) fn into_components_within(self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
+        if self.links.is_some() {
+            return Some(crate::connect::blocks(self));
+        }
         let mut leaders: Vec<u32> = self.members.ids().collect();
         let mut join = |a: SetId, b: SetId| {
             let (a, b) = (leader(&mut leaders, a), leader(&mut leaders, b));

@@ -98,35 +98,56 @@ pub fn components(links: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
     found
 }
 
-/// The vertices whose removal splits their component (Hopcroft and Tarjan, 1973).
-pub fn cut_vertices(links: &Csr) -> Vec<bool> {
-    let (mut entered, mut low) = (vec![NONE; links.len()], vec![NONE; links.len()]);
-    let mut splits = vec![0u32; links.len()];
-    let (mut clock, mut stack) = (0, Vec::new());
-    for root in links.ids() {
-        if entered[root as usize] != NONE {
-            continue;
-        }
-        stack.push((root as usize, 0));
-        while let Some((vertex, next)) = stack.pop() {
-            if next == 0 {
-                (entered[vertex], low[vertex], clock) = (clock, clock, clock + 1);
-            }
-            if let Some(&other) = links[vertex as Vertex].get(next) {
-                stack.push((vertex, next + 1));
-                match entered[other as usize] {
-                    NONE => stack.push((other as usize, 0)),
-                    time => low[vertex] = low[vertex].min(time),
+/// A depth-first forest, with what finds its cut vertices (Hopcroft and Tarjan, 1973).
+pub(crate) struct DepthFirst {
+    /// The vertices in the order entered, and each one's place in that.
+    pub order: Vec<Vertex>,
+    pub entered: Vec<u32>,
+    /// `NONE` for a root.
+    pub parents: Vec<Vertex>,
+    /// The earliest place that each subtree has a link to.
+    low: Vec<u32>,
+}
+
+impl DepthFirst {
+    /// The first tree grows from `first`.
+    pub fn new(links: &Csr, first: Option<Vertex>) -> Self {
+        let [mut entered, mut parents, mut low] = std::array::from_fn(|_| vec![NONE; links.len()]);
+        let (mut order, mut stack) = (Vec::with_capacity(links.len()), Vec::new());
+        for root in first.into_iter().chain(links.ids()) {
+            stack.extend((entered[root as usize] == NONE).then_some((root as usize, 0)));
+            while let Some((vertex, next)) = stack.pop() {
+                if next == 0 {
+                    (entered[vertex], low[vertex]) = (order.len() as u32, order.len() as u32);
+                    order.push(vertex as Vertex);
                 }
-            } else if let Some(&(parent, _)) = stack.last() {
-                low[parent] = low[parent].min(low[vertex]);
-                splits[parent] += u32::from(low[vertex] >= entered[parent]);
+                if let Some(&other) = links[vertex as Vertex].get(next) {
+                    stack.push((vertex, next + 1));
+                    match entered[other as usize] {
+                        NONE => stack.push((other as usize, 0)),
+                        time => low[vertex] = low[vertex].min(time),
+                    }
+                } else if let Some(&(parent, _)) = stack.last() {
+                    (low[parent], parents[vertex]) = (low[parent].min(low[vertex]), parent as Vertex);
+                }
             }
         }
-        // The root has no side above it, so one subtree does not make it a cut.
-        splits[root as usize] = splits[root as usize].saturating_sub(1);
+        Self { order, entered, parents, low }
     }
-    splits.into_iter().map(|count| count > 0).collect()
+
+    /// The parent of `vertex`, if the subtree of `vertex` has no link to anything else.
+    pub fn gate(&self, vertex: Vertex) -> Option<Vertex> {
+        let parent = self.parents[vertex as usize];
+        (parent != NONE && self.low[vertex as usize] >= self.entered[parent as usize]).then_some(parent)
+    }
+}
+
+/// The vertices whose removal splits their component.
+pub fn cut_vertices(links: &Csr) -> Vec<bool> {
+    let (forest, mut splits) = (DepthFirst::new(links, None), vec![0u32; links.len()]);
+    links.ids().filter_map(|vertex| forest.gate(vertex)).for_each(|gate| splits[gate as usize] += 1);
+    // A root has no side above it, so one subtree does not make it a cut.
+    splits.into_iter().zip(forest.parents).map(|(count, parent)| count > u32::from(parent == NONE)).collect()
 }
 
 /// The root of `at` in a union-find forest.

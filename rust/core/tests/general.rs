@@ -47,7 +47,19 @@ fn each_rule_keeps_the_optimum_and_applies() {
                 assert!(cover.is_solution(&lifting.lift(sets)), "{own:?}, seed {seed}");
             }
             if let [rule] = own {
-                applied[*rule as usize] += lifting.applied[*rule as usize];
+                let (sets, elements) = (cover.sets() - left.sets(), cover.elements() - left.elements());
+                let gone = if *rule == Rule::DominatedElement { elements } else { sets } as u64;
+                let count = lifting.applied[*rule as usize];
+                assert!(
+                    count == gone || (*rule == Rule::ForcedPick && 0 < count && count < gone),
+                    "{rule:?}, seed {seed}"
+                );
+                assert_eq!(count, lifting.applied.iter().sum(), "{rule:?}, seed {seed}");
+                assert_eq!(
+                    lifting.offset,
+                    if *rule == Rule::ForcedPick { cover.cost_of(&lifting.lift([])) } else { 0 }
+                );
+                applied[*rule as usize] += count;
             }
         }
     }

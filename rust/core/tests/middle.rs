@@ -237,8 +237,7 @@ fn lists_and_roles_keep_every_tie() {
             _ => Role::Never,
         };
         let expected: Vec<Role> = cover.members.ids().map(role).collect();
-        let (problem, control) =
-            (Problem { cover, links: None, vertices: (0..sets).collect() }, Control::default());
+        let (problem, control) = (Problem { cover, vertices: (0..sets).collect() }, Control::default());
         assert_eq!(roles(&problem, &Settings::default(), &control), Ok(expected), "seed {seed}");
         if count <= 300 {
             let mut list = MinimumSets::new(problem.clone(), Settings::default());

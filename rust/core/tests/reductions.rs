@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{all_solutions, brute_force, random_cover, seeded};
+use common::{all_solutions, brute_force, independent_cover, linked_cover, random_cover, seeded};
 use domset_core::reduce::{Rule, reduce};
 use domset_core::{Control, Cover, Csr, UNBOUNDED};
 use proptest::prelude::*;
@@ -19,14 +19,32 @@ fn check(cover: &Cover, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
         assert!(cover.is_solution(&lifted), "{rules:?}");
         assert_eq!(cover.cost_of(&lifted), reduced.cost_of(&sets) + lifting.offset, "{rules:?}");
     }
+    if cover.links.is_some() && brute_force(cover) < UNBOUNDED {
+        let blocks = reduced.into_components();
+        let apart: u64 = blocks.iter().map(|(block, _)| brute_force(block)).sum();
+        assert_eq!(apart + lifting.offset, brute_force(cover), "{rules:?}");
+    }
     lifting.applied
 }
 
 #[test]
 fn each_rule_alone_is_safe_and_applies() {
-    for rule in Rule::ALL {
-        let applied: u64 = (0..1500).map(|seed| check(&random_cover(seed, 11), &[rule])[rule as usize]).sum();
-        assert!(applied >= 20, "{rule:?} applied only {applied} times");
+    use Rule::*;
+    type Maker = fn(u64, u32) -> Cover;
+    let kinds: [(Maker, &[Rule]); 3] = [
+        (random_cover, &Rule::FIRST),
+        (independent_cover, &[Twins, Simplicial]),
+        (linked_cover, &[ForcedPick, DominatedElement, DominatedSet, Chain, CutVertex, SpareLink]),
+    ];
+    assert!(Rule::ALL.iter().all(|rule| kinds.iter().any(|(_, rules)| rules.contains(rule))));
+    for (make, rules) in kinds {
+        for &rule in rules {
+            // This one waits for the elements of a clique to go.
+            let company = if rule == Simplicial { DominatedElement } else { rule };
+            let applied: u64 =
+                (0..1500).map(|seed| check(&make(seed, 11), &[rule, company])[rule as usize]).sum();
+            assert!(applied >= 20, "{rule:?} applied only {applied} times");
+        }
     }
 }
 
@@ -52,9 +70,10 @@ proptest! {
 
     #[test]
     fn any_mix_of_rules_is_safe(seed: u64, mix: u16) {
-        let cover = random_cover(seed, 13);
-        check(&cover, &Rule::ALL);
-        check(&cover, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());
+        for cover in [random_cover(seed, 13), independent_cover(seed, 11), linked_cover(seed, 12)] {
+            check(&cover, &Rule::ALL);
+            check(&cover, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());
+        }
     }
 
     #[test]

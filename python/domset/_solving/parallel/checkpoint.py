@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _core
 from ..._errors import CheckpointError
 from ..._graph import Graph
 from ..._input.values import edge_values
@@ -157,21 +158,17 @@ class Checkpoint:
             raise self.refusal("the checkpoint is damaged") from None
 
     def save(self, state: State) -> None:
-        def entry(saved: Saved) -> dict[str, Any]:
-            branches = [[sets, barred.hex()] for sets, barred in saved.branches or []]
-            return {
-                "lower": saved.lower,
-                "best": saved.best,
-                "open": None if saved.branches is None else branches,
-            }
+        def numbers(values: list[int] | None) -> bytes:
+            return b"null" if values is None else _core.json_list(values)
 
-        components = {key: entry(saved) for key, saved in state.components.items()}
-        body = {
-            "problem": self._problem,
-            "best": state.best,
-            "lower": state.lower,
-            "components": components,
-        }
-        text = _canonical(body)
+        def entry(key: str, saved: Saved) -> bytes:
+            branches = saved.branches and [[sets, barred.hex()] for sets, barred in saved.branches]
+            fields = _canonical(key), numbers(saved.best), saved.lower, _canonical(branches)
+            return b'%b:{"best":%b,"lower":%d,"open":%b}' % fields
+
+        # What `_canonical` would give, but soon enough for a stop: the sets may be very long.
+        components = b",".join(entry(*item) for item in sorted(state.components.items()))
+        fields = numbers(state.best), components, state.lower, _canonical(self._problem)
+        text = b'{"best":%b,"components":{%b},"lower":%d,"problem":%b}' % fields
         head = _canonical({"format": _FORMAT, "version": _VERSION, "sha256": digest(text)})
         write_atomically(self._path, head[:-1] + b',"state":' + text + b"}\n")

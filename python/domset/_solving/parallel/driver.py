@@ -16,7 +16,7 @@ from ..._problem.verify import faults
 from ..._result import Result
 from ..call import Call
 from .checkpoint import Checkpoint, State
-from .ledger import Ledger, Part
+from .ledger import Ledger, Part, keys_of
 from .pool import Pool, warn_of_failure
 from .remote import Remote
 from .saver import Saver
@@ -135,7 +135,11 @@ def solve_in_tasks(
 
     # A reduction cut short by the clock would not match the checkpoint's components.
     reducing = call.run if checkpoint is None else _core.Run(None, call.threads, None)
-    kernel = _core.Kernel(problem, reducing, call.as_sets(start))
+    kernel = _core.Kernel(problem, reducing, call.as_sets(start), first_rules=False)
+    if call.variant.independent and state.components.keys() - keys_of(kernel):
+        # The first release had fewer rules for conflicts. A proof begun with those keeps them.
+        first = _core.Kernel(problem, reducing, call.as_sets(start), first_rules=True)
+        kernel = max(kernel, first, key=lambda one: len(state.components.keys() & keys_of(one)))
     call.snapshot, call.error = kernel.best, reducing.take_error()
     seconds: list[float] = []
     # A kernel with no part is solved, has no solution, or was stopped in the making.

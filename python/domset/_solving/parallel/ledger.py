@@ -25,6 +25,10 @@ def search_seconds(slots: int) -> float:
     return _SEARCH_SECONDS * max(1, slots / _SLOTS_AT_FULL_RATE)
 
 
+def keys_of(kernel: _core.Kernel) -> set[str]:
+    return {digest(kernel.encode(index)) for index in range(len(kernel))}
+
+
 @dataclass
 class Part:
     index: int

@@ -17,6 +17,12 @@ use crate::lp::{Residual, Row};
 use crate::search::Goal;
 use crate::{Control, Cost, SetId};
 
+/// Every solution holds one of `one_of`, or else none of those and none of `followers`.
+pub struct Fork {
+    pub one_of: Vec<SetId>,
+    pub followers: Vec<SetId>,
+}
+
 /// What a search is after, beyond the rows that it starts with.
 pub trait Demands: Goal {
     /// Whether [`Self::missing_rows`] ever gives any.
@@ -28,6 +34,16 @@ pub trait Demands: Goal {
     /// that they are a solution. Adds to `work`.
     fn missing_rows(&self, _levels: &[f32], _work: &mut u64) -> Vec<Row> {
         Vec::new()
+    }
+
+    /// Whether zero-half cuts are worth looking for.
+    fn wants_zero_half(&self) -> bool {
+        true
+    }
+
+    /// A better way to branch at `levels` than on one set, if there is any. Adds to `work`.
+    fn fork(&self, _levels: &[f32], _work: &mut u64) -> Option<Fork> {
+        None
     }
 
     /// May make a solution of `sets`, which the relaxation favours. Returns the work done.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Demands;
 use super::branching::{Choice, History, choose};
-use crate::lp::{Ascent, Bound, Changes, Residual, Row, Term};
+use super::{Demands, Fork};
+use crate::lp::{Ascent, Bound, Changes, Residual, Row};
 use crate::{Control, Cost, SetId};
 
 /// A node is priced in batches of passes: a few, or many while it looks about to close.
@@ -97,23 +97,25 @@ impl<D: Demands> Visit<'_, D> {
         if !self.demands.has_missing_rows() {
             return Vec::new();
         }
-        let mut all = vec![0.0; self.sets];
-        residual.taken.iter().for_each(|&set| all[set as usize] = 1.0);
-        residual.sets.iter().zip(levels).for_each(|(&set, &level)| all[set as usize] = level);
+        let all = residual.all_levels(levels, self.sets);
         let mut rows = self.demands.missing_rows(&all, &mut self.work);
-        for Row { terms, need } in &mut rows {
-            terms.retain_mut(|Term { set, factor }| match residual.sets.binary_search(set) {
-                Ok(at) => {
-                    *set = at as SetId;
-                    true
-                }
-                Err(_) => {
-                    *need -= i64::from(*factor) * all[*set as usize] as i64;
-                    false
-                }
-            });
-        }
+        rows.iter_mut().for_each(|row| residual.localise(row, &all));
         rows
+    }
+
+    /// The demands' own way to branch, among the free sets.
+    fn fork(&mut self, residual: &Residual) -> Option<Fork> {
+        let Fork { one_of, followers } =
+            self.demands.fork(&residual.all_levels(&residual.point.levels, self.sets), &mut self.work)?;
+        let free = |sets: &[SetId]| -> Vec<SetId> {
+            sets.iter()
+                .filter_map(|set| residual.sets.binary_search(set).ok())
+                .map(|at| at as SetId)
+                .collect()
+        };
+        let is_open = !residual.taken.iter().any(|set| one_of.contains(set));
+        Some(Fork { one_of: free(&one_of), followers: free(&followers) })
+            .filter(|fork| is_open && !fork.one_of.is_empty())
     }
 
     /// Hands in the rounded levels if they are a solution. Returns the rows that they miss.
@@ -154,7 +156,8 @@ impl<D: Demands> Visit<'_, D> {
         let gap = (residual.spent + room - 1) as f64 - estimate;
         changes.decided = residual.decided_by(&bound, residual.spent + room);
         let mut rng = fastrand::Rng::with_seed(node.seed);
-        if estimate - node.estimate > WORTHWHILE * gap && node.rounds < MAX_ROUNDS {
+        let gaining = estimate - node.estimate > WORTHWHILE * gap && node.rounds < MAX_ROUNDS;
+        if gaining && self.demands.wants_zero_half() {
             changes.cuts.extend(residual.cuts(
                 CUT_PASSES,
                 &mut rng,
@@ -162,7 +165,7 @@ impl<D: Demands> Visit<'_, D> {
                 &mut self.work,
             ));
         }
-        if node.rounds < MAX_ROUNDS {
+        if gaining || node.rounds == 0 {
             changes.cuts.extend(self.missing_rows(&residual, &residual.point.levels));
         }
         let shrinks = 2 * changes.decided.len() > residual.sets.len();
@@ -173,13 +176,16 @@ impl<D: Demands> Visit<'_, D> {
         if rng.f32() < SUGGESTING {
             self.work += self.demands.suggest(&residual.rounded(0.5));
         }
-        let Choice { sets, gains } = choose(&residual, &mut ascent, gap as f32, self.history, &mut self.work);
+        let (Choice { sets, gains }, followers) = match self.fork(&residual) {
+            Some(Fork { one_of, followers }) => (Choice { sets: one_of, gains: [0.0; 2] }, followers),
+            None => (choose(&residual, &mut ascent, gap as f32, self.history, &mut self.work), Vec::new()),
+        };
         let parent = Arc::new(residual);
         Step::Split([false, true].map(|taken| {
             let mut changes = changes.clone();
             match taken {
                 true => changes.rows.push(Row::at_least(1, &sets)),
-                false => changes.decided.extend(sets.iter().map(|&set| (set, false))),
+                false => changes.decided.extend(sets.iter().chain(&followers).map(|&set| (set, false))),
             }
             let estimate = estimate + f64::from(gains[usize::from(taken)]);
             Node { lower, estimate, parent: parent.clone(), changes, rounds: 0, seed: rng.u64(..) }

@@ -1,6 +1,6 @@
 //! The one place that takes new covers and bounds.
 
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -16,17 +16,27 @@ pub struct Totals {
     sums: Mutex<(u128, u128)>,
     /// Whether changes go to the run's progress report.
     public: bool,
+    cuts: AtomicUsize,
 }
 
 impl Totals {
     pub fn new(offset: Cost, components: usize, public: bool) -> Self {
         let offset = u128::from(offset);
-        Self { sums: Mutex::new((offset, offset + components as u128 * u128::from(UNBOUNDED))), public }
+        Self {
+            sums: Mutex::new((offset, offset + components as u128 * u128::from(UNBOUNDED))),
+            public,
+            cuts: 0.into(),
+        }
     }
 
     pub fn bounds(&self) -> (Cost, Cost) {
         let (lower, upper) = *self.sums.lock();
         (lower.min(UNBOUNDED.into()) as Cost, upper.min(UNBOUNDED.into()) as Cost)
+    }
+
+    /// The cuts that were added for connectivity.
+    pub fn cuts(&self) -> usize {
+        self.cuts.load(SeqCst)
     }
 
     fn narrow(&self, raised: Cost, lowered: Cost, control: &Control) {
@@ -118,6 +128,10 @@ impl Board {
     /// Frees what only engines need, once none is left.
     pub fn clear(&self) {
         *self.prices.lock() = None;
+    }
+
+    pub fn count_cuts(&self, more: usize) {
+        self.totals.cuts.fetch_add(more, SeqCst);
     }
 
     pub fn closed_by(&self) -> Option<&'static str> {

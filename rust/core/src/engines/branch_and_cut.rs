@@ -8,7 +8,7 @@ use crate::lp::{Ascent, Model, Point, Residual, Row, SHARE_BITS};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_and_cut",
-    applies: |_| true,
+    applies: |cover| cover.links.is_none(),
     bytes: |cover| 3 * Ascent::bytes(cover),
     grows: true,
     claim,

@@ -77,7 +77,8 @@ pub struct Features {
     /// The mean number of owners of an element.
     pub degree: f64,
     pub conflicts: bool,
-    /// Whether all sets cost the same, and engines that count picks apply.
+    pub links: bool,
+    /// Whether all sets cost the same, or nearly, and engines that count picks apply.
     pub unit_costs: bool,
     pub plain: bool,
 }
@@ -95,6 +96,8 @@ impl Features {
                 (picks, (BUDGETED_PICK * saved as f64 / picks as f64).max(1.0))
             }
         };
+        // The rules for conflicts change some costs, which does not make counting picks less apt.
+        let nearly_unit = || 10 * cover.costs.iter().filter(|&&cost| cost == 1).count() >= 9 * cover.sets();
         Self {
             sets: cover.sets(),
             size: cover.size() as u64,
@@ -103,7 +106,9 @@ impl Features {
             binary: cover.owners.rows().filter(|row| row.len() == 2).count() as f64 / elements,
             degree: cover.size() as f64 / elements,
             conflicts: cover.conflicts.is_some(),
-            unit_costs: cover.has_unit_costs() && cover.is_plain(),
+            links: cover.links.is_some(),
+            unit_costs: cover.is_plain()
+                && (cover.has_unit_costs() || (cover.conflicts.is_some() && nearly_unit())),
             plain: cover.is_plain(),
         }
     }
@@ -114,6 +119,11 @@ impl Features {
 
     pub fn has_some_picks(&self) -> bool {
         self.plain && self.picks <= SOME_PICKS
+    }
+
+    /// Whether it must be connected, and would suit the bitset search if not.
+    pub fn is_shallow_but_linked(&self) -> bool {
+        self.links && self.picks <= SOME_PICKS && self.degree >= SHALLOW_DEGREE
     }
 
     /// Whether the bitset search is the best hope of a proof.

@@ -22,9 +22,12 @@ fn claim(standing: &Standing) -> Claim {
     if standing.stage < if standing.is_far() { Stage::Priced } else { Stage::Settled }
         || standing.upper == crate::UNBOUNDED
         || features.has_some_picks()
+        || features.is_shallow_but_linked()
         || standing.is_for_counting()
     {
         Claim::NEVER
+    } else if features.links && standing.gap_in_picks() > 3.0 {
+        standing.for_proof(4.0)
     } else if features.unit_costs {
         standing.for_proof(0.2)
     } else {
@@ -42,6 +45,9 @@ const PATIENCE_PER_SET: u64 = 100_000;
 /// A set above this level is one that the relaxation uses.
 const IN_USE: f32 = 0.01;
 
+/// The relaxation of a connected problem spreads thinly over most sets.
+const LINKED_IN_USE: f32 = 0.3;
+
 struct Core<'a> {
     task: Task<'a>,
     open: Option<Narrowed<'a>>,
@@ -53,17 +59,21 @@ struct Core<'a> {
 }
 
 impl<'a> Core<'a> {
+    fn in_use(&self) -> f32 {
+        if self.task.cover.links.is_some() { LINKED_IN_USE } else { IN_USE }
+    }
+
     fn next_core(&mut self) -> Option<Narrowed<'a>> {
         let Task { cover, board, engines, seed, .. } = self.task;
         let (prices, best) = (board.prices()?, board.best()?);
         let (residual, levels) = (&prices.residual, &prices.residual.point.levels);
-        let used = levels.iter().filter(|&&level| level > IN_USE).count();
+        let used = levels.iter().filter(|&&level| level > self.in_use()).count();
         if self.width * used as f32 > WIDEST * levels.len() as f32 {
             self.width = 1.0;
         }
         let count = ((self.width * used as f32) as usize).min(levels.len());
         let rank = |set: usize| {
-            if levels[set] > IN_USE { -f64::from(levels[set]) } else { prices.bound.reduced[set] }
+            if levels[set] > self.in_use() { -f64::from(levels[set]) } else { prices.bound.reduced[set] }
         };
         let mut order: Vec<usize> = (0..levels.len()).collect();
         order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));

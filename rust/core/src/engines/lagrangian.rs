@@ -9,11 +9,11 @@ use parking_lot::{Mutex, RwLock};
 
 use super::claim::MICROSECOND;
 use super::{Claim, Engine, EngineKind, Prices, Stage, Standing, Task, Turn};
-use crate::lp::{Ascent, Changes, Cut, Model, Point, Residual, ZeroHalf, deepest};
+use crate::lp::{Ascent, Changes, Cut, Model, Point, Residual, ZeroHalf, conflict_cuts, deepest};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "lagrangian",
-    applies: |_| true,
+    applies: |cover| cover.links.is_none(),
     bytes: |cover| 3 * Ascent::bytes(cover),
     grows: false,
     claim,
@@ -177,7 +177,9 @@ impl<'a> Lagrangian<'a> {
 
     /// Follows up a search: adds its cuts, and drops the sets that the prices rule out.
     fn after_search(&self, state: &mut State) -> u64 {
-        let work = 14 * state.residual.model.pass_work();
+        let pass_work = state.residual.model.pass_work();
+        let (more, work) = conflict_cuts(&state.residual, CUT_PASSES * pass_work, &mut state.rng);
+        self.cuts.lock().extend(more);
         let changes = Changes {
             decided: state.residual.decided_by(&state.ascent.best_bound(), self.task.board.upper()),
             cuts: deepest(std::mem::take(&mut self.cuts.lock()), &state.residual.model.rows),
@@ -198,7 +200,7 @@ impl<'a> Lagrangian<'a> {
             }
             None => self.task.raise(self.task.board.upper()),
         }
-        work
+        work + 14 * pass_work
     }
 
     fn take_part(&self, work: u64, alone: bool) -> Turn {

@@ -1,5 +1,7 @@
 //! The engines. Each works on one component, in short turns, and knows nothing of the others.
 
+mod annealing;
+mod arborescence;
 mod bitset_search;
 mod board;
 mod branch_and_cut;
@@ -15,6 +17,7 @@ mod maxsat;
 mod narrowed;
 mod nest;
 mod rounding;
+mod separators;
 mod swaps;
 mod tree_decomposition;
 mod windows;
@@ -59,6 +62,9 @@ impl EngineKind {
         branch_and_cut::ENGINE,
         windows::ENGINE,
         swaps::ENGINE,
+        annealing::ENGINE,
+        arborescence::ENGINE,
+        separators::ENGINE,
     ];
 
     pub fn named(name: &str) -> Option<Self> {

@@ -10,7 +10,7 @@ use crate::{Csr, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "rounding",
-    applies: |_| true,
+    applies: |cover| cover.links.is_none(),
     bytes: |cover| 2 * Ascent::bytes(cover),
     grows: false,
     claim,

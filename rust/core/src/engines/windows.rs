@@ -9,7 +9,7 @@ use crate::{Cover, ElementId, SetId, flagged};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "windows",
-    applies: |_| true,
+    applies: |cover| cover.links.is_none(),
     bytes: |cover| 10 * (cover.sets() + cover.elements()),
     grows: false,
     claim,

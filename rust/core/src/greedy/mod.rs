@@ -4,6 +4,7 @@ mod general;
 
 use std::cmp::Reverse;
 
+use crate::connect::{Builder, HORIZON, overlap_bound};
 use crate::{Control, Cost, Cover, SetId, bits};
 
 /// Adds to `start` the sets that cover the most for their cost until all is covered, then prunes.
@@ -14,7 +15,9 @@ pub fn complete(cover: &Cover, start: &[SetId]) -> Option<Vec<SetId>> {
 
 /// As [`complete`], but also `None` if `control` stops a long run.
 pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
-    if !cover.is_plain() {
+    if let Some(builder) = Builder::of(cover) {
+        return builder.complete(start, &mut fastrand::Rng::with_seed(0));
+    } else if !cover.is_plain() {
         return general::complete(cover, start, control);
     }
     let mut gains: Vec<u32> = cover.members.rows().map(|row| row.len() as u32).collect();
@@ -65,7 +68,9 @@ pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Opt
 /// A cover in one pass, for when even the greedy takes long: each element still open gets its
 /// owner with the most members for the cost. It is not pruned. `None` if conflicts block the way.
 pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
-    if !cover.is_plain() {
+    if let Some(builder) = Builder::of(cover) {
+        return builder.hasty();
+    } else if !cover.is_plain() {
         return general::hasty(cover);
     }
     // Worth in eighths of an octave: a byte for each set keeps the random reads in cache.
@@ -95,6 +100,9 @@ pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
 
 /// Drops sets, the dearest and latest first, until no more can be spared.
 pub fn prune(cover: &Cover, mut sets: Vec<SetId>) -> Vec<SetId> {
+    if let Some(builder) = Builder::of(cover) {
+        return builder.prune(sets, HORIZON, &mut fastrand::Rng::with_seed(0));
+    }
     let mut counts = cover.coverage(&sets);
     sets.reverse();
     sets.sort_by_key(|&set| Reverse(cover.cost(set)));
@@ -123,5 +131,5 @@ pub fn packing_bound(cover: &Cover) -> Cost {
             bound += charge * Cost::from(cover.need(element));
         }
     }
-    bound
+    cover.links.as_ref().map_or(bound, |links| bound.max(overlap_bound(cover, links)))
 }

@@ -122,7 +122,7 @@ fn mask_of(pulls: &[Shared]) -> usize {
 
 /// The root of each row's stiffness. Cuts come and go, so they do not count towards a set's size.
 fn scales(model: &Model) -> Vec<f32> {
-    let &Model { ref costs, ref rows, plain } = model;
+    let &Model { ref costs, ref rows, plain, .. } = model;
     let mut shares = vec![0f32; costs.len()];
     for (terms, _) in rows.iter().take(plain) {
         terms.iter().for_each(|term| shares[term.set as usize] += term.factor.max(0) as f32);

@@ -5,12 +5,14 @@
 
 mod ascent;
 mod bound;
+mod conflicts;
 mod residual;
 mod rows;
 mod zero_half;
 
 pub use ascent::{Ascent, Point};
 pub use bound::Bound;
+pub use conflicts::{clique_cover, conflict_cuts};
 pub use residual::{Changes, Residual};
 pub use rows::{Model, Row, Rows, SHARE_BITS, Term};
 pub use zero_half::{Cut, ZeroHalf, deepest};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Ascent, Bound, Model, Point, Row, Rows, Term, ZeroHalf, deepest};
+use super::{Ascent, Bound, Model, Point, Row, Rows, Term, ZeroHalf, conflict_cuts, deepest};
 use crate::cover::NONE;
 use crate::{Cost, SetId};
 
@@ -64,6 +64,28 @@ impl Residual {
         self.taken.iter().copied().chain(high.map(|(&set, _)| set)).collect()
     }
 
+    /// The levels of all `count` sets by their first numbers, given those of the free ones.
+    pub fn all_levels(&self, free: &[f32], count: usize) -> Vec<f32> {
+        let mut all = vec![0.0; count];
+        self.taken.iter().for_each(|&set| all[set as usize] = 1.0);
+        self.sets.iter().zip(free).for_each(|(&set, &level)| all[set as usize] = level);
+        all
+    }
+
+    /// Turns a row on first numbers into one on the free sets. `all` is from [`Self::all_levels`].
+    pub fn localise(&self, Row { terms, need }: &mut Row, all: &[f32]) {
+        terms.retain_mut(|Term { set, factor }| match self.sets.binary_search(set) {
+            Ok(at) => {
+                *set = at as SetId;
+                true
+            }
+            Err(_) => {
+                *need -= i64::from(*factor) * all[*set as usize] as i64;
+                false
+            }
+        });
+    }
+
     /// Cuts that the point violates, from a search worth about `passes` passes. Adds to `work`.
     pub fn cuts(
         &self,
@@ -73,14 +95,16 @@ impl Residual {
         work: &mut u64,
     ) -> Vec<Row> {
         let (rows, levels) = (&self.model.rows, &self.point.levels);
-        let (cuts, used) = ZeroHalf::new(rows, levels, rng).search(
+        let (mut cuts, used) = ZeroHalf::new(rows, levels, rng).search(
             rows,
             levels,
             (0, 1),
             passes * self.model.pass_work(),
             stopped,
         );
-        *work += used;
+        let (more, more_used) = conflict_cuts(self, passes * self.model.pass_work(), rng);
+        cuts.extend(more);
+        *work += used + more_used;
         deepest(cuts, rows)
     }
 
@@ -97,7 +121,7 @@ impl Residual {
     /// Makes the changes, and decides the sets that a row then leaves no choice about. `None` if a
     /// row cannot be met. Unless rows `may_follow`, sets that help no row are barred.
     pub fn changed(&self, changes: &Changes, may_follow: bool) -> Option<Self> {
-        let Model { costs, rows, plain } = &*self.model;
+        let Model { costs, rows, plain, conflicts } = &*self.model;
         let mut fates = vec![None; costs.len()];
         for &(set, taken) in &changes.decided {
             if *fates[set as usize].get_or_insert(taken) != taken {
@@ -167,7 +191,12 @@ impl Residual {
             kept.push(renamed.filter(|term| term.set != NONE), need);
             point.prices.push(price);
         }
-        let model = Model { costs: kept_costs, rows: kept, plain: open.iter().filter(|row| row.3).count() };
+        let model = Model {
+            costs: kept_costs,
+            rows: kept,
+            conflicts: conflicts.clone(),
+            plain: open.iter().filter(|row| row.3).count(),
+        };
         Some(Self { model: model.into(), point, sets, taken, spent })
     }
 }

@@ -1,6 +1,8 @@
 //! Linear rows over the sets, with whole-number factors.
 
-use crate::{Budget, Cost, Cover, SetId};
+use std::sync::Arc;
+
+use crate::{Budget, Cost, Cover, Csr, SetId};
 
 /// The factors of a budget have this many bits at most, which leaves room to add rows up.
 pub const SHARE_BITS: u32 = 20;
@@ -92,14 +94,16 @@ pub struct Model {
     pub rows: Rows,
     /// The rows after this many are cuts, which may be dropped again.
     pub plain: usize,
+    /// The conflicts that the rows hold, by the sets' first numbers. They are a source of cuts.
+    pub conflicts: Option<Arc<Csr>>,
 }
 
 impl Model {
     pub fn new(costs: Vec<Cost>, rows: Rows) -> Self {
-        Self { costs, plain: rows.len(), rows }
+        Self { costs, plain: rows.len(), rows, conflicts: None }
     }
 
-    /// A row for each element, in order, and then one for the budget or each conflict.
+    /// A row for each element, in order, and then one for the budget or each clique of conflicts.
     pub fn of(cover: &Cover) -> Self {
         let mut rows = Rows::with_capacity(cover.elements(), cover.size());
         for (owners, element) in cover.owners.rows().zip(0..) {
@@ -115,8 +119,10 @@ impl Model {
                 shares.iter().zip(0..).map(|(share, set)| Term { set, factor: -((share >> shift) as i32) });
             rows.push(terms.filter(|term| term.factor < 0), -((limit >> shift) as i64));
         }
-        cover.conflict_pairs().for_each(|(a, b)| rows.push([a, b].map(|set| Term { set, factor: -1 }), -1));
-        Self::new(cover.costs.clone(), rows)
+        for clique in cover.conflicts.as_ref().map(super::clique_cover).unwrap_or_default().rows() {
+            rows.push(clique.iter().map(|&set| Term { set, factor: -1 }), -1);
+        }
+        Self { conflicts: cover.conflicts.clone().map(Arc::new), ..Self::new(cover.costs.clone(), rows) }
     }
 
     pub fn sets(&self) -> usize {
@@ -130,6 +136,7 @@ impl Model {
             .iter()
             .take(self.plain)
             .position(|(terms, need)| need < 0 && terms.len() > 2 && terms.iter().all(limits))
+            .filter(|_| self.conflicts.is_none())
     }
 
     /// The work of one pass over all rows, such as for a bound.

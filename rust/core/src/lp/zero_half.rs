@@ -197,8 +197,8 @@ fn halve(rows: &Rows, added: impl Iterator<Item = usize>, levels: &[f32], sums: 
 
 /// A cut, and how far it lies from the point.
 pub struct Cut {
-    depth: f32,
-    row: Row,
+    pub(super) depth: f32,
+    pub row: Row,
 }
 
 /// A search for cuts at one point, which threads can share part by part.

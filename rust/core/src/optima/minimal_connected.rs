@@ -2,9 +2,9 @@
 //! is either pruned to a new one or cut off.
 
 use super::{Solutions, Unanswered};
+use crate::connect::{Builder, HORIZON, Separator, covering_groups};
 use crate::graph::components;
 use crate::sat::{Effort, Literal, Sat};
-use crate::variants::connected::{Builder, Separator, covering_groups};
 use crate::{Control, Cover, Csr, SetId};
 
 /// The solver outlives the control of any one call, so it is kept to short calls instead.
@@ -60,7 +60,7 @@ impl Solutions for MinimalConnected {
         let Some(sets) = self.propose(control)? else { return Ok(None) };
         let builder = Builder { cover: &self.cover, links: &self.links };
         // Pruning within a horizon is far cheaper, and leaves little for the full one.
-        let sets = builder.prune(sets, 300, &mut self.rng);
+        let sets = builder.prune(sets, HORIZON, &mut self.rng);
         let sets = builder.prune(sets, usize::MAX, &mut self.rng);
         self.sat.add(sets.iter().map(|set| -variable(set)));
         self.started = true;

@@ -112,7 +112,7 @@ impl Solutions for MinimumSets {
         };
         let shown = partitions.iter().flat_map(|partition| &partition.seen[partition.shown]);
         let sets: Vec<SetId> = forced.iter().chain(shown).copied().collect();
-        assert!(self.problem.is_solution(&sets), "a listed set is no solution");
+        assert!(self.problem.cover.is_solution(&sets), "a listed set is no solution");
         Ok(Some(sets))
     }
 }

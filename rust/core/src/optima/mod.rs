@@ -27,8 +27,8 @@ pub trait Solutions: Send {
 }
 
 /// The solutions from which no set can be dropped.
-pub fn minimal_sets(problem: Problem) -> Box<dyn Solutions> {
-    match problem.links {
+pub fn minimal_sets(mut problem: Problem) -> Box<dyn Solutions> {
+    match problem.cover.links.take() {
         Some(links) => Box::new(minimal_connected::MinimalConnected::new(problem.cover, links)),
         None => Box::new(minimal::MinimalCovers::new(problem.cover)),
     }

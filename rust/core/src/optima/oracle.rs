@@ -24,7 +24,7 @@ impl Piece {
     pub fn models(&self, settings: &Settings, control: &Control) -> Option<OptimalModels> {
         let cover = &self.problem.cover;
         let budget = self.work.max(100_000).saturating_mul(cover.sets() as u64 / 10);
-        let worthwhile = cover.sets() >= MIN_SETS_FOR_SAT && self.problem.links.is_none() && cover.is_plain();
+        let worthwhile = cover.sets() >= MIN_SETS_FOR_SAT && cover.is_plain();
         let board = Board::new(Arc::new(Totals::new(0, 1, false)));
         worthwhile
             .then(|| OptimalModels::new(Task { threads: 1, ..settings.task(cover, &board, control) }, budget))

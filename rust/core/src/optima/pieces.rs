@@ -24,14 +24,14 @@ pub struct Pieces {
 
 impl Pieces {
     pub fn new(problem: &Problem, settings: &Settings, control: &Control) -> Result<Self, Unanswered> {
-        let (forced, mut problems) = if problem.links.is_some() {
+        let (forced, mut problems) = if problem.cover.links.is_some() {
             (Vec::new(), vec![Problem { vertices: problem.cover.members.ids().collect(), ..problem.clone() }])
         } else {
             let (reduced, lifting) =
                 reduce(&problem.cover, &Rule::LOSSLESS, control).ok_or(Unanswered::Infeasible)?;
             let piece = |(cover, sets): (_, Vec<SetId>)| Problem {
                 cover,
-                links: None,
+
                 vertices: sets.iter().map(|&set| lifting.kept[set as usize]).collect(),
             };
             (lifting.lift([]), reduced.into_components().into_iter().map(piece).collect())

@@ -27,7 +27,7 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     };
     let (chosen, counts) = (cover.flags(optimum), cover.coverage(optimum));
     cover.members.ids().for_each(|set| note(set, if chosen[set as usize] { SEEN_IN } else { SEEN_OUT }));
-    if problem.links.is_some() {
+    if cover.links.is_some() {
         return;
     }
     for &set in optimum {

@@ -1,57 +1,13 @@
 //! The rules that still hold where elements need several sets, or a budget limits the choice.
 
-use super::trail::{Step, Trail};
+use super::supersets::{Supersets, drop_dominated_elements};
+use super::trail::Step;
 use super::{Lifting, Rule};
 use crate::cover::{flagged, positions};
-use crate::{Control, Cover, Csr, SetId};
+use crate::{Control, Cover, SetId};
 
 /// Rounds go on while they remove this part of the incidences.
 const MIN_YIELD: f64 = 0.02;
-
-/// The steps that one search for supersets may take, for each incidence.
-const ALLOWANCE: usize = 60;
-
-/// Finds the rows that hold all of another.
-struct Supersets<'a> {
-    rows: &'a Csr,
-    holders: &'a Csr,
-    /// A bit for each item of a row, which rules out most pairs.
-    prints: Vec<u128>,
-    allowance: usize,
-}
-
-impl<'a> Supersets<'a> {
-    fn new(rows: &'a Csr, holders: &'a Csr) -> Self {
-        let bit = |&item: &u32| 1u128 << (item.wrapping_mul(0x9e37_79b9) >> 25);
-        let prints = rows.rows().map(|row| row.iter().map(bit).fold(0, |all, one| all | one)).collect();
-        Self { rows, holders, prints, allowance: 100_000 + ALLOWANCE * rows.items().len() }
-    }
-
-    /// Up to `most` other rows that are `wanted` and hold all of `row`.
-    fn of(&mut self, row: u32, most: usize, wanted: impl Fn(u32) -> bool) -> Vec<u32> {
-        let (items, print, mut found) = (&self.rows[row], self.prints[row as usize], Vec::new());
-        let Some(&rarest) = items.iter().min_by_key(|&&item| self.holders[item].len()) else { return found };
-        for &other in &self.holders[rarest] {
-            if found.len() == most || self.allowance == 0 {
-                break;
-            }
-            self.allowance -= 1;
-            let theirs = &self.rows[other];
-            if other != row
-                && print & !self.prints[other as usize] == 0
-                && theirs.len() >= items.len()
-                && wanted(other)
-            {
-                let mut rest = theirs.iter();
-                if items.iter().all(|item| rest.find(|&held| held >= item) == Some(item)) {
-                    found.push(other);
-                }
-                self.allowance = self.allowance.saturating_sub(theirs.len() - rest.len());
-            }
-        }
-        found
-    }
-}
 
 /// What one rule has found.
 struct Round<'a> {
@@ -79,23 +35,6 @@ impl Round<'_> {
             }
         }
         cover.affords(&self.taken).then_some(self.taken.len() as u64)
-    }
-
-    /// An element goes if another that needs as many sets has only owners of its own.
-    fn dominated_element(&mut self, control: &Control) -> u64 {
-        let (cover, mut count) = (self.cover, 0);
-        let mut supersets = Supersets::new(&cover.owners, &cover.members);
-        for element in cover.owners.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
-            if self.elements[element as usize] {
-                let easier =
-                    |other: u32| self.elements[other as usize] && cover.need(other) <= cover.need(element);
-                for other in supersets.of(element, usize::MAX, easier) {
-                    self.elements[other as usize] = false;
-                    count += 1;
-                }
-            }
-        }
-        count
     }
 
     /// A set goes if as many others can stand in for it as any of its elements needs: a cover then
@@ -139,8 +78,7 @@ impl Round<'_> {
 }
 
 pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    let (kept, applied, trail) = (cover.members.ids().collect(), Default::default(), Trail::default());
-    let mut lifting = Lifting { offset: 0, kept, applied, original_sets: cover.sets(), trail };
+    let mut lifting = Lifting::unchanged(cover);
     let mut cover = cover.clone();
     loop {
         let before = cover.size();
@@ -151,7 +89,7 @@ pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover
             let count = match rule {
                 _ if !rules.contains(&rule) => 0,
                 Rule::ForcedPick => round.forced_pick()?,
-                Rule::DominatedElement => round.dominated_element(control),
+                Rule::DominatedElement => drop_dominated_elements(&cover, &mut round.elements, control),
                 _ => round.dominated_set(control),
             };
             if count > 0 {

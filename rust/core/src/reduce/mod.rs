@@ -1,8 +1,11 @@
 //! Shrinks a problem to a fixed point of the rules, in near-linear time, with exact lifting.
 
+mod conflicts;
 mod general;
+mod linked;
 mod lists;
 mod rules;
+mod supersets;
 mod trail;
 
 use rustc_hash::FxHashMap;
@@ -24,10 +27,14 @@ pub enum Rule {
     Fold,
     Chain,
     Swap,
+    CutVertex,
+    SpareLink,
+    Twins,
+    Simplicial,
 }
 
 impl Rule {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 13] = [
         Self::ForcedPick,
         Self::DominatedElement,
         Self::DominatedSet,
@@ -37,7 +44,14 @@ impl Rule {
         Self::Fold,
         Self::Chain,
         Self::Swap,
+        Self::CutVertex,
+        Self::SpareLink,
+        Self::Twins,
+        Self::Simplicial,
     ];
+
+    /// The rules of the first release, whose checkpoints name components by what these leave.
+    pub const FIRST: [Self; 9] = *Self::ALL.first_chunk().expect("later rules are added at the end");
 
     /// The rules that keep every cover, where the others keep just one optimum.
     pub const LOSSLESS: [Self; 2] = [Self::ForcedPick, Self::DominatedElement];
@@ -53,6 +67,10 @@ impl Rule {
             Self::Fold => "fold",
             Self::Chain => "chain",
             Self::Swap => "swap",
+            Self::CutVertex => "cut_vertex",
+            Self::SpareLink => "spare_link",
+            Self::Twins => "twins",
+            Self::Simplicial => "simplicial",
         }
     }
 }
@@ -70,6 +88,11 @@ pub struct Lifting {
 }
 
 impl Lifting {
+    fn unchanged(cover: &Cover) -> Self {
+        let (kept, applied, trail) = (cover.members.ids().collect(), Default::default(), Trail::default());
+        Self { offset: 0, kept, applied, original_sets: cover.sets(), trail }
+    }
+
     pub fn lift(&self, sets: impl IntoIterator<Item = SetId>) -> Vec<SetId> {
         let mut chosen = vec![false; self.original_sets];
         sets.into_iter().for_each(|set| chosen[self.kept[set as usize] as usize] = true);
@@ -114,11 +137,15 @@ struct Reducer<'a> {
     marked: Vec<bool>,
     /// For a set, a pendant that was seen to hang from it.
     pendants: FxHashMap<SetId, SetId>,
+    /// For a list of rivals, a set that was seen to be chosen just if none of them is.
+    defaults: FxHashMap<Vec<SetId>, SetId>,
 }
 
 /// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
 pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    if !cover.is_plain() {
+    if cover.links.is_some() {
+        return linked::reduce(cover, rules, control);
+    } else if !cover.is_plain() {
         return general::reduce(cover, rules, control);
     }
     let mut reducer = reducer(cover, rules);
@@ -130,15 +157,11 @@ pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover
 /// building what is left. A huge problem that would hardly shrink is left as it is.
 pub(crate) fn reduce_in_time(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
     if !cover.is_plain() {
-        return general::reduce(cover, rules, control).filter(|_| !control.stopped());
+        return reduce(cover, rules, control).filter(|_| !control.stopped());
     }
     let mut reducer = reducer(cover, rules);
     if cover.sets() > SAMPLED_SETS && reducer.sampled_yield() < MIN_YIELD {
-        let (kept, applied, trail) = (cover.members.ids().collect(), Default::default(), Trail::default());
-        return Some((
-            cover.clone(),
-            Lifting { offset: 0, kept, applied, original_sets: cover.sets(), trail },
-        ));
+        return Some((cover.clone(), Lifting::unchanged(cover)));
     }
     reducer.run(control);
     if control.stopped() { None } else { reducer.finish() }
@@ -159,6 +182,7 @@ fn reducer<'a>(cover: &'a Cover, rules: &[Rule]) -> Reducer<'a> {
         trail: Trail::default(),
         found: Vec::new(),
         pendants: FxHashMap::default(),
+        defaults: FxHashMap::default(),
         marked: vec![false; cover.sets()],
     }
 }

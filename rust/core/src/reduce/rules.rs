@@ -6,20 +6,23 @@ use super::{Reducer, Rule};
 use crate::{Cost, ElementId, SetId};
 
 impl Reducer<'_> {
-    fn cost(&self, set: SetId) -> Cost {
+    pub(super) fn cost(&self, set: SetId) -> Cost {
         self.costs[set as usize]
     }
 
     fn has_rivals(&self, set: SetId) -> bool {
-        !self.original.rivals(set).is_empty()
+        let rivals = self.original.rivals(set);
+        // Checkpoints of the first release rely on what its rules leave, and those count dead rivals too.
+        let counts = |&rival: &SetId| self.sets.is_alive(rival) || !self.may(Rule::Simplicial);
+        rivals.len() > 16 * LONG || rivals.iter().any(counts)
     }
 
-    fn drop_set(&mut self, set: SetId) {
+    pub(super) fn drop_set(&mut self, set: SetId) {
         self.sets.delete(set, &mut self.elements);
         self.original.rivals(set).iter().for_each(|&rival| self.sets.touch(rival));
     }
 
-    fn drop_element(&mut self, element: ElementId) {
+    pub(super) fn drop_element(&mut self, element: ElementId) {
         self.elements.delete(element, &mut self.sets);
     }
 
@@ -41,7 +44,7 @@ impl Reducer<'_> {
     }
 
     /// The other owner of an element that has two.
-    fn partner(&mut self, element: ElementId, set: SetId) -> Option<SetId> {
+    pub(super) fn partner(&mut self, element: ElementId, set: SetId) -> Option<SetId> {
         if self.elements.live(element) != 2 {
             return None;
         }
@@ -146,42 +149,12 @@ impl Reducer<'_> {
         true
     }
 
-    /// The set's one element and that element's other owner, if that is the set's one rival.
-    fn hangs_from(&mut self, set: SetId) -> Option<(ElementId, SetId)> {
-        if !self.sets.is_alive(set) || self.sets.live(set) != 1 || self.original.rivals(set).len() > LONG {
-            return None;
-        }
-        let element = self.sets.clean(set, &self.elements)[0];
-        let hub = self.partner(element, set)?;
-        let live_rivals = self.original.rivals(set).iter().filter(|&&rival| self.sets.is_alive(rival));
-        live_rivals.eq([&hub]).then_some((element, hub))
-    }
-
-    /// Two sets that hang from one hub are both needed without it and neither with it, so one can
-    /// stand for both. With conflicts, this is what is left of the rules for leaves.
-    fn twin_pendants(&mut self, set: SetId) {
-        let Some((element, hub)) = self.hangs_from(set) else { return };
-        match self.pendants.get(&hub).copied() {
-            Some(twin) if twin != set && self.hangs_from(twin).is_some_and(|(_, theirs)| theirs == hub) => {
-                self.note(Rule::TwinPendants);
-                self.costs[twin as usize] += self.cost(set);
-                self.unit_costs = false;
-                self.trail.push(Step::TakeWith { set, with: twin });
-                self.drop_element(element);
-                self.drop_set(set);
-            }
-            _ => {
-                self.pendants.insert(hub, set);
-            }
-        }
-    }
-
     /// Tries the rules that exchange sets, most of which conflicts would make unsafe.
     pub(super) fn rewrite_around(&mut self, set: SetId) {
-        if self.may(Rule::TwinPendants) && self.original.conflicts.is_some() {
-            self.twin_pendants(set);
+        if self.original.conflicts.is_some() {
+            return self.rewrite_among_rivals(set);
         }
-        if !self.sets.is_alive(set) || self.original.conflicts.is_some() || self.sets.live(set) > LONG {
+        if !self.sets.is_alive(set) || self.sets.live(set) > LONG {
             return;
         }
         let roomy = self.sets.has_room() && self.elements.has_room();

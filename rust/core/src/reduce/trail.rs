@@ -15,6 +15,11 @@ pub enum Step {
         set: SetId,
         with: SetId,
     },
+    /// Leave `set` out if `with` is taken.
+    DropWith {
+        set: SetId,
+        with: SetId,
+    },
     /// Take one set of a contracted chain: the one that lies three steps from a taken end.
     Chain {
         ends: [SetId; 2],
@@ -49,6 +54,7 @@ impl Trail {
                 Step::Take(set) => chosen[set as usize] = true,
                 Step::TakeUnless { set, unless } => chosen[set as usize] |= !chosen[unless as usize],
                 Step::TakeWith { set, with } => chosen[set as usize] |= chosen[with as usize],
+                Step::DropWith { set, with } => chosen[set as usize] &= !chosen[with as usize],
                 Step::Chain { ends, links } => {
                     let link = match ends.map(|end| chosen[end as usize]) {
                         [true, _] => links[2],

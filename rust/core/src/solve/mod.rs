@@ -87,8 +87,8 @@ pub struct Stats {
     pub components: usize,
     /// How many components each engine closed, by name.
     pub closed_by: Vec<(&'static str, u64)>,
-    /// The cuts that were added for connectivity.
-    pub cuts: usize,
+    /// The cuts that were added for connectivity, where that is asked for.
+    pub cuts: Option<usize>,
     pub work: u64,
 }
 
@@ -137,10 +137,10 @@ impl Outcome {
                 .zip(kernel.lifting.applied)
                 .filter(|&(_, count)| count > 0)
                 .collect(),
-            removed: (cover.sets() - kernel.lifting.kept.len(), cover.elements() - left),
+            removed: (cover.sets() - kernel.lifting.kept.len(), cover.elements().saturating_sub(left)),
             components: kernel.parts.len(),
             closed_by,
-            cuts: 0,
+            cuts: cover.links.as_ref().map(|_| kernel.totals.cuts()),
             work,
         };
         Self { best, upper, lower, stats }
@@ -178,7 +178,11 @@ fn prepare(
     control: &Control,
 ) -> (Vec<SetId>, Cost, Option<Kernel>) {
     if !control.stopped() {
-        given = greedy::prune(cover, given);
+        given = match cover.links {
+            // Pruning a hasty connected cover takes longer than growing a better one.
+            Some(_) => cheaper(cover, Some(given), greedy::complete(cover, &[])).expect("one is given"),
+            None => greedy::prune(cover, given),
+        };
     }
     let floor = if control.stopped() { 0 } else { greedy::packing_bound(cover) };
     if settings.public {

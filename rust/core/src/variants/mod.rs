@@ -1,7 +1,6 @@
 //! Variants of domination, as translations into the covering problem.
 
 mod centers;
-pub(crate) mod connected;
 mod coverage;
 mod reach;
 mod translate;
@@ -13,31 +12,26 @@ pub use translate::{Refusal, Variant};
 use std::sync::Arc;
 
 use crate::cover::{NONE, positions};
-use crate::graph::{Vertex, components};
+use crate::graph::Vertex;
 use crate::solve::{Outcome, Settings, Stats, solve};
 use crate::{Control, Cover, Csr, SetId, UNBOUNDED};
 
-/// A covering problem whose solutions may also have to be connected.
+/// A covering problem, and what its sets stand for.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub cover: Cover,
-    /// If present, the chosen sets must induce a connected part of this graph.
-    pub links: Option<Csr>,
     /// The vertex behind each set; ascending, except for points.
     pub vertices: Vec<Vertex>,
 }
 
 impl Problem {
     pub fn solve(&self, settings: &Settings, control: &Control) -> Outcome {
-        match &self.links {
-            Some(links) => connected::solve(&self.cover, links, settings, control),
-            None => solve(&self.cover, settings, control),
-        }
+        solve(&self.cover, settings, control)
     }
 
     /// As [`Self::solve`], but a stop does not wait for the long steps of a large connected problem.
     pub fn solve_promptly(self: &Arc<Self>, settings: &Settings, control: &Control) -> Outcome {
-        if self.links.is_none() || self.cover.size() < crate::solve::HUGE {
+        if self.cover.links.is_none() || self.cover.size() < crate::solve::HUGE {
             return self.solve(settings, control);
         }
         let (problem, own) = (self.clone(), Settings { public: true, ..settings.clone() });
@@ -50,19 +44,13 @@ impl Problem {
 
     /// About the memory that reducing and splitting it take. Each engine asks for its own.
     pub fn bytes_to_solve(&self) -> usize {
-        let pairs = [&self.links, &self.cover.conflicts]
+        let pairs = [&self.cover.links, &self.cover.conflicts]
             .into_iter()
             .flatten()
             .map(|rows| rows.items().len())
             .sum::<usize>();
-        let copies = if self.links.is_some() { 2 } else { 1 };
+        let copies = if self.cover.links.is_some() { 2 } else { 1 };
         copies * (20 * self.cover.size() + 8 * pairs + 90 * self.cover.sets() + 40 * self.cover.elements())
-    }
-
-    pub fn is_solution(&self, sets: &[SetId]) -> bool {
-        let chosen = self.cover.flags(sets);
-        let connected = |links| components(links, |set| chosen[set as usize]).len() <= 1;
-        self.cover.is_solution(sets) && self.links.as_ref().is_none_or(connected)
     }
 
     /// The vertices behind `sets`.
@@ -94,8 +82,9 @@ impl Problem {
         let restrict = |rows: &Csr| kept.iter().map(|&set| renumbered(&rows[set])).collect();
         let costs = kept.iter().map(|&set| self.cover.cost(set)).collect();
         let cover = Cover::from_owners(&owners, costs)
+            .with_links(self.cover.links.as_ref().map(restrict))
             .with_conflicts(self.cover.conflicts.as_ref().map(restrict))
             .with_needs(Some(needs));
-        Self { cover, links: self.links.as_ref().map(restrict), vertices: kept }
+        Self { cover, vertices: kept }
     }
 }

@@ -183,7 +183,7 @@ impl Variant {
         }
         if let Some(links) = links.as_ref().filter(|_| self.connected && cover.elements() > 0) {
             let groups = components(links, |_| true);
-            if super::connected::covering_groups(&cover, &groups).next().is_none() {
+            if crate::connect::covering_groups(&cover, &groups).next().is_none() {
                 let largest = groups.rows().max_by_key(|group| group.len()).unwrap_or_default();
                 let missed =
                     cover.coverage(largest).iter().position(|&count| count == 0).expect("it is no cover");
@@ -193,8 +193,8 @@ impl Variant {
             }
         }
         Ok(match self.independent {
-            true => Problem { cover: cover.with_conflicts(links), links: None, vertices },
-            false => Problem { cover, links, vertices },
+            true => Problem { cover: cover.with_conflicts(links), vertices },
+            false => Problem { cover: cover.with_links(links), vertices },
         })
     }
 
@@ -207,8 +207,9 @@ impl Variant {
         }
         let elements: Vec<u32> = cover.owners.ids().take(1).collect();
         Ok(Problem {
-            cover: cover.restricted(&able, &elements, &positions(&able, cover.sets())),
-            links: Some(able.iter().map(|_| None).collect()),
+            cover: cover
+                .restricted(&able, &elements, &positions(&able, cover.sets()))
+                .with_links(Some(able.iter().map(|_| None).collect())),
             vertices: able.iter().map(|&set| vertices[set as usize]).collect(),
         })
     }

@@ -93,6 +93,75 @@ pub fn random_cover(seed: u64, most: u32) -> Cover {
     )))
 }
 
+/// A problem whose covers must be connected: on a graph, with targets, candidates and a reach, or
+/// with links that have nothing to do with the elements.
+pub fn linked_cover(seed: u64, most: u32) -> Cover {
+    let rng = &mut Rng::with_seed(seed);
+    let count = rng.u32(most.div_ceil(2)..=most);
+    let density = (rng.f64() * 4.0 + 1.5) / f64::from(count);
+    let edges: Vec<[u32; 2]> = match rng.u8(..4) {
+        0 => random_edges(rng, count, density),
+        1 => stringy_edges(rng, count),
+        // A ring or a tree, with a few chords.
+        shape => {
+            let mut edges = random_edges(rng, count, density / 10.0);
+            edges.extend((1..count).map(|at| [at, if shape == 2 { at - 1 } else { rng.u32(..at) }]));
+            edges.into_iter().chain([[0, count - 1]]).collect()
+        }
+    };
+    let graph = Graph::undirected(count as usize, &edges);
+    let [targets, candidates] = [[1.0, 1.0, 0.8, 0.3], [1.0, 1.0, 1.0, 0.85]].map(|shares| {
+        let share = shares[rng.usize(..4)];
+        (0..count).filter(|_| rng.f64() < share).collect::<Vec<u32>>()
+    });
+    let shape = rng.u8(..8);
+    let mut reaches = |site: u32, target: u32| {
+        let is_near = |a: u32, b: u32| graph.reach[a].contains(&b);
+        match shape {
+            0 => graph.reach[site].iter().any(|&step| is_near(step, target)),
+            1 => site != target && is_near(site, target),
+            2 => rng.f64() < density,
+            _ => is_near(site, target),
+        }
+    };
+    let owners_of = |&target: &u32| -> Vec<u32> {
+        (0..).zip(&candidates).filter(|&(_, &site)| reaches(site, target)).map(|(set, _)| set).collect()
+    };
+    let owners = targets.iter().map(owners_of).filter(|row| !row.is_empty()).collect();
+    Cover::from_owners(&owners, random_costs(rng, candidates.len()))
+        .with_links(Some(graph.links(&candidates)))
+}
+
+fn is_connected(chosen: u32, links: &[u32]) -> bool {
+    let spread = |seen: u32| {
+        (0..links.len()).filter(|at| seen >> at & 1 == 1).fold(seen, |all, at| all | links[at]) & chosen
+    };
+    (0..chosen.count_ones()).fold(chosen & chosen.wrapping_neg(), |seen, _| spread(seen)) == chosen
+}
+
+/// Independent domination, with twins and cliques, and perhaps weights and targets.
+pub fn independent_cover(seed: u64, most: u32) -> Cover {
+    let rng = &mut Rng::with_seed(seed);
+    let (count, density) = (rng.u32(most.div_ceil(2)..=most), 0.15 + 0.5 * rng.f64());
+    let first = rng.u32(count / 2..=count);
+    let mut edges = random_edges(rng, first, density);
+    let mut around = Vec::new();
+    for vertex in first..count {
+        if around.is_empty() || rng.bool() {
+            around = (0..rng.u8(1..4)).map(|_| rng.u32(..vertex)).collect();
+        }
+        edges.extend(around.iter().map(|&other| [other, vertex]));
+    }
+    let targets = (rng.u8(..4) == 0).then(|| (0..count).filter(|_| rng.u8(..4) > 0).collect());
+    let variant = Variant {
+        independent: true,
+        targets,
+        weights: Some(random_costs(rng, count as usize)),
+        ..Variant::default()
+    };
+    variant.translate(&Graph::undirected(count as usize, &edges), &Control::default()).unwrap().cover
+}
+
 /// Every solution, found without the crate's own checks.
 pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
     let mask = |sets: &[SetId]| sets.iter().fold(0u32, |mask, set| mask | 1 << set);
@@ -102,10 +171,12 @@ pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
         cover.members.ids().filter(|set| chosen >> set & 1 == 1).map(|set| cover.share(set)).sum::<Cost>()
     };
     let clashes: Vec<u32> = cover.conflict_pairs().map(|(a, b)| mask(&[a, b])).collect();
+    let links: Option<Vec<u32>> = cover.links.as_ref().map(|links| links.rows().map(mask).collect());
     let fits = |&chosen: &u32| {
         needs.iter().all(|&(owners, need)| (owners & chosen).count_ones() >= need)
             && cover.budget.as_ref().is_none_or(|budget| spent(chosen) <= budget.limit)
             && clashes.iter().all(|&both| both & chosen != both)
+            && links.as_ref().is_none_or(|links| is_connected(chosen, links))
     };
     (0..1 << cover.sets())
         .filter(fits)

@@ -4,6 +4,9 @@ use crate::Cost;
 use crate::cover::NONE;
 use crate::sat::{Literal, Sat};
 
+/// Up to this many literals, a clause for each pair is the quickest way to say "at most one".
+const PAIRWISE: usize = 16;
+
 /// A totalizer node. `outputs[k]` is implied when more than `k` of its inputs are true.
 struct Counter {
     halves: [u32; 2],
@@ -54,6 +57,21 @@ impl<'a> Formula<'a> {
         self.clauses.extend(literals);
         self.sat.add(self.clauses[start..].iter().copied());
         self.clauses.push(0);
+    }
+
+    /// A long list is taken three at a time, with a new variable for those so far (Sinz, CP 2005).
+    pub fn at_most_one(&mut self, mut literals: &[Literal]) {
+        let mut earlier = None;
+        while !literals.is_empty() {
+            let (part, rest) = literals.split_at(if literals.len() <= PAIRWISE { literals.len() } else { 3 });
+            let part: Vec<Literal> = part.iter().copied().chain(earlier).collect();
+            earlier = (!rest.is_empty()).then(|| self.variable(0));
+            for (at, &one) in part.iter().enumerate() {
+                let barred = part[..at].iter().map(|&other| -other);
+                barred.chain(earlier).for_each(|other| self.clause([-one, other]));
+            }
+            literals = rest;
+        }
     }
 
     /// Takes over `other`, whose variables are shifted by the amount returned.

@@ -22,6 +22,7 @@ use oll::{Event, Oll};
 use super::claim::{MICROSECOND, MILLISECOND};
 use super::{Claim, Engine, EngineKind, Outlook, Stage, Standing, Task, Turn};
 use crate::cover::NONE;
+use crate::lp::clique_cover;
 use crate::sat::{Literal, Sat};
 use crate::{Cost, Csr, SetId, UNBOUNDED};
 
@@ -62,7 +63,7 @@ pub(super) fn is_outpriced(standing: &Standing) -> bool {
 
 /// What is fixed before the first SAT call.
 struct Plan {
-    /// The owners of each element, then the cliques, then the conflicts.
+    /// The owners of each element, then the cliques, then the cliques of conflicts.
     constraints: Csr,
     clique_amounts: Vec<Cost>,
     /// The costs of the sets, less what the cliques took.
@@ -108,7 +109,8 @@ impl<'a> MaxSat<'a> {
             constraints.push(clique);
             clique_amounts.push(amount);
         }
-        cover.conflict_pairs().for_each(|(a, b)| constraints.push([a, b]));
+        let rivals = cover.conflicts.as_ref().map(clique_cover).unwrap_or_default();
+        rivals.rows().for_each(|clique| constraints.push(clique.iter().copied()));
         let leaf = self.task.region_size;
         let hierarchy = Hierarchy::new(cover.sets(), &constraints, leaf, self.task.seed, self.task.control)?;
         let unsolved_children: Vec<usize> = hierarchy.nodes.iter().map(|node| node.children.len()).collect();
@@ -175,7 +177,7 @@ impl<'a> MaxSat<'a> {
                     let all_taken = formula.variable(amount);
                     formula.clause(literals(constraint).map(|variable| -variable).chain([all_taken]));
                 }
-                Some(None) => formula.clause(literals(constraint).map(|variable| -variable)),
+                Some(None) => formula.at_most_one(&literals(constraint).collect::<Vec<_>>()),
             }
         }
         let max_core = if index == 0 { usize::MAX } else { (0.6 * (variables.len() as f64).sqrt()) as usize };

@@ -12,11 +12,40 @@ pub struct Builder<'a> {
     pub links: &'a Csr,
 }
 
-impl Builder<'_> {
-    /// A connected cover in one pass over `group`, which is one and is in breadth-first order: the
-    /// inner sets of its tree, and the leaves that are then still needed.
-    pub fn hasty(&self, group: &[SetId]) -> Vec<SetId> {
-        let Self { cover, links } = self;
+/// How far pruning looks for a way around a set.
+pub const HORIZON: usize = 300;
+
+impl<'a> Builder<'a> {
+    pub fn of(cover: &'a Cover) -> Option<Self> {
+        Some(Self { cover, links: cover.links.as_ref()? })
+    }
+
+    /// A component of the links that is a cover, in breadth-first order.
+    fn home(&self) -> Option<Vec<SetId>> {
+        let groups = components(self.links, |_| true);
+        super::covering_groups(self.cover, &groups).next().map(<[SetId]>::to_vec)
+    }
+
+    /// Makes a connected cover of `start`, which is no dearer if that is one. `None` if there is none.
+    pub fn complete(&self, start: &[SetId], rng: &mut fastrand::Rng) -> Option<Vec<SetId>> {
+        let cover = self.cover;
+        if cover.elements() == 0 {
+            return Some(Vec::new());
+        }
+        let mut chosen = cover.flags(start);
+        cover.owners.rows().filter(|row| row.len() == 1).for_each(|row| chosen[row[0] as usize] = true);
+        let joined = self.join(&flagged(&chosen), rng);
+        let grown = self.grow(&joined, rng).or_else(|| {
+            let widest = self.home()?.into_iter().max_by_key(|&set| cover.members[set].len())?;
+            self.grow(&[widest], rng)
+        });
+        Some(self.prune(grown?, HORIZON, rng))
+    }
+
+    /// A connected cover in one pass: the inner sets of a breadth-first tree, and the leaves that
+    /// are then still needed.
+    pub fn hasty(&self) -> Option<Vec<SetId>> {
+        let (Self { cover, links }, group) = (self, self.home()?);
         let mut reached = cover.flags(&group[..1]);
         let is_inner = |set: &SetId| {
             links[*set].iter().filter(|&&next| !std::mem::replace(&mut reached[next as usize], true)).count()
@@ -32,12 +61,12 @@ impl Builder<'_> {
                 > 0
         };
         chosen.extend(leaves.into_iter().filter(is_needed));
-        chosen
+        Some(chosen)
     }
 
     /// Grows the connected sets `seed`, always by the neighbour that covers the most for its cost,
     /// with some noise. `None` if their component of the links is no cover.
-    pub fn grow(&self, seed: &[SetId], rng: &mut fastrand::Rng) -> Option<Vec<SetId>> {
+    fn grow(&self, seed: &[SetId], rng: &mut fastrand::Rng) -> Option<Vec<SetId>> {
         let Self { cover, links } = self;
         let mut gains: Vec<u32> = cover.members.rows().map(|row| row.len() as u32).collect();
         let (mut covered, mut missing) = (vec![false; cover.elements()], cover.elements());
@@ -75,10 +104,13 @@ impl Builder<'_> {
     }
 
     /// Joins `sets` by cheap paths (Mehlhorn's Steiner heuristic), and returns the largest piece.
-    pub fn join(&self, sets: &[SetId], rng: &mut fastrand::Rng) -> Vec<SetId> {
+    fn join(&self, sets: &[SetId], rng: &mut fastrand::Rng) -> Vec<SetId> {
         let Self { cover, links } = self;
         let mut chosen = cover.flags(sets);
         let groups = components(links, |set| chosen[set as usize]);
+        if groups.len() <= 1 {
+            return sets.to_vec();
+        }
         let (mut home, mut parent, mut distance) =
             (vec![NONE; cover.sets()], vec![NONE; cover.sets()], vec![0; cover.sets()]);
         groups.pairs().for_each(|(group, set)| home[set as usize] = group);
