@@ -1,4 +1,4 @@
-"""Runs one contestant at a time in a process of its own, with a hard kill."""
+"""Runs each contestant in a process of its own, with a hard kill."""
 
 import math
 import multiprocessing
@@ -7,7 +7,9 @@ import resource
 import signal
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 THREADS = 2
@@ -59,6 +61,15 @@ def isolated(contestant: Callable[[], Score], kill_after: float, quick_runs: int
             os.killpg(process.pid, signal.SIGKILL)
         process.join()
     return score
+
+
+def side_by_side(
+    contestants: Sequence[Callable[[], Score]], kill_after: float, quick_runs: int = 1
+) -> list[Score]:
+    """Contestants of one thread each, as many at a time as we have threads."""
+    with ProcessPoolExecutor(THREADS, multiprocessing.get_context("fork")) as pool:
+        run = partial(isolated, kill_after=kill_after, quick_runs=quick_runs)
+        return list(pool.map(run, contestants))
 
 
 def require_agreement(name: str, scores: Iterable[Score], known: float | None = None) -> None:

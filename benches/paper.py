@@ -11,7 +11,7 @@ from domset._input.generate import random_edges
 from . import peers
 from .baselines import paper as baseline
 from .baselines.msc import msc
-from .harness import THREADS, Score, heading, isolated, require_agreement, row
+from .harness import THREADS, Score, heading, isolated, require_agreement, row, side_by_side
 from .instances import Instance, load
 
 # The order and size of each row.
@@ -61,15 +61,16 @@ def exact_table(
     terms = ["n/(Δ+1)", "(d+1)/3", "2r/3", "supports", "optimum", "greedy", "n-Δ"]
     names = ["BDS", "solve", *rivals]
     heading(f"Table {table}", "row", "n", "m", *terms, *names)
-    scores: dict[str, list[Score]] = {name: [] for name in names}
-    for graph in graphs:
-        _ = graph.nodes, graph.closed
-        contestants = [partial(bds, graph), partial(peers.ours, graph, limit)]
-        contestants += [partial(rival, graph, limit) for rival in rivals.values()]
-        latest = [isolated(contestant, 1.2 * limit, 5) for contestant in contestants]
+    _ = [(graph.nodes, graph.closed) for graph in graphs]
+    scores: dict[str, list[Score]] = {}
+    for name, solver in {"BDS": lambda graph, _: bds(graph), "solve": peers.ours, **rivals}.items():
+        contestants = [partial(solver, graph, limit) for graph in graphs]
+        if name in ("yardstick", "HiGHS"):
+            scores[name] = side_by_side(contestants, 1.2 * limit, 5)
+        else:
+            scores[name] = [isolated(contestant, 1.2 * limit, 5) for contestant in contestants]
+    for graph, *latest in zip(graphs, *scores.values(), strict=True):
         require_agreement(graph.name, latest)
-        for name, score in zip(names, latest, strict=True):
-            scores[name].append(score)
         b = domset.bounds(graph.edges)
         bounds = b.by_degree, b.by_diameter, b.by_radius, b.supports, latest[0].value, b.greedy
         row(graph.name, graph.count, len(graph.edges), *bounds, b.n_minus_max_degree, *latest)
@@ -142,9 +143,11 @@ def main() -> None:
     tables = {table: rows_of(table, options.graphs) for table in options.tables}
     optima: list[Score] = []
     for table, graphs in tables.items():
-        rivals = {"yardstick": peers.yardstick(options.yardstick)} if options.yardstick else {}
+        rivals: dict[str, Callable[[Instance, float], Score]] = {}
+        if options.yardstick:
+            rivals["yardstick"] = partial(peers.yardstick, options.yardstick)
         if table == 2 and not options.no_peers:
-            rivals |= {"HiGHS": peers.highs, "CP-SAT": lambda graph, _: peers.cp_sat(graph, 5)}
+            rivals |= {"HiGHS": peers.highs, "CP-SAT": peers.cp_sat}
         optima += exact_table(table, graphs, rivals, 600 if table == 3 else 60)
     graphs = [graph for rows in tables.values() for graph in rows]
     heuristic_table(graphs, optima)

@@ -3,7 +3,6 @@
 import math
 import subprocess
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -128,15 +127,8 @@ def networkx(graph: Instance, _limit: float) -> Score:
     return Score(len(nx.dominating_set(built)))
 
 
-def yardstick(program: Path) -> Callable[[Instance, float], Score]:
+def yardstick(program: Path, graph: Instance, _limit: float) -> Score:
     """A program that reads a PACE graph and prints the optimum and its search time."""
-
-    def run(graph: Instance, _limit: float) -> Score:
-        lines = [
-            f"p ds {graph.count} {len(graph.edges)}",
-            *(f"{a} {b}" for a, b in graph.edges + 1),
-        ]
-        words = subprocess.check_output([program], input="\n".join(lines), text=True).split()
-        return Score(int(words[0]), True, seconds=max(float(words[1]), 1e-5))
-
-    return run
+    lines = [f"p ds {graph.count} {len(graph.edges)}", *(f"{a} {b}" for a, b in graph.edges + 1)]
+    words = subprocess.check_output([program], input="\n".join(lines), text=True).split()
+    return Score(int(words[0]), True, seconds=max(float(words[1]), 1e-5))

@@ -6,11 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from . import peers
-from .harness import Score, heading, isolated, require_agreement, row, speedup
+from .harness import Score, heading, isolated, require_agreement, row, side_by_side, speedup
 from .instances import load, references
 
 # Time to build a model and to wind down, on top of the limit.
 GRACE = 1.15
+
+TWO_THREADS = ("domset", "CP-SAT")
 
 
 def main() -> None:
@@ -22,11 +24,13 @@ def main() -> None:
         default="RC2,CP-SAT,HiGHS",
         help="NetworkX is one more; HiGHS:10 sets a peer's own limit",
     )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--match", default="*", help="a pattern for the graphs' names")
     parser.add_argument("--yardstick", type=Path, help="a compiled exact search, as a further peer")
     parser.add_argument("--times", type=Path, help="write the proof times here, for benches.plot")
     options = parser.parse_args()
     solvers = {
-        "domset": peers.ours,
+        "domset": partial(peers.ours, seed=options.seed),
         "CP-SAT": peers.cp_sat,
         "HiGHS": peers.highs,
         "NetworkX": peers.networkx,
@@ -36,25 +40,27 @@ def main() -> None:
     ]
     limits = {name: float(own or options.limit) for name, _, own in entries}
     if options.yardstick:
-        solvers["yardstick"] = peers.yardstick(options.yardstick)
+        solvers["yardstick"] = partial(peers.yardstick, options.yardstick)
         limits["yardstick"] = options.limit
     names = list(limits)
 
     known = references(options.folder)
-    scores: dict[str, list[Score]] = {name: [] for name in names}
+    graphs = [load(path) for path in sorted(options.folder.glob(f"{options.match}.gr*"))]
+    _ = [(graph.nodes, graph.closed) for graph in graphs]
+    scores: dict[str, list[Score]] = {}
+    for name, limit in limits.items():
+        if name == "RC2":
+            contestants = [partial(peers.rc2, peers.three_rules(graph)) for graph in graphs]
+        else:
+            contestants = [partial(solvers[name], graph, limit) for graph in graphs]
+        kill_after = limit * (1 if name in ("RC2", "yardstick") else GRACE) + 0.2
+        if name in TWO_THREADS:
+            scores[name] = [isolated(contestant, kill_after, 3) for contestant in contestants]
+        else:
+            scores[name] = side_by_side(contestants, kill_after, 3)
+
     heading(f"{options.folder.name}, {options.limit:g} s", "graph", "reference", "value", *names)
-    for path in sorted(options.folder.glob("*.gr*")):
-        graph = load(path)
-        _ = graph.nodes, graph.closed
-        for name in names:
-            if name == "RC2":
-                contestant = partial(peers.rc2, peers.three_rules(graph))
-            else:
-                contestant = partial(solvers[name], graph, limits[name])
-            limitless = name in ("RC2", "yardstick")
-            score = isolated(contestant, limits[name] * (1 if limitless else GRACE) + 0.2, 3)
-            scores[name].append(score)
-        latest = [scores[name][-1] for name in names]
+    for graph, *latest in zip(graphs, *scores.values(), strict=True):
         reference = known.get(graph.name, {})
         value = int(reference["value"]) if reference else None
         optimum = [Score(value, True)] * (reference.get("kind") == "optimum")

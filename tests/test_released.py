@@ -87,3 +87,11 @@ def test_an_independent_checkpoint_keeps_its_subtrees_though_there_are_more_rule
     _, before, after = resume("independent.json", graph, tmp_path, independent=True)
     assert after == before
     assert all(part["open"] for part in after.values())
+
+
+def test_a_checkpoint_keeps_its_subtrees_though_a_clique_is_now_folded(tmp_path):
+    graph = RELEASED / "clique.g6"
+    assert "clique_fold" in domset.solve(graph, time_limit=0.1).stats["reductions"]
+    _, before, after = resume("clique.json", graph, tmp_path)
+    assert after == before
+    assert all(part["open"] for part in after.values())

@@ -17,7 +17,7 @@ from .._input.edges import Indices
 from .._problem.options import seconds, thread_count
 from .._problem.variant import PLAIN, explain, to_problem
 from .._result import Answer, Result, Status
-from .progress import Bar, Observer, Progress, to_listener
+from .progress import Bar, Forecast, Observer, Progress, to_listener
 
 CHECK_FAILED = "domset's answer failed its own check; please report this graph"
 
@@ -50,6 +50,7 @@ class Call:
         watched = self._listener is not None or isinstance(progress, Observer)
         self.run = _core.Run(self._time_limit, self.threads, self.hear if watched else None)
         self.snapshot: Callable[[], Indices | None] = self.run.snapshot
+        self.forecast: Callable[[], Forecast | None] = self.run.forecast
 
     def __enter__(self) -> Call:
         return self
@@ -58,7 +59,7 @@ class Call:
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         # The run refers back to this object, in a cycle that the collector cannot see.
-        del self.run, self.snapshot
+        del self.run, self.snapshot, self.forecast
         if isinstance(self._listener, Bar):
             self._listener.close()
         if isinstance(error, KeyboardInterrupt) and not isinstance(error, Interrupted):
@@ -108,6 +109,8 @@ class Call:
                 if self._listener is not None:
                     self._listener(*(self.shown or self._as_weights)(*bounds))
         if isinstance(self._listener, Bar):
+            is_open = self._bounds[0] < self._bounds[1]
+            self._listener.forecast = self.forecast() if is_open else None
             self._listener.refresh()
         if (
             self._on_best
@@ -181,4 +184,6 @@ class Call:
         if self.variant.weights is not None:
             cost, bound, optimal = self.variant.weights.judge(chosen, lower)
         status = "optimal" if optimal else unproved
+        if not optimal and (forecast := self.forecast()) is not None:
+            stats = stats | {"search_done": forecast[0], "seconds_left": forecast[1]}
         return Result(vertices, len(chosen), cost, bound, optimal, status, self.elapsed(), stats)

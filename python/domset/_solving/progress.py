@@ -27,9 +27,19 @@ class Observer:
 
 Progress: TypeAlias = bool | Callable[..., object] | Observer | None
 
+# The part of an exhaustive search that is done, and the seconds that the rest should take.
+Forecast: TypeAlias = tuple[float, float]
+
+_UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3_600), ("min", 60))
+
 
 def _number(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
+
+
+def _duration(seconds: float) -> str:
+    name, length = next((unit for unit in _UNITS if seconds >= 2 * unit[1]), ("s", 1))
+    return f"{max(1.0, float(f'{seconds / length:.2g}')):,.6g} {name}"
 
 
 class Bar:
@@ -37,6 +47,7 @@ class Bar:
         self._started = time.perf_counter()
         self._time_limit, self._delay = time_limit, delay
         self._text, self.maximising = "starting", False
+        self.forecast: Forecast | None = None
         self._bar: Any = None
 
     def __call__(self, lower: float, upper: float) -> None:
@@ -58,7 +69,11 @@ class Bar:
             self._bar = tqdm(
                 desc=self._text, total=self._time_limit or None, bar_format=layout, miniters=0
             )
-        self._bar.set_description_str(self._text, refresh=False)
+        text = self._text
+        if self.forecast is not None:
+            done, seconds = self.forecast
+            text += f", {min(done, 0.99):.0%} searched, about {_duration(seconds)} left"
+        self._bar.set_description_str(text, refresh=False)
         self._bar.update(min(elapsed, self._time_limit or elapsed) - self._bar.n)
 
     def close(self) -> None:

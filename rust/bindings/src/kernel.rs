@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::{Arc, OnceLock};
 
 use domset_core::reduce::Rule;
-use domset_core::search::{Matrix, Subtree, search_slice};
+use domset_core::search::{Matrix, Subtree, search_slice, work_in};
 use domset_core::solve::{self, Outcome, Settings};
 use domset_core::{Control, Cost, Cover, Csr, SetId, variants};
 use numpy::{IntoPyArray, PyReadonlyArray1};
@@ -149,6 +149,8 @@ pub fn json_list(numbers: Vec<u32>) -> Vec<u8> {
     text
 }
 
+const FORECAST_WORK: u64 = 20_000_000;
+
 /// The sets chosen, and the sets barred as a little-endian bitset.
 type Branch = (Vec<SetId>, Vec<u8>);
 
@@ -211,24 +213,39 @@ impl Component {
         (outcome.best.map(ascending), outcome.lower)
     }
 
-    /// The best cover cheaper than `below` in `branches`, and the branches that are left.
+    /// The likely work of searching `branches` for a cover cheaper than `below`.
+    fn work_in(
+        &self,
+        py: Python<'_>,
+        branches: Vec<Branch>,
+        below: Cost,
+        seed: u64,
+    ) -> PyResult<Option<f64>> {
+        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
+        let subtrees =
+            branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
+        Ok(py.detach(|| work_in(matrix, subtrees, below, true, FORECAST_WORK, seed)))
+    }
+
+    /// The best cover cheaper than `below` in `branches`, the branches that are left, and the work.
     fn search(
         &self,
         py: Python<'_>,
         run: &Run,
         branches: Vec<Branch>,
         below: Cost,
-    ) -> PyResult<(Option<Vec<SetId>>, Vec<Branch>)> {
+    ) -> PyResult<(Option<Vec<SetId>>, Vec<Branch>, u64)> {
         let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
         let subtrees =
             branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
-        let (best, left) = py.detach(|| search_slice(matrix, subtrees, below, run.threads, &run.control));
+        let (best, left, work) =
+            py.detach(|| search_slice(matrix, subtrees, below, run.threads, &run.control));
         let all = Subtree::whole(matrix).allowed;
         let branch = |Subtree { chosen, allowed }| {
             let barred =
                 allowed.iter().zip(&all).flat_map(|(allowed, all): (&u64, _)| (all & !allowed).to_le_bytes());
             (chosen, barred.take(self.cover.sets().div_ceil(8)).collect())
         };
-        Ok((best, left.into_iter().map(branch).collect()))
+        Ok((best, left.into_iter().map(branch).collect(), work))
     }
 }

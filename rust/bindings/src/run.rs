@@ -67,6 +67,11 @@ impl Run {
         self.control.take_reports()
     }
 
+    /// The part of the search that is done and the seconds that are left, if that can be told.
+    fn forecast(&self) -> Option<(f64, f64)> {
+        self.control.forecast()
+    }
+
     fn snapshot<'py>(&self, py: Python<'py>) -> Option<Indices<'py>> {
         self.control.snapshot().map(|sets| sets.into_pyarray(py))
     }

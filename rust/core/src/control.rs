@@ -20,7 +20,18 @@ pub type Watcher = Box<dyn Fn(&Control) -> bool + Send + Sync>;
 /// Builds the best solution known at the time of the call.
 pub type Snapshot = Arc<dyn Fn() -> Option<Vec<SetId>> + Send + Sync>;
 
+/// The work that a search has done, and the work that it likely has left if no better cover turns up.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Forecast {
+    pub done: f64,
+    pub left: f64,
+}
+
+pub type Forecaster = Arc<dyn Fn() -> Option<Forecast> + Send + Sync>;
+
 struct Progress {
+    /// With the time at which its search began.
+    forecaster: Option<(Forecaster, Duration)>,
     bounds: (Cost, Cost),
     unread: Vec<(Cost, Cost)>,
     snapshot: Option<Snapshot>,
@@ -51,7 +62,12 @@ impl Control {
             outer: None,
             watcher: None,
             next_watch_micros: AtomicU64::new(WATCH_INTERVAL.as_micros() as u64),
-            progress: Mutex::new(Progress { bounds: (0, UNBOUNDED), unread: Vec::new(), snapshot: None }),
+            progress: Mutex::new(Progress {
+                bounds: (0, UNBOUNDED),
+                unread: Vec::new(),
+                snapshot: None,
+                forecaster: None,
+            }),
         }
     }
 
@@ -114,6 +130,18 @@ impl Control {
 
     pub fn set_snapshot(&self, snapshot: Snapshot) {
         self.progress.lock().snapshot = Some(snapshot);
+    }
+
+    /// For a search that begins now.
+    pub fn set_forecaster(&self, forecaster: Forecaster) {
+        self.progress.lock().forecaster = Some((forecaster, self.elapsed()));
+    }
+
+    /// The part of the search that is done, and the seconds that the rest should take at its pace so far.
+    pub fn forecast(&self) -> Option<(f64, f64)> {
+        let (forecaster, began) = self.progress.lock().forecaster.clone()?;
+        let Forecast { done, left } = forecaster()?;
+        Some((done / (done + left), (self.elapsed() - began).as_secs_f64() * left / done))
     }
 
     /// The best solution so far.

@@ -31,11 +31,12 @@ pub mod ruler;
 mod sat;
 pub mod search;
 pub mod solve;
+pub mod symmetry;
 pub mod text;
 pub mod tiny;
 pub mod variants;
 
-pub use control::{Control, Snapshot, Watcher};
+pub use control::{Control, Forecast, Snapshot, Watcher};
 pub use cover::{Budget, Cost, Cover, ElementId, SetId, UNBOUNDED, flagged};
 pub use csr::Csr;
 pub use engines::EngineKind;

@@ -4,7 +4,7 @@ mod common;
 
 use common::{brute_force, domination, random_costs, random_cover, random_edges, seeded, stringy_edges};
 use domset_core::solve::{Outcome, Settings, solve};
-use domset_core::{Control, Cover, EngineKind, UNBOUNDED};
+use domset_core::{Control, Cover, Csr, EngineKind, UNBOUNDED};
 use proptest::prelude::*;
 
 const EXACT: [&str; 7] = [
@@ -139,6 +139,53 @@ fn beams_agree_with_branch_and_cut_on_priced_grids() {
         cut_short += usize::from(!early.is_optimal() && early.lower > run(&cover, &[], false, 1, None).lower);
     }
     assert!(cut_short > 0);
+}
+
+#[test]
+fn tables_on_two_threads_give_the_published_values_of_grids() {
+    for (side, known) in [(11, 29), (12, 35), (13, 40), (14, 47), (15, 53)] {
+        let across = (0..side * side).filter(|at| at % side > 0).map(|at| [at - 1, at]);
+        let edges: Vec<[u32; 2]> = across.chain((side..side * side).map(|at| [at - side, at])).collect();
+        let outcome = run(&domination(side * side, &edges), &[kind("branch_decomposition")], false, 2, None);
+        assert_eq!((outcome.lower, outcome.upper), (known, known));
+    }
+}
+
+/// These take long enough for the second thread to look for cores too.
+#[test]
+fn scouts_agree_with_the_bitset_search() {
+    let mut long = 0;
+    for seed in 0..5 {
+        let cover = domination(90, &random_edges(&mut fastrand::Rng::with_seed(seed), 90, 0.11));
+        let optimum = run(&cover, &[kind("bitset_search")], false, 1, None).upper;
+        let outcome = run(&cover, &[kind("flat_maxsat")], false, 2, Some(1_000_000_000));
+        assert!(outcome.lower <= optimum && optimum <= outcome.upper, "seed {seed}");
+        long += u32::from(outcome.stats.work > 300_000_000);
+    }
+    assert!(long > 0);
+}
+
+/// A random formula with a hidden model, as a vertex cover: a pair for each variable and a triangle
+/// for each clause.
+#[test]
+fn a_cover_that_meets_the_matching_bound_is_found() {
+    for seed in 0..5 {
+        let (rng, variables, clauses) = (&mut fastrand::Rng::with_seed(seed), 200, 800);
+        let model: Vec<u32> = (0..variables).map(|at| 2 * at + rng.u32(..2)).collect();
+        let mut owners: Csr = (0..variables).map(|at| [2 * at, 2 * at + 1]).collect();
+        for first in (0..clauses).map(|clause| 2 * variables + 3 * clause) {
+            let literals =
+                [model[rng.usize(..model.len())], rng.u32(..2 * variables), rng.u32(..2 * variables)];
+            for (at, literal) in (0..).zip(literals) {
+                owners.push([literal, first + at]);
+                owners.push([first + at, first + (at + 1) % 3]);
+            }
+        }
+        let cover = Cover::from_owners(&owners, vec![1; (2 * variables + 3 * clauses) as usize]);
+        let outcome = run(&cover, &[kind("matching")], true, 1, Some(100_000_000));
+        assert!(!run(&cover, &[], true, 1, None).is_optimal());
+        assert!(outcome.is_optimal() && outcome.upper == u64::from(variables + 2 * clauses), "seed {seed}");
+    }
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::{all_solutions, brute_force, independent_cover, linked_cover, random_cover, seeded};
+use common::{
+    all_solutions, brute_force, clique_cover, independent_cover, linked_cover, random_cover, seeded,
+};
 use domset_core::reduce::{Rule, reduce};
 use domset_core::{Control, Cover, Csr, UNBOUNDED};
 use proptest::prelude::*;
@@ -31,8 +33,9 @@ fn check(cover: &Cover, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
 fn each_rule_alone_is_safe_and_applies() {
     use Rule::*;
     type Maker = fn(u64, u32) -> Cover;
-    let kinds: [(Maker, &[Rule]); 3] = [
+    let kinds: [(Maker, &[Rule]); 4] = [
         (random_cover, &Rule::FIRST),
+        (clique_cover, &[CliqueFold]),
         (independent_cover, &[Twins, Simplicial]),
         (linked_cover, &[ForcedPick, DominatedElement, DominatedSet, Chain, CutVertex, SpareLink]),
     ];
@@ -70,7 +73,7 @@ proptest! {
 
     #[test]
     fn any_mix_of_rules_is_safe(seed: u64, mix: u16) {
-        for cover in [random_cover(seed, 13), independent_cover(seed, 11), linked_cover(seed, 12)] {
+        for cover in [random_cover(seed, 13), independent_cover(seed, 11), linked_cover(seed, 12), clique_cover(seed, 12)] {
             check(&cover, &Rule::ALL);
             check(&cover, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());
         }

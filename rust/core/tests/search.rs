@@ -7,14 +7,14 @@ use std::time::Duration;
 use common::{brute_force, domination, random_cover, random_edges, seeded};
 use domset_core::graph::Graph;
 use domset_core::paper::bds;
-use domset_core::search::{Isa, Matrix, Subtree, search_slice};
-use domset_core::{Control, Cost, Cover, UNBOUNDED, tiny};
+use domset_core::search::{Isa, Matrix, Subtree, search_slice, work_in};
+use domset_core::{Control, Cost, Cover, Csr, UNBOUNDED, tiny};
 use fastrand::Rng;
 use proptest::prelude::*;
 
 fn optimum(cover: &Cover, isa: Isa, threads: usize) -> Cost {
     let matrix = Matrix::new(cover, isa);
-    let (best, left) =
+    let (best, left, _) =
         search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::default());
     assert!(left.is_empty() && best.as_ref().is_none_or(|sets| cover.is_solution(sets)));
     best.map_or(UNBOUNDED, |sets| cover.cost_of(&sets))
@@ -64,7 +64,7 @@ fn a_planted_cover_is_found_at_every_row_length() {
         let cover = domination(vertices, &edges);
         for isa in [Isa::detect(), Isa::PORTABLE] {
             let matrix = Matrix::new(&cover, isa);
-            let (best, _) = search_slice(
+            let (best, _, _) = search_slice(
                 &matrix,
                 vec![Subtree::whole(&matrix)],
                 picks as Cost + 1,
@@ -79,6 +79,71 @@ fn a_planted_cover_is_found_at_every_row_length() {
     }
 }
 
+/// The one cover is a partition into nearly equal parts, among other sets of about that size. It
+/// meets every bound on gains with nothing to spare.
+#[test]
+fn a_planted_partition_is_found() {
+    for seed in 0..400 {
+        let rng = &mut Rng::with_seed(seed);
+        let (picks, part) = (rng.usize(4..=7), rng.usize(6..45));
+        let (sets, mut members, mut elements) =
+            (rng.usize(20..[300, 600][usize::from(picks < 6)]), Vec::new(), 0);
+        for _ in 0..picks {
+            let size = (part + rng.usize(..=seed as usize % 4 * 2)) as u32;
+            members.push((elements..elements + size).collect::<Vec<u32>>());
+            elements += size;
+        }
+        for _ in 0..sets {
+            let size = rng.usize(part * 3 / 4..part + 4);
+            members.push(rng.choose_multiple(0..elements, size));
+        }
+        let mut names: Vec<u32> = (0..elements).collect();
+        rng.shuffle(&mut names);
+        rng.shuffle(&mut members);
+        let pairs =
+            members.iter().zip(0..).flat_map(|(row, set)| row.iter().map(move |&element| (element, set)));
+        let owners = Csr::from_pairs(names.len(), pairs.map(|(element, set)| (names[element as usize], set)));
+        let cover = Cover::from_owners(&owners, vec![1; members.len()]);
+        for isa in [Isa::detect(), Isa::PORTABLE] {
+            let matrix = Matrix::new(&cover, isa);
+            let (best, ..) = search_slice(
+                &matrix,
+                vec![Subtree::whole(&matrix)],
+                picks as Cost + 1,
+                1,
+                &Control::default(),
+            );
+            assert!(best.is_some_and(|sets| cover.is_solution(&sets)), "seed {seed}, {isa:?}");
+        }
+    }
+}
+
+/// Doubling the costs turns off every rule that counts picks.
+#[test]
+fn counting_picks_agrees_with_pricing_them() {
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let (vertices, density) = (rng.u32(40..75), 0.08 + 0.2 * rng.f64());
+        let mut cover = domination(vertices, &random_edges(rng, vertices, density));
+        let found = optimum(&cover, Isa::detect(), 1);
+        assert_eq!(found, optimum(&cover, Isa::PORTABLE, 2), "seed {seed}");
+        cover.costs.fill(2);
+        assert_eq!(2 * found, optimum(&cover, Isa::detect(), 1), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_forecast_is_near_the_work_that_a_proof_takes() {
+    for (seed, (vertices, density)) in (0..).zip([(150, 0.2), (200, 0.3), (100, 0.1), (130, 0.17)]) {
+        let cover = domination(vertices, &random_edges(&mut Rng::with_seed(seed), vertices, density));
+        let (matrix, below) = (Matrix::new(&cover, Isa::detect()), optimum(&cover, Isa::detect(), 1));
+        let whole = || vec![Subtree::whole(&matrix)];
+        let (.., work) = search_slice(&matrix, whole(), below, 1, &Control::default());
+        let ratio = work_in(&matrix, whole(), below, false, 40_000_000, seed).unwrap() / work as f64;
+        assert!((0.5..2.0).contains(&ratio), "{ratio}, seed {seed}");
+    }
+}
+
 #[test]
 fn slices_add_up_to_the_whole_search() {
     let mut slices = 0;
@@ -88,7 +153,7 @@ fn slices_add_up_to_the_whole_search() {
         let (mut open, mut below) = (vec![Subtree::whole(&matrix)], UNBOUNDED);
         while !open.is_empty() {
             let share = open.split_off(open.len() / 2);
-            let (best, left) =
+            let (best, left, _) =
                 search_slice(&matrix, share, below, 1, &Control::new(Some(Duration::from_micros(150))));
             below = best.map_or(below, |sets| cover.cost_of(&sets));
             open.extend(left);

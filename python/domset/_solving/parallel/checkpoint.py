@@ -162,7 +162,8 @@ class Checkpoint:
             return b"null" if values is None else _core.json_list(values)
 
         def entry(key: str, saved: Saved) -> bytes:
-            branches = saved.branches and [[sets, barred.hex()] for sets, barred in saved.branches]
+            subtrees = [[sets, barred.hex()] for sets, barred in saved.branches or []]
+            branches = None if saved.branches is None else subtrees
             fields = _canonical(key), numbers(saved.best), saved.lower, _canonical(branches)
             return b'%b:{"best":%b,"lower":%d,"open":%b}' % fields
 

@@ -16,6 +16,7 @@ from ..._problem.verify import faults
 from ..._result import Result
 from ..call import Call
 from .checkpoint import Checkpoint, State
+from .forecast import Forecaster
 from .ledger import Ledger, Part, keys_of
 from .pool import Pool, warn_of_failure
 from .remote import Remote
@@ -68,6 +69,7 @@ class _Driver:
                 if self._goes_on() and not search_only:
                     self._run_engines(self._ledger.open_parts(), _LOCAL_SECONDS)
                 self._ledger.begin_searches(everywhere=search_only)
+                self._call.forecast = Forecaster(self._ledger)
                 if pool is not None:
                     self._drive_on(pool)
                 if self._goes_on():
@@ -82,13 +84,10 @@ class _Driver:
         others = [part for part in self._ledger.open_parts() if part.branches is None]
         searches = len(self._ledger.open_parts()) > len(others)
         self._run_engines(others, self._call.remaining() / (2 if searches else 1))
-        components: dict[str, _core.Component] = {}
         while self._goes_on() and (issued := self._ledger.issue(1, self._call.remaining())):
             part, task = issued
-            if part.key not in components:
-                components[part.key] = _core.Component(self._kernel.encode(part.index))
             with self._local(task.seconds) as run:
-                self._ledger.settle(part, task, perform(task, components[part.key], run))
+                self._ledger.settle(part, task, perform(task, self._ledger.component(part), run))
 
     def _drive_on(self, pool: Pool) -> None:
         """Returns early if the executor fails."""
@@ -136,8 +135,8 @@ def solve_in_tasks(
     # A reduction cut short by the clock would not match the checkpoint's components.
     reducing = call.run if checkpoint is None else _core.Run(None, call.threads, None)
     kernel = _core.Kernel(problem, reducing, call.as_sets(start), first_rules=False)
-    if call.variant.independent and state.components.keys() - keys_of(kernel):
-        # The first release had fewer rules for conflicts. A proof begun with those keeps them.
+    if state.components and state.components.keys() - keys_of(kernel):
+        # The first release had fewer rules. A proof begun with those keeps them.
         first = _core.Kernel(problem, reducing, call.as_sets(start), first_rules=True)
         kernel = max(kernel, first, key=lambda one: len(state.components.keys() & keys_of(one)))
     call.snapshot, call.error = kernel.best, reducing.take_error()

@@ -39,6 +39,11 @@ class Part:
     out: list[Task] = field(default_factory=list)
     tries: int = 0
 
+    def unsearched(self) -> list[Branch] | None:
+        if self.branches is None:
+            return None
+        return [branch for task in self.out for branch in task.branches or []] + self.branches
+
 
 class Ledger:
     def __init__(self, kernel: _core.Kernel, run: _core.Run, seed: int) -> None:
@@ -49,7 +54,14 @@ class Ledger:
         self._open = list(self._all)
         # Entries of a checkpoint that match no component here, kept for the run that they suit.
         self._foreign: dict[str, Saved] = {}
+        self._components: dict[str, _core.Component] = {}
         self.task_seconds: list[float] = []
+        self.work = 0
+
+    def component(self, part: Part) -> _core.Component:
+        if part.key not in self._components:
+            self._components[part.key] = _core.Component(self.kernel.encode(part.index))
+        return self._components[part.key]
 
     def _is_open(self, index: int) -> bool:
         lower, upper = self.kernel.bounds_of(index)
@@ -73,9 +85,7 @@ class Ledger:
     def components(self) -> dict[str, Saved]:
         saved = dict(self._foreign)
         for part in self._all:
-            branches = None
-            if part.branches is not None and self._is_open(part.index):
-                branches = [b for task in part.out for b in task.branches or []] + part.branches
+            branches = part.unsearched() if self._is_open(part.index) else None
             lower = self.kernel.bounds_of(part.index)[0]
             saved[part.key] = Saved(lower, self.kernel.best_of(part.index), branches)
         return saved
@@ -131,6 +141,7 @@ class Ledger:
         if not self.kernel.learn(part.index, report.best, report.lower, self._run):
             raise RuntimeError("a worker's answer contradicts the graph")
         self.task_seconds.append(report.seconds)
+        self.work += report.work
         self.withdraw(part, task, report.left)
         self._close_if_exhausted(part)
 

@@ -38,6 +38,8 @@ class Report:
     lower: int
     left: list[Branch]
     seconds: float
+    # That of the search, in the core's units.
+    work: int = 0
 
 
 def _component(key: str, encoded: bytes | None) -> _core.Component | None:
@@ -54,13 +56,13 @@ def _component(key: str, encoded: bytes | None) -> _core.Component | None:
 
 def perform(task: Task, component: _core.Component, run: _core.Run) -> Report:
     started = time.perf_counter()
-    lower = 0
+    lower = work = 0
     left: list[Branch] = []
     if task.branches is None:
         best, lower = component.solve(run, task.seed, task.best)
     else:
-        best, left = component.search(run, task.branches, task.upper)
-    return Report(best, lower, left, time.perf_counter() - started)
+        best, left, work = component.search(run, task.branches, task.upper)
+    return Report(best, lower, left, time.perf_counter() - started, work)
 
 
 def run_task(task: Task, encoded: bytes | None, version: str) -> Report | None:

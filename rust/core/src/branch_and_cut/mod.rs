@@ -6,6 +6,7 @@
 mod agenda;
 mod branching;
 mod node;
+mod orbital;
 
 use parking_lot::Mutex;
 
@@ -17,7 +18,7 @@ use crate::lp::{Residual, Row};
 use crate::search::Goal;
 use crate::{Control, Cost, SetId};
 
-/// Every solution holds one of `one_of`, or else none of those and none of `followers`.
+/// If there is a solution, a cheapest one holds one of `one_of`, or else none of those and none of `followers`.
 pub struct Fork {
     pub one_of: Vec<SetId>,
     pub followers: Vec<SetId>,

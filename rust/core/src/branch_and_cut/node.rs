@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::branching::{Choice, History, choose};
-use super::{Demands, Fork};
+use super::{Demands, Fork, orbital};
 use crate::lp::{Ascent, Bound, Changes, Residual, Row};
 use crate::{Control, Cost, SetId};
 
@@ -33,11 +33,21 @@ pub struct Node {
     /// The rounds of cuts since the last split.
     rounds: u32,
     seed: u64,
+    /// Whether it may have symmetry: every split above it had.
+    is_symmetric: bool,
 }
 
 impl Node {
     pub fn root(whole: Residual, seed: u64) -> Self {
-        Self { lower: 0, estimate: 0.0, parent: whole.into(), changes: Changes::default(), rounds: 0, seed }
+        Self {
+            lower: 0,
+            estimate: 0.0,
+            parent: whole.into(),
+            changes: Changes::default(),
+            rounds: 0,
+            seed,
+            is_symmetric: true,
+        }
     }
 
     /// Its half of what it shares with its sibling.
@@ -171,12 +181,16 @@ impl<D: Demands> Visit<'_, D> {
         let shrinks = 2 * changes.decided.len() > residual.sets.len();
         if shrinks || self.control.stopped() || (node.rounds < MAX_ROUNDS && !changes.cuts.is_empty()) {
             let (parent, rounds) = (residual.into(), node.rounds + 1);
-            return Step::Again(Node { lower, estimate, parent, changes, rounds, seed: rng.u64(..) });
+            return Step::Again(Node { lower, estimate, parent, changes, rounds, seed: rng.u64(..), ..node });
         }
         if rng.f32() < SUGGESTING {
             self.work += self.demands.suggest(&residual.rounded(0.5));
         }
-        let (Choice { sets, gains }, followers) = match self.fork(&residual) {
+        let orbital = (node.is_symmetric && !self.demands.has_missing_rows())
+            .then(|| orbital::fork(&residual, &mut changes.decided, &mut self.work))
+            .flatten();
+        let is_symmetric = orbital.is_some();
+        let (Choice { sets, gains }, followers) = match orbital.or_else(|| self.fork(&residual)) {
             Some(Fork { one_of, followers }) => (Choice { sets: one_of, gains: [0.0; 2] }, followers),
             None => (choose(&residual, &mut ascent, gap as f32, self.history, &mut self.work), Vec::new()),
         };
@@ -188,7 +202,15 @@ impl<D: Demands> Visit<'_, D> {
                 false => changes.decided.extend(sets.iter().chain(&followers).map(|&set| (set, false))),
             }
             let estimate = estimate + f64::from(gains[usize::from(taken)]);
-            Node { lower, estimate, parent: parent.clone(), changes, rounds: 0, seed: rng.u64(..) }
+            Node {
+                lower,
+                estimate,
+                parent: parent.clone(),
+                changes,
+                rounds: 0,
+                seed: rng.u64(..),
+                is_symmetric,
+            }
         }))
     }
 }

@@ -1,9 +1,9 @@
 //! The bitset search as an engine: branch and bound against the best known cover.
 
-use super::claim::MILLISECOND;
+use super::claim::{MILLISECOND, SOME_PICKS};
 use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
 use crate::search::{Goal, Matrix, Search, Subtree};
-use crate::{Cost, SetId, UNBOUNDED};
+use crate::{Cost, Forecast, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "bitset_search",
@@ -62,6 +62,16 @@ impl Goal for Improvement<'_> {
 
     fn found(&self, sets: Vec<SetId>) {
         self.task.offer(sets);
+    }
+
+    /// Where another engine is likelier to give the proof, a forecast would mislead.
+    fn is_curious(&self) -> bool {
+        let board = self.task.board;
+        board.is_public() && board.best().is_some_and(|best| best.len() <= SOME_PICKS)
+    }
+
+    fn hear(&self, forecast: Forecast) {
+        self.task.board.set_forecast(forecast);
     }
 }
 

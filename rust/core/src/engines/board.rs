@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use super::{EngineKind, Nest};
 use crate::lp::{Bound, Residual};
 use crate::search::{Isa, Matrix};
-use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
+use crate::{Control, Cost, Cover, Forecast, SetId, UNBOUNDED, greedy};
 
 /// The bounds of all components, summed.
 pub struct Totals {
@@ -72,6 +72,7 @@ pub enum Stage {
 struct Record {
     best: Option<Vec<SetId>>,
     closed_by: Option<&'static str>,
+    forecast: Option<Forecast>,
 }
 
 /// The best cover and the best lower bound of one component.
@@ -128,6 +129,18 @@ impl Board {
     /// Frees what only engines need, once none is left.
     pub fn clear(&self) {
         *self.prices.lock() = None;
+    }
+
+    pub fn forecast(&self) -> Option<Forecast> {
+        self.record.lock().forecast
+    }
+
+    pub fn set_forecast(&self, forecast: Forecast) {
+        self.record.lock().forecast = Some(forecast);
+    }
+
+    pub fn is_public(&self) -> bool {
+        self.totals.public
     }
 
     pub fn count_cuts(&self, more: usize) {

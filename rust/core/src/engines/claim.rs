@@ -14,7 +14,7 @@ pub const SECOND: u64 = 1_000_000_000;
 const FEW_PICKS: usize = 16;
 
 /// Up to this many, its cheap nodes still beat those of branch and cut.
-const SOME_PICKS: usize = 26;
+pub const SOME_PICKS: usize = 26;
 
 /// It reaches this many where sets overlap enough for each pick to rule out much.
 const SHALLOW_PICKS: usize = 48;

@@ -13,9 +13,11 @@ mod exclusion;
 mod flat_maxsat;
 mod lagrangian;
 mod local_search;
+mod matching;
 mod maxsat;
 mod narrowed;
 mod nest;
+mod quotient;
 mod rounding;
 mod separators;
 mod swaps;
@@ -62,6 +64,8 @@ impl EngineKind {
         branch_and_cut::ENGINE,
         windows::ENGINE,
         swaps::ENGINE,
+        quotient::ENGINE,
+        matching::ENGINE,
         annealing::ENGINE,
         arborescence::ENGINE,
         separators::ENGINE,
@@ -98,6 +102,8 @@ pub(crate) struct Outlook {
     pub bound: Cost,
     /// Whether it has a plan that will end in a proof.
     pub is_sure: bool,
+    /// Whether it knows that a proof of its own is far off.
+    pub is_distant: bool,
 }
 
 pub(crate) trait Engine: Send + Sync {

@@ -130,6 +130,6 @@ impl SerialEngine for Separators<'_> {
     }
 
     fn outlook(&self) -> Outlook {
-        Outlook { bound: self.bound, is_sure: false }
+        Outlook { bound: self.bound, ..Outlook::default() }
     }
 }

@@ -9,7 +9,7 @@ use super::shape::{Role, roles, shapes};
 use crate::cover::NONE;
 use crate::graph::{Graph, Vertex};
 use crate::search::{Goal, Isa, Matrix, Search, Subtree};
-use crate::{Control, Cost, Cover, Csr, SetId, flagged, greedy};
+use crate::{Control, Cost, Cover, Csr, Forecast, SetId, flagged, greedy};
 
 pub struct Trial {
     /// The size tried, for one component.
@@ -28,6 +28,7 @@ pub struct Report {
 struct Witness {
     below: AtomicU64,
     sets: Mutex<Option<Vec<SetId>>>,
+    forecast: Arc<Mutex<Option<Forecast>>>,
 }
 
 impl Goal for Witness {
@@ -38,6 +39,14 @@ impl Goal for Witness {
     fn found(&self, sets: Vec<SetId>) {
         *self.sets.lock() = Some(sets);
         self.below.store(0, SeqCst);
+    }
+
+    fn is_curious(&self) -> bool {
+        true
+    }
+
+    fn hear(&self, forecast: Forecast) {
+        *self.forecast.lock() = Some(forecast);
     }
 }
 
@@ -100,7 +109,10 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
             let goal = Witness {
                 below: AtomicU64::new((size - shape.supports + 1) as Cost),
                 sets: Mutex::default(),
+                forecast: Arc::default(),
             };
+            let forecast = goal.forecast.clone();
+            control.set_forecaster(Arc::new(move || *forecast.lock()));
             let search = Search::new(&matrix, &ranks, vec![Subtree::whole(&matrix)], threads);
             search.finish(&goal, control);
             let (found, exhausted) = (goal.sets.into_inner(), search.is_exhausted());

@@ -1,5 +1,6 @@
 //! Shrinks a problem to a fixed point of the rules, in near-linear time, with exact lifting.
 
+mod cliques;
 mod conflicts;
 mod general;
 mod linked;
@@ -31,10 +32,11 @@ pub enum Rule {
     SpareLink,
     Twins,
     Simplicial,
+    CliqueFold,
 }
 
 impl Rule {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::ForcedPick,
         Self::DominatedElement,
         Self::DominatedSet,
@@ -48,6 +50,7 @@ impl Rule {
         Self::SpareLink,
         Self::Twins,
         Self::Simplicial,
+        Self::CliqueFold,
     ];
 
     /// The rules of the first release, whose checkpoints name components by what these leave.
@@ -71,6 +74,7 @@ impl Rule {
             Self::SpareLink => "spare_link",
             Self::Twins => "twins",
             Self::Simplicial => "simplicial",
+            Self::CliqueFold => "clique_fold",
         }
     }
 }
@@ -210,6 +214,8 @@ impl Reducer<'_> {
         // The rules that only delete go first: rewriting would hide chances from them.
         let mut rewritable = Vec::new();
         let mut waiting = vec![false; self.costs.len()];
+        // Of the rewrites, cliques go first: the others would merge their sets with outside ones.
+        let mut unfolded = self.original.members.ids();
         for step in 1u64.. {
             let mut long = false;
             if let Some(element) = self.elements.next_due(false) {
@@ -225,6 +231,8 @@ impl Reducer<'_> {
             } else if let Some(set) = self.sets.next_due(true) {
                 self.examine_set(set);
                 long = true;
+            } else if let Some(set) = unfolded.next() {
+                self.fold_clique(set);
             } else if let Some(set) = rewritable.pop() {
                 waiting[set as usize] = false;
                 self.rewrite_around(set);

@@ -26,7 +26,7 @@ impl Reducer<'_> {
         self.elements.delete(element, &mut self.sets);
     }
 
-    fn take(&mut self, set: SetId) {
+    pub(super) fn take(&mut self, set: SetId) {
         self.offset += self.cost(set);
         self.trail.push(Step::Take(set));
         self.sets.alive[set as usize] = false;
@@ -171,9 +171,14 @@ impl Reducer<'_> {
             }
             _ => false,
         };
-        if !rewritten && self.may(Rule::Swap) && self.can_replace_a_partner(set) {
+        if rewritten {
+            return;
+        }
+        if self.may(Rule::Swap) && self.can_replace_a_partner(set) {
             self.note(Rule::Swap);
             self.take(set);
+        } else {
+            self.fold_clique(set);
         }
     }
 

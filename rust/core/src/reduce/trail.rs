@@ -20,6 +20,12 @@ pub enum Step {
         set: SetId,
         with: SetId,
     },
+    /// Take `keeper` in place of `set`, if `with` is taken and `keeper` is not.
+    Exchange {
+        set: SetId,
+        keeper: SetId,
+        with: SetId,
+    },
     /// Take one set of a contracted chain: the one that lies three steps from a taken end.
     Chain {
         ends: [SetId; 2],
@@ -27,11 +33,19 @@ pub enum Step {
     },
 }
 
+/// What becomes of a set's part in a cover once it has been dropped.
+#[derive(Clone, Copy, Debug)]
+enum Legacy {
+    /// `by` does its work, or part of it.
+    StandIn { set: SetId, by: SetId },
+    /// `keeper` is needed only if `set` was taken too.
+    Joint { keeper: SetId, set: SetId },
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Trail {
     steps: Vec<Step>,
-    /// Sets that were dropped, each with one that does its work or part of it.
-    stand_ins: Vec<[SetId; 2]>,
+    legacies: Vec<Legacy>,
 }
 
 impl Trail {
@@ -40,12 +54,21 @@ impl Trail {
     }
 
     pub fn replace(&mut self, set: SetId, by: SetId) {
-        self.stand_ins.push([set, by]);
+        self.legacies.push(Legacy::StandIn { set, by });
+    }
+
+    pub fn keep_only_with(&mut self, keeper: SetId, set: SetId) {
+        self.legacies.push(Legacy::Joint { keeper, set });
     }
 
     /// Chooses what stands in for each chosen set that was dropped.
     pub fn redo(&self, chosen: &mut [bool]) {
-        self.stand_ins.iter().for_each(|&[set, by]| chosen[by as usize] |= chosen[set as usize]);
+        for &legacy in &self.legacies {
+            match legacy {
+                Legacy::StandIn { set, by } => chosen[by as usize] |= chosen[set as usize],
+                Legacy::Joint { keeper, set } => chosen[keeper as usize] &= chosen[set as usize],
+            }
+        }
     }
 
     pub fn undo(&self, chosen: &mut [bool]) {
@@ -55,6 +78,11 @@ impl Trail {
                 Step::TakeUnless { set, unless } => chosen[set as usize] |= !chosen[unless as usize],
                 Step::TakeWith { set, with } => chosen[set as usize] |= chosen[with as usize],
                 Step::DropWith { set, with } => chosen[set as usize] &= !chosen[with as usize],
+                Step::Exchange { set, keeper, with } => {
+                    if chosen[with as usize] && !chosen[keeper as usize] {
+                        (chosen[keeper as usize], chosen[set as usize]) = (true, false);
+                    }
+                }
                 Step::Chain { ends, links } => {
                     let link = match ends.map(|end| chosen[end as usize]) {
                         [true, _] => links[2],

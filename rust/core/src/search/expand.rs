@@ -3,11 +3,18 @@
 use super::endgame::{Tables, ThreePicks, two_picks};
 use super::matrix::Matrix;
 use super::pricing::Pricing;
+use super::tail::{MAX_GAIN, MAX_OPEN, Tail, Workspace};
 use super::vector::Vector;
 use crate::{Cost, ElementId, SetId, bits};
 
 /// With fewer picks than this left, searching is cheaper than pricing.
 const PRICED_PICKS: usize = 6;
+
+/// With more picks left than these, prices prune more than gains do, even for their far greater cost.
+const TAIL_PICKS: std::ops::RangeInclusive<usize> = 4..=10;
+
+/// Nodes of the tail are so cheap that it may have this many times the branches.
+const TAIL_WIDTH: usize = 4;
 
 /// With no more branches than this, a rare element is not worth looking for.
 const HANDFUL: usize = 12;
@@ -35,6 +42,8 @@ pub struct Expander<'a> {
     /// Roughly nanoseconds, but the same on every run.
     pub work: u64,
     pub pricing: Pricing,
+    /// Whether only bounds may take sets out of those allowed, which keeps a node symmetric.
+    pub is_impartial: bool,
     /// The open elements that each allowed set covers.
     gains: Vec<u16>,
     live: Vec<SetId>,
@@ -44,6 +53,7 @@ pub struct Expander<'a> {
     rarity: Vec<u32>,
     rest: Vec<u64>,
     tables: Tables,
+    space: Workspace,
 }
 
 impl<'a> Expander<'a> {
@@ -54,6 +64,7 @@ impl<'a> Expander<'a> {
             picks: Vec::with_capacity(matrix.sets()),
             work: 0,
             pricing: Pricing::default(),
+            is_impartial: false,
             gains: vec![0; matrix.sets()],
             live: Vec::with_capacity(matrix.sets()),
             tally: vec![0; matrix.elements + 1],
@@ -61,6 +72,7 @@ impl<'a> Expander<'a> {
             rarity: Vec::with_capacity(matrix.elements),
             rest: vec![0; matrix.words],
             tables: Tables::default(),
+            space: Workspace::default(),
         }
     }
 
@@ -105,8 +117,10 @@ impl<'a> Expander<'a> {
         if picks > 3 || by_gain > HANDFUL {
             (options, rarest) = self.rarest(open, allowed);
         }
-        let priced =
-            options > 1 && (!matrix.unit_costs || picks >= PRICED_PICKS) && self.is_worth_pricing(picks);
+        let is_tail = endgame && self.suits_tail(missing, picks, best_gain, options);
+        let priced = options > 1
+            && (!matrix.unit_costs || (picks >= PRICED_PICKS && !is_tail))
+            && self.is_worth_pricing(picks);
         if priced {
             if !self.pricing.bound(matrix, open, allowed, budget, depth, &mut self.work) {
                 return Verdict::Barren;
@@ -119,7 +133,13 @@ impl<'a> Expander<'a> {
             return Verdict::Barren;
         }
         // Branching by gain shuts out the strong sets first, so its later branches are small.
-        let ratio = if priced { 1.0 } else { 1.5 };
+        let ratio = if priced {
+            1.0
+        } else if picks > 3 {
+            2.0
+        } else {
+            1.5
+        };
         if (by_gain as f64) <= options as f64 * ratio {
             self.list_strongest(allowed, missing.div_ceil(picks), by_gain);
         } else {
@@ -129,7 +149,25 @@ impl<'a> Expander<'a> {
             let triple = self.three_picks::<V>(open, allowed, options != usize::MAX);
             return self.verdict(triple);
         }
+        if is_tail {
+            let (firsts, space, work) = (&self.picks[..], &mut self.space, &mut self.work);
+            let refuted = matrix.isa.run(Tail { matrix, open, allowed, firsts, picks, space, work });
+            self.picks.drain(..refuted).for_each(|set| bits::remove(allowed, set));
+            if self.picks.is_empty() {
+                return Verdict::Barren;
+            }
+        }
         Verdict::Branch
+    }
+
+    /// Whether few sets could be the strongest pick of a branch, beside the `options` for an element.
+    #[inline(always)]
+    fn suits_tail(&self, missing: usize, picks: usize, best_gain: usize, options: usize) -> bool {
+        TAIL_PICKS.contains(&picks) && missing <= MAX_OPEN && best_gain <= MAX_GAIN && {
+            let strong: u16 = self.tally[..=best_gain].iter().skip(missing.div_ceil(picks - 1)).sum();
+            // With four picks it must beat the endgame, which is quick on wide nodes.
+            usize::from(strong) <= if picks == 4 { options } else { TAIL_WIDTH * options }
+        }
     }
 
     /// Prices prove nothing while the picks left could cover everything several times over.
@@ -267,11 +305,11 @@ impl<'a> Expander<'a> {
                     (0..words).all(|i| open[i] & row[i] & !wider[i] == 0)
                         && matrix.costs[other as usize] <= matrix.costs[set as usize]
                 });
-                if beaten {
-                    bits::remove(allowed, set);
-                } else {
+                if !beaten {
                     self.picks[kept] = set;
                     kept += 1;
+                } else if !self.is_impartial {
+                    bits::remove(allowed, set);
                 }
             }
             self.picks.truncate(kept);

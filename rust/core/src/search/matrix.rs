@@ -9,15 +9,22 @@ pub const MAX_BITSET: usize = 16_384;
 /// The word counts that the search is compiled for; longer rows use a count known at run time.
 const FIXED_WORDS: [usize; 6] = [1, 2, 4, 6, 8, 12];
 
+/// Most subtrees end within this much work, and are not looked at for symmetry.
+const PATIENCE: u64 = 500_000;
+
 /// Sets keep their numbers. Elements are renumbered, those with the fewest owners first.
 pub struct Matrix {
     pub(super) words: usize,
     pub(super) elements: usize,
     pub(super) costs: Vec<Cost>,
     pub(super) unit_costs: bool,
+    /// One or more.
+    pub(super) mean_cost: Cost,
     pub(super) isa: Isa,
     /// The mean number of owners of an element.
     pub(super) degree: usize,
+    /// The work after which a subtree is looked at for symmetry.
+    pub(super) patience: u64,
     members: Vec<u64>,
     owners: Vec<u64>,
     rivals: Option<Vec<u64>>,
@@ -61,13 +68,19 @@ impl Matrix {
             elements,
             costs: cover.costs.clone(),
             unit_costs: cover.has_unit_costs(),
+            mean_cost: (cover.costs.iter().sum::<Cost>() / cover.sets().max(1) as Cost).max(1),
             isa,
             degree: cover.size() / elements.max(1),
+            patience: PATIENCE + 10 * cover.size() as u64,
             members,
             owners,
             rivals: cover.conflicts.as_ref().map(as_bits),
             owner_lanes,
         }
+    }
+
+    pub fn with_patience(self, patience: u64) -> Self {
+        Self { patience, ..self }
     }
 
     pub fn sets(&self) -> usize {

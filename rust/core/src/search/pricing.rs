@@ -14,6 +14,8 @@ pub struct Pricing {
     prices: Vec<f64>,
     /// Whether any row has been filled.
     warm: bool,
+    /// Whether each node follows its parent at depth 0, as in a forecast's dive.
+    pub is_diving: bool,
     members: Csr,
     costs: Vec<f64>,
     sets: Vec<SetId>,
@@ -71,7 +73,7 @@ impl Pricing {
             self.relaxation.reset(&self.members, &self.costs, self.relaxation.prices.len());
         }
         let enough = (budget as f64).next_up();
-        let (rounds, patience) = if depth == 0 || !self.warm { (80, 5) } else { (25, 4) };
+        let (rounds, patience) = if (depth == 0 && !self.is_diving) || !self.warm { (80, 5) } else { (25, 4) };
         self.warm = true;
         let aim = Aim { goal: enough * 1.015, enough, pace: 1.0, patience };
         let (bound, rounds) = self.relaxation.ascend(&self.members, &self.costs, aim, rounds, || false);

@@ -26,18 +26,18 @@ impl Goal for Cheapest<'_> {
 }
 
 /// Searches `subtrees` for covers cheaper than `below` until `control` stops. Returns the best one
-/// found, and the subtrees that may still hold a cheaper one.
+/// found, the subtrees that may still hold a cheaper one, and the work done.
 pub fn search_slice(
     matrix: &Matrix,
     subtrees: Vec<Subtree>,
     below: Cost,
     threads: usize,
     control: &Control,
-) -> (Option<Vec<SetId>>, Vec<Subtree>) {
+) -> (Option<Vec<SetId>>, Vec<Subtree>, u64) {
     let below = below.min(matrix.costs.iter().sum::<Cost>() + 1);
     let goal = Cheapest { matrix, best: Mutex::new((below, None)) };
     let search = Search::new(matrix, &[], subtrees, threads);
     search.finish(&goal, control);
-    let (cost, best) = goal.best.into_inner();
-    (best, if cost == 0 { Vec::new() } else { search.into_remainder() })
+    let ((cost, best), work) = (goal.best.into_inner(), search.work());
+    (best, if cost == 0 { Vec::new() } else { search.into_remainder() }, work)
 }

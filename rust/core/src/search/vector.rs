@@ -164,7 +164,7 @@ mod avx2 {
 
 /// Adds three bits in each position: `(sum, carry)`.
 #[inline(always)]
-fn add<V: Vector>(a: V, b: V, c: V) -> (V, V) {
+pub fn add<V: Vector>(a: V, b: V, c: V) -> (V, V) {
     let odd = a.xor(b);
     (odd.xor(c), a.and(b).or(odd.and(c)))
 }

@@ -2,6 +2,7 @@
 
 use super::expand::{Expander, Verdict};
 use super::matrix::Matrix;
+use super::orbital;
 use super::vector::{Kernel, Vector};
 use crate::{Cost, SetId, bits};
 
@@ -43,6 +44,11 @@ pub struct Walker<'a> {
     inherited: usize,
     /// The cost so far of the node above the frames, if there is one that awaits expansion.
     pending: Option<Cost>,
+    /// The subtree, and the work at which it is looked at for symmetry, until it has been.
+    unexamined: Option<(Subtree, u64)>,
+    /// If it has any: the orbits at each of the first frames, as far down as there are some.
+    pub is_symmetric: bool,
+    orbits: Vec<Vec<SetId>>,
 }
 
 impl<'a> Walker<'a> {
@@ -56,6 +62,9 @@ impl<'a> Walker<'a> {
             chosen: Vec::new(),
             inherited: 0,
             pending: None,
+            unexamined: None,
+            is_symmetric: false,
+            orbits: Vec::new(),
         }
     }
 
@@ -67,7 +76,35 @@ impl<'a> Walker<'a> {
         self.pending.is_none() && self.frames.is_empty()
     }
 
-    pub fn start(&mut self, subtree: Subtree) {
+    pub fn start(&mut self, subtree: Subtree, below: Cost) {
+        let spent: Cost = subtree.chosen.iter().map(|&set| self.matrix.costs[set as usize]).sum();
+        let due = self.work().saturating_add(self.matrix.patience);
+        self.unexamined =
+            orbital::is_deep(self.matrix, below.saturating_sub(spent + 1)).then(|| (subtree.clone(), due));
+        self.enter(subtree, false);
+    }
+
+    /// Starts again with orbits if the subtree has lasted, and has symmetry.
+    fn examine(&mut self) {
+        let work = self.work();
+        let Some((subtree, _)) = self.unexamined.take_if(|&mut (_, due)| work >= due) else { return };
+        let mut open = self.matrix.all_elements();
+        subtree.chosen.iter().for_each(|&set| bits::subtract(&mut open, self.matrix.row(set)));
+        if orbital::orbits(self.matrix, &open, &subtree.allowed, &mut self.expander.work).is_some() {
+            self.enter(subtree, true);
+        }
+    }
+
+    /// Whether it is sure not to start again, and so may give branches away.
+    pub fn is_committed(&self) -> bool {
+        self.unexamined.is_none()
+    }
+
+    fn enter(&mut self, subtree: Subtree, is_symmetric: bool) {
+        self.frames.clear();
+        self.branches.clear();
+        self.orbits.clear();
+        self.is_symmetric = is_symmetric;
         let (open, allowed) = self.states[..2 * self.matrix.words].split_at_mut(self.matrix.words);
         open.copy_from_slice(&self.matrix.all_elements());
         subtree.chosen.iter().for_each(|&set| bits::subtract(open, self.matrix.row(set)));
@@ -80,6 +117,9 @@ impl<'a> Walker<'a> {
     /// Looks for a cover that costs less than `below`, for about `work` units. After a find,
     /// go on with a lower `below`; it must never rise.
     pub fn walk(&mut self, below: Cost, work: u64) -> Walk {
+        if !self.is_idle() {
+            self.examine();
+        }
         let (isa, until) = (self.matrix.isa, self.work() + work);
         match self.matrix.words {
             1 => isa.run(Stretch::<1> { walker: self, below, until }),
@@ -92,34 +132,70 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Gives away the untried branch nearest the root, which is likely the largest.
-    pub fn donate(&mut self) -> Option<Subtree> {
-        let words = self.matrix.words;
-        let depth = self.frames.iter().position(|frame| frame.next < frame.end)?;
-        let set = self.branches[self.frames[depth].next];
-        self.frames[depth].next += 1;
-        let allowed = &mut self.states[(2 * depth + 1) * words..][..words];
+    /// The subtree of the branch `set` at `depth`, which is then barred from `allowed`.
+    fn branch(&self, depth: usize, set: SetId, allowed: &mut [u64]) -> Subtree {
         bits::remove(allowed, set);
-        let mut allowed = allowed.to_vec();
-        if let Some(rivals) = self.matrix.rivals(set, words) {
-            bits::subtract(&mut allowed, rivals);
-        }
-        Some(Subtree { chosen: [&self.chosen[..self.inherited + depth], &[set]].concat(), allowed })
+        let mut own = allowed.to_vec();
+        self.orbits.get(depth).inspect(|orbits| orbital::bar_orbit(orbits, set, allowed));
+        self.matrix.rivals(set, self.matrix.words).inspect(|rivals| bits::subtract(&mut own, rivals));
+        Subtree { chosen: [&self.chosen[..self.inherited + depth], &[set]].concat(), allowed: own }
     }
 
-    /// Gives away all that is left, the deepest subtrees first.
-    pub fn drain(&mut self) -> Vec<Subtree> {
-        let mut left: Vec<Subtree> = std::iter::from_fn(|| self.donate()).collect();
-        if self.pending.take().is_some() {
-            let (depth, words) = (self.frames.len(), self.matrix.words);
-            let allowed = self.states[(2 * depth + 1) * words..][..words].to_vec();
-            left.push(Subtree { chosen: self.chosen.clone(), allowed });
+    fn allowed_at(&self, depth: usize) -> Vec<u64> {
+        self.states[(2 * depth + 1) * self.matrix.words..][..self.matrix.words].to_vec()
+    }
+
+    /// Gives away the untried branch nearest the root, which is likely the largest.
+    pub fn donate(&mut self) -> Option<Subtree> {
+        let depth = self.frames.iter().position(|frame| frame.next < frame.end)?;
+        let mut allowed = self.allowed_at(depth);
+        let subtree = self.branch(depth, self.branches[self.frames[depth].next], &mut allowed);
+        self.frames[depth].next += 1;
+        self.states[(2 * depth + 1) * allowed.len()..][..allowed.len()].copy_from_slice(&allowed);
+        Some(subtree)
+    }
+
+    /// All that is left, in the order in which it would be searched.
+    pub fn remainder(&self) -> Vec<Subtree> {
+        let pending =
+            |_| Subtree { chosen: self.chosen.clone(), allowed: self.allowed_at(self.frames.len()) };
+        let mut left = Vec::from_iter(self.pending.map(pending));
+        for (depth, frame) in self.frames.iter().enumerate().rev() {
+            let mut allowed = self.allowed_at(depth);
+            left.extend(
+                self.branches[frame.next..frame.end].iter().map(|&set| self.branch(depth, set, &mut allowed)),
+            );
         }
-        left.sort_by_key(|subtree| !subtree.chosen.len());
-        self.frames.clear();
-        self.branches.clear();
         left
     }
+
+    /// The branches of one node, and whether they may have symmetry.
+    pub fn children(&mut self, node: Subtree, below: Cost, is_symmetric: bool) -> (Vec<Subtree>, bool) {
+        self.expander.pricing.is_diving = node.chosen.len() == self.inherited + 1;
+        self.enter(node, is_symmetric);
+        match self.walk(below, 1) {
+            Walk::Paused => (self.remainder(), !self.orbits.is_empty()),
+            Walk::Found(_) | Walk::Exhausted => (Vec::new(), false),
+        }
+    }
+}
+
+/// Applies symmetry to a node that has just been expanded from the sets allowed `before`. Returns its
+/// orbits, or `None` if the nodes below it need not look for any.
+#[inline(never)]
+fn use_orbits(
+    matrix: &Matrix,
+    expander: &mut Expander,
+    open: &[u64],
+    before: &[u64],
+    allowed: &mut [u64],
+) -> Option<Vec<SetId>> {
+    if expander.picks.len() == 1 {
+        return Some((0..matrix.sets() as SetId).collect());
+    }
+    let orbits = orbital::orbits(matrix, open, before, &mut expander.work)?;
+    orbital::thin(&orbits, before, allowed, &mut expander.picks);
+    Some(orbits)
 }
 
 /// One call of [`Walker::walk`], for rows of `WORDS` words; 0 stands for any length.
@@ -134,7 +210,19 @@ impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Walk {
-        let Walker { matrix, expander, frames, branches, states, chosen, inherited, pending } = self.walker;
+        let Walker {
+            matrix,
+            expander,
+            frames,
+            branches,
+            states,
+            chosen,
+            inherited,
+            pending,
+            is_symmetric,
+            orbits,
+            ..
+        } = self.walker;
         let words = if WORDS == 0 { matrix.words } else { WORDS };
         loop {
             let depth = frames.len();
@@ -147,11 +235,18 @@ impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
                 }
                 if spent < self.below {
                     let (open, allowed) = states[2 * words * depth..][..2 * words].split_at_mut(words);
+                    let budget = self.below - 1 - spent;
+                    expander.is_impartial =
+                        *is_symmetric && orbits.len() == depth && orbital::is_deep(matrix, budget);
+                    let before = expander.is_impartial.then(|| allowed.to_vec());
                     // A node with a find stays pending, as it may hold a cheaper cover too.
-                    match expander.expand::<V>(open, allowed, self.below - 1 - spent, depth) {
+                    match expander.expand::<V>(open, allowed, budget, depth) {
                         Verdict::Barren => {}
                         Verdict::Solved => return Walk::Found([&chosen[..], &expander.picks].concat()),
                         Verdict::Branch => {
+                            if let Some(before) = before {
+                                orbits.extend(use_orbits(matrix, expander, open, &before, allowed));
+                            }
                             let next = branches.len();
                             branches.extend_from_slice(&expander.picks);
                             frames.push(Frame { next, end: branches.len(), spent });
@@ -164,6 +259,7 @@ impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
             let Some(frame) = frames.last_mut() else { return Walk::Exhausted };
             if frame.next == frame.end {
                 frames.pop();
+                orbits.truncate(frames.len());
                 branches.truncate(frames.last().map_or(0, |parent| parent.end));
                 continue;
             }
@@ -173,6 +269,9 @@ impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
             // Every cover with this set is met below it, so later branches do without.
             bits::remove(&mut parent[words..], set);
             child.copy_from_slice(parent);
+            if let Some(orbits) = orbits.get(depth - 1) {
+                orbital::bar_orbit(orbits, set, &mut parent[words..]);
+            }
             bits::subtract(&mut child[..words], matrix.members(set, words));
             if let Some(rivals) = matrix.rivals(set, words) {
                 bits::subtract(&mut child[words..], rivals);

@@ -6,7 +6,7 @@ use super::Settings;
 use crate::engines::{Board, Features, Task, Totals};
 use crate::reduce::{Lifting, reduce, reduce_in_time};
 use crate::search::Matrix;
-use crate::{Control, Cost, Cover, SetId, greedy};
+use crate::{Control, Cost, Cover, Forecast, SetId, greedy};
 
 pub struct Part {
     pub cover: Cover,
@@ -115,6 +115,15 @@ impl Kernel {
 
     pub fn bounds(&self) -> (Cost, Cost) {
         self.totals.bounds()
+    }
+
+    /// For all open components together, if each has one.
+    pub fn forecast(&self) -> Option<Forecast> {
+        let mut open = self.parts.iter().filter(|part| !part.board.is_closed());
+        let first = open.next()?.board.forecast()?;
+        open.try_fold(first, |sum, part| {
+            part.board.forecast().map(|own| Forecast { done: sum.done + own.done, left: sum.left + own.left })
+        })
     }
 
     /// The best covers of the components, as a cover of the original problem.

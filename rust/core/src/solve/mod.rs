@@ -226,6 +226,8 @@ pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
         control.set_snapshot(Arc::new(move || {
             if shared.bounds().1 <= given_cost { shared.best() } else { given.clone() }
         }));
+        let shared = kernel.clone();
+        control.set_forecaster(Arc::new(move || shared.forecast()));
         control.report(kernel.bounds().0, kernel.bounds().1);
     }
     let work = kernel.run((0..kernel.parts.len()).collect(), settings, control);

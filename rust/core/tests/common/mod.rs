@@ -162,6 +162,79 @@ pub fn independent_cover(seed: u64, most: u32) -> Cover {
     variant.translate(&Graph::undirected(count as usize, &edges), &Control::default()).unwrap().cover
 }
 
+/// Cliques of sets that each cover one element more, as formulas become in a vertex cover, with a few
+/// further elements that spoil some of them.
+pub fn clique_cover(seed: u64, most: u32) -> Cover {
+    let rng = &mut Rng::with_seed(seed);
+    let (mut owners, mut start) = (Csr::default(), rng.u32(1..5));
+    let outside = start;
+    while start + 3 <= most {
+        let end = rng.u32(start + 3..=(start + 5).min(most));
+        for set in start..end {
+            (start..set).for_each(|other| owners.push([other, set]));
+            let reach = if rng.u8(..4) == 0 { most } else { outside };
+            let mut exit: Vec<u32> = (0..rng.u8(1..3)).map(|_| rng.u32(..reach)).chain([set]).collect();
+            exit.sort_unstable();
+            exit.dedup();
+            owners.push(exit);
+        }
+        start = end;
+    }
+    random_edges(rng, most, 0.01)
+        .into_iter()
+        .chain(random_edges(rng, outside, 0.5))
+        .for_each(|pair| owners.push(pair));
+    Cover::from_owners(
+        &owners,
+        (0..most)
+            .map(|set| if set < outside { rng.u64(1..6) } else { 3 + u64::from(rng.u8(..20) == 0) })
+            .collect(),
+    )
+}
+
+/// A problem with many symmetries: a circulant, a product of two, or copies of a graph around a hub.
+/// Its costs are equal, follow some of the symmetries, or break nearly all. Some have conflicts.
+pub fn symmetric_cover(seed: u64, most: u32) -> Cover {
+    let rng = &mut Rng::with_seed(seed);
+    let shape = rng.u8(..3);
+    let rows = if shape == 0 { 1 } else { rng.u32(2..=most.isqrt()) };
+    let columns = rng.u32(most / rows * 2 / 3..=most / rows).max(2);
+    let mut steps =
+        |len: u32| -> Vec<u32> { [1].into_iter().chain((0..rng.u8(..2)).map(|_| rng.u32(..len))).collect() };
+    let (across, down) = (steps(columns), steps(rows));
+    let piece = if shape == 2 { stringy_edges(rng, columns) } else { Vec::new() };
+    let at = |row: u32, column: u32| row % rows * columns + column % columns;
+    let mut edges = Vec::new();
+    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
+        if shape < 2 {
+            edges.extend(across.iter().map(|&step| [at(row, column), at(row, column + step)]));
+            edges.extend(down.iter().map(|&step| [at(row, column), at(row + step, column)]));
+        } else if column == 0 {
+            edges.extend(piece.iter().map(|&[a, b]| [at(row, a), at(row, b)]));
+            edges.extend((0..row).filter(|_| seed.is_multiple_of(2)).map(|other| [at(row, 0), at(other, 0)]));
+        }
+    }
+    let (count, pattern, odd) = (rows * columns, rng.u8(..6), rng.u32(..rows * columns));
+    let cost = |vertex: u32| match pattern {
+        0 => 2 + u64::from(vertex % columns % 2),
+        1 => 2 + u64::from(vertex / columns == 0),
+        2 => 2 + u64::from(vertex == odd),
+        _ => 1,
+    };
+    let mut order: Vec<u32> = (0..count).collect();
+    rng.shuffle(&mut order);
+    let mut places = order.clone();
+    order.iter().zip(0..).for_each(|(&vertex, place)| places[vertex as usize] = place);
+    let edges: Vec<[u32; 2]> =
+        edges.into_iter().map(|edge| edge.map(|vertex| places[vertex as usize])).collect();
+    let variant = Variant {
+        independent: rng.u8(..4) == 0,
+        weights: Some(order.into_iter().map(cost).collect()),
+        ..Variant::default()
+    };
+    variant.translate(&Graph::undirected(count as usize, &edges), &Control::default()).unwrap().cover
+}
+
 /// Every solution, found without the crate's own checks.
 pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
     let mask = |sets: &[SetId]| sets.iter().fold(0u32, |mask, set| mask | 1 << set);

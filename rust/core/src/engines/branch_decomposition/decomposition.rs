@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use crate::graph::leader;
 use crate::{Control, Cover, ElementId};
@@ -123,6 +124,38 @@ impl Decomposition {
     pub fn work_at(&self, node: u32) -> f64 {
         self.children(node)
             .map_or(0.0, |[a, b]| self.merge_work(self.width_of(a), self.width_of(b), self.width_of(node)))
+    }
+
+    /// The likely pairs of states at `node`, if its halves have `a` and `b` states.
+    pub fn pairs_at(&self, node: u32, a: usize, b: usize) -> f64 {
+        let all = a as f64 * b as f64;
+        all.min(all.sqrt() * self.half_powers[self.width_of(node)])
+    }
+
+    /// The merges, last first, and the places of each node's sets in that order. The heavier half
+    /// goes first, since more of its ties can then be pruned.
+    pub fn schedule(&self) -> (Vec<u32>, Vec<Range<u32>>) {
+        let mut downward = vec![self.root()];
+        for at in 0..self.boundaries.len() {
+            downward.extend(self.children(downward[at]).into_iter().flatten());
+        }
+        let mut loads = vec![(0.0, 1); downward.len()];
+        for &node in downward.iter().rev() {
+            if let Some([a, b]) = self.children(node).map(|halves| halves.map(|half| loads[half as usize])) {
+                loads[node as usize] = (self.work_at(node) + a.0 + b.0, a.1 + b.1);
+            }
+        }
+        let (mut merges, mut spans, mut stack) =
+            (Vec::new(), vec![0..0; loads.len()], vec![(self.root(), 0)]);
+        while let Some((node, start)) = stack.pop() {
+            spans[node as usize] = start..start + loads[node as usize].1;
+            if let Some([a, b]) = self.children(node) {
+                let [first, second] = if loads[a as usize].0 > loads[b as usize].0 { [a, b] } else { [b, a] };
+                stack.extend([(first, start), (second, start + loads[first as usize].1)]);
+                merges.push(node);
+            }
+        }
+        (merges, spans)
     }
 
     pub fn work(&self) -> f64 {

@@ -3,27 +3,30 @@
 //! Pruning leaves about 1.3 states for each boundary element where a full table has 2, which
 //! carries it through road networks and meshes. It refines the decomposition until that has cost
 //! a fair part of what the tables are expected to. While that is far off, it runs ever wider beams
-//! guided by prices, which give covers and bounds, and often the proof.
+//! guided by prices, which give covers and bounds, and often the proof. Large merges run side by side.
 
 mod decomposition;
 mod join;
 mod program;
 mod prune;
 mod regret;
+mod repricing;
 mod sample;
+mod table;
 
 use std::sync::Arc;
 
 use decomposition::{Decomposition, MAX_WIDTH};
-use program::{Beam, Program, Step};
-use regret::Tariff;
+use program::{Program, Step};
 use sample::{SAMPLE_SETS, sample_is_narrow};
+use table::PROVING_WIDTH;
 
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
+use rustc_hash::FxHashMap;
 
 use super::claim::{MICROSECOND, MILLISECOND, SECOND};
-use super::{Claim, EngineKind, Outlook, SerialEngine, Standing, Task, Turn};
-use crate::{Cover, SetId};
+use super::{Claim, Engine, EngineKind, Outlook, Standing, Task, Turn};
+use crate::Cover;
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_decomposition",
@@ -31,7 +34,7 @@ pub const ENGINE: EngineKind = EngineKind {
     bytes: |cover| 400 * cover.sets() + 100 * cover.size(),
     grows: true,
     claim,
-    start: |task| Box::new(Mutex::new(BranchDecomposition::new(task))),
+    start: |task| Box::new(Shared(Mutex::new(BranchDecomposition::new(task)))),
 };
 
 /// With more owners to an element, even the first merges are too wide.
@@ -47,6 +50,8 @@ pub(super) fn claim(standing: &Standing) -> Claim {
         Claim::NEVER
     } else if standing.own.is_sure {
         Claim::share(12.0)
+    } else if standing.own.is_distant && standing.own_spent > 2 * SECOND + 20_000 * features.size {
+        standing.for_proof(0.5)
     } else if features.picks <= TRIVIAL_PICKS {
         Claim::share(0.1).after(100 * MICROSECOND + 1_000 * features.size)
     } else if features.is_shallow() {
@@ -80,7 +85,13 @@ const NARROW_WORK: f64 = 100_000.0;
 
 /// Beams run while the exact tables are expected to take this many times the work so far, and
 /// ten seconds more.
-const DISTANT: f64 = 40.0;
+const DISTANT: u64 = 40;
+
+/// Tables that are expected to take this long are no hope of a proof.
+const FAR_OFF: f64 = 100.0 * SECOND as f64;
+
+/// Where the other engines have not ended while a proof has run this long, it is the best hope.
+const LONG_RUN: u64 = SECOND / 2;
 
 const FIRST_WIDTH: usize = 256;
 const WIDENING: usize = 4;
@@ -100,12 +111,11 @@ pub struct BranchDecomposition<'a> {
     /// A plan must be expected to take less than this, since one failed or none could succeed.
     ceiling: f64,
     running: Option<Box<Program<'a>>>,
-    tariff: Option<Arc<Tariff>>,
-    /// The floors of the best tree, once a beam has run on it.
-    floors: Option<Vec<u64>>,
     /// The width of the next beam, and the work of all beams so far.
     width: usize,
     beaming: u64,
+    /// Whether the last run was meant as a proof.
+    is_proving: bool,
     unit_costs: bool,
 }
 
@@ -126,12 +136,35 @@ impl<'a> BranchDecomposition<'a> {
             refining: 0,
             ceiling: 3e11,
             running: None,
-            tariff: None,
-            floors: None,
             width: FIRST_WIDTH,
             beaming: 0,
+            is_proving: false,
             unit_costs: task.cover.has_unit_costs(),
         }
+    }
+
+    /// Whether refining has cost a fair part of what the whole tables are expected to.
+    fn is_due(&self, expected: f64) -> bool {
+        // Weights make tables far larger than expected, so once beams have begun they go on.
+        expected <= self.ceiling.min(4.0 * self.refining as f64 + 200_000.0)
+            && (self.unit_costs || self.width == FIRST_WIDTH)
+    }
+
+    /// The width of the run to start now, if any.
+    fn next_width(&self, expected: f64) -> Option<usize> {
+        let is_distant = !self.unit_costs || expected > (DISTANT * self.refining + 10 * SECOND) as f64;
+        let is_refined = self.refining > PRICING_WORK * self.task.cover.size() as u64 && self.stage >= STAGES;
+        let has_beams = (is_distant && is_refined) || self.width > FIRST_WIDTH;
+        if self.is_due(expected) {
+            Some(self.width.clamp(PROVING_WIDTH, MAX_BEAM))
+        } else {
+            (has_beams && self.width <= MAX_BEAM && self.beaming <= 4 * self.refining).then_some(self.width)
+        }
+    }
+
+    /// No further run starts until there is a much better tree.
+    fn give_up_tree(&mut self) {
+        (self.width, self.ceiling) = (usize::MAX, self.trees.as_ref().map_or(0.0, |trees| trees.2 / 2.0));
     }
 
     fn refine(&mut self, work: u64) -> Turn {
@@ -164,33 +197,17 @@ impl<'a> BranchDecomposition<'a> {
             }
         };
         if self.moves_left == 0 && self.stage.is_multiple_of(STAGES) && tree.work() < *expected {
-            (*best, *expected, self.floors) = (tree.clone().into(), tree.work(), None);
+            (*best, *expected) = (tree.clone().into(), tree.work());
         }
         self.refining += used;
         let (best, expected) = (best.clone(), *expected);
-        let refining = self.refining as f64;
-        // Weights make tables far larger than expected, unless prices thin them.
-        let distant = !self.unit_costs || expected > DISTANT * refining + (10 * SECOND) as f64;
-        let priced = distant && self.refining > PRICING_WORK * cover.size() as u64 && self.stage >= STAGES;
-        let width = if best.width() > MAX_WIDTH {
-            None
-        } else if priced || (!self.unit_costs && self.tariff.is_some()) {
-            (self.width <= MAX_BEAM && self.beaming <= 2 * self.refining).then_some(self.width)
-        } else {
-            (expected <= self.ceiling.min(4.0 * refining + 200_000.0)).then_some(usize::MAX)
-        };
-        if let Some(mut width) = width {
-            if self.floors.is_none() && (width < usize::MAX || self.tariff.is_some()) {
-                // A new tree first gets floors from a narrow beam.
-                width = (self.width / WIDENING / WIDENING).max(FIRST_WIDTH);
+        if let Some(width) = self.next_width(expected).filter(|_| best.width() <= MAX_WIDTH) {
+            self.is_proving = self.is_due(expected);
+            self.width = width * if self.is_proving { 2 * WIDENING } else { WIDENING };
+            if width == MAX_BEAM {
+                self.give_up_tree();
             }
-            match width {
-                usize::MAX => self.ceiling = expected / 2.0,
-                _ => self.width = self.width.max(WIDENING * width),
-            }
-            let beam = (width < usize::MAX || self.floors.is_some())
-                .then(|| self.beam(&best, width.min(MAX_BEAM), &mut used));
-            self.running = Some(Box::new(Program::new(self.task, best, beam)));
+            self.running = Some(Box::new(Program::new(self.task, best, width)));
         }
         let hopeless = self.stage > 5 * STAGES && expected > 20.0 * self.ceiling;
         if self.running.is_none() && (hopeless || self.refining > MAX_REFINING) {
@@ -199,48 +216,51 @@ impl<'a> BranchDecomposition<'a> {
             Turn::Worked(used)
         }
     }
-
-    fn beam(&mut self, tree: &Decomposition, width: usize, work: &mut u64) -> Beam {
-        let tariff = self.tariff.get_or_insert_with(|| Tariff::new(self.task, work).into()).clone();
-        Beam { tariff, width, floors: self.floors.take().unwrap_or_else(|| vec![0; tree.boundaries.len()]) }
-    }
-
-    fn conclude(&mut self, sets: Option<Vec<SetId>>) {
-        match self.running.take().and_then(|program| program.beam) {
-            None => self.task.offer_optimum(sets.expect("every element has an owner")),
-            Some(Beam { tariff, floors, .. }) => {
-                sets.into_iter().for_each(|sets| self.task.offer(sets));
-                self.task.raise_up_to_best(tariff.bound(floors[floors.len() - 1]));
-                self.floors = Some(floors);
-            }
-        }
-    }
 }
 
-impl SerialEngine for BranchDecomposition<'_> {
-    fn advance(&mut self, work: u64) -> Turn {
-        let Some(program) = &mut self.running else { return self.refine(work) };
-        let mut used = 0;
-        while used < work {
-            match program.step() {
-                Step::Merged(more) => used += more,
-                Step::Finished(sets) => {
-                    self.conclude(sets);
+/// From this many states on, a merge leaves the program to other threads while it runs.
+const SHARED_STATES: usize = 200;
+
+struct Shared<'a>(Mutex<BranchDecomposition<'a>>);
+
+impl Engine for Shared<'_> {
+    fn advance(&self, work: u64) -> Turn {
+        let Some(mut engine) = self.0.try_lock() else { return Turn::Busy };
+        let (task, mut used, mut places) = (engine.task, 0, FxHashMap::default());
+        while used < work && !task.is_over() {
+            let Some(program) = &mut engine.running else { return engine.refine(work) };
+            used += match program.step() {
+                Step::Worked(more) => more,
+                Step::Merge(merge) => {
+                    let (node, is_long) = (merge.node, merge.len() >= SHARED_STATES);
+                    let run = || merge.run(task, &mut places);
+                    let merged = if is_long { MutexGuard::unlocked(&mut engine, run) } else { run() };
+                    engine.running.as_mut().expect("it waits for its merges").take(node, merged)
+                }
+                Step::Waiting if used == 0 => return Turn::Busy,
+                Step::Waiting => break,
+                Step::Finished => {
+                    engine.running = None;
+                    engine.is_proving &= engine.width <= MAX_BEAM;
                     break;
                 }
                 Step::Abandoned => {
-                    self.running = None;
+                    (engine.running, engine.is_proving) = (None, false);
+                    engine.give_up_tree();
                     return Turn::Worked(used + SECOND);
                 }
-            }
+            };
         }
-        self.beaming += used;
+        engine.beaming += used;
         Turn::Worked(used)
     }
 
-    fn outlook(&self) -> Outlook {
-        let cheap =
-            self.trees.as_ref().is_some_and(|trees| trees.2 < NARROW_WORK * self.task.cover.sets() as f64);
-        Outlook { is_sure: cheap && self.task.cover.sets() > SAMPLE_SETS, ..Outlook::default() }
+    fn outlook(&self) -> Option<Outlook> {
+        let engine = self.0.try_lock()?;
+        let sets = engine.task.cover.sets();
+        let expected = engine.trees.as_ref()?.2;
+        let is_sure = (expected < NARROW_WORK * sets as f64 && sets > SAMPLE_SETS)
+            || (engine.is_proving && engine.beaming > LONG_RUN);
+        Some(Outlook { is_sure, is_distant: expected > FAR_OFF, bound: 0 })
     }
 }

@@ -1,283 +1,323 @@
 //! The dynamic program: one table of states for each cluster, merged up to the root.
+//!
+//! Merges go in rounds, the small ones first. Before large ones the open elements are priced on the
+//! tables made so far. The larger those are, the nearer their floors come to the optimum, and the
+//! fewer states the next round keeps.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::decomposition::Decomposition;
-use super::join::{Half, Join, MAX_CANDIDATES, Sieve};
-use super::prune::{Patches, Prune, State};
+use super::prune::Patches;
 use super::regret::Tariff;
+use super::repricing::Repricing;
+use super::table::{Merge, Merged, Table};
+use crate::SetId;
 use crate::engines::Task;
-use crate::graph::leader;
-use crate::{Cover, ElementId, SetId, bits};
 
 /// A limit on memory: all states that were kept.
 const MAX_KEPT: usize = 16_000_000;
 
-/// Pruning leaves about one in this many of a merge's states.
-const CANDIDATES_PER_STATE: usize = 8;
+/// Each round takes merges this many times as large.
+const GROWTH: f64 = 4.0;
 
-#[derive(Default)]
-struct Table {
-    /// The element behind each bit.
-    elements: Vec<ElementId>,
-    states: Vec<State>,
-    /// With prices: the regret of each state, ascending, and the price of the elements inside.
-    regrets: Vec<u64>,
-    closed: u64,
-    /// With prices: no choice in the cluster with less regret than this was dropped for its regret.
-    horizon: u64,
-}
+const WORK_PER_PAIR: f64 = 100.0;
 
-/// What prices add to a run.
-pub struct Beam {
-    pub tariff: Arc<Tariff>,
-    /// No table keeps more states than this. Dropping others costs the proof but not the bound.
-    pub width: usize,
-    /// For each node, a regret that no choice in its cluster falls short of. A run raises them.
-    pub floors: Vec<u64>,
-}
+/// However many pairs a merge has, it keeps no more than this many in hand for each state of the width.
+const PAIRS_PER_STATE: f64 = 30.0;
+
+/// Pricing may take this part of the work that is expected to be left.
+const PRICING_SHARE: f64 = 0.1;
+
+/// The pairs of states in a merge of the first round. Prices are hard to find on large tables, unless
+/// they were first found on small ones.
+const FIRST_LIMIT: usize = 8_000;
 
 pub enum Step {
-    Merged(u64),
-    /// The best cover that was kept, which without a beam is an optimum.
-    Finished(Option<Vec<SetId>>),
+    /// To be run, and handed to [`Program::take`].
+    Merge(Merge),
+    Worked(u64),
+    /// Nothing can be done until a merge that is out comes back.
+    Waiting,
+    /// Its cover and its bound are on the board.
+    Finished,
     /// The tables outgrew their limits, or the run stopped.
     Abandoned,
-}
-
-enum Chore {
-    /// Notes the floors around `node`, just before its cluster is begun.
-    Begin {
-        node: u32,
-        sibling: u32,
-        parent: u32,
-    },
-    Merge(u32),
 }
 
 pub struct Program<'a> {
     task: Task<'a>,
     tree: Arc<Decomposition>,
-    pub beam: Option<Beam>,
-    /// With a beam, the sum of the floors around each node.
-    outside: Vec<u64>,
-    /// Last first.
-    agenda: Vec<Chore>,
-    leaders: Vec<u32>,
-    tables: Vec<Table>,
-    /// `State::parts` of every merge done, and where each merge's begin.
+    /// With prices, no table keeps more states than this. Dropping others can cost the proof.
+    width: usize,
+    /// Each cluster's sets, in an order that decides ties.
+    spans: Vec<Range<u32>>,
+    /// The merges that this round has yet to look at, last first, and those that it has put off.
+    agenda: Vec<u32>,
+    put_off: Vec<u32>,
+    /// The most pairs of states that a merge of this round may be expected to have.
+    limit: f64,
+    /// The merges that are out, and whether one has come back since the agenda was drawn up.
+    out: usize,
+    is_stirred: bool,
+    has_failed: bool,
+    /// The tables that have been made and not yet merged.
+    tables: Vec<Option<Box<Table>>>,
+    /// `State::parts` of every table that has been merged, and where each one's begin.
     history: Vec<[u32; 2]>,
     history_start: Vec<u32>,
-    places: FxHashMap<u64, u32>,
-}
-
-/// A set's table: left out, if all its elements have other owners, and taken.
-fn leaf(cover: &Cover, tree: &Decomposition, set: SetId, beam: Option<&Beam>) -> Table {
-    let elements: Vec<ElementId> =
-        tree.boundaries[set as usize].iter().map(|&(element, _)| element).collect();
-    let state = |covered, cost| State { covered, cost, parts: [0; 2] };
-    let left_out = (elements.len() == cover.members[set].len()).then(|| state(0, 0));
-    let states =
-        left_out.into_iter().chain([state(bits::low_bits(elements.len()), cover.cost(set))]).collect();
-    let private = cover.members[set].iter().filter(|&&element| cover.owners[element].len() == 1);
-    let closed = beam.map_or(0, |beam| private.map(|&element| beam.tariff.price(element)).sum());
-    let mut table = Table { elements, states, regrets: Vec::new(), closed, horizon: crate::UNBOUNDED };
-    beam.iter().for_each(|beam| table.rank(&beam.tariff));
-    table
-}
-
-impl Table {
-    /// Puts the states in order of regret. A set left out has none, and stays first.
-    fn rank(&mut self, tariff: &Tariff) {
-        let meter = tariff.meter(&self.elements, self.closed);
-        self.states.sort_by_cached_key(|state| meter.regret(state.covered, state.cost));
-        self.regrets = self.states.iter().map(|state| meter.regret(state.covered, state.cost)).collect();
-    }
-
-    /// The states, with their bits moved to the `open` elements and to those `closing`.
-    fn halves(&self, open: &[ElementId], closing: &[ElementId]) -> Vec<Half> {
-        let bit = |list: &[ElementId], element: &ElementId| {
-            list.iter().position(|other| other == element).map_or(0, |at| 1 << at)
-        };
-        let moves: Vec<(u64, u64)> =
-            self.elements.iter().map(|element| (bit(open, element), bit(closing, element))).collect();
-        let moved = |(at, state): (usize, &State)| {
-            let (covered, closing) = bits::ones(&[state.covered])
-                .map(|bit| moves[bit as usize])
-                .fold((0, 0), |sum, to| (sum.0 | to.0, sum.1 | to.1));
-            Half { covered, closing, cost: state.cost, regret: self.regrets.get(at).copied().unwrap_or(0) }
-        };
-        self.states.iter().enumerate().map(moved).collect()
-    }
+    /// The latest prices, and the work since they were set.
+    tariff: Option<Tariff>,
+    unpriced_work: u64,
+    repricing: Option<Repricing>,
+    /// Once the tables are priced, the sum of the prices and the floors.
+    base: Option<i128>,
+    /// No cover through a state that was dropped for its regret costs fewer units than this.
+    horizon: i128,
 }
 
 impl<'a> Program<'a> {
-    pub fn new(task: Task<'a>, tree: Arc<Decomposition>, beam: Option<Beam>) -> Self {
-        let nodes = tree.boundaries.len();
-        let mut downward = vec![tree.root()];
-        for at in 0..nodes {
-            downward.extend(tree.children(downward[at]).into_iter().flatten());
-        }
-        let mut load = vec![0.0; nodes];
-        for &node in downward.iter().rev() {
-            load[node as usize] = tree.work_at(node)
-                + tree.children(node).map_or(0.0, |[a, b]| load[a as usize] + load[b as usize]);
-        }
-        // The heavier half goes first, when more of the outside is free to prune ties with.
-        let (mut agenda, mut stack) = (Vec::new(), vec![Chore::Merge(tree.root())]);
-        while let Some(chore) = stack.pop() {
-            if let Chore::Merge(parent) = chore {
-                let Some([a, b]) = tree.children(parent) else { continue };
-                let [first, second] = if load[a as usize] > load[b as usize] { [a, b] } else { [b, a] };
-                for (node, sibling) in [(first, second), (second, first)] {
-                    stack.extend(beam.as_ref().map(|_| Chore::Begin { node, sibling, parent }));
-                    stack.push(Chore::Merge(node));
-                }
-            }
-            agenda.push(chore);
-        }
+    pub fn new(task: Task<'a>, tree: Arc<Decomposition>, width: usize) -> Self {
+        let (agenda, spans) = tree.schedule();
         Self {
             task,
-            tree,
-            outside: vec![0; if beam.is_some() { nodes } else { 0 }],
-            beam,
+            width,
             agenda,
-            leaders: (0..nodes as u32).collect(),
-            tables: (0..nodes).map(|_| Table::default()).collect(),
+            put_off: Vec::new(),
+            limit: FIRST_LIMIT.min(width) as f64,
+            out: 0,
+            is_stirred: false,
+            has_failed: false,
+            tables: spans.iter().map(|_| None).collect(),
             history: Vec::new(),
-            history_start: vec![0; nodes],
-            places: FxHashMap::default(),
+            history_start: vec![0; spans.len()],
+            tariff: None,
+            unpriced_work: 0,
+            repricing: None,
+            base: None,
+            horizon: i128::MAX,
+            spans,
+            tree,
         }
     }
 
-    /// Orders the boundary of `node` in runs, each covered by one outside set.
-    fn patches(&mut self, node: u32) -> (Vec<ElementId>, Patches) {
-        let cover = self.task.cover;
-        let boundary = &self.tree.boundaries[node as usize];
-        let mut outside: Vec<(SetId, u64)> = Vec::new();
-        for (bit, &(element, _)) in boundary.iter().enumerate() {
-            for &set in cover.owners[element].iter().filter(|&&set| leader(&mut self.leaders, set) != node) {
-                match outside.iter_mut().find(|(known, _)| *known == set) {
-                    Some((_, reach)) => *reach |= 1 << bit,
-                    None => outside.push((set, 1 << bit)),
-                }
-            }
-        }
-        let mut patches = Patches { tops: 0, lows: 0, settled: 0, prices: [0; 64], flat_price: None };
-        let (mut elements, mut left) = (Vec::with_capacity(boundary.len()), bits::low_bits(boundary.len()));
-        while left != 0 {
-            let is_free = |set: SetId| self.leaders[set as usize] == set;
-            let appeal = |&&(set, reach): &&(SetId, u64)| match (reach & left).count_ones() {
-                0 => 0,
-                count => {
-                    ((2 * count + u32::from(is_free(set))) as f32 / (cover.cost(set) as f32 + 1e-3)).to_bits()
-                }
-            };
-            let &(set, reach) =
-                outside.iter().max_by_key(appeal).expect("a boundary element has an outside owner");
-            elements.extend(bits::ones(&[reach & left]).map(|bit| boundary[bit as usize].0));
-            left &= !reach;
-            let (top, price) = (elements.len() - 1, cover.cost(set));
-            patches.flat_price =
-                Some(price).filter(|_| patches.tops == 0 || patches.flat_price == Some(price));
-            patches.tops |= 1 << top;
-            patches.settled |= u64::from(!is_free(set)) << top;
-            patches.prices[top] = price;
-        }
-        patches.lows = bits::low_bits(elements.len()) & !patches.tops;
-        (elements, patches)
+    fn halves(&self, node: u32) -> [u32; 2] {
+        self.tree.children(node).expect("only merges are listed")
     }
 
-    fn take_table(&mut self, node: u32) -> Table {
-        match self.tree.children(node) {
-            Some(_) => std::mem::take(&mut self.tables[node as usize]),
-            None => leaf(self.task.cover, &self.tree, node, self.beam.as_ref()),
+    /// The pairs of states that a merge is likely to have, if its halves are made.
+    fn pairs(&self, node: u32) -> Option<f64> {
+        let len = |half: u32| match &self.tables[half as usize] {
+            Some(table) => Some(table.states.len()),
+            None => self.tree.children(half).is_none().then_some(2),
+        };
+        let [a, b] = self.halves(node);
+        Some(self.tree.pairs_at(node, len(a)?, len(b)?))
+    }
+
+    /// Takes a table for its last use, which fixes the numbers of its states.
+    fn retire(&mut self, node: u32) -> Table {
+        let table = self.tables[node as usize]
+            .take()
+            .map_or_else(|| Table::leaf(self.task.cover, &self.tree, node), |table| *table);
+        self.history_start[node as usize] = self.history.len() as u32;
+        self.history.extend(table.states.iter().map(|state| state.parts));
+        table
+    }
+
+    fn issue(&mut self, node: u32) -> Merge {
+        let halves = self.halves(node).map(|half| self.retire(half));
+        let boundary = self.tree.boundaries[node as usize].iter().map(|&(element, _)| element);
+        let span = &self.spans[node as usize];
+        let place = |set: SetId| self.spans[set as usize].start;
+        let merge = Merge::new(node, halves, Patches::new(self.task.cover, boundary.collect(), span, place));
+        self.out += 1;
+        match self.tariff.as_ref().zip(self.base) {
+            Some((tariff, base)) => merge.priced(self.task, tariff, base, self.width),
+            None => merge,
         }
+    }
+
+    /// Takes what became of the merge for `node`, and returns its work.
+    pub fn take(&mut self, node: u32, merged: Option<Merged>) -> u64 {
+        self.out -= 1;
+        self.is_stirred = true;
+        let Some(Merged { table, priced, work }) = merged.filter(|_| self.history.len() <= MAX_KEPT) else {
+            self.has_failed = true;
+            return 0;
+        };
+        if let Some(((gain, horizon), base)) = priced.zip(self.base) {
+            // No cover is left in an empty table.
+            let base = if table.states.is_empty() { i128::MAX } else { base.saturating_add(gain.into()) };
+            self.narrow(base, horizon);
+        }
+        self.tables[node as usize] = Some(table.into());
+        self.unpriced_work += work;
+        work
+    }
+
+    fn narrow(&mut self, base: i128, horizon: i128) {
+        (self.base, self.horizon) = (Some(base), self.horizon.min(horizon));
+        self.tariff
+            .iter()
+            .for_each(|tariff| self.task.raise_up_to_best(tariff.bound(base.min(self.horizon))));
     }
 
     pub fn step(&mut self) -> Step {
-        match self.agenda.pop() {
-            None => Step::Finished(self.solution()),
-            Some(Chore::Merge(node)) => self.merge(node).map_or(Step::Abandoned, Step::Merged),
-            Some(Chore::Begin { node, sibling, parent }) => {
-                let floor = self.beam.as_ref().map_or(0, |beam| beam.floors[sibling as usize]);
-                self.outside[node as usize] = self.outside[parent as usize] + floor;
-                Step::Merged(10)
+        let is_over = self.has_failed || self.base == Some(i128::MAX);
+        if self.repricing.is_some() {
+            return Step::Worked(self.reprice());
+        }
+        while !is_over && let Some(node) = self.agenda.pop() {
+            if self.pairs(node).is_some_and(|pairs| pairs <= self.limit) {
+                return Step::Merge(self.issue(node));
+            }
+            self.put_off.push(node);
+        }
+        if !is_over && std::mem::take(&mut self.is_stirred) {
+            self.agenda.extend(self.put_off.drain(..).rev());
+            Step::Worked(20 * self.agenda.len() as u64)
+        } else if self.out > 0 {
+            Step::Waiting
+        } else if self.has_failed {
+            Step::Abandoned
+        } else if is_over {
+            Step::Finished
+        } else if self.put_off.is_empty() {
+            let sets = self.solution();
+            match self.base {
+                Some(_) => self.task.offer(sets),
+                None => self.task.offer_optimum(sets),
+            }
+            Step::Finished
+        } else {
+            Step::Worked(self.begin_round())
+        }
+    }
+
+    /// The tables that hold every set between them, once each leaf has one.
+    fn frontier<'t>(
+        tables: &'t [Option<Box<Table>>],
+        tree: &Decomposition,
+        merges: &[u32],
+    ) -> Vec<&'t Table> {
+        merges
+            .iter()
+            .flat_map(|&node| tree.children(node))
+            .flatten()
+            .filter_map(|half| tables[half as usize].as_deref())
+            .collect()
+    }
+
+    /// Raises the limit, and sets out to price the tables if that is cheap beside the merges.
+    fn begin_round(&mut self) -> u64 {
+        let Task { cover, board, .. } = self.task;
+        self.limit *= GROWTH;
+        for half in self.put_off.iter().flat_map(|&node| self.tree.children(node)).flatten() {
+            if self.tree.children(half).is_none() {
+                self.tables[half as usize].get_or_insert_with(|| Table::leaf(cover, &self.tree, half).into());
             }
         }
-    }
-
-    /// Makes the table of `node`, and returns the work done.
-    fn merge(&mut self, node: u32) -> Option<u64> {
-        let (task, halves) = (self.task, self.tree.children(node).expect("only merges are listed"));
-        halves.into_iter().for_each(|half| self.leaders[half as usize] = node);
-        let (elements, patches) = self.patches(node);
-        let tables = halves.map(|half| self.take_table(half));
-        let closing: Vec<ElementId> =
-            tables[0].elements.iter().copied().filter(|element| !elements.contains(element)).collect();
-        let [a, b] = tables.each_ref().map(|table| table.halves(&elements, &closing));
-        let (mut closed, mut most) = (0, MAX_CANDIDATES);
-        let mut sieve = self.beam.as_ref().map(|Beam { tariff, width, .. }| {
-            closed = tables[0].closed
-                + tables[1].closed
-                + closing.iter().map(|&element| tariff.price(element)).sum::<u64>();
-            most = most.min(CANDIDATES_PER_STATE * width);
-            let below = tariff.gap(task.board.upper().max(1)).saturating_sub(self.outside[node as usize]);
-            Sieve { meter: tariff.meter(&elements, closed), below }
-        });
-        let horizons = tables.map(|table| table.horizon);
-        let mut work = 1_500 + 30 * (a.len() + b.len()) as u64;
-        let swap = a.len() > b.len();
-        let join = Join {
-            task,
-            closing: closing.len(),
-            sieve: sieve.as_mut(),
-            most,
-            places: &mut self.places,
-            work: &mut work,
-        };
-        let mut states = if swap { join.run(&b, &a) } else { join.run(&a, &b) }?;
-        work += task.isa.run(Prune { states: &mut states, patches: &patches, task })?;
-        let mut table = Table { elements, states, closed, ..Table::default() };
-        if let (Some(beam), Some(mut sieve)) = (&mut self.beam, sieve) {
-            work += 1_500 + 80 * table.states.len() as u64;
-            sieve.sift(&mut table.states, beam.width);
-            table.rank(&beam.tariff);
-            let floors = halves.map(|half| beam.floors[half as usize]);
-            table.horizon = sieve.below.min(horizons[0] + floors[1]).min(horizons[1] + floors[0]);
-            let least = table.regrets.first().map_or(table.horizon, |&regret| regret.min(table.horizon));
-            beam.floors[node as usize] = beam.floors[node as usize].max(floors[0] + floors[1]).max(least);
-        }
-        self.history_start[node as usize] = self.history.len() as u32;
-        self.history.extend(
-            table.states.iter().map(|&State { parts: [i, j], .. }| if swap { [j, i] } else { [i, j] }),
+        let ready =
+            self.put_off.iter().filter_map(|&node| self.pairs(node)).filter(|&pairs| pairs <= self.limit);
+        let due =
+            WORK_PER_PAIR * ready.map(|pairs| pairs.min(PAIRS_PER_STATE * self.width as f64)).sum::<f64>();
+        let tables = Self::frontier(&self.tables, &self.tree, &self.put_off);
+        let is_needed = self.base.is_none() && self.limit > self.width as f64;
+        let (pricing, left) = (
+            Repricing::work(&tables) as f64,
+            self.put_off.iter().map(|&node| self.tree.work_at(node)).sum::<f64>(),
         );
-        table.states.shrink_to(2 * table.states.len());
-        self.tables[node as usize] = table;
-        (self.history.len() <= MAX_KEPT).then_some(work)
+        let is_cheap =
+            due > 0.0 && due + self.unpriced_work as f64 > pricing && left > pricing / PRICING_SHARE;
+        if is_needed || is_cheap {
+            let pick_cost = board.best().map_or(1, |sets| cover.cost_of(&sets) / sets.len().max(1) as u64);
+            let tariff = self.tariff.clone().unwrap_or_else(|| Tariff::free(cover));
+            self.repricing = Some(Repricing::new(&tables, tariff, self.tariff.is_some(), pick_cost));
+        }
+        self.is_stirred = true;
+        100 * self.put_off.len() as u64
     }
 
-    fn solution(&self) -> Option<Vec<SetId>> {
-        let cover = self.task.cover;
-        self.tables[self.tree.root() as usize].states.first()?;
+    fn reprice(&mut self) -> u64 {
+        let (tables, mut work) = (Self::frontier(&self.tables, &self.tree, &self.put_off), 0);
+        let ended = self
+            .repricing
+            .as_mut()
+            .and_then(|repricing| repricing.advance(&tables, self.task.isa, &mut work));
+        let Some((base, tariff)) = ended else { return work };
+        let below = tariff.gap(base, self.task.board.upper());
+        for half in self.put_off.iter().flat_map(|&node| self.tree.children(node)).flatten() {
+            if let Some(table) = &mut self.tables[half as usize] {
+                work += 60 * table.states.len() as u64;
+                table.rank(&tariff);
+                table.cut(below);
+            }
+        }
+        (self.tariff, self.repricing, self.unpriced_work) = (Some(tariff), None, 0);
+        self.narrow(if below == 0 { i128::MAX } else { base }, base + i128::from(below));
+        work
+    }
+
+    fn solution(&mut self) -> Vec<SetId> {
+        self.retire(self.tree.root());
         let (mut sets, mut stack) = (Vec::new(), vec![(self.tree.root(), 0)]);
         while let Some((node, state)) = stack.pop() {
+            let parts = self.history[(self.history_start[node as usize] + state) as usize];
             match self.tree.children(node) {
-                Some(halves) => stack.extend(
-                    halves
-                        .into_iter()
-                        .zip(self.history[(self.history_start[node as usize] + state) as usize]),
-                ),
-                None if state == 1
-                    || self.tree.boundaries[node as usize].len() < cover.members[node].len() =>
-                {
-                    sets.push(node)
-                }
-                None => {}
+                Some(halves) => stack.extend(halves.into_iter().zip(parts)),
+                None => sets.extend((parts[0] == 1).then_some(node)),
             }
         }
-        Some(sets)
+        sets
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::{Kernel, Settings, solve};
+    use crate::{Control, Cover, Csr, EngineKind};
+
+    /// Narrow widths make every run price its tables early, and drop states.
+    #[test]
+    fn priced_runs_of_any_width_keep_their_bounds() {
+        let (control, mut proofs, mut open) = (Control::default(), 0, 0);
+        for seed in 0..1500 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let range =
+                [1..=1, 1..=1, 0..=2, 1..=3, 20..=70, 1 << 50..=(1 << 50) + 3][seed as usize % 6].clone();
+            let sets = rng.u32(10..45);
+            let owners: Csr =
+                (0..sets + 5).map(|at| rng.choose_multiple(0..sets, 2 + at as usize % 3)).collect();
+            let cover = Cover::from_owners(&owners, (0..sets).map(|_| rng.u64(range.clone())).collect());
+            let engines = Vec::from_iter(EngineKind::named("bitset_search"));
+            let settings = Settings { rules: Vec::new(), engines, ..Settings::default() };
+            let kernel = Kernel::new(&cover, &settings, &control).unwrap();
+            let task = kernel.parts[kernel.parts.len() - 1].task(&settings, &control);
+            let optimum = solve(task.cover, &settings, &control).upper;
+            let Some(tree) = Decomposition::greedy(task.cover, rng, &control, &mut 0).map(Arc::new) else {
+                continue;
+            };
+            for width in [2, 8, 32, 256] {
+                let mut program = Program::new(task, tree.clone(), width);
+                loop {
+                    match program.step() {
+                        Step::Merge(merge) => {
+                            _ = program.take(merge.node, merge.run(task, &mut Default::default()))
+                        }
+                        Step::Worked(_) => {}
+                        _ => break,
+                    }
+                }
+                assert!(task.board.lower() <= optimum, "seed {seed}, width {width}");
+                if task.board.is_closed() {
+                    proofs += u32::from(program.base.is_some());
+                    break;
+                }
+                open += 1;
+            }
+        }
+        assert!(proofs > 1000 && open > 500, "{proofs} {open}");
     }
 }

@@ -1,12 +1,15 @@
 //! Drops the states of a table that another state can stand in for.
 //!
-//! State Y stands in for X if Y, with outside sets bought to cover what it lacks of X, is no
-//! dearer. On a tie the bought sets must belong to no table made so far: such a table may have
-//! dropped its own state in reliance on this one, and then the optimum would be lost.
+//! State Y stands in for X if Y, with outside sets bought to cover what it lacks of X, is no dearer.
+//! On a tie the bought sets must cost something and come later in a fixed order of the sets. Rank
+//! the optima by the cost and then the coverage of each cluster, parents and earlier ones first:
+//! every such exchange then gives a better one, so the best keeps its state in every table.
 
-use crate::Cost;
+use std::ops::Range;
+
 use crate::engines::Task;
 use crate::search::{Kernel, Vector};
+use crate::{Cost, Cover, ElementId, SetId, bits};
 
 /// How many nodes of one level of the index make a node of the next.
 const FAN: usize = 8;
@@ -28,7 +31,7 @@ pub struct Patches {
     /// The top bit of each run, and all the other bits.
     pub tops: u64,
     pub lows: u64,
-    /// The top bits of the runs whose set is already in a table.
+    /// The top bits of the runs whose set may not be bought on a tie.
     pub settled: u64,
     /// The cost of each run's set, by top bit.
     pub prices: [Cost; 64],
@@ -37,6 +40,47 @@ pub struct Patches {
 }
 
 impl Patches {
+    /// Orders `boundary` in runs, for the cluster of the sets whose `place` is in `span`.
+    pub fn new(
+        cover: &Cover,
+        boundary: Vec<ElementId>,
+        span: &Range<u32>,
+        place: impl Fn(SetId) -> u32,
+    ) -> (Vec<ElementId>, Self) {
+        let mut outside: Vec<(SetId, u64)> = Vec::new();
+        for (bit, &element) in boundary.iter().enumerate() {
+            for &set in cover.owners[element].iter().filter(|&&set| !span.contains(&place(set))) {
+                match outside.iter_mut().find(|(known, _)| *known == set) {
+                    Some((_, reach)) => *reach |= 1 << bit,
+                    None => outside.push((set, 1 << bit)),
+                }
+            }
+        }
+        let mut patches = Self { tops: 0, lows: 0, settled: 0, prices: [0; 64], flat_price: None };
+        let (mut elements, mut left) = (Vec::with_capacity(boundary.len()), bits::low_bits(boundary.len()));
+        while left != 0 {
+            let is_free = |set: SetId| place(set) >= span.end && cover.cost(set) > 0;
+            let appeal = |&&(set, reach): &&(SetId, u64)| match (reach & left).count_ones() {
+                0 => 0,
+                count => {
+                    ((2 * count + u32::from(is_free(set))) as f32 / (cover.cost(set) as f32 + 1e-3)).to_bits()
+                }
+            };
+            let &(set, reach) =
+                outside.iter().max_by_key(appeal).expect("a boundary element has an outside owner");
+            elements.extend(bits::ones(&[reach & left]).map(|bit| boundary[bit as usize]));
+            left &= !reach;
+            let (top, price) = (elements.len() - 1, cover.cost(set));
+            patches.flat_price =
+                Some(price).filter(|_| patches.tops == 0 || patches.flat_price == Some(price));
+            patches.tops |= 1 << top;
+            patches.settled |= u64::from(!is_free(set)) << top;
+            patches.prices[top] = price;
+        }
+        patches.lows = bits::low_bits(elements.len()) & !patches.tops;
+        (elements, patches)
+    }
+
     /// Whether a state with these bits and this cost can stand in for `state`.
     #[inline(always)]
     fn stands_in(&self, (covered, cost): (u64, Cost), state: &State) -> bool {

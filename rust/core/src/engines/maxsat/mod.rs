@@ -9,6 +9,7 @@ mod formula;
 mod hierarchy;
 mod models;
 mod oll;
+mod scout;
 
 use std::sync::OnceLock;
 
@@ -18,6 +19,7 @@ use formula::Formula;
 use hierarchy::Hierarchy;
 pub use models::OptimalModels;
 use oll::{Event, Oll};
+use scout::Scouts;
 
 use super::claim::{MICROSECOND, MILLISECOND};
 use super::{Claim, Engine, EngineKind, Outlook, Stage, Standing, Task, Turn};
@@ -94,11 +96,18 @@ pub struct MaxSat<'a> {
     offers: bool,
     planning: Mutex<()>,
     state: OnceLock<(Plan, Mutex<Agenda<'a>>)>,
+    scouts: Scouts<'a>,
 }
 
 impl<'a> MaxSat<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self { task, offers: true, planning: Mutex::default(), state: OnceLock::new() }
+        Self {
+            task,
+            offers: true,
+            planning: Mutex::default(),
+            state: OnceLock::new(),
+            scouts: Scouts::new(task),
+        }
     }
 
     fn plan(&self) -> Option<(Plan, Mutex<Agenda<'a>>)> {
@@ -192,6 +201,9 @@ impl<'a> MaxSat<'a> {
     fn solve(&self, plan: &Plan, index: u32, region: &mut Region<'a>, work: u64) -> bool {
         let until = region.oll.formula.sat.work + work;
         loop {
+            if index == 0 {
+                self.scouts.confer(&mut region.oll);
+            }
             match region.oll.run(until) {
                 Event::Paused => return false,
                 Event::Infeasible => {
@@ -227,7 +239,7 @@ impl Engine for MaxSat<'_> {
     }
 
     fn outlook(&self) -> Option<Outlook> {
-        self.state.get().map(|(_, agenda)| Outlook { bound: agenda.lock().paid, is_sure: false })
+        self.state.get().map(|(_, agenda)| Outlook { bound: agenda.lock().paid, ..Outlook::default() })
     }
 }
 
@@ -243,7 +255,10 @@ impl MaxSat<'_> {
             return Turn::Worked(200 * self.task.cover.size() as u64);
         };
         let mut shared = agenda.lock();
-        let Some(index) = shared.ready.pop() else { return Turn::Busy };
+        let Some(index) = shared.ready.pop() else {
+            drop(shared);
+            return self.scouts.advance();
+        };
         let node = &plan.hierarchy.nodes[index as usize];
         let paused = shared.regions[index as usize].take();
         let children = node

@@ -2,7 +2,7 @@
 
 use super::formula::Formula;
 use crate::Cost;
-use crate::sat::{Effort, Literal};
+use crate::sat::{Effort, Literal, Sat};
 
 /// A call on all assumptions pauses after this many conflicts, to let other engines run.
 const CONFLICTS_PER_CALL: i32 = 3_000;
@@ -10,6 +10,10 @@ const CONFLICTS_PER_CALL: i32 = 3_000;
 /// The effort for the calls that shrink or exhaust a core. Most are satisfiable, and finding a
 /// model would cost a pass over the whole formula.
 const PROBE: Effort = Effort { conflicts: Some(100), decisions: Some(10) };
+
+/// A core that took this much work to find is worth a harder try to shrink it.
+const HARD_WON: u64 = 50_000_000;
+const HARD_PROBE: Effort = Effort { conflicts: Some(200), decisions: Some(1_000) };
 
 /// Smaller cores seldom need a second true variable.
 const MIN_EXHAUSTED: usize = 5;
@@ -29,23 +33,66 @@ pub struct Oll<'a> {
     stratum: Cost,
     /// Paid cores whose totalizers wait until no disjoint core is left.
     unrelaxed: Vec<(Vec<Literal>, Cost)>,
-    assumed: Vec<Literal>,
+    /// The solver's work when it last found a core.
+    last_find: u64,
     /// Larger cores are left to the parent region, where smaller ones may turn up instead.
     max_core: usize,
     /// The variables of those cores, ascending.
     deferred: Vec<Literal>,
 }
 
+/// Whether all of `assumed` can be false; `None` if one call is too short to tell.
+pub fn ask(sat: &mut Sat, assumed: &[Literal]) -> Option<bool> {
+    let effort = Effort { conflicts: Some(CONFLICTS_PER_CALL), decisions: None };
+    sat.solve(assumed.iter().map(|&variable| -variable), effort)
+}
+
+fn refutes(sat: &mut Sat, variables: &[Literal], effort: Effort) -> bool {
+    sat.solve(variables.iter().map(|&variable| -variable), effort) == Some(false)
+}
+
+/// After [`ask`] has said no: the core, ascending, less what a short search shows that it does not
+/// need. Light variables are tried first. `last_find` is the solver's work at the end of its last core.
+pub fn core(
+    sat: &mut Sat,
+    assumed: &[Literal],
+    last_find: &mut u64,
+    weight: impl Fn(Literal) -> Cost,
+) -> Vec<Literal> {
+    let mut core: Vec<Literal> = assumed.iter().copied().filter(|&variable| sat.failed(-variable)).collect();
+    let effort = if sat.work > *last_find + HARD_WON { HARD_PROBE } else { PROBE };
+    for _ in 0..2 {
+        let before = core.len();
+        core.reverse();
+        if before < 3 || !refutes(sat, &core, effort) {
+            break;
+        }
+        core.retain(|&variable| sat.failed(-variable));
+        if core.len() == before {
+            break;
+        }
+    }
+    core.sort_by_key(|&variable| std::cmp::Reverse(weight(variable)));
+    let mut untested = core.len();
+    while untested > 0 && core.len() > 1 && !sat.is_halted() {
+        untested -= 1;
+        let left_out = core.remove(untested);
+        if refutes(sat, &core, effort) {
+            let needed = |&variable: &Literal| sat.failed(-variable);
+            untested = core[..untested].iter().filter(|variable| needed(variable)).count();
+            core.retain(needed);
+        } else {
+            core.insert(untested, left_out);
+        }
+    }
+    *last_find = sat.work;
+    core.sort_unstable();
+    core
+}
+
 impl<'a> Oll<'a> {
     pub fn new(formula: Formula<'a>, max_core: usize) -> Self {
-        Self {
-            formula,
-            stratum: 0,
-            unrelaxed: Vec::new(),
-            assumed: Vec::new(),
-            max_core,
-            deferred: Vec::new(),
-        }
+        Self { formula, stratum: 0, unrelaxed: Vec::new(), last_find: 0, max_core, deferred: Vec::new() }
     }
 
     /// Takes a clause of positive literals as a core, if all of them still have weight.
@@ -56,6 +103,23 @@ impl<'a> Oll<'a> {
         }
     }
 
+    /// Takes variables, ascending, of which the clauses need one to be true.
+    pub fn take_core(&mut self, core: Vec<Literal>) {
+        self.formula.clause(core.iter().copied());
+        if core.len() > self.max_core {
+            self.deferred.extend(core);
+            self.deferred.sort_unstable();
+        } else {
+            self.try_core(core);
+        }
+    }
+
+    /// The variables that the next call keeps false.
+    pub fn assumed(&self) -> Vec<Literal> {
+        let weighted = self.formula.weighted(self.stratum.max(1));
+        weighted.filter(|variable| self.deferred.binary_search(variable).is_err()).collect()
+    }
+
     /// Works until the solver's meter reads `until`, or something happens.
     pub fn run(&mut self, until: u64) -> Event {
         if self.stratum == 0 {
@@ -63,12 +127,8 @@ impl<'a> Oll<'a> {
             self.stratum = self.next_stratum(Cost::MAX).unwrap_or(1);
         }
         while self.formula.sat.work < until && !self.formula.sat.is_halted() {
-            self.assumed.clear();
-            self.assumed.extend(
-                self.formula.weighted(self.stratum).filter(|v| self.deferred.binary_search(v).is_err()),
-            );
-            let effort = Effort { conflicts: Some(CONFLICTS_PER_CALL), decisions: None };
-            match self.formula.sat.solve(self.assumed.iter().map(|&variable| -variable), effort) {
+            let assumed = self.assumed();
+            match ask(&mut self.formula.sat, &assumed) {
                 None => {}
                 Some(true) if !self.unrelaxed.is_empty() => self.relax_all(),
                 Some(true) => {
@@ -77,19 +137,12 @@ impl<'a> Oll<'a> {
                     return Event::Model { optimal: lighter.is_none() };
                 }
                 Some(false) => {
-                    let core =
-                        self.assumed.iter().copied().filter(|&v| self.formula.sat.failed(-v)).collect();
-                    let core = self.minimise(core);
+                    let (sat, weight) = self.formula.solver_and_weights();
+                    let core = core(sat, &assumed, &mut self.last_find, weight);
                     if core.is_empty() {
                         return Event::Infeasible;
                     }
-                    self.formula.clause(core.iter().copied());
-                    if core.len() > self.max_core {
-                        self.deferred.extend(core);
-                        self.deferred.sort_unstable();
-                    } else {
-                        self.try_core(core);
-                    }
+                    self.take_core(core);
                 }
             }
         }
@@ -102,40 +155,6 @@ impl<'a> Oll<'a> {
         weights.filter(|&weight| weight < current).max().map(|heaviest| heaviest.div_ceil(2))
     }
 
-    fn refutes(&mut self, variables: &[Literal]) -> bool {
-        self.formula.sat.solve(variables.iter().map(|&variable| -variable), PROBE) == Some(false)
-    }
-
-    /// Drops what a short search shows that the core does not need.
-    fn minimise(&mut self, mut core: Vec<Literal>) -> Vec<Literal> {
-        for _ in 0..2 {
-            let before = core.len();
-            core.reverse();
-            if before < 3 || !self.refutes(&core) {
-                break;
-            }
-            core.retain(|&variable| self.formula.sat.failed(-variable));
-            if core.len() == before {
-                break;
-            }
-        }
-        core.sort_by_key(|&variable| std::cmp::Reverse(self.formula.weight(variable)));
-        let mut untested = core.len();
-        while untested > 0 && core.len() > 1 && !self.formula.sat.is_halted() {
-            untested -= 1;
-            let left_out = core.remove(untested);
-            if self.refutes(&core) {
-                let needed = |&variable: &Literal| self.formula.sat.failed(-variable);
-                untested = core[..untested].iter().filter(|variable| needed(variable)).count();
-                core.retain(needed);
-            } else {
-                core.insert(untested, left_out);
-            }
-        }
-        core.sort_unstable();
-        core
-    }
-
     fn relax_all(&mut self) {
         for (core, amount) in std::mem::take(&mut self.unrelaxed) {
             let mut next = self.formula.relax(&core, amount);
@@ -143,7 +162,7 @@ impl<'a> Oll<'a> {
             while let Some(output) = next
                 && core.len() >= MIN_EXHAUSTED
                 && !self.formula.sat.is_halted()
-                && self.refutes(&[output])
+                && refutes(&mut self.formula.sat, &[output], PROBE)
             {
                 self.formula.clause([output]);
                 self.formula.pay(&[output]);

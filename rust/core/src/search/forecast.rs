@@ -1,0 +1,86 @@
+//! How much work some subtrees hold, from random dives (Knuth, 1975).
+
+use super::matrix::Matrix;
+use super::walker::{Subtree, Walker};
+use crate::Cost;
+
+/// Dives deeper than this tell little, and their branches take much memory.
+const MAX_PICKS: Cost = 40;
+
+/// A forecast cannot be stopped, so no dive may take more work than this.
+const MAX_DIVE: u64 = 50_000_000;
+
+/// The work of listing a dive's branches, which the walker does not count.
+const DIVE_OVERHEAD: u64 = 10_000;
+
+pub(super) fn is_shallow(matrix: &Matrix, below: Cost) -> bool {
+    below / matrix.mean_cost <= MAX_PICKS
+}
+
+/// Picks one of `count` branches, and returns it with its chance. Early branches are the large ones.
+fn draw(count: usize, rng: &mut fastrand::Rng) -> (usize, f64) {
+    let weight = |at: usize| ((count - at) as f64 / count as f64).powi(2) + 0.05;
+    let total: f64 = (0..count).map(weight).sum();
+    let mut left = rng.f64() * total;
+    let at = (0..count).find(|&at| {
+        left -= weight(at);
+        left < 0.0
+    });
+    let at = at.unwrap_or(0);
+    (at, weight(at) / total)
+}
+
+/// The work of a dive, each node counted for all that it stands for. `None` if it takes too long.
+fn dive(
+    walker: &mut Walker,
+    subtrees: &[Subtree],
+    below: Cost,
+    mut symmetric: bool,
+    rng: &mut fastrand::Rng,
+) -> Option<f64> {
+    let (at, mut chance) = draw(subtrees.len(), rng);
+    let (mut node, mut total, until) = (subtrees[at].clone(), 0.0, walker.work() + MAX_DIVE);
+    while walker.work() < until {
+        let before = walker.work();
+        let mut children;
+        (children, symmetric) = walker.children(node, below, symmetric);
+        total += (walker.work() - before) as f64 / chance;
+        if children.is_empty() {
+            return Some(total);
+        }
+        let (at, own) = draw(children.len(), rng);
+        (node, chance) = (children.swap_remove(at), chance * own);
+    }
+    None
+}
+
+/// The likely work of showing that `subtrees` hold no cover under `below`, found with about `budget`
+/// work. Subtrees of one depth come in the order of the search.
+pub fn work_in(
+    matrix: &Matrix,
+    mut subtrees: Vec<Subtree>,
+    below: Cost,
+    symmetric: bool,
+    budget: u64,
+    seed: u64,
+) -> Option<f64> {
+    if !is_shallow(matrix, below) {
+        return None;
+    }
+    subtrees.sort_by_key(|subtree| subtree.chosen.len());
+    let (mut walker, mut rng) = (Walker::new(matrix, &[]), fastrand::Rng::with_seed(seed));
+    let (mut total, mut share) = (0.0, budget / 2);
+    for level in subtrees.chunk_by(|a, b| a.chosen.len() == b.chosen.len()) {
+        // Each level holds far less than the one above it.
+        let (until, mut sum, mut dives) = (walker.work() + share, 0.0, 0);
+        while dives == 0 || walker.work() + DIVE_OVERHEAD * dives < until {
+            sum += dive(&mut walker, level, below, symmetric, &mut rng)?;
+            dives += 1;
+        }
+        (total, share) = (total + sum / dives as f64, share / 2);
+        if walker.work() > 2 * budget {
+            break;
+        }
+    }
+    Some(total)
+}

@@ -1,0 +1,219 @@
+//! The symmetries of a problem: permutations of its sets that keep costs, rows and conflicts.
+//!
+//! A search asks for those of the problem that is left at a node. That is at least the stabiliser of
+//! its choices, and needs no record of how the node was reached, so subtrees can be handed around.
+
+mod nauty;
+
+use rustc_hash::FxHashSet;
+
+use crate::cover::{NONE, positions};
+use crate::graph::leader;
+use crate::lp::Residual;
+use crate::{Cost, Cover, Csr, SetId};
+
+/// The most sets and rows together. The search for symmetries takes their number squared.
+const MAX_VERTICES: usize = 3_000;
+
+/// The work after which that search gives up, with what it has found.
+const BUDGET: u64 = 200_000_000;
+
+/// Symmetries that move less than this part of the sets are local, and save a search little.
+const MIN_MOVED: f64 = 0.3;
+
+/// What a symmetry must keep.
+#[derive(Default)]
+pub struct Shape {
+    costs: Vec<Cost>,
+    /// Distinct rows: a number that tells their kinds apart, and their sets, ascending.
+    rows: FxHashSet<(u64, Vec<SetId>)>,
+    /// The lower set first.
+    conflicts: FxHashSet<(SetId, SetId)>,
+}
+
+pub struct Group {
+    /// The image of each set, under each generator.
+    pub generators: Vec<Vec<SetId>>,
+    /// The least set of each set's orbit.
+    pub orbits: Vec<SetId>,
+}
+
+fn mixed(value: u64) -> u64 {
+    fastrand::Rng::with_seed(value).u64(..)
+}
+
+/// The least set of each set's orbit under `generators`.
+pub fn orbits(sets: usize, generators: &[Vec<SetId>]) -> Vec<SetId> {
+    let mut leaders: Vec<SetId> = (0..sets as SetId).collect();
+    for (&image, set) in generators.iter().flat_map(|images| images.iter().zip(0..)) {
+        let (a, b) = (leader(&mut leaders, set), leader(&mut leaders, image));
+        leaders[a.max(b) as usize] = a.min(b);
+    }
+    (0..sets as SetId).map(|set| leader(&mut leaders, set)).collect()
+}
+
+impl Shape {
+    pub fn fits(sets: usize, rows: usize) -> bool {
+        sets + rows <= MAX_VERTICES
+    }
+
+    pub fn new(
+        costs: Vec<Cost>,
+        rows: impl Iterator<Item = (u64, Vec<SetId>)>,
+        conflicts: impl Iterator<Item = (SetId, SetId)>,
+    ) -> Self {
+        Self { costs, rows: rows.collect(), conflicts: conflicts.filter(|(a, b)| a < b).collect() }
+    }
+
+    /// `cover` has no budget and no links.
+    pub fn of_cover(cover: &Cover) -> Self {
+        let rows =
+            cover.owners.rows().zip(0..).map(|(row, element)| (cover.need(element).into(), row.to_vec()));
+        Self::new(cover.costs.clone(), rows, cover.conflict_pairs())
+    }
+
+    /// Of the free sets and the rows that stay, which imply the cuts. `None` if it is too large, or
+    /// has rows that are neither counts of sets nor conflicts.
+    pub fn of_residual(residual: &Residual) -> Option<Self> {
+        let model = &residual.model;
+        // How conflicts were grouped into rows is a matter of chance.
+        let is_conflict = |need: i64| model.conflicts.is_some() && need < 0;
+        let rows = model.rows.iter().take(model.plain).filter(|&(_, need)| !is_conflict(need));
+        if !Self::fits(model.sets(), rows.clone().count())
+            || rows.clone().flat_map(|row| row.0).any(|term| term.factor != 1)
+        {
+            return None;
+        }
+        let rows = rows.map(|(terms, need)| {
+            let mut sets: Vec<SetId> = terms.iter().map(|term| term.set).collect();
+            sets.sort_unstable();
+            (need as u64, sets)
+        });
+        let (none, sets) = (Csr::default(), &residual.sets);
+        let conflicts = model.conflicts.as_deref().unwrap_or(&none);
+        let local = model.conflicts.as_ref().map(|_| positions(sets, conflicts.len())).unwrap_or_default();
+        let pairs = conflicts
+            .pairs()
+            .map(|(a, b)| (local[a as usize], local[b as usize]))
+            .filter(|&(_, b)| b != NONE);
+        Some(Self::new(model.costs.clone(), rows, pairs))
+    }
+
+    fn size(&self) -> usize {
+        self.rows.iter().map(|row| row.1.len()).sum::<usize>() + 2 * self.conflicts.len()
+    }
+
+    /// Colours of the sets that symmetries keep, or `None` if too few sets share one. Most problems
+    /// end here, after a pass or two.
+    fn colours(&self, work: &mut u64) -> Option<Vec<u64>> {
+        let (mut colours, mut kinds) = (self.costs.iter().map(|&cost| mixed(cost)).collect::<Vec<u64>>(), 0);
+        loop {
+            let mut sorted = colours.clone();
+            sorted.sort_unstable();
+            let classes = sorted.chunk_by(|a, b| a == b);
+            let shared: usize = classes.clone().map(<[u64]>::len).filter(|&len| len > 1).sum();
+            if (shared as f64) < MIN_MOVED * colours.len() as f64 {
+                return None;
+            } else if std::mem::replace(&mut kinds, classes.clone().count()) >= classes.count() {
+                return Some(colours);
+            }
+            let mut next = colours.clone();
+            let mut add =
+                |set: SetId, colour: u64| next[set as usize] = next[set as usize].wrapping_add(colour);
+            for (kind, sets) in &self.rows {
+                let colour =
+                    mixed(sets.iter().fold(*kind, |sum, &set| sum.wrapping_add(colours[set as usize])));
+                sets.iter().for_each(|&set| add(set, colour));
+            }
+            for &(a, b) in &self.conflicts {
+                add(a, mixed(!colours[b as usize]));
+                add(b, mixed(!colours[a as usize]));
+            }
+            colours = next.into_iter().map(mixed).collect();
+            *work += (2 * self.size() + 30 * colours.len()) as u64;
+        }
+    }
+
+    /// No proof rests on the library, nor on the colours, since each permutation is checked.
+    fn is_kept_by(&self, images: &[SetId]) -> bool {
+        let image = |set: SetId| images[set as usize];
+        let mut sorted = images.to_vec();
+        sorted.sort_unstable();
+        let keeps_row = |(kind, sets): &(u64, Vec<SetId>)| {
+            sets.iter().all(|&set| image(set) == set) || {
+                let mut moved: Vec<SetId> = sets.iter().map(|&set| image(set)).collect();
+                moved.sort_unstable();
+                self.rows.contains(&(*kind, moved))
+            }
+        };
+        sorted.into_iter().eq(0..self.costs.len() as SetId)
+            && self.costs.iter().zip(images).all(|(&cost, &to)| cost == self.costs[to as usize])
+            && self.rows.iter().all(keeps_row)
+            && self
+                .conflicts
+                .iter()
+                .all(|&(a, b)| self.conflicts.contains(&(image(a).min(image(b)), image(a).max(image(b)))))
+    }
+
+    /// Some or all of its symmetries, if they move a fair part of the sets. Adds to `work`.
+    pub fn group(&self, work: &mut u64) -> Option<Group> {
+        let (sets, count) = (self.costs.len(), self.costs.len() + self.rows.len());
+        *work += (6 * self.size() + 60 * count) as u64;
+        if sets < 2 || !Self::fits(sets, self.rows.len()) {
+            return None;
+        }
+        let colours = self.colours(work)?.into_iter().map(|colour| colour | 1 << 63);
+        let colours: Vec<u64> = colours.chain(self.rows.iter().map(|row| row.0 & !(1 << 63))).collect();
+        let edges = self
+            .rows
+            .iter()
+            .zip(sets as u32..)
+            .flat_map(|((_, row), at)| row.iter().map(move |&set| (set, at)));
+        let node_work = (count * count + 1_000) as u64;
+        let (mut generators, nodes) =
+            nauty::generators(&colours, edges.chain(self.conflicts.iter().copied()), BUDGET / node_work + 20);
+        *work += nodes * node_work + (10 * generators.len() * self.size()) as u64;
+        generators.iter_mut().for_each(|images| images.truncate(sets));
+        generators.retain(|images| self.is_kept_by(images));
+        let orbits = orbits(sets, &generators);
+        let moved =
+            (0..sets).filter(|&set| generators.iter().any(|images| images[set] != set as SetId)).count();
+        (moved as f64 >= MIN_MOVED * sets as f64).then_some(Group { generators, orbits })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ring(costs: Vec<Cost>, conflicts: &[(SetId, SetId)]) -> Shape {
+        let rows = (0..6).map(|set| (1, vec![set.min((set + 1) % 6), set.max((set + 1) % 6)]));
+        Shape::new(costs, rows, conflicts.iter().copied())
+    }
+
+    #[test]
+    fn only_what_keeps_everything_passes_the_check() {
+        let turn = [1, 2, 3, 4, 5, 0];
+        assert!(ring(vec![1; 6], &[]).is_kept_by(&turn));
+        assert!(!ring(vec![1; 6], &[]).is_kept_by(&[1, 0, 2, 3, 4, 5]));
+        assert!(!ring(vec![1; 6], &[]).is_kept_by(&[0, 1, 0, 1, 0, 1]));
+        assert!(!ring(vec![1, 2, 1, 2, 1, 2], &[]).is_kept_by(&turn));
+        assert!(!ring(vec![1; 6], &[(0, 3)]).is_kept_by(&turn));
+    }
+
+    #[test]
+    fn orbits_follow_costs_and_conflicts() {
+        let orbits = |shape: Shape| shape.group(&mut 0).map(|group| group.orbits);
+        assert_eq!(orbits(ring(vec![1; 6], &[])), Some(vec![0; 6]));
+        assert_eq!(orbits(ring(vec![1, 2, 1, 2, 1, 2], &[])), Some(vec![0, 1, 0, 1, 0, 1]));
+        assert_eq!(orbits(ring(vec![1; 6], &[(0, 3)])), Some(vec![0, 1, 1, 0, 1, 1]));
+        assert_eq!(orbits(ring(vec![1, 2, 3, 3, 3, 3], &[])), None);
+    }
+
+    #[test]
+    fn a_search_that_runs_out_of_nodes_keeps_what_it_found() {
+        let search = |nodes| nauty::generators(&[0; 12], std::iter::empty(), nodes);
+        let ((all, _), (some, used)) = (search(1_000), search(30));
+        assert!(used == 30 && !some.is_empty() && some.len() < all.len());
+    }
+}

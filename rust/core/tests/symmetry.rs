@@ -1,0 +1,94 @@
+//! Searches that use symmetry against brute force, and against a search that does not.
+
+mod common;
+
+use std::time::Duration;
+
+use common::{brute_force, symmetric_cover};
+use domset_core::search::{Isa, Matrix, Subtree, search_slice};
+use domset_core::solve::{Outcome, Settings, solve};
+use domset_core::{Control, Cost, Cover, EngineKind, UNBOUNDED};
+
+const AT_ONCE: u64 = 0;
+const NEVER: u64 = u64::MAX;
+
+/// The optimum, and the work of proving it from a cover of that cost.
+fn search(cover: &Cover, patience: u64, threads: usize) -> (Cost, u64) {
+    let matrix = Matrix::new(cover, Isa::detect()).with_patience(patience);
+    let run =
+        |below| search_slice(&matrix, vec![Subtree::whole(&matrix)], below, threads, &Control::default());
+    let best = run(UNBOUNDED).0.expect("a graph has an independent dominating set");
+    assert!(cover.is_solution(&best));
+    // With no cover to spare, a lost orbit shows.
+    assert!(run(cover.cost_of(&best) + 1).0.is_some());
+    (cover.cost_of(&best), run(cover.cost_of(&best)).2)
+}
+
+fn alone(cover: &Cover, engine: &str, threads: usize, work_limit: Option<u64>) -> Outcome {
+    let engines = Vec::from_iter(EngineKind::named(engine));
+    solve(
+        cover,
+        &Settings { engines, rules: Vec::new(), threads, work_limit, ..Settings::default() },
+        &Control::default(),
+    )
+}
+
+#[test]
+fn orbital_branching_equals_brute_force() {
+    for seed in 0..400 {
+        let cover = symmetric_cover(seed, 18);
+        let optimum = brute_force(&cover);
+        assert_eq!(search(&cover, AT_ONCE, 1).0, optimum, "seed {seed}");
+        assert_eq!(alone(&cover, "branch_and_cut", 1, None).lower, optimum, "seed {seed}");
+    }
+}
+
+#[test]
+fn values_are_the_same_with_and_without_symmetry() {
+    let mut used = 0;
+    for seed in 0..2500 {
+        let (cover, threads) = (symmetric_cover(seed, 44), 1 + usize::from(seed % 8 == 0));
+        let (plain, orbital) = (search(&cover, NEVER, 1), search(&cover, AT_ONCE, threads));
+        assert_eq!(orbital.0, plain.0, "seed {seed}");
+        used += u32::from(orbital.1 > plain.1 + 20_000);
+        let cut = alone(&cover, "branch_and_cut", threads, None);
+        assert_eq!((cut.lower, cut.upper), (plain.0, plain.0), "seed {seed}");
+    }
+    // On problems this small, finding the orbits is most of the work.
+    assert!(used > 300, "{used}");
+}
+
+/// A checkpoint or an executor's task starts from subtrees alone, and finds their symmetries anew.
+#[test]
+fn slices_of_a_symmetric_search_add_up() {
+    let mut slices = 0;
+    for seed in 0..150 {
+        let cover = symmetric_cover(seed, 56);
+        let matrix = Matrix::new(&cover, Isa::detect()).with_patience(AT_ONCE);
+        let optimum = alone(&cover, "maxsat", 1, None).upper;
+        let (mut open, mut found) = (vec![Subtree::whole(&matrix)], false);
+        for round in 0.. {
+            let share = open.split_off(open.len() / 2);
+            let control = Control::new(Some(Duration::from_micros(50 + round)));
+            let (best, left, _) = search_slice(&matrix, share, optimum + 1, 1, &control);
+            (found, slices) = (best.is_some(), slices + 1);
+            open.extend(left);
+            if found || open.is_empty() {
+                break;
+            }
+        }
+        assert!(found, "seed {seed}");
+    }
+    assert!(slices > 200, "{slices}");
+}
+
+#[test]
+fn symmetric_covers_are_covers_and_beat_the_greedy() {
+    let mut better = 0;
+    for seed in 0..200 {
+        let cover = symmetric_cover(seed, 60);
+        better +=
+            u32::from(alone(&cover, "quotient", 1, Some(3_000_000)).upper < alone(&cover, "", 1, None).upper);
+    }
+    assert!(better > 20, "{better}");
+}
