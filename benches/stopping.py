@@ -17,14 +17,19 @@ from .peers import score_of
 
 
 def after_ctrl_c(graph: domset.Graph, seconds: float, **keywords: Any) -> float:
-    timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
-    started = time.perf_counter()
+    """Ctrl-C comes `seconds` after the first set."""
+    timer, due = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT]), []
+
+    def hear(_lower: float, _upper: float) -> None:
+        if not due:
+            due.append(time.perf_counter() + seconds)
+            timer.start()
+
     try:
-        timer.start()
-        domset.solve(graph, threads=THREADS, progress=False, **keywords)
+        domset.solve(graph, threads=THREADS, progress=hear, **keywords)
         timer.cancel()
     except KeyboardInterrupt:
-        return time.perf_counter() - started - seconds
+        return time.perf_counter() - due[0]
     return 0.0
 
 
@@ -34,7 +39,7 @@ def large() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in ("plain", "connected", "independent", "checkpoint"):
             late = []
-            for seconds in (1.5, 4, 6, 9, 12, 16):
+            for seconds in (0.5, 1.5, 4, 6, 9, 14):
                 value = Path(folder, str(seconds)) if name == "checkpoint" else True
                 late.append(
                     after_ctrl_c(graph, seconds, **({} if name == "plain" else {name: value}))

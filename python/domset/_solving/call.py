@@ -175,6 +175,8 @@ class Call:
     def _result(
         self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status
     ) -> Result:
+        # In order, a million vertices are named and checked several times faster.
+        chosen = np.sort(chosen)
         vertices = frozenset(graph._named(chosen))
         if len(graph._core.undominated(self.variant, chosen)) or len(vertices) != len(chosen):
             raise RuntimeError(CHECK_FAILED)

@@ -73,7 +73,8 @@ impl Pricing {
             self.relaxation.reset(&self.members, &self.costs, self.relaxation.prices.len());
         }
         let enough = (budget as f64).next_up();
-        let (rounds, patience) = if (depth == 0 && !self.is_diving) || !self.warm { (80, 5) } else { (25, 4) };
+        let (rounds, patience) =
+            if (depth == 0 && !self.is_diving) || !self.warm { (80, 5) } else { (25, 4) };
         self.warm = true;
         let aim = Aim { goal: enough * 1.015, enough, pace: 1.0, patience };
         let (bound, rounds) = self.relaxation.ascend(&self.members, &self.costs, aim, rounds, || false);

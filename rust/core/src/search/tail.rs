@@ -304,14 +304,14 @@ impl Kernel for Triples<'_> {
         if floor == 0 || strong - floor >= MAX_SHORT {
             return false;
         }
-        for short in 1..=strong - floor {
+        for (short, end) in (1..=strong - floor).zip(&mut ends[1..]) {
             for index in 0..blocks {
                 let block = &self.space.level(3)[index];
                 let sets = V::load(&block.gaining::<V>(strong - short))
                     .xor(V::load(&block.gaining::<V>(strong - short + 1)));
                 len = self.list(index, sets.store(), len);
             }
-            ends[short] = len;
+            *end = len;
         }
         let (space, mut work) = (&*self.space, 30 + 5 * len + 20 * (strong - floor));
         for (at, first) in space.candidates[..firsts].iter().enumerate() {

@@ -12,11 +12,11 @@ use crate::graph::leader;
 use crate::lp::Residual;
 use crate::{Cost, Cover, Csr, SetId};
 
-/// The most sets and rows together. The search for symmetries takes their number squared.
-const MAX_VERTICES: usize = 3_000;
+/// The most sets and rows together. The search for symmetries takes up to their number cubed.
+const MAX_VERTICES: usize = 1_300;
 
-/// The work after which that search gives up, with what it has found.
-const BUDGET: u64 = 200_000_000;
+/// The work after which that search gives up, with what it has found. Nothing else can stop it.
+const BUDGET: u64 = 300_000_000;
 
 /// Symmetries that move less than this part of the sets are local, and save a search little.
 const MIN_MOVED: f64 = 0.3;
@@ -106,7 +106,29 @@ impl Shape {
     /// Colours of the sets that symmetries keep, or `None` if too few sets share one. Most problems
     /// end here, after a pass or two.
     fn colours(&self, work: &mut u64) -> Option<Vec<u64>> {
-        let (mut colours, mut kinds) = (self.costs.iter().map(|&cost| mixed(cost)).collect::<Vec<u64>>(), 0);
+        let colours = self.refined(self.costs.iter().map(|&cost| mixed(cost)).collect(), work)?;
+        // Refining cannot tell the vertices of a regular graph apart, but their overlaps can.
+        let mut overlaps = vec![0u16; colours.len().pow(2)];
+        for (_, sets) in &self.rows {
+            for &set in sets {
+                let own = &mut overlaps[set as usize * colours.len()..];
+                sets.iter().for_each(|&other| own[other as usize] += 1);
+            }
+            *work += sets.len().pow(2) as u64;
+        }
+        *work += overlaps.len() as u64;
+        let profile = |own: &[u16]| {
+            let met = own.iter().zip(&colours).filter(|&(&overlap, _)| overlap > 0);
+            met.fold(0u64, |sum, (&overlap, colour)| sum.wrapping_add(mixed(colour ^ u64::from(overlap))))
+        };
+        let profiles =
+            overlaps.chunks(colours.len()).zip(&colours).map(|(own, colour)| mixed(profile(own) ^ colour));
+        self.refined(profiles.collect(), work)
+    }
+
+    /// Tells sets apart by the colours in their rows, until that changes nothing.
+    fn refined(&self, mut colours: Vec<u64>, work: &mut u64) -> Option<Vec<u64>> {
+        let mut kinds = 0;
         loop {
             let mut sorted = colours.clone();
             sorted.sort_unstable();
@@ -169,10 +191,9 @@ impl Shape {
             .iter()
             .zip(sets as u32..)
             .flat_map(|((_, row), at)| row.iter().map(move |&set| (set, at)));
-        let node_work = (count * count + 1_000) as u64;
-        let (mut generators, nodes) =
-            nauty::generators(&colours, edges.chain(self.conflicts.iter().copied()), BUDGET / node_work + 20);
-        *work += nodes * node_work + (10 * generators.len() * self.size()) as u64;
+        let (mut generators, used) =
+            nauty::generators(&colours, edges.chain(self.conflicts.iter().copied()), BUDGET);
+        *work += used + (10 * generators.len() * self.size()) as u64;
         generators.iter_mut().for_each(|images| images.truncate(sets));
         generators.retain(|images| self.is_kept_by(images));
         let orbits = orbits(sets, &generators);
@@ -211,9 +232,26 @@ mod tests {
     }
 
     #[test]
-    fn a_search_that_runs_out_of_nodes_keeps_what_it_found() {
-        let search = |nodes| nauty::generators(&[0; 12], std::iter::empty(), nodes);
-        let ((all, _), (some, used)) = (search(1_000), search(30));
-        assert!(used == 30 && !some.is_empty() && some.len() < all.len());
+    fn a_search_that_runs_out_of_work_keeps_what_it_found() {
+        let search = |work| nauty::generators(&[0; 12], std::iter::empty(), work);
+        let (all, needed) = search(BUDGET);
+        let (some, used) = search(needed / 2);
+        assert!(used == needed / 2 && !some.is_empty() && some.len() < all.len());
+        assert_eq!(orbits(12, &all), [0; 12]);
+    }
+
+    #[test]
+    fn a_regular_problem_with_no_symmetry_is_turned_away_cheaply() {
+        let (rng, mut work) = (&mut fastrand::Rng::with_seed(0), 0);
+        let mut order: Vec<SetId> = (0..500).collect();
+        rng.shuffle(&mut order);
+        let mates = |at: usize| [at as SetId, (at as SetId + 1) % 500, order[at], order[(at + 1) % 500]];
+        let row = |at| {
+            let mut sets = mates(at).to_vec();
+            sets.sort_unstable();
+            (1, sets)
+        };
+        assert!(Shape::new(vec![1; 500], (0..500).map(row), std::iter::empty()).group(&mut work).is_none());
+        assert!(work < 1_000_000, "{work}");
     }
 }

@@ -11,16 +11,34 @@ use canonaut::utilities::words_needed;
 // Its callbacks are plain functions, so they talk to the caller through these.
 thread_local! {
     static FOUND: RefCell<Vec<Vec<u32>>> = const { RefCell::new(Vec::new()) };
-    static NODES_LEFT: Cell<u64> = const { Cell::new(0) };
+    static WORK_LEFT: Cell<u64> = const { Cell::new(0) };
+    /// The number of cells at each level of the search's path.
+    static CELLS: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
 }
 
 struct OutOfBudget;
 
-/// The generators found within `nodes` nodes of its search, and the nodes used.
+/// Charges for a node, which has refined the graph once for each cell that it gained.
+fn charge(level: u32, cells: u32, words: u32, count: u32) {
+    let gained = CELLS.with_borrow_mut(|path| {
+        path.truncate(level as usize - 1);
+        let before = path.last().copied().unwrap_or(0);
+        path.push(cells);
+        cells.saturating_sub(before)
+    });
+    let work = u64::from(count) * (20 + u64::from(gained) * (2 + 2 * u64::from(words)));
+    WORK_LEFT.set(WORK_LEFT.get().saturating_sub(work));
+    if WORK_LEFT.get() == 0 {
+        // Its own way to stop is one flag for all threads. Unwinding stops this search alone, silently.
+        resume_unwind(Box::new(OutOfBudget));
+    }
+}
+
+/// The generators found within about `work`, and the work done.
 pub fn generators(
     colours: &[u64],
     edges: impl Iterator<Item = (u32, u32)>,
-    nodes: u64,
+    work: u64,
 ) -> (Vec<Vec<u32>>, u64) {
     let (count, words) = (colours.len(), words_needed(colours.len()));
     let mut graph = vec![0; count * words];
@@ -37,14 +55,12 @@ pub fn generators(
         user_automorphism_procedure: Some(|_, images, _, _, _, _| {
             FOUND.with_borrow_mut(|found| found.push(images.to_vec()))
         }),
-        // Its own way to stop is one flag for all threads. Unwinding stops this search alone, silently.
-        user_node_procedure: Some(|_, _, _, _, _, _, _, _, _| match NODES_LEFT.get().checked_sub(1) {
-            Some(left) => NODES_LEFT.set(left),
-            None => resume_unwind(Box::new(OutOfBudget)),
+        user_node_procedure: Some(|_, _, _, level, cells, _, _, words, count| {
+            charge(level, cells, words, count)
         }),
         ..CanonautOptions::default()
     };
-    NODES_LEFT.set(nodes);
+    WORK_LEFT.set(work);
     let search = AssertUnwindSafe(|| {
         let (orbits, statistics) = (&mut vec![0; count], &mut Statistics::new());
         let (words, context) = (words as u32, &mut GraphContext::new(count));
@@ -66,6 +82,6 @@ pub fn generators(
     let (ending, found) = (catch_unwind(search), FOUND.take());
     match ending {
         Err(panic) if !panic.is::<OutOfBudget>() => resume_unwind(panic),
-        _ => (found, nodes - NODES_LEFT.get()),
+        _ => (found, work - WORK_LEFT.get()),
     }
 }

@@ -7,7 +7,7 @@ use super::{Refusal, Variant};
 use crate::cover::NONE;
 use crate::graph::{Graph, Vertex};
 use crate::ruler::{Ruler, Search, Service};
-use crate::{Control, Csr, memory};
+use crate::{Control, Csr, bits, memory};
 
 /// The most (vertex, target) pairs that a distance may give: about 2 GB.
 const MAX_PAIRS: usize = 1 << 28;
@@ -158,6 +158,16 @@ impl Variant {
         if self.ruler.is_some() || self.times > 1 || self.distance < 1.0 {
             let counts = self.serve(graph, chosen, &Control::default()).expect("nothing stops it").counts;
             targets.retain(|&target| counts[target as usize] < self.times);
+            return targets;
+        }
+        if self.distance < 2.0 {
+            // One bit for each target stays in the cache.
+            let mut reached = vec![0; graph.targets.div_ceil(64)];
+            for &vertex in chosen {
+                let others = graph.reach[vertex].iter().filter(|&&target| !self.total || target != vertex);
+                others.for_each(|&target| bits::insert(&mut reached, target));
+            }
+            targets.retain(|&target| !bits::has(&reached, target));
             return targets;
         }
         // Each target keeps its two nearest sources, since under `total` one may be itself.

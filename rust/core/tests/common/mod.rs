@@ -184,12 +184,14 @@ pub fn clique_cover(seed: u64, most: u32) -> Cover {
         .into_iter()
         .chain(random_edges(rng, outside, 0.5))
         .for_each(|pair| owners.push(pair));
-    Cover::from_owners(
-        &owners,
-        (0..most)
-            .map(|set| if set < outside { rng.u64(1..6) } else { 3 + u64::from(rng.u8(..20) == 0) })
-            .collect(),
-    )
+    let costs = (0..most)
+        .map(|set| if set < outside { rng.u64(1..6) } else { 3 + u64::from(rng.u8(..20) == 0) })
+        .collect();
+    let clashes = random_edges(rng, most, if seed.is_multiple_of(4) { 0.04 } else { 0.0 });
+    Cover::from_owners(&owners, costs).with_conflicts(Some(Csr::from_pairs(
+        most as usize,
+        clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]),
+    )))
 }
 
 /// A problem with many symmetries: a circulant, a product of two, or copies of a graph around a hub.

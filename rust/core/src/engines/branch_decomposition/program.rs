@@ -35,7 +35,7 @@ const FIRST_LIMIT: usize = 8_000;
 
 pub enum Step {
     /// To be run, and handed to [`Program::take`].
-    Merge(Merge),
+    Merge(Box<Merge>),
     Worked(u64),
     /// Nothing can be done until a merge that is out comes back.
     Waiting,
@@ -170,7 +170,7 @@ impl<'a> Program<'a> {
         }
         while !is_over && let Some(node) = self.agenda.pop() {
             if self.pairs(node).is_some_and(|pairs| pairs <= self.limit) {
-                return Step::Merge(self.issue(node));
+                return Step::Merge(self.issue(node).into());
             }
             self.put_off.push(node);
         }
