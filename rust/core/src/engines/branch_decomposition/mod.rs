@@ -19,9 +19,9 @@ use std::sync::Arc;
 use decomposition::{Decomposition, MAX_WIDTH};
 use program::{Program, Step};
 use sample::{SAMPLE_SETS, sample_is_narrow};
-use table::PROVING_WIDTH;
+use table::{Merged, PROVING_WIDTH};
 
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::claim::{MICROSECOND, MILLISECOND, SECOND};
@@ -34,7 +34,9 @@ pub const ENGINE: EngineKind = EngineKind {
     bytes: |cover| 400 * cover.sets() + 100 * cover.size(),
     grows: true,
     claim,
-    start: |task| Box::new(Shared(Mutex::new(BranchDecomposition::new(task)))),
+    start: |task| {
+        Box::new(Shared { engine: Mutex::new(BranchDecomposition::new(task)), inbox: Mutex::default() })
+    },
 };
 
 /// With more owners to an element, even the first merges are too wide.
@@ -219,23 +221,34 @@ impl<'a> BranchDecomposition<'a> {
 }
 
 /// From this many states on, a merge leaves the program to other threads while it runs.
-const SHARED_STATES: usize = 200;
+const SHARED_STATES: usize = 1_000;
 
-struct Shared<'a>(Mutex<BranchDecomposition<'a>>);
+struct Shared<'a> {
+    engine: Mutex<BranchDecomposition<'a>>,
+    /// Where those merges are left, so that no thread waits to hand one in.
+    inbox: Mutex<Vec<(u32, Option<Merged>)>>,
+}
 
 impl Engine for Shared<'_> {
     fn advance(&self, work: u64) -> Turn {
-        let Some(mut engine) = self.0.try_lock() else { return Turn::Busy };
+        let Some(mut engine) = self.engine.try_lock() else { return Turn::Busy };
         let (task, mut used, mut places) = (engine.task, 0, FxHashMap::default());
         while used < work && !task.is_over() {
             let Some(program) = &mut engine.running else { return engine.refine(work) };
+            self.inbox.lock().drain(..).for_each(|(node, merged)| _ = program.take(node, merged));
             used += match program.step() {
                 Step::Worked(more) => more,
+                Step::Merge(merge) if merge.len() < SHARED_STATES => {
+                    program.take(merge.node, merge.run(task, &mut places))
+                }
                 Step::Merge(merge) => {
-                    let (node, is_long) = (merge.node, merge.len() >= SHARED_STATES);
-                    let run = || merge.run(task, &mut places);
-                    let merged = if is_long { MutexGuard::unlocked(&mut engine, run) } else { run() };
-                    engine.running.as_mut().expect("it waits for its merges").take(node, merged)
+                    drop(engine);
+                    let (node, merged) = (merge.node, merge.run(task, &mut places));
+                    let more = merged.as_ref().map_or(0, |merged| merged.work);
+                    self.inbox.lock().push((node, merged));
+                    let Some(again) = self.engine.try_lock() else { return Turn::Worked(used + more) };
+                    engine = again;
+                    more
                 }
                 Step::Waiting if used == 0 => return Turn::Busy,
                 Step::Waiting => break,
@@ -256,7 +269,7 @@ impl Engine for Shared<'_> {
     }
 
     fn outlook(&self) -> Option<Outlook> {
-        let engine = self.0.try_lock()?;
+        let engine = self.engine.try_lock()?;
         let sets = engine.task.cover.sets();
         let expected = engine.trees.as_ref()?.2;
         let is_sure = (expected < NARROW_WORK * sets as f64 && sets > SAMPLE_SETS)

@@ -65,10 +65,25 @@ impl Table {
         };
         let moves: Vec<(u64, u64)> =
             self.elements.iter().map(|element| (bit(open, element), bit(closing, element))).collect();
+        let join = |sum: (u64, u64), to: (u64, u64)| (sum.0 | to.0, sum.1 | to.1);
+        let of_byte = |moves: &[(u64, u64)]| {
+            let mut sums = [(0, 0); 256];
+            for (bit, &to) in moves.iter().enumerate() {
+                (0..1 << bit).for_each(|mask| sums[1 << bit | mask] = join(sums[mask], to));
+            }
+            sums
+        };
+        // Many states are moved a byte at a time.
+        let bytes: Vec<_> = moves.chunks(8).filter(|_| self.states.len() > 100).map(of_byte).collect();
         let moved = |(at, state): (usize, &State)| {
-            let (covered, closing) = bits::ones(&[state.covered])
-                .map(|bit| moves[bit as usize])
-                .fold((0, 0), |sum, to| (sum.0 | to.0, sum.1 | to.1));
+            let (covered, closing) = match bytes.is_empty() {
+                true => bits::ones(&[state.covered]).map(|bit| moves[bit as usize]).fold((0, 0), join),
+                false => bytes
+                    .iter()
+                    .zip(state.covered.to_le_bytes())
+                    .map(|(sums, byte)| sums[usize::from(byte)])
+                    .fold((0, 0), join),
+            };
             Half { covered, closing, cost: state.cost, regret: self.regrets.get(at).copied().unwrap_or(0) }
         };
         self.states.iter().enumerate().map(moved).collect()

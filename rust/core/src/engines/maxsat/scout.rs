@@ -12,8 +12,8 @@ use crate::sat::{Literal, Sat};
 /// More would mostly find the same cores.
 const MAX_SCOUTS: usize = 3;
 
-/// They set out once the region has taken this much work.
-const WAIT: u64 = 200_000_000;
+/// They set out once the region has taken this much work, since they use up its share of time.
+const WAIT: u64 = 1_500_000_000;
 
 /// What the region and its scouts tell each other.
 #[derive(Default)]
