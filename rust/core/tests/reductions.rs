@@ -6,7 +6,7 @@ use common::{
     all_solutions, brute_force, clique_cover, independent_cover, linked_cover, random_cover, seeded,
 };
 use domset_core::reduce::{Rule, reduce};
-use domset_core::{Control, Cover, Csr, UNBOUNDED};
+use domset_core::{Control, Cover, Csr, UNBOUNDED, flagged};
 use proptest::prelude::*;
 
 /// Returns how often each rule applied.
@@ -47,6 +47,20 @@ fn each_rule_alone_is_safe_and_applies() {
             let applied: u64 =
                 (0..1500).map(|seed| check(&make(seed, 11), &[rule, company])[rule as usize]).sum();
             assert!(applied >= 20, "{rule:?} applied only {applied} times");
+        }
+    }
+}
+
+#[test]
+fn a_start_stays_a_cover_and_gets_no_dearer() {
+    for seed in 0..1500 {
+        let cover = clique_cover(seed, 10).with_conflicts(None);
+        let rules = [[Rule::DominatedSet, Rule::CliqueFold], [Rule::CliqueFold; 2]][seed as usize % 2];
+        let (reduced, lifting) = reduce(&cover, &rules, &Control::default()).unwrap();
+        for sets in all_solutions(&cover).into_iter().step_by(5) {
+            let start = flagged(&lifting.project(&sets));
+            assert!(reduced.is_solution(&start), "seed {seed}");
+            assert!(reduced.cost_of(&start) + lifting.offset <= cover.cost_of(&sets), "seed {seed}");
         }
     }
 }
