@@ -20,7 +20,7 @@ from domset._solving.parallel import driver, ledger
 from .support import command, hard_edges, pace_text
 
 DENSE = random_edges(130, 1700, seed=1)
-LONG = random_edges(185, 3300, seed=1)
+LONG = random_edges(185, 2900, seed=1)
 
 
 @pytest.fixture
@@ -163,7 +163,7 @@ def test_a_driver_killed_and_resumed(client, tmp_path):
 
 @pytest.mark.parametrize("solver", [domset.solve, domset.solve_bds])
 def test_short_runs_add_up_to_a_proof(solver, short_tasks, tmp_path):
-    graph = domset.Graph(random_edges(150, 2000, seed=1))
+    graph = domset.Graph(random_edges(160, 1900, seed=1))
     runs = (
         solver(graph, checkpoint=tmp_path / "state", time_limit=0.04, threads=1)
         for _ in range(1000)

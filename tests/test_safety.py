@@ -129,12 +129,13 @@ def test_a_dead_worker_leaves_the_work_to_the_driver(at_once, monkeypatch):
 def test_a_closed_client_leaves_the_work_to_the_driver(at_once, monkeypatch):
     from distributed import Client
 
-    client = Client(processes=False, n_workers=1, threads_per_worker=1, dashboard_address=None)
+    place = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    client = Client(processes=False, n_workers=1, threads_per_worker=1, **place)
     advance = remote.Remote.advance
     monkeypatch.setattr(remote.Remote, "advance", lambda *a: advance(*a) or client.close())
     with pytest.warns(RuntimeWarning, match="goes on here"):
         assert domset.solve(
-            nx.gnp_random_graph(100, 0.12, seed=1), executor=client, threads=1
+            nx.gnp_random_graph(155, 0.14, seed=3), executor=client, threads=1
         ).optimal
 
 
