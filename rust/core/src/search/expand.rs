@@ -2,7 +2,7 @@
 
 use super::endgame::{Tables, ThreePicks, two_picks};
 use super::matrix::Matrix;
-use super::pricing::Pricing;
+use super::pricing::{self, Pricing};
 use super::tail::{MAX_GAIN, MAX_OPEN, Tail, Workspace};
 use super::vector::Vector;
 use crate::{Cost, ElementId, SetId, bits};
@@ -120,7 +120,7 @@ impl<'a> Expander<'a> {
         let is_tail = endgame && self.suits_tail(missing, picks, best_gain, options);
         let priced = options > 1
             && (!matrix.unit_costs || (picks >= PRICED_PICKS && !is_tail))
-            && self.is_worth_pricing(picks);
+            && self.is_worth_pricing(picks, missing);
         if priced {
             if !self.pricing.bound(matrix, open, allowed, budget, depth, &mut self.work) {
                 return Verdict::Barren;
@@ -171,8 +171,10 @@ impl<'a> Expander<'a> {
     }
 
     /// Prices prove nothing while the picks left could cover everything several times over.
-    fn is_worth_pricing(&self, picks: usize) -> bool {
-        !self.matrix.unit_costs || picks * self.matrix.degree < 2 * self.matrix.sets()
+    fn is_worth_pricing(&self, picks: usize, missing: usize) -> bool {
+        let matrix = self.matrix;
+        (!matrix.unit_costs || picks * matrix.degree < 2 * matrix.sets())
+            && 2 * missing * matrix.degree <= pricing::MAX_WORK
     }
 
     #[inline(always)]

@@ -4,8 +4,11 @@ use super::matrix::Matrix;
 use super::walker::{Subtree, Walker};
 use crate::Cost;
 
-/// Dives deeper than this tell little, and their branches take much memory.
+/// Dives deeper than this tell little.
 const MAX_PICKS: Cost = 40;
+
+/// The most words that the open branches of one thread may take to list.
+const MAX_WORDS: usize = 2_000_000;
 
 /// A forecast cannot be stopped, so no dive may take more work than this.
 const MAX_DIVE: u64 = 50_000_000;
@@ -14,7 +17,8 @@ const MAX_DIVE: u64 = 50_000_000;
 const DIVE_OVERHEAD: u64 = 10_000;
 
 pub(super) fn is_shallow(matrix: &Matrix, below: Cost) -> bool {
-    below / matrix.mean_cost <= MAX_PICKS
+    let picks = below / matrix.mean_cost;
+    picks <= MAX_PICKS && picks as usize * matrix.degree * matrix.words <= MAX_WORDS
 }
 
 /// Picks one of `count` branches, and returns it with its chance. Early branches are the large ones.

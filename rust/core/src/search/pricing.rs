@@ -7,6 +7,9 @@ use crate::{Cost, Csr, SetId, bits};
 /// Deeper nodes share the last row of prices. That costs strength only, as any prices are valid.
 const KEPT_DEPTHS: usize = 64;
 
+/// A node cannot be stopped, so its rounds take no more work than this.
+pub const MAX_WORK: usize = 40_000_000;
+
 #[derive(Default)]
 pub struct Pricing {
     relaxation: Relaxation,
@@ -75,6 +78,7 @@ impl Pricing {
         let enough = (budget as f64).next_up();
         let (rounds, patience) =
             if (depth == 0 && !self.is_diving) || !self.warm { (80, 5) } else { (25, 4) };
+        let rounds = (MAX_WORK / self.members.items().len().max(1)).clamp(2, rounds);
         self.warm = true;
         let aim = Aim { goal: enough * 1.015, enough, pace: 1.0, patience };
         let (bound, rounds) = self.relaxation.ascend(&self.members, &self.costs, aim, rounds, || false);
