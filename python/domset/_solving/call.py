@@ -21,6 +21,8 @@ from .progress import Bar, Forecast, Observer, Progress, to_listener
 
 CHECK_FAILED = "domset's answer failed its own check; please report this graph"
 
+_MANY = 10_000
+
 _Answer = TypeVar("_Answer", bound=Answer)
 
 
@@ -176,7 +178,7 @@ class Call:
         self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status
     ) -> Result:
         # In order, a million vertices are named and checked several times faster.
-        chosen = np.sort(chosen)
+        chosen = np.sort(chosen) if len(chosen) > _MANY else chosen
         vertices = frozenset(graph._named(chosen))
         if len(graph._core.undominated(self.variant, chosen)) or len(vertices) != len(chosen):
             raise RuntimeError(CHECK_FAILED)

@@ -1,6 +1,6 @@
 //! The bitset search as an engine: branch and bound against the best known cover.
 
-use super::claim::{MILLISECOND, SOME_PICKS};
+use super::claim::{MILLISECOND, SHALLOW_PICKS, SOME_PICKS};
 use super::{Claim, Engine, EngineKind, Standing, Task, Turn};
 use crate::search::{Goal, Matrix, Search, Subtree};
 use crate::{Cost, Forecast, SetId, UNBOUNDED};
@@ -28,6 +28,9 @@ fn claim(standing: &Standing) -> Claim {
         standing.for_proof(0.2)
     } else if features.is_shallow() {
         standing.for_proof(4.0)
+    } else if features.picks <= SHALLOW_PICKS && !features.has_dense_pairs() && standing.spent > MILLISECOND {
+        // A narrow component this small would have fallen to the tables by now.
+        standing.for_proof(1.5)
     } else if features.picks <= DEEP_PICKS && !features.has_dense_pairs() {
         standing.for_proof(0.5)
     } else if features.sets <= LAST_RESORT_SETS {

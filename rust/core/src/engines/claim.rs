@@ -17,7 +17,7 @@ const FEW_PICKS: usize = 16;
 pub const SOME_PICKS: usize = 26;
 
 /// It reaches this many where sets overlap enough for each pick to rule out much.
-const SHALLOW_PICKS: usize = 48;
+pub const SHALLOW_PICKS: usize = 48;
 const SHALLOW_DEGREE: f64 = 4.5;
 
 /// With more owners to an element than this, a component has no small separators.

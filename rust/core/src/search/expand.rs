@@ -10,8 +10,9 @@ use crate::{Cost, ElementId, SetId, bits};
 /// With fewer picks than this left, searching is cheaper than pricing.
 const PRICED_PICKS: usize = 6;
 
-/// With more picks left than these, prices prune more than gains do, even for their far greater cost.
-const TAIL_PICKS: std::ops::RangeInclusive<usize> = 4..=10;
+/// The tail replaces prices at six picks, and follows them at seven. Above that they prune more than
+/// gains do, even for their far greater cost.
+const TAIL_PICKS: std::ops::RangeInclusive<usize> = 4..=7;
 
 /// Nodes of the tail are so cheap that it may have this many times the branches.
 const TAIL_WIDTH: usize = 4;
@@ -119,7 +120,7 @@ impl<'a> Expander<'a> {
         }
         let is_tail = endgame && self.suits_tail(missing, picks, best_gain, options);
         let priced = options > 1
-            && (!matrix.unit_costs || (picks >= PRICED_PICKS && !is_tail))
+            && (!matrix.unit_costs || picks >= PRICED_PICKS + usize::from(is_tail))
             && self.is_worth_pricing(picks, missing);
         if priced {
             if !self.pricing.bound(matrix, open, allowed, budget, depth, &mut self.work) {

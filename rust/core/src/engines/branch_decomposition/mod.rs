@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use decomposition::{Decomposition, MAX_WIDTH};
 use program::{Program, Step};
-use sample::{SAMPLE_SETS, sample_is_narrow};
+use sample::{SAMPLE_SETS, is_expanding, sample_is_narrow};
 use table::{Merged, PROVING_WIDTH};
 
 use parking_lot::Mutex;
@@ -174,6 +174,9 @@ impl<'a> BranchDecomposition<'a> {
         let mut used = 0;
         let (tree, best, expected) = match &mut self.trees {
             None => {
+                if cover.size() > 8 * SAMPLE_SETS && is_expanding(cover, &mut self.rng.clone()) {
+                    return Turn::Done;
+                }
                 if cover.sets() > 4 * SAMPLE_SETS
                     && !sample_is_narrow(cover, &mut self.rng, control, &mut used)
                 {

@@ -21,7 +21,7 @@ pub use models::OptimalModels;
 use oll::{Event, Oll};
 use scout::Scouts;
 
-use super::claim::{MICROSECOND, MILLISECOND};
+use super::claim::{MICROSECOND, MILLISECOND, SECOND};
 use super::{Claim, Engine, EngineKind, Outlook, Stage, Standing, Task, Turn};
 use crate::cover::NONE;
 use crate::lp::clique_cover;
@@ -39,6 +39,9 @@ pub const ENGINE: EngineKind = EngineKind {
 
 const LARGE: u64 = 1_000_000;
 
+/// If it holds a near bound after this much work, no other engine is about to finish.
+const LONG_LEAD: u64 = 4 * SECOND;
+
 /// Cores are small in sparse components. In dense ones it gets a short try, then a token share.
 fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
@@ -50,6 +53,8 @@ fn claim(standing: &Standing) -> Claim {
         standing.for_proof(0.1).after(wait + 10 * MILLISECOND)
     } else if features.is_shallow() || features.has_dense_pairs() {
         Claim::share(if standing.spent < 100 * MILLISECOND { 0.5 } else { 0.05 }).after(2 * MILLISECOND)
+    } else if standing.own.bound == standing.lower && !standing.is_far() && standing.own_spent > LONG_LEAD {
+        Claim::share(8.0)
     } else {
         standing.for_proof(2.0).after(wait)
     }
