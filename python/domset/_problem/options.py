@@ -8,15 +8,19 @@ from typing import Any
 
 _MAX_THREADS = 1024
 
+# The built-in types come first, as the abstract ones are slow to check.
+_WHOLE = (int, Integral)
+_REAL = (int, float, Real)
+
 
 def whole_number(value: Any, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+    if isinstance(value, bool) or not isinstance(value, _WHOLE) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of {least} or more, not {value!r}")
     return int(value)
 
 
 def seed_bits(seed: Any) -> int:
-    if not isinstance(seed, Integral):
+    if not isinstance(seed, _WHOLE):
         raise ValueError(f"seed must be a whole number, not {seed!r}")
     return int(seed) % 2**64
 
@@ -24,7 +28,7 @@ def seed_bits(seed: Any) -> int:
 def seconds(time_limit: Any) -> float | None:
     if time_limit is None:
         return None
-    if not isinstance(time_limit, Real) or not float(time_limit) >= 0:
+    if not isinstance(time_limit, _REAL) or not float(time_limit) >= 0:
         raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit!r}")
     return None if float(time_limit) > 1e15 else float(time_limit)
 

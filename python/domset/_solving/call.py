@@ -85,7 +85,7 @@ class Call:
         return np.flatnonzero(np.isin(self.vertices, vertices)).astype(np.uint32)
 
     def as_vertices(self, sets: Indices) -> Indices:
-        return sets if self.vertices is None else self.vertices[sets]
+        return sets if self.vertices is None else self.vertices.take(sets)
 
     def facts(self, graph: Graph) -> dict[str, Any]:
         """The start of a result's statistics."""

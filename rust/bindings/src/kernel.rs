@@ -178,6 +178,12 @@ fn decode(bytes: &[u8]) -> Option<Cover> {
 }
 
 impl Component {
+    fn subtrees(&self, branches: Vec<Branch>) -> PyResult<(&Matrix, Vec<Subtree>)> {
+        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
+        let subtrees = branches.into_iter().map(|branch| self.subtree(matrix, branch));
+        Ok((matrix, subtrees.collect::<PyResult<_>>()?))
+    }
+
     fn subtree(&self, matrix: &Matrix, (chosen, barred): Branch) -> PyResult<Subtree> {
         let mut allowed = Subtree::whole(matrix).allowed;
         if barred.len() > 8 * allowed.len() || chosen.iter().any(|&set| set as usize >= self.cover.sets()) {
@@ -221,9 +227,7 @@ impl Component {
         below: Cost,
         seed: u64,
     ) -> PyResult<Option<f64>> {
-        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
-        let subtrees =
-            branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
+        let (matrix, subtrees) = self.subtrees(branches)?;
         Ok(py.detach(|| work_in(matrix, subtrees, below, true, FORECAST_WORK, seed)))
     }
 
@@ -235,9 +239,7 @@ impl Component {
         branches: Vec<Branch>,
         below: Cost,
     ) -> PyResult<(Option<Vec<SetId>>, Vec<Branch>, u64)> {
-        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
-        let subtrees =
-            branches.into_iter().map(|branch| self.subtree(matrix, branch)).collect::<PyResult<_>>()?;
+        let (matrix, subtrees) = self.subtrees(branches)?;
         let (best, left, work) =
             py.detach(|| search_slice(matrix, subtrees, below, run.threads, &run.control));
         let all = Subtree::whole(matrix).allowed;

@@ -151,20 +151,6 @@ fn tables_on_two_threads_give_the_published_values_of_grids() {
     }
 }
 
-/// These take long enough for the second thread to look for cores too.
-#[test]
-fn scouts_agree_with_the_bitset_search() {
-    let mut long = 0;
-    for seed in 0..2 {
-        let cover = domination(110, &random_edges(&mut fastrand::Rng::with_seed(seed), 110, 0.09));
-        let optimum = run(&cover, &[kind("bitset_search")], false, 1, None).upper;
-        let outcome = run(&cover, &[kind("flat_maxsat")], false, 2, Some(4_000_000_000));
-        assert!(outcome.lower <= optimum && optimum <= outcome.upper, "seed {seed}");
-        long += u32::from(outcome.stats.work > 2_000_000_000);
-    }
-    assert!(long > 0);
-}
-
 /// A random formula with a hidden model, as a vertex cover: a pair for each variable and a triangle
 /// for each clause.
 #[test]

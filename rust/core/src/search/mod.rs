@@ -23,7 +23,7 @@ pub use forecast::work_in;
 pub use matrix::{MAX_BITSET, Matrix};
 pub use slice::search_slice;
 pub use vector::Isa;
-pub(crate) use vector::{Kernel, Vector};
+pub(crate) use vector::{Kernel, Lane, Vector};
 pub use walker::Subtree;
 use walker::{Walk, Walker};
 
@@ -119,14 +119,14 @@ impl<'a> Search<'a> {
         let more = work - std::mem::replace(&mut worker.accounted, work);
         let mut account = self.account.lock();
         account.done += more as f64;
-        if !forecast::is_shallow(self.matrix, below) {
+        if !goal.is_curious() || !forecast::is_shallow(self.matrix, below) {
             return;
         }
         account.held[worker.place] = worker.walker.remainder();
         account.is_symmetric |= worker.walker.is_symmetric;
         let Account { done, last: (then, total, old_below), is_symmetric, .. } = *account;
         let interval = (FORECAST_STEP * done).clamp(FORECAST_INTERVALS.start, FORECAST_INTERVALS.end);
-        if below == 0 || done - then < interval || !goal.is_curious() {
+        if below == 0 || done - then < interval {
             return;
         }
         account.last.0 = done;

@@ -15,6 +15,12 @@ pub trait Vector: Copy {
     /// Shifts each word on its own.
     fn shift_up(self, by: u32) -> Self;
     fn shift_down(self, by: u32) -> Self;
+    /// Adds each word on its own, wrapping.
+    fn plus(self, other: Self) -> Self;
+    /// The number of set bits in each word.
+    fn ones(self) -> Self;
+    /// The top bit of each word, as four bits.
+    fn tops(self) -> u32;
     fn is_zero(self) -> bool;
 }
 
@@ -100,6 +106,18 @@ impl Vector for Lane {
         self.zip(self, |a, _| a >> by)
     }
     #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.zip(other, u64::wrapping_add)
+    }
+    #[inline(always)]
+    fn ones(self) -> Self {
+        self.zip(self, |a, _| a.count_ones().into())
+    }
+    #[inline(always)]
+    fn tops(self) -> u32 {
+        (0..4).fold(0, |tops, word| tops | ((self.0[word] >> 63) as u32) << word)
+    }
+    #[inline(always)]
     fn is_zero(self) -> bool {
         self.0[0] | self.0[1] | self.0[2] | self.0[3] == 0
     }
@@ -154,6 +172,32 @@ mod avx2 {
         #[inline(always)]
         fn shift_down(self, by: u32) -> Self {
             Self(unsafe { _mm256_srl_epi64(self.0, _mm_cvtsi32_si128(by as i32)) })
+        }
+        #[inline(always)]
+        fn plus(self, other: Self) -> Self {
+            Self(unsafe { _mm256_add_epi64(self.0, other.0) })
+        }
+        #[inline(always)]
+        fn ones(self) -> Self {
+            // Each half byte looks its count up in a table.
+            let table = Self::load(&Lane([
+                0x0302_0201_0201_0100,
+                0x0403_0302_0302_0201,
+                0x0302_0201_0201_0100,
+                0x0403_0302_0302_0201,
+            ]))
+            .0;
+            let [low, high] = [self, self.shift_down(4)];
+            let mask = Self::splat(0x0f0f_0f0f_0f0f_0f0f);
+            Self(unsafe {
+                let low = _mm256_shuffle_epi8(table, low.and(mask).0);
+                let high = _mm256_shuffle_epi8(table, high.and(mask).0);
+                _mm256_sad_epu8(_mm256_add_epi8(low, high), _mm256_setzero_si256())
+            })
+        }
+        #[inline(always)]
+        fn tops(self) -> u32 {
+            unsafe { _mm256_movemask_pd(_mm256_castsi256_pd(self.0)) as u32 }
         }
         #[inline(always)]
         fn is_zero(self) -> bool {

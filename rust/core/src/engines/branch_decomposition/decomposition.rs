@@ -11,14 +11,14 @@ use crate::{Control, Cover, ElementId};
 /// The most boundary elements that a table can have.
 pub const MAX_WIDTH: usize = 64;
 
-/// Rotations can narrow a decomposition by about a third, so a wider one is hopeless.
-const HOPELESS_WIDTH: usize = 80;
+/// Annealing can narrow a decomposition by about a third, so a wider one is hopeless.
+pub const HOPELESS_WIDTH: usize = 80;
 
 /// Tables grow by about this factor for each boundary element.
 const GROWTH: f64 = 1.33;
 
 /// Elements with owners on both sides, ascending, each with its number of owners inside.
-type Boundary = Vec<(ElementId, u32)>;
+pub type Boundary = Vec<(ElementId, u32)>;
 
 /// Nodes below the number of sets are sets. The others are merges, and the last is the root.
 #[derive(Clone)]
@@ -29,7 +29,7 @@ pub struct Decomposition {
     half_powers: Vec<f64>,
 }
 
-fn unite(cover: &Cover, a: &Boundary, b: &Boundary, union: &mut Boundary) {
+pub fn unite(cover: &Cover, a: &Boundary, b: &Boundary, union: &mut Boundary) {
     union.clear();
     let (mut i, mut j) = (0, 0);
     while i < a.len() && j < b.len() {
@@ -117,7 +117,7 @@ impl Decomposition {
     }
 
     /// The expected work of merging tables of widths `a` and `b` into one of width `merged`.
-    fn merge_work(&self, a: usize, b: usize, merged: usize) -> f64 {
+    pub fn merge_work(&self, a: usize, b: usize, merged: usize) -> f64 {
         1_500.0 + 250.0 * self.half_powers[2 * merged] + 60.0 * self.half_powers[a + b + merged]
     }
 
@@ -162,14 +162,24 @@ impl Decomposition {
         (0..=self.root()).map(|node| self.work_at(node)).sum()
     }
 
-    /// Tries about `moves` rotations `((a, b), c)` to `((a, c), b)` among the dearest merges.
-    /// `heat` is the relative rise in work that is still likely to be accepted.
-    pub fn anneal(&mut self, cover: &Cover, moves: usize, heat: f64, rng: &mut fastrand::Rng) {
-        let (sets, floor) = (self.sets(), self.work() / 10_000.0);
-        let dear: Vec<u32> =
-            (sets as u32..=self.root()).filter(|&node| self.work_at(node) > floor.max(5_000.0)).collect();
+    /// The merges that are worth improving.
+    pub fn dear(&self) -> Vec<u32> {
+        let floor = (self.work() / 10_000.0).max(5_000.0);
+        (self.sets() as u32..=self.root()).filter(|&node| self.work_at(node) > floor).collect()
+    }
+
+    /// Tries a rotation `((a, b), c)` to `((a, c), b)` at each of `merges`. `heat` is the relative
+    /// rise in work that is still likely to be accepted.
+    pub fn rotate(
+        &mut self,
+        cover: &Cover,
+        merges: impl Iterator<Item = u32>,
+        heat: f64,
+        rng: &mut fastrand::Rng,
+    ) {
+        let sets = self.sets();
         let mut union = Vec::new();
-        for &outer in dear.iter().cycle().take(moves) {
+        for outer in merges {
             let (side, inner_side) = (rng.usize(..2), rng.usize(..2));
             let (inner, c) =
                 (self.halves[outer as usize - sets][side], self.halves[outer as usize - sets][1 - side]);

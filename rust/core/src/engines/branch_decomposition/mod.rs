@@ -6,6 +6,7 @@
 //! guided by prices, which give covers and bounds, and often the proof. Large merges run side by side.
 
 mod decomposition;
+mod grafting;
 mod join;
 mod program;
 mod prune;
@@ -17,6 +18,7 @@ mod table;
 use std::sync::Arc;
 
 use decomposition::{Decomposition, MAX_WIDTH};
+use grafting::graft;
 use program::{Program, Step};
 use sample::{SAMPLE_SETS, is_expanding, sample_is_narrow};
 use table::{Merged, PROVING_WIDTH};
@@ -26,7 +28,7 @@ use rustc_hash::FxHashMap;
 
 use super::claim::{MICROSECOND, MILLISECOND, SECOND};
 use super::{Claim, Engine, EngineKind, Outlook, Standing, Task, Turn};
-use crate::Cover;
+use crate::{Cost, Cover};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_decomposition",
@@ -79,6 +81,11 @@ const FIRST_MOVES: usize = 500;
 const HEAT: f64 = 0.4;
 const WORK_PER_MOVE: u64 = 130;
 
+/// Where the tables are expected to take this much work, some of the moves are grafts, at a part of the heat.
+const GRAFTED_WORK: f64 = 10.0 * MILLISECOND as f64;
+const MOVES_PER_GRAFT: usize = 3;
+const GRAFT_HEAT: f64 = 0.1;
+
 /// Prices are worth working out once refining has taken this much work for each incidence.
 const PRICING_WORK: u64 = 2_000;
 
@@ -90,7 +97,14 @@ const NARROW_WORK: f64 = 100_000.0;
 const DISTANT: u64 = 40;
 
 /// Tables that are expected to take this long are no hope of a proof.
-const FAR_OFF: f64 = 100.0 * SECOND as f64;
+const FAR_OFF: f64 = 1_500.0 * SECOND as f64;
+
+/// Once a beam this wide has left a gap of no more than this, and one in this many picks, prices cut the
+/// tables to a small part of what is expected. The widest run then follows, after refining for this part of the expected work.
+const TELLING_WIDTH: usize = 4_096;
+const NEAR_GAP: Cost = 24;
+const NEAR_PART: Cost = 70;
+const NEAR_REFINING: f64 = 0.002;
 
 /// Where the other engines have not ended while a proof has run this long, it is the best hope.
 const LONG_RUN: u64 = SECOND / 2;
@@ -116,6 +130,8 @@ pub struct BranchDecomposition<'a> {
     /// The width of the next beam, and the work of all beams so far.
     width: usize,
     beaming: u64,
+    /// The best bound that a run has given.
+    bound: Cost,
     /// Whether the last run was meant as a proof.
     is_proving: bool,
     unit_costs: bool,
@@ -140,6 +156,7 @@ impl<'a> BranchDecomposition<'a> {
             running: None,
             width: FIRST_WIDTH,
             beaming: 0,
+            bound: 0,
             is_proving: false,
             unit_costs: task.cover.has_unit_costs(),
         }
@@ -152,6 +169,13 @@ impl<'a> BranchDecomposition<'a> {
             && (self.unit_costs || self.width == FIRST_WIDTH)
     }
 
+    fn is_near(&self, expected: f64) -> bool {
+        self.unit_costs
+            && (TELLING_WIDTH + 1..=MAX_BEAM).contains(&self.width)
+            && self.task.board.upper() <= self.bound + NEAR_GAP.min(self.bound / NEAR_PART)
+            && expected < FAR_OFF
+    }
+
     /// The width of the run to start now, if any.
     fn next_width(&self, expected: f64) -> Option<usize> {
         let is_distant = !self.unit_costs || expected > (DISTANT * self.refining + 10 * SECOND) as f64;
@@ -159,6 +183,8 @@ impl<'a> BranchDecomposition<'a> {
         let has_beams = (is_distant && is_refined) || self.width > FIRST_WIDTH;
         if self.is_due(expected) {
             Some(self.width.clamp(PROVING_WIDTH, MAX_BEAM))
+        } else if self.is_near(expected) {
+            (self.refining as f64 > NEAR_REFINING * expected).then_some(MAX_BEAM)
         } else {
             (has_beams && self.width <= MAX_BEAM && self.beaming <= 4 * self.refining).then_some(self.width)
         }
@@ -195,9 +221,15 @@ impl<'a> BranchDecomposition<'a> {
                 }
                 let moves = self.moves_left.min((work / WORK_PER_MOVE) as usize + cover.sets());
                 let cooled = ((self.stage - 1) % STAGES + 1) as f64 / STAGES as f64;
-                trees.0.anneal(cover, moves, HEAT * (1.0 - cooled), &mut self.rng);
+                let (heat, dear) = (HEAT * (1.0 - cooled), trees.0.dear());
+                let merges = dear.iter().copied().cycle();
+                trees.0.rotate(cover, merges.clone().take(moves), heat, &mut self.rng);
                 self.moves_left -= moves;
                 used = WORK_PER_MOVE * moves as u64 + 20 * cover.sets() as u64;
+                if trees.2 > GRAFTED_WORK {
+                    let merges = merges.skip(self.rng.usize(..=dear.len())).take(moves / MOVES_PER_GRAFT);
+                    used += graft(cover, &mut trees.0, merges, GRAFT_HEAT * heat, &mut self.rng);
+                }
                 trees
             }
         };
@@ -207,7 +239,7 @@ impl<'a> BranchDecomposition<'a> {
         self.refining += used;
         let (best, expected) = (best.clone(), *expected);
         if let Some(width) = self.next_width(expected).filter(|_| best.width() <= MAX_WIDTH) {
-            self.is_proving = self.is_due(expected);
+            self.is_proving = self.is_due(expected) || self.is_near(expected);
             self.width = width * if self.is_proving { 2 * WIDENING } else { WIDENING };
             if width == MAX_BEAM {
                 self.give_up_tree();
@@ -256,6 +288,7 @@ impl Engine for Shared<'_> {
                 Step::Waiting if used == 0 => return Turn::Busy,
                 Step::Waiting => break,
                 Step::Finished => {
+                    engine.bound = program.bound().max(engine.bound);
                     engine.running = None;
                     engine.is_proving &= engine.width <= MAX_BEAM;
                     break;
@@ -277,6 +310,10 @@ impl Engine for Shared<'_> {
         let expected = engine.trees.as_ref()?.2;
         let is_sure = (expected < NARROW_WORK * sets as f64 && sets > SAMPLE_SETS)
             || (engine.is_proving && engine.beaming > LONG_RUN);
-        Some(Outlook { is_sure, is_distant: expected > FAR_OFF, bound: 0 })
+        Some(Outlook {
+            is_sure,
+            is_distant: expected > FAR_OFF || (engine.width > MAX_BEAM && engine.running.is_none()),
+            bound: 0,
+        })
     }
 }

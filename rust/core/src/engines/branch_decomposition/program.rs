@@ -12,8 +12,8 @@ use super::prune::Patches;
 use super::regret::Tariff;
 use super::repricing::Repricing;
 use super::table::{Merge, Merged, Table};
-use crate::SetId;
 use crate::engines::Task;
+use crate::{Cost, SetId};
 
 /// A limit on memory: all states that were kept.
 const MAX_KEPT: usize = 16_000_000;
@@ -66,12 +66,10 @@ pub struct Program<'a> {
     /// `State::parts` of every table that has been merged, and where each one's begin.
     history: Vec<[u32; 2]>,
     history_start: Vec<u32>,
-    /// The latest prices, and the work since they were set.
-    tariff: Option<Tariff>,
+    /// The latest prices with the sum of them and the floors, and the work since they were set.
+    priced: Option<(Tariff, i128)>,
     unpriced_work: u64,
     repricing: Option<Repricing>,
-    /// Once the tables are priced, the sum of the prices and the floors.
-    base: Option<i128>,
     /// No cover through a state that was dropped for its regret costs fewer units than this.
     horizon: i128,
 }
@@ -91,10 +89,9 @@ impl<'a> Program<'a> {
             tables: spans.iter().map(|_| None).collect(),
             history: Vec::new(),
             history_start: vec![0; spans.len()],
-            tariff: None,
+            priced: None,
             unpriced_work: 0,
             repricing: None,
-            base: None,
             horizon: i128::MAX,
             spans,
             tree,
@@ -132,8 +129,8 @@ impl<'a> Program<'a> {
         let place = |set: SetId| self.spans[set as usize].start;
         let merge = Merge::new(node, halves, Patches::new(self.task.cover, boundary.collect(), span, place));
         self.out += 1;
-        match self.tariff.as_ref().zip(self.base) {
-            Some((tariff, base)) => merge.priced(self.task, tariff, base, self.width),
+        match &self.priced {
+            Some((tariff, base)) => merge.priced(self.task, tariff, *base, self.width),
             None => merge,
         }
     }
@@ -146,25 +143,28 @@ impl<'a> Program<'a> {
             self.has_failed = true;
             return 0;
         };
-        if let Some(((gain, horizon), base)) = priced.zip(self.base) {
+        if let Some(((gain, horizon), (_, base))) = priced.zip(self.priced.as_mut()) {
             // No cover is left in an empty table.
-            let base = if table.states.is_empty() { i128::MAX } else { base.saturating_add(gain.into()) };
-            self.narrow(base, horizon);
+            *base = if table.states.is_empty() { i128::MAX } else { base.saturating_add(gain.into()) };
+            self.narrow(horizon);
         }
         self.tables[node as usize] = Some(table.into());
         self.unpriced_work += work;
         work
     }
 
-    fn narrow(&mut self, base: i128, horizon: i128) {
-        (self.base, self.horizon) = (Some(base), self.horizon.min(horizon));
-        self.tariff
-            .iter()
-            .for_each(|tariff| self.task.raise_up_to_best(tariff.bound(base.min(self.horizon))));
+    fn narrow(&mut self, horizon: i128) {
+        self.horizon = self.horizon.min(horizon);
+        self.task.raise_up_to_best(self.bound());
+    }
+
+    /// What the prices have shown, of the covers that are cheaper than the best.
+    pub fn bound(&self) -> Cost {
+        self.priced.as_ref().map_or(0, |(tariff, base)| tariff.bound(self.horizon.min(*base)))
     }
 
     pub fn step(&mut self) -> Step {
-        let is_over = self.has_failed || self.base == Some(i128::MAX);
+        let is_over = self.has_failed || matches!(self.priced, Some((_, i128::MAX)));
         if self.repricing.is_some() {
             return Step::Worked(self.reprice());
         }
@@ -185,7 +185,7 @@ impl<'a> Program<'a> {
             Step::Finished
         } else if self.put_off.is_empty() {
             let sets = self.solution();
-            match self.base {
+            match self.priced {
                 Some(_) => self.task.offer(sets),
                 None => self.task.offer_optimum(sets),
             }
@@ -223,7 +223,7 @@ impl<'a> Program<'a> {
         let due =
             WORK_PER_PAIR * ready.map(|pairs| pairs.min(PAIRS_PER_STATE * self.width as f64)).sum::<f64>();
         let tables = Self::frontier(&self.tables, &self.tree, &self.put_off);
-        let is_needed = self.base.is_none() && self.limit > self.width as f64;
+        let is_needed = self.priced.is_none() && self.limit > self.width as f64;
         let (pricing, left) = (
             Repricing::work(&tables) as f64,
             self.put_off.iter().map(|&node| self.tree.work_at(node)).sum::<f64>(),
@@ -232,8 +232,8 @@ impl<'a> Program<'a> {
             due > 0.0 && due + self.unpriced_work as f64 > pricing && left > pricing / PRICING_SHARE;
         if is_needed || is_cheap {
             let pick_cost = board.best().map_or(1, |sets| cover.cost_of(&sets) / sets.len().max(1) as u64);
-            let tariff = self.tariff.clone().unwrap_or_else(|| Tariff::free(cover));
-            self.repricing = Some(Repricing::new(&tables, tariff, self.tariff.is_some(), pick_cost));
+            let tariff = self.priced.as_ref().map_or_else(|| Tariff::free(cover), |priced| priced.0.clone());
+            self.repricing = Some(Repricing::new(&tables, tariff, self.priced.is_some(), pick_cost));
         }
         self.is_stirred = true;
         100 * self.put_off.len() as u64
@@ -254,8 +254,9 @@ impl<'a> Program<'a> {
                 table.cut(below);
             }
         }
-        (self.tariff, self.repricing, self.unpriced_work) = (Some(tariff), None, 0);
-        self.narrow(if below == 0 { i128::MAX } else { base }, base + i128::from(below));
+        self.priced = Some((tariff, if below == 0 { i128::MAX } else { base }));
+        (self.repricing, self.unpriced_work) = (None, 0);
+        self.narrow(base + i128::from(below));
         work
     }
 
@@ -312,7 +313,7 @@ mod tests {
                 }
                 assert!(task.board.lower() <= optimum, "seed {seed}, width {width}");
                 if task.board.is_closed() {
-                    proofs += u32::from(program.base.is_some());
+                    proofs += u32::from(program.priced.is_some());
                     break;
                 }
                 open += 1;

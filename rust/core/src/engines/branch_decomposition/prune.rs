@@ -8,14 +8,11 @@
 use std::ops::Range;
 
 use crate::engines::Task;
-use crate::search::{Kernel, Vector};
-use crate::{Cost, Cover, ElementId, SetId, bits};
+use crate::search::{Kernel, Lane, Vector};
+use crate::{Cost, Cover, ElementId, SetId, UNBOUNDED, bits};
 
 /// How many nodes of one level of the index make a node of the next.
 const FAN: usize = 8;
-
-/// The dominators that are tried before the index, as similar states tend to share one.
-const RECENT: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct State {
@@ -35,8 +32,8 @@ pub struct Patches {
     pub settled: u64,
     /// The cost of each run's set, by top bit.
     pub prices: [Cost; 64],
-    /// The cost of all those sets, if it is the same.
-    pub flat_price: Option<Cost>,
+    /// Whether all those sets cost 1.
+    pub is_unit: bool,
 }
 
 impl Patches {
@@ -56,7 +53,7 @@ impl Patches {
                 }
             }
         }
-        let mut patches = Self { tops: 0, lows: 0, settled: 0, prices: [0; 64], flat_price: None };
+        let mut patches = Self { tops: 0, lows: 0, settled: 0, prices: [0; 64], is_unit: true };
         let (mut elements, mut left) = (Vec::with_capacity(boundary.len()), bits::low_bits(boundary.len()));
         while left != 0 {
             let is_free = |set: SetId| place(set) >= span.end && cover.cost(set) > 0;
@@ -71,8 +68,7 @@ impl Patches {
             elements.extend(bits::ones(&[reach & left]).map(|bit| boundary[bit as usize]));
             left &= !reach;
             let (top, price) = (elements.len() - 1, cover.cost(set));
-            patches.flat_price =
-                Some(price).filter(|_| patches.tops == 0 || patches.flat_price == Some(price));
+            patches.is_unit &= price == 1;
             patches.tops |= 1 << top;
             patches.settled |= u64::from(!is_free(set)) << top;
             patches.prices[top] = price;
@@ -81,23 +77,65 @@ impl Patches {
         (elements, patches)
     }
 
-    /// Whether a state with these bits and this cost can stand in for `state`.
+    /// The nodes of `block` whose bits and cost can stand in for `state`, as a mask.
     #[inline(always)]
-    fn stands_in(&self, (covered, cost): (u64, Cost), state: &State) -> bool {
-        let lacking = state.covered & !covered;
-        // The sum carries into the top bit of each run that lacks a lower bit.
-        let mut runs = (((lacking & self.lows) + self.lows) | lacking) & self.tops;
-        let mut total = cost + Cost::from(runs & self.settled != 0);
-        match self.flat_price {
-            Some(price) => total += price * Cost::from(runs.count_ones()),
-            None => {
-                while runs != 0 && total <= state.cost {
-                    total += self.prices[runs.trailing_zeros() as usize % 64];
-                    runs &= runs - 1;
+    fn stand_ins<V: Vector>(&self, block: &Block, state: &State) -> u32 {
+        let mut hits = 0;
+        for part in 0..FAN / 4 {
+            let lacking = V::load(&block.lacking[part]).and(V::splat(state.covered));
+            // The sum carries into the top bit of each run that lacks a lower bit.
+            let lows = V::splat(self.lows);
+            let runs = lacking.and(lows).plus(lows).or(lacking).and(V::splat(self.tops));
+            let settled = runs.and(V::splat(self.settled));
+            let tie_break = settled.plus(V::splat(u64::MAX >> 1)).or(settled).shift_down(63);
+            // Negative while the stand-in is no dearer.
+            let mut excess = V::load(&block.costs[part]).plus(tie_break).plus(V::splat(!state.cost));
+            if self.is_unit {
+                excess = excess.plus(runs.ones());
+            } else {
+                let mut sums = excess.store();
+                for (sum, mut runs) in sums.0.iter_mut().zip(runs.store().0) {
+                    while runs != 0 && (*sum as i64) < 0 {
+                        *sum = sum.wrapping_add(self.prices[runs.trailing_zeros() as usize % 64]);
+                        runs &= runs - 1;
+                    }
                 }
+                excess = V::load(&sums);
             }
+            hits |= excess.tops() << (4 * part);
         }
-        total <= state.cost
+        hits
+    }
+}
+
+/// Nodes of the index, laid out so that they are all tried at once.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Block {
+    /// The bits that are not covered.
+    lacking: [Lane; FAN / 4],
+    costs: [Lane; FAN / 4],
+}
+
+impl Block {
+    const EMPTY: Self =
+        Self { lacking: [Lane([u64::MAX; 4]); FAN / 4], costs: [Lane([UNBOUNDED; 4]); FAN / 4] };
+
+    /// A node's covered bits and cost.
+    #[inline(always)]
+    fn get(&self, node: usize) -> (u64, Cost) {
+        (!self.lacking[node / 4].0[node % 4], self.costs[node / 4].0[node % 4])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, node: usize, (covered, cost): (u64, Cost)) {
+        (self.lacking[node / 4].0[node % 4], self.costs[node / 4].0[node % 4]) = (!covered, cost);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, node: usize, (covered, cost): (u64, Cost)) {
+        let old = self.get(node);
+        self.set(node, (old.0 | covered, old.1.min(cost)));
     }
 }
 
@@ -118,48 +156,45 @@ impl Kernel for Prune<'_> {
         let Self { states, patches, task } = self;
         states.sort_unstable_by_key(|state| u128::from(state.cost) << 64 | u128::from(!state.covered));
         // Level 0 is the kept states. A node above holds the union of bits and least cost below it.
-        let mut levels: Vec<Vec<(u64, Cost)>> = vec![Vec::with_capacity(states.len())];
-        let (mut recent, mut turn) = ([(0, crate::UNBOUNDED); RECENT], 0);
+        let mut levels = vec![vec![Block::EMPTY]];
+        // Similar states tend to share a stand-in, so the latest are tried before the index.
+        let (mut recent, mut turn) = (Block::EMPTY, 0);
         let (mut kept, mut work, mut stack) = (0, 40 * states.len() as u64, Vec::new());
         'states: for at in 0..states.len() {
             if at % 1024 == 1023 && task.is_over() {
                 return None;
             }
             let state = states[at];
-            for &other in &recent {
-                if patches.stands_in(other, &state) {
-                    continue 'states;
-                }
+            if patches.stand_ins::<V>(&recent, &state) != 0 {
+                continue;
             }
             stack.clear();
             stack.push((levels.len() - 1, 0));
-            while let Some((level, block)) = stack.pop() {
-                let nodes = &levels[level][block * FAN..levels[level].len().min((block + 1) * FAN)];
-                let mut hits = 0u32;
-                for (offset, &node) in nodes.iter().enumerate() {
-                    hits |= u32::from(patches.stands_in(node, &state)) << offset;
-                }
-                work += 25;
+            while let Some((level, index)) = stack.pop() {
+                let block = &levels[level][index];
+                let mut hits = patches.stand_ins::<V>(block, &state);
+                work += 18;
                 if level == 0 && hits != 0 {
-                    recent[turn % RECENT] = nodes[hits.trailing_zeros() as usize];
-                    turn += 1;
+                    recent.set(turn, block.get(hits.trailing_zeros() as usize));
+                    turn = (turn + 1) % FAN;
                     continue 'states;
                 }
                 while hits != 0 {
-                    stack.push((level - 1, block * FAN + hits.trailing_zeros() as usize));
+                    stack.push((level - 1, index * FAN + hits.trailing_zeros() as usize));
                     hits &= hits - 1;
                 }
             }
-            if levels.last().is_some_and(|top| top.len() == FAN) && kept == FAN.pow(levels.len() as u32) {
-                let top = &levels[levels.len() - 1];
-                levels.push(vec![(top.iter().fold(0, |bits, node| bits | node.0), top[0].1)]);
+            if kept == FAN.pow(levels.len() as u32) {
+                let (top, mut above) = (&levels[levels.len() - 1][0], Block::EMPTY);
+                (0..FAN).for_each(|node| above.add(0, top.get(node)));
+                levels.push(vec![above]);
             }
             let mut index = kept;
             for level in &mut levels {
-                match level.get_mut(index) {
-                    Some(node) => node.0 |= state.covered,
-                    None => level.push((state.covered, state.cost)),
+                if index == FAN * level.len() {
+                    level.push(Block::EMPTY);
                 }
+                level[index / FAN].add(index % FAN, (state.covered, state.cost));
                 index /= FAN;
             }
             states[kept] = state;
@@ -167,5 +202,52 @@ impl Kernel for Prune<'_> {
         }
         states.truncate(kept);
         Some(work)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::Isa;
+
+    struct StandIns<'a>(&'a Patches, &'a Block, State);
+
+    impl Kernel for StandIns<'_> {
+        type Output = u32;
+
+        #[inline(always)]
+        fn run<V: Vector>(self) -> u32 {
+            self.0.stand_ins::<V>(self.1, &self.2)
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_finds_the_stand_ins_that_a_plain_sum_does() {
+        let mut found = 0;
+        for seed in 0..20_000 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let (width, is_unit) = (rng.usize(1..=64), rng.bool());
+            let (all, scale) = (bits::low_bits(width), if is_unit || rng.bool() { 1 } else { 1 << 54 });
+            let tops = rng.u64(..) & all | 1 << (width - 1);
+            let prices = [0; 64].map(|_| if is_unit { 1 } else { scale * rng.u64(..3) });
+            let patches = Patches { tops, lows: all & !tops, settled: tops & rng.u64(..), prices, is_unit };
+            let mut draw = || (rng.u64(..) & all, scale * rng.u64(..=width as u64 / 2));
+            let ((covered, cost), mut block, mut expected) = (draw(), Block::EMPTY, 0);
+            for node in 0..seed as usize % (FAN + 1) {
+                let other = draw();
+                block.set(node, other);
+                let top_of = |bit: u32| bit + (tops >> bit).trailing_zeros();
+                let runs = bits::ones(&[covered & !other.0]).fold(0, |runs, bit| runs | 1 << top_of(bit));
+                let bought: Cost = bits::ones(&[runs]).map(|top| prices[top as usize]).sum();
+                expected |=
+                    u32::from(other.1 + bought + Cost::from(runs & patches.settled != 0) <= cost) << node;
+            }
+            for isa in [Isa::PORTABLE, Isa::detect()] {
+                let state = State { covered, cost, parts: [0; 2] };
+                assert_eq!(isa.run(StandIns(&patches, &block, state)), expected, "seed {seed}");
+            }
+            found += expected.count_ones();
+        }
+        assert!(found > 5_000, "{found}");
     }
 }

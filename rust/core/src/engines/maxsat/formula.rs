@@ -39,10 +39,6 @@ impl<'a> Formula<'a> {
         Self { sat, paid: 0, clauses: Vec::new(), variables: Vec::new(), counters: Vec::new() }
     }
 
-    pub fn clauses(&self) -> &[Literal] {
-        &self.clauses
-    }
-
     pub fn variable_count(&self) -> usize {
         self.variables.len()
     }
@@ -54,11 +50,6 @@ impl<'a> Formula<'a> {
 
     pub fn weight(&self, variable: Literal) -> Cost {
         self.variables[variable as usize - 1].weight
-    }
-
-    pub fn solver_and_weights(&mut self) -> (&mut Sat<'a>, impl Fn(Literal) -> Cost) {
-        let variables = &self.variables;
-        (&mut self.sat, move |variable| variables[variable as usize - 1].weight)
     }
 
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) {

@@ -9,7 +9,6 @@ mod formula;
 mod hierarchy;
 mod models;
 mod oll;
-mod scout;
 
 use std::sync::OnceLock;
 
@@ -19,7 +18,6 @@ use formula::Formula;
 use hierarchy::Hierarchy;
 pub use models::OptimalModels;
 use oll::{Event, Oll};
-use scout::Scouts;
 
 use super::claim::{MICROSECOND, MILLISECOND, SECOND};
 use super::{Claim, Engine, EngineKind, Outlook, Stage, Standing, Task, Turn};
@@ -101,18 +99,11 @@ pub struct MaxSat<'a> {
     offers: bool,
     planning: Mutex<()>,
     state: OnceLock<(Plan, Mutex<Agenda<'a>>)>,
-    scouts: Scouts<'a>,
 }
 
 impl<'a> MaxSat<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self {
-            task,
-            offers: true,
-            planning: Mutex::default(),
-            state: OnceLock::new(),
-            scouts: Scouts::new(task),
-        }
+        Self { task, offers: true, planning: Mutex::default(), state: OnceLock::new() }
     }
 
     fn plan(&self) -> Option<(Plan, Mutex<Agenda<'a>>)> {
@@ -206,9 +197,6 @@ impl<'a> MaxSat<'a> {
     fn solve(&self, plan: &Plan, index: u32, region: &mut Region<'a>, work: u64) -> bool {
         let until = region.oll.formula.sat.work + work;
         loop {
-            if index == 0 {
-                self.scouts.confer(&mut region.oll);
-            }
             match region.oll.run(until) {
                 Event::Paused => return false,
                 Event::Infeasible => {
@@ -260,10 +248,7 @@ impl MaxSat<'_> {
             return Turn::Worked(200 * self.task.cover.size() as u64);
         };
         let mut shared = agenda.lock();
-        let Some(index) = shared.ready.pop() else {
-            drop(shared);
-            return self.scouts.advance();
-        };
+        let Some(index) = shared.ready.pop() else { return Turn::Busy };
         let node = &plan.hierarchy.nodes[index as usize];
         let paused = shared.regions[index as usize].take();
         let children = node

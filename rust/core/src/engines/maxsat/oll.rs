@@ -5,7 +5,7 @@ use crate::Cost;
 use crate::sat::{Effort, Literal, Sat};
 
 /// A call on all assumptions pauses after this many conflicts, to let other engines run.
-const CONFLICTS_PER_CALL: i32 = 3_000;
+const CALL: Effort = Effort { conflicts: Some(3_000), decisions: None };
 
 /// The effort for the calls that shrink or exhaust a core. Most are satisfiable, and finding a
 /// model would cost a pass over the whole formula.
@@ -41,53 +41,8 @@ pub struct Oll<'a> {
     deferred: Vec<Literal>,
 }
 
-/// Whether all of `assumed` can be false; `None` if one call is too short to tell.
-pub fn ask(sat: &mut Sat, assumed: &[Literal]) -> Option<bool> {
-    let effort = Effort { conflicts: Some(CONFLICTS_PER_CALL), decisions: None };
-    sat.solve(assumed.iter().map(|&variable| -variable), effort)
-}
-
 fn refutes(sat: &mut Sat, variables: &[Literal], effort: Effort) -> bool {
     sat.solve(variables.iter().map(|&variable| -variable), effort) == Some(false)
-}
-
-/// After [`ask`] has said no: the core, ascending, less what a short search shows that it does not
-/// need. Light variables are tried first. `last_find` is the solver's work at the end of its last core.
-pub fn core(
-    sat: &mut Sat,
-    assumed: &[Literal],
-    last_find: &mut u64,
-    weight: impl Fn(Literal) -> Cost,
-) -> Vec<Literal> {
-    let mut core: Vec<Literal> = assumed.iter().copied().filter(|&variable| sat.failed(-variable)).collect();
-    let effort = if sat.work > *last_find + HARD_WON { HARD_PROBE } else { PROBE };
-    for _ in 0..2 {
-        let before = core.len();
-        core.reverse();
-        if before < 3 || !refutes(sat, &core, effort) {
-            break;
-        }
-        core.retain(|&variable| sat.failed(-variable));
-        if core.len() == before {
-            break;
-        }
-    }
-    core.sort_by_key(|&variable| std::cmp::Reverse(weight(variable)));
-    let mut untested = core.len();
-    while untested > 0 && core.len() > 1 && !sat.is_halted() {
-        untested -= 1;
-        let left_out = core.remove(untested);
-        if refutes(sat, &core, effort) {
-            let needed = |&variable: &Literal| sat.failed(-variable);
-            untested = core[..untested].iter().filter(|variable| needed(variable)).count();
-            core.retain(needed);
-        } else {
-            core.insert(untested, left_out);
-        }
-    }
-    *last_find = sat.work;
-    core.sort_unstable();
-    core
 }
 
 impl<'a> Oll<'a> {
@@ -103,8 +58,45 @@ impl<'a> Oll<'a> {
         }
     }
 
+    /// After a refuted call: the core, ascending, less what a short search shows that it does not need.
+    /// Light variables are tried first.
+    fn core(&mut self, assumed: &[Literal]) -> Vec<Literal> {
+        let sat = &mut self.formula.sat;
+        let mut core: Vec<Literal> =
+            assumed.iter().copied().filter(|&variable| sat.failed(-variable)).collect();
+        let effort = if sat.work > self.last_find + HARD_WON { HARD_PROBE } else { PROBE };
+        for _ in 0..2 {
+            let before = core.len();
+            core.reverse();
+            if before < 3 || !refutes(sat, &core, effort) {
+                break;
+            }
+            core.retain(|&variable| sat.failed(-variable));
+            if core.len() == before {
+                break;
+            }
+        }
+        core.sort_by_key(|&variable| std::cmp::Reverse(self.formula.weight(variable)));
+        let sat = &mut self.formula.sat;
+        let mut untested = core.len();
+        while untested > 0 && core.len() > 1 && !sat.is_halted() {
+            untested -= 1;
+            let left_out = core.remove(untested);
+            if refutes(sat, &core, effort) {
+                let needed = |&variable: &Literal| sat.failed(-variable);
+                untested = core[..untested].iter().filter(|variable| needed(variable)).count();
+                core.retain(needed);
+            } else {
+                core.insert(untested, left_out);
+            }
+        }
+        self.last_find = sat.work;
+        core.sort_unstable();
+        core
+    }
+
     /// Takes variables, ascending, of which the clauses need one to be true.
-    pub fn take_core(&mut self, core: Vec<Literal>) {
+    fn take_core(&mut self, core: Vec<Literal>) {
         self.formula.clause(core.iter().copied());
         if core.len() > self.max_core {
             self.deferred.extend(core);
@@ -115,7 +107,7 @@ impl<'a> Oll<'a> {
     }
 
     /// The variables that the next call keeps false.
-    pub fn assumed(&self) -> Vec<Literal> {
+    fn assumed(&self) -> Vec<Literal> {
         let weighted = self.formula.weighted(self.stratum.max(1));
         weighted.filter(|variable| self.deferred.binary_search(variable).is_err()).collect()
     }
@@ -128,7 +120,7 @@ impl<'a> Oll<'a> {
         }
         while self.formula.sat.work < until && !self.formula.sat.is_halted() {
             let assumed = self.assumed();
-            match ask(&mut self.formula.sat, &assumed) {
+            match self.formula.sat.solve(assumed.iter().map(|&variable| -variable), CALL) {
                 None => {}
                 Some(true) if !self.unrelaxed.is_empty() => self.relax_all(),
                 Some(true) => {
@@ -137,8 +129,7 @@ impl<'a> Oll<'a> {
                     return Event::Model { optimal: lighter.is_none() };
                 }
                 Some(false) => {
-                    let (sat, weight) = self.formula.solver_and_weights();
-                    let core = core(sat, &assumed, &mut self.last_find, weight);
+                    let core = self.core(&assumed);
                     if core.is_empty() {
                         return Event::Infeasible;
                     }
