@@ -17,6 +17,9 @@ pub const HOPELESS_WIDTH: usize = 80;
 /// Tables grow by about this factor for each boundary element.
 const GROWTH: f64 = 1.33;
 
+/// Sweeping a queue for pairs that are out of date takes this many times less than popping it empty.
+const SWEEP_SPEEDUP: usize = 16;
+
 /// Elements with owners on both sides, ascending, each with its number of owners inside.
 pub type Boundary = Vec<(ElementId, u32)>;
 
@@ -59,7 +62,7 @@ impl Decomposition {
         };
         let mut leaders: Vec<u32> = (0..2 * cover.sets() as u32).collect();
         let (mut queue, mut union, mut neighbours) = (BinaryHeap::new(), Vec::new(), Vec::new());
-        let mut listed = 0;
+        let (mut listed, mut stale) = (0, 0);
         loop {
             for node in listed..tree.boundaries.len() {
                 if node % 256 == 255 && control.stopped() {
@@ -83,7 +86,14 @@ impl Decomposition {
             }
             listed = tree.boundaries.len();
             let Some(Reverse((_, a, b))) = queue.pop() else { break };
-            if leaders[a as usize] == a && leaders[b as usize] == b {
+            let is_live = |a: u32, b: u32| leaders[a as usize] == a && leaders[b as usize] == b;
+            if !is_live(a, b) {
+                stale += 1;
+                if stale > queue.len() / SWEEP_SPEEDUP {
+                    queue.retain(|&Reverse((_, a, b))| is_live(a, b));
+                    stale = 0;
+                }
+            } else {
                 unite(cover, &tree.boundaries[a as usize], &tree.boundaries[b as usize], &mut union);
                 if union.len() > HOPELESS_WIDTH {
                     return None;
