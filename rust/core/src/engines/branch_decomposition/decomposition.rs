@@ -21,7 +21,7 @@ const GROWTH: f64 = 1.33;
 const SWEEP_SPEEDUP: usize = 16;
 
 /// Elements with owners on both sides, ascending, each with its number of owners inside.
-pub type Boundary = Vec<(ElementId, u32)>;
+type Boundary = Vec<(ElementId, u32)>;
 
 /// Nodes below the number of sets are sets. The others are merges, and the last is the root.
 #[derive(Clone)]

@@ -99,11 +99,14 @@ const DISTANT: u64 = 40;
 /// Tables that are expected to take this long are no hope of a proof.
 const FAR_OFF: f64 = 1_500.0 * SECOND as f64;
 
-/// Once a beam this wide has left a gap of no more than this, and one in this many picks, prices cut the
-/// tables to a small part of what is expected. The widest run then follows, after refining for this part of the expected work.
+/// A beam this wide tells how far prices will cut the whole tables.
 const TELLING_WIDTH: usize = 4_096;
+
+/// They cut most states if it leaves a gap of at most this many picks, and at most one pick in so many.
 const NEAR_GAP: Cost = 24;
 const NEAR_PART: Cost = 70;
+
+/// The widest run then follows, after refining for this part of its expected work.
 const NEAR_REFINING: f64 = 0.002;
 
 /// Where the other engines have not ended while a proof has run this long, it is the best hope.
