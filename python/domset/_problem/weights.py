@@ -75,8 +75,10 @@ class Weights:
     def judge(self, chosen: Indices, lower: int) -> tuple[float, float, bool]:
         """The weight of `chosen`, the lower bound as a weight, and whether they meet."""
         weight, bound = self.weigh(chosen), self.value(lower)
-        slack = Fraction(_TOLERANCE if self.rounded else 0) * Fraction(weight)
-        met = int(self.costs[chosen].sum()) == lower and Fraction(weight) - Fraction(bound) <= slack
+        close = weight <= bound or (
+            self.rounded and Fraction(bound) >= (1 - Fraction(_TOLERANCE)) * Fraction(weight)
+        )
+        met = close and int(self.costs[chosen].sum()) == lower
         return weight, weight if met else min(bound, weight), met
 
     def warn_of_ties(self) -> None:
@@ -129,7 +131,10 @@ def _lookup(weights: Mapping[Any, Any], label: Any) -> Any:
 
 def _check(graph: Graph, values: list[Any]) -> list[Any]:
     """The values as Python's own numbers."""
-    if not set(map(type, values)) <= {int, float}:
+    kinds = set(map(type, values))
+    if kinds == {int} and min(values) >= 0:
+        return values
+    if not kinds <= {int, float}:
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
         for label, value in zip(graph.nodes, values, strict=True):
             if value is None:
@@ -142,6 +147,11 @@ def _check(graph: Graph, values: list[Any]) -> list[Any]:
                 f"the weight of vertex {label!r} is {value}; weights must be finite and 0 or more"
             )
     return values
+
+
+def _are_integers(values: list[Any]) -> bool:
+    # Asked once for each type: abstract classes are slow to answer.
+    return all(issubclass(kind, Integral) for kind in set(map(type, values)))
 
 
 def _exact(costs: list[int], denominator: int, integral: bool = False) -> Weights | None:
@@ -195,10 +205,10 @@ def _floats(values: list[Any]) -> NDArray[np.float64]:
 
 def _scaled(values: list[Any], long_decimals: bool = True) -> Weights:
     """Exact costs if they fit, and otherwise those of a grid."""
-    kinds = set(map(type, values))
-    if all(issubclass(kind, Integral) for kind in kinds):
-        return _exact([int(value) for value in values], 1, integral=True) or _on_grid(values)
-    exact = (None if float in kinds else _ratios(values)) or _short_decimals(_floats(values))
+    if _are_integers(values):
+        return _exact(list(map(int, values)), 1, integral=True) or _on_grid(values)
+    has_floats = float in map(type, values)
+    exact = (None if has_floats else _ratios(values)) or _short_decimals(_floats(values))
     if exact is None and long_decimals and _are_written(values):
         return _ratios(values) or replace(_on_grid(values), coarse=True)
     return exact or _on_grid(values)
@@ -234,7 +244,7 @@ def weight_values(graph: Graph, given: Any, pickable: Indices | None) -> list[An
 
 def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solver) -> Weights:
     values = weight_values(graph, given, pickable)
-    integral = all(isinstance(value, Integral) for value in values)
+    integral = _are_integers(values)
     weights = _scaled(values)
     if weights.coarse or (weights.rounded and integral):
         weights = _capped(values, weights, solver)
@@ -246,7 +256,7 @@ def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solve
             f"the weight {values[vertex]} of vertex {graph.nodes[vertex]!r} vanishes beside the "
             f"largest, {max(values)}; to rule vertices out, leave them out of the candidates"
         )
-    return replace(weights, integral=integral)
+    return weights if weights.integral == integral else replace(weights, integral=integral)
 
 
 def first_weights(graph: Graph, given: Any) -> Weights | None:
