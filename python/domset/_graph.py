@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._errors import GraphError
-from ._input import sets, to_edges, values
+from ._input import edge_values, is_file, masks, sets, to_edges
 from ._input.directions import both_ways
+from ._input.doubts import warn
 from ._input.edges import Attributes, Edges, Indices, flat, positions, renumbered
-from ._input.options import ReadOptions
+from ._input.libraries import is_a
+from ._input.read_options import ReadOptions
 
 
 class Graph:
@@ -27,7 +30,8 @@ class Graph:
         directed: True reads each pair (u, v) as u → v, so that u dominates v. False ignores
             direction. By default the data decides, and bare edges are undirected.
         columns: The two columns of a table that hold the edges, by name or by position from 0.
-        at_least: Keep only the pairs whose value, such as a similarity, is this or more.
+        at_least: Keep only the pairs whose value, such as a similarity, is this or more. A dict
+            gives a threshold for each of several values, all of which must be met.
         value: The attribute or column that holds that value, where the edges have several.
 
     Loops and repeated edges make no difference to domination, and are dropped.
@@ -44,7 +48,7 @@ class Graph:
         nodes: Iterable[Any] | None = None,
         directed: bool | None = None,
         columns: Sequence[Any] | None = None,
-        at_least: float | None = None,
+        at_least: float | Mapping[Any, float] | None = None,
         value: str | int | None = None,
     ) -> None:
         if isinstance(data, Graph) and data._own_ruler is not None:
@@ -52,7 +56,7 @@ class Graph:
         options = ReadOptions(directed=directed, columns=columns, at_least=at_least)
         edges = data._source() if isinstance(data, Graph) else to_edges(data, options)
         if at_least is not None:
-            edges = values.at_least(edges, at_least, value)
+            edges = edge_values.at_least(edges, at_least, value)
         elif value is not None:
             raise GraphError("value= (--value) names what at_least= (--at-least) compares")
         if nodes is not None:
@@ -65,13 +69,16 @@ class Graph:
         self._directed = bool(edges.directed if directed is None else directed)
         self._hyperedges = edges.hyperedges
         self._attribute = edges.attribute
-        self._origin = edges.origin
+        self._origin, self._rows = edges.origin, edges.rows
+        self._typed = edges.typed and directed is None
         self._client_facts, self._own_weights = edges.clients, edges.own_weights
         # The edges as they were given, which only their values need.
         self._valued: Edges | None = None
         if edges.values is not None:
             one_way = edges.one_way and directed is not False
-            self._valued = replace(edges, directed=self._directed, one_way=one_way)
+            self._valued = replace(
+                edges, directed=self._directed, one_way=one_way, typed=self._typed
+            )
         self._rulers: dict[Any, _core.Ruler] = {}
         # Points and tables measure their own distances.
         self._own_ruler: _core.Ruler | None = None
@@ -83,18 +90,31 @@ class Graph:
             raise GraphError(str(error)) from None
 
     @staticmethod
-    def from_sets(covers: Any, *, clients: Iterable[Any] | None = None) -> Graph:
+    def from_sets(
+        covers: Any,
+        *,
+        clients: Iterable[Any] | None = None,
+        columns: Sequence[Any] | None = None,
+        sites_in_rows: bool = False,
+    ) -> Graph:
         """A set cover problem: pick sites that cover every client.
 
         Args:
-            covers: A dict from each site to its clients, a list of such sets, or a 0/1 table
-                (an array, sparse matrix or frame) of clients by sites.
+            covers: A dict from each site to its clients, a list of such sets, a 0/1 table of
+                clients by sites, a table with a row for each site and client, or a file.
             clients: Further clients, which no site may cover.
+            columns: In a table of pairs, the columns of the site and of the client.
+            sites_in_rows: The 0/1 table has a row for each site.
 
         >>> Graph.from_sets({"north": [1, 2], "south": [2, 3]}).clients
         (1, 2, 3)
         """
-        return Graph(sets.from_sets(covers, clients))
+        if not (is_file(covers) or sets.is_table(covers)):
+            return Graph(sets.from_sets(covers.T if sites_in_rows else covers, clients))
+        if clients is not None:
+            raise GraphError("clients= is for sets; a table has a row for each client already")
+        options = ReadOptions("sets", columns=columns, sites_in_rows=sites_in_rows)
+        return Graph(to_edges(covers, options))
 
     @staticmethod
     def from_hyperedges(family: Any) -> Graph:
@@ -162,7 +182,11 @@ class Graph:
     def _source(self) -> Edges:
         """All that makes this graph again."""
         return self._valued or replace(
-            self._edges(), clients=self._client_facts, own_weights=self._own_weights
+            self._edges(),
+            clients=self._client_facts,
+            own_weights=self._own_weights,
+            rows=self._rows,
+            typed=self._typed,
         )
 
     @property
@@ -181,7 +205,7 @@ class Graph:
 
     def _lengths(self, length: Any) -> tuple[Edges, NDArray[np.float64]]:
         edges = self._valued or self._edges()
-        return edges, values.edge_values(edges, length, "length")
+        return edges, edge_values.edge_values(edges, length, "length")
 
     def _ruler(self, length: Any) -> _core.Ruler | None:
         """What measures distances, unless they are counted in edges."""
@@ -232,27 +256,63 @@ class Graph:
         except TypeError as error:
             raise GraphError(f"{what}: a vertex label must be hashable: {error}") from None
 
+    def _by_label(self, series: Any) -> dict[Any, Any]:
+        return masks.by_label(series, self._labels, lambda: self._places, self._rows)
+
+    def _selected(self, given: Any, what: str) -> Indices:
+        """As `_numbered`, but `given` may also be a mask, or name an attribute that is one."""
+        if isinstance(given, (set, frozenset, range)):
+            return self._numbered(given, what)
+        if isinstance(given, str) and self._attribute and given in self._attribute.names():
+            flags = masks.truths(list(self._attribute.get(given)), f"{what}={given!r}")
+            return flat(np.flatnonzero(flags))
+        series = is_a(given, "pandas", "Series")
+        values = list(given.values()) if isinstance(given, Mapping) else listed(given, what)
+        is_mask = masks.are_booleans(values) and not masks.are_booleans(self._labels[:2])
+        if isinstance(given, Mapping) and not is_mask:
+            return self._numbered(given, what)
+        kept = masks.of_kept_rows(values, self._rows)
+        fits = len(kept) == len(self._labels)
+        if not is_mask and not (fits and masks.may_be_mask(values, what, lambda: self._places)):
+            return self._numbered(values, what)
+        if series or isinstance(given, Mapping):
+            keyed = self._by_label(given) if series else given
+            self._numbered(keyed, f"{what}, a mask that goes by its index")
+            return self._numbered(compress(keyed, masks.truths(list(keyed.values()), what)), what)
+        if not fits:
+            raise GraphError(
+                f"{what}: the mask has {len(values)} entries for {len(self._labels)} vertices"
+            )
+        return flat(np.flatnonzero(masks.truths(kept, what)))
+
     def _require_edges(self, function: str) -> None:
         if self._own_ruler is not None:
             raise GraphError(f"{function} takes graphs, not {type(self).__name__}; use solve")
 
-    def _require_undirected(self, function: str) -> None:
+    def _undirected_for(self, function: str) -> Graph:
         self._require_edges(function)
         if self.is_hypergraph:
             raise GraphError(f"{function} takes graphs, not hitting-set instances; use solve")
+        if self._typed:
+            warn(
+                f"{function} takes undirected graphs, so the column Type was passed over; solve "
+                "follows it. To say so, give domset.Graph(graph, directed=False) (--undirected)"
+            )
+            return Graph(self, directed=False)
         if self.directed:
             raise GraphError(
                 f"{function} takes undirected graphs; use solve, or ignore the directions with "
                 "domset.Graph(graph, directed=False) (--undirected on the command line)"
             )
+        return self
 
 
 def listed(labels: Any, what: str) -> list[Any]:
-    if isinstance(labels, np.ndarray):
+    if isinstance(labels, np.ndarray) or is_a(labels, "pandas", "Series"):
         return list(labels.tolist())
     if isinstance(labels, (str, bytes)) or not isinstance(labels, Iterable):
         raise GraphError(f"{what} must be a collection of vertices, such as [{labels!r:.40}]")
-    return list(labels)
+    return list(labels.to_pylist() if hasattr(labels, "to_pylist") else labels)
 
 
 def _with_nodes(edges: Edges, nodes: list[Any]) -> Edges:
@@ -264,12 +324,3 @@ def _with_nodes(edges: Edges, nodes: list[Any]) -> Edges:
         return replace(edges, labels=labels)
     padded = Attributes(attribute.names, lambda name: attribute.get(name) + padding)
     return replace(edges, labels=labels, attribute=padded)
-
-
-def as_graph(
-    data: Any, nodes: Iterable[Any] | None = None, variant: Mapping[str, Any] | None = None
-) -> Graph:
-    if isinstance(data, Graph):
-        return data if nodes is None else Graph(data, nodes=nodes)
-    measured = variant is not None and variant.get("length") not in (None, False)
-    return Graph(to_edges(data, ReadOptions(measured=True)) if measured else data, nodes=nodes)

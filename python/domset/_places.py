@@ -4,32 +4,88 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict
+
+import numpy as np
 
 from . import _core
 from ._errors import GraphError
 from ._graph import Graph
-from ._input import opened
-from ._input.coordinates import Cloud, to_cloud
-from ._input.distances import to_distances
+from ._input import to_reading
+from ._input.doubts import warn
+from ._input.edge_values import edge_values
 from ._input.edges import Edges
-from ._input.options import ReadOptions
-from ._input.values import edge_values
+from ._input.read_options import METRICS, ReadOptions
+from ._input.readings import Cloud, Measured, Reading
 
-METRICS = ("euclidean", "haversine")
-PLACE_FORMATS = ("points", "distances")
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class FileKeywords(TypedDict, total=False):
+    """See `read_graph`."""
+
+    header: bool | None
+    delimiter: str | None
+    comments: str | None
+    encoding: str | None
+    sheet: str | int | None
+
+
+class _Unstated(str):
+    """The default metric, which serves only where the data names no other."""
+
+
+_BY_THE_DATA = _Unstated("euclidean")
+
+
+def _options(kind: str, file: FileKeywords, **own: Any) -> ReadOptions:
+    for name in file.keys() - FileKeywords.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    return ReadOptions(kind, **file, **own)
+
+
+def _check_sides(clients: Cloud, sites: Cloud) -> Cloud:
+    """The sites, in the system of the clients."""
+    from ._input.geo import crs, degrees
+
+    if clients.haversine != sites.haversine:
+        globe, plane = ("clients", "sites") if clients.haversine else ("sites", "clients")
+        raise GraphError(
+            f"the {globe} are on the globe, but the {plane} name no CRS; give it with crs= (--crs)"
+        )
+    if not clients.haversine and None not in (clients.crs, sites.crs):
+        return replace(sites, coordinates=crs.transform(sites.crs, clients.crs)(sites.coordinates))
+    if clients.haversine and len(clients.coordinates) and len(sites.coordinates):
+        middles = np.array([np.median(cloud.coordinates, axis=0) for cloud in (clients, sites)])
+        apart, swapped = degrees.metres_between(
+            middles[[0, 0]], np.array([middles[1], middles[1, ::-1]])
+        )
+        if apart > max(500_000, 10 * swapped) and len(clients.coordinates) > 2:
+            warn(
+                f"latitude and longitude look swapped in the sites or in the clients: they lie "
+                f"{apart / 1000:,.0f} km apart, and would lie together"
+            )
+    return sites
 
 
 class Points(Graph):
     """Points in space. A pick reaches those within `distance` of it in a straight line.
 
     Args:
-        clients: A row of coordinates for each point: an array, a dict, a frame or a CSV file.
-            Further columns are attributes, for `weights` and `demand`.
-        sites: Where picks may be, in the same form. By default, at the clients.
-        metric: "euclidean", or "haversine" for (latitude, longitude) in degrees and distances
-            in metres.
+        clients: A table or a file with a row for each point, a GIS layer or GeoDataFrame, an
+            array, or a dict of coordinates. Further columns serve as `weights` and `demand`.
+        sites: Where picks may be, in any of those forms. By default, at the clients.
+        metric: "euclidean", or "haversine" for (latitude, longitude) in degrees. Unless it is
+            given, the data decides: with a CRS, or with columns named for latitude and longitude,
+            distances are metres on the ground.
         columns: The columns of the coordinates, where their names do not tell.
+        names: The column that names the points; False for their row numbers or a frame's index.
+        skip_missing: Leave out the rows that have no coordinates, and warn how many they are.
+        crs: The coordinate reference system, such as "EPSG:2263", where the data names none.
+
+    For a file it also takes `header`, `delimiter`, `comments`, `encoding` and `sheet`, as
+    `read_graph` does.
 
     >>> import domset
     >>> towns = Points({"a": (0, 0), "b": (3, 4), "c": (6, 8)})
@@ -42,22 +98,26 @@ class Points(Graph):
         clients: Any,
         *,
         sites: Any = None,
-        metric: str = "euclidean",
+        metric: str = _BY_THE_DATA,
         columns: Sequence[Any] | None = None,
+        names: str | int | bool | None = None,
+        skip_missing: bool = False,
+        crs: Any = None,
+        **file: Unpack[FileKeywords],
     ) -> None:
-        self._read(clients, sites, metric, ReadOptions(columns=columns))
-
-    def _read(self, clients: Any, sites: Any, metric: str | None, options: ReadOptions) -> None:
-        if metric is not None and metric not in METRICS:
+        stated = None if isinstance(metric, _Unstated) else metric
+        if stated is not None and stated not in METRICS:
             raise ValueError(f"metric must be 'euclidean' or 'haversine', not {metric!r}")
-        with opened(clients, options) as sheet:
-            own = to_cloud(
-                sheet, None if metric is None else metric == "haversine", options.columns
-            )
-        if sites is None:
-            return self._place(own, None)
-        with opened(sites, options) as sheet:
-            self._place(own, to_cloud(sheet, own.haversine, options.columns))
+        options = _options(
+            "points",
+            file,
+            metric=stated,
+            columns=columns,
+            names=names,
+            skip_missing=skip_missing,
+            crs=crs,
+        )
+        self._place(*read_clouds(clients, sites, options))
 
     def _place(self, clients: Cloud, sites: Cloud | None) -> None:
         widths = [cloud.coordinates.shape[1] for cloud in (clients, sites or clients)]
@@ -68,8 +128,8 @@ class Points(Graph):
         edges = clients.vertices
         if sites is not None:
             edges = replace(sites.vertices, hyperedges=len(edges.labels), clients=edges)
-        unit = "on the globe, in metres" if clients.haversine else f"with {widths[0]} coordinates"
-        super().__init__(replace(edges, origin=f"points {unit}"))
+        sources = [cloud.vertices.origin for cloud in (clients, sites) if cloud is not None]
+        super().__init__(replace(edges, origin="; sites: ".join(sources) + f"; in {clients.unit}"))
         self._clouds = clients, sites
         own = None if sites is None else sites.coordinates.reshape(-1)
         self._own_ruler = _core.Ruler.points(
@@ -82,32 +142,50 @@ class Points(Graph):
     def __reduce__(self) -> tuple[Any, ...]:
         clients, sites = self._clouds
         sides = [(c.vertices.plain(), c.coordinates) for c in (clients, sites) if c is not None]
-        return Points._restore_points, (sides, clients.haversine)
+        return Points._restore_points, (sides, clients.haversine, clients.crs, clients.unit)
 
     @staticmethod
-    def _restore_points(sides: list[tuple[Any, Any]], haversine: bool) -> Points:
-        clients, *sites = (Cloud(Edges.of_plain(own), at.copy(), haversine) for own, at in sides)
-        points = Points.__new__(Points)
-        points._place(clients, sites[0] if sites else None)
-        return points
+    def _restore_points(sides: list[tuple[Any, Any]], haversine: bool, *system: Any) -> Points:
+        clients, *sites = (
+            Cloud(Edges.of_plain(own), at.copy(), haversine, *system) for own, at in sides
+        )
+        return to_points(clients, *sites)
 
 
 class Distances(Graph):
     """The distances between clients and sites. A site reaches the clients within `distance`.
 
     Args:
-        table: An array, sparse matrix, frame, dict of dicts or CSV file with a row for each client
-            and a column for each site; or a long table with a row for each pair. A pair that is
-            infinite, or not listed or stored, is out of reach.
+        table: A table, file, array, sparse matrix or dict of dicts with a row for each client and
+            a column for each site; or a long table with a row for each pair. A pair that is
+            infinite, blank, or not listed or stored, is out of reach.
         columns: In a long table, the columns of the client, the site and the distance.
+        sites_in_rows: The table has a row for each site and a column for each client.
+        diagonal: The distance of each place to itself, where the table lists none.
+
+    For a file it also takes `header`, `delimiter`, `comments`, `encoding` and `sheet`, as
+    `read_graph` does.
 
     >>> import domset
     >>> domset.solve(Distances([[1, 9], [4, 3], [8, 2]]), distance=4).size
     2
     """
 
-    def __init__(self, table: Any, *, columns: Sequence[Any] | None = None) -> None:
-        self._take(to_distances(table, ReadOptions(columns=columns)))
+    def __init__(
+        self,
+        table: Any,
+        *,
+        columns: Sequence[Any] | None = None,
+        sites_in_rows: bool = False,
+        diagonal: float | None = None,
+        **file: Unpack[FileKeywords],
+    ) -> None:
+        options = _options(
+            "distances", file, columns=columns, sites_in_rows=sites_in_rows, diagonal=diagonal
+        )
+        reading = to_reading(table, options)
+        assert isinstance(reading, Measured)
+        self._take(reading.pairs)
 
     def _take(self, edges: Edges) -> None:
         super().__init__(replace(edges, ends=edges.ends[:0], values=None))
@@ -123,21 +201,30 @@ class Distances(Graph):
 
     @staticmethod
     def _restore_table(plain: dict[str, Any]) -> Distances:
-        distances = Distances.__new__(Distances)
-        distances._take(Edges.of_plain(plain))
-        return distances
+        return to_distances(Edges.of_plain(plain))
 
 
-def read_places(
-    source: Any, options: ReadOptions, sites: Any = None, metric: str | None = None
-) -> Graph:
-    """A file in one of `PLACE_FORMATS`. Without a metric, the names of the columns decide."""
-    if options.directed is not None or options.at_least is not None:
-        raise GraphError(f"{options.format} take neither a direction nor at_least; give a distance")
-    if options.format == "points":
-        points = Points.__new__(Points)
-        points._read(source, sites, metric, options)
-        return points
+def read_clouds(clients: Any, sites: Any, options: ReadOptions) -> tuple[Cloud, Cloud | None]:
+    def read(data: Any, options: ReadOptions) -> Cloud:
+        reading: Reading = (
+            data._clouds[0] if isinstance(data, Points) else to_reading(data, options)
+        )
+        assert isinstance(reading, Cloud)
+        return reading
+
+    own = read(clients, options)
+    if sites is None:
+        return own, None
+    return own, _check_sides(own, read(sites, replace(options, beside=(own.haversine, own.crs))))
+
+
+def to_points(clients: Cloud, sites: Cloud | None = None) -> Points:
+    points = Points.__new__(Points)
+    points._place(clients, sites)
+    return points
+
+
+def to_distances(pairs: Edges) -> Distances:
     distances = Distances.__new__(Distances)
-    distances._take(to_distances(source, options))
+    distances._take(pairs)
     return distances

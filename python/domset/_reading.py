@@ -1,15 +1,21 @@
-"""From a file and its options to a `Graph`, `Points` or `Distances`."""
+"""From an input and its options to a `Graph`, `Points` or `Distances`."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
+from ._errors import GraphError
 from ._graph import Graph
+from ._input import is_file, to_reading
 from ._input.edges import Edges
-from ._input.options import ReadOptions
-from ._places import PLACE_FORMATS, read_places
+from ._input.read_options import ReadOptions
+from ._input.readings import Cloud, Reading
+from ._places import to_distances, to_points
+from ._problem.keywords import ONE_EDGE, Settled, is_unstated
+
+_PLAIN = ReadOptions()
 
 
 def read_graph(
@@ -23,23 +29,25 @@ def read_graph(
     comments: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
-    at_least: float | None = None,
+    at_least: float | Mapping[Any, float] | None = None,
     value: str | int | None = None,
 ) -> Graph:
     """Read a graph file, which may be compressed. Each option overrules what is detected.
 
+    A GIS layer gives `Points`, and so may TSPLIB.
+
     Args:
         path: A file name, "-" for standard input, or an open file.
         format: pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis, mtx, adjlist, sif,
-            arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot, json, sets, orlib,
-            points or distances.
+            arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot, json, geojson,
+            tsplib, tntp, matpower or orlib; or, for what a table holds, points, distances or sets.
         directed: As for `Graph`.
         header: Whether a table's first row is a header.
         columns: The two columns that hold the edges, by name or by position from 0.
         delimiter: The character between a table's fields; " " for any run of blanks.
         comments: The characters that start a comment line in a table; "" for none.
         encoding: The text encoding.
-        sheet: The sheet of a workbook, by name or by position from 0.
+        sheet: The sheet of a workbook or the layer of a GIS file, by name or by position from 0.
         at_least, value: As for `Graph`.
 
     Raises:
@@ -50,12 +58,39 @@ def read_graph(
 
 
 def read_file(path: Any, options: ReadOptions) -> Graph:
-    from ._input.files import read
-
-    if options.format in PLACE_FORMATS:
-        return read_places(path, options)
-    return with_options(read(path, options), options)
+    if not is_file(path):
+        raise GraphError(f"expected a path or an open file, not {type(path).__name__}")
+    return with_options(to_reading(path, options), options)
 
 
-def with_options(edges: Edges, options: ReadOptions) -> Graph:
-    return Graph(edges, directed=options.directed, at_least=options.at_least, value=options.value)
+def with_options(
+    reading: Reading, options: ReadOptions, nodes: Iterable[Any] | None = None
+) -> Graph:
+    if isinstance(reading, Edges):
+        own = {"directed": options.directed, "at_least": options.at_least, "value": options.value}
+        return Graph(reading, nodes=nodes, **own)
+    if options.directed is not None or options.at_least is not None:
+        raise GraphError("places take neither a direction nor at_least; give a distance")
+    places = to_points(reading) if isinstance(reading, Cloud) else to_distances(reading.pairs)
+    return places if nodes is None else Graph(places, nodes=nodes)
+
+
+def options_for(variant: Mapping[str, Any] | None) -> ReadOptions:
+    """What the keywords of a question say about its input."""
+    if not variant:
+        return _PLAIN
+    measured = variant.get("length") is not None and variant["length"] is not False
+    distance = variant.get("distance", ONE_EDGE)
+    reach = measured or not (
+        is_unstated(distance) or (isinstance(distance, Settled) and distance.in_edges)
+    )
+    return ReadOptions(measured=measured, reach=reach) if reach else _PLAIN
+
+
+def as_graph(
+    data: Any, nodes: Iterable[Any] | None = None, variant: Mapping[str, Any] | None = None
+) -> Graph:
+    if isinstance(data, Graph):
+        return data if nodes is None else Graph(data, nodes=nodes)
+    options = options_for(variant)
+    return with_options(to_reading(data, options), options, nodes)

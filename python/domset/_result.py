@@ -8,8 +8,43 @@ from typing import Any, Literal
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "error"]
 
 
+# A dataclass takes the fields of its last base first, so each answer has its own fields between
+# those of `_Picks` and of `_Outcome`.
 @dataclass(frozen=True, repr=False)
-class Result:
+class _Picks:
+    vertices: frozenset[Any]
+    size: int
+    cost: float
+
+
+@dataclass(frozen=True, repr=False)
+class _Outcome:
+    optimal: bool
+    status: Status
+    seconds: float
+    stats: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True, repr=False)
+class _LeastCost(_Picks):
+    lower_bound: float
+
+
+@dataclass(frozen=True, repr=False)
+class _MostDemand(_Picks):
+    covered: float
+    upper_bound: float
+    total: float
+
+
+@dataclass(frozen=True, repr=False)
+class _LeastRadius(_Picks):
+    radius: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, repr=False)
+class Result(_Outcome, _LeastCost):
     """A checked dominating set with a proved lower bound.
 
     Attributes:
@@ -23,15 +58,6 @@ class Result:
         seconds: The time that the call took.
         stats: How the answer was reached.
     """
-
-    vertices: frozenset[Any]
-    size: int
-    cost: float
-    lower_bound: float
-    optimal: bool
-    status: Status
-    seconds: float
-    stats: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def gap(self) -> float:
@@ -47,7 +73,7 @@ class Result:
 
 
 @dataclass(frozen=True, repr=False)
-class Coverage:
+class Coverage(_Outcome, _MostDemand):
     """Picks within a budget, with a proved upper bound on the demand that any can meet.
 
     Attributes:
@@ -57,17 +83,6 @@ class Coverage:
 
     The others are those of `Result`.
     """
-
-    vertices: frozenset[Any]
-    size: int
-    cost: float
-    covered: float
-    upper_bound: float
-    total: float
-    optimal: bool
-    status: Status
-    seconds: float
-    stats: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def gap(self) -> float:
@@ -82,7 +97,7 @@ class Coverage:
 
 
 @dataclass(frozen=True, repr=False)
-class Centers:
+class Centers(_Outcome, _LeastRadius):
     """Picks within a budget, with a proved lower bound on the reach that any need.
 
     Attributes:
@@ -91,16 +106,6 @@ class Centers:
 
     The others are those of `Result`.
     """
-
-    vertices: frozenset[Any]
-    size: int
-    cost: float
-    radius: float
-    lower_bound: float
-    optimal: bool
-    status: Status
-    seconds: float
-    stats: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
     def gap(self) -> float:

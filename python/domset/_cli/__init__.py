@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from .._errors import Infeasible, NoSolutionFound
 from .exits import Exit
-from .labels import printable
+from .spelling import printable
 
 
 def _say(kind: str, message: object) -> None:

@@ -15,13 +15,12 @@ from typing import IO, Any
 from .._errors import GraphError
 from .._input.files import read_each
 from .._output.atomic import is_stream
-from .._places import PLACE_FORMATS
 from .._reading import with_options
 from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, load_graph, read_options, structure
-from .labels import cell, in_order, spell
 from .outputs import check_outputs
+from .spelling import cell, in_order, spell
 
 COLUMNS = (
     *("index", "name", "nodes", "edges", "size", "cost", "lower_bound"),
@@ -36,7 +35,7 @@ def _items(options: Namespace, names: deque[str]) -> Iterator[Item]:
     """Each graph of each file. `names` gets the file of every one that is no graph6 line."""
     for path in options.files or ["-"]:
         try:
-            if options.format in PLACE_FORMATS or options.sites or options.metric:
+            if options.sites:
                 graph = load_graph(options, path)
                 names.append(path)
                 yield graph

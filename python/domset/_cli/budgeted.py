@@ -9,8 +9,8 @@ from .._result import Answer
 from .._solving.budgeted import k_center, maximum_coverage
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant, split
+from .number_files import load_values
 from .report import check_files, check_plot, limits, report
-from .values import load_values
 
 
 def run(options: Namespace) -> Exit:
@@ -20,7 +20,7 @@ def run(options: Namespace) -> Exit:
     variant = load_variant(options, graph)
     check_plot(options, graph)
     if not options.quiet:
-        announce(graph)
+        announce(graph, options)
 
     def answer() -> Answer:
         own = limits(options, started) | {"seed": options.seed}

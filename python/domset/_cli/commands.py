@@ -11,7 +11,7 @@ from itertools import islice
 from .._graph import Graph
 from .._input.generate import random_edges
 from .._output.atomic import write_atomically
-from .._problem.options import whole_number
+from .._problem.arguments import whole_number
 from .._problem.variant import to_variant
 from .._problem.verify import faults
 from .._solving.bounds import bounds as find_bounds
@@ -19,13 +19,13 @@ from .._solving.optima import minimal_sets, minimum_sets
 from .._solving.optima import roles as find_roles
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
-from .labels import Reader, in_order, spell, spell_cell
+from .spelling import Reader, in_order, spell, spell_cell
 
 
-def _announce_in_a_terminal(graph: Graph) -> None:
+def _announce_in_a_terminal(graph: Graph, options: Namespace) -> None:
     """For the commands that have no --quiet."""
     if sys.stderr.isatty():
-        announce(graph)
+        announce(graph, options)
 
 
 def bounds(options: Namespace) -> Exit:
@@ -72,7 +72,7 @@ def sets(options: Namespace) -> Exit:
     limit = None if options.limit is None else whole_number(options.limit, "--limit", least=0)
     graph = load_graph(options)
     variant = load_variant(options, graph)
-    _announce_in_a_terminal(graph)
+    _announce_in_a_terminal(graph, options)
     found = (
         minimal_sets(graph, **variant)
         if options.minimal
@@ -86,7 +86,7 @@ def sets(options: Namespace) -> Exit:
 
 def roles(options: Namespace) -> Exit:
     graph = load_graph(options)
-    _announce_in_a_terminal(graph)
+    _announce_in_a_terminal(graph, options)
     found = find_roles(
         graph,
         time_limit=options.time_limit,

@@ -8,15 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
 
+from .._core import Run
 from .._graph import Graph
-from .._input.options import ReadOptions
-from .._places import read_places
-from .._problem.keywords import DEFAULTS, KEYWORDS, VariantKeywords, named
+from .._input.read_options import KINDS, ReadOptions
+from .._places import read_clouds, to_points
+from .._problem.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated, named
 from .._reading import read_file
-from .labels import Reader, printable
-from .values import load_values
+from .number_files import load_values
+from .spelling import Reader, printable
 
 _CONNECT_SECONDS = 10
+_SURVEY_SECONDS = 0.25
 
 
 def split(names: str | None) -> list[str] | None:
@@ -24,8 +26,14 @@ def split(names: str | None) -> list[str] | None:
 
 
 def read_options(options: Namespace) -> ReadOptions:
+    given = vars(options)
+    measured = given.get("length") not in (None, False)
+    several = len(options.at_least or ()) > 1 or len(options.value or ()) > 1
+    at_least, value = (
+        own if several else own and own[0] for own in (options.at_least, options.value)
+    )
     return ReadOptions(
-        options.format,
+        "points" if options.sites and str(options.format).lower() not in KINDS else options.format,
         options.directed,
         options.header,
         split(options.columns),
@@ -33,31 +41,52 @@ def read_options(options: Namespace) -> ReadOptions:
         options.comments,
         options.encoding,
         options.sheet,
-        options.at_least,
-        options.value,
-        measured=getattr(options, "length", None) is not None,
+        at_least,
+        value,
+        metric=options.metric,
+        names=options.names,
+        skip_missing=options.skip_missing,
+        crs=options.crs,
+        sites_in_rows=options.sites_in_rows,
+        diagonal=options.diagonal,
+        measured=measured,
+        reach=measured or "k" in given or not is_unstated(given.get("distance", ONE_EDGE)),
     )
 
 
 def load_graph(options: Namespace, path: str | None = None) -> Graph:
-    if options.format == "points":
-        return read_places(
-            path or options.file, read_options(options), options.sites, options.metric
-        )
-    if options.sites or options.metric:
-        raise ValueError("--sites and --metric need --format points")
-    return read_file(path or options.file, read_options(options))
+    reading = read_options(options)
+    if options.sites is None:
+        return read_file(path or options.file, reading)
+    if reading.kind != "points":
+        raise ValueError(f"--sites is for points, not for --format {options.format}")
+    return to_points(*read_clouds(path or options.file, options.sites, reading))
 
 
-def announce(graph: Graph) -> None:
+def _choice(graph: Graph, options: Namespace) -> str:
+    """How many sites reach a typical client: a wrong unit or column shows in that at once."""
+    ruler = graph._ruler(vars(options).get("length") or None)
+    distance = vars(options).get("distance", ONE_EDGE)
+    if ruler is None or is_unstated(distance) or not distance >= 0:
+        return ""
+    run = Run(_SURVEY_SECONDS, 1, None)
+    count = ruler.typical_choice(min(distance, 1e308), run)
+    if (error := run.take_error()) is not None:
+        raise error
+    sites = "site is" if count == 1 else "sites are"
+    return "" if count is None else f"; {count:,} {sites} within {distance:g} of a typical client"
+
+
+def announce(graph: Graph, options: Namespace) -> None:
     """Says what was read, so that a misreading shows before a long run does."""
     kind = "directed" if graph.directed else "undirected"
     links = f"{graph.num_edges:,} " + ("hyperedges" if graph.is_hypergraph else f"edges, {kind}")
-    summary = f"read {len(graph.nodes):,} vertices, {links} ({graph._origin})"
+    counts, origin = f"{len(graph.nodes):,} vertices, {links}", graph._origin
     if graph._own_ruler is not None or graph._client_facts is not None:
-        summary = (
-            f"read {len(graph.clients):,} clients, {len(graph.nodes):,} sites ({graph._origin})"
-        )
+        counts = f"{len(graph.clients):,} clients, {len(graph.nodes):,} sites"
+    if length := vars(options).get("length"):
+        origin += "; in the unit of " + ("the edges' values" if length is True else repr(length))
+    summary = f"read {counts} ({origin}){_choice(graph, options)}"
     print(printable(summary), file=sys.stderr, flush=True)
 
 

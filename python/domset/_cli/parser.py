@@ -14,7 +14,7 @@ from typing import Any
 
 from .._core import VERSION
 from .._input.files import FORMATS
-from .._places import METRICS, PLACE_FORMATS
+from .._input.read_options import METRICS
 from .._problem.keywords import KEYWORDS, named
 from .._solving.paper import DEFAULT_MAX_BASES, RULES
 from . import batch, budgeted, commands, exits, solve
@@ -22,10 +22,11 @@ from . import batch, budgeted, commands, exits, solve
 _EXAMPLES = {
     "solve": [
         "domset solve roads.gr",
+        "domset solve stations.geojson --distance 3000",
         "domset solve huge.gr.xz --time-limit 60 --output best.sol",
         "domset solve links.csv --columns from,to --weights costs.csv --distance 2 --plot out.png",
     ],
-    "coverage": ["domset coverage homes.csv 5 --format points --distance 800 --demand people"],
+    "coverage": ["domset coverage homes.csv 5 --distance 800 --demand people"],
     "center": ["domset center streets.graphml 5 --length length --assign served.csv"],
     "bounds": ["domset bounds roads.gr"],
     "verify": ["domset verify roads.gr best.sol", "domset solve g.gr | domset verify g.gr -"],
@@ -44,7 +45,7 @@ def _add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
     if one_file:
         parser.add_argument("file", metavar="FILE", help="the graph, or - for standard input")
     add = parser.add_argument_group("reading (each overrules what is detected)").add_argument
-    add("--format", metavar="NAME", help=", ".join(FORMATS + PLACE_FORMATS))
+    add("--format", metavar="NAME", help=", ".join((*FORMATS, "points", "distances")))
     add("--directed", action="store_true", default=None, help="the row u,v means u dominates v")
     add(
         "--undirected",
@@ -65,11 +66,36 @@ def _add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
     add("--delimiter", metavar="CHAR", help="between a table's fields; ' ' for any blanks")
     add("--comments", metavar="CHARS", help="what starts a comment in a table; '' for nothing")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook: its name, or its position from 0")
-    add("--at-least", type=float, metavar="X", help="keep the pairs whose value is X or more")
-    add("--value", metavar="NAME", help="the attribute or column that --at-least compares")
-    add("--sites", metavar="FILE", help="for points: where picks may be; by default, at the points")
-    add("--metric", choices=METRICS, help="for points; default: haversine if they have lat and lon")
+    add(
+        "--sheet",
+        "--layer",
+        metavar="NAME",
+        help="of a workbook or a GIS file: its name, or its position from 0",
+    )
+    add(
+        "--at-least",
+        type=float,
+        action="append",
+        metavar="X",
+        help="keep the pairs whose value is X or more; may be repeated",
+    )
+    add(
+        "--value",
+        action="append",
+        metavar="NAME",
+        help="the attribute or column that each --at-least compares",
+    )
+    add = parser.add_argument_group("places").add_argument
+    add("--sites", metavar="FILE", help="where picks may be; by default, at the points")
+    add("--metric", choices=METRICS, help="default: haversine if there is a CRS, or lat and lon")
+    add("--crs", help="the system of the coordinates, such as EPSG:2263, if the file names none")
+    add("--names", metavar="COLUMN", help="the column that names the points")
+    add("--no-names", dest="names", action="store_false", default=None, help="number them from 0")
+    add("--skip-missing", action="store_true", help="leave out the rows that have no coordinates")
+    add("--sites-in-rows", action="store_true", help="a wide table has a row for each site")
+    add(
+        "--diagonal", type=float, metavar="D", help="each place's distance to itself, if not listed"
+    )
 
 
 def _number(text: str) -> float:
@@ -89,6 +115,13 @@ def _add_variant(
             parser.set_defaults(**{keyword.name: keyword.default})
         elif keyword.kind == "name":
             add(flag, nargs="?", const=True, metavar=keyword.metavar, help=keyword.help)
+            add(
+                "--hops",
+                dest="length",
+                action="store_false",
+                default=None,
+                help="count edges, though they have lengths",
+            )
         elif keyword.kind == "switch":
             add(flag, action="store_true", help=keyword.help)
         elif with_vertices or not keyword.names_vertices:

@@ -17,15 +17,15 @@ from .._errors import Interrupted
 from .._graph import Graph
 from .._output.atomic import is_same, write_atomically
 from .._output.draw import check_drawable, draw
+from .._problem.arguments import seconds
 from .._problem.assign import service
 from .._problem.keywords import KEYWORDS, VariantKeywords
-from .._problem.options import seconds
 from .._problem.variant import to_variant
 from .._problem.verify import to_chosen, with_reach_of
 from .._result import Answer, Centers, Coverage
 from .exits import Exit
-from .labels import cell, in_order, solution_text
 from .outputs import check_outputs
+from .spelling import cell, in_order, solution_text
 
 
 def check_files(options: Namespace) -> None:

@@ -18,8 +18,8 @@ from .._solving.progress import Observer
 from .._solving.solve import solve
 from .exits import Exit
 from .inputs import announce, connect, load_graph, load_variant
-from .labels import Reader, solution_text
 from .report import check_files, check_plot, limits, report
+from .spelling import Reader, solution_text
 
 _METHODS_OF = {
     **dict.fromkeys([*DEFAULTS, "initial"], ("auto",)),
@@ -43,7 +43,7 @@ def _run(
 ) -> Result:
     initial = options.initial and Reader(graph).solution(options.initial)
     if not options.quiet:
-        announce(graph)
+        announce(graph, options)
     if options.method == "greedy":
         return greedy(graph)
     if options.method == "dbs":

@@ -1,43 +1,53 @@
-"""Objects and files, each on its way to `Edges`. What both need to decide sits below both."""
+"""Objects and files, each on its way to edges, points or distances.
+
+Whatever has rows and columns becomes a `Table`; `roles/` says what it is; `builders/` make that.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
-from .doubts import concerning
+from .._errors import GraphError
 from .edges import Edges
-from .objects import from_object
-from .options import ReadOptions
-from .sheet import Sheet
+from .libraries import is_sparse
+from .objects import from_object, may_be_table
+from .read_options import ReadOptions
+from .readings import Measured, Reading
 
 
-def _is_file(data: Any) -> bool:
+def is_file(data: Any) -> bool:
     return isinstance(data, (str, os.PathLike)) or callable(getattr(type(data), "read", None))
 
 
-def to_edges(data: Any, options: ReadOptions) -> Edges:
+def to_reading(data: Any, options: ReadOptions) -> Reading:
     if isinstance(data, Edges):
         return data
-    if _is_file(data):
-        # The readers take long to import, and most calls need none.
+    # The readers take long to import, and most calls need none.
+    if is_file(data):
         from .files import read
 
         return read(data, options)
-    return from_object(data, options)
+    if options.kind is None and not may_be_table(data):
+        return from_object(data, options)
+    from .builders import build, distances
+    from .frames import as_table, from_rows
+
+    if (table := as_table(data)) is not None:
+        return build(table, options)
+    if options.kind == "distances" and is_sparse(data):
+        return Measured(distances.from_sparse(data, options))
+    nested = isinstance(data, Mapping) and all(isinstance(row, Mapping) for row in data.values())
+    if options.kind == "distances" and nested:
+        return Measured(distances.from_dicts(data, options))
+    return from_object(data, options) if options.kind is None else build(from_rows(data), options)
 
 
-@contextmanager
-def opened(data: Any, options: ReadOptions) -> Iterator[Sheet]:
-    """Errors that are raised meanwhile name the file, if it is one."""
-    if not _is_file(data):
-        yield Sheet.of(data)
-        return
-    from .files import read_document, reporting
-    from .files.sheets import read_sheet
-    from .files.source import describe
-
-    with reporting(data), concerning(describe(data)):
-        yield read_sheet(read_document(data, options))
+def to_edges(data: Any, options: ReadOptions) -> Edges:
+    reading = to_reading(data, options)
+    if not isinstance(reading, Edges):
+        kind = "Distances" if isinstance(reading, Measured) else "Points"
+        what = "distances" if isinstance(reading, Measured) else "coordinates"
+        raise GraphError(f"these are {what}, not edges; use {kind}")
+    return reading

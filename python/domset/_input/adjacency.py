@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
-from .columns import SAY_VALUES
 from .doubts import warn
 from .edges import Edges, flat, from_arcs, from_labels, unnamed
-from .options import ReadOptions
+from .read_options import ReadOptions
+from .roles.ends import SAY_VALUES
 
 # A matrix with this part of its pairs filled in, and with various values, measures them.
 _FULL = 0.9
@@ -67,9 +67,7 @@ def from_adjacency(labels: Sequence[Any], matrix: NDArray[Any], options: ReadOpt
             f"the adjacency matrix has {matrix[row, column]} in row {row}, column {column}; "
             "use 0 for no edge"
         )
-    tails, heads = np.nonzero(
-        matrix if options.at_least is None or options.at_least > 0 else np.ones_like(matrix)
-    )
+    tails, heads = np.nonzero(np.ones_like(matrix) if options.keeps_zeros else matrix)
     return from_entries(labels, tails, heads, matrix[tails, heads], options)
 
 

@@ -10,24 +10,12 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .adjacency import from_adjacency, from_entries
-from .columns import COVER_TABLE, SAMPLE_ROWS, Sample, choose_ends
 from .doubts import warn
-from .edges import Attributes, Edges, flat, from_integers, from_labels
-from .names import find_pair
-from .options import ReadOptions
-
-
-def as_text(rows: list[list[Any]]) -> list[list[str]]:
-    return [["" if cell is None or cell != cell else str(cell) for cell in row] for row in rows]
-
-
-def from_ends(ends: NDArray[Any]) -> Edges:
-    """An (m, 2) array that is known to hold edges."""
-    if ends.dtype.kind in "iu":
-        return from_integers(ends)
-    if ends.dtype.kind == "f" and (np.abs(ends) <= 2**53).all() and not (ends % 1).any():
-        return from_integers(ends.astype(np.int64))
-    return from_labels(ends.reshape(-1).tolist())
+from .edges import Attributes, Edges, flat, from_ends
+from .read_options import ReadOptions
+from .roles.ends import COVER_TABLE, choose_ends
+from .roles.names import find_pair
+from .sample import SAMPLE_ROWS, Sample, as_text
 
 
 def check_lists_of_two(edges: Edges) -> None:
@@ -66,7 +54,7 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
         edges = from_ends(array)
         # Whole numbers past 0 and 1 need no second look, which would cost more than a small solve.
         if array.dtype.kind not in "iu" or len(edges.labels) <= 2:
-            choose_ends(Sample(None, as_text(array[:SAMPLE_ROWS].tolist())))
+            choose_ends(Sample(None, list(map(as_text, array[:SAMPLE_ROWS].tolist()))))
         check_lists_of_two(edges)
         return edges
     if array.ndim == 2 and array.shape[0] == array.shape[1]:

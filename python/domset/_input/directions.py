@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
-from .columns import Sample
 from .edges import Edges, selected
-from .names import word
+from .roles.names import word
+from .sample import Sample
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}
 
@@ -24,15 +24,17 @@ def type_column(sample: Sample) -> int | None:
     return None
 
 
-def with_types(edges: Edges, kinds: Sequence[Any], kind_of: NDArray[Any]) -> Edges:
-    """`kind_of` has a position in `kinds` for each edge."""
-    for kind in kinds:
-        if word(kind) not in _KINDS:
+def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:
+    """`kinds` has the cell of each edge."""
+    is_arc = {kind: _KINDS.get(word(kind)) for kind in dict.fromkeys(kinds)}
+    for kind in is_arc:
+        if is_arc[kind] is None:
             raise GraphError(
                 f"the type of an edge is {kind!r:.40}, neither Directed nor Undirected; mend it, "
                 "or settle all with directed= (--directed, --undirected)"
             )
-    return with_arcs(edges, np.array([_KINDS[word(kind)] for kind in kinds], dtype=bool)[kind_of])
+    arcs = np.fromiter(map(is_arc.__getitem__, kinds), bool, len(kinds))
+    return replace(with_arcs(edges, arcs), typed=bool(arcs.any()) and not edges.directed)
 
 
 def with_arcs(edges: Edges, is_arc: NDArray[np.bool_]) -> Edges:

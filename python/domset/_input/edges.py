@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 from .._errors import GraphError
 
 Indices: TypeAlias = NDArray[np.uint32]
+# The index of a source's rows, the positions of those that were kept unless all were, and whether
+# that index is a frame's own.
+Rows: TypeAlias = tuple[Sequence[Any], NDArray[np.intp] | None, bool]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Attributes:
     names: Callable[[], Iterable[Any]]
     # A list or an array with a value for each, None where it has none.
     get: Callable[[Any], Any]
+    # The names that the first has, where finding all would take a pass over everything.
+    first_names: Callable[[], Iterable[Any]] | None = None
 
     def plain_columns(self) -> dict[Any, Any]:
         """All values that are numbers, text or points. Other objects may not survive pickling."""
@@ -44,6 +49,7 @@ class Attributes:
         return Attributes(
             lambda: dict.fromkeys(chain.from_iterable(records)),
             lambda name: [record.get(name) for record in records],
+            lambda: chain.from_iterable(records[:1]),
         )
 
     @staticmethod
@@ -70,6 +76,10 @@ class Edges:
     clients: Edges | None = None
     # The attribute that the format itself makes the weights.
     own_weights: str | None = None
+    # Where the labels are not just the rows of the source.
+    rows: Rows | None = None
+    # Whether only a column `Type` made it directed.
+    typed: bool = False
 
     def plain(self) -> dict[str, Any]:
         """The fields as data that can be pickled."""
@@ -105,7 +115,7 @@ def selected(edges: Edges, rows: NDArray[Any], turned: int = 0) -> Edges:
 
     pairs, values, count = edges.ends.reshape(-1, 2)[rows], edges.values, len(edges.ends) // 2
     pairs[len(rows) - turned :] = pairs[len(rows) - turned :, ::-1].copy()
-    return replace(edges, ends=flat(pairs), values=values and Attributes(values.names, get))
+    return replace(edges, ends=flat(pairs), values=values and replace(values, get=get))
 
 
 def flat(ends: NDArray[Any]) -> Indices:
@@ -163,3 +173,21 @@ def from_arcs(labels: Sequence[Any], tails: NDArray[Any], heads: NDArray[Any]) -
     forward, backward = np.sort(tails * count + heads), np.sort(heads * count + tails)
     symmetric = np.array_equal(forward, backward)
     return Edges(labels, flat(np.column_stack([tails, heads])), directed=not symmetric)
+
+
+def from_ends(ends: NDArray[Any]) -> Edges:
+    """An (m, 2) array that is known to hold edges."""
+    if ends.dtype.kind in "iu":
+        return from_integers(ends)
+    if ends.dtype.kind == "f" and (np.abs(ends) <= 2**53).all() and not (ends % 1).any():
+        return from_integers(ends.astype(np.int64))
+    return from_labels(ends.reshape(-1).tolist())
+
+
+def hypergraph(
+    sites: Sequence[Any], clients: Sequence[Any], of_sites: Any, of_clients: Any
+) -> Edges:
+    ends = flat(np.column_stack([of_sites, of_clients]))
+    return Edges(
+        sites, ends, directed=False, hyperedges=len(clients), clients=Edges(clients, ends[:0])
+    )

@@ -1,105 +1,239 @@
-"""pandas frames: tables of edges, and labelled adjacency matrices."""
+"""Tables from objects: pandas, GeoPandas, polars, pyarrow, records, dicts and arrays."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from .._errors import GraphError
-from .adjacency import are_mutual, from_adjacency
-from .arrays import as_text, from_ends
-from .columns import SAMPLE_ROWS, SAY_COLUMNS, Sample, check_all_pairs, choose_ends
-from .directions import type_column, with_types
-from .edges import Attributes, Edges
-from .labels import check_spellings
-from .names import end_columns, find_pair, word
-from .options import ReadOptions
+from .geo import GLOBE, Geometry
+from .geo.shapes import from_mappings, from_shapely, from_wkb
+from .libraries import is_a
+from .numbers import Cells
+from .roles.axis_names import globe_pairs, plane_pairs
+from .roles.names import end_columns, word
+from .roles.sides import names_sides
+from .sample import SAMPLE_ROWS
+from .table import Table
 
 
-def _is_counted(index: Any) -> bool:
-    """Whether these are the labels that pandas gives when there are none."""
-    return index.dtype.kind in "iu" and list(index) == list(range(len(index)))
+class _Frame(Table):
+    """Spares the columns that are only looked at a conversion of all their rows."""
+
+    def __init__(self, frame: Any, geometry: Geometry | None) -> None:
+        counted = is_a(frame.index, "pandas", "RangeIndex") and frame.index.step == 1
+        # The index that went through a CSV file is a nameless column.
+        names = ["" if word(name) == "unnamed0" else name for name in frame.columns]
+        index = range(frame.index.start, frame.index.stop) if counted else _Index(frame.index)
+        super().__init__(
+            "frame", names, len(frame), lambda at: frame.iloc[:, at].to_numpy(), index, geometry
+        )
+        self._frame = frame
+
+    def find(self, wanted: Any) -> int:
+        return super().find("" if word(wanted) == "unnamed0" else wanted)
+
+    def _first_cells(self, at: int) -> Iterable[Any]:
+        cells: list[Any] = self._frame.iloc[:SAMPLE_ROWS, at].tolist()
+        return cells
 
 
-def _are_rows_of_edges(frame: Any) -> bool:
-    """Of a square frame with no labels: two rows are edges, as in an array, and so are three or
-    four that hold words, or no zero and nothing that mirrors."""
-    values = frame.to_numpy()
-    worded = values.dtype.kind not in "biuf"
-    lopsided = len(frame) <= 4 and (worded or (values.all() and (values != values.T).any()))
-    return len(frame) == 2 or bool(lopsided and (worded or not (values[:, :2] % 1).any()))
+class _Index(Sequence[Any]):
+    """A frame's index as Python's own objects, converted only if it is gone through."""
+
+    def __init__(self, index: Any) -> None:
+        self._index = index
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._index[at:][:1].tolist()[0]
+
+    def __iter__(self) -> Any:
+        return iter(self._index.tolist())
 
 
-def _as_matrix(frame: Any, options: ReadOptions) -> Edges | None:
-    """The adjacency matrix that a frame is if its rows and its columns have the same labels."""
-    if frame.shape[1] == len(frame) + 1 and len(frame) > 1:
-        labelled = frame.set_index(frame.iloc[:, 0]).iloc[:, 1:]
-        found = None if end_columns(list(frame.columns)) else _as_matrix(labelled, options)
-        if found is not None:
-            return found
-    if frame.shape[0] != frame.shape[1] or frame.empty:
-        return None
-    rows, place = list(frame.index), {str(name): at for at, name in enumerate(frame.columns)}
-    if len(place) == len(rows) and place.keys() == set(map(str, rows)):
-        if _is_counted(frame.index) and _is_counted(frame.columns) and _are_rows_of_edges(frame):
-            return None
-        order = [place[str(label)] for label in rows]
-        return from_adjacency(tuple(rows), frame.iloc[:, order].infer_objects().to_numpy(), options)
-    values = frame.to_numpy()
-    if (
-        len(place) == len(rows) > 2
-        and _is_counted(frame.index)
-        and values.dtype.kind in "biuf"
-        and (values == values.T).all()
-        and not values.diagonal().any()
+def _from_pandas(frame: Any) -> Table:
+    geometry = None
+    if is_a(frame, "geopandas", "GeoDataFrame") and frame.active_geometry_name in frame.columns:
+        geometry = from_shapely(np.asarray(frame.geometry.array), frame.crs)
+        frame = frame.drop(columns=frame.active_geometry_name)
+    # OSMnx and `stack` keep the two ends in the index.
+    if frame.index.nlevels > 1 and (
+        end_columns(frame.index.names) or names_sides(frame.index.names)
     ):
-        return from_adjacency(tuple(frame.columns), values, options)
+        frame = frame.reset_index(allow_duplicates=True)
+    return _Frame(frame.copy(deep=False), geometry)
+
+
+def _from_polars(frame: Any) -> Table:
+    def column(at: int) -> Cells:
+        series = frame.to_series(at)
+        plain = series.dtype.is_numeric() and not series.null_count()
+        cells: Cells = series.to_numpy() if plain else series.to_list()
+        return cells
+
+    nameless = frame.columns == [f"column_{at}" for at in range(frame.width)]
+    return Table("frame", range(frame.width) if nameless else frame.columns, len(frame), column)
+
+
+def from_arrow(table: Any, origin: str = "table") -> Table:
+    """GeoParquet and GeoArrow describe their geometry, and pandas its index, in the metadata."""
+    import pyarrow
+
+    def column(at: int) -> Cells:
+        own = table.column(at)
+        plain = pyarrow.types.is_integer(own.type) or pyarrow.types.is_floating(own.type)
+        cells: Cells = np.asarray(own) if plain and not own.null_count else own.to_pylist()
+        return cells
+
+    geometry = None
+    if found := _arrow_geometry(table):
+        name, crs = found
+        geometry = from_wkb(table.column(name).to_pylist(), crs)
+        table = table.select([own for own in table.column_names if own != name])
+    names = ["" if name == "__index_level_0__" else name for name in table.column_names]
+    return Table(origin, names, table.num_rows, column, geometry=geometry)
+
+
+def _arrow_geometry(table: Any) -> tuple[str, Any] | None:
+    if described := (table.schema.metadata or {}).get(b"geo"):
+        geo = json.loads(described)
+        return geo["primary_column"], geo["columns"][geo["primary_column"]].get("crs", GLOBE)
+    for field in table.schema:
+        own = field.metadata or {}
+        if own.get(b"ARROW:extension:name", b"").startswith(b"geoarrow."):
+            return field.name, json.loads(own.get(b"ARROW:extension:metadata") or "{}").get("crs")
     return None
 
 
-def _sample(frame: Any) -> Sample:
-    head = frame.iloc[:SAMPLE_ROWS].astype(object)
-    # The index that went through a CSV file is a nameless column.
-    names = ["" if word(name) == "unnamed0" else name for name in frame.columns]
-    return Sample(names, as_text(head.where(head.notna(), None).to_numpy().tolist()))
+def _flat(record: Mapping[Any, Any], prefix: str = "") -> dict[Any, Any]:
+    """Nested fields get names such as "location.lat". A GeoJSON geometry stays whole."""
+    fields: dict[Any, Any] = {}
+    for name, value in record.items():
+        if isinstance(value, Mapping) and not {"type", "coordinates"} <= value.keys():
+            fields |= _flat(value, f"{prefix}{name}.")
+        else:
+            fields[f"{prefix}{name}" if prefix else name] = value
+    return fields
 
 
-def from_frame(frame: Any, options: ReadOptions) -> Edges:
-    if options.columns is None and (matrix := _as_matrix(frame, options)) is not None:
-        return matrix
-    sample = _sample(frame)
-    if options.columns is not None:
-        columns = find_pair(options.columns, list(frame.columns))
-    else:
-        if (
-            sample.width > 2
-            and len(frame) > 3
-            and end_columns(list(frame.columns)) is None
-            and are_mutual(sample.rows, whole=False)
-            and are_mutual(frame.to_numpy().tolist())
-        ):
-            raise GraphError(
-                "each row looks like a vertex and its neighbours; give a dict of them, "
-                f"or {SAY_COLUMNS}"
-            )
-        columns = choose_ends(sample)
-    if max(columns) >= frame.shape[1]:
-        raise GraphError(f"edges need two columns, but the columns are {list(frame.columns)}")
-    ends = frame.iloc[:, list(columns)]
-    missing = ends.isna().any(axis=1)
-    if missing.any():
-        raise GraphError(f"row {missing.idxmax()!r} of the frame lacks a vertex; drop or fill it")
-    # Columns of different types would be promoted to floats, which round large integers.
-    same = ends.dtypes.iloc[0] == ends.dtypes.iloc[1] and ends.dtypes.iloc[0].kind in "iuf"
-    edges = from_ends(ends.to_numpy() if same else ends.astype(object).to_numpy())
-    check_spellings(edges.labels)
-    others = {
-        n: frame.iloc[:, at].to_numpy() for at, n in enumerate(frame.columns) if at not in columns
-    }
-    edges = replace(edges, values=Attributes.of_columns(others, len(frame)) if others else None)
-    if options.columns is None and not options.uses_values:
-        check_all_pairs(sample, columns, len(edges.labels), edges.ends.reshape(-1, 2))
-    if (typed := type_column(sample)) is not None and options.directed is None:
-        kind_of, kinds = frame.iloc[:, typed].astype(str).factorize()
-        edges = with_types(edges, list(kinds), kind_of)
-    return replace(edges, origin="frame, columns {} and {}".format(*map(sample.title, columns)))
+def from_records(
+    records: Sequence[Mapping[Any, Any]],
+    origin: str = "records",
+    index: Sequence[Any] | None = None,
+    geometry: Geometry | None = None,
+) -> Table:
+    for at, record in enumerate(records):
+        if not isinstance(record, Mapping):
+            raise GraphError(f"record {at} is {record!r:.60}, not a dict like the first")
+    if any(isinstance(v, Mapping) for record in records[:SAMPLE_ROWS] for v in record.values()):
+        records = list(map(_flat, records))
+    names = list(dict.fromkeys(chain.from_iterable(records)))
+
+    def column(at: int) -> Cells:
+        return [record.get(names[at]) for record in records]
+
+    return Table(origin, names, len(records), column, index, geometry)
+
+
+def from_features(data: Mapping[str, Any]) -> Table:
+    """GeoJSON is in longitude and latitude, unless it names a CRS as its first version allowed."""
+    features = [data] if data["type"] == "Feature" else list(data.get("features") or ())
+    crs = ((data.get("crs") or {}).get("properties") or {}).get("name") or GLOBE
+    geometry = from_mappings([feature.get("geometry") for feature in features], crs)
+    records = [feature.get("properties") or {} for feature in features]
+    if all("id" in f and "id" not in own for f, own in zip(features, records, strict=True)):
+        records = [{**own, "id": f["id"]} for f, own in zip(features, records, strict=True)]
+    return from_records(records, "geojson", geometry=geometry)
+
+
+def is_features(data: Any) -> bool:
+    kind = data.get("type") if isinstance(data, Mapping) else None
+    return isinstance(kind, str) and kind in ("FeatureCollection", "Feature")
+
+
+def _is_column(value: Any) -> bool:
+    return isinstance(value, (list, tuple, np.ndarray)) or is_a(value, "pandas", "Series")
+
+
+def _holds_columns(data: Mapping[Any, Any]) -> bool:
+    """A dict of lists is rows, unless its keys are the names of columns."""
+    if not 1 < len(data) < 1000 or not all(isinstance(name, str) for name in data):
+        return False
+    if not all(map(_is_column, data.values())) or len(set(map(len, data.values()))) > 1:
+        return False
+    names, count = list(data), len(next(iter(data.values())))
+    ends = end_columns(names)
+    if any(isinstance(cell, str) and cell in data for own in data.values() for cell in own[:50]):
+        return False
+    # Two or three points may well be called x and y.
+    plane = any(count > 3 or len(names[at]) > 1 for at, _ in plane_pairs(names))
+    return bool(
+        globe_pairs(names) or plane or names_sides(names) or (ends and len(names[ends[0]]) > 2)
+    )
+
+
+def from_columns(columns: Mapping[Any, Any], origin: str = "dict") -> Table:
+    cells = [own if isinstance(own, np.ndarray) else list(own) for own in columns.values()]
+    return Table(origin, list(columns), len(cells[0]), cells.__getitem__)
+
+
+def as_table(data: Any) -> Table | None:
+    """The table of an object that has named columns."""
+    if isinstance(data, np.ndarray):
+        named = data.dtype.names
+        return None if named is None else from_columns({n: data[n] for n in named}, "array")
+    if isinstance(data, (list, tuple)):
+        if data and is_features(data[0]):
+            return from_features({"type": "FeatureCollection", "features": data})
+        return from_records(data) if data and isinstance(data[0], Mapping) else None
+    if isinstance(data, dict):
+        if is_features(data):
+            return from_features(data)
+        return from_columns(data) if _holds_columns(data) else None
+    if is_a(data, "geopandas", "GeoSeries"):
+        return _from_pandas(data.to_frame("geometry").set_geometry("geometry"))
+    if is_a(data, "pandas", "DataFrame"):
+        return _from_pandas(data)
+    if is_a(data, "polars", "DataFrame", "LazyFrame"):
+        return _from_polars(data.lazy().collect())
+    return from_arrow(data) if is_a(data, "pyarrow", "Table", "RecordBatch") else None
+
+
+def from_rows(data: Any) -> Table:
+    """An array, or a list or a dict of rows."""
+    if is_a(data, "pandas", "Series"):
+        data = data.to_dict()
+    index = tuple(data) if isinstance(data, Mapping) else None
+    rows = list(data.values()) if isinstance(data, Mapping) else data
+    first = rows[0] if isinstance(rows, (list, tuple, np.ndarray)) and len(rows) else None
+    if isinstance(first, Mapping):
+        return from_records(rows, "dict", index)
+    if hasattr(first, "__geo_interface__"):
+        geometry = from_mappings([row and row.__geo_interface__ for row in rows], None)
+        return Table("shapes", (), len(rows), rows.__getitem__, index, geometry)
+    if hasattr(first, "_fields") and (globe_pairs(first._fields) or names_sides(first._fields)):  # type: ignore[union-attr]
+        return from_records([row._asdict() for row in rows], "records", index)
+    if np.ma.is_masked(rows):
+        raise GraphError("the array has masked entries; drop or fill them")
+    try:
+        array = np.asarray(rows)
+        array = np.array(rows, dtype=object) if array.dtype.kind in "US" else array
+    except ValueError:
+        raise GraphError("the rows differ in length") from None
+    array = array.reshape(0, 2) if array.shape == (0,) else array
+    if array.ndim != 2:
+        raise GraphError(f"expected a table with rows and columns, not one of shape {array.shape}")
+    return Table(
+        "array",
+        range(array.shape[1]),
+        len(array),
+        lambda at: array[:, at],
+        index or range(len(array)),
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._problem.options import seed_bits, whole_number
+from .._problem.arguments import seed_bits, whole_number
 
 _MAX_VERTICES = 1_000_000_000
 _MAX_EDGES = 200_000_000

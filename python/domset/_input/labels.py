@@ -17,6 +17,7 @@ from .edges import Edges, from_integers
 # More labels than this were not typed by hand.
 _MAX_TYPED = 100_000
 
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(?:\.0+)?|[1-9](?:\.[0-9]{1,9})?[eE]\+[01]?[0-9]")
 
@@ -32,6 +33,8 @@ def with_typed_labels(edges: Edges) -> Edges:
 
 def check_spellings(labels: Sequence[Any]) -> None:
     """Labels that were typed by hand often name one thing in two ways."""
+    for fault in () if isinstance(labels, range) else _ERRORS.intersection(labels):
+        warn(f"{fault} is an error of a spreadsheet, but was read as a label; mend its cells")
     seen: dict[str, Any] = {}
     for label in labels if len(labels) <= _MAX_TYPED and not isinstance(labels, range) else ():
         plain = " ".join(unicodedata.normalize("NFKC", str(label)).split())

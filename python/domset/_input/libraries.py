@@ -1,11 +1,11 @@
-"""Graphs of NetworkX, igraph and rustworkx."""
+"""Graphs of NetworkX, igraph, rustworkx and SageMath."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
@@ -32,13 +32,18 @@ def edge_payloads(payloads: Callable[[], Iterable[Any]]) -> Attributes:
             for p in payloads()
         ]
 
-    def names() -> Iterable[Any]:
-        held = (p for p in payloads() if p is not None)
+    def names(most: int | None = None) -> Iterable[Any]:
+        held = (p for p in islice(payloads(), most) if p is not None)
         return dict.fromkeys(
             name for p in held for name in (p if isinstance(p, Mapping) else [True])
         )
 
-    return Attributes(names, get)
+    return Attributes(names, get, lambda: names(1))
+
+
+def _lazily(ends: Any) -> Iterable[Any]:
+    yield from ends[:1].tolist()
+    yield from ends[1:].tolist()
 
 
 def from_networkx(graph: Any) -> Edges:
@@ -46,7 +51,7 @@ def from_networkx(graph: Any) -> Edges:
         if graph.is_multigraph():
             return parallel
         # By their ends, since the graph may have changed by now.
-        return (graph.get_edge_data(labels[a], labels[b]) for a, b in ends.tolist())
+        return (graph.get_edge_data(labels[a], labels[b]) for a, b in _lazily(ends))
 
     adjacency = dict(graph.adjacency())
     place = positions(graph)
@@ -119,4 +124,18 @@ def from_rustworkx(graph: Any) -> Edges:
         directed,
         attribute=Attributes(names, attribute),
         values=edge_payloads(graph.edges),
+    )
+
+
+def from_sage(graph: Any) -> Edges:
+    """An edge's label is its value."""
+    place, edges = positions(graph.vertex_iterator()), list(graph.edge_iterator())
+    ends = np.fromiter((place[end] for edge in edges for end in edge[:2]), np.uint32)
+    spots = graph.get_pos() or {}
+    return Edges(
+        tuple(place),
+        ends,
+        bool(graph.is_directed()),
+        attribute=Attributes.of([{"pos": spots.get(v)} for v in place]) if spots else None,
+        values=edge_payloads(lambda: (edge[2] for edge in edges)),
     )

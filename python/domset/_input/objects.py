@@ -12,20 +12,37 @@ import numpy as np
 from .._errors import GraphError
 from .adjacency import from_lists
 from .arrays import check_lists_of_two, from_array, from_sparse
-from .columns import POINTS
 from .doubts import warn
 from .edges import Edges, from_labels
-from .frames import from_frame
-from .libraries import edge_payloads, from_igraph, from_networkx, from_rustworkx, is_a, is_sparse
-from .options import ReadOptions
+from .libraries import (
+    edge_payloads,
+    from_igraph,
+    from_networkx,
+    from_rustworkx,
+    from_sage,
+    is_a,
+    is_sparse,
+)
+from .read_options import ReadOptions
 from .records import from_node_link, is_node_link
+from .roles.ends import POINTS
+
+
+def may_be_table(data: Any) -> bool:
+    """A quick test, which spares plain graphs the import of the table readers."""
+    if isinstance(data, (list, tuple)):
+        return bool(data) and isinstance(data[0], Mapping)
+    if isinstance(data, np.ndarray):
+        return data.dtype.names is not None
+    if isinstance(data, dict):
+        return len(data) < 1000 and isinstance(next(iter(data), None), str)
+    libraries = ("pandas", "geopandas", "polars", "pyarrow")
+    return any(kind.__module__.partition(".")[0] in libraries for kind in type(data).__mro__)
 
 
 def from_object(data: Any, options: ReadOptions) -> Edges:
     if isinstance(data, np.ndarray):
         return from_array(data, options)
-    if is_a(data, "pandas", "DataFrame"):
-        return from_frame(data, options)
     if options.columns is not None:
         if not isinstance(data, (list, tuple)):
             raise GraphError(f"columns= is for tables, not for a {type(data).__name__}")
@@ -36,6 +53,8 @@ def from_object(data: Any, options: ReadOptions) -> Edges:
         return from_igraph(data)
     if is_a(data, "rustworkx", "PyGraph", "PyDiGraph"):
         return from_rustworkx(data)
+    if is_a(data, "sage.graphs.generic_graph", "GenericGraph"):
+        return from_sage(data)
     if is_a(data, "pandas", "Series"):
         return _from_series(data, options)
     if is_sparse(data):

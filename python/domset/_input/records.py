@@ -61,9 +61,32 @@ def is_node_link(data: Mapping[Any, Any]) -> bool:
     )
 
 
+def _unwrapped(record: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    inner = record.get("attributes")
+    if not isinstance(inner, Mapping):
+        return record
+    return {**inner, **{name: value for name, value in record.items() if name != "attributes"}}
+
+
+def _resolved(ends: list[Any], labels: list[Any], unknown: Any) -> list[Any]:
+    """Numbers are positions only among nodes whose ids are no numbers. Otherwise a link to a node
+    that is missing would turn all links into others."""
+    by_text = {str(label): label for label in labels}
+    if len(by_text) == len(labels) and all(str(end) in by_text for end in ends):
+        return [by_text[str(end)] for end in ends]
+    counted = all(type(end) is int and 0 <= end < len(labels) for end in ends)
+    if counted and 2 * sum(text.lstrip("-").isdecimal() for text in by_text) <= len(labels):
+        return [labels[end] for end in ends]
+    remedy = "; if the links hold positions, take the ids off the nodes" * counted
+    raise GraphError(f"a link names {unknown!r:.60}, which is not among the nodes{remedy}")
+
+
 def from_node_link(data: Mapping[str, Any]) -> Edges:
     """NetworkX's node-link and adjacency data, and D3's, whose links may hold positions."""
-    records, directed = Records(), data.get("directed") is True
+    # graphology keeps the direction in its options, and in a mixed graph on each edge.
+    options = data.get("options")
+    kind = options.get("type", "mixed") if isinstance(options, Mapping) else None
+    records, directed = Records(), data.get("directed", kind in ("directed", "mixed")) is True
     if sum(bool(data.get(key)) for key in ("links", "edges", "adjacency")) > 1:
         raise GraphError("the data has more than one list of edges; keep one")
     nodes = [node if isinstance(node, Mapping) else {"id": node} for node in data["nodes"]]
@@ -72,7 +95,7 @@ def from_node_link(data: Mapping[str, Any]) -> Edges:
     if len(positions(labels)) < len(labels):
         raise GraphError(f"two nodes have the same {key}")
     for label, node in zip(labels, nodes, strict=True):
-        records.add_vertex(label, node)
+        records.add_vertex(label, _unwrapped(node))
     links = list(data.get("links") or data.get("edges") or ())
     for label, others in zip(labels, data.get("adjacency", ()), strict=False):
         links += [{**other, "source": label, "target": other["id"]} for other in others]
@@ -81,12 +104,9 @@ def from_node_link(data: Mapping[str, Any]) -> Edges:
         raise GraphError('each link needs a "source" and a "target"')
     ends = [_hashable(link[side]) for link in links for side in sides]
     unknown = [end for end in positions(ends) if end not in records.vertices]
-    if unknown and all(type(end) is int and 0 <= end < len(labels) for end in ends):
-        ends = [labels[end] for end in ends]
-    elif unknown:
-        raise GraphError(f"a link names {unknown[0]!r:.60}, which is not among the nodes")
+    if unknown:
+        ends = _resolved(ends, labels, unknown[0])
     for tail, head, link in zip(ends[::2], ends[1::2], links, strict=True):
-        records.add_edge(
-            tail, head, directed, {k: v for k, v in link.items() if k not in (*sides, "id", "key")}
-        )
+        own = {k: v for k, v in _unwrapped(link).items() if k not in (*sides, "id", "key")}
+        records.add_edge(tail, head, directed and own.pop("undirected", False) is not True, own)
     return records.finish(directed)

@@ -8,21 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import GraphError
-from .edges import Edges, flat, from_labels, positions
+from .edges import Edges, from_labels, hypergraph, positions
 from .libraries import is_a, is_sparse
-from .sheet import Sheet
-from .values import as_floats
-
-_TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0}
-
-
-def hypergraph(
-    sites: Sequence[Any], clients: Sequence[Any], of_sites: Any, of_clients: Any
-) -> Edges:
-    ends = flat(np.column_stack([of_sites, of_clients]))
-    return Edges(
-        sites, ends, directed=False, hyperedges=len(clients), clients=Edges(clients, ends[:0])
-    )
+from .objects import may_be_table
 
 
 def _members(family: Any, first: int, known: Iterable[Any]) -> tuple[Sequence[Any], Edges, Any]:
@@ -43,28 +31,6 @@ def _members(family: Any, first: int, known: Iterable[Any]) -> tuple[Sequence[An
     return names, members, np.repeat(np.arange(len(rows)), list(map(len, lists)))
 
 
-def from_bits(sheet: Sheet) -> Edges:
-    """A 0/1 table of clients by sites."""
-    clients, sites, columns = sheet.wide()
-    pairs = [np.empty((2, 0), dtype=np.intp)]
-    for at, column in enumerate(columns):
-        cells = (
-            column
-            if isinstance(column, np.ndarray)
-            else [_TRUTHS.get(str(c).lower(), c) for c in column]
-        )
-        bits = as_floats(cells)
-        for row in np.flatnonzero((bits != 0) & (bits != 1))[:1].tolist():
-            raise GraphError(
-                f"the entry for client {clients[row]!r} and site {sites[at]!r} is "
-                f"{column[row]!s:.40}, "
-                "not 0 or 1; for a table of distances, use Distances (--format distances)"
-            )
-        rows = np.flatnonzero(bits)
-        pairs.append(np.stack([np.full(len(rows), at), rows]))
-    return hypergraph(sites, clients, *np.concatenate(pairs, axis=1))
-
-
 def _are_bits(rows: Any) -> bool:
     """Whether these lists are the rows of a table. As sets, they would repeat their members."""
     listed = isinstance(rows, (list, tuple)) and all(isinstance(r, (list, tuple)) for r in rows)
@@ -74,17 +40,15 @@ def _are_bits(rows: Any) -> bool:
     return bits and any(len(set(row)) < len(row) for row in rows)
 
 
+def is_table(covers: Any) -> bool:
+    if isinstance(covers, dict) or is_a(covers, "pandas", "Series"):
+        return False
+    return isinstance(covers, np.ndarray) or may_be_table(covers) or _are_bits(covers)
+
+
 def from_sets(covers: Any, clients: Iterable[Any] | None) -> Edges:
-    if (
-        is_sparse(covers)
-        or isinstance(covers, np.ndarray)
-        or is_a(covers, "pandas", "DataFrame")
-        or _are_bits(covers)
-    ):
-        if clients is not None:
-            raise GraphError("clients= is for sets; a table has a row for each client already")
-        if not is_sparse(covers):
-            return from_bits(Sheet.of(covers))
+    """A sparse matrix, or a dict or a list of sets."""
+    if is_sparse(covers):
         entries = covers.tocsr().tocoo()
         for at in np.flatnonzero((entries.data != 0) & (entries.data != 1))[:1]:
             raise GraphError(

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import GraphError
-from .._graph import Graph, as_graph
+from .._graph import Graph
 from .._input.edges import Indices
 from .._places import Points
 from .._problem.keywords import VariantKeywords
 from .._problem.variant import to_variant
 from .._problem.verify import to_chosen, with_reach_of
+from .._reading import as_graph
 from .._result import Answer, Centers, Coverage
 from .scene import Scene, to_scene
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .._graph import Graph
-from .._input.names import globe_columns, plane_columns
-from .._input.values import as_floats
+from .._input.numbers import as_floats
+from .._input.roles.axis_names import globe_pairs, plane_pairs
 
 # Kamada-Kawai looks best but is cubic; larger components keep their pivot MDS layout.
 _MAX_REFINED = 400
@@ -85,8 +85,8 @@ def _from_attributes(graph: Graph) -> NDArray[np.float64] | None:
     if graph._attribute is None:
         return None
     names = list(graph._attribute.names())
-    for axes, on_globe in (plane_columns(names), False), (globe_columns(names), True):
-        if axes is not None:
+    for pairs, on_globe in (plane_pairs(names), False), (globe_pairs(names), True):
+        for axes in pairs[:1]:
             points = np.column_stack([as_floats(graph._attribute.get(names[at])) for at in axes])
             if np.isfinite(points).all():
                 # Street networks keep degrees in x and y, all within a degree or two.

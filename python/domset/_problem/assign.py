@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._graph import Graph, as_graph
+from .._graph import Graph
 from .._input.edges import Indices
+from .._reading import as_graph
 from .._result import Answer
 from .keywords import VariantKeywords
 from .variant import Variant, to_variant

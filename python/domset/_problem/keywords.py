@@ -29,6 +29,19 @@ class _Unstated(int):
 
 ONE_EDGE = _Unstated(1)
 
+
+class Settled(float):
+    """The reach of a result, which has been questioned once already."""
+
+    in_edges = False
+
+    @staticmethod
+    def of(distance: float) -> Settled:
+        settled = Settled(distance)
+        settled.in_edges = isinstance(distance, int)
+        return settled
+
+
 # A checkpoint's digest follows this order within each kind.
 KEYWORDS = (
     Keyword(

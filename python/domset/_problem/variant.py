@@ -15,19 +15,14 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import GraphError, Infeasible, NoSolutionFound
 from .._graph import Graph
-from .._input.doubts import warn
 from .._input.edges import Indices
-from .._input.names import word
-from .keywords import DEFAULTS, check_names, is_unstated, named
-from .options import whole_number
+from .arguments import whole_number
+from .keywords import DEFAULTS, Settled, check_names, is_unstated, named
+from .sense import check_lengths_used, check_reach
 from .weights import Weights, to_weights
 
 _MAX_COUNT = 2**32 - 1
 _MOST_NAMED = 20
-
-# A reach of this many edges, where the edges have lengths, is more likely meant in those.
-_MANY_EDGES = 50
-_LENGTHS = ("length", "distance", "metres", "meters", "traveltime")
 
 
 @dataclass(frozen=True)
@@ -57,8 +52,8 @@ class Variant:
 PLAIN = Variant()
 
 
-def _distance(graph: Graph, distance: Any, measured: bool) -> float:
-    if (type(distance) is int and distance == 1) or (is_unstated(distance) and not measured):
+def _distance(distance: Any, measured: bool) -> float:
+    if is_unstated(distance) and not measured:
         return 1
     if is_unstated(distance):
         raise ValueError("give the reach with distance= (--distance), in the input's own units")
@@ -75,13 +70,6 @@ def _distance(graph: Graph, distance: Any, measured: bool) -> float:
             f"distance must be a whole number where it counts edges, not {distance!r}; to measure "
             "by their lengths, say length= (--length)"
         )
-    values = graph._valued and graph._valued.values
-    if _MANY_EDGES <= float(min(distance, 1e308)) < 1e308 and values:
-        for name in [name for name in values.names() if word(name) in _LENGTHS][:1]:
-            warn(
-                f"distance={distance} counts edges; to measure it by their {name}, say "
-                f"length={name!r} (--length)"
-            )
     return int(float(min(distance, _MAX_COUNT)))
 
 
@@ -106,6 +94,7 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
         graph._own_ruler or graph._own_weights
     ):
         return PLAIN
+    stated, lengths = values["distance"], values["length"]
     values["length"] = None if values["length"] is False else values["length"]
     if not isinstance(values["length"], (str, int, type(None))):
         raise ValueError(
@@ -113,13 +102,18 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
             f"{values['length']!r:.60}"
         )
     values["ruler"] = graph._ruler(values["length"])
-    values["distance"] = _distance(graph, values["distance"], values["ruler"] is not None)
+    values["distance"] = _distance(values["distance"], values["ruler"] is not None)
     values["times"] = min(whole_number(values["times"], "times", least=1), _MAX_COUNT)
     values |= {name: bool(values[name]) for name in named("switch")}
     _check_mix(graph, values)
+    if not is_unstated(stated) and not isinstance(stated, Settled) and stated != math.inf:
+        if values["ruler"] is None:
+            check_lengths_used(graph, lengths, stated)
+        else:
+            check_reach(graph, values["ruler"], values["distance"])
     for name in named("vertices"):
         if values[name] is not None:
-            values[name] = (graph._clients if name == "targets" else graph)._numbered(
+            values[name] = (graph._clients if name == "targets" else graph)._selected(
                 values[name], name
             )
     weights = graph._weights_or_own(values.pop("weights"))

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._graph import Graph, as_graph
+from .._graph import Graph
 from .._input.edges import Indices
+from .._reading import as_graph
 from .._result import Answer
-from .keywords import VariantKeywords
+from .keywords import Settled, VariantKeywords
 from .variant import Variant, some, to_variant
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer) -> Indices:
-    return graph._numbered(
+    return graph._selected(
         vertices.vertices if isinstance(vertices, Answer) else vertices, "vertices"
     )
 
@@ -26,7 +27,9 @@ def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer) -> Indices:
 def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) -> dict[str, Any]:
     """The keywords, with the distance and the length of a result where they give none."""
     stats = vertices.stats if isinstance(vertices, Answer) else {}
-    return {name: stats[name] for name in ("distance", "length") if name in stats} | dict(variant)
+    own = {name: stats[name] for name in ("distance", "length") if name in stats}
+    # A reach that has been solved for is not questioned again.
+    return own | ({"distance": Settled.of(own["distance"])} if own else {}) | dict(variant)
 
 
 def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:

@@ -16,10 +16,11 @@ from numpy.typing import NDArray
 
 from .._core import UNBOUNDED
 from .._errors import GraphError
-from .._graph import Graph
-from .._input.columns import is_number
+from .._graph import Graph, listed
 from .._input.doubts import warn
 from .._input.edges import Indices
+from .._input.masks import of_kept_rows
+from .._input.numbers import is_number
 
 _MAX_DECIMALS = 9
 
@@ -107,13 +108,13 @@ def _values(graph: Graph, weights: Any) -> list[Any]:
         # GraphML files often hold their numbers as text.
         return [_from_text(value) if isinstance(value, str) else value for value in column]
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
-        weights = weights.to_dict()
+        weights = graph._by_label(weights)
     if isinstance(weights, Mapping):
         graph._numbered(weights, "weights")
         return [_lookup(weights, label) for label in graph.nodes]
     if isinstance(weights, (set, frozenset)) or not hasattr(weights, "__iter__"):
         raise GraphError("weights must be a mapping, an array or the name of a vertex attribute")
-    values = weights.tolist() if isinstance(weights, np.ndarray) else list(weights)
+    values = of_kept_rows(listed(weights, "weights"), graph._rows)
     if len(values) != len(graph.nodes):
         short = len(values) < len(graph.nodes)
         cause = f"vertex {graph.nodes[len(values)]!r} has no weight: " if short else ""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._graph import as_graph
+from .._reading import as_graph
 from .call import Call
 from .greedy import greedy_vertices
 
@@ -73,8 +73,7 @@ def bounds(graph: Any, *, nodes: Iterable[Any] | None = None) -> Bounds:
     (2, 2)
     """
     with Call(None, 1, False) as call:
-        graph = as_graph(graph, nodes)
-        graph._require_undirected("bounds")
+        graph = as_graph(graph, nodes)._undirected_for("bounds")
         component, facts = _core.shapes(graph._core, _DISTANCE_WORK, call.run)
         call.raise_error()
         columns = facts.reshape(-1, 10).T

@@ -10,12 +10,14 @@ import numpy as np
 
 from .. import _core
 from .._errors import Infeasible
-from .._graph import Graph, as_graph
+from .._graph import Graph
 from .._input.edges import Indices
+from .._problem.arguments import seed_bits
 from .._problem.budget import to_budgeted, to_demand
 from .._problem.keywords import VariantKeywords
-from .._problem.options import seed_bits
+from .._problem.sense import check_lengths_used
 from .._problem.variant import explain
+from .._reading import as_graph
 from .._result import Centers, Coverage, Status
 from .call import CHECK_FAILED, Call
 from .progress import Progress
@@ -129,7 +131,8 @@ def k_center(
     with Call(time_limit, threads, progress) as call:
         if "distance" in variant:
             raise ValueError("distance cannot be given to k_center, which finds the least one")
-        graph = as_graph(graph, nodes, variant)
+        graph = as_graph(graph, nodes, {**variant, "distance": math.inf})
+        check_lengths_used(graph, variant.get("length"), None)
         if graph.is_hypergraph and graph._own_ruler is None:
             raise ValueError("k_center needs distances, and sets have none; use maximum_coverage")
         call.variant, room = to_budgeted(graph, k, "k", {**variant, "distance": math.inf})

@@ -14,7 +14,7 @@ from .. import _core
 from .._errors import Interrupted
 from .._graph import Graph
 from .._input.edges import Indices
-from .._problem.options import seconds, thread_count
+from .._problem.arguments import seconds, thread_count
 from .._problem.variant import PLAIN, explain, to_problem
 from .._result import Answer, Result, Status
 from .progress import Bar, Forecast, Observer, Progress, to_listener

@@ -9,8 +9,9 @@ import numpy as np
 
 from .. import _core
 from .._errors import Infeasible
-from .._graph import Graph, as_graph
+from .._graph import Graph
 from .._input.edges import Indices
+from .._reading import as_graph
 from .._result import Result
 from .call import Call
 

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
 from .._errors import GraphError, NoSolutionFound
-from .._graph import Graph, as_graph
-from .._input.options import ReadOptions
+from .._graph import Graph
+from .._problem.arguments import seconds, seed_bits, thread_count
 from .._problem.keywords import VariantKeywords, check_names
-from .._problem.options import seconds, seed_bits, thread_count
+from .._reading import as_graph, options_for, with_options
 from .._result import Result
 from .call import Call
 from .parallel.lease import check, grant, revoke
@@ -223,8 +223,8 @@ def solve_many(
         from .._input.files import read_each
 
         items = (
-            g if isinstance(g, bytes) else Graph(g)
-            for g in read_each(graphs, ReadOptions(measured="length" in variant))
+            g if isinstance(g, bytes) else with_options(g, options_for(variant))
+            for g in read_each(graphs, options_for(variant))
         )
     else:
         items = map(partial(_to_item, variant), graphs)

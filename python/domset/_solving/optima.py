@@ -9,10 +9,11 @@ import numpy as np
 
 from .. import _core
 from .._errors import Interrupted
-from .._graph import Graph, as_graph
+from .._graph import Graph
+from .._problem.arguments import thread_count
 from .._problem.keywords import VariantKeywords
-from .._problem.options import thread_count
 from .._problem.variant import Variant, explain, to_problem, to_variant
+from .._reading import as_graph
 from .call import Call
 
 if TYPE_CHECKING:

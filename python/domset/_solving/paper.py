@@ -9,9 +9,10 @@ from typing import Any
 
 from .. import _core
 from .._errors import GraphError
-from .._graph import Graph, as_graph
+from .._graph import Graph
 from .._input.edges import Indices
-from .._problem.options import seed_bits, whole_number
+from .._problem.arguments import seed_bits, whole_number
+from .._reading import as_graph
 from .._result import Result, Status
 from .call import Call
 from .greedy import greedy_vertices
@@ -25,8 +26,7 @@ _MANY_EDGES = 300_000
 
 
 def _bitset_graph(edges: Any, nodes: Iterable[Any] | None, function: str) -> Graph:
-    graph = as_graph(edges, nodes)
-    graph._require_undirected(function)
+    graph = as_graph(edges, nodes)._undirected_for(function)
     if len(graph.nodes) > _core.MAX_BITSET:
         raise GraphError(
             f"{function} works on bitsets and takes up to {_core.MAX_BITSET} vertices, not "

@@ -6,10 +6,10 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from .._graph import as_graph
+from .._problem.arguments import seed_bits
 from .._problem.keywords import DEFAULTS, ONE_EDGE
-from .._problem.options import seed_bits
 from .._problem.variant import to_variant
+from .._reading import as_graph
 from .._result import Answer, Result
 from .call import Call
 from .progress import Progress
@@ -83,7 +83,7 @@ def solve(
         call.variant = to_variant(graph, **{name: arguments[name] for name in DEFAULTS})
         if isinstance(initial, Answer):
             initial = initial.vertices
-        start = None if initial is None else graph._numbered(initial, "initial")
+        start = None if initial is None else graph._selected(initial, "initial")
         if start is None and call.variant.weights is not None:
             start = call.variant.weights.known
         stats = call.facts(graph)

@@ -26,7 +26,7 @@ mod _core {
         places::{Coverage, Ruler, centers},
         problem::{Problem, Refused, Solutions},
         run::Run,
-        text::{Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
+        text::{Cells, Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
     };
 
     /// NumPy's interface is loaded on first use, and panics if a signal is pending then.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use domset_core::ruler::{self, Arcs, Metric, Points};
+use domset_core::ruler::{self, Arcs, Metric, Points, Span};
 use domset_core::solve::Settings;
 use domset_core::variants::{self, Variant};
 use numpy::{IntoPyArray, PyReadonlyArray1};
@@ -73,6 +73,20 @@ impl Ruler {
         require_memory(80 * (clients.len() + sites.map_or(0, <[f64]>::len)), "the points")?;
         let metric = if haversine { Metric::Haversine } else { Metric::Euclidean };
         Ok(Self(ruler::Ruler::Points(Points::new(sites, clients, dimensions, metric)).into()))
+    }
+
+    /// The sources that were tried if none reaches another place, and the largest distance if all reach
+    /// everything.
+    fn span(&self, py: Python<'_>, radius: f64, run: &Run) -> (Option<usize>, Option<f64>) {
+        match py.detach(|| self.0.span(radius, &run.control)) {
+            Span::Nothing { tried } => (Some(tried), None),
+            Span::Some => (None, None),
+            Span::Everything { farthest } => (None, Some(farthest)),
+        }
+    }
+
+    fn typical_choice(&self, py: Python<'_>, radius: f64, run: &Run) -> Option<usize> {
+        py.detach(|| self.0.typical_choice(radius, &run.control))
     }
 }
 

@@ -1,10 +1,11 @@
 //! The scanners behind the file readers.
 
 use domset_core::text::table::{self, Dialect, Rows};
-use domset_core::text::{self, graph6, numbers};
+use domset_core::text::{self, cells, graph6, numbers};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString};
 
 use crate::run::Indices;
 
@@ -41,20 +42,74 @@ fn rows<'a>((text, offset, line): Place<'a>, delimiter: Option<u8>, comments: &'
     Rows::new(text.get(offset..).unwrap_or_default(), line, Dialect { delimiter, comments })
 }
 
-/// The line, offset and fields of up to `most` rows.
+/// A row's line, its offset, its fields, and their number with the blank ones at its end.
+type Row = (usize, usize, Vec<String>, usize);
+
+/// Up to `most` rows.
 #[pyfunction]
 pub fn scan_rows(
     place: Place<'_>,
     delimiter: Option<u8>,
     comments: &[u8],
     most: usize,
-) -> PyResult<Vec<(usize, usize, Vec<String>)>> {
+) -> PyResult<Vec<Row>> {
     let (mut rows, mut found) = (rows(place, delimiter, comments), Vec::new());
     while found.len() < most && rows.advance().map_err(raised)? {
         let fields = rows.fields.iter().map(|field| String::from_utf8_lossy(field).into_owned());
-        found.push((rows.start.0, place.1 + rows.start.1, fields.collect()));
+        found.push((rows.start.0, place.1 + rows.start.1, fields.collect(), rows.written));
     }
     Ok(found)
+}
+
+/// See `domset_core::text::cells::Cells`.
+#[pyclass(frozen, module = "domset._core")]
+pub struct Cells {
+    cells: cells::Cells,
+    offset: usize,
+}
+
+#[pymethods]
+impl Cells {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        place: Place<'_>,
+        delimiter: Option<u8>,
+        comments: &[u8],
+        uncommented: Vec<usize>,
+    ) -> PyResult<Self> {
+        let mut rows = rows(place, delimiter, comments);
+        rows.uncommented = &uncommented;
+        Ok(Self { cells: py.detach(|| cells::Cells::new(rows)).map_err(raised)?, offset: place.1 })
+    }
+
+    fn lines<'py>(&self, py: Python<'py>) -> Indices<'py> {
+        PyArray1::from_slice(py, &self.cells.lines)
+    }
+
+    fn widths<'py>(&self, py: Python<'py>) -> Indices<'py> {
+        PyArray1::from_iter(py, self.cells.widths().map(|width| width as u32))
+    }
+
+    fn written<'py>(&self, py: Python<'py>) -> Indices<'py> {
+        PyArray1::from_slice(py, &self.cells.written)
+    }
+
+    /// The line and the offset of each.
+    fn comments(&self) -> Vec<(usize, usize)> {
+        self.cells.comments.iter().map(|&(line, offset)| (line, self.offset + offset)).collect()
+    }
+
+    fn texts<'py>(&self, py: Python<'py>, column: usize) -> PyResult<Bound<'py, PyList>> {
+        PyList::new(
+            py,
+            self.cells.column(column).map(|cell| PyString::new(py, &String::from_utf8_lossy(cell))),
+        )
+    }
+
+    fn numbers<'py>(&self, py: Python<'py>, column: usize) -> Option<Bound<'py, PyArray1<f64>>> {
+        self.cells.numbers(column).map(|numbers| numbers.into_pyarray(py))
+    }
 }
 
 /// See `domset_core::text::table::Pairs`.

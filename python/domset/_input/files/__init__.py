@@ -1,30 +1,37 @@
-"""Graph files: from bytes to text, then to a format, then to edges."""
+"""Graph files: from bytes to text, then to a format, then to what they hold."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 from ..._core import TextError
 from ..._errors import GraphError
+from ..builders import build
 from ..doubts import concerning
-from ..edges import Edges
-from ..options import ReadOptions
+from ..read_options import ReadOptions
+from ..readings import Cloud, Measured, Reading
+from ..table import Table
 from . import (
     arrows,
+    delimited,
     dot,
     gml,
     graph6,
+    json_data,
+    layers,
     lists,
     market,
     markup,
+    matpower,
     matrix,
-    node_link,
     numbered,
+    orlib,
     pajek,
-    sheets,
-    table,
+    set_lists,
+    tntp,
+    tsplib,
 )
 from .detect import FORMATS, detect, is_graph6
 from .document import Document, decode
@@ -33,13 +40,13 @@ from .workbook import sheet_text
 
 __all__ = ["FORMATS", "read", "read_document", "read_each", "reporting"]
 
-_READERS = {
+_READERS: dict[str, Callable[[Document], Reading | Table]] = {
     **dict.fromkeys(["pace", "dimacs"], numbered.read_pace),
-    **dict.fromkeys(["edgelist", "csv", "tsv", "xlsx"], table.read_table),
+    **dict.fromkeys(["edgelist", "csv", "tsv", "xlsx"], delimited.read_delimited),
     **dict.fromkeys(["graph6", "sparse6", "digraph6"], graph6.read_one),
     "hgr": numbered.read_hitting_set,
-    "sets": sheets.read_sets,
-    "orlib": sheets.read_orlib,
+    "sets": set_lists.read_sets,
+    "orlib": orlib.read_orlib,
     "metis": numbered.read_metis,
     "mtx": market.read_matrix_market,
     "matrix": matrix.read_matrix,
@@ -51,7 +58,11 @@ _READERS = {
     "gml": gml.read_gml,
     "pajek": pajek.read_pajek,
     "dot": dot.read_dot,
-    "json": node_link.read_json,
+    "json": json_data.read_json,
+    "tsplib": tsplib.read_tsplib,
+    "tntp": tntp.read_tntp,
+    "matpower": matpower.read_matpower,
+    "gis": layers.read_text_layer,
 }
 
 
@@ -69,38 +80,55 @@ def reporting(source: Source) -> Iterator[None]:
 
 
 def _document(stream: Stream, options: ReadOptions, head: bytes = b"") -> Document:
-    if stream.workbook is not None:
-        text = sheet_text(stream.workbook, options.sheet)
+    if stream.binary == "xlsx":
+        text, faults = sheet_text(stream.read_all(), options.sheet)
         # The quotes around each cell leave no comments, and no doubt about the delimiter.
-        return Document(text, "sheet.xlsx", replace(options, delimiter=","))
-    if options.sheet is not None:
-        raise GraphError("sheet= (--sheet) is for Excel workbooks, and this is none")
+        return Document(text, "sheet.xlsx", replace(options, delimiter=","), faults)
     return decode(stream.read_all(head), stream.name, options)
 
 
 def read_document(source: Source, options: ReadOptions) -> Document:
     with open_source(source) as stream:
-        return _document(stream, options)
+        document = _document(stream, options)
+    document.require_sound(None)
+    return document
 
 
-def _parse(document: Document) -> Edges:
-    format = detect(document)
-    edges = _READERS[format](document)
-    origin = edges.origin or format
-    return replace(edges, origin=origin.replace("csv", "xlsx", 1) if format == "xlsx" else origin)
+def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b"") -> Reading:
+    found: Reading | Table
+    if stream.binary not in (None, "xlsx"):
+        found, format = layers.read_binary(source, stream, head, options), ""
+    else:
+        document = _document(stream, options, head)
+        format = detect(document)
+        if options.sheet is not None and stream.binary is None and format not in ("json", "gis"):
+            raise GraphError("sheet= (--sheet) is for workbooks and GIS layers, and this is none")
+        if format not in _READERS:
+            raise GraphError(f"this is text, not {format}")
+        found = _READERS[format](document)
+    if isinstance(found, Table):
+        return build(found, options)
+    kind = {Cloud: "points", Measured: "distances"}.get(type(found), "sets")
+    if options.kind not in (None, kind):
+        raise GraphError(f"this is {format}, which holds no {options.kind}; read it as it is")
+    return (
+        found
+        if isinstance(found, (Cloud, Measured))
+        else replace(found, origin=found.origin or format)
+    )
 
 
-def read(source: Source, options: ReadOptions) -> Edges:
-    with reporting(source), concerning(describe(source)):
-        return _parse(read_document(source, options))
+def read(source: Source, options: ReadOptions) -> Reading:
+    with reporting(source), concerning(describe(source)), open_source(source) as stream:
+        return _parse(source, stream, options)
 
 
-def read_each(source: Source, options: ReadOptions) -> Iterator[bytes | Edges]:
-    """The lines of a graph6 stream of any length, or else the file's one graph."""
+def read_each(source: Source, options: ReadOptions) -> Iterator[bytes | Reading]:
+    """The lines of a graph6 stream of any length, or else what the file holds."""
     with reporting(source), open_source(source) as stream:
         head = stream.read_some()
         with concerning(describe(source)):
-            lined = is_graph6(head, stream.name, options.format)
-            filled = head or stream.name or stream.workbook
-            edges = _parse(_document(stream, options, head)) if filled and not lined else None
-        yield from graph6.lines(head, stream) if lined else [] if edges is None else [edges]
+            lined = stream.binary is None and is_graph6(head, stream.name, options.format)
+            filled = head or stream.name or stream.binary
+            found = _parse(source, stream, options, head) if filled and not lined else None
+        yield from graph6.lines(head, stream) if lined else [] if found is None else [found]

@@ -6,16 +6,21 @@ import re
 
 from ..._errors import GraphError
 from ..doubts import warn
+from ..read_options import KINDS
 from .arrows import has_arrows
+from .dialect import sniff
 from .document import Document, suffix_of
 from .lists import COLON_ROWS
-from .sheets import is_orlib
+from .matrix import is_matrix
+from .numbered import has_problem_line
+from .orlib import is_orlib
 from .unread import refuse_by_content, refuse_by_name
 
 FORMATS = (
     *("pace", "hgr", "dimacs", "edgelist", "csv", "tsv", "xlsx", "matrix", "metis", "mtx"),
     *("adjlist", "sif", "arrows", "graph6", "sparse6", "digraph6"),
     *("graphml", "gexf", "gml", "pajek", "dot", "json", "sets", "orlib"),
+    *("geojson", "tsplib", "tntp", "matpower", "parquet", "gis"),
 )
 _TABLES = ("csv", "tsv", "edgelist", "xlsx")
 _SIXES = ("graph6", "sparse6", "digraph6")
@@ -35,12 +40,21 @@ _SUFFIXES = {name: name for name in FORMATS} | {
     "d6": "digraph6",
     "lst": "adjlist",
     "gv": "dot",
-    "cyjs": "json",
+    **dict.fromkeys(["cyjs", "geojson", "jsonl", "ndjson", "geojsonl"], "json"),
+    **dict.fromkeys(["tsp", "atsp", "vrp", "hcp"], "tsplib"),
+    **dict.fromkeys(["kml", "topojson", "gpx", "shp", "gpkg", "fgb"], "gis"),
 }
 
 _REMARKS = rb"(?:\s|//[^\n]*\n|#[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)*"
 _SIGNS = [
     ("mtx", rb"\A\s*%+\s*MatrixMarket"),
+    ("gis", rb'\A\s*(?:(?:<[?!][^>]*>\s*)*<(?:kml|gpx)\b|\{\s*"type"\s*:\s*"Topology")'),
+    (
+        "tsplib",
+        rb"\A\s*(?:NAME|TYPE|COMMENT|DIMENSION) *:(?s:.{0,2000}?)^\s*[A-Z_]+_(?:SECTION|TYPE)\b",
+    ),
+    ("tntp", rb"\A\s*<NUMBER OF "),
+    ("matpower", rb"^[ \t]*mpc\.(?:bus|branch)[ \t]*=[ \t]*\["),
     ("gexf", rb"\A\s*(?:<[?!][^>]*>\s*)*<gexf"),
     ("graphml", rb"\A\s*<(?:\?xml|!--|graphml|!DOCTYPE)"),
     ("json", rb'\A\s*(?:\{\s*(?:"[^"\n]*"\s*:|\})|\[\s*(?:[\[{]|\]\s*\Z))'),
@@ -74,7 +88,7 @@ def _is_sure_graph6(line: bytes) -> bool:
 def is_graph6(head: bytes, name: str, format: str | None) -> bool:
     """No other format has lines with no digit, space or separator in them, but for bars."""
     if format is not None:
-        return _named(format) in _SIXES
+        return str(format).lower() not in KINDS and _named(format) in _SIXES
     known = _SUFFIXES.get(suffix_of(name))
     lines = [line.strip() for line in head[:4096].splitlines()[:50] if line.strip()]
     # The last line may be cut short.
@@ -97,17 +111,23 @@ def is_graph6(head: bytes, name: str, format: str | None) -> bool:
 
 def detect(document: Document) -> str:
     options, head = document.options, document.text[:1_000_000]
-    stated = None if options.format is None else _named(options.format)
+    unsaid = options.format is None or str(options.format).lower() in KINDS
+    stated = None if unsaid else _named(str(options.format))
     if stated is not None and stated not in _TABLES:
         return stated
     by_name = _SUFFIXES.get(document.suffix)
-    if options.columns is not None and (stated or by_name in _TABLES):
+    if options.columns is not None and (stated or by_name in _TABLES) and options.kind != "sets":
         return stated or "csv"
     refuse_by_content(document)
     # A row of a table may look like anything.
     start = head[: 200 if (stated or by_name) in _TABLES else len(head)]
     flags = re.MULTILINE | re.IGNORECASE
     found = next((format for format, sign in _SIGNS if re.search(sign, start, flags)), None)
+    if options.kind is not None:
+        # Nothing that only looks like a graph can be meant.
+        own = found if found not in ("pace", "hgr") or by_name not in _TABLES else None
+        own = own or (by_name if by_name in ("json", "tsplib", "tntp", "gis") else None)
+        return own or ("sets" if options.kind == "sets" else "csv")
     if found is None and options.columns is None and options.delimiter is None:
         if re.search(COLON_ROWS, head):
             found = "adjlist"
@@ -126,5 +146,9 @@ def detect(document: Document) -> str:
     if not document.text.strip():
         raise GraphError('the file is empty; if so is the graph, say format="edgelist" (--format)')
     refuse_by_name(document.suffix)
+    if by_name in ("pace", "dimacs") and not has_problem_line(document):
+        dialect = sniff(document)
+        if (rows := dialect.rows()) and is_matrix(dialect, rows):
+            return "matrix"
     # Rows of one length are edges as likely as lists, so the table reader weighs them.
     return "edgelist" if by_name in (None, "adjlist") else by_name

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from ..._core import scan_rows
 from ..._errors import GraphError
-from ..columns import SAMPLE_ROWS, is_number, may_mark_thousands
 from ..doubts import warn
+from ..numbers import is_number, may_mark_thousands
+from ..sample import SAMPLE_ROWS
 from .document import Document
 
 _MAX_TITLE_ROWS = 8
@@ -25,6 +26,8 @@ class Row(NamedTuple):
     line: int
     offset: int
     fields: list[str]
+    # With the blank fields at its end.
+    width: int
 
 
 @dataclass(frozen=True)

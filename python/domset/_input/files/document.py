@@ -5,12 +5,13 @@ from __future__ import annotations
 import codecs
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 from ..._core import SPARE_VERTICES, TextError
 from ..._errors import GraphError
 from ..doubts import warn
-from ..options import ReadOptions
+from ..read_options import ReadOptions
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,6 +27,8 @@ class Document:
     text: bytes
     name: str
     options: ReadOptions
+    # For each column of a sheet, what is wrong with its first cell that has no value.
+    faults: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def suffix(self) -> str:
@@ -35,6 +38,12 @@ class Document:
     def says_edges(self) -> bool:
         """Whether the user has called it an edge list."""
         return str(self.options.format).lower() == "edgelist"
+
+    def require_sound(self, columns: Iterable[int] | None) -> None:
+        """Only the `columns` that are used, by default all, must be free of faults."""
+        for at in self.faults if columns is None else columns:
+            if at in self.faults:
+                raise GraphError(self.faults[at])
 
     def line_at(self, offset: int) -> int:
         return self.text.count(b"\n", 0, offset) + 1

@@ -7,8 +7,8 @@ from itertools import pairwise, product
 from typing import Any
 
 from ..._core import TextError
-from ..columns import is_number
 from ..edges import Edges
+from ..numbers import is_number
 from ..records import Records
 from .document import Document
 from .parsers import MAX_NESTING, several, too_deep

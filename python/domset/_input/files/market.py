@@ -11,9 +11,10 @@ from ..._core import TextError
 from ..adjacency import from_entries
 from ..doubts import warn
 from ..edges import Edges
+from ..table import Table
+from .delimited import read_delimited
 from .document import Document
 from .numbered import NumberRows, first_data_line, header_counts, scan_after, vertex_numbers
-from .table import read_table
 
 _COMMENTED = re.compile(
     rb"^%+[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*$", re.MULTILINE
@@ -74,7 +75,7 @@ def _sized(document: Document, bannered: bool) -> tuple[int, NumberRows] | None:
     return count, rows
 
 
-def read_matrix_market(document: Document) -> Edges:
+def read_matrix_market(document: Document) -> Edges | Table:
     banner = document.text.lstrip()[:200].split(b"\n")[0].lower()
     bannered = b"matrixmarket" in banner
     banner = banner if bannered else b"symmetric"
@@ -95,7 +96,7 @@ def read_matrix_market(document: Document) -> Edges:
         values, valued = rows.columns(parts), True
     else:
         if (sized := _sized(document, bannered)) is None:
-            return read_table(document)
+            return read_delimited(document)
         count, rows = sized
         valued = any(field in banner for field in (b"real", b"integer", b"complex", b"double"))
         rows.require_lengths(

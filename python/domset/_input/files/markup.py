@@ -125,7 +125,15 @@ def read_gexf(document: Document) -> Edges:
         records, usual = Records(), graph.get("defaultedgetype", "undirected")
         for node in graph.iter("node"):
             records.add_vertex(node.get("id"), attributes(node))
-        for edge in graph.iter("edge"):
+        # A weight is 1 by default. Among other values and no weights, `length=True` means those.
+        edges = list(graph.iter("edge"))
+        weighted = not keys["edge"] or any("weight" in edge.attrib for edge in edges)
+        for edge in edges:
             arc = edge.get("type", usual).strip().lower() == "directed"
-            records.add_edge(edge.get("source"), edge.get("target"), arc, attributes(edge))
+            records.add_edge(
+                edge.get("source"),
+                edge.get("target"),
+                arc,
+                ({"weight": 1.0} if weighted else {}) | attributes(edge),
+            )
         return records.finish(usual == "directed", label="label")

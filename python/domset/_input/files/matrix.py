@@ -9,10 +9,11 @@ import numpy as np
 
 from ..._core import TextError
 from ..adjacency import from_adjacency
-from ..columns import SAY_COLUMNS, is_number
 from ..doubts import warn
 from ..edges import Edges, flat
 from ..labels import typed
+from ..numbers import is_number
+from ..roles.ends import SAY_COLUMNS
 from .dialect import Dialect, Row, sniff
 from .document import Document
 

@@ -103,6 +103,10 @@ def _problem_line(document: Document, shape: str) -> tuple[re.Match[bytes], int,
     return header, vertices, edges
 
 
+def has_problem_line(document: Document) -> bool:
+    return _PROBLEM_LINE.search(document.text) is not None
+
+
 def read_pace(document: Document) -> Edges:
     """PACE and DIMACS, which differ by an `e` before each edge."""
     header, count, declared = _problem_line(document, "'p ds VERTICES EDGES'")
@@ -130,7 +134,13 @@ def read_pace(document: Document) -> Edges:
 
 
 def read_hitting_set(document: Document) -> Edges:
-    header, count, declared = _problem_line(document, "'p hs VERTICES HYPEREDGES'")
+    """The line of counts may be just the two numbers."""
+    shape = "'p hs VERTICES HYPEREDGES'"
+    header = _NOT_COMMENT.search(document.text)
+    if header is None or len(header[0].split()) != 2 or _PROBLEM_LINE.search(document.text):
+        header, count, declared = _problem_line(document, shape)
+    else:
+        count, declared = header_counts(document, header, header[0].split(), shape)
     rows = scan_after(document, header, b"cC#%")
     vertices = vertex_numbers(rows.values, np.repeat(rows.lines, rows.lengths), count)
     rows.require_count(declared, "hyperedges", document)

@@ -11,6 +11,8 @@ from ..._core import Pairs, TextError
 from ..._errors import GraphError
 from ..doubts import warn
 from ..edges import Edges, flat, from_arcs, renumbered
+from ..roles.ends import SAY_COLUMNS
+from ..sample import SAMPLE_ROWS
 from .dialect import Row
 from .document import Document
 from .numbered import read_metis
@@ -32,7 +34,7 @@ def _check_edge_count(document: Document, edges: Edges, allowed: tuple[int, ...]
         )
 
 
-def _with_isolated(document: Document, edges: Edges, count: int, bases: tuple[int, ...]) -> Edges:
+def with_isolated(document: Document, edges: Edges, count: int, bases: tuple[int, ...]) -> Edges:
     """Adds the vertices that were declared but that no edge names, if their numbers are clear."""
     document.check_declared(count, "vertices", 1)
     if count <= len(edges.labels):
@@ -70,12 +72,12 @@ def apply_preamble(document: Document, end: int, edges: Edges) -> Edges:
         if konect[1] == b"bip":
             document.check_declared(10 * sum(counts[1:]), "bytes of labels", 2)
             return _two_sided(edges, counts[1:])
-        edges = _with_isolated(document, edges, counts[1], (1, 0)) if counts else edges
+        edges = with_isolated(document, edges, counts[1], (1, 0)) if counts else edges
         return replace(edges, directed=True) if konect[1] == b"asym" else edges
     if snap := _SNAP_COUNTS.search(preamble):
         # Some files list each edge in both directions, and count it once.
         _check_edge_count(document, edges, (int(snap[2]), 2 * int(snap[2])))
-        edges = _with_isolated(document, edges, int(snap[1]), (0, 1))
+        edges = with_isolated(document, edges, int(snap[1]), (0, 1))
     directed = _SNAP_DIRECTED.search(preamble)
     if directed is None or document.options.directed is not None:
         return edges
@@ -92,26 +94,44 @@ def is_metis(document: Document) -> bool:
 
 
 def _counts(first: Row) -> list[int]:
-    """The vertices and edges that a row would state as "n m", or as "n n m"."""
+    """The vertices and edges that a row would state as "n m" or "n n m", or with a third number."""
     if not all(field.isascii() and field.isdigit() and len(field) < 19 for field in first.fields):
         return []
     numbers = list(map(int, first.fields))
     return numbers[1:] if len(numbers) == 3 and numbers[0] == numbers[1] else numbers
 
 
+def check_not_sets(document: Document, rows: list[Row]) -> None:
+    """Questions two counts above rows of ascending numbers, such as Steiner triples."""
+    counts, body = _counts(rows[0]), [row.fields for row in rows[1:]]
+    if len(counts) != 2 or len(body) < 3 or len(body) != min(counts[1], SAMPLE_ROWS - 1):
+        return
+    if not all(len(row) > 2 and all(c.isdecimal() and len(c) < 19 for c in row) for row in body):
+        return
+    sets = [list(map(int, row)) for row in body]
+    if all(own == sorted(set(own)) and own[0] > 0 and own[-1] <= counts[0] for own in sets):
+        doubt = 'these rows may be sets to hit, or edges with values; for sets, say format="hgr"'
+        if not document.options.header:
+            raise TextError(rows[0].line, f"{doubt} (--format); for edges, header=True (--header)")
+        warn(f"{doubt} (--format). They were read as edges; if they are, {SAY_COLUMNS}")
+
+
 def with_counts(document: Document, header: Row, pairs: Pairs, edges: Edges) -> Edges:
     """Adds the isolated vertices of a header that holds the numbers of vertices and edges."""
-    counts, ends = _counts(header), pairs.ends
+    counts, ends = _counts(header)[:2], pairs.ends
     if len(counts) not in (1, 2) or counts[1:] not in ([], [len(ends) // 2], [len(ends) / 4]):
         return edges
     if pairs.names is not None or not len(ends) or ends.min() < 0 or ends.max() > counts[0]:
         return edges
-    return _with_isolated(document, edges, counts[0], (0,) if ends.min() == 0 else (1,))
+    return with_isolated(document, edges, counts[0], (0,) if ends.min() == 0 else (1,))
 
 
 def check_counts(document: Document, first: Row, pairs: Pairs) -> None:
     """Questions a first row, read as an edge, that may be the numbers of vertices and edges."""
     counts, ends = _counts(first), pairs.ends[2:]
+    # In OR-Library's location problems, the third is the number of picks.
+    if len(counts) == 3 and counts[2] < counts[0] < counts[1] == len(ends) // 2:
+        counts = counts[:2]
     if len(counts) != 2 or not len(ends):
         return
     doubt = f"{' '.join(first.fields)!r} may be the numbers of vertices and edges, or an edge"

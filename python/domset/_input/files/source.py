@@ -32,6 +32,13 @@ _COMPRESSORS: dict[bytes, Any] = {
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
 }
+_BINARY = {
+    b"PAR1\x15": "parquet",
+    b"ARROW1\0": "arrow",
+    b"SQLite format 3\0": "gpkg",
+    b"\0\0\x27\x0a": "shp",
+    b"fgb\x03": "fgb",
+}
 _WRAPPER_SUFFIXES = (".gz", ".bz2", ".xz", ".tgz", ".tar", ".zip")
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
@@ -40,6 +47,13 @@ def describe(source: Source) -> str:
     if isinstance(source, (str, os.PathLike)):
         return "standard input" if source == "-" else os.fspath(source)
     return str(getattr(source, "name", "the stream"))
+
+
+def _expands() -> GraphError:
+    return GraphError(
+        f"the archive expands past {_FREE_BYTES >> 20} MiB and {_MAX_RATIO} times its size; if "
+        "that is right, unpack it first"
+    )
 
 
 class _Tap(io.RawIOBase):
@@ -59,10 +73,7 @@ class _Tap(io.RawIOBase):
         block, self.head = self.head[:size] or self._read(size), self.head[size:]
         self.count += len(block)
         if self.packed and self.count > max(_FREE_BYTES, _MAX_RATIO * self.packed.count):
-            raise GraphError(
-                f"the archive expands past {_FREE_BYTES >> 20} MiB and {_MAX_RATIO} times its "
-                "size; if that is right, unpack it first"
-            )
+            raise _expands()
         return bytes(block)
 
     def readinto(self, buffer: Any) -> int:
@@ -88,8 +99,9 @@ class Stream:
     def __init__(self, file: Any, name: str, cleanup: ExitStack) -> None:
         # The name of the innermost file, without suffixes of compression.
         self.name = name
-        # The bytes of the innermost file if it is an Excel workbook, which is no stream of text.
-        self.workbook: bytes | None = None
+        # The format of the innermost file if it is no stream of text, and a zip archive's bytes.
+        self.binary: str | None = None
+        self._zipped: bytes | None = None
         self._archives: list[tuple[tarfile.TarFile, str]] = []
         self._tap = self._packed = _Tap(file, None)
         for _ in range(_MAX_LAYERS):
@@ -101,6 +113,7 @@ class Stream:
             raise GraphError(f"the file is packed {_MAX_LAYERS} or more times over; unpack it")
         while self.name.lower().endswith(_WRAPPER_SUFFIXES):
             self.name = self.name.rsplit(".", 1)[0]
+        self.is_plain = self._tap is self._packed and self._zipped is None
 
     def _unwrap(self) -> Any:
         head = self._tap.head
@@ -117,6 +130,7 @@ class Stream:
                     self._archives.append((archive, member.name))
                     return archive.extractfile(member)
             _only([])
+        self.binary = next((kind for sign, kind in _BINARY.items() if head.startswith(sign)), None)
         if head.startswith(b"\xd0\xcf\x11\xe0"):
             raise GraphError("Excel's old xls is not read; save it as xlsx or CSV")
         if head.startswith(b"\x28\xb5\x2f\xfd"):
@@ -127,10 +141,15 @@ class Stream:
         try:
             data = self._drain(b"")
             archive = zipfile.ZipFile(io.BytesIO(data))
-            if is_workbook(archive):
-                self.workbook = data
-                return None
             names = [name for name in archive.namelist() if not name.endswith("/")]
+            layered = any(name.lower().endswith((".shp", ".gdbtable")) for name in names)
+            if is_workbook(archive) or layered:
+                if layered and sum(part.file_size for part in archive.infolist()) > max(
+                    _FREE_BYTES, _MAX_RATIO * len(data)
+                ):
+                    raise _expands()
+                self.binary, self._zipped = "zip" if layered else "xlsx", data
+                return None
             if "[Content_Types].xml" in names or "mimetype" in names:
                 raise GraphError("of office files only xlsx is read; save it as that, or as CSV")
             self.name = _only([name for name in names if not _is_clutter(name)])
@@ -154,7 +173,7 @@ class Stream:
         return data.getvalue()
 
     def read_all(self, start: bytes = b"") -> bytes:
-        data = self._drain(start)
+        data = self._zipped or self._drain(start)
         for archive, first in self._archives:
             rest = iter(archive.next, None)
             _only([first, *(m.name for m in rest if m.isfile() and not _is_clutter(m.name))])

@@ -31,7 +31,12 @@ _UNREAD = [
     ("Netdraw's VNA", rb"(?i)\A\*(?:node|tie) data", ["vna"], "open it in Gephi, and export GEXF"),
     ("GDF", rb"(?i)\Anodedef>", ["gdf"], "open it in Gephi, and export GEXF"),
     ("XGMML", rb"\A(?:<[?!][^>]*>\s*)*<graph\b", ["xgmml"], "export it from Cytoscape as GraphML"),
-    ("TSPLIB", rb"\ANAME\s*:(?s:.*?)_SECTION", ["tsp"], "save its coordinates or edges as CSV"),
+    (
+        "A pointer of Git LFS",
+        rb"\Aversion https://git-lfs",
+        [],
+        "fetch the file with `git lfs pull`",
+    ),
     ("A drawing of a tree", "\\A(?:╙──|╟──|\\+--) ".encode(), [], "use networkx.write_adjlist"),
     ("A Markdown table", rb"\A\|.*\n\|[-:| ]+\|\n", [], _AS_CSV),
     ("A LaTeX table", rb"\A\\begin\{", [], _AS_CSV),

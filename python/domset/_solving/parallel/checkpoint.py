@@ -13,7 +13,7 @@ import numpy as np
 from ... import _core
 from ..._errors import CheckpointError
 from ..._graph import Graph
-from ..._input.values import edge_values
+from ..._input.edge_values import edge_values
 from ..._output.atomic import check_writable, write_atomically
 from ..._places import Distances, Points
 from ..._problem.keywords import named

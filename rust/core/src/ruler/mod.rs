@@ -2,12 +2,14 @@
 
 mod arcs;
 mod points;
+mod survey;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub use arcs::Arcs;
 pub use points::{Metric, Points};
+pub use survey::Span;
 
 use crate::Control;
 use crate::cover::NONE;

@@ -1,5 +1,6 @@
 //! The inner loops of the file readers. They take UTF-8 text whose lines end in `\n`.
 
+pub mod cells;
 pub mod graph6;
 pub mod numbers;
 mod places;

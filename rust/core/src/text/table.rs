@@ -22,8 +22,14 @@ pub struct Rows<'a> {
     /// The last row, without its trailing empty fields, and its line and offset.
     pub fields: Vec<Cow<'a, [u8]>>,
     pub start: (usize, usize),
+    /// Its number of fields, the trailing empty ones too.
+    pub written: usize,
     /// The first comment that could as well be a row whose label starts with the comment sign.
     pub doubtful_comment: Option<usize>,
+    /// The line and the offset of each comment, if they are wanted.
+    pub(super) comments: Option<Vec<(usize, usize)>>,
+    /// The lines, ascending, that are rows though they start as comments do.
+    pub uncommented: &'a [usize],
 }
 
 impl<'a> Rows<'a> {
@@ -35,7 +41,10 @@ impl<'a> Rows<'a> {
             line: first_line,
             fields: Vec::new(),
             start: (0, 0),
+            written: 0,
             doubtful_comment: None,
+            comments: None,
+            uncommented: &[],
         }
     }
 
@@ -90,6 +99,7 @@ impl<'a> Rows<'a> {
     }
 
     fn skip_comment(&mut self) {
+        self.comments.iter_mut().for_each(|comments| comments.push(self.start));
         let comment = self.skip_line();
         let glued = comment
             .get(1)
@@ -106,9 +116,13 @@ impl<'a> Rows<'a> {
         while self.fields.is_empty() && self.at < self.text.len() {
             self.start = (self.line, self.at);
             self.skip_blanks();
-            if self.dialect.comments.contains(&self.peek()) && self.at < self.text.len() {
+            if self.dialect.comments.contains(&self.peek())
+                && self.at < self.text.len()
+                && self.uncommented.binary_search(&self.line).is_err()
+            {
                 self.skip_comment();
             }
+            let mut ends_open = false;
             while self.peek() != b'\n' {
                 make_room(&mut self.fields, self.line)?;
                 // Attributes as NetworkX writes them, or a remark, after the two labels.
@@ -129,9 +143,11 @@ impl<'a> Rows<'a> {
                     self.text[start..self.at].trim_ascii_end().into()
                 };
                 self.fields.push(field);
-                self.at += usize::from(self.peek() != b'\n');
+                ends_open = self.peek() != b'\n';
+                self.at += usize::from(ends_open);
                 self.skip_blanks();
             }
+            self.written = self.fields.len() + usize::from(ends_open && self.dialect.delimiter.is_some());
             while self.fields.pop_if(|field| field.is_empty()).is_some() {}
             (self.at, self.line) = (self.at + 1, self.line + 1);
         }

@@ -8,13 +8,13 @@ from typing import Any
 from .._core import TextError
 from .._errors import GraphError
 from .._graph import Graph
-from .._input.columns import is_number, may_mark_thousands
 from .._input.doubts import concerning, warn
 from .._input.files import read_document, reporting
 from .._input.files.dialect import Row, sniff
-from .._input.names import find_pair
-from .._input.options import ReadOptions
-from .labels import Reader
+from .._input.numbers import is_number, may_mark_thousands
+from .._input.read_options import ReadOptions
+from .._input.roles.names import find_pair
+from .spelling import Reader
 
 
 def _number(text: str, line: int, label: Any) -> float:
@@ -43,7 +43,7 @@ def _body(rows: list[Row], columns: list[str] | None, reader: Reader, flag: str)
         return rows
     first = rows[0].fields
     places = (0, 1) if columns is None else find_pair(columns, first)
-    for line, _, fields in rows:
+    for line, _, fields, _ in rows:
         if len(fields) <= max(places) or (columns is None and len(fields) > 2):
             hint = f"; name their two columns with {flag}" if len(fields) > 2 else ""
             raise TextError(line, f"expected a label and a number, found {fields!r:.80}{hint}")
@@ -72,7 +72,7 @@ def load_values(
         dialect = sniff(read_document(given, ReadOptions(comments=signs, encoding=encoding)))
         rows = _body(dialect.rows(2**62), columns, reader, f"{flag.removesuffix('s')}-columns")
         _check_marks([(row.line, row.fields[1]) for row in rows], dialect.delimiter == ord(";"))
-        for line, _, (name, text) in rows:
+        for line, _, (name, text), _ in rows:
             label = reader.vertex(name, line)
             if label in values:
                 raise TextError(line, f"vertex {label!r} has a value already")

@@ -2,64 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from numbers import Number, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
-from .columns import is_number, may_mark_thousands
 from .edges import Edges, from_arcs, selected
-
-
-def _number(decimal_commas: bool, value: Any) -> float:
-    """NaN for what is no number, or may be two."""
-    if isinstance(value, str):
-        plain = is_number(value.strip()) and (
-            decimal_commas or not may_mark_thousands(value.strip(), ",")
-        )
-        endless = value.strip().lower() in ("inf", "infinity")
-        return float(value.replace(",", ".")) if plain or endless else np.nan
-    real = isinstance(value, (Number, np.number)) and not isinstance(value, complex)
-    return float(value) if real else np.nan
-
-
-def as_floats(values: Sequence[Any] | NDArray[Any]) -> NDArray[np.float64]:
-    """Text counts too, as files hold numbers so. NaN stands for all that is no number."""
-    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        return np.ascontiguousarray(values, dtype=np.float64)
-    try:
-        return np.fromiter(map(float, values), np.float64, len(values))
-    except (TypeError, ValueError):
-        commas = (v.strip() for v in values if isinstance(v, str) and "," in v)
-        decimal_commas = any(
-            is_number(text) and not may_mark_thousands(text, ",") for text in commas
-        )
-        return np.fromiter(map(partial(_number, decimal_commas), values), np.float64, len(values))
-
-
-def checked(
-    values: Sequence[Any] | NDArray[Any],
-    subject: Callable[[int], str],
-    least: float = -np.inf,
-    endless: bool = False,
-) -> NDArray[np.float64]:
-    """The values as floats. `subject` names the one at a position, for an error."""
-    floats = as_floats(values)
-    fit = (floats >= least) & (np.isfinite(floats) | endless)
-    for at in np.flatnonzero(~fit)[:1].tolist():
-        value = values[at].item() if isinstance(values[at], np.generic) else values[at]
-        found = "missing" if value is None or value == "" else f"{value!r:.40}"
-        wanted = "a number" if endless else "a finite number"
-        wanted += f" of {least:g} or more" * (least > -np.inf)
-        if isinstance(value, str) and may_mark_thousands(value.strip(), ","):
-            wanted = "free of a comma that may mark decimals or thousands"
-        raise GraphError(f"{subject(at)} is {found}; it must be {wanted}")
-    return floats
+from .numbers import as_floats, checked
 
 
 def _column(edges: Edges, name: Any, keyword: str) -> Sequence[Any]:
@@ -99,8 +52,26 @@ def edge_values(edges: Edges, name: Any, keyword: str) -> NDArray[np.float64]:
     return checked(_column(edges, name, keyword), subject, 0 if keyword == "length" else -np.inf)
 
 
+def _thresholds(least: Any, name: Any) -> list[tuple[Any, Any]]:
+    if isinstance(least, Mapping) and name is None:
+        return [(own, key) for key, own in least.items()]
+    leasts, names = (list(x) if isinstance(x, (list, tuple)) else [x] for x in (least, name))
+    if len(leasts) != len(names):
+        raise GraphError(
+            f"there are {len(leasts)} thresholds for {len(names) * (name is not None)} values; "
+            "give each at_least (--at-least) its own value (--value)"
+        )
+    return list(zip(leasts, names, strict=True))
+
+
 def at_least(edges: Edges, least: Any, name: Any) -> Edges:
-    """The edges whose value is `least` or more. All vertices stay."""
+    """The edges that meet every threshold. All vertices stay."""
+    for threshold in _thresholds(least, name):
+        edges = _meeting(edges, *threshold)
+    return edges
+
+
+def _meeting(edges: Edges, least: Any, name: Any) -> Edges:
     if isinstance(least, bool) or not isinstance(least, Real) or np.isnan(float(least)):
         raise ValueError(f"at_least must be a number, not {least!r}")
     values = edge_values(edges, True if name is None else name, "at_least")

@@ -12,7 +12,7 @@ from .._core import TextError
 from .._errors import GraphError
 from .._graph import Graph
 from .._input.files import read_document, reporting
-from .._input.options import ReadOptions
+from .._input.read_options import ReadOptions
 
 _COMMENT = re.compile(r"#|c(\s|$)")
 
@@ -66,7 +66,7 @@ class Reader:
     """Finds the vertices that pieces of text name."""
 
     def __init__(self, graph: Graph) -> None:
-        self._nodes = graph.nodes
+        self._nodes, self._attribute = graph.nodes, graph._attribute
         self._by_text = {} if isinstance(graph.nodes, range) else {str(v): v for v in graph.nodes}
 
     def find(self, text: str) -> Any:
@@ -122,12 +122,15 @@ class Reader:
                     raise TextError(line, f"{entry!r:.60} is listed twice")
             return list(lines)
 
-    def vertices(self, value: str, option: str, encoding: str | None = None) -> list[Any]:
-        """Reads a file with a label on each line, or labels with commas between."""
+    def vertices(self, value: str, option: str, encoding: str | None = None) -> set[Any] | str:
+        """Reads a file with a label on each line, or labels with commas between. The name of a
+        column or an attribute stays as it is."""
         if os.path.exists(value) and not os.path.isdir(value):
             with reporting(value):
                 text = read_document(value, ReadOptions(encoding=encoding)).text.decode()
-                return [self.vertex(entry, line) for line, entry in self._entries(text)]
+                return {self.vertex(entry, line) for line, entry in self._entries(text)}
+        if self.find(value) is None and self._attribute and value in self._attribute.names():
+            return value
         names = (
             [value]
             if self.find(value) is not None
@@ -136,4 +139,4 @@ class Reader:
         for name in names:
             if self.find(name) is None:
                 raise GraphError(f"{option}: {name!r} is neither a file nor a vertex of the graph")
-        return [self.find(name) for name in names]
+        return {self.find(name) for name in names}

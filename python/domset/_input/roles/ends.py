@@ -6,102 +6,23 @@ if it could have been meant.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from .._errors import GraphError
-from .doubts import warn
-from .names import end_columns, globe_columns, names_no_vertex, plane_columns, twin_columns, word
+from ..._errors import GraphError
+from ..doubts import warn
+from ..sample import Sample
+from .axis_names import plane_pairs
+from .names import directed_columns, end_columns, names_no_vertex, twin_columns, word
 
-SAMPLE_ROWS = 300
 SAY_COLUMNS = "name the two columns that hold the edges with columns= (--columns)"
-
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
-_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?|[-+]?\d[.,\d]*[eE]-\d+")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_BITS = {"0", "1", "0.0", "1.0", "true", "false", ""}
 
 SAY_VALUES = (
     "use Distances (--format distances), or say length= (--length) or at_least= (--at-least)"
 )
 POINTS = "coordinates, not edges; use Points (--format points)"
 COVER_TABLE = "a 0/1 table of who covers whom, not edges; use Graph.from_sets (--format sets)"
-
-
-def may_mark_thousands(field: str, marks: str = ".,") -> bool:
-    """Whether it has one of `marks` before three last digits, as a decimal may too."""
-    found = _THOUSANDS.fullmatch(field)
-    return found is not None and found[1] in marks
-
-
-def is_number(field: str) -> bool:
-    return _NUMBER.fullmatch(field) is not None
-
-
-class _Column:
-    def __init__(self, cells: list[str]) -> None:
-        self.cells, self.values = cells, set(cells) - {""}
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        return all(map(is_number, self.values))
-
-    @cached_property
-    def is_measure(self) -> bool:
-        """Whether it holds numbers, a good part of them not whole."""
-        fractions = sum(_FRACTION.fullmatch(value) is not None for value in self.values)
-        return self.is_numeric and 4 * fractions > len(self.values)
-
-    @property
-    def is_bits(self) -> bool:
-        return len(self.values) < 7 and {value.lower() for value in self.values} <= _BITS
-
-    @property
-    def is_distinct(self) -> bool:
-        return len(self.values) == len(self.cells) > 1
-
-    @property
-    def counts_up(self) -> bool:
-        whole = all(cell.isdecimal() and len(cell) < 19 for cell in self.cells)
-        return whole and all(int(b) - int(a) == 1 for a, b in pairwise(self.cells))
-
-    def overlap(self, other: _Column) -> float:
-        """The part of the smaller column's values that the other has too."""
-        return len(self.values & other.values) / max(1, min(len(self.values), len(other.values)))
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A table's first rows as text, and the names of its columns if it has any."""
-
-    names: Sequence[Any] | None
-    rows: Sequence[Sequence[str]]
-
-    @cached_property
-    def width(self) -> int:
-        return max(map(len, [self.names or (), *self.rows]))
-
-    @cached_property
-    def columns(self) -> list[_Column]:
-        return [
-            _Column([row[at] if at < len(row) else "" for row in self.rows])
-            for at in range(min(self.width, 200))
-        ]
-
-    def title(self, at: int) -> str:
-        named = self.names is not None and at < len(self.names) and self.names[at] != ""
-        return repr(self.names[at]) if self.names is not None and named else str(at)
-
-    def option(self, one: int, other: int) -> str:
-        titles = self.title(one), self.title(other)
-        flag = ",".join(title.strip("'") for title in titles)
-        return "columns=({}, {}) (--columns {!r})".format(*titles, flag)
 
 
 def _question(sure: bool, looks: str, sample: Sample, first: int = 0) -> None:
@@ -132,8 +53,6 @@ def _check_bits(sample: Sample, first: int) -> None:
 def _check_measures(sample: Sample, first: int) -> None:
     one, other = sample.columns[first : first + 2]
     names = sample.names or ()
-    if set(globe_columns(names) or ()) & {first, first + 1}:
-        raise GraphError(f"these are {POINTS}")
     if one.is_measure and other.is_measure:
         sure = one.overlap(other) < 0.3 and len(sample.rows) > 1
         _question(sure, f"these look like {POINTS}", sample, first)
@@ -141,21 +60,21 @@ def _check_measures(sample: Sample, first: int) -> None:
         at = first + (not one.is_measure)
         looks = f"column {sample.title(at)} looks like a measurement, not like vertices"
         if sample.width > first + 2:
-            placed = plane_columns(names) is not None and at > 0
+            placed = plane_pairs(names) and at > 0
             looks = f"these look like {POINTS}" if placed else f"{looks}; {SAY_COLUMNS}"
         _question(not one.overlap(other), looks, sample, first)
-    elif plane_columns(names) == (first, first + 1) and len(sample.rows) > 3:
+    elif plane_pairs(names)[:1] == [(first, first + 1)] and len(sample.rows) > 3:
         # Small graphs name their ends x and y too, but those run on from edge to edge.
         apart = one.overlap(other) < 0.5
         if apart and one.is_numeric and other.is_numeric:
             _question(False, f"these look like {POINTS}", sample, first)
 
 
-def _check_third(sample: Sample, spaced: bool) -> None:
-    """Looks for signs that the third column holds vertices, and one before it does not."""
+def _check_third(sample: Sample, spaced: bool) -> bool:
+    """Whether there are signs that the third column holds vertices, and one before it does not."""
     first, middle, third = sample.columns[:3]
     if third.is_measure or not third.values:
-        return
+        return False
     joined = first.overlap(middle)
     few = len(middle.values) <= max(1, len(sample.rows) // 3) or first.overlap(third) > 0
     alike = first.is_numeric == third.is_numeric
@@ -166,7 +85,8 @@ def _check_third(sample: Sample, spaced: bool) -> None:
                 f"column {sample.title(1)} looks like names of relations; for the two beside it, "
                 f"say {sample.option(0, 2)}"
             )
-            return _question(linked and len(sample.rows) > 2, looks, sample)
+            _question(linked and len(sample.rows) > 2, looks, sample)
+            return True
     if first.is_distinct and middle.is_numeric == third.is_numeric:
         shared = middle.overlap(third)
         numbered = first.counts_up and (
@@ -181,6 +101,25 @@ def _check_third(sample: Sample, spaced: bool) -> None:
                 f"{sample.option(1, 2)}"
             )
             _question(not joined and shared >= 0.3 and len(sample.rows) > 3, looks, sample)
+            return True
+    return False
+
+
+def _check_records(sample: Sample, first: int) -> None:
+    """Under a header, being first does not make two columns the ends of edges."""
+    one, other = sample.columns[first : first + 2]
+    if sample.names is None or sample.width < first + 3 or len(sample.rows) < 3:
+        return
+    if not one.runs_into(other) and (one.is_distinct or sample.width > first + 4):
+        looks = "no column is named as an end of an edge, and the first two share no vertex"
+        _question(False, looks, sample, first)
+
+
+def _directed(sample: Sample) -> list[tuple[int, int]]:
+    """Columns such as init_node and term_node, where their values could be vertices."""
+    columns = sample.columns
+    pairs = [pair for pair in directed_columns(sample.names or ()) if max(pair) < len(columns)]
+    return [(a, b) for a, b in pairs if columns[a].values and columns[b].values]
 
 
 def _twins(sample: Sample) -> tuple[int, int] | None:
@@ -188,13 +127,20 @@ def _twins(sample: Sample) -> tuple[int, int] | None:
     columns = sample.columns
     pairs = [
         pair
-        for pair in twin_columns(sample.names or ())
+        for pair in [*_directed(sample), *twin_columns(sample.names or ())]
         if max(pair) < len(columns)
         and not any(columns[at].is_measure or "-" in columns[at].values for at in pair)
     ]
     if not pairs or pairs[0] == (0, 1):
         return pairs[0] if pairs else None
-    if columns[0].overlap(columns[1]) > 0 and not (pairs[0][0] == 1 and columns[0].counts_up):
+    one, other = (columns[at] for at in pairs[0])
+    if pairs[0] in _directed(sample):
+        if min(pairs[0]) < 2 or not columns[0].runs_into(columns[1]):
+            if min(pairs[0]) < 2 or one.runs_into(other) or columns[0].is_distinct:
+                return pairs[0]
+        elif columns[0].is_distinct and one.runs_into(other):
+            return pairs[0]
+    elif columns[0].overlap(columns[1]) > 0 and not (pairs[0][0] == 1 and columns[0].counts_up):
         return None
     if min(pairs[0]) < 2 or (columns[0].is_distinct and "id" in str(sample.title(0)).lower()):
         return pairs[0]
@@ -222,13 +168,13 @@ def choose_ends(sample: Sample, spaced: bool = False) -> tuple[int, int]:
         and len(names) > first + 2
         and any(map(names_no_vertex, names[first : first + 2]))
     ):
-        placed = plane_columns(names) is not None and len(sample.rows) > 3
+        placed = plane_pairs(names) and len(sample.rows) > 3
         looks = f"these look like {POINTS}. If they are edges, " if placed else ""
         raise GraphError(f"the columns are {list(names)!r:.300}; {looks}{SAY_COLUMNS}")
     if names is not None and any(word(name) == "type" for name in names[first : first + 2]):
         _question(False, "a column named type seldom holds vertices", sample, first)
-    elif sample.width > 2 and not first and sample.rows:
-        _check_third(sample, spaced)
+    elif sample.width > 2 and sample.rows and (first or not _check_third(sample, spaced)):
+        _check_records(sample, first)
     return first, first + 1
 
 

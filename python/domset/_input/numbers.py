@@ -1,0 +1,92 @@
+"""Numbers as people and programs write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from numbers import Number
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import GraphError
+
+Floats: TypeAlias = NDArray[np.float64]
+Cells: TypeAlias = Sequence[Any] | NDArray[Any]
+
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+# Groups of three that cannot be decimals: several, with decimals after, or parted by blanks.
+_GROUPED = (
+    r"(-?\d{1,3}(?:(?:,\d{3})+(?=\.)|(?:\.\d{3})+(?=,)|(?:,\d{3}){2,}$|(?:[\s']\d{3})+))"
+    r"(?:[.,](\d+))?"
+)
+_BLANKS = {"", "na", "n/a", "nan", "null", "none", "<na>", "nat", "-", "--", "\\n"}
+TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0}
+
+
+def may_mark_thousands(field: str, marks: str = ".,") -> bool:
+    """Whether it has one of `marks` before three last digits, as a decimal may too."""
+    found = _THOUSANDS.fullmatch(field)
+    return found is not None and found[1] in marks
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
+
+
+def is_blank(cell: Any) -> bool:
+    """Whether it is one of the ways to write that there is no number."""
+    return str(cell).strip().lower() in _BLANKS
+
+
+def is_typed(cells: Cells) -> bool:
+    return isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf"
+
+
+def _number(decimal_commas: bool, value: Any) -> float:
+    """NaN for what is no number, or may be two."""
+    if not isinstance(value, str):
+        real = isinstance(value, (Number, np.number)) and not isinstance(value, complex)
+        return float(value) if real else np.nan
+    text = value.strip().replace("\N{MINUS SIGN}", "-")
+    plain = is_number(text) and (decimal_commas or not may_mark_thousands(text, ","))
+    if plain or text.lower() in ("inf", "infinity"):
+        return float(text.replace(",", "."))
+    grouped = re.fullmatch(_GROUPED, text)
+    return (
+        float(re.sub(r"[^-\d]", "", grouped[1]) + "." + (grouped[2] or "")) if grouped else np.nan
+    )
+
+
+def as_floats(values: Cells) -> Floats:
+    """Text counts too, as files hold numbers so. NaN stands for all that is no number."""
+    if is_typed(values):
+        return np.ascontiguousarray(values, dtype=np.float64)
+    try:
+        return np.fromiter(map(float, values), np.float64, len(values))
+    except (TypeError, ValueError):
+        commas = (v.strip() for v in values if isinstance(v, str) and "," in v)
+        decimal_commas = any(
+            is_number(text) and not may_mark_thousands(text, ",") for text in commas
+        )
+        return np.fromiter(map(partial(_number, decimal_commas), values), np.float64, len(values))
+
+
+def refusal(subject: str, value: Any, wanted: str) -> GraphError:
+    value = value.item() if isinstance(value, np.generic) else value
+    found = "missing" if value is None or str(value) == "" else f"{value!r:.40}"
+    if isinstance(value, str) and may_mark_thousands(value.strip(), ","):
+        wanted = "free of a comma that may mark decimals or thousands"
+    return GraphError(f"{subject} is {found}; it must be {wanted}")
+
+
+def checked(values: Cells, subject: Callable[[int], str], least: float = -np.inf) -> Floats:
+    """The values as finite floats. `subject` names the one at a position, for an error."""
+    floats = as_floats(values)
+    for at in np.flatnonzero(~((floats >= least) & np.isfinite(floats)))[:1].tolist():
+        wanted = "a finite number" + f" of {least:g} or more" * (least > -np.inf)
+        raise refusal(subject(at), values[at], wanted)
+    return floats

@@ -1,0 +1,144 @@
+"""What the names of a table's columns say about them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from ..._errors import GraphError
+
+_SOURCES = {"source", "src", "from", "tail", "head", "start", "origin", "node1", "nodea", "u"}
+_TARGETS = {"target", "dst", "dest", "to", "head", "tail", "end", "node2", "nodeb", "v"}
+_SOURCES |= {"vertex1", "id1", "v1", "n1", "parent", "sender", "left", "first"}
+_TARGETS |= {"vertex2", "id2", "v2", "n2", "child", "receiver", "right", "second", "destination"}
+_NOT_VERTICES = {"id", "index", "edge", "edgeid", "weight", "unnamed0"}
+
+_HUMP = r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
+_SIDE = re.compile(r"(?<![A-Za-z])[aA](?![A-Za-z])|(?<=[a-z])A(?![A-Za-z])|(?<!\d)1(?!\d)")
+
+
+@lru_cache(4096)
+def _parts(name: str) -> tuple[str, ...]:
+    bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(_HUMP, " ", bare).casefold()))
+
+
+def parts(name: object) -> tuple[str, ...]:
+    """The words and numbers in a name, in lower case and without accents."""
+    return _parts(str(name))
+
+
+def word(name: object) -> str:
+    return "".join(parts(name))
+
+
+def vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+def has_part(name: object, words: frozenset[str]) -> bool:
+    """Whether a part of the name, the whole, or all but a closing "id" is among `words`."""
+    return not words.isdisjoint([*parts(name), word(name), word(name).removesuffix("id")])
+
+
+STARTS = vocabulary(
+    "source src from start origin orig init input begin tail von quelle origen origem origine "
+    "desde depart van fra da de o f"
+)
+STOPS = vocabulary(
+    "target tgt dst dest destination to end term head near nach bis ziel destino destinazione "
+    "hasta hacia para arrivee vers naar til a d t"
+)
+LENGTHS = vocabulary(
+    "length len distance dist metres meters km kilometres kilometers miles mile feet traveltime "
+    "drivetime entfernung distanz distancia distanza afstand longueur lange laenge comprimento "
+    "lunghezza fahrzeit"
+)
+TIMES = vocabulary(
+    "time duration minutes mins seconds secs hours tt dauer zeit tiempo tempo temps duree duracion "
+    "tijd"
+)
+AMOUNTS = vocabulary(
+    "population pop people demand weight count total capacity cost price rent households residents "
+    "einwohner poblacion populacao habitants inwoners area elevation height year age"
+)
+_DATES = vocabulary("date day year month valid at timestamp datetime hour datum fecha")
+_VERTICES = vocabulary("node nodeid vertex id bus stop station junction knoten nodo noeud")
+
+
+def is_quantity(name: object) -> bool:
+    return has_part(name, LENGTHS | TIMES | AMOUNTS | _DATES)
+
+
+def end_columns(names: Sequence[Any]) -> tuple[int, int] | None:
+    """The two columns whose names say that they hold the ends of edges, if there are such."""
+    words = [word(name) for name in names]
+    stems = [text.removesuffix("id").removesuffix("node").removesuffix("vertex") for text in words]
+    sources = [at for at, text in enumerate(words) if {text, stems[at]} & _SOURCES]
+    targets = [at for at, text in enumerate(words) if {text, stems[at]} & _TARGETS]
+    pairs = [(a, b) for a in sources for b in targets if words[a] != words[b]]
+    # "source" and "target" win over, say, the "start" and "end" of a time span.
+    return min(pairs, key=lambda pair: stems[pair[0]] not in ("source", "from"), default=None)
+
+
+def _stems(name: object, words: frozenset[str]) -> set[tuple[str, ...]]:
+    """The rest of the name, for each of `words` that is a part of it or is glued to "node"."""
+    own = parts(name)
+    stems = {own[:at] + own[at + 1 :] for at, part in enumerate(own) if part in words}
+    glued = ((word(name).removesuffix(noun), noun) for noun in _VERTICES)
+    return stems | {(noun,) for start, noun in glued if start in words and start != word(name)}
+
+
+def directed_columns(names: Sequence[Any]) -> list[tuple[int, int]]:
+    """Pairs of columns named alike but for "from" and "to" or such, those of nodes first."""
+    usable = [(at, name) for at, name in enumerate(names) if not is_quantity(name)]
+    starts, stops = (
+        {stem: at for at, name in reversed(usable) for stem in _stems(name, words)}
+        for words in (STARTS, STOPS)
+    )
+    found = sorted(
+        (_VERTICES.isdisjoint(stem), at, stops[stem])
+        for stem, at in starts.items()
+        if stops.get(stem, at) != at and len(word(names[at])) + len(word(names[stops[stem]])) > 3
+    )
+    return [(start, stop) for _, start, stop in found]
+
+
+def twin_columns(names: Sequence[Any]) -> list[tuple[int, int]]:
+    """Pairs of columns named alike but for A and B, or 1 and 2."""
+    texts = [str(name).lstrip("#% ") for name in names]
+    twins = [_SIDE.sub(lambda side: chr(ord(side[0]) + 1), text) for text in texts]
+    twins = [re.sub(r"(?<=bus)0", "1", twin) for twin in twins]
+    places = {text: at for at, text in reversed(list(enumerate(texts)))}
+    return [
+        (at, places[twin])
+        for at, twin in enumerate(twins)
+        if len(twin) > 1 and twin != texts[at] and twin in places
+    ]
+
+
+def names_no_vertex(name: object) -> bool:
+    return word(name) in _NOT_VERTICES
+
+
+def find_column(wanted: Any, names: Sequence[Any]) -> int:
+    """The position of a column given by name, or else by its position from 0."""
+    found = [at for at, name in enumerate(names) if name == wanted]
+    if isinstance(wanted, str):
+        found += [at for at, name in enumerate(names) if str(name).lower() == wanted.lower()]
+    if str(wanted).isdecimal() and len(str(wanted)) < 10:
+        found.append(int(wanted))
+    if not found:
+        raise GraphError(f"there is no column {wanted!r}; the columns are {list(names)!r:.300}")
+    return found[0]
+
+
+def find_pair(wanted: Any, names: Sequence[Any]) -> tuple[int, int]:
+    if not isinstance(wanted, str) and hasattr(wanted, "__len__") and len(wanted) == 2:
+        one, other = (find_column(column, names) for column in wanted)
+        if one != other:
+            return one, other
+    raise GraphError(f"columns must be two different names or positions, not {wanted!r}")

@@ -1,0 +1,154 @@
+"""The one table of named, typed columns that every tabular source becomes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._errors import GraphError
+from .edges import Attributes, Edges, from_ends
+from .geo import Geometry
+from .labels import check_spellings, typed
+from .numbers import Cells, Floats, as_floats, is_typed
+from .roles.names import find_column
+from .sample import SAMPLE_COLUMNS, SAMPLE_ROWS, Sample, as_text
+
+
+class Table:
+    """Columns are fetched when they are first needed, since most of a wide source never is."""
+
+    # Whether every cell is text, as in a CSV file; and whether blanks part them.
+    is_text = spaced = False
+
+    def __init__(
+        self,
+        origin: str,
+        names: Sequence[Any],
+        count: int,
+        column: Callable[[int], Cells],
+        index: Sequence[Any] | None = None,
+        geometry: Geometry | None = None,
+    ) -> None:
+        """`names` are positions where the columns have none. `index` is the rows' own labels."""
+        self.origin, self.names, self.index, self.geometry = origin, names, index, geometry
+        self._count, self._column = count, lru_cache(None)(column)
+
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def width(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def has_header(self) -> bool:
+        return list(self.names) != list(range(self.width))
+
+    @cached_property
+    def head(self) -> Sample:
+        columns = [as_text(self._first_cells(at)) for at in range(min(self.width, SAMPLE_COLUMNS))]
+        return Sample(self.names if self.has_header else None, list(zip(*columns, strict=True)))
+
+    def _first_cells(self, at: int) -> Iterable[Any]:
+        return self._column(at)[:SAMPLE_ROWS]
+
+    def find(self, wanted: Any) -> int:
+        at = find_column(wanted, self.names)
+        if at >= self.width:
+            raise GraphError(f"there is no column {at}; {self.listing()}")
+        return at
+
+    def listing(self) -> str:
+        return f"the columns are {list(self.names)!r:.300}"
+
+    def row(self, at: int) -> str:
+        return f"row {at if self.index is None else self.index[at]!r}"
+
+    def row_labels(self) -> Sequence[Any]:
+        """The index, or numbers from 0."""
+        own = range(len(self)) if self.index is None else self.index
+        return own if isinstance(own, range) else tuple(own)
+
+    def cells(self, at: int) -> Cells:
+        return self._column(at)
+
+    def floats(self, at: int) -> Floats:
+        """NaN stands for all that is no number."""
+        return as_floats(self.cells(at))
+
+    def objects(self, at: int) -> list[Any]:
+        cells = self.cells(at)
+        return cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+
+    def values(self, at: int) -> list[Any]:
+        """A column as an attribute."""
+        return self.objects(at)
+
+    def labels(self, at: int) -> Sequence[Any]:
+        """A column as names, with None for each blank."""
+        cells = self.objects(at)
+        if self.is_text and "" not in cells:
+            return typed(cells)
+        floats = self.cells(at)
+        if is_typed(floats) and not np.isnan(floats).any():
+            return tuple(cells)
+        return tuple(
+            cell if text else None for cell, text in zip(cells, as_text(cells), strict=True)
+        )
+
+    def whole_labels(self, at: int) -> Sequence[Any]:
+        labels = self.labels(at)
+        if None in labels:
+            raise GraphError(
+                f"{self.row(labels.index(None))} has no name in column {self.names[at]!r}"
+            )
+        return labels
+
+    def pairs(self, ends: tuple[int, int]) -> Edges:
+        """The edges between the labels in two columns."""
+        if max(ends) >= self.width:
+            raise GraphError(f"edges need two columns, but {self.listing()}")
+        one, other = (self.cells(at) for at in ends)
+        # Columns of different types would be promoted to floats, which round large integers.
+        if is_typed(one) and is_typed(other) and np.asarray(one).dtype == np.asarray(other).dtype:
+            both = np.column_stack([one, other])
+            blanks = np.flatnonzero((both != both).any(axis=1))
+        else:
+            both = np.empty((len(self), 2), dtype=object)
+            for side, at in enumerate(ends):
+                both[:, side] = np.fromiter(self.objects(at), object, len(self))
+            blanks = _blank_rows(both)
+        for row in blanks[:1].tolist():
+            raise GraphError(
+                f"{self.row(row)} of the {self.origin} lacks a vertex; drop or fill it"
+            )
+        edges = from_ends(both)
+        check_spellings(edges.labels)
+        return edges
+
+    def edge_values(self, ends: tuple[int, int]) -> Attributes | None:
+        places = {name: at for at, name in enumerate(self.names) if at not in ends}
+        return Attributes(places.keys, lambda name: self.cells(places[name])) if places else None
+
+    def check_numbers(self, columns: Iterable[int]) -> None:
+        """Questions how the numbers in these columns are written, where a source leaves doubt."""
+
+    def about_columns(self) -> AbstractContextManager[None]:
+        """Errors that are raised meanwhile say where the header is, if it has a line."""
+        return nullcontext()
+
+
+def _blank_rows(both: Any) -> Any:
+    try:
+        labels = set(both.ravel().tolist())
+    except TypeError:
+        return np.empty(0, dtype=np.intp)
+    odd = [label for label in labels if not isinstance(label, (str, int))]
+    if all(as_text(odd)):
+        return np.empty(0, dtype=np.intp)
+    cells = zip(both.ravel(), as_text(both.ravel()), strict=True)
+    return np.flatnonzero([not text and not isinstance(cell, str) for cell, text in cells]) // 2
