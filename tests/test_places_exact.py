@@ -18,6 +18,9 @@ from .support import subsets
 
 INF = math.inf
 
+# Random problems are often odd ones.
+pytestmark = pytest.mark.filterwarnings("ignore::domset.GraphWarning")
+
 
 def street_case(rng, measured):
     count = rng.randint(1, 8)

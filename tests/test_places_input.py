@@ -193,9 +193,12 @@ LINE = Points([(0, 0), (1, 0), (2, 0)])
         ),
         (lambda: domset.maximum_coverage(LINE, -1, distance=1), "budget must"),
         (lambda: Points([(-122.4, 37.8)], metric="haversine"), "outside -90 to 90"),
-        (lambda: Points(pd.DataFrame({"lat": [1], "lon": [2]})), "haversine"),
+        (lambda: Points(pd.DataFrame({"lat": [1], "lon": [2]}), metric="euclidean"), "haversine"),
         (lambda: Points(io.StringIO("name,x,y\na,1,2\nb,,3\n")), "'x' of line 3 is missing"),
-        (lambda: Points(io.StringIO("name,x,y\na,1,2\na,2,3\n")), "two points are named 'a'"),
+        (
+            lambda: Points(pd.DataFrame({"x": [1, 2], "y": 0}, ["a", "a"])),
+            "two points are named 'a'",
+        ),
         (lambda: Points([(0, 0)], sites=[(0, 0, 0)]), "sites have 3"),
         (lambda: Distances([[1, math.nan]]), "site 1 to client 0 is nan"),
         (lambda: Distances(pd.DataFrame({"a": [1], "b": [2], "distance": [3]})), "columns="),
@@ -233,7 +236,7 @@ def test_a_converted_graph_never_takes_the_lengths_of_other_edges():
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("tract,a,b\n11,5,6\n12,7,1\n15,2,2\n16,9,3\n", "counts up"),
+        ("plot,a,b\n11,5,6\n12,7,1\n15,2,2\n16,9,3\n", "counts up"),
         ("client;a;b\nx;1.200;0,5\n", "thousands"),
         ("client,a,b\nx,1,2\nTotal,1,2\n", "totals"),
         ("client,site,distance\nAshby,a,1\nashby,b,2\n", "look alike"),

@@ -1,10 +1,11 @@
-"""What the first release offered keeps working, and what it stored still opens."""
+"""What each release offered keeps working, and what it stored still opens."""
 
 import inspect
 import json
 import pickle
 import re
 import shutil
+from operator import attrgetter
 from pathlib import Path
 
 import domset
@@ -14,27 +15,32 @@ import pytest
 from .support import command
 
 RELEASED = Path(__file__).parent / "data" / "released"
-INTERFACE = json.loads((RELEASED / "interface.json").read_text())
+INTERFACES = [json.loads(path.read_text()) for path in sorted(RELEASED.rglob("interface.json"))]
+
+
+def each(part):
+    return [item for interface in INTERFACES for item in interface[part].items()]
 
 
 def test_names():
-    assert set(INTERFACE["names"]) <= set(domset.__all__)
+    assert len(INTERFACES) == 2
+    assert all(set(interface["names"]) <= set(domset.__all__) for interface in INTERFACES)
 
 
-@pytest.mark.parametrize("name", INTERFACE["signatures"])
-def test_arguments(name):
-    signature = inspect.signature(getattr(domset, name))
+@pytest.mark.parametrize(("name", "released"), each("signatures"))
+def test_arguments(name, released):
+    signature = inspect.signature(attrgetter(name)(domset))
     bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
     now = str(inspect.Signature(bare)).strip("()").split(", ")
-    then = INTERFACE["signatures"][name].strip("()").split(", ")
+    then = released.strip("()").split(", ")
     positional = then[: then.index("*")] if "*" in then else then
     assert now[: len(positional)] == positional
     assert set(then) <= set(now)
 
 
-@pytest.mark.parametrize("name", INTERFACE["flags"])
-def test_flags(name):
-    assert set(INTERFACE["flags"][name]) <= set(re.findall(r"--[\w-]+", command(name, "-h").stdout))
+@pytest.mark.parametrize(("name", "flags"), each("flags"))
+def test_flags(name, flags):
+    assert set(flags) <= set(re.findall(r"--[\w-]+", command(name, "-h").stdout))
 
 
 def test_pickles():
@@ -45,19 +51,33 @@ def test_pickles():
     assert (bounds.lower, bounds.upper) == (1, 1)
 
 
-def resume(name, graph, tmp_path, **keywords):
+def test_pickles_of_places():
+    stored = pickle.loads((RELEASED / "ad87307" / "objects.pickle").read_bytes())
+    plan = domset.maximum_coverage(stored["points"], 1, demand="people", distance=1000)
+    assert (
+        (plan.covered, plan.total)
+        == (stored["coverage"].covered, stored["coverage"].total)
+        == (7, 12)
+    )
+    assert domset.k_center(stored["distances"], 2).radius == stored["centers"].radius == 3
+    assert (stored["sets"].nodes, stored["sets"].clients) == (tuple("ABC"), tuple("xyz"))
+    assert domset.solve(stored["graph"], weights="rent").cost == 2
+
+
+def resume(name, graph, tmp_path, time_limit=0, **keywords):
     path = Path(shutil.copy(RELEASED / name, tmp_path))
     before = json.loads(path.read_text())["state"]
-    result = domset.solve(graph, checkpoint=path, time_limit=0, **keywords)
+    result = domset.solve(graph, checkpoint=path, time_limit=time_limit, **keywords)
     after = json.loads(path.read_text())["state"]
     assert after["components"].keys() == before["components"].keys()
     return result, before["components"], after["components"]
 
 
-def test_the_dense_checkpoint_keeps_its_subtrees(reference_data, tmp_path):
+@pytest.mark.parametrize(("name", "subtrees"), [("dense.json", 273), ("ad87307/dense.json", 157)])
+def test_the_dense_checkpoint_keeps_its_subtrees(reference_data, tmp_path, name, subtrees):
     graph = reference_data / "hard" / "private_exact_044.gr.xz"
-    result, before, after = resume("dense.json", graph, tmp_path)
-    assert [len(part["open"]) for part in after.values()] == [273]
+    result, before, after = resume(name, graph, tmp_path)
+    assert [len(part["open"]) for part in after.values()] == [subtrees]
     assert (result.size, after) == (8, before)
 
 
@@ -68,6 +88,10 @@ def test_the_priced_checkpoint_keeps_its_bounds(reference_data, tmp_path):
     )
     result, *_ = resume("priced.json", graph, tmp_path, weights=weights)
     assert (result.lower_bound, result.cost) == (43_087, 43_208)
+    result, *_ = resume(
+        "ad87307/times.json", graph, tmp_path, 1, weights=weights, times=2, distance=2
+    )
+    assert 36_035 <= result.lower_bound <= result.cost <= 36_115
 
 
 def test_a_checkpoint_whose_costs_were_set_by_vertices_that_cannot_be_picked(tmp_path):

@@ -74,7 +74,9 @@ def _choice(graph: Graph, options: Namespace) -> str:
     if (error := run.take_error()) is not None:
         raise error
     sites = "site is" if count == 1 else "sites are"
-    return "" if count is None else f"; {count:,} {sites} within {distance:g} of a typical client"
+    return (
+        "" if count is None else f"; {count:,} {sites} within {distance:,.12g} of a typical client"
+    )
 
 
 def announce(graph: Graph, options: Namespace) -> None:

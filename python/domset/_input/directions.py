@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
+from .doubts import warn
 from .edges import Edges, selected
 from .roles.names import word
 from .sample import Sample
@@ -22,6 +23,17 @@ def type_column(sample: Sample) -> int | None:
         if word(name) == "type" and {word(value) for value in column.values} & _KINDS.keys():
             return at
     return None
+
+
+def check_one_way_flags(sample: Sample) -> None:
+    """Tables of roads flag their one-way links, each in a way of its own."""
+    for name, column in zip(sample.names or (), sample.columns, strict=False):
+        flagged = {value.lower() for value in column.values} & {"1", "true", "yes", "y", "t"}
+        if flagged and word(name) in ("directed", "isdirected", "oneway", "dirflag"):
+            return warn(
+                f"column {name!r} marks one-way edges, but all were read as going both ways; say "
+                "directed=True or directed=False (--directed, --undirected)"
+            )
 
 
 def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:

@@ -93,9 +93,14 @@ class Table:
         cells = self.objects(at)
         if self.is_text and "" not in cells:
             return typed(cells)
-        floats = self.cells(at)
-        if is_typed(floats) and not np.isnan(floats).any():
-            return tuple(cells)
+        if is_typed(self.cells(at)) and not np.isnan(floats := self.floats(at)).any():
+            # GIS formats keep whole numbers as floats.
+            whole = (
+                self.index is None
+                and not (floats % 1).any()
+                and type(cells[0] if cells else 0) is float
+            )
+            return tuple(map(int, cells) if whole else cells)
         return tuple(
             cell if text else None for cell, text in zip(cells, as_text(cells), strict=True)
         )

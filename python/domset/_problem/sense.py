@@ -30,7 +30,7 @@ def check_lengths_used(graph: Graph, length: Any, distance: float | None) -> Non
         found = [
             name for name in names if has_part(name, TIMES) or word(name) in ("weight", "cost")
         ]
-        found += [name for name in names if not isinstance(name, str)]
+        found += [name for name in names if not isinstance(name, str) and len(names) == 1]
     for name in found:
         numbers = as_floats(values.get(name)[:1000])
         if ((numbers != 1) & np.isfinite(numbers)).any():
@@ -64,11 +64,10 @@ def check_reach(graph: Graph, ruler: _core.Ruler, distance: float) -> None:
         raise error
     if farthest is not None and distance > farthest * (1 + 1e-9) and len(graph.nodes) > 1:
         warn(
-            f"distance={distance:g} spans all the places, which lie within about {farthest:.3g} of "
-            f"each other, so any one pick will do; {_likely_cause(graph, True)}"
+            f"distance={distance:.12g} spans all the places, which lie within about "
+            f"{farthest:.4g} of each other, so any one pick will do; {_likely_cause(graph, True)}"
         )
     elif tried is not None:
         some = "the places" if tried == len(graph.nodes) else f"{tried:,} places tried"
-        warn(
-            f"distance={distance:g} joins none of {some} to another; {_likely_cause(graph, False)}"
-        )
+        cause = _likely_cause(graph, False)
+        warn(f"distance={distance:.12g} joins none of {some} to another; {cause}")

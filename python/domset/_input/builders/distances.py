@@ -66,7 +66,7 @@ def _from_wide(table: Table, options: ReadOptions) -> Edges:
             'say sites_in_rows=True (--sites-in-rows), and if not, call the first column "client"'
         )
     if spare:
-        warn(f"column {table.head.titles(spare)} was read as an attribute of the rows, not a place")
+        warn(f"{table.head.titles(spare)} went for attributes of the rows, not for places")
     table.check_numbers(columns)
 
     def column(at: int, name: Any) -> Floats:
@@ -140,6 +140,11 @@ def _from_long(table: Table, long: Long) -> Edges:
     check_spellings(sites.labels)
     if long.by_direction:
         _check_direction(table, long, clients, sites)
+    if long.rival is not None:
+        warn(
+            f"the reach applies to column {table.head.title(long.distance)}; for the other, say "
+            + table.head.option(long.client, long.site, long.rival)
+        )
     table.check_numbers([long.distance])
     floats = table.floats(long.distance)
     edges = _from_pairs(clients, sites, floats, lambda: table.cells(long.distance), True)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._errors import GraphError
 from ..adjacency import are_mutual, from_adjacency
-from ..directions import type_column, with_types
+from ..directions import check_one_way_flags, type_column, with_types
 from ..edges import Edges
 from ..read_options import ReadOptions
 from ..roles.ends import SAY_COLUMNS, check_all_pairs, choose_ends
@@ -100,4 +100,6 @@ def to_edges(table: Table, options: ReadOptions) -> Edges:
         check_all_pairs(head, ends, len(edges.labels), edges.ends.reshape(-1, 2))
     if (typed := type_column(head)) is not None and options.directed is None:
         edges = with_types(edges, table.objects(typed))
+    elif options.directed is None and edges.directed is None:
+        check_one_way_flags(head)
     return replace(edges, origin=f"{table.origin}, columns {head.titles(ends)}")

@@ -317,7 +317,7 @@ def to_points(table: Table, options: ReadOptions) -> Cloud:
         ),
     )
     naming = "their index" if table.origin == "frame" else "row number from 0"
-    naming = naming if named_by is None else table.head.title(named_by)
+    naming = naming if named_by is None else f"column {table.head.title(named_by)}"
     rows = table.row_labels(), kept, table.index is not None
     vertices = Edges(
         labels if kept is None else tuple(of_kept(labels)),

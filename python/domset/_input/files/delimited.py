@@ -65,6 +65,9 @@ class Delimited(Table):
         self.has_header, self.spaced = head.names is not None, dialect.delimiter is None
         names = head.names or ()
         width = head.width if edges or not names else len(names)
+        if head.width > width:
+            # Such rows are refused if they are ever read.
+            self.head = Sample(names, [row[:width] for row in head.rows])
         kind = {None: "edgelist" if edges else "text", ord("\t"): "tsv"}.get(
             dialect.delimiter, "csv"
         )

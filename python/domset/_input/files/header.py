@@ -125,6 +125,8 @@ def _numbers_name_columns(first: list[str], body: list[list[str]]) -> bool:
         return False
     if len(ids) > 2 and set(first[1:]) == {row[0] for row in body} and len(first) == len(body) + 1:
         return True
+    if len(ids) > 2 and len(ids) == len(body) and ids == list(map(str, range(len(ids)))):
+        return True
     cells = [cell for row in body for cell in row[1:] if is_number(cell)]
     steps = np.diff(np.array(ids, dtype=float))
     fractions = len(cells) > 3 and 2 * sum(map(is_fraction, cells)) > len(cells)

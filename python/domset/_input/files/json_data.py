@@ -118,6 +118,6 @@ def read_json(document: Document) -> Edges | Table:
         return from_rows(data)
     raise GraphError(
         'this JSON is no node-link data, which has a list of "nodes" and one of "links" or '
-        '"edges", nor GeoJSON, nor a list of records; load it in Python, and give its pairs or '
-        "its dict of neighbours"
+        '"edges", nor GeoJSON, nor a list of records; if it holds points, distances or sets, say '
+        "which with format= (--format); or load it in Python, and give its pairs or its dict"
     )

@@ -102,14 +102,15 @@ def _counts(first: Row) -> list[int]:
 
 
 def check_not_sets(document: Document, rows: list[Row]) -> None:
-    """Questions two counts above rows of ascending numbers, such as Steiner triples."""
+    """Questions two counts above rows of different vertices, such as Steiner triples."""
     counts, body = _counts(rows[0]), [row.fields for row in rows[1:]]
     if len(counts) != 2 or len(body) < 3 or len(body) != min(counts[1], SAMPLE_ROWS - 1):
         return
     if not all(len(row) > 2 and all(c.isdecimal() and len(c) < 19 for c in row) for row in body):
         return
     sets = [list(map(int, row)) for row in body]
-    if all(own == sorted(set(own)) and own[0] > 0 and own[-1] <= counts[0] for own in sets):
+    fit = all(len(set(own)) == len(own) and min(own) > 0 and max(own) <= counts[0] for own in sets)
+    if fit and (len(sets) > 2 * counts[0] or all(own == sorted(own) for own in sets)):
         doubt = 'these rows may be sets to hit, or edges with values; for sets, say format="hgr"'
         if not document.options.header:
             raise TextError(rows[0].line, f"{doubt} (--format); for edges, header=True (--header)")

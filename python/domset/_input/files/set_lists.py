@@ -11,6 +11,7 @@ from ..edges import Edges
 from ..labels import typed
 from ..numbers import TRUTHS, is_number
 from ..roles.identity import distinct
+from ..roles.names import end_columns
 from ..roles.sides import names_sets, names_sides
 from ..sets import from_sets
 from ..table import Table
@@ -39,7 +40,7 @@ def _has_header(document: Document, rows: list[list[str]]) -> bool:
     first, members = rows[0], {cell for row in rows[1:] for cell in row[1:]}
     if not members or not members.isdisjoint(first[1:]) or len(first) < 2:
         return False
-    if names_sets(first) or names_sides(first):
+    if names_sets(first) or names_sides(first) or (len(first[0]) > 2 and end_columns(first)):
         return True
     shapes = {shape(row[0]) for row in rows[1:]}, set(map(shape, members))
     unlike = shape(first[0]) not in shapes[0] and shape(first[1]) not in shapes[1]

@@ -61,7 +61,13 @@ def local_unit(crs: Any) -> float | None:
 
 def name_of(crs: Any) -> str:
     code = _code(crs)
-    return "WGS 84" if code == "CRS84" else f"EPSG:{code}" if code else str(_parsed(crs).name)
+    return (
+        "WGS 84"
+        if code in ("CRS84", "4326")
+        else f"EPSG:{code}"
+        if code
+        else str(_parsed(crs).name)
+    )
 
 
 def transform(source: Any, target: Any = GLOBE) -> Transform:

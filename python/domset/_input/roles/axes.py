@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._errors import GraphError
 from ..geo import degrees
 from ..geo.shapes import is_shape
 from ..numbers import as_floats
-from ..sample import Column
+from ..sample import SAMPLE_COLUMNS, Column
 from ..table import Table
 from .axis_names import SIZES, globe_pairs, order_in, plane_pairs
 from .identity import is_id, is_label_word
@@ -65,20 +66,28 @@ def _first_of(table: Table, form: Any, pairs: list[tuple[int, int]]) -> Axes | N
     if not pairs:
         return None
     first, doubt = pairs[0], ""
-    if len(pairs) > 1 and not re.fullmatch("x|lat|latitude|easting", word(table.names[first[0]])):
+    rivalled = len(pairs) > 1 and word(table.names[first[0]]) not in (
+        "x",
+        "lat",
+        "latitude",
+        "easting",
+    )
+    if rivalled:
         doubt = f"for the other pair, say {head.option(*pairs[1])}"
     elif has_part(table.names[first[0]], SIZES) and not head.columns[first[0]].is_measure:
         doubt = f"if they are sizes, {SAY_AXES}"
     doubt = doubt and f"the coordinates were taken from {head.titles(first)}; {doubt}"
-    return Axes(form, first, doubt, len(pairs) > 1)
+    return Axes(form, first, doubt, rivalled)
 
 
 def _plane(table: Table, sure: bool = True) -> Axes | None:
     found = _first_of(table, "plane", plane_pairs(table.names, sure))
     if found is None:
         return None
-    height = word(table.names[found.columns[0]]).replace("x", "z", 1)
-    more = [at for at, name in enumerate(table.names) if word(name) == height and "z" in height]
+    x, columns = word(table.names[found.columns[0]]), table.head.columns
+    named = (at for at, name in enumerate(table.names) if word(name) == x.replace("x", "z", 1) != x)
+    # Tables of roads have a z_coord for the height of a node, by which no one measures.
+    more = [at for at in named if at < len(columns) and columns[at].filled and x != "xcoord"]
     return replace(found, columns=(*found.columns, *more[:1]))
 
 
@@ -133,7 +142,7 @@ def evident_axes(table: Table, metric: str | None = None) -> Axes | None:
         return _between(table, globe, plane)
     if globe and (not len(table.head.rows) or table.head.columns[globe.columns[0]].filled):
         return globe
-    single = (_in_one_column(table, at) for at in range(len(table.head.columns)))
+    single = (_in_one_column(table, at) for at in range(min(table.width, SAMPLE_COLUMNS)))
     found = [own for own in single if own is not None]
     if plane and (not found or word(table.names[plane.columns[0]]) in ("x", "easting", "xcoord")):
         return plane
@@ -142,6 +151,25 @@ def evident_axes(table: Table, metric: str | None = None) -> Axes | None:
         doubt += f"other column, say {table.head.option(found[1].columns[0])}"
         return replace(found[0], doubt=doubt, has_rival=True)
     return found[0] if found else globe
+
+
+def degrees_by_values(table: Table) -> tuple[int, int] | None:
+    """Two columns side by side that could be a latitude and a longitude, in some order."""
+    for at, (one, other) in enumerate(pairwise(table.head.columns)):
+        if len(one.cells) > 3 and all(c.is_measure and "" not in c.cells for c in (one, other)):
+            a, b = as_floats(one.cells), as_floats(other.cells)
+            fine = sum(bool(re.search(r"[.,]\d{3}", cell)) for cell in one.cells + other.cells)
+            fit = degrees.fit_the_globe(a, b) or degrees.fit_the_globe(b, a)
+            if fit and fine > len(a) and np.median(np.abs([a, b]).max(axis=0)) > 3:
+                return at, at + 1
+    return None
+
+
+def say_degrees(table: Table, pair: tuple[int, int]) -> str:
+    return (
+        f"if columns {table.head.titles(pair)} are degrees, name them with columns= (--columns), "
+        'the latitude first, and say metric="haversine" (--metric)'
+    )
 
 
 def _named(table: Table, columns: Sequence[Any]) -> Axes:
@@ -177,7 +205,8 @@ def _unnamed(table: Table) -> Axes:
         return Axes("bare", axes)
     other = any(is_id(table.names[at]) or is_quantity(table.names[at]) for at in axes)
     if not axes or len(axes) > 2 or (other and len(axes) < table.width - 1):
-        raise GraphError(f"{table.listing()}, and none is named as a coordinate; {SAY_AXES}")
+        hint = f"; {say_degrees(table, pair)}" if (pair := degrees_by_values(table)) else ""
+        raise GraphError(f"{table.listing()}, and none is named as a coordinate; {SAY_AXES}{hint}")
     return Axes(
         "bare",
         axes,

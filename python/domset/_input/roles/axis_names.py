@@ -56,7 +56,7 @@ def _without(words: frozenset[str]) -> Callable[[Any], set[str]]:
 def _without_letter(letter: str) -> Callable[[Any], set[str]]:
     def rests(name: Any) -> set[str]:
         own, text = parts(name), word(name)
-        glued = {text.removeprefix(letter), text.removesuffix(letter)} - {text}
+        glued = {text.replace(letter, "", 1)} - {text}
         apart = {"".join(own[:at] + own[at + 1 :]) for at, part in enumerate(own) if part == letter}
         return apart | {rest for rest in glued if re.fullmatch(_PLACED, rest)}
 

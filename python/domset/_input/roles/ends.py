@@ -14,7 +14,7 @@ from ..._errors import GraphError
 from ..doubts import warn
 from ..sample import Sample
 from .axis_names import plane_pairs
-from .names import directed_columns, end_columns, names_no_vertex, twin_columns, word
+from .names import directed_columns, end_columns, is_amount, names_no_vertex, twin_columns, word
 
 SAY_COLUMNS = "name the two columns that hold the edges with columns= (--columns)"
 
@@ -108,10 +108,19 @@ def _check_third(sample: Sample, spaced: bool) -> bool:
 def _check_records(sample: Sample, first: int) -> None:
     """Under a header, being first does not make two columns the ends of edges."""
     one, other = sample.columns[first : first + 2]
-    if sample.names is None or sample.width < first + 3 or len(sample.rows) < 3:
+    if sample.width < first + (5 if sample.names is None else 3) or len(sample.rows) < 3:
         return
-    if not one.runs_into(other) and (one.is_distinct or sample.width > first + 4):
+    names, wide = sample.names or (), sample.width > first + 4
+    amounts = [at for at in (first, first + 1) if at < len(names) and is_amount(names[at])]
+    if amounts and sample.columns[amounts[0]].is_numeric:
+        _question(
+            False, f"column {sample.title(amounts[0])} is named like an amount", sample, first
+        )
+    elif not one.runs_into(other) and (one.is_distinct or (wide and names)):
         looks = "no column is named as an end of an edge, and the first two share no vertex"
+        _question(False, looks, sample, first)
+    elif wide and names and one.is_distinct and one.overlap(other) < 0.8:
+        looks = f"no column is named as an end of an edge, and {sample.title(first)} looks like ids"
         _question(False, looks, sample, first)
 
 

@@ -18,7 +18,8 @@ _NAMES = vocabulary(
     "name names label title nom nombre nome naam navn namn nazwa nazev nimi bezeichnung 名称 名前"
 )
 _IDS = vocabulary("id uid fid gid oid objectid geoid key ref code codigo cod fips index iata icao")
-_NUMBERS = ("id", "no", "nr", "num", "number", "nummer", "numero", "code")
+_ID_ENDS = ("id", "key", "code", "num", "number", "nummer", "numero")
+_NUMBERS = (("no",), ("nr",))
 _NO_IDS = vocabulary("phone tel telephone fax house street zip zipcode postal postcode valid paid")
 PLACE_NOUNS = vocabulary(
     "client customer site station facility town city village place zone tract block district ward "
@@ -43,11 +44,7 @@ def is_name(name: Any) -> bool:
 
 
 def is_id(name: Any) -> bool:
-    return (
-        has_part(name, _IDS)
-        or word(name).endswith(_NUMBERS[:1] + _NUMBERS[3:])
-        or (parts(name)[-1:] in (("no",), ("nr",)))
-    )
+    return has_part(name, _IDS) or word(name).endswith(_ID_ENDS) or parts(name)[-1:] in _NUMBERS
 
 
 def is_place_noun(name: Any) -> bool:

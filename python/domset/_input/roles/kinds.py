@@ -6,7 +6,7 @@ from ..._errors import GraphError
 from ..doubts import warn
 from ..read_options import ReadOptions
 from ..table import Table
-from .axes import Axes, evident_axes
+from .axes import Axes, degrees_by_values, evident_axes, say_degrees
 from .axis_names import globe_pairs
 from .ends import POINTS, SAY_COLUMNS
 from .names import directed_columns, end_columns, twin_columns, word
@@ -26,6 +26,9 @@ def _has_ends(table: Table, axes: Axes) -> bool:
         return True
     pairs = [*filter(None, [named]), *directed_columns(names), *twin_columns(names)]
     pairs = [p for p in pairs if max(p) < len(columns) and not columns[p[0]].is_measure]
+    pairs = [
+        pair for pair in pairs if min(pair) < 2 or not set(axes.columns) & {0, 1} or axes.has_rival
+    ]
     return bool(pairs) and (
         _is_of_links(table, axes)
         or any(columns[a].runs_into(columns[b]) for a, b in pairs if min(a, b) < 3)
@@ -76,10 +79,23 @@ def kind_of(table: Table, options: ReadOptions) -> str:
     return "distances" if long is not None and not long.by_direction else "edges"
 
 
+def _check_not_degrees(table: Table) -> None:
+    """Where no name tells, the values may."""
+    if table.width < 3 or end_columns(table.names) or (pair := degrees_by_values(table)) is None:
+        return
+    if set(pair) & {0, 1} or not _may_be_edges(table):
+        raise GraphError(
+            f"these look like {POINTS}: {say_degrees(table, pair)}. If they are edges, "
+            + SAY_COLUMNS
+        )
+
+
 def check_not_places(table: Table, options: ReadOptions) -> None:
     """Questions a table with coordinates that is about to be read as edges."""
     axes = evident_axes(table)
-    if axes is None or not table.head.rows:
+    if axes is None:
+        return _check_not_degrees(table)
+    if not table.head.rows:
         return
     what = "its geometry" if axes.form == "geometry" else table.head.titles(axes.columns)
     if _has_ends(table, axes):

@@ -69,6 +69,11 @@ _DATES = vocabulary("date day year month valid at timestamp datetime hour datum 
 _VERTICES = vocabulary("node nodeid vertex id bus stop station junction knoten nodo noeud")
 
 
+def is_amount(name: object) -> bool:
+    counted = len(parts(name)) > 1 and parts(name)[0] in ("num", "number")
+    return counted or word(name) in LENGTHS | TIMES | AMOUNTS
+
+
 def is_quantity(name: object) -> bool:
     return has_part(name, LENGTHS | TIMES | AMOUNTS | _DATES)
 

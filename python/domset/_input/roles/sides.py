@@ -52,6 +52,8 @@ class Long:
     distance: int
     # Whether the names say only from where to where, and not which is the site.
     by_direction: bool = False
+    # Another column that could be the distance, such as a travel time.
+    rival: int | None = None
 
 
 def _with(names: Sequence[Any], words: frozenset[str], among: Sequence[int]) -> list[int]:
@@ -118,17 +120,27 @@ def evident_long(table: Table) -> Long | None:
     sides = _two_sides(table, _label_columns(table))
     if sides is None:
         return None
+    # A wide table may have sites called Time Square or To Let.
+    wide = len(columns[0].values) == len(columns[0].cells) and len(numeric) >= table.width - 1
+    plain = any(has_part(names[at], LENGTHS) or word(names[at]) in _DISTANCES for at in values)
+    if wide and not (plain or names_sides(names) or sides[2]):
+        return None
     rest = [at for at in numeric if at not in sides[:2]]
     values = [at for at in values if at in rest and columns[at].filled] or (
         rest if table.width == 3 and not columns[sides[0]].is_distinct else values
     )
     bare = [at for at in values if word(names[at]) in _DISTANCES]
+    bare = [at for at in bare if word(names[at]) == "distance"] or bare
     if len(values) > 1 and len(bare) != 1:
         raise GraphError(
             f"the columns {table.head.titles(values)} may each be the distance; name one, as in "
             + table.head.option(*sides[:2], values[0])
         )
-    return Long(sides[0], sides[1], (bare or values)[0], sides[2]) if values else None
+    if not values:
+        return None
+    value = (bare or values)[0]
+    rivals = [at for at in values if at != value and has_part(names[at], LENGTHS | TIMES)]
+    return Long(sides[0], sides[1], value, sides[2], rivals[0] if rivals else None)
 
 
 def _repeats_like_pairs(table: Table) -> bool:
@@ -142,6 +154,12 @@ def _repeats_like_pairs(table: Table) -> bool:
     return once and len(one.values) * len(other.values) <= 1.5 * rows + 1 < 1.5 * rows * rows
 
 
+def _is_square(table: Table) -> bool:
+    """Whether the first column holds the names of most others."""
+    labels = table.head.columns[0].values
+    return 2 * sum(str(name) in labels for name in table.names) > min(len(labels), table.width)
+
+
 def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
     """None for a table with a column for each site."""
     if columns is not None:
@@ -153,7 +171,7 @@ def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
         return Long(places[0], places[1], places[2])
     if (found := evident_long(table)) is not None:
         return found
-    if globe_pairs(table.names):
+    if globe_pairs(table.names) and not _is_square(table):
         raise GraphError("these are coordinates, not distances; use Points (--format points)")
     if any(not table.head.columns[x].is_whole for x, _ in plane_pairs(table.names[:100])):
         warn("x and y were read as sites; if they are coordinates, use Points (--format points)")
@@ -196,7 +214,12 @@ def _names_rows(table: Table) -> bool:
 def wide_layout(table: Table) -> tuple[Sequence[Any], Sequence[Any], list[int], list[int]]:
     """The labels of the rows and of the columns, those columns, and any that hold demand."""
     labelled = _names_rows(table)
-    spare = [at for at in range(labelled, table.width) if word(table.names[at]) in _DEMANDS]
+    placed = {at for pair in globe_pairs(table.names)[:1] for at in pair}
+    spare = [
+        at
+        for at in range(labelled, table.width)
+        if at in placed or word(table.names[at]) in _DEMANDS
+    ]
     columns = [at for at in range(labelled, table.width) if at not in spare]
     names: Sequence[Any] = range(len(columns))
     if table.has_header:
