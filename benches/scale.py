@@ -68,6 +68,11 @@ def reading(folder: Path) -> None:
         )
         peer = "-" if "v" in line else isolated(lambda: Score(len(plain()), True), 60)  # noqa: B023
         row(name, isolated(partial(read, path), 60), peer)
+    path, spots = folder / "points.csv", np.random.default_rng(0).uniform(48, 49, 2_000_000)
+    path.write_text("lat,lon\n" + "%.6f,%.6f\n" * 1_000_000 % tuple(spots.tolist()))
+    ours = isolated(lambda: Score(len(domset.Points(path).nodes), True), 60)
+    plain = partial(np.loadtxt, path, skiprows=1, delimiter=",")
+    row("a million points", ours, isolated(lambda: Score(len(plain()), True), 60))
 
 
 def converting() -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import domset
 from matplotlib.figure import Figure
 
-homes = domset.Points(Path(__file__).with_name("homes.csv"), metric="haversine")
+homes = domset.Points(Path(__file__).with_name("homes.csv"))
 budgets = range(1, domset.solve(homes, distance=2000).size + 1)
 plans = {p: domset.maximum_coverage(homes, p, demand="people", distance=2000) for p in budgets}
 

@@ -229,6 +229,7 @@ def test_a_mask_follows_the_rows_of_a_frame_whose_ids_are_those_numbers_in_anoth
         "client,site\nx,A\ny,A\ny,B\n",
         "site,clients\nA,x,y\nB,y\n",
         "A,x\nA,y\nB,y\n",
+        "Source: a run,2024\nCoverage\ntest,line\nA,x\nA,y\nB,y\n",
         "site,client,note\nA,x,old\nA,y,\nB,y,new\n",
         '{"A": ["x", "y"], "B": ["y"]}',
         pd.DataFrame({"set": list("AAB"), "member": list("xyy")}),
@@ -371,3 +372,13 @@ def test_the_undirected_functions_take_a_frame_with_a_type(solver):
         assert getattr(found, "size", None) == 1 or found.upper == 1
     with pytest.raises(GraphError, match="undirected"):
         solver(Graph(frame, directed=True))
+
+
+@pytest.mark.parametrize("header", ["client,North,Time Square", "North,Time Square,client"])
+def test_a_wide_table_whatever_its_sites_are_called(header):
+    frame = pd.DataFrame({"client": ["x", "y"], "North": [1, 9], "Time Square": [9, 2]})
+    table = Distances(text(frame[header.split(",")].to_csv(index=False)))
+    assert domset.assign(table, domset.solve(table, distance=2)) == {
+        "x": "North",
+        "y": "Time Square",
+    }

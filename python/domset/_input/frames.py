@@ -8,8 +8,10 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import GraphError
+from .edges import Edges, from_labels
 from .geo import GLOBE, Geometry
 from .geo.shapes import from_mappings, from_shapely, from_wkb
 from .libraries import is_a
@@ -36,6 +38,18 @@ class _Frame(Table):
 
     def find(self, wanted: Any) -> int:
         return super().find("" if word(wanted) == "unnamed0" else wanted)
+
+    def _from_objects(self, ends: NDArray[Any]) -> Edges:
+        import pandas
+
+        try:
+            codes, labels = pandas.factorize(ends.ravel())
+        except TypeError:
+            return super()._from_objects(ends)
+        if codes.min(initial=0) < 0:
+            raise self._lacks_vertex(int(codes.argmin()) // 2)
+        distinct = from_labels(labels.tolist())
+        return Edges(distinct.labels, distinct.ends[codes])
 
     def _first_cells(self, at: int) -> Iterable[Any]:
         cells: list[Any] = self._frame.iloc[:SAMPLE_ROWS, at].tolist()

@@ -33,7 +33,7 @@ def with_typed_labels(edges: Edges) -> Edges:
 
 def check_spellings(labels: Sequence[Any]) -> None:
     """Labels that were typed by hand often name one thing in two ways."""
-    for fault in () if isinstance(labels, range) else _ERRORS.intersection(labels):
+    for fault in _ERRORS.intersection(labels) if labels and isinstance(labels[0], str) else ():
         warn(f"{fault} is an error of a spreadsheet, but was read as a label; mend its cells")
     seen: dict[str, Any] = {}
     for label in labels if len(labels) <= _MAX_TYPED and not isinstance(labels, range) else ():

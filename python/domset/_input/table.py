@@ -8,9 +8,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import GraphError
-from .edges import Attributes, Edges, from_ends
+from .edges import Attributes, Edges, from_ends, from_labels
 from .geo import Geometry
 from .labels import check_spellings, typed
 from .numbers import Cells, Floats, as_floats, is_typed
@@ -101,6 +102,8 @@ class Table:
                 and type(cells[0] if cells else 0) is float
             )
             return tuple(map(int, cells) if whole else cells)
+        if set(map(type, cells)) == {str} and "" not in cells:
+            return tuple(cells)
         return tuple(
             cell if text else None for cell, text in zip(cells, as_text(cells), strict=True)
         )
@@ -121,19 +124,29 @@ class Table:
         # Columns of different types would be promoted to floats, which round large integers.
         if is_typed(one) and is_typed(other) and np.asarray(one).dtype == np.asarray(other).dtype:
             both = np.column_stack([one, other])
-            blanks = np.flatnonzero((both != both).any(axis=1))
+            for row in np.flatnonzero(both != both)[:1].tolist():
+                raise self._lacks_vertex(row // 2)
+            edges = from_ends(both)
         else:
             both = np.empty((len(self), 2), dtype=object)
-            for side, at in enumerate(ends):
-                both[:, side] = np.fromiter(self.objects(at), object, len(self))
-            blanks = _blank_rows(both)
-        for row in blanks[:1].tolist():
-            raise GraphError(
-                f"{self.row(row)} of the {self.origin} lacks a vertex; drop or fill it"
-            )
-        edges = from_ends(both)
+            for side, cells in enumerate((one, other)):
+                both[:, side] = (
+                    cells if isinstance(cells, np.ndarray) else np.fromiter(cells, object)
+                )
+            edges = self._from_objects(both)
         check_spellings(edges.labels)
         return edges
+
+    def _from_objects(self, ends: NDArray[Any]) -> Edges:
+        labels = ends.ravel().tolist()
+        if not set(map(type, labels)) <= {str, int}:
+            for at, text in enumerate(as_text(labels)):
+                if not text and not isinstance(labels[at], str):
+                    raise self._lacks_vertex(at // 2)
+        return from_labels(labels)
+
+    def _lacks_vertex(self, row: int) -> GraphError:
+        return GraphError(f"{self.row(row)} of the {self.origin} lacks a vertex; drop or fill it")
 
     def edge_values(self, ends: tuple[int, int]) -> Attributes | None:
         places = {name: at for at, name in enumerate(self.names) if at not in ends}
@@ -145,15 +158,3 @@ class Table:
     def about_columns(self) -> AbstractContextManager[None]:
         """Errors that are raised meanwhile say where the header is, if it has a line."""
         return nullcontext()
-
-
-def _blank_rows(both: Any) -> Any:
-    try:
-        labels = set(both.ravel().tolist())
-    except TypeError:
-        return np.empty(0, dtype=np.intp)
-    odd = [label for label in labels if not isinstance(label, (str, int))]
-    if all(as_text(odd)):
-        return np.empty(0, dtype=np.intp)
-    cells = zip(both.ravel(), as_text(both.ravel()), strict=True)
-    return np.flatnonzero([not text and not isinstance(cell, str) for cell, text in cells]) // 2

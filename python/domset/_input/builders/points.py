@@ -23,6 +23,8 @@ from ..roles.names import word
 from ..table import Table
 
 _LARGEST = 1e150
+# The points whose look is judged.
+_JUDGED = 2000
 _ON_THE_GROUND = "metres on the ground"
 _SAY_SKIP = "to leave such rows out, say skip_missing=True (--skip-missing)"
 _SAY_PLANE = 'name their CRS with crs= (--crs), or say metric="euclidean" (--metric)'
@@ -40,6 +42,10 @@ class _Spots:
     unit: str = "the unit of the coordinates"
     # Whether the order of latitude and longitude is the user's own word.
     stated: bool = False
+
+
+def _some(points: Floats) -> Floats:
+    return points[:: len(points) // _JUDGED + 1]
 
 
 def _numbers(table: Table, at: int, angles: bool, options: ReadOptions) -> Floats:
@@ -124,7 +130,8 @@ def _from_pairs(table: Table, at: int, options: ReadOptions) -> _Spots:
 
 
 def _check_not_degrees(table: Table, axes: Axes, points: Floats) -> None:
-    x, y = points[np.isfinite(points).all(axis=1)][:: len(points) // 10_000 + 1].T[:2]
+    some = _some(points)
+    x, y = some[np.isfinite(some).all(axis=1)].T[:2]
     if axes.form == "plane":
         doubtful, remedy = degrees.look_like_degrees(x, y), ", which takes x for the longitude"
         if not doubtful and degrees.look_like_degrees(y, x):
@@ -184,6 +191,8 @@ def _from_columns(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
 def _present(table: Table, spots: _Spots, options: ReadOptions) -> NDArray[np.intp] | None:
     """The rows that have coordinates, unless all do."""
     points = spots.coordinates
+    if np.isfinite(points).all() and (not spots.haversine or points.all()):
+        return None
     missing = ~np.isfinite(points).all(axis=1)
     if missing.any() and not options.skip_missing:
         raise GraphError(
@@ -216,15 +225,17 @@ def _in_range(table: Table, spots: _Spots, kept: NDArray[np.intp] | None) -> Flo
     least, most = np.array(
         [(-90, -180), (90, 360)] if spots.haversine else [[-_LARGEST], [_LARGEST]]
     )
-    outside = (points < least) | (points > most)
-    if not outside.any():
-        some = points[:: len(points) // 10_000 + 1]
-        if spots.haversine and degrees.look_swapped(*some.T):
+    sides = (
+        zip(points.T, least, most, strict=True) if spots.haversine else [(points, *least, *most)]
+    )
+    if not len(points) or all(low <= own.min() and own.max() <= high for own, low, high in sides):
+        if spots.haversine and degrees.look_swapped(*_some(points).T):
             warn(
                 f"latitude and longitude look swapped: the first point is at latitude "
                 f"{points[0, 0]:g} and longitude {points[0, 1]:g}, and most lie at sea or on ice"
             )
         return points
+    outside = (points < least) | (points > most)
     swapped = spots.haversine and degrees.fit_the_globe(*points.T[::-1])
     if swapped and not spots.stated and 2 * outside[:, 0].sum() > len(points):
         warn(

@@ -59,13 +59,16 @@ def _from_colons(document: Document) -> list[list[str]]:
 def read_sets(document: Document) -> Table | Edges:
     """Rows of pairs, and of 0 and 1, are tables."""
     options = document.options
-    if options.delimiter is None and re.search(
-        rb"\A(?:\s*[#%].*\n)*\s*[^,;\t\n]*:(?: |$)", document.text, re.MULTILINE
-    ):
+    lines = [own for own in document.text[:100_000].splitlines() if own.strip()[:1] not in b"#%"]
+    colons = sum(bool(re.match(rb"[^,;\t]*:(?: |$)", line)) for line in lines)
+    if options.delimiter is None and 2 * colons > len(lines):
         rows = _from_colons(document)
     else:
         dialect = sniff(document)
         found = dialect.rows(2**62, titled=False)
+        # Notes may stand above a header that says what it is.
+        headers = (at for at, row in enumerate(found[:12]) if names_sides(row.fields))
+        found = found[0 if options.header is False else next(headers, 0) :]
         rows = [row.fields for row in found]
         if not rows:
             raise GraphError("the file has no rows")

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._errors import GraphError
 from ..doubts import warn
-from ..sample import Column
+from ..sample import SAMPLE_ROWS, Column
 from ..table import Table
 from .names import has_part, is_quantity, parts, vocabulary, word
 
@@ -138,7 +138,13 @@ def row_names(
     if wanted is False or table.origin == "array" or not _is_numbered(numbers):
         return distinct(numbers, "points"), None
     names, candidates = table.names, _candidates(table, taken)
-    fit = (at for at in candidates if _tells_apart(table, at))
+    columns = table.head.columns
+    # For a mere warning, the first rows are evidence enough.
+    fit = (
+        at
+        for at in candidates
+        if (columns[at].is_distinct if keep_index else _tells_apart(table, at))
+    )
     at = next(fit, None)
     if at is not None and not keep_index:
         if table.has_header and not _speaks_of_identity(names[at]):
@@ -148,7 +154,6 @@ def row_names(
                     f"{names[other]!r}, say names={names[other]!r} (--names)"
                 )
         return table.labels(at), at
-    columns = table.head.columns
     nearly = [c for c in candidates if 2 * len(columns[c].values) > len(columns[c].cells)]
     repeated = [c for c in candidates if is_name(names[c]) or is_label_word(names[c])]
     repeated = [c for c in repeated if c in nearly or word(names[c]) == "name"]
@@ -157,7 +162,7 @@ def row_names(
     if at is None and columns and 0 not in taken and not is_quantity(names[0]):
         at = 0 if columns[0].is_whole and _tells_apart(table, 0) and len(table) > 1 else None
     at = next((c for c in nearly if _speaks_of_identity(names[c])), None) if at is None else at
-    if at is not None and list(table.labels(at)) != list(numbers):
+    if at is not None and columns[at].cells != list(map(str, numbers[:SAMPLE_ROWS])):
         title = table.head.title(at)
         warn(
             f"picks are named by row number, though column {title} looks like an id; "

@@ -160,6 +160,14 @@ def _is_square(table: Table) -> bool:
     return 2 * sum(str(name) in labels for name in table.names) > min(len(labels), table.width)
 
 
+def _corner(table: Table) -> int:
+    """The column of a wide table that would hold the labels: the first, or the only one of text."""
+    worded = [at for at, column in enumerate(table.head.columns) if not column.has_numbers]
+    named = [at for at, name in enumerate(table.names) if word(name) in ("client", "id")]
+    alone = len(worded) == 1 and table.head.columns[worded[0]].is_distinct
+    return worded[0] if alone else named[0] if named and not worded else 0
+
+
 def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
     """None for a table with a column for each site."""
     if columns is not None:
@@ -175,7 +183,8 @@ def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
         raise GraphError("these are coordinates, not distances; use Points (--format points)")
     if any(not table.head.columns[x].is_whole for x, _ in plane_pairs(table.names[:100])):
         warn("x and y were read as sites; if they are coordinates, use Points (--format points)")
-    worded = not all(column.has_numbers for column in table.head.columns[1:])
+    corner = _corner(table)
+    worded = not all(c.has_numbers for at, c in enumerate(table.head.columns) if at != corner)
     if worded or any(word(name) in _DISTANCES for name in table.names[1:]):
         raise GraphError(f"{table.listing()}; {_SAY_LONG}")
     if _repeats_like_pairs(table):
@@ -213,14 +222,13 @@ def _names_rows(table: Table) -> bool:
 
 def wide_layout(table: Table) -> tuple[Sequence[Any], Sequence[Any], list[int], list[int]]:
     """The labels of the rows and of the columns, those columns, and any that hold demand."""
-    labelled = _names_rows(table)
+    corner = _corner(table) if table.has_header else 0
+    others = [at for at in range(table.width) if at != corner]
+    labelled = corner > 0 or _names_rows(table)
+    others = others if labelled else list(range(table.width))
     placed = {at for pair in globe_pairs(table.names)[:1] for at in pair}
-    spare = [
-        at
-        for at in range(labelled, table.width)
-        if at in placed or word(table.names[at]) in _DEMANDS
-    ]
-    columns = [at for at in range(labelled, table.width) if at not in spare]
+    spare = [at for at in others if at in placed or word(table.names[at]) in _DEMANDS]
+    columns = [at for at in others if at not in spare]
     names: Sequence[Any] = range(len(columns))
     if table.has_header:
         names = [table.names[at] for at in columns]
@@ -228,7 +236,7 @@ def wide_layout(table: Table) -> tuple[Sequence[Any], Sequence[Any], list[int], 
         names = (
             typed(names) if table.index is None and all(type(n) is str for n in names) else names
         )
-    rows = table.whole_labels(0) if labelled else table.row_labels()
+    rows = table.whole_labels(corner) if labelled else table.row_labels()
     return distinct(rows, "rows"), distinct(names, "columns"), columns, spare
 
 
