@@ -14,12 +14,14 @@ from .._graph import Graph
 from .._input.files import read_document, reporting
 from .._input.read_options import ReadOptions
 
+# Control codes, line breaks, overrides of the direction of writing, and lone surrogates.
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _COMMENT = re.compile(r"#|c(\s|$)")
 
 
 def printable(text: str) -> str:
-    """Escapes what a terminal would act on."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    """Escapes what a terminal would act on. Spaces and joiners are parts of names, and stay."""
+    return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def spell(label: Any, spaces: bool = True) -> str:
@@ -37,7 +39,7 @@ def _is_formula(text: str) -> bool:
 
 def cell(text: str) -> str:
     """A CSV cell that no spreadsheet takes for a formula, and no terminal acts on."""
-    text = text if text.isprintable() else printable(text)
+    text = printable(text)
     return "'" + text if _is_formula(text) else text
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import io
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -19,6 +20,7 @@ from .._problem.variant import to_variant
 from .._problem.verify import to_chosen, with_reach_of
 from .._reading import as_graph
 from .._result import Answer, Centers, Coverage
+from .atomic import write_atomically
 from .scene import Scene, to_scene
 
 if TYPE_CHECKING:
@@ -212,5 +214,10 @@ def draw(
     ax.set_axis_off()
     if path is not None:
         figure: Any = ax.figure
-        figure.savefig(path, dpi=130)
+        if not isinstance(path, (str, os.PathLike)):
+            figure.savefig(path, dpi=130)
+            return ax
+        picture, kind = io.BytesIO(), os.path.splitext(path)[1][1:].lower()
+        figure.savefig(picture, dpi=130, format=kind or "png")
+        write_atomically(path if kind else f"{os.fspath(path).rstrip('.')}.png", picture.getvalue())
     return ax

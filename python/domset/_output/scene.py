@@ -39,8 +39,8 @@ def _by_edges(
     starts, heads = (array.tolist() for array in graph._core.reach())
     rim: list[int] = chosen.tolist()
     owner, links = {pick: pick for pick in rim}, []
-    for _ in range(int(min(distance, len(graph.nodes)))):
-        reached = []
+    while rim and distance >= 1:
+        reached, distance = [], distance - 1
         for vertex in rim:
             for other in heads[starts[vertex] : starts[vertex + 1]]:
                 if other not in owner:

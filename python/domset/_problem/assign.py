@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._graph import Graph
 from .._input.edges import Indices
 from .._reading import as_graph
@@ -26,11 +26,7 @@ def service(
     graph: Graph, variant: Variant, chosen: Indices
 ) -> tuple[Indices, Indices, NDArray[np.float64]]:
     """The targets that a pick reaches, the nearest pick of each, and how far that is."""
-    run = _core.Run(None, 1, None)
-    found = graph._core.serve(variant, chosen, run)
-    if found is None:
-        raise run.take_error() or KeyboardInterrupt
-    picks, distances = found
+    picks, distances = graph._core.serve(replace(variant, times=1), chosen)
     targets = np.flatnonzero(np.isfinite(distances)).astype(np.uint32)
     if variant.targets is not None:
         targets = np.intersect1d(targets, variant.targets, assume_unique=True)

@@ -16,9 +16,14 @@ from .._errors import GraphError, Infeasible
 from .._graph import Graph
 from .keywords import DEFAULTS, check_names, named
 from .variant import Variant, to_variant
-from .weights import Weights, as_written, to_weights, weight_values
+from .weights import Weights, as_written, precision_of, to_weights, weight_values
 
 _SLACK = Fraction(1, 10**12)
+
+
+def _is_amount(number: Any) -> bool:
+    """It may be past every float."""
+    return bool(number == number and 0 <= number < math.inf)
 
 
 def to_budgeted(
@@ -32,7 +37,7 @@ def to_budgeted(
     if (
         isinstance(budget, bool)
         or not isinstance(budget, (Real, Decimal))
-        or not 0 <= float(budget) < math.inf
+        or not _is_amount(budget)
     ):
         raise ValueError(f"{name} must be a finite number of 0 or more, not {budget!r}")
     limit = as_written(budget.item() if isinstance(budget, np.generic) else budget)
@@ -49,9 +54,12 @@ def to_budgeted(
         values = weight_values(graph, weights, pickable)
         spent = sum(as_written(values[vertex]) for vertex in include.tolist())
         # A weight over the budget, such as 1e15 for "not here", must not set the grid.
-        rough = 2 * float(budget)
+        rough = 2 * limit
         pickable = pickable[np.array([values[v] <= rough for v in pickable.tolist()], dtype=bool)]
-        scaled = to_weights(graph, values, np.union1d(pickable, include), lambda _: None)
+        # A budget holds for single floats as they are, not for the multiples that they are near.
+        scaled = to_weights(
+            graph, values, np.union1d(pickable, include), lambda _: None, precision_of(0.0)
+        )
         scaled.warn_of_ties()
         variant = replace(variant, weights=scaled, candidates=pickable)
         if scaled.rounded:
@@ -61,7 +69,8 @@ def to_budgeted(
         room = min(room, int(scaled.costs.sum()))
     if room < 0:
         raise Infeasible(
-            f"the included vertices alone come to {float(spent):g}, over {name}={budget}"
+            f"the included vertices alone come to {float(min(spent, 1e308)):g}, "
+            f"over {name}={budget}"
         )
     return variant, room
 
@@ -73,6 +82,8 @@ def to_demand(graph: Graph, variant: Variant, demand: Any) -> Weights:
         costs[[] if variant.targets is None else variant.targets] = 1
         return Weights(costs, 1, 1, integral=True)
     try:
-        return to_weights(graph._clients, demand, variant.targets, lambda _: None)
+        return to_weights(
+            graph._clients, demand, variant.targets, lambda _: None, precision_of(demand)
+        )
     except GraphError as error:
         raise GraphError(f"demand, which is given as weights are: {error}") from None

@@ -19,7 +19,7 @@ from .._input.edges import Indices
 from .arguments import whole_number
 from .keywords import DEFAULTS, Settled, check_names, is_unstated, named
 from .sense import check_lengths_used, check_reach
-from .weights import Weights, to_weights
+from .weights import Weights, precision_of, to_weights
 
 _MAX_COUNT = 2**32 - 1
 _MOST_NAMED = 20
@@ -42,6 +42,12 @@ class Variant:
     @property
     def costs(self) -> NDArray[np.uint64] | None:
         return None if self.weights is None else self.weights.costs
+
+    @property
+    def slack(self) -> float:
+        """The gap at which a search may stop. The other half of the tolerance is for rounding."""
+        weights = self.weights
+        return weights.tolerance / 2 if weights and weights.rounded and not weights.coarse else 0.0
 
     def reaching(self, distance: float) -> Variant:
         return replace(
@@ -118,9 +124,10 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
             )
     weights = graph._weights_or_own(values.pop("weights"))
     variant = Variant(**values)
-    if weights is None:
-        return variant
+    return variant if weights is None else weighed(graph, variant, weights, precision_of(weights))
 
+
+def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | None) -> Variant:
     def any_solution(costs: NDArray[np.uint64]) -> Indices | None:
         run = _core.Run(None, 1, None)
         problem = to_problem(graph, replace(variant, weights=Weights(costs, 1, 1)), run)
@@ -132,7 +139,7 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
     pickable = variant.candidates
     if pickable is not None and variant.include is not None:
         pickable = np.union1d(pickable, variant.include)
-    return replace(variant, weights=to_weights(graph, weights, pickable, any_solution))
+    return replace(variant, weights=to_weights(graph, weights, pickable, any_solution, precision))
 
 
 def some(labels: list[Any]) -> str:

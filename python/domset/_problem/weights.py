@@ -23,6 +23,7 @@ from .._input.masks import of_kept_rows
 from .._input.numbers import is_number
 
 _MAX_DECIMALS = 9
+_DOUBLE = sys.float_info.epsilon
 
 # A float with no more digits than this is the decimal that was written.
 _SURE_DIGITS = 15
@@ -32,6 +33,10 @@ _GRID_BITS = 58
 
 # Their answer counts as optimal only if the grid loses less than this part of its cost.
 _TOLERANCE = 1e-9
+
+# Floats are taken for multiples of one unit if they have so few values, the least of so few units.
+_FEW_VALUES = 5_000
+_FEW_UNITS = 10_000
 
 # A good solution under the given costs, if one is quick to find.
 Solver = Callable[[NDArray[np.uint64]], Indices | None]
@@ -61,6 +66,10 @@ class Weights:
     coarse: bool = False
     # A solution that is cheaper than any capped weight.
     known: Indices | None = None
+    # The part of a cost that rounding may have lost, for its answer to count as optimal.
+    tolerance: float = _TOLERANCE
+    # The most that rounding has taken off any weight as a part of it, and off all together.
+    loss: tuple[float, float] = 0.0, 0.0
 
     def value(self, cost: int) -> float:
         return _plain(Fraction(cost * self.numerator, self.denominator), self.integral)
@@ -77,10 +86,15 @@ class Weights:
         """The weight of `chosen`, the lower bound as a weight, and whether they meet."""
         weight, bound = self.weigh(chosen), self.value(lower)
         close = weight <= bound or (
-            self.rounded and Fraction(bound) >= (1 - Fraction(_TOLERANCE)) * Fraction(weight)
+            self.rounded and Fraction(bound) >= (1 - Fraction(self.tolerance)) * Fraction(weight)
         )
-        met = close and int(self.costs[chosen].sum()) == lower
+        met = close and (self.rounded or int(self.costs[chosen].sum()) == lower)
         return weight, weight if met else min(bound, weight), met
+
+    def most(self, cost: int) -> float:
+        """The most that weights with this cost in all can come to."""
+        value = self.value(cost)
+        return value + min(value * self.loss[0], self.loss[1]) if self.rounded else value
 
     def warn_of_ties(self) -> None:
         if self.coarse:
@@ -191,9 +205,42 @@ def _on_grid(values: list[Any]) -> Weights:
     costs = np.floor(np.ldexp(floats, shift)).astype(np.uint64)
     coarse = bool((costs[floats > 0] < 1 / _TOLERANCE).any())
     divisor = int(np.gcd.reduce(costs))
+    lost = math.fsum(floats - np.ldexp(costs.astype(float), -shift))
     numerator, denominator = divisor << max(-shift, 0), 1 << max(shift, 0)
     costs //= np.uint64(divisor)
-    return Weights(costs, numerator, denominator, given=values, rounded=True, coarse=coarse)
+    weights = Weights(costs, numerator, denominator, given=values, rounded=True, coarse=coarse)
+    return replace(weights, loss=(sys.float_info.max, lost))
+
+
+def _as_multiples(values: list[Any], precision: float) -> Weights | None:
+    """Thirds, or prices with a tax on top, tie as often as whole numbers do. On a fine grid they
+    would nearly tie instead, and no bound is sharp enough to tell such sets apart."""
+    distinct, kinds = np.unique(_floats(values), return_inverse=True)
+    least, units = distinct[distinct > 0][0], 1
+    if len(distinct) > _FEW_VALUES or distinct[-1] / 1e12 > least:
+        return None
+    ratios, most_units = distinct / least, min(_FEW_UNITS, int(0.03 / precision**0.5))
+    while len(
+        off := ratios[
+            np.abs(ratios * units - np.rint(ratios * units)) > 4 * precision * ratios * units
+        ]
+    ):
+        more = math.lcm(units, Fraction(off[0]).limit_denominator(most_units).denominator)
+        if more == units or more > most_units:
+            return None
+        units = more
+    costs = np.rint(ratios * units).astype(np.uint64)
+    rates = [
+        Fraction(value) / cost
+        for value, cost in zip(distinct.tolist(), costs.tolist(), strict=True)
+        if cost
+    ]
+    unit, loss = min(rates), float(max(rates) / min(rates) - 1) + 4 * sys.float_info.epsilon
+    # So many units would fit any numbers.
+    if costs[-1] * precision > 0.01 or costs[kinds].sum(dtype=float) >= UNBOUNDED / 2:
+        return None
+    weights = Weights(costs[kinds], unit.numerator, unit.denominator, given=values, rounded=True)
+    return replace(weights, tolerance=max(_TOLERANCE, 2 * loss), loss=(loss, math.inf))
 
 
 def _floats(values: list[Any]) -> NDArray[np.float64]:
@@ -204,18 +251,24 @@ def _floats(values: list[Any]) -> NDArray[np.float64]:
     )
 
 
-def _scaled(values: list[Any], long_decimals: bool = True) -> Weights:
-    """Exact costs if they fit, and otherwise those of a grid."""
+def _scaled(values: list[Any], precision: float | None, long_decimals: bool = True) -> Weights:
+    """Exact costs if they fit, or else those of a grid. Floats are off by up to `precision`."""
     if _are_integers(values):
         return _exact(list(map(int, values)), 1, integral=True) or _on_grid(values)
     has_floats = float in map(type, values)
     exact = (None if has_floats else _ratios(values)) or _short_decimals(_floats(values))
-    if exact is None and long_decimals and _are_written(values):
+    written = exact is None and long_decimals and _are_written(values)
+    if exact is None and has_floats and precision is not None:
+        # A long decimal is what it says, unless it only says so because it is a short float.
+        exact = _as_multiples(values, precision) if not written or precision > _DOUBLE else None
+    if exact is None and written:
         return _ratios(values) or replace(_on_grid(values), coarse=True)
     return exact or _on_grid(values)
 
 
-def _capped(values: list[Any], weights: Weights, solver: Solver) -> Weights:
+def _capped(
+    values: list[Any], weights: Weights, solver: Solver, precision: float | None
+) -> Weights:
     """A vertex that outweighs a whole solution is in no optimum, and stays out of all at any weight
     above that. So such weights are lowered, and no longer set the grid."""
     least = as_written(min(value for value in values if value > 0))
@@ -229,7 +282,7 @@ def _capped(values: list[Any], weights: Weights, solver: Solver) -> Weights:
             break
         plain = int(cap) if cap.denominator == 1 else cap
         lowered, known = [min(value, plain) for value in lowered], found
-        weights = _scaled(lowered)
+        weights = _scaled(lowered, precision)
     return weights if known is None else replace(weights, given=values, known=known)
 
 
@@ -243,12 +296,23 @@ def weight_values(graph: Graph, given: Any, pickable: Indices | None) -> list[An
     return _check(graph, values)
 
 
-def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solver) -> Weights:
+def precision_of(given: Any) -> float:
+    """Of the floats in an array, a series or a dict."""
+    first = next(iter(given.values()), None) if isinstance(given, Mapping) else given
+    first = first[0] if isinstance(first, (list, tuple)) and first else first
+    single = str(getattr(first, "dtype", "")).lower() == "float32"
+    return float(np.finfo(np.float32).eps) if single else _DOUBLE
+
+
+def to_weights(
+    graph: Graph, given: Any, pickable: Indices | None, solver: Solver, precision: float | None
+) -> Weights:
+    """Without a `precision`, floats are not taken for multiples of a unit."""
     values = weight_values(graph, given, pickable)
     integral = _are_integers(values)
-    weights = _scaled(values)
+    weights = _scaled(values, precision)
     if weights.coarse or (weights.rounded and integral):
-        weights = _capped(values, weights, solver)
+        weights = _capped(values, weights, solver, precision)
     if weights.rounded and integral:
         raise GraphError("integer weights must sum to less than 2**62; scale them down")
     lost = (weights.costs == 0) & (_floats(values) > 0) if weights.rounded else []
@@ -263,6 +327,6 @@ def to_weights(graph: Graph, given: Any, pickable: Indices | None, solver: Solve
 def first_weights(graph: Graph, given: Any) -> Weights | None:
     """The costs that checkpoints of the first release count in: set by all vertices, uncapped."""
     try:
-        return _scaled(_check(graph, _values(graph, given)), long_decimals=False)
+        return _scaled(_check(graph, _values(graph, given)), None, long_decimals=False)
     except GraphError:
         return None

@@ -69,11 +69,8 @@ def maximum_coverage(
         graph = as_graph(graph, nodes, variant)
         call.variant, room = to_budgeted(graph, budget, "budget", variant)
         demands = to_demand(graph, call.variant, demand)
-        try:
+        with call.explaining(graph):
             problem = _core.Coverage(graph._core, call.variant, room, demands.costs, call.run)
-        except _core.Refused as refusal:
-            call.raise_error()
-            raise explain(graph, call.variant, *refusal.args) from None
         most = int(demands.costs.sum()) - problem.lost()
         call.shown = lambda lower, upper: (demands.value(most - upper), demands.value(most - lower))
         found, lower, report = problem.solve(call.run, seed_bits(seed))
@@ -88,14 +85,16 @@ def maximum_coverage(
             covered, optimal = demands.weigh(met), int(demands.costs[met].sum()) == most - lower
             if int(demands.costs[met].sum()) > most - lower:
                 raise RuntimeError(CHECK_FAILED)
-            # Each demand that was rounded down may have lost a unit.
-            bound = demands.value(most - lower + demands.rounded * len(everyone))
-            optimal = optimal and bound - covered <= 1e-9 * covered
+            total = demands.weigh(everyone)
+            bound = min(demands.most(most - lower), total)
+            optimal = optimal and (
+                not demands.rounded or bound - covered <= demands.tolerance * covered
+            )
             return Coverage(
                 *_picks(call, graph, chosen, room),
                 covered=covered,
-                upper_bound=covered if optimal else bound,
-                total=demands.weigh(everyone),
+                upper_bound=covered if optimal else max(bound, covered),
+                total=total,
                 optimal=optimal,
                 status="optimal" if optimal else unproved,
                 seconds=call.elapsed(),
@@ -143,9 +142,10 @@ def k_center(
             return number(lower), number(upper)
 
         call.shown = shown
-        chosen, radius, lower, rounds, sample = _core.centers(
-            graph._core, call.variant, room, call.run, seed_bits(seed)
-        )
+        with call.explaining(graph):
+            chosen, radius, lower, rounds, sample = _core.centers(
+                graph._core, call.variant, room, call.run, seed_bits(seed)
+            )
         if radius == math.inf:
             call.raise_error()
             if lower < math.inf:

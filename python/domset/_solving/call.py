@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from types import TracebackType
 from typing import Any, TypeVar
@@ -77,6 +78,15 @@ class Call:
         problem = to_problem(graph, self.variant, self.run)
         self.vertices = problem.vertices()
         return problem
+
+    @contextmanager
+    def explaining(self, graph: Graph) -> Iterator[None]:
+        """Turns a refusal of the core into its exception, or into the one that stopped the run."""
+        try:
+            yield
+        except _core.Refused as refusal:
+            self.raise_error()
+            raise explain(graph, self.variant, *refusal.args) from None
 
     def as_sets(self, vertices: Indices | None) -> Indices | None:
         """The sets of the posed problem for those of `vertices` that may be picked."""

@@ -114,11 +114,8 @@ def roles(
             call.variant.weights.warn_of_ties()
         problem = call.pose(graph)
         codes = np.zeros(len(graph.nodes), dtype=np.uint8)
-        try:
+        with call.explaining(graph):
             codes[problem.vertices()] = problem.roles(call.run)
-        except _core.Refused as refusal:
-            call.raise_error()
-            raise explain(graph, call.variant, *refusal.args) from None
         call.raise_error()
         return {
             label: _ROLES[code] for label, code in zip(graph.nodes, codes.tolist(), strict=True)

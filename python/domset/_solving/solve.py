@@ -6,6 +6,8 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from .. import _core
+from .._errors import NoSolutionFound
 from .._problem.arguments import seed_bits
 from .._problem.keywords import DEFAULTS, ONE_EDGE
 from .._problem.variant import to_variant
@@ -87,12 +89,17 @@ def solve(
         if start is None and call.variant.weights is not None:
             start = call.variant.weights.known
         stats = call.facts(graph)
-        if executor is not None or checkpoint is not None:
-            from .parallel.driver import solve_in_tasks
+        try:
+            if executor is not None or checkpoint is not None:
+                from .parallel.driver import solve_in_tasks
 
-            return solve_in_tasks(
-                call, graph, start, seed_bits(seed), executor, checkpoint, stats, weights
-            )
-        problem = call.pose(graph)
-        sets, lower, report = problem.solve(call.run, seed_bits(seed), call.as_sets(start))
+                return solve_in_tasks(
+                    call, graph, start, seed_bits(seed), executor, checkpoint, stats, weights
+                )
+            problem = call.pose(graph)
+        except NoSolutionFound:
+            if (chosen := _core.last_resort(graph._core, call.variant, call.run)) is None:
+                raise
+            return call.finish(graph, chosen, 0, stats)
+        sets, lower, report = problem.solve(call.run, seed_bits(seed), call.as_sets(start), call.variant.slack)
         return call.conclude(graph, sets, lower, stats | report)

@@ -2,14 +2,14 @@
 
 use domset_core::Control;
 use domset_core::graph::{self, Kind, components};
-use domset_core::variants::Variant;
+use domset_core::variants::{Refusal, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::places::Ruler;
 use crate::problem::raised;
-use crate::run::{Indices, Run, require_memory};
+use crate::run::{Indices, promptly, require_memory, until_interrupted};
 
 /// Keeps every offset in the core within 32 bits.
 const MAX_ENTRIES: usize = 1 << 31;
@@ -85,13 +85,15 @@ impl Graph {
         if pairs.iter().any(|&[from, to]| from as usize >= vertices || to as usize >= targets) {
             return Err(PyValueError::new_err("an index is out of range"));
         }
-        require_memory(8 * pairs.len() + 12 * vertices, "the graph")?;
+        require_memory(16 * pairs.len() + 12 * vertices, "the graph")?;
         let kind = match (hyperedges, directed) {
             (Some(_), _) => Kind::Hypergraph,
             (None, true) => Kind::Directed,
             (None, false) => Kind::Undirected,
         };
-        Ok(Self(py.detach(|| graph::Graph::new(kind, vertices, targets, pairs))))
+        let (size, pairs) = (pairs.len() + vertices, pairs.to_vec());
+        let build = move |_: &Control| graph::Graph::new(kind, vertices, targets, &pairs);
+        until_interrupted(py, |control| promptly(control, size, build)).map(Self)
     }
 
     fn edge_count(&self) -> usize {
@@ -110,36 +112,67 @@ impl Graph {
         options: Options<'_>,
         chosen: PyReadonlyArray1<'_, u32>,
     ) -> PyResult<Indices<'py>> {
-        let (variant, chosen) = (options.variant(&self.0)?, indices(&chosen, self.0.vertices())?);
-        require_memory(16 * (self.0.targets + chosen.len()), "checking the set")?;
-        Ok(py.detach(|| variant.undominated(&self.0, &chosen)).into_pyarray(py))
+        let missed = self.examine(py, &options, &chosen, |variant, graph, chosen, control| {
+            variant.undominated(graph, chosen, control).map(Ok)
+        })?;
+        Ok(missed.into_pyarray(py))
     }
 
-    /// For each target, its nearest pick within reach or 2^32 - 1, and the distance. `None` if stopped.
+    /// For each target, its nearest pick within reach or 2^32 - 1, and the distance.
     fn serve<'py>(
         &self,
         py: Python<'py>,
         options: Options<'_>,
         chosen: PyReadonlyArray1<'_, u32>,
-        run: &Run,
-    ) -> PyResult<Option<(Indices<'py>, Bound<'py, PyArray1<f64>>)>> {
-        let (variant, chosen) = (options.variant(&self.0)?, indices(&chosen, self.0.vertices())?);
-        require_memory(32 * self.0.targets + 12 * self.0.reach.items().len(), "assigning the targets")?;
-        let service = py.detach(|| variant.serve(&self.0, &chosen, &run.control));
-        Ok(service.map(|service| (service.picks.into_pyarray(py), service.distances.into_pyarray(py))))
+    ) -> PyResult<(Indices<'py>, Bound<'py, PyArray1<f64>>)> {
+        let service = self.examine(py, &options, &chosen, |variant, graph, chosen, control| {
+            variant.serve(graph, chosen, control).map(Ok)
+        })?;
+        Ok((service.picks.into_pyarray(py), service.distances.into_pyarray(py)))
     }
 
-    /// Among ascending `chosen`: two that are adjacent, and two that no chosen path joins.
+    /// Among `chosen`: two that are adjacent, and two that no chosen path joins.
     fn inspect(
         &self,
+        py: Python<'_>,
         options: Options<'_>,
         chosen: PyReadonlyArray1<'_, u32>,
     ) -> PyResult<[Option<[u32; 2]>; 2]> {
-        let chosen = indices(&chosen, self.0.vertices())?;
-        let joined = options.variant(&self.0)?.joined(&self.0, &Control::default()).map_err(raised)?;
-        let links = joined.as_ref().unwrap_or(&self.0).links(&chosen);
-        let pieces = components(&links, |_| true);
-        let pairs = [links.pairs().next(), (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]))];
-        Ok(pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]])))
+        self.examine(py, &options, &chosen, |variant, graph, chosen, control| {
+            let links = match variant.links_among(graph, chosen, control) {
+                Err(Refusal::Stopped) => return None,
+                links => links,
+            };
+            Some(links.map(|links| {
+                let pieces = components(&links, |_| true);
+                let pairs = [links.pairs().next(), (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]))];
+                pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]]))
+            }))
+        })
+    }
+}
+
+impl Graph {
+    /// About the entries that a pass over it, or over what measures it, goes through.
+    pub fn bulk(&self, variant: &Variant) -> usize {
+        self.0.reach.items().len() + self.0.targets + variant.ruler.as_ref().map_or(0, |ruler| ruler.bulk())
+    }
+
+    /// Asks something of a set, which `question` gets in ascending order. It gives `None` if it is stopped.
+    fn examine<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        options: &Options<'_>,
+        chosen: &PyReadonlyArray1<'_, u32>,
+        question: fn(&Variant, &graph::Graph, &[u32], &Control) -> Option<Result<T, Refusal>>,
+    ) -> PyResult<T> {
+        let (variant, mut chosen) = (options.variant(&self.0)?, indices(chosen, self.0.vertices())?);
+        require_memory(variant.bytes_to_serve(&self.0), "checking the set")?;
+        let (bulk, graph) = (self.bulk(&variant), self.0.clone());
+        let ask = move |control: &Control| {
+            chosen.sort_unstable();
+            question(&variant, &graph, &chosen, control)
+        };
+        until_interrupted(py, |control| promptly(control, bulk, ask).flatten())?.map_err(raised)
     }
 }

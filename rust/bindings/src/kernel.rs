@@ -46,7 +46,7 @@ impl Kernel {
             &problem.0.cover,
         );
         Ok(py.detach(|| {
-            let (given, shared) = (solve::first_cover(cover, &settings), problem.0.clone());
+            let (given, shared) = (solve::first_cover(cover, &settings, &run.control), problem.0.clone());
             let build = move |control: &Control| solve::Kernel::new(&shared.cover, &settings, control);
             let kernel = match given.is_some() && cover.size() > solve::HUGE {
                 true => run.control.detached(build, |_| true).flatten(),

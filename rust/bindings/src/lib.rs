@@ -1,5 +1,7 @@
 //! The extension module `domset._core`: arrays in, arrays out, the GIL and signals.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod batch;
 mod graph;
 mod kernel;
@@ -11,7 +13,11 @@ mod text;
 
 use pyo3::prelude::*;
 
-/// It asks for huge pages, which the random access of large graphs needs.
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
+
+#[cfg(not(target_os = "linux"))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
@@ -24,7 +30,7 @@ mod _core {
         kernel::{Component, Kernel, json_list},
         paper::{bds, dbs, greedy_start, instruction_set, shapes},
         places::{Coverage, Ruler, centers},
-        problem::{Problem, Refused, Solutions},
+        problem::{Problem, Refused, Solutions, last_resort},
         run::Run,
         text::{Cells, Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
     };

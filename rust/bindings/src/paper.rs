@@ -8,7 +8,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::graph::{Graph, indices};
-use crate::run::{Indices, Run, require_memory};
+use crate::run::{Indices, Run, require_memory, until_interrupted};
 
 /// The best that the CPU has, unless `DOMSET_PORTABLE` is set.
 pub fn isa() -> Isa {
@@ -58,10 +58,11 @@ fn require_bitsets(graph: &Graph) -> PyResult<()> {
 
 /// A greedy dominating set of an undirected graph, in the order of picking.
 #[pyfunction]
-pub fn greedy_start<'py>(py: Python<'py>, graph: &Graph) -> Indices<'py> {
+pub fn greedy_start<'py>(py: Python<'py>, graph: &Graph) -> PyResult<Indices<'py>> {
+    require_memory(40 * graph.0.vertices(), "the greedy set")?;
     let cover = Cover::symmetric(&graph.0.reach, vec![1; graph.0.vertices()]);
-    let picks = py.detach(|| greedy::complete(&cover, &[])).expect("every vertex dominates itself");
-    PyArray1::from_iter(py, picks.into_iter().rev())
+    let picks = until_interrupted(py, |control| greedy::complete(&cover, &[], control))?;
+    Ok(PyArray1::from_iter(py, picks.into_iter().rev()))
 }
 
 /// The size tried, whether a set was found, and the seconds.

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use domset_core::Control;
 use domset_core::ruler::{self, Arcs, Metric, Points, Span};
 use domset_core::solve::Settings;
-use domset_core::variants::{self, Variant};
+use domset_core::variants::{self, Refusal, Variant};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::graph::{Graph, Options};
 use crate::problem::{Answer, answer, raised, settings};
-use crate::run::{Indices, Run, require_memory};
+use crate::run::{Indices, Run, promptly, require_memory};
 
 #[pyclass(frozen, module = "domset._core")]
 pub struct Ruler(pub Arc<ruler::Ruler>);
@@ -70,7 +71,7 @@ impl Ruler {
         if dimensions == 0 || (haversine && dimensions != 2) || !all.all(|value| value.is_finite()) {
             return Err(PyValueError::new_err("a coordinate is out of range"));
         }
-        require_memory(80 * (clients.len() + sites.map_or(0, <[f64]>::len)), "the points")?;
+        require_memory(16 * (clients.len() + sites.map_or(0, <[f64]>::len)), "the points")?;
         let metric = if haversine { Metric::Haversine } else { Metric::Euclidean };
         Ok(Self(ruler::Ruler::Points(Points::new(sites, clients, dimensions, metric)).into()))
     }
@@ -86,7 +87,8 @@ impl Ruler {
     }
 
     fn typical_choice(&self, py: Python<'_>, radius: f64, run: &Run) -> Option<usize> {
-        py.detach(|| self.0.typical_choice(radius, &run.control))
+        domset_core::memory::fits(self.0.bytes_to_reverse())
+            .then(|| py.detach(|| self.0.typical_choice(radius, &run.control)))?
     }
 }
 
@@ -109,7 +111,11 @@ impl Coverage {
         if demand.len() != graph.0.targets {
             return Err(PyValueError::new_err("the demand is for another graph"));
         }
-        py.detach(|| variants::Coverage::new(&graph.0, &variant, budget, demand, &run.control))
+        let (bulk, graph, demand) = (graph.bulk(&variant), graph.0.clone(), demand.to_vec());
+        let pose =
+            move |control: &Control| variants::Coverage::new(&graph, &variant, budget, &demand, control);
+        py.detach(|| promptly(&run.control, bulk, pose))
+            .unwrap_or(Err(Refusal::Stopped))
             .map(Self)
             .map_err(raised)
     }
@@ -135,11 +141,14 @@ pub fn centers<'py>(
     seed: u64,
 ) -> PyResult<(Indices<'py>, f64, f64, usize, usize)> {
     let variant = options.variant(&graph.0)?;
+    let measures =
+        variant.ruler.as_ref().map_or(24 * graph.0.reach.items().len(), |ruler| ruler.bytes_to_reverse());
     require_memory(
-        100 * (graph.0.vertices() + graph.0.targets) + 24 * graph.0.reach.items().len(),
+        variant.bytes_to_serve(&graph.0) + 100 * (graph.0.vertices() + graph.0.targets) + measures,
         "this problem",
     )?;
     let found = py
         .detach(|| variants::centers(&graph.0, &variant, budget, &settings(run.threads, seed), &run.control));
+    let found = found.map_err(raised)?;
     Ok((found.picks.into_pyarray(py), found.radius, found.lower, found.rounds, found.sample))
 }

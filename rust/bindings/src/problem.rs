@@ -15,7 +15,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::graph::{Graph, Options, indices};
 use crate::paper::isa;
-use crate::run::{Indices, Run, out_of_memory, require_memory};
+use crate::run::{Indices, Run, out_of_memory, promptly, require_memory};
 
 pyo3::create_exception!(
     domset._core,
@@ -81,8 +81,11 @@ impl Problem {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, run: &Run) -> PyResult<Self> {
         let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
-        let problem = py.detach(|| variant.translate(&graph.0, &run.control)).map_err(raised)?;
-        require_memory(problem.bytes_to_solve(), "solving this problem")?;
+        let (bulk, graph) = (graph.bulk(&variant), graph.0.clone());
+        let problem =
+            py.detach(|| promptly(&run.control, bulk, move |control| variant.translate(&graph, control)));
+        let problem = problem.unwrap_or(Err(Refusal::Stopped)).map_err(raised)?;
+        require_memory(problem.cover.bytes_to_solve(), "solving this problem")?;
         Ok(Self(Arc::new(problem)))
     }
 
@@ -96,8 +99,10 @@ impl Problem {
         run: &Run,
         seed: u64,
         initial: Option<PyReadonlyArray1<'_, u32>>,
+        tolerance: f64,
     ) -> PyResult<Answer<'py>> {
-        let settings = Settings { initial: self.sets(initial)?, public: true, ..settings(run.threads, seed) };
+        let settings =
+            Settings { initial: self.sets(initial)?, tolerance, public: true, ..settings(run.threads, seed) };
         answer(py, py.detach(|| self.0.solve_promptly(&settings, &run.control)))
     }
 
@@ -136,4 +141,17 @@ impl Solutions {
         let sets = py.detach(|| self.0.lock().next(&run.control)).map_err(unanswered)?;
         Ok(sets.map(|sets| sets.into_pyarray(py)))
     }
+}
+
+/// A solution that takes no listing of who reaches whom, for a run whose time is up. `None` if there is no such.
+#[pyfunction]
+pub fn last_resort<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    options: Options<'_>,
+    run: &Run,
+) -> PyResult<Option<Indices<'py>>> {
+    let variant = options.variant(&graph.0)?;
+    require_memory(variant.bytes_to_serve(&graph.0), "a first set")?;
+    Ok(py.detach(|| variant.last_resort(&graph.0, &run.control)).map(|picks| picks.into_pyarray(py)))
 }

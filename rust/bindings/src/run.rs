@@ -37,6 +37,30 @@ pub fn duration(seconds: Option<f64>) -> Option<Duration> {
     seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
 }
 
+/// Work that has no time limit, and gives `None` only if Ctrl-C stops it.
+pub fn until_interrupted<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&Control) -> Option<T> + Send,
+) -> PyResult<T> {
+    let run = Run::new(None, 1, None);
+    let done = py.detach(|| work(&run.control));
+    let error = run.error.lock().take();
+    error.map_or_else(|| Ok(done.expect("only an error stops it")), Err)
+}
+
+/// With more entries than this, single passes over an input take a tenth of a second.
+const BULKY: usize = 1_000_000;
+
+/// Bulky `work` gets a thread of its own, so that an interrupt need not wait for a pass to end. `None` if it
+/// did not.
+pub fn promptly<T: Send + 'static>(
+    control: &Control,
+    size: usize,
+    work: impl FnOnce(&Control) -> T + Send + 'static,
+) -> Option<T> {
+    if size < BULKY { Some(work(control)) } else { control.detached(work, |_| false) }
+}
+
 #[pymethods]
 impl Run {
     #[new]

@@ -37,49 +37,66 @@ struct Progress {
     snapshot: Option<Snapshot>,
 }
 
+struct Watch {
+    owner: ThreadId,
+    watcher: Watcher,
+    next_micros: AtomicU64,
+}
+
 pub struct Control {
     started: Instant,
     limit: Duration,
     stop: AtomicBool,
+    /// Whether the watcher has called the run off. Unlike the deadline, that ends even patient work.
+    interrupted: Arc<AtomicBool>,
     outer: Option<Arc<Control>>,
-    watcher: Option<(ThreadId, Watcher)>,
-    next_watch_micros: AtomicU64,
-    progress: Mutex<Progress>,
-}
-
-impl Default for Control {
-    fn default() -> Self {
-        Self::new(None)
-    }
+    watch: Option<Arc<Watch>>,
+    progress: Arc<Mutex<Progress>>,
 }
 
 impl Control {
+    /// A run has one, made where it begins. All its work is handed that, or one derived from it.
     pub fn new(limit: Option<Duration>) -> Self {
+        let progress =
+            Progress { bounds: (0, UNBOUNDED), unread: Vec::new(), snapshot: None, forecaster: None };
         Self {
             started: Instant::now(),
             limit: limit.unwrap_or(Duration::MAX),
             stop: AtomicBool::new(false),
+            interrupted: Arc::default(),
             outer: None,
-            watcher: None,
-            next_watch_micros: AtomicU64::new(WATCH_INTERVAL.as_micros() as u64),
-            progress: Mutex::new(Progress {
-                bounds: (0, UNBOUNDED),
-                unread: Vec::new(),
-                snapshot: None,
-                forecaster: None,
-            }),
+            watch: None,
+            progress: Arc::new(progress.into()),
         }
     }
 
     pub fn watched_by(mut self, watcher: Watcher) -> Self {
-        self.watcher = Some((thread::current().id(), watcher));
+        let next_micros = AtomicU64::new(WATCH_INTERVAL.as_micros() as u64);
+        self.watch = Some(Watch { owner: thread::current().id(), watcher, next_micros }.into());
         self
     }
 
-    /// Makes the run stop when `outer` does, too.
-    pub fn within(mut self, outer: Arc<Control>) -> Self {
-        self.outer = Some(outer);
-        self
+    /// A run of its own, with its own limit and bounds, that also stops when this one does.
+    pub fn part(self: &Arc<Self>, limit: Option<Duration>) -> Self {
+        Self { outer: Some(self.clone()), interrupted: self.interrupted.clone(), ..Self::new(limit) }
+    }
+
+    /// The same run, but going on for `more` from now whatever its deadline.
+    pub fn extended(&self, more: Duration) -> Self {
+        Self {
+            started: self.started,
+            limit: self.limit.max(self.elapsed().saturating_add(more)),
+            stop: AtomicBool::new(false),
+            interrupted: self.interrupted.clone(),
+            outer: self.outer.as_ref().map(|outer| outer.patient().into()),
+            watch: self.watch.clone(),
+            progress: self.progress.clone(),
+        }
+    }
+
+    /// For the work without which there is no answer at all: only an interrupt stops it.
+    pub fn patient(&self) -> Self {
+        self.extended(Duration::MAX)
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -90,25 +107,27 @@ impl Control {
         self.stop.store(true, Relaxed);
     }
 
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+
     /// Whether to give up. Reads the clock and may run the watcher, so hold no lock that a
     /// [`Snapshot`] takes.
     pub fn stopped(&self) -> bool {
-        if self.stop.load(Relaxed) {
+        if self.stop.load(Relaxed) || self.is_interrupted() {
             return true;
         }
         let elapsed = self.elapsed();
         if elapsed >= self.limit || self.outer.as_ref().is_some_and(|outer| outer.stopped()) {
             self.stop();
-        } else if let Some((owner, watcher)) = &self.watcher
-            && elapsed.as_micros() as u64 >= self.next_watch_micros.load(Relaxed)
+        } else if let Some(Watch { owner, watcher, next_micros }) = self.watch.as_deref()
+            && elapsed.as_micros() as u64 >= next_micros.load(Relaxed)
             && thread::current().id() == *owner
         {
-            if watcher(self) {
-                self.stop();
-            }
-            self.next_watch_micros.store((self.elapsed() + WATCH_INTERVAL).as_micros() as u64, Relaxed);
+            self.interrupted.fetch_or(watcher(self), Relaxed);
+            next_micros.store((self.elapsed() + WATCH_INTERVAL).as_micros() as u64, Relaxed);
         }
-        self.stop.load(Relaxed)
+        self.stop.load(Relaxed) || self.is_interrupted()
     }
 
     /// Records bounds on the whole problem; those that are no news are ignored.
@@ -117,7 +136,7 @@ impl Control {
         let bounds = (lower.max(progress.bounds.0), upper.min(progress.bounds.1));
         if bounds != progress.bounds {
             progress.bounds = bounds;
-            if self.watcher.is_some() && bounds.1 < UNBOUNDED {
+            if self.watch.is_some() && bounds.1 < UNBOUNDED {
                 progress.unread.push(bounds);
             }
         }
@@ -181,14 +200,15 @@ impl Control {
     }
 
     /// Runs `work` on a thread of its own, while this one watches and passes its reports on. Once
-    /// the run stops and `may_leave` agrees, work that is slow to notice is left to wind down alone,
+    /// the run is interrupted, or stops and `may_leave` agrees, work that is slow to notice is left to wind down alone,
     /// and the result is `None`.
     pub fn detached<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Self) -> T + Send + 'static,
         may_leave: impl Fn(&Self) -> bool,
     ) -> Option<T> {
-        let (inner, caller) = (Arc::new(Self::default()), thread::current());
+        let inner = Arc::new(Self { interrupted: self.interrupted.clone(), ..Self::new(None) });
+        let (patience, caller) = (self.patient(), thread::current());
         let (work, result) = (Arc::new(Mutex::new(Some(work))), Arc::new(Mutex::new(None)));
         let shared = (inner.clone(), work.clone(), result.clone());
         let spawned = thread::Builder::new().spawn(move || {
@@ -205,7 +225,7 @@ impl Control {
             self.copy_progress(&inner);
             if self.stopped() {
                 inner.stop();
-                if may_leave(self) {
+                if may_leave(self) || patience.stopped() {
                     given_up = given_up.min(self.elapsed() + GRACE);
                 }
             }

@@ -42,6 +42,30 @@ pub struct Budget {
     pub limit: Cost,
 }
 
+impl Budget {
+    /// The same choices, stated so that the relaxation cannot spend what no choice can.
+    pub fn tightened(mut shares: Vec<Cost>, limit: Cost) -> Self {
+        let mut sorted: Vec<Cost> = shares.iter().copied().filter(|&share| share > 0).collect();
+        sorted.sort_unstable();
+        let fitting = |shares: &mut dyn Iterator<Item = &Cost>| {
+            shares.scan(limit, |room, &share| room.checked_sub(share).inspect(|&left| *room = left)).count()
+        };
+        let (most, surely) = (fitting(&mut sorted.iter()), fitting(&mut sorted.iter().rev()));
+        if most == surely {
+            // Only the number of picks matters.
+            shares.iter_mut().for_each(|share| *share = (*share).min(1));
+            return Self { shares, limit: most as Cost };
+        }
+        let unit = sorted.into_iter().fold(0, gcd);
+        shares.iter_mut().for_each(|share| *share /= unit);
+        Self { shares, limit: limit / unit }
+    }
+}
+
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 impl Cover {
     fn plain(members: Arc<Csr>, owners: Arc<Csr>, costs: Vec<Cost>) -> Self {
         Self { members, owners, costs, conflicts: None, needs: None, budget: None, links: None }
@@ -145,6 +169,17 @@ impl Cover {
         self.members.items().len()
     }
 
+    /// About the memory that reducing and splitting it take. Each engine asks for its own.
+    pub fn bytes_to_solve(&self) -> usize {
+        let pairs = [&self.links, &self.conflicts]
+            .into_iter()
+            .flatten()
+            .map(|rows| rows.items().len())
+            .sum::<usize>();
+        let copies = if self.links.is_some() { 2 } else { 1 };
+        copies * (20 * self.size() + 8 * pairs + 90 * self.sets() + 40 * self.elements())
+    }
+
     #[inline]
     pub fn cost(&self, set: SetId) -> Cost {
         self.costs[set as usize]
@@ -216,15 +251,19 @@ impl Cover {
     }
 
     /// Splits into independent problems, each with the sets that it renumbers.
-    pub fn into_components(self) -> Vec<(Cover, Vec<SetId>)> {
-        self.into_components_within(&Control::default()).expect("nothing stops it")
+    /// A stopped run may leave it whole.
+    pub fn into_components(self, control: &Control) -> Vec<(Cover, Vec<SetId>)> {
+        if self.links.is_some() {
+            return crate::connect::blocks(self);
+        }
+        self.components(control).unwrap_or_else(|| {
+            let sets = self.members.ids().collect();
+            vec![(self, sets)]
+        })
     }
 
-    /// As [`Self::into_components`], or `None` if `control` stops a long run.
-    pub(crate) fn into_components_within(self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
-        if self.links.is_some() {
-            return Some(crate::connect::blocks(self));
-        }
+    /// `None` if it is one piece, or `control` stops a long run.
+    fn components(&self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
         let mut leaders: Vec<u32> = self.members.ids().collect();
         let mut join = |a: SetId, b: SetId| {
             let (a, b) = (leader(&mut leaders, a), leader(&mut leaders, b));
@@ -248,8 +287,7 @@ impl Cover {
             count += u32::from(first);
         }
         if count == 1 {
-            let sets = self.members.ids().collect();
-            return Some(vec![(self, sets)]);
+            return None;
         }
         let sets = Csr::bucket(count as usize, label.iter().copied().zip(0..));
         let elements =

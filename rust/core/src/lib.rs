@@ -5,7 +5,7 @@
 //! use domset_core::solve::Settings;
 //! use domset_core::variants::Variant;
 //!
-//! let control = domset_core::Control::default();
+//! let control = domset_core::Control::new(None);
 //! let path = Graph::undirected(5, &[[0, 1], [1, 2], [2, 3], [3, 4]]);
 //! let problem = Variant::default().translate(&path, &control).unwrap();
 //! let outcome = problem.solve(&Settings::default(), &control);

@@ -3,7 +3,8 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
-/// Less than this is not worth asking the system about.
+/// Less than these are not worth asking about: the process's own limits, and the machine's.
+const CRUMB: usize = 1 << 20;
 const TRIFLE: usize = 16 << 20;
 
 /// The number that follows `key` at the start of a line of `text`.
@@ -11,17 +12,17 @@ fn number_after(text: &str, key: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
 
-/// What the limit of one control group leaves, in version 2 or 1. Cached files can be dropped.
+/// What the limit of one control group leaves, in version 2 or 1. Cached files can be dropped, but for
+/// those of a tmpfs, which are nowhere else.
 fn under_group_limit(folder: &Path) -> Option<u64> {
     let number = |file: &str, key: &str| number_after(&read_to_string(folder.join(file)).ok()?, key);
-    let left = |(limit, used, cache)| {
-        let limit = number(limit, "")?;
-        let used = number(used, "")?.saturating_sub(number("memory.stat", cache).unwrap_or(0));
-        Some(limit.saturating_sub(used))
+    let left = |(limit, used, cache, shared)| {
+        let (limit, stat) = (number(limit, "")?, |key| number("memory.stat", key).unwrap_or(0));
+        Some(limit.saturating_sub(number(used, "")?.saturating_sub(stat(cache).saturating_sub(stat(shared)))))
     };
     [
-        ("memory.max", "memory.current", "file "),
-        ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_cache "),
+        ("memory.max", "memory.current", "file ", "shmem "),
+        ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_cache ", "total_shmem "),
     ]
     .into_iter()
     .find_map(left)
@@ -50,16 +51,37 @@ fn available() -> Option<usize> {
     [free, grouped].into_iter().flatten().min().map(|bytes| bytes.try_into().unwrap_or(usize::MAX))
 }
 
+/// What the limits on address space and on data leave, if there are any. Going past these aborts the process.
+#[cfg(target_os = "linux")]
+fn under_resource_limits() -> Option<usize> {
+    /// For the allocator's next arena, threads, and all that is too small to be asked about.
+    const RESERVE: u64 = 96 << 20;
+    let left = |(resource, key)| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: it only writes to `limit`.
+        if unsafe { libc::getrlimit(resource, &mut limit) } != 0 || limit.rlim_cur == libc::RLIM_INFINITY {
+            return None;
+        }
+        let used = 1024 * number_after(&read_to_string("/proc/self/status").ok()?, key)?;
+        usize::try_from(limit.rlim_cur.saturating_sub(used + RESERVE)).ok()
+    };
+    [(libc::RLIMIT_AS, "VmSize:"), (libc::RLIMIT_DATA, "VmData:")].into_iter().filter_map(left).min()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn under_resource_limits() -> Option<usize> {
+    None
+}
+
 /// Whether `bytes` more are likely to be had.
 pub fn fits(bytes: usize) -> bool {
-    // Asking the allocator, without touching what it gives, meets the resource limits on any system.
+    // Elsewhere, asking the allocator without touching what it gives meets the resource limits.
     let granted = || {
-        let mut trial = Vec::<u8>::new();
-        let granted = trial.try_reserve_exact(bytes).is_ok();
-        std::hint::black_box(&trial);
-        granted
+        cfg!(target_os = "linux") || std::hint::black_box(Vec::<u8>::new()).try_reserve_exact(bytes).is_ok()
     };
-    bytes < TRIFLE || (available().is_none_or(|available| bytes <= available) && granted())
+    bytes < CRUMB
+        || (under_resource_limits().is_none_or(|left| bytes <= left)
+            && (bytes < TRIFLE || (available().is_none_or(|available| bytes <= available) && granted())))
 }
 
 #[cfg(test)]
@@ -73,7 +95,7 @@ mod tests {
         for (file, text) in [
             ("outer/memory.max", "1000\n"),
             ("outer/memory.current", "700\n"),
-            ("outer/memory.stat", "anon 500\nfile_mapped 7\nfile 200\n"),
+            ("outer/memory.stat", "anon 500\nfile_mapped 7\nfile 200\nshmem 50\n"),
             ("outer/inner/memory.max", "max\n"),
             ("outer/inner/memory.current", "100\n"),
         ] {
@@ -81,6 +103,6 @@ mod tests {
         }
         let found = ["0::/outer/inner\n", "0::/\n"].map(|membership| under_group_limits(&root, membership));
         std::fs::remove_dir_all(root).unwrap();
-        assert_eq!(found, [Some(500), None]);
+        assert_eq!(found, [Some(450), None]);
     }
 }

@@ -14,7 +14,7 @@ fn alone(cover: &Cover, engine: &str, work_limit: Option<u64>) -> Outcome {
     solve(
         cover,
         &Settings { engines, rules: Vec::new(), work_limit, region_size: 3, ..Settings::default() },
-        &Control::default(),
+        &Control::new(None),
     )
 }
 
@@ -82,7 +82,7 @@ proptest! {
     #[test]
     fn all_engines_together_equal_brute_force(seed: u64, threads in 1usize..3) {
         for cover in [linked_cover(seed, 14), independent_cover(seed, 13)] {
-            let outcome = solve(&cover, &Settings { threads, ..Settings::default() }, &Control::default());
+            let outcome = solve(&cover, &Settings { threads, ..Settings::default() }, &Control::new(None));
             prop_assert_eq!([outcome.lower, outcome.upper], [brute_force(&cover); 2]);
         }
     }

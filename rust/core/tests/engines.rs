@@ -33,7 +33,7 @@ fn run(
     solve(
         cover,
         &Settings { engines: engines.to_vec(), rules, threads, work_limit, region_size: 3, ..defaults },
-        &Control::default(),
+        &Control::new(None),
     )
 }
 
@@ -208,7 +208,7 @@ proptest! {
         let best = run(&cover, EngineKind::ALL, true, 1, None);
         prop_assume!(best.upper < UNBOUNDED);
         let settings = Settings { initial: best.best, work_limit: Some(0), ..Settings::default() };
-        prop_assert_eq!(solve(&cover, &settings, &Control::default()).upper, best.upper);
+        prop_assert_eq!(solve(&cover, &settings, &Control::new(None)).upper, best.upper);
     }
 
     #[test]

@@ -38,7 +38,7 @@ fn each_rule_keeps_the_optimum_and_applies() {
     for (seed, cover) in (0..2000).map(general_cover).enumerate().filter(|(_, cover)| !cover.is_plain()) {
         let optimum = brute_force(&cover);
         for own in rules.chunks(1).chain([&Rule::ALL[..]]) {
-            let Some((left, lifting)) = reduce(&cover, own, &Control::default()) else {
+            let Some((left, lifting)) = reduce(&cover, own, &Control::new(None)) else {
                 assert_eq!(optimum, UNBOUNDED, "seed {seed}");
                 continue;
             };
@@ -76,7 +76,7 @@ fn each_engine_keeps_to_the_optimum() {
             let rules = if engines.len() == 1 { Vec::new() } else { Rule::ALL.to_vec() };
             let work_limit = (!exact).then_some(100_000);
             let settings = Settings { engines: engines.to_vec(), rules, work_limit, ..Settings::default() };
-            let outcome = solve(&cover, &settings, &Control::default());
+            let outcome = solve(&cover, &settings, &Control::new(None));
             assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{engines:?}, seed {seed}");
             assert!(outcome.is_optimal() || !exact, "{engines:?} did not finish, seed {seed}");
         }

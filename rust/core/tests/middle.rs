@@ -81,7 +81,7 @@ fn alone(cover: &Cover, engine: &str, work: u64) -> Outcome {
     solve(
         cover,
         &Settings { engines, rules: Vec::new(), work_limit: Some(work), ..Settings::default() },
-        &Control::default(),
+        &Control::new(None),
     )
 }
 
@@ -197,19 +197,19 @@ fn reductions_hold_on_long_lists_and_spent_budgets() {
         if seed % 3 == 0 && cover.conflicts.is_none() {
             cover = with_copies(rng, &cover, 14);
         }
-        let Some((left, lifting)) = reduce(&cover, &Rule::ALL, &Control::default()) else {
+        let Some((left, lifting)) = reduce(&cover, &Rule::ALL, &Control::new(None)) else {
             assert_eq!(optimum, UNBOUNDED, "seed {seed}");
             continue;
         };
         // A rule that stopped for want of budget finds more to do with a new one.
         starved += u32::from(
-            reduce(&left, &Rule::ALL, &Control::default())
+            reduce(&left, &Rule::ALL, &Control::new(None))
                 .is_some_and(|(less, _)| 2 * less.size() < left.size()),
         );
         let outcome = solve(
             &left,
             &Settings { work_limit: Some(30_000_000), ..Settings::default() },
-            &Control::default(),
+            &Control::new(None),
         );
         assert!((outcome.lower + lifting.offset).min(UNBOUNDED) <= optimum, "seed {seed}");
         if let Some(best) = outcome.best {
@@ -237,7 +237,7 @@ fn lists_and_roles_keep_every_tie() {
             _ => Role::Never,
         };
         let expected: Vec<Role> = cover.members.ids().map(role).collect();
-        let (problem, control) = (Problem { cover, vertices: (0..sets).collect() }, Control::default());
+        let (problem, control) = (Problem { cover, vertices: (0..sets).collect() }, Control::new(None));
         assert_eq!(roles(&problem, &Settings::default(), &control), Ok(expected), "seed {seed}");
         if count <= 300 {
             let mut list = MinimumSets::new(problem.clone(), Settings::default());

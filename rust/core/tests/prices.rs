@@ -187,7 +187,7 @@ proptest! {
         all.retain(|&(mask, _)| hidden.iter().all(|row| meets(mask, &row.terms, row.need)));
         let root = Residual::whole(model.clone().into(), Point::default());
         let tree = Tree::new(model.sets(), root, seed, if roomy { usize::MAX } else { 0 });
-        let (goal, control) = (Cheapest { model, hidden, best: UNBOUNDED.into() }, Control::default());
+        let (goal, control) = (Cheapest { model, hidden, best: UNBOUNDED.into() }, Control::new(None));
         control.on_threads(threads, |_| {
             while let Some(lower) = tree.lower() && goal.below() > 0 {
                 assert!(lower.min(goal.below()) <= least(&all));

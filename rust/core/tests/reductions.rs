@@ -11,7 +11,7 @@ use proptest::prelude::*;
 
 /// Returns how often each rule applied.
 fn check(cover: &Cover, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
-    let Some((reduced, lifting)) = reduce(cover, rules, &Control::default()) else {
+    let Some((reduced, lifting)) = reduce(cover, rules, &Control::new(None)) else {
         assert_eq!(brute_force(cover), UNBOUNDED);
         return Default::default();
     };
@@ -22,7 +22,7 @@ fn check(cover: &Cover, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
         assert_eq!(cover.cost_of(&lifted), reduced.cost_of(&sets) + lifting.offset, "{rules:?}");
     }
     if cover.links.is_some() && brute_force(cover) < UNBOUNDED {
-        let blocks = reduced.into_components();
+        let blocks = reduced.into_components(&Control::new(None));
         let apart: u64 = blocks.iter().map(|(block, _)| brute_force(block)).sum();
         assert_eq!(apart + lifting.offset, brute_force(cover), "{rules:?}");
     }
@@ -56,7 +56,7 @@ fn a_start_stays_a_cover_and_gets_no_dearer() {
     for seed in 0..1500 {
         let cover = clique_cover(seed, 10).with_conflicts(None);
         let rules = [[Rule::DominatedSet, Rule::CliqueFold], [Rule::CliqueFold; 2]][seed as usize % 2];
-        let (reduced, lifting) = reduce(&cover, &rules, &Control::default()).unwrap();
+        let (reduced, lifting) = reduce(&cover, &rules, &Control::new(None)).unwrap();
         for sets in all_solutions(&cover).into_iter().step_by(5) {
             let start = flagged(&lifting.project(&sets));
             assert!(reduced.is_solution(&start), "seed {seed}");
@@ -96,7 +96,7 @@ proptest! {
     #[test]
     fn lossless_rules_keep_every_solution(seed: u64) {
         let cover = random_cover(seed, 10);
-        let left = reduce(&cover, &Rule::LOSSLESS, &Control::default()).map_or(0, |(reduced, _)| all_solutions(&reduced).len());
+        let left = reduce(&cover, &Rule::LOSSLESS, &Control::new(None)).map_or(0, |(reduced, _)| all_solutions(&reduced).len());
         prop_assert_eq!(left, all_solutions(&cover).len());
     }
 }

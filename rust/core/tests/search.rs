@@ -15,7 +15,7 @@ use proptest::prelude::*;
 fn optimum(cover: &Cover, isa: Isa, threads: usize) -> Cost {
     let matrix = Matrix::new(cover, isa);
     let (best, left, _) =
-        search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::default());
+        search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::new(None));
     assert!(left.is_empty() && best.as_ref().is_none_or(|sets| cover.is_solution(sets)));
     best.map_or(UNBOUNDED, |sets| cover.cost_of(&sets))
 }
@@ -69,7 +69,7 @@ fn a_planted_cover_is_found_at_every_row_length() {
                 vec![Subtree::whole(&matrix)],
                 picks as Cost + 1,
                 1,
-                &Control::default(),
+                &Control::new(None),
             );
             assert!(
                 best.is_some_and(|sets| cover.is_solution(&sets)),
@@ -111,7 +111,7 @@ fn a_planted_partition_is_found() {
                 vec![Subtree::whole(&matrix)],
                 picks as Cost + 1,
                 1,
-                &Control::default(),
+                &Control::new(None),
             );
             assert!(best.is_some_and(|sets| cover.is_solution(&sets)), "seed {seed}, {isa:?}");
         }
@@ -138,7 +138,7 @@ fn a_forecast_is_near_the_work_that_a_proof_takes() {
         let cover = domination(vertices, &random_edges(&mut Rng::with_seed(seed), vertices, density));
         let (matrix, below) = (Matrix::new(&cover, Isa::detect()), optimum(&cover, Isa::detect(), 1));
         let whole = || vec![Subtree::whole(&matrix)];
-        let (.., work) = search_slice(&matrix, whole(), below, 1, &Control::default());
+        let (.., work) = search_slice(&matrix, whole(), below, 1, &Control::new(None));
         let ratio = work_in(&matrix, whole(), below, false, 40_000_000, seed).unwrap() / work as f64;
         assert!((0.5..2.0).contains(&ratio), "{ratio}, seed {seed}");
     }
@@ -167,7 +167,7 @@ fn slices_add_up_to_the_whole_search() {
 fn bds_size(vertices: u32, edges: &[[u32; 2]]) -> Cost {
     let graph = Graph::undirected(vertices as usize, edges);
     let report =
-        bds::solve(&graph, &(0..vertices).collect::<Vec<_>>(), 1, Isa::detect(), &Control::default());
+        bds::solve(&graph, &(0..vertices).collect::<Vec<_>>(), 1, Isa::detect(), &Control::new(None));
     assert!(report.lower == report.best.len() && domination(vertices, edges).is_solution(&report.best));
     report.lower as Cost
 }

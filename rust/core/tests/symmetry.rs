@@ -16,7 +16,7 @@ const NEVER: u64 = u64::MAX;
 fn search(cover: &Cover, patience: u64, threads: usize) -> (Cost, u64) {
     let matrix = Matrix::new(cover, Isa::detect()).with_patience(patience);
     let run =
-        |below| search_slice(&matrix, vec![Subtree::whole(&matrix)], below, threads, &Control::default());
+        |below| search_slice(&matrix, vec![Subtree::whole(&matrix)], below, threads, &Control::new(None));
     let best = run(UNBOUNDED).0.expect("a graph has an independent dominating set");
     assert!(cover.is_solution(&best));
     // With no cover to spare, a lost orbit shows.
@@ -29,7 +29,7 @@ fn alone(cover: &Cover, engine: &str, threads: usize, work_limit: Option<u64>) -
     solve(
         cover,
         &Settings { engines, rules: Vec::new(), threads, work_limit, ..Settings::default() },
-        &Control::default(),
+        &Control::new(None),
     )
 }
 

@@ -17,7 +17,7 @@ from ..._input.edge_values import edge_values
 from ..._output.atomic import check_writable, write_atomically
 from ..._places import Distances, Points
 from ..._problem.keywords import named
-from ..._problem.variant import Variant
+from ..._problem.variant import Variant, weighed
 from ..._problem.weights import first_weights
 from .tasks import Branch
 
@@ -122,11 +122,15 @@ class Checkpoint:
         )
 
     def _adopt(self, stored: str, weights: Any) -> None:
-        """A proof that was begun in the first release's costs goes on in those."""
-        first = None if weights is None else first_weights(self._graph, weights)
-        self._variant = replace(self._variant, weights=first)
-        if first is None or stored != problem_digest(self._graph, self._variant):
+        """A proof that was begun in an earlier release's costs goes on in those."""
+        graph, variant = self._graph, self._variant
+        first = None if weights is None else first_weights(graph, weights)
+        earlier = [] if first is None else [replace(variant, weights=first)]
+        earlier += [] if weights is None else [weighed(graph, variant, weights, None)]
+        fitting = [own for own in earlier if stored == problem_digest(graph, own)]
+        if not fitting:
             raise self.refusal("the checkpoint is for another graph, or other options")
+        self._variant = fitting[0]
         self._problem = stored
 
     def load(self, weights: Any) -> tuple[State, Variant]:

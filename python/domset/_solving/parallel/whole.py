@@ -41,7 +41,7 @@ def solve_whole(
     save = Saver(call, checkpoint, current)
     run = _core.Run(call.remaining(), call.threads, hear)
     call.snapshot = run.snapshot
-    sets, lower, report = problem.solve(run, seed, start)
+    sets, lower, report = problem.solve(run, seed, start, call.variant.slack)
     error = run.take_error()
     call.error = None if isinstance(error, _ProvedEarlier) else error
     state.lower = max(state.lower, lower)

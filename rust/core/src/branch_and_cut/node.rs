@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::branching::{Choice, History, choose};
 use super::{Demands, Fork, orbital};
-use crate::lp::{Ascent, Bound, Changes, Residual, Row};
+use crate::lp::{Ascent, Bound, Changes, Residual, Row, Verdict};
 use crate::{Control, Cost, SetId};
 
 /// A node is priced in batches of passes: a few, or many while it looks about to close.
@@ -131,8 +131,9 @@ impl<D: Demands> Visit<'_, D> {
     /// Hands in the rounded levels if they are a solution. Returns the rows that they miss.
     fn round(&mut self, residual: &Residual) -> Vec<Row> {
         let chosen: Vec<bool> = residual.point.levels.iter().map(|&level| level > 0.5).collect();
-        let cost: Cost =
-            residual.model.costs.iter().zip(&chosen).map(|(&cost, &chosen)| cost * Cost::from(chosen)).sum();
+        let costs =
+            residual.model.costs.iter().zip(&chosen).map(|(&cost, &chosen)| cost * Cost::from(chosen));
+        let cost = costs.fold(0, Cost::saturating_add);
         if cost >= self.room(residual) || !residual.model.is_met_by(&chosen) {
             return Vec::new();
         }
@@ -162,6 +163,11 @@ impl<D: Demands> Visit<'_, D> {
             return Step::Closed;
         }
         let lower = node.lower.max(residual.spent + bound.lower());
+        match residual.model.count_units(lower - residual.spent, room) {
+            Verdict::Closed => return Step::Closed,
+            Verdict::Settled(settlement) => changes.settlement = Some(settlement),
+            Verdict::Open => {}
+        }
         let estimate = residual.spent as f64 + ascent.estimate().min(room as f64 - 1.0);
         let gap = (residual.spent + room - 1) as f64 - estimate;
         changes.decided = residual.decided_by(&bound, residual.spent + room);
@@ -178,7 +184,7 @@ impl<D: Demands> Visit<'_, D> {
         if gaining || node.rounds == 0 {
             changes.cuts.extend(self.missing_rows(&residual, &residual.point.levels));
         }
-        let shrinks = 2 * changes.decided.len() > residual.sets.len();
+        let shrinks = 2 * changes.decided.len() > residual.sets.len() || changes.settlement.is_some();
         if shrinks || self.control.stopped() || (node.rounds < MAX_ROUNDS && !changes.cuts.is_empty()) {
             let (parent, rounds) = (residual.into(), node.rounds + 1);
             return Step::Again(Node { lower, estimate, parent, changes, rounds, seed: rng.u64(..), ..node });

@@ -190,7 +190,7 @@ impl Task<'_> {
 
     /// Makes a minimal cover of `sets`, if conflicts allow, and offers it. Returns the work done.
     pub fn offer_completed(&self, sets: &[SetId]) -> u64 {
-        greedy::complete_within(self.cover, sets, self.control).into_iter().for_each(|sets| self.offer(sets));
+        greedy::complete(self.cover, sets, self.control).into_iter().for_each(|sets| self.offer(sets));
         (3 * self.cover.size() + 20 * self.cover.sets()) as u64
     }
 

@@ -9,7 +9,9 @@ use parking_lot::{Mutex, RwLock};
 
 use super::claim::MICROSECOND;
 use super::{Claim, Engine, EngineKind, Prices, Stage, Standing, Task, Turn};
-use crate::lp::{Ascent, Changes, Cut, Model, Point, Residual, ZeroHalf, conflict_cuts, deepest};
+use crate::lp::{
+    Ascent, Changes, Cut, Model, Point, Residual, Verdict, ZeroHalf, conflict_cuts, deepest, knapsack_cuts,
+};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "lagrangian",
@@ -179,9 +181,25 @@ impl<'a> Lagrangian<'a> {
     fn after_search(&self, state: &mut State) -> u64 {
         let pass_work = state.residual.model.pass_work();
         let (more, work) = conflict_cuts(&state.residual, CUT_PASSES * pass_work, &mut state.rng);
-        self.cuts.lock().extend(more);
+        let (rounded, rounding) = knapsack_cuts(&state.residual.model, &state.residual.point.levels);
+        self.cuts.lock().extend(more.into_iter().chain(rounded));
+        let (bound, upper, spent) =
+            (state.ascent.best_bound(), self.task.board.upper(), state.residual.spent);
+        let lower = bound.lower().max(self.task.board.lower().saturating_sub(spent));
+        let settlement = match state.residual.model.count_units(lower, upper.saturating_sub(spent)) {
+            Verdict::Settled(settlement) => Some(settlement),
+            Verdict::Closed => {
+                self.task.raise_up_to_best(upper);
+                None
+            }
+            Verdict::Open => None,
+        };
+        if settlement.is_some() {
+            (state.values, state.finished) = (Vec::new(), false);
+        }
         let changes = Changes {
-            decided: state.residual.decided_by(&state.ascent.best_bound(), self.task.board.upper()),
+            settlement,
+            decided: state.residual.decided_by(&bound, upper),
             cuts: deepest(std::mem::take(&mut self.cuts.lock()), &state.residual.model.rows),
             ..Changes::default()
         };
@@ -200,7 +218,7 @@ impl<'a> Lagrangian<'a> {
             }
             None => self.task.raise(self.task.board.upper()),
         }
-        work + 14 * pass_work
+        work + rounding + 14 * pass_work
     }
 
     fn take_part(&self, work: u64, alone: bool) -> Turn {

@@ -92,7 +92,8 @@ impl<'a> Quotient<'a> {
         let chosen: Vec<_> =
             (0..self.rng.usize(1..3)).map(|_| random_symmetry(group, &mut self.rng)).collect();
         let (cover, orbits) = fold(task.cover, &orbits(task.cover.sets(), &chosen));
-        let start = greedy::complete(&cover, &[]).filter(|_| 3 * cover.sets() <= 2 * task.cover.sets())?;
+        let start = greedy::complete(&cover, &[], task.control)
+            .filter(|_| 3 * cover.sets() <= 2 * task.cover.sets())?;
         self.tries += 1;
         let engines = task.engines.iter().copied().filter(|kind| kind.name != ENGINE.name).collect();
         let problem =

@@ -96,7 +96,8 @@ impl<'a> Separators<'a> {
             if self.task.is_over() || !self.separate(&sets) {
                 break;
             }
-            sets = greedy::complete(&self.relaxation(), &sets).expect("no conflicts");
+            let Some(mended) = greedy::complete(&self.relaxation(), &sets, self.task.control) else { break };
+            sets = mended;
             work += 30 * self.owners.items().len() as u64;
         }
         work

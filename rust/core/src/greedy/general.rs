@@ -91,9 +91,9 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
 }
 
 /// A cover in one pass: each element still short gets its largest owners for the cost.
-pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
+pub fn hasty(cover: &Cover, control: &Control) -> Option<Vec<SetId>> {
     if cover.budget.is_some() || cover.conflicts.is_some() {
-        return complete(cover, &[], &Control::default());
+        return complete(cover, &[], control);
     }
     let worth = |set: SetId| (cover.members[set].len() as f32 / (cover.cost(set) as f32).max(0.5)).to_bits();
     let short = cover.owners.ids().map(|element| cover.need(element)).collect();

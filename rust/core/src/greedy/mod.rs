@@ -8,13 +8,9 @@ use crate::connect::{Builder, HORIZON, overlap_bound};
 use crate::{Control, Cost, Cover, SetId, bits};
 
 /// Adds to `start` the sets that cover the most for their cost until all is covered, then prunes.
-/// Sets of `start` that clash with earlier ones are left out. `None` if conflicts block the way.
-pub fn complete(cover: &Cover, start: &[SetId]) -> Option<Vec<SetId>> {
-    complete_within(cover, start, &Control::default())
-}
-
-/// As [`complete`], but also `None` if `control` stops a long run.
-pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
+/// Sets of `start` that clash with earlier ones are left out. `None` if conflicts block the way, or
+/// `control` stops a long run.
+pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
     if let Some(builder) = Builder::of(cover) {
         return builder.complete(start, &mut fastrand::Rng::with_seed(0));
     } else if !cover.is_plain() {
@@ -67,11 +63,11 @@ pub fn complete_within(cover: &Cover, start: &[SetId], control: &Control) -> Opt
 
 /// A cover in one pass, for when even the greedy takes long: each element still open gets its
 /// owner with the most members for the cost. It is not pruned. `None` if conflicts block the way.
-pub fn hasty(cover: &Cover) -> Option<Vec<SetId>> {
+pub fn hasty(cover: &Cover, control: &Control) -> Option<Vec<SetId>> {
     if let Some(builder) = Builder::of(cover) {
         return builder.hasty();
     } else if !cover.is_plain() {
-        return general::hasty(cover);
+        return general::hasty(cover, control);
     }
     // Worth in eighths of an octave: a byte for each set keeps the random reads in cache.
     let mean_cost = cover.costs.iter().sum::<Cost>() as f32 / cover.sets() as f32;

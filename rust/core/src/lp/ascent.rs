@@ -133,20 +133,36 @@ fn scales(model: &Model) -> Vec<f32> {
     let budget = model.budget_row();
     let priced = shares.iter().filter(|&&share| share < f32::MAX);
     let usual = budget.map_or(1.0, |_| (priced.clone().sum::<f32>() / priced.count().max(1) as f32).max(1.0));
+    let mut own = Vec::new();
     let scale = |(at, (terms, need)): (usize, (&[super::Term], i64))| {
         let (mut share, mut top) = (f32::MAX, 1);
         for term in terms {
             let own = shares[term.set as usize];
             (share, top) = (if own < share { own } else { share }, top.max(term.factor.unsigned_abs()));
         }
+        // A row that needs several sets must be able to pay for the dearest of the cheapest so many.
+        if top == 1 && at < plain && (2..=terms.len() as i64).contains(&need) {
+            own.clear();
+            own.extend(
+                terms
+                    .iter()
+                    .map(|term| shares[term.set as usize])
+                    .map(|share| if share < f32::MAX { share } else { 0.0 }),
+            );
+            share = share.max(*own.select_nth_unstable_by(need as usize - 1, f32::total_cmp).1);
+        }
+        let limits = budget.is_some()
+            && need < 0
+            && terms.iter().all(|term| term.factor < 0 && costs[term.set as usize] == 0);
         let share = match share {
             // A set under a budget is worth about what its rows are.
-            _ if budget == Some(at) => BUDGET_STIFFNESS * usual * rows.size() as f32 / terms.len() as f32,
+            _ if limits => BUDGET_STIFFNESS * usual * rows.size() as f32 / terms.len() as f32,
             f32::MAX => usual,
             _ => share,
         } * if budget.is_some() { SKIP_STIFFNESS } else { 1.0 };
         let (top, need) = (top as f32, need.unsigned_abs().max(1) as f32);
-        (STIFFNESS * share * if at < plain { 1.0 / top } else { CUT_STIFFNESS } / need.max(top)).sqrt()
+        (STIFFNESS * share * if at < plain || limits { 1.0 / top } else { CUT_STIFFNESS } / need.max(top))
+            .sqrt()
     };
     rows.iter().enumerate().map(scale).collect()
 }

@@ -56,9 +56,12 @@ impl Bound {
         // A set under a budget pays its part of that.
         let (budget, mut dues) =
             (model.budget_row(), costs.iter().map(|&cost| cost as f64).collect::<Vec<_>>());
-        if let Some(row) = budget {
-            let price = f64::from(self.prices[row]);
-            rows.get(row).0.iter().for_each(|term| dues[term.set as usize] -= f64::from(term.factor) * price);
+        for ((terms, _), &price) in
+            rows.iter().zip(&self.prices).filter(|&((_, need), _)| need < 0 && budget.is_some())
+        {
+            terms
+                .iter()
+                .for_each(|term| dues[term.set as usize] -= f64::from(term.factor.min(0)) * f64::from(price));
         }
         let discount = |((&reduced, &due), &level): ((&f64, &f64), &f32)| {
             if reduced < 0.0 && level < 0.98 { (due / (due - reduced)) as f32 } else { 1.0 }

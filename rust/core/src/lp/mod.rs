@@ -6,13 +6,17 @@
 mod ascent;
 mod bound;
 mod conflicts;
+mod knapsack;
 mod residual;
 mod rows;
+mod tiers;
 mod zero_half;
 
 pub use ascent::{Ascent, Point};
 pub use bound::Bound;
 pub use conflicts::{clique_cover, conflict_cuts};
+pub use knapsack::knapsack_cuts;
 pub use residual::{Changes, Residual};
 pub use rows::{Model, Row, Rows, SHARE_BITS, Term};
+pub use tiers::{Settlement, Verdict};
 pub use zero_half::{Cut, ZeroHalf, deepest};

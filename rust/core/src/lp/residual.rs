@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Ascent, Bound, Model, Point, Row, Rows, Term, ZeroHalf, conflict_cuts, deepest};
+use super::{
+    Ascent, Bound, Model, Point, Row, Rows, Settlement, Term, ZeroHalf, conflict_cuts, deepest, knapsack_cuts,
+};
 use crate::cover::NONE;
-use crate::{Cost, SetId};
+use crate::{Cost, SetId, UNBOUNDED};
 
 /// A cut goes once its price is under this part of the mean price.
 const IDLE_PRICE: f32 = 0.01;
@@ -17,7 +19,7 @@ pub struct Residual {
     pub point: Point,
     /// The first number of each free set, ascending.
     pub sets: Vec<SetId>,
-    /// The sets taken, by their first numbers, and their cost.
+    /// The sets taken, by their first numbers, and what a solution costs beyond what the model says.
     pub taken: Vec<SetId>,
     pub spent: Cost,
 }
@@ -30,6 +32,7 @@ pub struct Changes {
     /// Rows that stay, and rows that go again once they are idle.
     pub rows: Vec<Row>,
     pub cuts: Vec<Row>,
+    pub settlement: Option<Settlement>,
 }
 
 /// What is still needed of a row, and the least and the most that its free sets can add.
@@ -103,8 +106,9 @@ impl Residual {
             stopped,
         );
         let (more, more_used) = conflict_cuts(self, passes * self.model.pass_work(), rng);
-        cuts.extend(more);
-        *work += used + more_used;
+        let (rounded, rounding) = knapsack_cuts(&self.model, levels);
+        cuts.extend(more.into_iter().chain(rounded));
+        *work += used + more_used + rounding;
         deepest(cuts, rows)
     }
 
@@ -121,19 +125,22 @@ impl Residual {
     /// Makes the changes, and decides the sets that a row then leaves no choice about. `None` if a
     /// row cannot be met. Unless rows `may_follow`, sets that help no row are barred.
     pub fn changed(&self, changes: &Changes, may_follow: bool) -> Option<Self> {
-        let Model { costs, rows, plain, conflicts } = &*self.model;
+        let Model { costs, rows, plain, conflicts, unit } = &*self.model;
+        let settled = changes.settlement.map(|settlement| (settlement.costs(costs), settlement.rows(costs)));
+        let (costs, counts) = settled.as_ref().map_or((costs, &[][..]), |(costs, rows)| (costs, rows));
+        let (saving, ratio) = changes.settlement.map_or((0, 1.0), |own| (own.saving(), own.ratio()));
         let mut fates = vec![None; costs.len()];
         for &(set, taken) in &changes.decided {
             if *fates[set as usize].get_or_insert(taken) != taken {
                 return None;
             }
         }
-        let prices = || self.point.prices.iter().copied().chain(std::iter::repeat(0.0));
+        let prices = || self.point.prices.iter().map(|price| price * ratio).chain(std::iter::repeat(0.0));
         let idle = IDLE_PRICE * prices().take(*plain).sum::<f32>() / (*plain).max(1) as f32;
         let mut open = Vec::with_capacity(rows.len() + changes.rows.len() + changes.cuts.len());
         let old = || rows.iter().zip(prices());
         open.extend(old().take(*plain).map(|((terms, need), price)| (terms, need, price, true)));
-        open.extend(changes.rows.iter().map(|row| (&row.terms[..], row.need, 0.0, true)));
+        open.extend(changes.rows.iter().chain(counts).map(|row| (&row.terms[..], row.need, 0.0, true)));
         let busy = old().skip(*plain).filter(|&(_, price)| price > idle);
         open.extend(busy.map(|((terms, need), price)| (terms, need, price, false)));
         open.extend(changes.cuts.iter().map(|row| (&row.terms[..], row.need, 0.0, false)));
@@ -169,11 +176,12 @@ impl Residual {
         }
         let mut local = vec![NONE; costs.len()];
         let (mut sets, mut kept_costs, mut point) = (Vec::new(), Vec::new(), Point::default());
-        let (mut taken, mut spent) = (self.taken.clone(), self.spent);
+        let (mut taken, mut spent) = (self.taken.clone(), self.spent + saving);
         for (at, &fate) in fates.iter().enumerate() {
             if fate == Some(true) {
                 taken.push(self.sets[at]);
-                spent += costs[at];
+                // Arcs repeat the cost of their heads, so the costs of a model need not have a finite sum.
+                spent = (spent + costs[at]).min(UNBOUNDED);
             } else if fate.is_none() && helps[at] {
                 local[at] = sets.len() as SetId;
                 sets.push(self.sets[at]);
@@ -192,6 +200,7 @@ impl Residual {
             point.prices.push(price);
         }
         let model = Model {
+            unit: if settled.is_some() { super::tiers::unit_of(&kept_costs) } else { *unit },
             costs: kept_costs,
             rows: kept,
             conflicts: conflicts.clone(),

@@ -96,11 +96,13 @@ pub struct Model {
     pub plain: usize,
     /// The conflicts that the rows hold, by the sets' first numbers. They are a source of cuts.
     pub conflicts: Option<Arc<Csr>>,
+    /// What all costs are multiples of, but for small rests.
+    pub unit: Option<Cost>,
 }
 
 impl Model {
     pub fn new(costs: Vec<Cost>, rows: Rows) -> Self {
-        Self { costs, plain: rows.len(), rows, conflicts: None }
+        Self { costs, plain: rows.len(), rows, conflicts: None, unit: None }
     }
 
     /// A row for each element, in order, and then one for the budget or each clique of conflicts.
@@ -122,7 +124,12 @@ impl Model {
         for clique in cover.conflicts.as_ref().map(super::clique_cover).unwrap_or_default().rows() {
             rows.push(clique.iter().map(|&set| Term { set, factor: -1 }), -1);
         }
-        Self { conflicts: cover.conflicts.clone().map(Arc::new), ..Self::new(cover.costs.clone(), rows) }
+        let unit = super::tiers::unit_of(&cover.costs);
+        Self {
+            conflicts: cover.conflicts.clone().map(Arc::new),
+            unit,
+            ..Self::new(cover.costs.clone(), rows)
+        }
     }
 
     pub fn sets(&self) -> usize {

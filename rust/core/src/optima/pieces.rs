@@ -34,7 +34,7 @@ impl Pieces {
 
                 vertices: sets.iter().map(|&set| lifting.kept[set as usize]).collect(),
             };
-            (lifting.lift([]), reduced.into_components().into_iter().map(piece).collect())
+            (lifting.lift([]), reduced.into_components(control).into_iter().map(piece).collect())
         };
         // A lone set that covers nothing is in no optimum, unless it is free.
         problems.retain(|piece| piece.cover.elements() > 0 || piece.cover.costs.contains(&0));

@@ -12,8 +12,8 @@ pub struct Arcs {
     /// In the order of the heads.
     lengths: Vec<f64>,
     targets: usize,
-    /// Whether all lengths are whole numbers, whose sums are exact.
-    pub(super) are_whole: bool,
+    /// Whether all lengths are whole numbers, and so small that their sums are exact.
+    pub(super) are_exact: bool,
 }
 
 impl Arcs {
@@ -30,7 +30,13 @@ impl Arcs {
             lengths[next[tail as usize] as usize] = length.abs();
             next[tail as usize] += 1;
         }
-        Self { are_whole: lengths.iter().all(|length| length.fract() == 0.0), heads, lengths, targets }
+        let are_exact = lengths.iter().all(|length| length.fract() == 0.0)
+            && lengths.iter().sum::<f64>() <= 2f64.powi(53);
+        Self { are_exact, heads, lengths, targets }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.lengths.len()
     }
 
     pub(super) fn shape(&self) -> (usize, usize) {

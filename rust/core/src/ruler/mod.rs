@@ -2,6 +2,8 @@
 
 mod arcs;
 mod points;
+mod scan;
+mod service;
 mod survey;
 
 use std::cmp::Reverse;
@@ -9,14 +11,17 @@ use std::collections::BinaryHeap;
 
 pub use arcs::Arcs;
 pub use points::{Metric, Points};
+pub use service::{Demand, Service, serve_by_hops};
 pub use survey::Span;
 
 use crate::Control;
-use crate::cover::NONE;
 use crate::graph::{Graph, Kind, Vertex};
 
 /// A sum of decimals may exceed what it stands for by this part of it.
 const SUM_SLACK: f64 = 1e-12;
+
+/// The clock is read after searches have found this many pairs, so a small problem is never cut short.
+const CHECKED: usize = 50_000;
 
 #[derive(Debug)]
 pub enum Ruler {
@@ -34,13 +39,6 @@ pub struct Search {
     /// Infinite between searches.
     distances: Vec<f64>,
     heap: BinaryHeap<Reverse<(u64, Vertex)>>,
-}
-
-/// For each target, its nearest pick or `u32::MAX`, the distance, and how many are within reach.
-pub struct Service {
-    pub picks: Vec<Vertex>,
-    pub distances: Vec<f64>,
-    pub counts: Vec<u32>,
 }
 
 impl Ruler {
@@ -72,13 +70,46 @@ impl Ruler {
         }
     }
 
-    /// The largest computed distance that counts as within `radius`. It allows for rounding, so
+    /// About the entries that a pass over it goes through.
+    pub fn bulk(&self) -> usize {
+        match self {
+            Self::Paths(arcs) | Self::Table(arcs) => arcs.len(),
+            Self::Points(points) => points.bulk(),
+        }
+    }
+
+    pub fn bytes_to_reverse(&self) -> usize {
+        match self {
+            Self::Paths(arcs) | Self::Table(arcs) => 12 * arcs.len() + 8 * arcs.shape().1,
+            Self::Points(points) => points.bytes_to_index(),
+        }
+    }
+
+    /// The largest computed distance that surely stands for `radius` or less. It allows for rounding, so
     /// that edges of 0.1 and 0.2 make a path of 0.3.
     pub fn limit(&self, radius: f64) -> f64 {
         match self {
-            Self::Paths(arcs) if !arcs.are_whole => radius * (1.0 + SUM_SLACK),
-            Self::Paths(_) | Self::Table(_) => radius,
-            Self::Points(points) => points.limit(radius),
+            Self::Paths(arcs) if arcs.are_exact => radius,
+            Self::Table(_) => radius,
+            Self::Paths(_) => radius * (1.0 + SUM_SLACK),
+            Self::Points(_) => radius * (1.0 + 4.0 * f64::EPSILON),
+        }
+    }
+
+    /// Whether each source is also a target, at no distance from itself.
+    pub fn is_reflexive(&self) -> bool {
+        match self {
+            Self::Paths(_) => true,
+            Self::Table(_) => false,
+            Self::Points(points) => points.is_reflexive(),
+        }
+    }
+
+    /// Builds what searches need, unless `control` stops that. Searches would do it too, but could not be stopped.
+    pub fn prepare(&self, control: &Control) -> bool {
+        match self {
+            Self::Points(points) => points.prepare(control),
+            _ => true,
         }
     }
 
@@ -94,29 +125,46 @@ impl Ruler {
         &search.found
     }
 
-    /// Who serves whom. Ties go to the lowest number. Under `total` no pick serves itself.
-    /// `None` if `control` stops it.
-    pub fn serve(&self, picks: &[Vertex], radius: f64, total: bool, control: &Control) -> Option<Service> {
-        let (targets, mut search) = (self.shape().1, Search::default());
-        let mut service = Service {
-            picks: vec![NONE; targets],
-            distances: vec![f64::INFINITY; targets],
-            counts: vec![0; targets],
-        };
-        for (at, &pick) in picks.iter().enumerate() {
-            for &(target, distance) in self.within(pick, radius, &mut search) {
-                let target = target as usize;
-                if !(total && target == pick as usize) {
-                    service.counts[target] += 1;
-                    if (distance, pick) < (service.distances[target], service.picks[target]) {
-                        (service.distances[target], service.picks[target]) = (distance, pick);
-                    }
+    /// Gives `visit` what is [`Self::within`] reach of each of `sources` in turn, which is quicker than
+    /// asking for each. False if `visit` says so, or `control` stops it.
+    pub fn each_within(
+        &self,
+        sources: &[Vertex],
+        radius: f64,
+        search: &mut Search,
+        control: &Control,
+        mut visit: impl FnMut(Vertex, &[(Vertex, f64)]) -> bool,
+    ) -> bool {
+        let mut unchecked = 0;
+        for block in sources.chunks(scan::SOURCES) {
+            if let Self::Points(points) = self
+                && points.suits_scan(block, self.limit(radius))
+            {
+                let Some(rows) = points.scan(block, self.limit(radius), control) else { return false };
+                if !block.iter().zip(rows).all(|(&source, found)| visit(source, &found)) {
+                    return false;
+                }
+                continue;
+            }
+            for &source in block {
+                let found = self.within(source, radius, search);
+                unchecked += 20 + found.len() + self.toll();
+                if !visit(source, found)
+                    || (unchecked > CHECKED && std::mem::take(&mut unchecked) > 0 && control.stopped())
+                {
+                    return false;
                 }
             }
-            if at % 16 == 15 && control.stopped() {
-                return None;
-            }
         }
-        Some(service)
+        true
+    }
+
+    /// About the steps that a search may take without finding anything.
+    fn toll(&self) -> usize {
+        match self {
+            Self::Points(points) if points.is_indexed() => 0,
+            Self::Paths(_) => 0,
+            _ => self.shape().1 / 8,
+        }
     }
 }

@@ -1,14 +1,24 @@
-//! Straight and great-circle distances, through an R-tree.
+//! Straight and great-circle distances, through an R-tree or, in many dimensions, a scan.
 
 use std::sync::{Arc, OnceLock};
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::scan::Compact;
+use crate::Control;
 use crate::graph::Vertex;
 
 /// The mean radius, in metres.
 const EARTH: f64 = 6_371_008.8;
+
+/// The rounding of two points' coordinates may add this part of the largest of them to their distance. It is
+/// allowed for, up to a part of the reach: beyond that, the coordinates are taken as they are.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+const MOST_SLACK: f64 = 1e-6;
+
+/// An index of more points takes long enough to build for an interrupt to matter.
+const MANY: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metric {
@@ -31,6 +41,7 @@ struct Cloud {
     coordinates: Vec<f64>,
     dimensions: usize,
     index: OnceLock<Index>,
+    compact: OnceLock<Compact>,
 }
 
 fn leading<const N: usize>(point: &[f64]) -> [f64; N] {
@@ -47,7 +58,7 @@ impl Cloud {
             Metric::Euclidean => (given.to_vec(), dimensions),
             Metric::Haversine => (given.as_chunks().0.iter().flat_map(on_globe).collect(), 3),
         };
-        Arc::new(Self { coordinates, dimensions, index: OnceLock::new() })
+        Arc::new(Self { coordinates, dimensions, index: OnceLock::new(), compact: OnceLock::new() })
     }
 
     fn len(&self) -> usize {
@@ -83,8 +94,22 @@ pub struct Points {
     sources: Arc<Cloud>,
     targets: Arc<Cloud>,
     metric: Metric,
-    /// What the rounding of coordinates can add to a distance.
-    slack: f64,
+    /// The middle of all points, and the factor that brings them within one of it.
+    frame: Arc<OnceLock<(Vec<f64>, f64)>>,
+}
+
+/// Four sums side by side, which the compiler turns into vectors.
+#[inline]
+fn norm(one: &[f64], other: &[f64], sign: f64) -> f64 {
+    let ((ones, rest), (others, others_rest)) = (one.as_chunks::<4>(), other.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in ones.iter().zip(others) {
+        (0..4).for_each(|lane| sums[lane] += (a[lane] + sign * b[lane]).powi(2));
+    }
+    rest.iter()
+        .zip(others_rest)
+        .fold(sums.iter().sum::<f64>(), |sum, (a, b)| sum + (a + sign * b).powi(2))
+        .sqrt()
 }
 
 impl Points {
@@ -92,22 +117,51 @@ impl Points {
     pub fn new(sources: Option<&[f64]>, targets: &[f64], dimensions: usize, metric: Metric) -> Self {
         let targets = Cloud::new(targets, dimensions, metric);
         let sources = sources.map_or_else(|| targets.clone(), |own| Cloud::new(own, dimensions, metric));
-        let inexact =
-            sources.coordinates.iter().chain(&targets.coordinates).filter(|value| value.fract() != 0.0);
-        let slack = 8.0 * f64::EPSILON * inexact.fold(0.0, |most: f64, value| most.max(value.abs()));
-        Self { sources, targets, metric, slack }
+        Self { sources, targets, metric, frame: Arc::default() }
     }
 
     pub(super) fn shape(&self) -> (usize, usize) {
         (self.sources.len(), self.targets.len())
     }
 
-    pub(super) fn reversed(&self) -> Self {
-        Self { sources: self.targets.clone(), targets: self.sources.clone(), ..*self }
+    pub(super) fn bulk(&self) -> usize {
+        4 * (self.sources.coordinates.len() + self.targets.coordinates.len())
     }
 
-    pub(super) fn limit(&self, radius: f64) -> f64 {
-        radius * (1.0 + 4.0 * f64::EPSILON) + self.slack
+    /// What is still to be built for searches in both directions.
+    pub fn bytes_to_index(&self) -> usize {
+        let clouds = [&self.targets, &self.sources].into_iter().take(if self.is_reflexive() { 1 } else { 2 });
+        let compact = |cloud: &Cloud| {
+            if self.is_indexed() || cloud.compact.get().is_some() { 0 } else { 4 * cloud.coordinates.len() }
+        };
+        clouds
+            .map(|cloud| compact(cloud) + if cloud.index.get().is_some() { 0 } else { 220 * cloud.len() })
+            .sum()
+    }
+
+    pub(super) fn reversed(&self) -> Self {
+        Self {
+            sources: self.targets.clone(),
+            targets: self.sources.clone(),
+            metric: self.metric,
+            frame: self.frame.clone(),
+        }
+    }
+
+    pub(super) fn is_reflexive(&self) -> bool {
+        Arc::ptr_eq(&self.sources, &self.targets)
+    }
+
+    /// Whether the index has all dimensions.
+    pub(super) fn is_indexed(&self) -> bool {
+        self.targets.dimensions <= 3
+    }
+
+    pub(super) fn prepare(&self, control: &Control) -> bool {
+        let cloud = self.targets.clone();
+        cloud.len() < MANY
+            || cloud.index.get().is_some()
+            || control.detached(move |_| _ = cloud.index(), |_| true).is_some()
     }
 
     /// The sources, and the targets, in an order that keeps near points together.
@@ -115,24 +169,42 @@ impl Points {
         [self.sources.order(), self.targets.order()]
     }
 
+    #[inline]
     fn distance(&self, one: &[f64], other: &[f64]) -> f64 {
-        let norm = |sign: f64| one.iter().zip(other).map(|(a, b)| (a + sign * b).powi(2)).sum::<f64>().sqrt();
         match self.metric {
-            Metric::Euclidean => norm(-1.0),
+            Metric::Euclidean => norm(one, other, -1.0),
             // Unlike an arc sine, this is as accurate between opposite points as between near ones.
-            Metric::Haversine => 2.0 * EARTH * norm(-1.0).atan2(norm(1.0)),
+            Metric::Haversine => 2.0 * EARTH * norm(one, other, -1.0).atan2(norm(one, other, 1.0)),
         }
+    }
+
+    /// The distance, if it is `limit` or less but for the rounding of the two points' own coordinates.
+    #[inline]
+    fn measure(&self, one: &[f64], other: &[f64], limit: f64) -> Option<f64> {
+        let distance = self.distance(one, other);
+        let slack = || {
+            let inexact = one.iter().chain(other).filter(|value| value.fract() != 0.0);
+            (ROUNDING * inexact.fold(0.0, |most: f64, value| most.max(value.abs()))).min(MOST_SLACK * limit)
+        };
+        (distance <= limit || (distance <= limit * (1.0 + MOST_SLACK) && distance <= limit + slack()))
+            .then_some(distance)
     }
 
     pub(super) fn within(&self, source: Vertex, limit: f64, found: &mut Vec<(Vertex, f64)>) {
         let centre = self.sources.point(source);
         // A chord is no longer than its arc, so the same ball serves the globe.
-        let square = (limit * (1.0 + 1e-9) + self.slack).powi(2);
+        let square = (limit * (1.0 + 2.0 * MOST_SLACK)).powi(2);
         let mut check = |target: Vertex, indexed: &[f64]| {
-            let point = if centre.len() > indexed.len() { self.targets.point(target) } else { indexed };
-            let distance = self.distance(centre, point);
-            found.extend((distance <= limit).then_some((target, distance)));
+            let point = if centre.len() > indexed.len() {
+                self.targets.point(target)
+            } else {
+                &indexed[..centre.len()]
+            };
+            found.extend(self.measure(centre, point, limit).map(|distance| (target, distance)));
         };
+        if !self.is_indexed() && self.part_left_by_index(centre, limit) > 0.3 {
+            return (0..self.targets.len() as Vertex).for_each(|target| check(target, &[]));
+        }
         match self.targets.index() {
             Index::Plane(tree) => tree
                 .locate_within_distance(leading(centre), square)
@@ -141,5 +213,85 @@ impl Points {
                 .locate_within_distance(leading(centre), square)
                 .for_each(|entry| check(entry.data, entry.geom())),
         }
+    }
+
+    /// The part of a sample of the targets that the first three dimensions leave within `limit`.
+    fn part_left_by_index(&self, centre: &[f64], limit: f64) -> f32 {
+        let sample = (0..self.targets.len() as Vertex).step_by(self.targets.len() / 64 + 1);
+        let count = sample.len().max(1);
+        sample.filter(|&at| norm(&centre[..3], &self.targets.point(at)[..3], -1.0) <= limit).count() as f32
+            / count as f32
+    }
+
+    /// A pair takes the scan about a twentieth of the time that it takes the index.
+    pub(super) fn suits_scan(&self, sources: &[Vertex], limit: f64) -> bool {
+        let left = |&source: &Vertex| self.part_left_by_index(self.sources.point(source), limit);
+        !self.is_indexed()
+            && sources.len() >= 8
+            && sources.iter().step_by(sources.len() / 8).take(8).map(left).sum::<f32>() > 8.0 * 0.05
+    }
+
+    fn frame(&self) -> &(Vec<f64>, f64) {
+        self.frame.get_or_init(|| {
+            let (dimensions, count) = (self.targets.dimensions, self.targets.len() as f64);
+            let mut middle = vec![0.0; dimensions];
+            for point in self.targets.coordinates.chunks_exact(dimensions) {
+                middle.iter_mut().zip(point).for_each(|(sum, value)| *sum += value / count);
+            }
+            let all = self.sources.coordinates.iter().chain(&self.targets.coordinates);
+            let widest = all
+                .zip(middle.iter().cycle())
+                .fold(1e-100, |most: f64, (value, own)| most.max((value - own).abs()));
+            (middle, 1.0 / widest)
+        })
+    }
+
+    /// What is within `limit` of each of `sources`. `None` if `control` stops it.
+    pub(super) fn scan(
+        &self,
+        sources: &[Vertex],
+        limit: f64,
+        control: &Control,
+    ) -> Option<Vec<Vec<(Vertex, f64)>>> {
+        let (middle, scale) = self.frame();
+        let [own, others] = [&self.sources, &self.targets]
+            .map(|cloud| cloud.compact.get_or_init(|| Compact::new(&cloud.coordinates, middle, *scale)));
+        let mut rows = vec![Vec::new(); sources.len()];
+        let check = |at: usize, target: Vertex| {
+            let found = self.measure(self.sources.point(sources[at]), self.targets.point(target), limit);
+            rows[at].extend(found.map(|distance| (target, distance)));
+        };
+        own.scan(sources, others, limit * scale, || control.stopped(), check).then_some(rows)
+    }
+
+    /// Gives `note` the `count` nearest of `picks` to each target and any that tie with those, as far as they
+    /// are within `limit`. It needs all dimensions indexed. False if `control` stops it.
+    pub(super) fn nearest(
+        &self,
+        picks: &[Vertex],
+        count: usize,
+        limit: f64,
+        control: &Control,
+        mut note: impl FnMut(Vertex, Vertex, f64),
+    ) -> bool {
+        let entries = picks.iter().map(|&pick| GeomWithData::new(leading(self.sources.point(pick)), pick));
+        let tree: Tree<3> = RTree::bulk_load(entries.collect());
+        for target in 0..self.targets.len() as Vertex {
+            let (point, mut last) = (self.targets.point(target), f64::INFINITY);
+            for (rank, (entry, square)) in
+                tree.nearest_neighbor_iter_with_distance_2(leading(point)).enumerate()
+            {
+                let found = self.measure(self.sources.point(entry.data), point, limit);
+                let Some(distance) = found.filter(|_| rank < count || square <= last * (1.0 + 1e-12)) else {
+                    break;
+                };
+                note(entry.data, target, distance);
+                last = if rank < count { square } else { last };
+            }
+            if target % 1024 == 1023 && control.stopped() {
+                return false;
+            }
+        }
+        true
     }
 }

@@ -34,6 +34,9 @@ fn spread(count: usize, most: usize) -> impl ExactSizeIterator<Item = Vertex> {
 impl Ruler {
     pub fn span(&self, radius: f64, control: &Control) -> Span {
         let ((sources, targets), mut search) = (self.shape(), Search::default());
+        if !self.prepare(control) {
+            return Span::Some;
+        }
         let (mut farthest, mut rim) = (0.0, 0);
         let mut reaches_all = |at: usize, source: Vertex| {
             // Where sources are targets too, the farthest yet is the likeliest to miss something.
@@ -62,6 +65,7 @@ impl Ruler {
     /// The median number of sources within `radius` of a target. `None` if stopped, or without targets.
     pub fn typical_choice(&self, radius: f64, control: &Control) -> Option<usize> {
         let (back, mut search) = (self.reversed(), Search::default());
+        back.prepare(control).then_some(())?;
         let count = |target| (!control.stopped()).then(|| back.within(target, radius, &mut search).len());
         let mut counts: Vec<usize> = spread(self.shape().1, TYPICAL).map(count).collect::<Option<_>>()?;
         counts.sort_unstable();

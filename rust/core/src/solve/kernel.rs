@@ -74,11 +74,14 @@ impl Kernel {
         control: &Control,
         may_give_up: bool,
     ) -> Option<Self> {
-        let unlimited = Control::default();
-        let patience = if may_give_up { control } else { &unlimited };
+        let patient = control.patient();
+        let patience = if may_give_up { control } else { &patient };
         let (reduced, lifting) =
             if may_give_up { reduce_in_time } else { reduce }(cover, &settings.rules, control)?;
-        let mut components = reduced.into_components_within(patience)?;
+        let mut components = reduced.into_components(patience);
+        if may_give_up && control.stopped() {
+            return None;
+        }
         components.sort_by_key(|(cover, _)| cover.size());
         let totals = Arc::new(Totals::new(lifting.offset, components.len(), settings.public));
         let parts = components.into_iter().map(|(cover, sets)| Part {
@@ -95,7 +98,7 @@ impl Kernel {
                 return;
             }
             task.raise(greedy::packing_bound(&part.cover));
-            greedy::complete_within(&part.cover, &[], patience).into_iter().for_each(|sets| task.offer(sets));
+            greedy::complete(&part.cover, &[], patience).into_iter().for_each(|sets| task.offer(sets));
         });
         settings.initial.iter().for_each(|sets| kernel.offer(sets, settings, control, patience));
         Some(kernel)
@@ -107,7 +110,7 @@ impl Kernel {
         for part in self.parts.iter().filter(|part| !part.board.is_closed()) {
             let start: Vec<SetId> =
                 part.cover.members.ids().filter(|&set| chosen[part.sets[set as usize] as usize]).collect();
-            if let Some(sets) = greedy::complete_within(&part.cover, &start, patience) {
+            if let Some(sets) = greedy::complete(&part.cover, &start, patience) {
                 part.task(settings, control).offer(sets);
             }
         }

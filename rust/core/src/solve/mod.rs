@@ -32,6 +32,8 @@ pub struct Settings {
     pub initial: Option<Vec<SetId>>,
     /// Stop as soon as it is known whether some cover costs this or less.
     pub decide: Option<Cost>,
+    /// Stop once the bounds differ by no more than this part of the upper one.
+    pub tolerance: f64,
     /// Stop after this much work, in units of roughly a nanosecond.
     pub work_limit: Option<u64>,
     /// Whether the bounds and the best cover are shown to the [`Control`]'s watcher.
@@ -50,6 +52,7 @@ impl Default for Settings {
             seed: 0,
             initial: None,
             decide: None,
+            tolerance: 0.0,
             work_limit: None,
             public: false,
             rules: Rule::ALL.to_vec(),
@@ -180,7 +183,9 @@ fn prepare(
     if !control.stopped() {
         given = match cover.links {
             // Pruning a hasty connected cover takes longer than growing a better one.
-            Some(_) => cheaper(cover, Some(given), greedy::complete(cover, &[])).expect("one is given"),
+            Some(_) => {
+                cheaper(cover, Some(given), greedy::complete(cover, &[], control)).expect("one is given")
+            }
             None => greedy::prune(cover, given),
         };
     }
@@ -192,14 +197,14 @@ fn prepare(
 }
 
 /// A cover to fall back on: the start, or for a problem that takes long to reduce, a hasty one.
-pub fn first_cover(cover: &Cover, settings: &Settings) -> Option<Vec<SetId>> {
-    let given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets));
-    given.or_else(|| (cover.size() > HUGE).then(|| greedy::hasty(cover)).flatten())
+pub fn first_cover(cover: &Cover, settings: &Settings, control: &Control) -> Option<Vec<SetId>> {
+    let given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets, &control.patient()));
+    given.or_else(|| (cover.size() > HUGE).then(|| greedy::hasty(cover, control)).flatten())
 }
 
 /// The best cover that can be found before `control` stops, with a proved lower bound.
 pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
-    let given = first_cover(cover, settings);
+    let given = first_cover(cover, settings, control);
     if settings.public {
         publish(cover, 0, given.as_deref(), control);
     }

@@ -90,6 +90,7 @@ impl<'a> Schedule<'a> {
         let (lower, upper) = self.kernel.totals.bounds();
         self.unfinished.load(Relaxed) == 0
             || lower >= upper
+            || (upper - lower) as f64 <= self.settings.tolerance * upper as f64
             || self.settings.decide.is_some_and(|most| upper <= most || lower > most)
             || self.settings.work_limit.is_some_and(|limit| self.work.load(Relaxed) >= limit)
             || self.control.stopped()

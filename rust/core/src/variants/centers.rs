@@ -5,12 +5,12 @@
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::Variant;
+use super::{Refusal, Variant};
 use crate::cover::{NONE, positions};
 use crate::graph::{Graph, Vertex};
-use crate::ruler::{Ruler, Search};
+use crate::ruler::{Demand, Ruler, Search};
 use crate::solve::{Settings, solve};
-use crate::{Control, Cost, Cover, Csr};
+use crate::{Control, Cost, Cover, Csr, memory};
 
 /// The work that a radius gets at first. It grows once the radii that it can settle are used up.
 const FIRST_WORK: u64 = 30_000_000;
@@ -21,6 +21,9 @@ const NARROW: f64 = 0.13;
 
 /// The fewest targets that a round may add.
 const MIN_ADDED: usize = 10;
+
+/// Memory is asked for again once the sample has this many more distances. Without it, the search ends.
+const CHECKED_ENTRIES: usize = 1 << 18;
 
 #[derive(Clone, Debug)]
 pub struct Centers {
@@ -50,6 +53,7 @@ struct Bisection<'a> {
     set_of: Vec<u32>,
     /// For each target of the sample, how far the included vertices are, and each site that is nearer.
     sample: Vec<(f64, Vec<(u32, f64)>)>,
+    entries: usize,
     in_sample: Vec<bool>,
     from_included: Vec<f64>,
     last: Vec<u32>,
@@ -129,6 +133,10 @@ impl Bisection<'_> {
                 self.add_pick(self.sites[set as usize], radius / 2.0, &mut from_added);
             }
             self.in_sample[target as usize] = true;
+            self.entries += near.len();
+            if self.entries % CHECKED_ENTRIES < near.len() && !memory::fits(30 * self.entries) {
+                self.control.stop();
+            }
             self.sample.push((own, near));
             if self.sample.len() - before >= MIN_ADDED.max(self.last.len()) || self.control.stopped() {
                 break;
@@ -157,7 +165,9 @@ impl Bisection<'_> {
                 return true;
             }
             // Mending the last cover is often enough, and needs no reductions.
-            let mended = crate::greedy::complete(&cover, &self.last).expect("every element has an owner");
+            let Some(mended) = crate::greedy::complete(&cover, &self.last, self.control) else {
+                return false;
+            };
             self.last = if cover.cost_of(&mended) <= self.budget {
                 mended
             } else {
@@ -212,7 +222,13 @@ impl Bisection<'_> {
             }
             let middle = from + (to - from) / 2.0;
             let radius = if self.ruler.limit(self.ruler.limit(middle)) < upper { middle } else { lower };
-            if !self.probe(radius, work, settings) {
+            if self.probe(radius, work, settings) {
+                // Picks that reach the sample within the radius, yet are no better: the bounds differ only by
+                // how sums are rounded one way and the other.
+                if (self.best.lower, self.best.radius) == (lower, upper) {
+                    self.best.lower = upper;
+                }
+            } else {
                 hard = Some(hard.map_or((middle, middle), |(from, to)| (from.min(middle), to.max(middle))));
             }
         }
@@ -226,22 +242,28 @@ pub fn centers(
     budget: Cost,
     settings: &Settings,
     control: &Control,
-) -> Centers {
+) -> Result<Centers, Refusal> {
     let ruler = variant.ruler.clone().unwrap_or_else(|| Ruler::hops(graph).into());
     let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
     sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
-    let included =
-        ruler.serve(&variant.include, f64::INFINITY, false, &Control::default()).expect("nothing stops it");
+    let (backward, patience) = (ruler.reversed(), control.patient());
+    let demand = Demand { radius: f64::INFINITY, times: 1, total: false };
+    let prepared = ruler.prepare(&patience) && backward.prepare(&patience);
+    let included = prepared
+        .then(|| ruler.serve(&variant.include, demand, &patience))
+        .flatten()
+        .ok_or(Refusal::Stopped)?;
     let mut bisection = Bisection {
         variant,
         control,
-        backward: ruler.reversed(),
+        backward,
         ruler,
         budget,
         targets: variant.all_targets(graph),
         set_of: positions(&sites, graph.vertices()),
         sites,
         sample: Vec::new(),
+        entries: 0,
         in_sample: vec![false; graph.targets],
         from_included: included.distances,
         last: Vec::new(),
@@ -249,5 +271,5 @@ pub fn centers(
         searches: Default::default(),
     };
     bisection.run(settings);
-    Centers { sample: bisection.sample.len(), ..bisection.best }
+    Ok(Centers { sample: bisection.sample.len(), ..bisection.best })
 }

@@ -27,13 +27,15 @@ impl Coverage {
         demand: &[Cost],
         control: &Control,
     ) -> Result<Self, Refusal> {
-        let mut targets = variant.undominated(graph, &variant.include);
+        Refusal::unless_fits(variant.bytes_to_serve(graph))?;
+        let mut targets = variant.undominated(graph, &variant.include, control).ok_or(Refusal::Stopped)?;
         targets.retain(|&target| demand[target as usize] > 0);
         let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
         sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
-        variant.arrange(&mut sites, &mut targets);
+        variant.arrange(&mut sites, &mut targets, control)?;
         let element_of = crate::cover::positions(&targets, graph.targets);
         let members = variant.members(graph, &sites, &element_of, |_| None, control)?;
+        Refusal::unless_fits(24 * members.items().len() + 150 * (sites.len() + targets.len()))?;
         let mut demands: Vec<Cost> = targets.iter().map(|&target| demand[target as usize]).collect();
         let mut plain = Cover::from_members(members, targets.len(), variant.costs(&sites));
         let lost = plain
@@ -58,10 +60,11 @@ impl Coverage {
             .rows()
             .zip(sites.len() as SetId..)
             .map(|(row, skip)| row.iter().copied().chain([skip]));
-        let shares = plain.costs.iter().map(|cost| cost - 1).chain(demands.iter().map(|_| 0)).collect();
+        let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget);
+        budget.shares.extend(demands.iter().map(|_| 0));
         let costs = sites.iter().map(|_| 0).chain(demands).collect();
-        let cover = Cover::from_sorted_owners(owners.collect(), costs)
-            .with_budget(Some(Budget { shares, limit: budget }));
+        let cover = Cover::from_sorted_owners(owners.collect(), costs).with_budget(Some(budget));
+        Refusal::unless_fits(cover.bytes_to_solve())?;
         Ok(Self { cover, sites, include: variant.include.clone(), lost })
     }
 

@@ -42,17 +42,6 @@ impl Problem {
         })
     }
 
-    /// About the memory that reducing and splitting it take. Each engine asks for its own.
-    pub fn bytes_to_solve(&self) -> usize {
-        let pairs = [&self.cover.links, &self.cover.conflicts]
-            .into_iter()
-            .flatten()
-            .map(|rows| rows.items().len())
-            .sum::<usize>();
-        let copies = if self.cover.links.is_some() { 2 } else { 1 };
-        copies * (20 * self.cover.size() + 8 * pairs + 90 * self.cover.sets() + 40 * self.cover.elements())
-    }
-
     /// The vertices behind `sets`.
     pub fn named(&self, sets: &[SetId]) -> Vec<Vertex> {
         sets.iter().map(|&set| self.vertices[set as usize]).collect()

@@ -3,10 +3,12 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use std::time::Duration;
+
 use super::{Refusal, Variant};
-use crate::cover::NONE;
-use crate::graph::{Graph, Vertex};
-use crate::ruler::{Ruler, Search, Service};
+use crate::cover::{NONE, positions};
+use crate::graph::{Graph, Kind, Vertex};
+use crate::ruler::{Demand, Ruler, Search, Service, serve_by_hops};
 use crate::{Control, Csr, bits, memory};
 
 /// The most (vertex, target) pairs that a distance may give: about 2 GB.
@@ -18,6 +20,9 @@ const STRIDE: usize = 256;
 /// Memory is asked for again after this many pairs.
 const CHECKED_PAIRS: usize = 1 << 20;
 
+/// A run whose time is up before it has any set takes this much longer to make one.
+const LAST_MOMENT: Duration = Duration::from_millis(100);
+
 /// Lists what vertices reach.
 struct Balls<'a> {
     graph: &'a Graph,
@@ -28,15 +33,31 @@ struct Balls<'a> {
     search: Search,
 }
 
-impl Balls<'_> {
+impl<'a> Balls<'a> {
+    fn new(graph: &'a Graph, variant: &'a Variant) -> Self {
+        Self { graph, variant, seen: Vec::new(), queue: Vec::new(), search: Search::default() }
+    }
+
+    /// Gives `visit` what each of `centres` reaches. False if it says so, or `control` stops a long search.
+    fn each(
+        &mut self,
+        centres: &[Vertex],
+        control: &Control,
+        mut visit: impl FnMut(Vertex, &[Vertex]) -> bool,
+    ) -> bool {
+        let Some(ruler) = &self.variant.ruler else {
+            return centres.iter().all(|&centre| visit(centre, self.around(centre)));
+        };
+        ruler.each_within(centres, self.variant.distance, &mut self.search, control, |centre, found| {
+            self.queue.clear();
+            self.queue.extend(found.iter().map(|near| near.0));
+            visit(centre, &self.queue)
+        })
+    }
+
+    /// Counts edges.
     fn around(&mut self, centre: Vertex) -> &[Vertex] {
         self.queue.clear();
-        if let Some(ruler) = &self.variant.ruler {
-            self.queue.extend(
-                ruler.within(centre, self.variant.distance, &mut self.search).iter().map(|near| near.0),
-            );
-            return &self.queue;
-        }
         if self.variant.is_by_neighbours() {
             return &self.graph.reach[centre];
         }
@@ -78,42 +99,40 @@ impl Variant {
         let strides: Vec<_> = vertices.chunks(STRIDE).map(|stride| (stride, OnceLock::new())).collect();
         let (next, pairs, refusal) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::new());
         let searches = !self.is_by_neighbours();
+        let account = |fresh: usize| {
+            let so_far = pairs.fetch_add(fresh, Relaxed) + fresh;
+            if searches && so_far > MAX_PAIRS {
+                Err(Refusal::TooManyPairs)
+            } else if so_far % CHECKED_PAIRS < fresh && !memory::fits(8 * so_far) {
+                // The system may grant more than it can back, so ask it too.
+                Err(Refusal::OutOfMemory(8 * so_far))
+            } else if searches && (strides.len() > 1 || fresh >= CHECKED_PAIRS / 8) && control.stopped() {
+                Err(Refusal::Stopped)
+            } else {
+                Ok(())
+            }
+        };
         let list = |stride: &[Vertex], balls: &mut Balls| {
-            let (mut members, mut row, mut counted) = (Csr::default(), Vec::new(), 0);
-            for (at, &vertex) in stride.iter().enumerate() {
-                let ball = balls.around(vertex).iter().filter(|&&other| !(self.total && other == vertex));
+            let (mut members, mut row, mut counted, mut state) = (Csr::default(), Vec::new(), 0, Ok(()));
+            let finished = balls.each(stride, control, |vertex, ball| {
+                let ball = ball.iter().filter(|&&other| !(self.total && other == vertex));
                 row.extend(ball.map(|&other| element_of[other as usize]).filter(|&element| element != NONE));
                 row.sort_unstable();
-                if !members.try_reserve(row.len() + 1) {
-                    return Err(Refusal::OutOfMemory(8 * pairs.load(Relaxed)));
+                if members.try_reserve(row.len() + 1) {
+                    members.push(row.drain(..).chain(own(vertex)));
+                } else {
+                    state = Err(Refusal::OutOfMemory(8 * pairs.load(Relaxed)));
                 }
-                members.push(row.drain(..).chain(own(vertex)));
                 let fresh = members.items().len() - counted;
-                if fresh >= CHECKED_PAIRS / 8 || at + 1 == stride.len() {
-                    counted += fresh;
-                    let so_far = pairs.fetch_add(fresh, Relaxed) + fresh;
-                    if searches && so_far > MAX_PAIRS {
-                        return Err(Refusal::TooManyPairs);
-                    }
-                    // The system may grant more than it can back, so ask it too.
-                    if so_far % CHECKED_PAIRS < fresh && !memory::fits(10 * so_far) {
-                        return Err(Refusal::OutOfMemory(10 * so_far));
-                    }
-                    if searches && (strides.len() > 1 || fresh >= CHECKED_PAIRS / 8) && control.stopped() {
-                        return Err(Refusal::Stopped);
-                    }
+                if state.is_ok() && (fresh >= CHECKED_PAIRS / 8 || members.len() == stride.len()) {
+                    (counted, state) = (counted + fresh, account(fresh));
                 }
-            }
-            Ok(members)
+                state.is_ok()
+            });
+            state.and(if finished { Ok(members) } else { Err(Refusal::Stopped) })
         };
         control.on_threads(if searches { self.threads.min(strides.len() / 2) } else { 1 }, |_| {
-            let mut balls = Balls {
-                graph,
-                variant: self,
-                seen: Vec::new(),
-                queue: Vec::new(),
-                search: Search::default(),
-            };
+            let mut balls = Balls::new(graph, self);
             while let Some((stride, rows)) =
                 strides.get(next.fetch_add(1, Relaxed)).filter(|_| refusal.get().is_none())
             {
@@ -125,18 +144,20 @@ impl Variant {
         });
         let (mut members, pairs) = (Csr::default(), pairs.into_inner());
         refusal.into_inner().map_or(Ok(()), Err)?;
-        if !memory::fits(8 * pairs) || !members.try_reserve(pairs) {
+        if !memory::fits(4 * pairs) || !members.try_reserve(pairs) {
             return Err(Refusal::OutOfMemory(8 * pairs));
         }
         for rows in strides.into_iter().filter_map(|(_, rows)| rows.into_inner()) {
             rows.rows().for_each(|row| members.push(row.iter().copied()));
         }
-        Ok(members)
+        // Every caller turns the table round next.
+        Refusal::unless_fits(4 * (pairs + graph.targets)).map(|()| members)
     }
 
     /// Points have no edges but those between points in reach of each other. `None` for other inputs.
     pub fn joined(&self, graph: &Graph, control: &Control) -> Result<Option<Graph>, Refusal> {
         let Some(Ruler::Points(_)) = self.ruler.as_deref() else { return Ok(None) };
+        Refusal::unless_fits(self.bytes_to_serve(graph))?;
         let all: Vec<Vertex> = graph.reach.ids().collect();
         let reach = Self { total: false, ..self.clone() }.members(graph, &all, &all, |_| None, control)?;
         Ok(Some(Graph { reach: reach.into(), ..graph.clone() }))
@@ -146,21 +167,43 @@ impl Variant {
         self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect())
     }
 
-    /// Who serves whom. `None` if `control` stops it.
-    pub fn serve(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Service> {
-        let serve = |ruler: &Ruler| ruler.serve(chosen, self.distance, self.total, control);
-        self.ruler.as_deref().map_or_else(|| serve(&Ruler::hops(graph)), serve)
+    /// Who is next to whom among ascending `chosen`, renumbered as they are.
+    pub fn links_among(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Result<Csr, Refusal> {
+        let Some(Ruler::Points(_)) = self.ruler.as_deref() else {
+            return Refusal::unless_fits(12 * graph.reach.items().len()).map(|()| graph.links(chosen));
+        };
+        Self { total: true, ..self.clone() }.members(
+            graph,
+            chosen,
+            &positions(chosen, graph.targets),
+            |_| None,
+            control,
+        )
     }
 
-    /// The targets that `chosen` leaves undominated. By edges and once, it takes linear time at any distance.
-    pub fn undominated(&self, graph: &Graph, chosen: &[Vertex]) -> Vec<Vertex> {
-        let mut targets = self.all_targets(graph);
-        if self.ruler.is_some() || self.times > 1 || self.distance < 1.0 {
-            let counts = self.serve(graph, chosen, &Control::default()).expect("nothing stops it").counts;
-            targets.retain(|&target| counts[target as usize] < self.times);
-            return targets;
+    /// About the memory that [`Self::serve`] and [`Self::undominated`] take.
+    pub fn bytes_to_serve(&self, graph: &Graph) -> usize {
+        let index = match self.ruler.as_deref() {
+            Some(Ruler::Points(points)) => points.bytes_to_index(),
+            _ => 0,
+        };
+        index + (24 + 24 * (self.times.min(8) as usize + usize::from(self.total))) * graph.targets
+    }
+
+    /// Who serves whom, of ascending `chosen`. `None` if `control` stops it.
+    pub fn serve(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Service> {
+        let demand = Demand { radius: self.distance, times: self.times, total: self.total };
+        match self.ruler.as_deref() {
+            Some(ruler) => ruler.serve(chosen, demand, control),
+            None if graph.kind == Kind::Hypergraph => Ruler::hops(graph).serve(chosen, demand, control),
+            None => serve_by_hops(&graph.reach, chosen, demand, control),
         }
-        if self.distance < 2.0 {
+    }
+
+    /// The targets that ascending `chosen` leaves undominated. `None` if `control` stops it.
+    pub fn undominated(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Vec<Vertex>> {
+        let mut targets = self.all_targets(graph);
+        if self.times == 1 && self.is_by_neighbours() {
             // One bit for each target stays in the cache.
             let mut reached = vec![0; graph.targets.div_ceil(64)];
             for &vertex in chosen {
@@ -168,30 +211,49 @@ impl Variant {
                 others.for_each(|&target| bits::insert(&mut reached, target));
             }
             targets.retain(|&target| !bits::has(&reached, target));
-            return targets;
+        } else if let Some(ruler) = self.ruler.as_deref().filter(|_| self.times == 1 && !self.total) {
+            let reached = ruler.reached(chosen, self.distance, control)?;
+            targets.retain(|&target| !reached[target as usize]);
+        } else {
+            let counts = self.serve(graph, chosen, control)?.counts;
+            targets.retain(|&target| counts[target as usize] < self.times);
         }
-        // Each target keeps its two nearest sources, since under `total` one may be itself.
-        let (mut sources, distance) = (vec![[NONE; 2]; graph.targets], self.distance as u32);
-        let mut rim: Vec<(Vertex, Vertex)> = chosen.iter().map(|&vertex| (vertex, vertex)).collect();
-        for round in 1..=distance {
-            let mut next = Vec::new();
-            for &(vertex, source) in &rim {
-                for &target in &graph.reach[vertex] {
-                    let known = &mut sources[target as usize];
-                    if known[1] == NONE && known[0] != source {
-                        *known = [source, known[0]];
-                        next.extend((round < distance).then_some((target, source)));
-                    }
-                }
-            }
-            rim = next;
-            if rim.is_empty() {
-                break;
+        Some(targets)
+    }
+
+    /// Where each target may be picked and then serves itself: picks each that no earlier pick reaches, for a
+    /// moment, and then all that are left. Ascending.
+    pub fn last_resort(&self, graph: &Graph, control: &Control) -> Option<Vec<Vertex>> {
+        let targets = self.all_targets(graph);
+        let is_allowed =
+            |target| self.candidates.as_ref().is_none_or(|own| own.binary_search(target).is_ok());
+        let reflexive =
+            self.ruler.as_ref().map_or(graph.kind != Kind::Hypergraph, |ruler| ruler.is_reflexive());
+        if !reflexive
+            || self.times > 1
+            || self.total
+            || self.independent
+            || self.connected
+            || !targets.iter().all(is_allowed)
+        {
+            return None;
+        }
+        let (moment, mut balls) = (control.extended(LAST_MOMENT), Balls::new(graph, self));
+        let (mut picks, mut reached) = (self.include.clone(), vec![false; graph.targets]);
+        let mut looking = self.ruler.as_ref().is_none_or(|ruler| ruler.prepare(&moment));
+        for target in targets {
+            if !reached[target as usize] {
+                picks.push(target);
+                looking = looking
+                    && !moment.stopped()
+                    && balls.each(&[target], &moment, |_, ball| {
+                        ball.iter().for_each(|&other| reached[other as usize] = true);
+                        true
+                    });
             }
         }
-        targets.retain(|&target| {
-            sources[target as usize].iter().all(|&source| source == NONE || (self.total && source == target))
-        });
-        targets
+        picks.sort_unstable();
+        picks.dedup();
+        Some(picks)
     }
 }

@@ -63,6 +63,12 @@ pub enum Refusal {
     Stopped,
 }
 
+impl Refusal {
+    pub(super) fn unless_fits(bytes: usize) -> Result<(), Self> {
+        if memory::fits(bytes) { Ok(()) } else { Err(Self::OutOfMemory(bytes)) }
+    }
+}
+
 impl Variant {
     pub(super) fn cost(&self, vertex: Vertex) -> Cost {
         self.weights.as_ref().map_or(1, |weights| weights[vertex as usize])
@@ -73,14 +79,24 @@ impl Variant {
     }
 
     /// Puts near points next to each other, which keeps every later step in the cache.
-    pub(super) fn arrange(&self, vertices: &mut Vec<Vertex>, targets: &mut Vec<Vertex>) {
-        if let Some(Ruler::Points(points)) = self.ruler.as_deref() {
+    pub(super) fn arrange(
+        &self,
+        vertices: &mut Vec<Vertex>,
+        targets: &mut Vec<Vertex>,
+        control: &Control,
+    ) -> Result<(), Refusal> {
+        if let Some(ruler @ Ruler::Points(points)) = self.ruler.as_deref() {
+            Refusal::unless_fits(points.bytes_to_index())?;
+            if !(ruler.prepare(control) && ruler.reversed().prepare(control)) {
+                return Err(Refusal::Stopped);
+            }
             for (own, mut order) in [vertices, targets].into_iter().zip(points.orders()) {
                 let places = positions(own, order.len());
                 order.retain(|&point| places[point as usize] != NONE);
                 *own = order;
             }
         }
+        Ok(())
     }
 
     /// The vertices that may be picked.
@@ -118,8 +134,6 @@ impl Variant {
         {
             return Self { ruler: None, distance: 1.0, ..self.clone() }.translate(&joined, control);
         }
-        let require =
-            |bytes: usize| if memory::fits(bytes) { Ok(()) } else { Err(Refusal::OutOfMemory(bytes)) };
         let copies = if self.independent || self.connected {
             28
         } else if self.total
@@ -132,10 +146,10 @@ impl Variant {
         } else {
             0
         };
-        require(24 * (graph.vertices() + graph.targets) + copies * graph.reach.items().len())?;
+        Refusal::unless_fits(24 * (graph.vertices() + graph.targets) + copies * graph.reach.items().len())?;
         let mut targets = self.all_targets(graph);
         let mut vertices = self.pickable(graph, |vertex| targets.binary_search(&vertex).is_ok())?;
-        self.arrange(&mut vertices, &mut targets);
+        self.arrange(&mut vertices, &mut targets, control)?;
         let links = (self.independent || self.connected).then(|| graph.links(&vertices));
 
         // A required vertex gets an element that only it covers.

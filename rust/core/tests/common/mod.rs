@@ -32,7 +32,7 @@ pub fn stringy_edges(rng: &mut Rng, vertices: u32) -> Vec<[u32; 2]> {
 
 pub fn domination(vertices: u32, edges: &[[u32; 2]]) -> Cover {
     Variant::default()
-        .translate(&Graph::undirected(vertices as usize, edges), &Control::default())
+        .translate(&Graph::undirected(vertices as usize, edges), &Control::new(None))
         .unwrap()
         .cover
 }
@@ -159,7 +159,7 @@ pub fn independent_cover(seed: u64, most: u32) -> Cover {
         weights: Some(random_costs(rng, count as usize)),
         ..Variant::default()
     };
-    variant.translate(&Graph::undirected(count as usize, &edges), &Control::default()).unwrap().cover
+    variant.translate(&Graph::undirected(count as usize, &edges), &Control::new(None)).unwrap().cover
 }
 
 /// Cliques of sets that each cover one element more, as formulas become in a vertex cover, with a few
@@ -234,7 +234,7 @@ pub fn symmetric_cover(seed: u64, most: u32) -> Cover {
         weights: Some(order.into_iter().map(cost).collect()),
         ..Variant::default()
     };
-    variant.translate(&Graph::undirected(count as usize, &edges), &Control::default()).unwrap().cover
+    variant.translate(&Graph::undirected(count as usize, &edges), &Control::new(None)).unwrap().cover
 }
 
 /// Every solution, found without the crate's own checks.

@@ -210,7 +210,7 @@ mod tests {
             let owners: Csr =
                 (0..2 * sets).map(|at| rng.choose_multiple(0..sets, 1 + at as usize % 4)).collect();
             let cover = Cover::from_owners(&owners, vec![1; sets as usize]);
-            let Some(mut tree) = Decomposition::greedy(&cover, rng, &Control::default(), &mut 0) else {
+            let Some(mut tree) = Decomposition::greedy(&cover, rng, &Control::new(None), &mut 0) else {
                 continue;
             };
             let merges = (sets..=tree.root()).cycle().take(300);

@@ -283,7 +283,7 @@ mod tests {
     /// Narrow widths make every run price its tables early, and drop states.
     #[test]
     fn priced_runs_of_any_width_keep_their_bounds() {
-        let (control, mut proofs, mut open) = (Control::default(), 0, 0);
+        let (control, mut proofs, mut open) = (Control::new(None), 0, 0);
         for seed in 0..1500 {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let range =

@@ -1,0 +1,215 @@
+"""Random mixes of input, question, keywords and shape of the numbers, beside HiGHS.
+
+A mix counts if HiGHS proves it within a second. It is a cliff if domset has no proof after three.
+"""
+
+import argparse
+import math
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from statistics import geometric_mean
+from typing import Any
+
+import domset
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from . import models
+from .harness import THREADS, Score, isolated
+from .workloads import giant, radios, town
+
+EASY, PATIENCE = 1, 3
+
+GRAPHS: dict[str, Callable[[int, Any], Any]] = {
+    "hubs": lambda n, rng: nx.barabasi_albert_graph(n, rng.integers(1, 4), int(rng.integers(1e6))),
+    "radios": lambda n, rng: radios(n, int(rng.integers(7, 22)), rng),
+    "town": lambda n, rng: town(math.isqrt(n), rng),
+    "sparse": lambda n, rng: giant(n, rng.integers(n, size=(int(n * rng.uniform(1, 1.6)), 2))),
+}
+NUMBERS: dict[str, Callable[[int, Any], Any]] = {
+    "unit": lambda n, rng: np.ones(n, int),
+    "whole": lambda n, rng: rng.integers(1, 100, n),
+    "nearly equal": lambda n, rng: rng.integers(1000, 1007, n),
+    "cents": lambda n, rng: rng.uniform(10, 99, n).round(2),
+    "sevenths": lambda n, rng: rng.integers(1, 6, n) / 7,
+    "taxed": lambda n, rng: rng.integers(2, 9, n) * 1.19,
+    "shares": lambda n, rng: (own := rng.integers(1, 30, n)) / own.sum(),
+    "floats": lambda n, rng: rng.uniform(0.5, 2, n),
+    "float32 tenths": lambda n, rng: (rng.integers(1, 9, n) / 10).astype(np.float32),
+    "two prices": lambda n, rng: rng.choice([1, math.pi], n),
+    "skewed": lambda n, rng: np.ceil(rng.lognormal(5, 2, n)).astype(int),
+    "some dear": lambda n, rng: np.where(rng.random(n) < 0.2, 10**7, rng.integers(1, 100, n)),
+    "some free": lambda n, rng: rng.integers(0, 10, n),
+}
+QUESTIONS = (
+    *("plain", "total", "independent", "connected", "times", "times"),
+    *("coverage", "coverage", "coverage", "center", "center"),
+)
+
+
+@dataclass
+class Mix:
+    name: str
+    data: Any
+    question: str
+    keywords: dict[str, Any]
+    # For the peer: who is next to whom, and how far each client is from each site, plus one.
+    links: Any
+    far: Callable[[float], Any]
+    budget: float | None = None
+
+
+def _graph(count: int, measured: bool, rng: Any) -> tuple[str, Any, Any, Any, dict[str, Any]]:
+    shape = str(rng.choice(list(GRAPHS)))
+    graph = GRAPHS[shape](count, rng)
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    lengths = (
+        rng.uniform(0.4, 1.6, len(graph.edges)).round(2) if measured else np.ones(len(graph.edges))
+    )
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, lengths.tolist(), strict=True)), "m")
+    links = nx.to_scipy_sparse_array(graph, range(len(graph)), weight="m")
+
+    def far(reach: float) -> Any:
+        blocks = np.array_split(np.arange(len(graph)), len(graph) // 500 + 1)
+        rows = (dijkstra(links, indices=block, limit=reach + 1e-9) + 1 for block in blocks)
+        return sparse.vstack(
+            [sparse.csr_array(np.nan_to_num(own, posinf=0)) for own in rows]
+        ).tocsr()
+
+    hops = 1 if shape == "hubs" and count > 1500 else int(rng.integers(1, 3))
+    reach = (
+        {"length": "m", "distance": hops + 0.305}
+        if measured
+        else {"distance": hops, "length": False}
+    )
+    return f"{shape}{' with lengths' * measured}", graph, links, far, reach
+
+
+def _points(count: int, rng: Any) -> tuple[str, Any, Any, Any, dict[str, Any]]:
+    towns = rng.random((count // 60 + 1, 2))
+    spots = rng.random((count, 2))
+    if clustered := rng.random() < 0.5:
+        spots = towns[rng.integers(len(towns), size=count)] + rng.normal(
+            0, 2 / count**0.5, (count, 2)
+        )
+    tree, reach = KDTree(spots), (rng.uniform(6, 25) / np.pi / count) ** 0.5
+
+    def far(reach: float) -> Any:
+        pairs = tree.sparse_distance_matrix(tree, reach, output_type="ndarray")
+        return sparse.csr_array((pairs["v"] + 1, (pairs["i"], pairs["j"])), (count, count))
+
+    links = sparse.csr_array(sparse.triu(far(reach), 1))
+    name = "clustered points" if clustered else "points"
+    return name, domset.Points(spots), links + links.T, far, {"distance": reach}
+
+
+def mix(seed: int, number: int) -> Mix:
+    rng = np.random.default_rng([seed, number])
+    question, costs, demand = (str(rng.choice(list(own))) for own in (QUESTIONS, NUMBERS, NUMBERS))
+    least, most = {"connected": (25, 120), "center": (60, 700)}.get(question, (150, 20_000))
+    count = int(least * (most / least) ** rng.random() ** 1.5)
+    kind = int(rng.integers(3))
+    shape, data, links, far, keywords = (
+        _points(count, rng) if kind == 0 else _graph(count, kind == 1, rng)
+    )
+    count = links.shape[0]
+    keywords["weights"], budget = NUMBERS[costs](count, rng), None
+    extras = [f"{costs} weights"]
+    for name, chance, part in (
+        ("targets", 0.25, 0.7),
+        ("candidates", 0.25, 0.8),
+        ("include", 0.2, 0.01),
+    ):
+        if rng.random() < chance:
+            keywords[name] = np.flatnonzero(rng.random(count) < part)[
+                : 3 if name == "include" else None
+            ].tolist()
+            extras.append(name)
+    if question in ("coverage", "center"):
+        spent = keywords["weights"][keywords.get("include", [])].sum()
+        budget = float(np.median(keywords["weights"]) * rng.uniform(3, 25) + spent)
+    if question == "coverage":
+        keywords["demand"] = NUMBERS[demand](count, rng)
+        extras.append(f"{demand} demand")
+    elif question == "center":
+        del keywords["distance"]
+    elif question != "plain":
+        keywords[question] = int(rng.integers(2, 4)) if question == "times" else True
+    if question in ("plain", "total", "times"):
+        # Targets that too few candidates reach would make most such mixes infeasible.
+        allowed = models.allowed(count, keywords)
+        choice = (far(keywords["distance"]) > 0) @ allowed - allowed * (question == "total")
+        served = np.flatnonzero(choice >= keywords.get("times", 1))
+        keywords["targets"] = np.intersect1d(served, keywords.get("targets", served)).tolist()
+    name = f"{seed}/{number}: {question}, {shape} {count}, {', '.join(extras)}"
+    return Mix(name, data, question, keywords, links, far, budget)
+
+
+def highs(case: Mix, limit: float = EASY) -> Score:
+    """Only the solver's own time counts."""
+    if case.question == "center":
+        return models.least_radius(case.far(math.inf), case.budget, case.keywords, limit)
+    reach = (case.far(case.keywords["distance"]) > 0).astype(float)
+    return models.solve(reach, case.links, case.budget, case.keywords, limit)
+
+
+def ours(case: Mix, limit: float = PATIENCE) -> tuple[float, float, Any]:
+    """The least and the most that the optimum can be, and the result."""
+    own = case.keywords | {"time_limit": limit, "threads": 1, "progress": False}
+    data = case.data if isinstance(case.data, domset.Graph) else domset.Graph(case.data)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", domset.GraphWarning)
+        if case.question == "coverage":
+            plan = domset.maximum_coverage(data, case.budget, **own)
+            return plan.covered, plan.upper_bound, plan
+        if case.question == "center":
+            centers = domset.k_center(data, case.budget, **own)
+            return centers.lower_bound, centers.radius, centers
+        result = domset.solve(data, **own)
+        return result.lower_bound, result.cost, result
+
+
+def trial(seed: int, number: int) -> tuple[bool, float] | None:
+    case = mix(seed, number)
+    peer = isolated(partial(highs, case), 30)
+    if not peer.proved or peer.value == math.inf or peer.seconds > EASY:
+        return None
+    started = time.perf_counter()
+    try:
+        low, high, result = ours(case)
+    except domset.NoSolutionFound:
+        print(f"{case.name}: no answer; HiGHS {peer.seconds:.2f} s", flush=True)
+        return False, peer.seconds / (time.perf_counter() - started)
+    if not low * (1 - 1e-5) <= peer.value <= high * (1 + 1e-5):
+        raise SystemExit(f"{case.name}: {low} to {high}, but HiGHS has {peer.value}")
+    if not result.optimal:
+        print(f"{case.name}: gap {result.gap:.2g}; HiGHS {peer.seconds:.2f} s", flush=True)
+    return result.optimal, peer.seconds / result.seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    options = parser.parse_args()
+    for seed in options.seeds:
+        with ProcessPoolExecutor(THREADS) as pool:
+            easy = [row for row in pool.map(partial(trial, seed), range(options.count)) if row]
+        ratios = [ratio for proved, ratio in easy if proved]
+        print(
+            f"seed {seed}: {len(easy) - len(ratios)} cliffs in {len(easy)} easy mixes; "
+            f"on the others {geometric_mean(ratios):.1f}x HiGHS, "
+ f"slower on {sum(r < 1 for r in ratios)}, "
+            f"and at worst {min(ratios):.2f}x"
+        )
+
+
+if __name__ == "__main__":
+    main()

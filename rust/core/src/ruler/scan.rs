@@ -1,0 +1,70 @@
+//! Points in many dimensions, where no index helps: all pairs, a block at a time, as a product of matrices.
+//!
+//! The product is in single precision and only rules pairs out, with room for its rounding.
+
+use crate::graph::Vertex;
+
+/// The sources and the targets of one product, sized for the cache.
+pub const SOURCES: usize = 128;
+const TARGETS: usize = 1024;
+
+/// Points moved to a common middle and scale, so that single precision loses least.
+#[derive(Debug)]
+pub struct Compact {
+    coordinates: Vec<f32>,
+    /// Each point's squared length, less the most that rounding can add to its part of a squared distance.
+    squares: Vec<f32>,
+    dimensions: usize,
+}
+
+impl Compact {
+    pub fn new(given: &[f64], middle: &[f64], scale: f64) -> Self {
+        let dimensions = middle.len();
+        let moved =
+            given.iter().zip(middle.iter().cycle()).map(|(value, middle)| ((value - middle) * scale) as f32);
+        let coordinates: Vec<f32> = moved.collect();
+        let kept = 1.0 - 2.0 * (dimensions + 8) as f64 * f64::from(f32::EPSILON);
+        let square =
+            |point: &[f32]| (kept * point.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() - 1e-30) as f32;
+        Self { squares: coordinates.chunks_exact(dimensions).map(square).collect(), coordinates, dimensions }
+    }
+
+    /// Calls `visit` with the position of each of `sources` and every target that may be within the scaled
+    /// `limit` of it. False if `stopped` ends it.
+    pub fn scan(
+        &self,
+        sources: &[Vertex],
+        targets: &Self,
+        limit: f64,
+        stopped: impl Fn() -> bool,
+        mut visit: impl FnMut(usize, Vertex),
+    ) -> bool {
+        let (depth, most) = (self.dimensions, (limit * limit * (1.0 + 1e-5)) as f32);
+        let point = |&source: &Vertex| &self.coordinates[source as usize * depth..][..depth];
+        let block: Vec<f32> = sources.iter().flat_map(point).copied().collect();
+        let mut products = vec![0f32; sources.len() * TARGETS];
+        for (chunk, squares) in targets.squares.chunks(TARGETS).enumerate() {
+            let others = &targets.coordinates[chunk * TARGETS * depth..][..squares.len() * depth];
+            // SAFETY: the three slices have just the sizes and the strides that are named.
+            unsafe {
+                let (a, b, c) = (block.as_ptr(), others.as_ptr(), products.as_mut_ptr());
+                let (m, n, step) = (sources.len(), squares.len(), depth as isize);
+                matrixmultiply::sgemm(m, depth, n, -2.0, a, step, 1, b, 1, step, 0.0, c, TARGETS as isize, 1);
+            }
+            for (at, (row, &source)) in products.chunks(TARGETS).zip(sources).enumerate() {
+                let room = most - self.squares[source as usize];
+                for (group, (row, squares)) in row.chunks(16).zip(squares.chunks(16)).enumerate() {
+                    let near = row.iter().zip(squares).map(|(product, square)| product + square <= room);
+                    if near.clone().fold(false, |any, own| any | own) {
+                        let first = (chunk * TARGETS + group * 16) as Vertex;
+                        near.zip(first..).filter(|own| own.0).for_each(|(_, target)| visit(at, target));
+                    }
+                }
+            }
+            if chunk % 4 == 3 && stopped() {
+                return false;
+            }
+        }
+        true
+    }
+}
