@@ -206,7 +206,7 @@ def main() -> None:
         print(
             f"seed {seed}: {len(easy) - len(ratios)} cliffs in {len(easy)} easy mixes; "
             f"on the others {geometric_mean(ratios):.1f}x HiGHS, "
- f"slower on {sum(r < 1 for r in ratios)}, "
+            f"slower on {sum(r < 1 for r in ratios)}, "
             f"and at worst {min(ratios):.2f}x"
         )
 

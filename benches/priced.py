@@ -57,7 +57,8 @@ def main() -> None:
     options = parser.parse_args()
     heading("Large problems", "problem", "limit", "domset", "gap", "seconds", "peak MB")
     report("3 x 500,000 grid", workloads.grid_edges(3, 500_000), {}, 40)
-    report("power law, 5 million", power_law(5_000_000), {}, 25)
+    for seed in range(3):
+        report(f"power law, 5 million, seed {seed}", power_law(5_000_000, seed), {}, 25)
     rng = np.random.default_rng(1)
     town = workloads.town(316, rng)
     report("priced town, reach 6", town, {"distance": 6} | workloads.prices(town, rng), 30)

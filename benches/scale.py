@@ -5,7 +5,9 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import domset
@@ -14,6 +16,7 @@ import numpy as np
 
 from .harness import THREADS, Score, heading, isolated, row
 from .instances import power_law, road_like
+from .workloads import grid_edges
 
 
 def first_answer(path: Path, limit: float) -> Score:
@@ -92,6 +95,29 @@ def converting() -> None:
     print(f"`import domset` adds {1000 * runs[2]:.0f} ms to NumPy")
 
 
+def checking() -> None:
+    heading("Checking a set", "input", "function", "10,000", "100,000", "1,000,000", "worst ratio")
+    for kind in ("edges", "lengths", "points"):
+        seconds: dict[str, list[float]] = {"assign": [], "is_dominating": [], "undominated": []}
+        for side in (100, 316, 1000):
+            rng, edges = np.random.default_rng(side), grid_edges(side, side)
+            graph, keywords = {
+                "edges": lambda: (domset.Graph(edges), {"distance": 40}),  # noqa: B023
+                "lengths": lambda: (
+                    domset.Graph(np.c_[edges, rng.uniform(1, 2, len(edges))], columns=(0, 1)),  # noqa: B023
+                    {"distance": 60, "length": True},
+                ),
+                "points": lambda: (domset.Points(side * rng.random((side**2, 2))), {"distance": 40}),  # noqa: B023
+            }[kind]()
+            picks = set(rng.choice(side**2, side**2 // 20).tolist())
+            for name, times in seconds.items():
+                call = partial(getattr(domset, name), graph, picks, **keywords)
+                times.append(min(timeit.repeat(call, number=1, repeat=5)))
+        for name, times in seconds.items():
+            worst = max(later / earlier for earlier, later in pairwise(times))
+            row(kind, name, *(f"{1000 * own:.1f} ms" for own in times), f"{worst:.1f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", type=Path, nargs="*", help="graph files to time as well")
@@ -101,6 +127,7 @@ def main() -> None:
         growth(Path(folder), options.limit, options.files)
         reading(Path(folder))
     converting()
+    checking()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import argparse
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -10,6 +11,8 @@ from typing import Any
 
 import domset
 from domset._input.generate import random_edges
+
+from tests.every_call import CALLS, TIMED, in_a_child, inputs, pairs, prepared
 
 from .harness import THREADS, Score, heading, require_agreement, row
 from .instances import power_law, references
@@ -51,13 +54,35 @@ def large() -> None:
         row(f"1 s, 16,000, {solver.__name__}", " ".join(f"{value:.2f}" for value in late))
 
 
+def every_call(sizes: list[int]) -> None:
+    heading("The worst delay of each function", "function", "after Ctrl-C", "after a limit of 1 s")
+    late: dict[str, list[list[tuple[float, str]]]] = {name: [[], []] for name in CALLS}
+    for size in sizes:
+        for kind, case in inputs(size).items():
+            prepared(case)
+            for name, _ in pairs([kind]):
+                stops = [{"interrupt": 0.05}, {"interrupt": 0.6}, {"interrupt": 2.0}]
+                for stop in stops + [{"time_limit": 1.0}] * (name in TIMED):
+                    ending, seconds = in_a_child(name, case, patience=30, **stop)
+                    late[name]["time_limit" in stop].append((max(seconds, 0), f"{kind}, {size:,}"))
+                    if seconds > 0.5:
+                        print(name, kind, size, stop, ending, f"{seconds:.2f}", file=sys.stderr)
+                    if ending == "refused" or (ending == "answered" and name not in TIMED):
+                        break
+    for name, both in late.items():
+        row(name, *("{:.2f} s ({})".format(*max(own)) if own else "-" for own in both))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="*", help="without any, large made-up graphs")
     parser.add_argument("--limits", type=float, nargs="+", default=[0.03, 0.4])
     parser.add_argument("--bds", action="store_true", help="run solve_bds, with no Ctrl-C")
+    parser.add_argument("--sizes", type=int, nargs="+", help="try every function at these sizes")
     options = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    if options.sizes:
+        return every_call(options.sizes)
     if not options.folders:
         return large()
     solver = domset.solve_bds if options.bds else domset.solve

@@ -278,3 +278,26 @@ def test_engines_that_do_not_fit_step_aside():
     edges = random_edges(300_000, 900_000, 1)
     done = capped(700, "--time-limit", 3, stdin=pace_text(edges))
     assert done.returncode == 0, done.stderr
+
+
+def test_a_failed_plot_leaves_the_old_picture(tmp_path, monkeypatch):
+    from matplotlib.figure import Figure
+
+    def fail(_, target, **__):
+        (target.write if hasattr(target, "write") else open(target, "wb").write)(b"half")  # noqa: SIM115
+        raise OSError("no space left")
+
+    path = tmp_path / "map.png"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(Figure, "savefig", fail)
+    with pytest.raises(OSError, match="no space"):
+        domset.draw(nx.path_graph(3), {1}, path=path)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+def test_assigned_names_keep_their_invisible_characters(tmp_path):
+    names = ["St\u00a0Ives", "\u0645\u06cc\u200c\u0631"]
+    (tmp_path / "g.csv").write_text("source,target\n" + ",".join(names) + "\n", "utf-8")
+    assert command("solve", tmp_path / "g.csv", "--assign", tmp_path / "a.csv").returncode == 0
+    with open(tmp_path / "a.csv", encoding="utf-8", newline="") as file:
+        assert [line[0] for line in csv.reader(file)][1:] == names

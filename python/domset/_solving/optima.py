@@ -31,7 +31,10 @@ class _Sets(Iterator[frozenset[Any]]):
             raise ValueError("times cannot be combined with minimal_sets; use minimum_sets")
         if minimum and variant.weights is not None:
             variant.weights.warn_of_ties()
-        problem = to_problem(graph, variant, _core.Run(None, 1, None))
+        run = _core.Run(None, 1, None)
+        problem = to_problem(graph, variant, run)
+        if (error := run.take_error()) is not None:
+            raise error
         self._graph, self._variant, self._vertices = graph, variant, problem.vertices()
         self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets()
         self._held: Any = None

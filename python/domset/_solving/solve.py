@@ -101,5 +101,7 @@ def solve(
             if (chosen := _core.last_resort(graph._core, call.variant, call.run)) is None:
                 raise
             return call.finish(graph, chosen, 0, stats)
-        sets, lower, report = problem.solve(call.run, seed_bits(seed), call.as_sets(start), call.variant.slack)
+        sets, lower, report = problem.solve(
+            call.run, seed_bits(seed), call.as_sets(start), call.variant.slack
+        )
         return call.conclude(graph, sets, lower, stats | report)

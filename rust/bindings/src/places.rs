@@ -12,12 +12,18 @@ use pyo3::prelude::*;
 
 use crate::graph::{Graph, Options};
 use crate::problem::{Answer, answer, raised, settings};
-use crate::run::{Indices, Run, promptly, require_memory};
+use crate::run::{Indices, Run, promptly, require_memory, until_interrupted};
 
 #[pyclass(frozen, module = "domset._core")]
 pub struct Ruler(pub Arc<ruler::Ruler>);
 
-fn arcs(shape: (usize, usize), ends: &[u32], lengths: &[f64], both_ways: bool) -> PyResult<Arcs> {
+fn arcs(
+    py: Python<'_>,
+    shape: (usize, usize),
+    ends: &[u32],
+    lengths: &[f64],
+    both_ways: bool,
+) -> PyResult<Arcs> {
     let pairs = ends.as_chunks().0;
     let inside = |&[from, to]: &[u32; 2]| (from as usize) < shape.0 && (to as usize) < shape.1;
     let measured =
@@ -25,10 +31,14 @@ fn arcs(shape: (usize, usize), ends: &[u32], lengths: &[f64], both_ways: bool) -
     if !measured || !pairs.iter().all(inside) || pairs.len() >= 1 << 31 {
         return Err(PyValueError::new_err("an index or a length is out of range"));
     }
-    require_memory(12 * (1 + usize::from(both_ways)) * pairs.len() + 8 * shape.0, "the distances")?;
-    let forward = pairs.iter().zip(lengths).map(|(&[from, to], &length)| (from, to, length));
-    let backward = forward.clone().take(if both_ways { pairs.len() } else { 0 });
-    Ok(Arcs::new(shape.0, shape.1, forward.chain(backward.map(|(from, to, length)| (to, from, length)))))
+    require_memory((28 + 12 * usize::from(both_ways)) * pairs.len() + 12 * shape.0, "the distances")?;
+    let (size, pairs, lengths) = (pairs.len(), pairs.to_vec(), lengths.to_vec());
+    let build = move |_: &Control| {
+        let forward = pairs.iter().zip(&lengths).map(|(&[from, to], &length)| (from, to, length));
+        let backward = forward.clone().take(if both_ways { size } else { 0 });
+        Arcs::new(shape.0, shape.1, forward.chain(backward.map(|(from, to, length)| (to, from, length))))
+    };
+    until_interrupted(py, |control| promptly(control, size, build))
 }
 
 #[pymethods]
@@ -36,25 +46,28 @@ impl Ruler {
     /// `ends` holds two vertices for each of `lengths`.
     #[staticmethod]
     fn paths(
+        py: Python<'_>,
         vertices: usize,
         ends: PyReadonlyArray1<'_, u32>,
         lengths: PyReadonlyArray1<'_, f64>,
         both_ways: bool,
     ) -> PyResult<Self> {
-        let arcs = arcs((vertices, vertices), ends.as_slice()?, lengths.as_slice()?, both_ways)?;
+        let arcs = arcs(py, (vertices, vertices), ends.as_slice()?, lengths.as_slice()?, both_ways)?;
         Ok(Self(ruler::Ruler::Paths(arcs).into()))
     }
 
     /// `ends` holds a site and a client for each of `lengths`, and no pair twice.
     #[staticmethod]
     fn table(
+        py: Python<'_>,
         sites: usize,
         clients: usize,
         ends: PyReadonlyArray1<'_, u32>,
         lengths: PyReadonlyArray1<'_, f64>,
     ) -> PyResult<Self> {
         Ok(Self(
-            ruler::Ruler::Table(arcs((sites, clients), ends.as_slice()?, lengths.as_slice()?, false)?).into(),
+            ruler::Ruler::Table(arcs(py, (sites, clients), ends.as_slice()?, lengths.as_slice()?, false)?)
+                .into(),
         ))
     }
 

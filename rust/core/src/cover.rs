@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::cache::{AHEAD, CACHED, prefetch};
 use crate::graph::{components, leader};
 use crate::{Control, Csr};
 
@@ -265,19 +266,23 @@ impl Cover {
     /// `None` if it is one piece, or `control` stops a long run.
     fn components(&self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
         let mut leaders: Vec<u32> = self.members.ids().collect();
-        let mut join = |a: SetId, b: SetId| {
-            let (a, b) = (leader(&mut leaders, a), leader(&mut leaders, b));
+        let join = |leaders: &mut [u32], a: SetId, b: SetId| {
+            let (a, b) = (leader(leaders, a), leader(leaders, b));
             leaders[a.max(b) as usize] = a.min(b);
         };
         for (at, owners) in self.owners.rows().enumerate() {
             if at % 65_536 == 65_535 && control.stopped() {
                 return None;
             }
-            owners[1..].iter().for_each(|&set| join(owners[0], set));
+            if self.sets() > CACHED && at + AHEAD < self.elements() {
+                let coming = &self.owners[(at + AHEAD) as ElementId];
+                coming.iter().take(AHEAD).for_each(|&set| prefetch(&leaders[set as usize]));
+            }
+            owners[1..].iter().for_each(|&set| join(&mut leaders, owners[0], set));
         }
-        self.conflict_pairs().for_each(|(a, b)| join(a, b));
+        self.conflict_pairs().for_each(|(a, b)| join(&mut leaders, a, b));
         if self.budget.is_some() {
-            self.members.ids().for_each(|set| join(0, set));
+            self.members.ids().for_each(|set| join(&mut leaders, 0, set));
         }
         // Every set comes after its leader, so components are numbered by their first sets.
         let (mut label, mut count) = (leaders, 0);

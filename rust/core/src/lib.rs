@@ -14,6 +14,7 @@
 
 mod bits;
 pub mod branch_and_cut;
+mod cache;
 mod connect;
 mod control;
 mod cover;

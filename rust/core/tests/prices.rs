@@ -6,9 +6,9 @@ use std::sync::Mutex;
 
 use common::{random_costs, random_cover, seeded};
 use domset_core::branch_and_cut::{Demands, Tree};
-use domset_core::lp::{Bound, Changes, Model, Point, Residual, Row, Rows, Term};
+use domset_core::lp::{Bound, Changes, Model, Point, Residual, Row, Rows, Term, Verdict, knapsack_cuts};
 use domset_core::search::Goal;
-use domset_core::{Control, Cost, SetId, UNBOUNDED};
+use domset_core::{Budget, Control, Cost, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::prelude::*;
 
@@ -148,6 +148,64 @@ impl Demands for Cheapest {
     }
 }
 
+#[test]
+fn settling_the_units_keeps_every_cheaper_solution_at_its_cost() {
+    let mut verdicts = [0; 2];
+    for seed in 0..1500 {
+        let (mut cover, rng) = (random_cover(seed, 11), &mut Rng::with_seed(seed));
+        let tiers = if rng.bool() { [0, 0, 1] } else { [1, 1, 2] };
+        cover.costs.fill_with(|| 10_000 * tiers[rng.usize(..3)] + rng.u64(..9));
+        let residual = Residual::whole(Model::of(&cover).into(), Point::default());
+        let mut all = solutions(&residual.model);
+        let lower = least(&all).saturating_sub(rng.u64(..2) * rng.u64(..6_000));
+        let room = (least(&all) + rng.u64(..12)).min(UNBOUNDED).saturating_sub(rng.u64(..2) * 200);
+        all.retain(|solution| solution.1 < room);
+        match residual.model.count_units(lower, room) {
+            Verdict::Open => {}
+            Verdict::Closed => {
+                assert_eq!(all, [], "seed {seed}");
+                verdicts[0] += 1;
+            }
+            Verdict::Settled(settlement) => {
+                let changes = Changes { settlement: Some(settlement), ..Changes::default() };
+                let mut kept = residual.changed(&changes, true).map_or(Vec::new(), |left| lifted(&left));
+                kept.retain(|solution| solution.1 < room);
+                kept.sort_unstable();
+                assert_eq!(kept, all, "seed {seed}");
+                verdicts[1] += 1;
+            }
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 50), "{verdicts:?}");
+}
+
+#[test]
+fn cuts_of_a_budget_keep_every_solution() {
+    let mut found = 0;
+    for seed in 0..1000 {
+        let (mut cover, rng) = (random_cover(seed, 11).with_conflicts(None), &mut Rng::with_seed(seed));
+        let shares: Vec<Cost> = cover.costs.iter().map(|_| rng.u64(..4).min(1) * rng.u64(20..70)).collect();
+        cover.budget = Some(Budget { shares, limit: rng.u64(70..200) });
+        cover.costs.iter_mut().zip(&cover.budget.as_ref().unwrap().shares).for_each(|(cost, &share)| *cost = Cost::from(share == 0));
+        let model = Model::of(&cover);
+        let levels: Vec<f32> = (0..model.sets()).map(|_| rng.f32()).collect();
+        for cut in knapsack_cuts(&model, &levels).0 {
+            assert!(solutions(&model).iter().all(|&(mask, _)| meets(mask, &cut.row.terms, cut.row.need)));
+            found += 1;
+        }
+    }
+    assert!(found > 100, "{found}");
+}
+
+/// The solutions of what is left, as those of the whole problem.
+fn lifted(left: &Residual) -> Vec<(u32, Cost)> {
+    let whole = |(mask, cost): (u32, Cost)| {
+        let free = left.sets.iter().enumerate().filter(|(at, _)| mask >> at & 1 == 1).map(|(_, set)| set);
+        (free.chain(&left.taken).map(|set| 1 << set).sum(), cost + left.spent)
+    };
+    solutions(&left.model).into_iter().map(whole).collect()
+}
+
 proptest! {
     #![proptest_config(seeded(2000))]
 
@@ -168,15 +226,17 @@ proptest! {
         let all = solutions(&residual.model);
         let below = (least(&all) + slack).min(UNBOUNDED);
         let changes = Changes { decided: residual.decided_by(&bound, below), ..Changes::default() };
-        let mut kept = Vec::new();
-        if let Some(left) = residual.changed(&changes, true) {
-            for (mask, cost) in solutions(&left.model) {
-                let free = left.sets.iter().enumerate().filter(|(at, _)| mask >> at & 1 == 1).map(|(_, set)| set);
-                kept.push((free.chain(&left.taken).map(|set| 1 << set).sum::<u32>(), cost + left.spent));
-            }
-        }
+        let kept = residual.changed(&changes, true).map_or(Vec::new(), |left| lifted(&left));
         prop_assert!(kept.iter().all(|solution| all.contains(solution)));
         prop_assert!(all.iter().all(|solution| solution.1 >= below || kept.contains(solution)));
+    }
+
+    #[test]
+    fn a_tightened_budget_affords_the_same(shares in prop::collection::vec(0..6u64, 1..9), base in 0..3usize, limit in 0..700u64) {
+        let shares: Vec<Cost> = shares.into_iter().map(|share| [share * 30, 100 + share, share * share * 7][base]).collect();
+        let tight = Budget::tightened(shares.clone(), limit);
+        let spent = |shares: &[Cost], mask: u32| (0..shares.len()).map(|at| shares[at] * Cost::from(mask >> at & 1)).sum::<Cost>();
+        prop_assert!((0..1 << shares.len()).all(|mask| (spent(&shares, mask) <= limit) == (spent(&tight.shares, mask) <= tight.limit)));
     }
 
     #[test]

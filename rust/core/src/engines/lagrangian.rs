@@ -26,6 +26,9 @@ pub const ENGINE: EngineKind = EngineKind {
 /// no search can close the gap.
 fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
+    if features.size > VAST && standing.own_spent < FIRST_WORK * features.size {
+        return Claim::share(6.0);
+    }
     let share = if features.is_shallow() && features.has_some_picks() {
         if features.unit_costs { 0.05 } else { 0.5 }
     } else if standing.is_for_counting()
@@ -43,6 +46,10 @@ fn claim(standing: &Standing) -> Claim {
     };
     Claim::share(share).after(200 * MICROSECOND + if features.unit_costs { 100 * features.size } else { 0 })
 }
+
+/// On a component of this size no other bound comes soon, so it goes first for so much work an incidence.
+const VAST: u64 = 1_000_000;
+const FIRST_WORK: u64 = 800;
 
 /// The passes before the first bound, and the most before the first cuts.
 const FIRST_PASSES: u32 = 10;

@@ -4,6 +4,7 @@ mod general;
 
 use std::cmp::Reverse;
 
+use crate::cache::{AHEAD, CACHED, prefetch};
 use crate::connect::{Builder, HORIZON, overlap_bound};
 use crate::{Control, Cost, Cover, SetId, bits};
 
@@ -119,7 +120,11 @@ pub fn packing_bound(cover: &Cover) -> Cost {
     let mut left = cover.costs.clone();
     let rarity = cover.owners.rows().zip(0..).map(|(row, element)| (row.len().min(31) as u32, element));
     let mut bound = 0;
-    for &element in crate::Csr::bucket(32, rarity).items() {
+    let order = crate::Csr::bucket(32, rarity);
+    for (at, &element) in order.items().iter().enumerate() {
+        if let Some(&coming) = order.items().get(at + AHEAD).filter(|_| cover.sets() > CACHED) {
+            cover.owners[coming].iter().take(AHEAD).for_each(|&set| prefetch(&left[set as usize]));
+        }
         let owners = &cover.owners[element];
         let charge = owners.iter().map(|&set| left[set as usize]).min().unwrap_or(0);
         if charge > 0 {

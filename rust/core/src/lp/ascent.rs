@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::{Bound, Model};
+use crate::cache::{AHEAD, CACHED, prefetch};
 use crate::{Cost, Cover, SetId};
 
 /// A row's stiffness is this many times the least cost per row among its sets.
@@ -20,10 +21,8 @@ const STIFFNESS: f32 = 6.0;
 /// Cuts overlap the rows that they come from, so they are softer.
 const CUT_STIFFNESS: f32 = 0.5;
 
-/// Under a budget most prices are far below the cost of skipping a row, so all rows are softer, and
-/// the budget's own is softer still.
-const SKIP_STIFFNESS: f32 = 0.04;
-const BUDGET_STIFFNESS: f32 = 0.3;
+/// Under a budget most prices are far below the cost of skipping a row, so all rows are softer.
+const SKIP_STIFFNESS: f32 = 0.1;
 
 /// How much the rows that do not pull still damp a step, since the step may wake them.
 const CAUTION: f32 = 0.2;
@@ -35,6 +34,10 @@ const MIN_BLEND: f32 = 0.01;
 /// A set at rest sleeps a pass for each such part of its cost by which it is off, up to `MAX_NAP`.
 const NAP_STEP: f32 = 0.01;
 const MAX_NAP: f32 = 12.0;
+
+/// Nor does it sleep while the prices move by more than this part of themselves. Sets that answer late
+/// would keep them swinging.
+const NAP_DRIFT: f32 = 0.4;
 
 /// A fixed order is a quarter faster, but where sets are alike their levels can swing in it forever.
 /// So after this many passes, or at once if all costs are equal, each pass has a new order.
@@ -101,6 +104,7 @@ pub struct Ascent {
     averaged: u32,
     /// What the rows added to the augmented Lagrangian in the last pass.
     penalty: f32,
+    longest_nap: f32,
 }
 
 #[inline(always)]
@@ -124,7 +128,7 @@ fn mask_of(pulls: &[Shared]) -> usize {
 fn scales(model: &Model) -> Vec<f32> {
     let &Model { ref costs, ref rows, plain, .. } = model;
     let mut shares = vec![0f32; costs.len()];
-    for (terms, _) in rows.iter().take(plain) {
+    for (terms, _) in rows.reading(&shares).take(plain) {
         terms.iter().for_each(|term| shares[term.set as usize] += term.factor.max(0) as f32);
     }
     for (share, &cost) in shares.iter_mut().zip(costs) {
@@ -156,7 +160,7 @@ fn scales(model: &Model) -> Vec<f32> {
             && terms.iter().all(|term| term.factor < 0 && costs[term.set as usize] == 0);
         let share = match share {
             // A set under a budget is worth about what its rows are.
-            _ if limits => BUDGET_STIFFNESS * usual * rows.size() as f32 / terms.len() as f32,
+            _ if limits => usual * rows.size() as f32 / terms.len() as f32,
             f32::MAX => usual,
             _ => share,
         } * if budget.is_some() { SKIP_STIFFNESS } else { 1.0 };
@@ -164,7 +168,7 @@ fn scales(model: &Model) -> Vec<f32> {
         (STIFFNESS * share * if at < plain || limits { 1.0 / top } else { CUT_STIFFNESS } / need.max(top))
             .sqrt()
     };
-    rows.iter().enumerate().map(scale).collect()
+    rows.reading(&shares).enumerate().map(scale).collect()
 }
 
 impl Ascent {
@@ -173,7 +177,7 @@ impl Ascent {
         let Model { costs, rows, .. } = &*model;
         let scales = scales(&model);
         let mut next = vec![0u32; costs.len()];
-        rows.iter().flat_map(|(terms, _)| terms).for_each(|term| next[term.set as usize] += 1);
+        rows.reading(&next).flat_map(|(terms, _)| terms).for_each(|term| next[term.set as usize] += 1);
         let mut end = 0;
         let column = |(next, &cost): (&mut u32, &Cost)| {
             let start = end;
@@ -182,13 +186,21 @@ impl Ascent {
         };
         let mut columns: Vec<Column> = next.iter_mut().zip(costs).map(column).collect();
         let mut quads = vec![Quad { rows: [rows.len() as u32; 4], factors: [0.0; 4] }; end as usize];
-        for (((terms, _), &scale), row) in rows.iter().zip(&scales).zip(0..) {
+        let far = rows.len() > CACHED;
+        for (((terms, _), &scale), row) in rows.reading(&next).zip(&scales).zip(0..) {
+            if far && row as usize + AHEAD < rows.len() {
+                let coming = rows.get(row as usize + AHEAD).0.iter().take(AHEAD);
+                coming.for_each(|term| prefetch(&quads[next[term.set as usize] as usize / 4]));
+            }
             for term in terms {
                 let (at, factor) = (next[term.set as usize] as usize, scale * term.factor as f32);
                 next[term.set as usize] += 1;
                 (quads[at / 4].rows[at % 4], quads[at / 4].factors[at % 4]) = (row, factor);
-                columns[term.set as usize].damping += CAUTION * factor * factor;
             }
+        }
+        for column in &mut columns {
+            let own = quads[column.quads.start as usize..column.quads.end as usize].iter();
+            own.flat_map(|quad| quad.factors).for_each(|factor| column.damping += CAUTION * factor * factor);
         }
         let mut ascent = Self {
             orderly_passes: if costs.iter().all(|&cost| cost == costs[0]) { 0 } else { ORDERLY_PASSES },
@@ -204,6 +216,7 @@ impl Ascent {
             pass: 0,
             averaged: 0,
             penalty: 0.0,
+            longest_nap: MAX_NAP,
         };
         ascent.restart(start);
         ascent
@@ -283,9 +296,24 @@ impl Ascent {
                 let scattered = (0..span).map(|at| (at * ((dice % 256) | 1) + dice / 256) & (span - 1));
                 scattered.for_each(|at| list(at ^ (at >> 2)));
             }
-            awake[..count].iter().for_each(|&at| work += self.step(first + usize::from(at)));
+            let awake = &awake[..count];
+            if self.pulls.len() > CACHED {
+                self.fetch(first..sets.end.min(first + 256));
+            }
+            awake.iter().for_each(|&at| work += self.step(first + usize::from(at)));
         }
         work as u64
+    }
+
+    /// Asks for the pulls of the narrow ones of `sets` all at once, as each step would wait for its own.
+    fn fetch(&self, sets: Range<usize>) {
+        let mask = mask_of(&self.pulls);
+        for (column, alarm) in self.columns[sets.clone()].iter().zip(&self.alarms[sets]) {
+            if alarm.load(Relaxed) <= self.pass {
+                let rows = self.quads_of(column).iter().take(3).flat_map(|quad| quad.rows);
+                rows.for_each(|row| prefetch(&self.pulls[row as usize & mask]));
+            }
+        }
     }
 
     #[inline(always)]
@@ -306,8 +334,9 @@ impl Ascent {
         let curve = (1.0 - CAUTION) * sum(curves) + column.damping;
         let after = within(before - reduced / curve, 1.0);
         if after == before {
-            let worth = if column.cost > 0.0 { column.cost } else { column.damping };
-            let nap = within(reduced.abs() / (NAP_STEP * worth), MAX_NAP);
+            let worth =
+                if column.cost > 0.0 { column.cost.max(column.damping / 2.0) } else { column.damping };
+            let nap = within(reduced.abs() / (NAP_STEP * worth), self.longest_nap);
             self.alarms[set].store(self.pass + nap as u32, Relaxed);
             return 16 + 5 * quads.len();
         }
@@ -321,16 +350,18 @@ impl Ascent {
         self.pass += 1;
         self.averaged += 1;
         let blend = (FORGETTING / (self.averaged as f32 + FORGETTING - 1.0)).max(MIN_BLEND);
-        let mut penalty = 0.0;
+        let (mut penalty, mut moved, mut size) = (0.0, 0.0, 0.0);
         for ((pull, price), mean) in self.pulls.iter().zip(&mut self.prices).zip(&mut self.mean_prices) {
             let after = positive(pull.get());
             let change = after - std::mem::replace(price, after);
             pull.set(pull.get() + change);
             penalty += change * (2.0 * after - change);
+            (moved, size) = (moved + change * change, size + after * after);
             // The small term keeps a fading price from becoming subnormal, which is slow.
             *mean += blend * (after + 1e-20 - *mean);
         }
         self.penalty = penalty / 2.0;
+        self.longest_nap = within(NAP_DRIFT * (size / moved).sqrt(), MAX_NAP);
         self.model.rows.len() as u64 + 20
     }
 

@@ -26,7 +26,7 @@ impl Bound {
     pub fn new(Model { costs, rows, .. }: &Model, mut prices: Vec<f32>) -> Self {
         let mut reduced = vec![0.0; costs.len()];
         let (mut value, mut magnitude) = (0.0, 0.0);
-        for ((terms, need), price) in rows.iter().zip(&mut prices) {
+        for ((terms, need), price) in rows.reading(&reduced).zip(&mut prices) {
             if *price > 0.0 && price.is_finite() {
                 let (price, mut weight) = (f64::from(*price), need.unsigned_abs());
                 for term in terms {
@@ -69,7 +69,9 @@ impl Bound {
         let discounts: Vec<f32> = self.reduced.iter().zip(&dues).zip(levels).map(discount).collect();
         let mut reduced: Vec<f32> = self.reduced.iter().map(|&reduced| reduced as f32).collect();
         let mut prices = self.prices.clone();
-        for ((terms, need), price) in rows.iter().zip(&mut prices) {
+        for ((terms, need), price) in
+            rows.reading(&discounts).zip(rows.reading(&reduced)).map(|both| both.0).zip(&mut prices)
+        {
             if *price > 0.0 && need > 0 {
                 let kept = terms.iter().fold(1.0, |kept, term| least(kept, discounts[term.set as usize]));
                 let drop = *price * (1.0 - kept);
@@ -77,7 +79,7 @@ impl Bound {
                 *price -= drop;
             }
         }
-        for ((terms, need), price) in rows.iter().zip(&mut prices) {
+        for ((terms, need), price) in rows.reading(&reduced).zip(&mut prices) {
             if *price > 0.0 && need > 0 {
                 let room = |term: &super::Term| match term.factor {
                     1 => reduced[term.set as usize],

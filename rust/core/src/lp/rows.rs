@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::cache::{AHEAD, CACHED, prefetch};
 use crate::{Budget, Cost, Cover, Csr, SetId};
 
 /// The factors of a budget have this many bits at most, which leaves room to add rows up.
@@ -77,6 +78,19 @@ impl Rows {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Term], i64)> + Clone {
         (0..self.len()).map(|row| self.get(row))
+    }
+
+    /// [`Self::iter`], for a loop that goes on to read `table` at each term's set.
+    pub fn reading<T>(&self, table: &[T]) -> impl Iterator<Item = (&[Term], i64)> + use<'_, T> {
+        let (start, ahead) = (table.as_ptr(), if table.len() > CACHED { AHEAD * AHEAD } else { usize::MAX });
+        (0..self.len()).map(move |row| {
+            if ahead < usize::MAX {
+                let coming = self.terms.get(self.starts[row] + ahead..self.starts[row + 1] + ahead);
+                let coming = coming.unwrap_or_default().iter().take(ahead);
+                coming.for_each(|term| prefetch(start.wrapping_add(term.set as usize)));
+            }
+            self.get(row)
+        })
     }
 
     /// By how much `levels` exceed each row's need.

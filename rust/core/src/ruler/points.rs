@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::scan::Compact;
+use super::scan::{Compact, SOURCES};
 use crate::Control;
 use crate::graph::Vertex;
 
@@ -246,6 +246,16 @@ impl Points {
         })
     }
 
+    fn compacts(&self) -> [&Compact; 2] {
+        let (middle, scale) = self.frame();
+        [&self.sources, &self.targets]
+            .map(|cloud| cloud.compact.get_or_init(|| Compact::new(&cloud.coordinates, middle, *scale)))
+    }
+
+    fn between(&self, source: Vertex, target: Vertex, limit: f64) -> Option<f64> {
+        self.measure(self.sources.point(source), self.targets.point(target), limit)
+    }
+
     /// What is within `limit` of each of `sources`. `None` if `control` stops it.
     pub(super) fn scan(
         &self,
@@ -253,19 +263,15 @@ impl Points {
         limit: f64,
         control: &Control,
     ) -> Option<Vec<Vec<(Vertex, f64)>>> {
-        let (middle, scale) = self.frame();
-        let [own, others] = [&self.sources, &self.targets]
-            .map(|cloud| cloud.compact.get_or_init(|| Compact::new(&cloud.coordinates, middle, *scale)));
-        let mut rows = vec![Vec::new(); sources.len()];
-        let check = |at: usize, target: Vertex| {
-            let found = self.measure(self.sources.point(sources[at]), self.targets.point(target), limit);
-            rows[at].extend(found.map(|distance| (target, distance)));
+        let ([own, others], mut rows) = (self.compacts(), vec![Vec::new(); sources.len()]);
+        let check = |at: usize, target: Vertex, _: &mut f32| {
+            rows[at].extend(self.between(sources[at], target, limit).map(|distance| (target, distance)));
         };
-        own.scan(sources, others, limit * scale, || control.stopped(), check).then_some(rows)
+        own.scan(sources, others, &mut others.bars(limit), || control.stopped(), check).then_some(rows)
     }
 
     /// Gives `note` the `count` nearest of `picks` to each target and any that tie with those, as far as they
-    /// are within `limit`. It needs all dimensions indexed. False if `control` stops it.
+    /// are within `limit`, and perhaps others within it. False if `control` stops it.
     pub(super) fn nearest(
         &self,
         picks: &[Vertex],
@@ -274,21 +280,47 @@ impl Points {
         control: &Control,
         mut note: impl FnMut(Vertex, Vertex, f64),
     ) -> bool {
+        if !self.is_indexed() {
+            let [own, others] = self.compacts();
+            let (mut bars, mut seen) = (others.bars(limit), vec![(0, 0f64); self.targets.len()]);
+            return picks.chunks(SOURCES).all(|block| {
+                let check = |at: usize, target: Vertex, bar: &mut f32| {
+                    let Some(distance) = self.between(block[at], target, limit) else { return };
+                    note(block[at], target, distance);
+                    // The farthest of any `count` picks is a limit on the nearest so many.
+                    let (found, farthest) = &mut seen[target as usize];
+                    (*found, *farthest) = (*found + 1, distance.max(*farthest));
+                    if *found == count {
+                        *bar = bar.min(others.bar(target, std::mem::take(farthest)));
+                        *found = 0;
+                    }
+                };
+                !control.stopped() && own.scan(block, others, &mut bars, || control.stopped(), check)
+            });
+        }
         let entries = picks.iter().map(|&pick| GeomWithData::new(leading(self.sources.point(pick)), pick));
         let tree: Tree<3> = RTree::bulk_load(entries.collect());
-        for target in 0..self.targets.len() as Vertex {
-            let (point, mut last) = (self.targets.point(target), f64::INFINITY);
-            for (rank, (entry, square)) in
-                tree.nearest_neighbor_iter_with_distance_2(leading(point)).enumerate()
-            {
-                let found = self.measure(self.sources.point(entry.data), point, limit);
-                let Some(distance) = found.filter(|_| rank < count || square <= last * (1.0 + 1e-12)) else {
-                    break;
-                };
-                note(entry.data, target, distance);
-                last = if rank < count { square } else { last };
+        // The last target was close by, so its picks limit how far this one's can be.
+        let mut near: Vec<(f64, Vertex)> = picks.iter().take(count).map(|&pick| (0.0, pick)).collect();
+        for (step, target) in self.targets.order().into_iter().enumerate() {
+            let point = self.targets.point(target);
+            let to = |pick: Vertex| norm(self.sources.point(pick), point, -1.0);
+            let known = near.iter().map(|own| to(own.1)).fold(0.0, f64::max);
+            let radius = if near.len() < count { limit } else { known.min(limit) } * (1.0 + 2.0 * MOST_SLACK);
+            near.clear();
+            near.extend(
+                tree.locate_within_distance(leading(point), radius * radius)
+                    .map(|own| (to(own.data), own.data)),
+            );
+            near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            let last = near.get(count - 1).map_or(f64::INFINITY, |own| own.0 * (1.0 + 1e-12));
+            for &(_, pick) in near.iter().take_while(|own| own.0 <= last) {
+                self.between(pick, target, limit)
+                    .into_iter()
+                    .for_each(|distance| note(pick, target, distance));
             }
-            if target % 1024 == 1023 && control.stopped() {
+            near.truncate(count);
+            if step % 1024 == 1023 && control.stopped() {
                 return false;
             }
         }

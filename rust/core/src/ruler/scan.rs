@@ -15,6 +15,7 @@ pub struct Compact {
     /// Each point's squared length, less the most that rounding can add to its part of a squared distance.
     squares: Vec<f32>,
     dimensions: usize,
+    scale: f64,
 }
 
 impl Compact {
@@ -26,38 +27,60 @@ impl Compact {
         let kept = 1.0 - 2.0 * (dimensions + 8) as f64 * f64::from(f32::EPSILON);
         let square =
             |point: &[f32]| (kept * point.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() - 1e-30) as f32;
-        Self { squares: coordinates.chunks_exact(dimensions).map(square).collect(), coordinates, dimensions }
+        Self {
+            squares: coordinates.chunks_exact(dimensions).map(square).collect(),
+            coordinates,
+            dimensions,
+            scale,
+        }
     }
 
-    /// Calls `visit` with the position of each of `sources` and every target that may be within the scaled
-    /// `limit` of it. False if `stopped` ends it.
+    /// For each point, what a source's squared length and product with it must stay under to be within `limit`.
+    pub fn bars(&self, limit: f64) -> Vec<f32> {
+        (0..self.squares.len() as Vertex).map(|target| self.bar(target, limit)).collect()
+    }
+
+    pub fn bar(&self, target: Vertex, limit: f64) -> f32 {
+        ((limit * self.scale).powi(2) * (1.0 + 1e-5)) as f32 - self.squares[target as usize]
+    }
+
+    /// Calls `visit` with the position of each of `sources` and every target that may be within its limit of
+    /// it, which `visit` may lower. False if `stopped` ends it.
     pub fn scan(
         &self,
         sources: &[Vertex],
         targets: &Self,
-        limit: f64,
+        bars: &mut [f32],
         stopped: impl Fn() -> bool,
-        mut visit: impl FnMut(usize, Vertex),
+        mut visit: impl FnMut(usize, Vertex, &mut f32),
     ) -> bool {
-        let (depth, most) = (self.dimensions, (limit * limit * (1.0 + 1e-5)) as f32);
+        let depth = self.dimensions;
         let point = |&source: &Vertex| &self.coordinates[source as usize * depth..][..depth];
         let block: Vec<f32> = sources.iter().flat_map(point).copied().collect();
         let mut products = vec![0f32; sources.len() * TARGETS];
-        for (chunk, squares) in targets.squares.chunks(TARGETS).enumerate() {
-            let others = &targets.coordinates[chunk * TARGETS * depth..][..squares.len() * depth];
+        for (chunk, bars) in bars.chunks_mut(TARGETS).enumerate() {
+            let others = &targets.coordinates[chunk * TARGETS * depth..][..bars.len() * depth];
             // SAFETY: the three slices have just the sizes and the strides that are named.
             unsafe {
                 let (a, b, c) = (block.as_ptr(), others.as_ptr(), products.as_mut_ptr());
-                let (m, n, step) = (sources.len(), squares.len(), depth as isize);
+                let (m, n, step) = (sources.len(), bars.len(), depth as isize);
                 matrixmultiply::sgemm(m, depth, n, -2.0, a, step, 1, b, 1, step, 0.0, c, TARGETS as isize, 1);
             }
             for (at, (row, &source)) in products.chunks(TARGETS).zip(sources).enumerate() {
-                let room = most - self.squares[source as usize];
-                for (group, (row, squares)) in row.chunks(16).zip(squares.chunks(16)).enumerate() {
-                    let near = row.iter().zip(squares).map(|(product, square)| product + square <= room);
-                    if near.clone().fold(false, |any, own| any | own) {
+                let square = self.squares[source as usize];
+                for (group, (row, bars)) in row.chunks(16).zip(bars.chunks_mut(16)).enumerate() {
+                    if row
+                        .iter()
+                        .zip(&*bars)
+                        .fold(false, |any, (product, &bar)| any | (product + square <= bar))
+                    {
                         let first = (chunk * TARGETS + group * 16) as Vertex;
-                        near.zip(first..).filter(|own| own.0).for_each(|(_, target)| visit(at, target));
+                        let near = row
+                            .iter()
+                            .zip(bars)
+                            .zip(first..)
+                            .filter(|((product, bar), _)| *product + square <= **bar);
+                        near.for_each(|((_, bar), target)| visit(at, target, bar));
                     }
                 }
             }

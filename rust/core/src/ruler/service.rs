@@ -12,7 +12,7 @@ use crate::{Control, Csr};
 const FEW: usize = 8;
 
 /// Searches from each pick give way to searches from each target once they have found this many pairs for each.
-const OVERLAP: usize = 12;
+const OVERLAP: usize = 16;
 
 /// What is asked of each target.
 #[derive(Clone, Copy)]
@@ -129,9 +129,12 @@ fn serve_by_paths(
     let (mut service, mut arrivals) = (Service::new(vertices, demand.total), Arrivals::new(vertices, demand));
     // With room for one pick, a way that is longer than one on offer is of no use.
     let mut offered = vec![f64::INFINITY; if arrivals.room == 1 { vertices } else { 0 }];
-    let mut heap: BinaryHeap<_> = picks.iter().map(|&pick| Reverse((0u64, pick, pick))).collect();
+    picks.iter().for_each(|&pick| offered.get_mut(pick as usize).into_iter().for_each(|own| *own = 0.0));
+    let (mut heap, mut starts) =
+        (BinaryHeap::new(), picks.iter().map(|&pick| Reverse((0u64, pick, pick))).peekable());
     for step in 1u64.. {
-        let Some(Reverse((bits, pick, vertex))) = heap.pop() else { break };
+        let start = starts.next_if(|start| heap.peek().is_none_or(|top| start >= top));
+        let Some(Reverse((bits, pick, vertex))) = start.or_else(|| heap.pop()) else { break };
         if arrivals.admit(vertex, pick) {
             service.note(pick, vertex, f64::from_bits(bits));
             for (head, length) in arcs.from(vertex) {
@@ -162,14 +165,18 @@ impl Ruler {
             Self::Paths(arcs) if few => {
                 return serve_by_paths(arcs, picks, self.limit(demand.radius), demand, control);
             }
-            Self::Points(points) if few && points.is_indexed() && picks.len() > OVERLAP => {
-                allowance = OVERLAP * targets
-            }
+            Self::Points(_) if few && picks.len() > OVERLAP => allowance = OVERLAP * targets,
             _ => {}
         }
         let mut service = Service::new(targets, demand.total);
-        let finished =
-            self.each_within(picks, demand.radius, &mut Search::default(), control, |pick, found| {
+        if allowance < usize::MAX
+            && self.within(picks[0], demand.radius, &mut Search::default()).len() * picks.len()
+                > 2 * allowance
+        {
+            allowance = 0;
+        }
+        let finished = allowance > 0
+            && self.each_within(picks, demand.radius, &mut Search::default(), control, |pick, found| {
                 found.iter().for_each(|&(target, distance)| service.note(pick, target, distance));
                 allowance = allowance.saturating_sub(found.len());
                 allowance > 0
@@ -197,7 +204,7 @@ impl Ruler {
         if points.is_reflexive() {
             picks.iter().for_each(|&pick| left = mark(pick));
         }
-        let mut allowance = if points.is_indexed() { OVERLAP * self.shape().1 } else { usize::MAX };
+        let mut allowance = OVERLAP * self.shape().1;
         let finished = left == 0
             || self.each_within(picks, radius, &mut Search::default(), control, |_, found| {
                 found.iter().for_each(|near| left = mark(near.0));

@@ -91,14 +91,17 @@ impl Kernel {
         });
         let kernel = Self { parts: parts.collect(), lifting, totals };
         let threads = if cover.size() > 100_000 { settings.threads } else { 1 };
-        control.for_each(threads, kernel.parts.len(), |index| {
-            let part = &kernel.parts[kernel.parts.len() - 1 - index];
+        control.for_each(threads, 2 * kernel.parts.len(), |index| {
+            let part = &kernel.parts[kernel.parts.len() - 1 - index / 2];
             let task = part.task(settings, control);
             if patience.stopped() {
                 return;
             }
-            task.raise(greedy::packing_bound(&part.cover));
-            greedy::complete(&part.cover, &[], patience).into_iter().for_each(|sets| task.offer(sets));
+            if index % 2 == 0 {
+                task.raise(greedy::packing_bound(&part.cover));
+            } else {
+                greedy::complete(&part.cover, &[], patience).into_iter().for_each(|sets| task.offer(sets));
+            }
         });
         settings.initial.iter().for_each(|sets| kernel.offer(sets, settings, control, patience));
         Some(kernel)

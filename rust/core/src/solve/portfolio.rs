@@ -126,6 +126,11 @@ impl<'a> Portfolio<'a> {
             let turn = ((race.spent as f64 * share.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
             let Entrant { kind, clock, ref engine, .. } = race.entrants[index];
             let engine = engine.clone().expect("picked among the living");
+            // Another thread is starting it, which on a large component is not worth waiting for.
+            if engine.get().is_none() && Arc::strong_count(&engine) > 2 {
+                (passed, busy) = (passed | 1 << index, true);
+                continue;
+            }
             let Entrant { spent, checked, .. } = &mut race.entrants[index];
             let due = kind.grows && *spent > *checked + CHECK_INTERVAL;
             if due {

@@ -42,32 +42,37 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(cover: &'a Cover, start: &[SetId]) -> Self {
+        let blank = ElementState { count: 0, owner: 0, weight: FIRST_WEIGHT, place: 0 };
         let mut state = Self {
             cover,
-            sets: cover
-                .members
-                .rows()
-                .map(|row| SetState {
-                    score: row.len() as i64 * i64::from(FIRST_WEIGHT),
-                    stamp: 0,
-                    chosen: false,
-                })
-                .collect(),
-            elements: cover
-                .owners
-                .ids()
-                .map(|place| ElementState { count: 0, owner: 0, weight: FIRST_WEIGHT, place })
-                .collect(),
-            uncovered: cover.owners.ids().collect(),
-            cost: 0,
+            sets: vec![SetState { score: 0, stamp: 0, chosen: false }; cover.sets()],
+            elements: vec![blank; cover.elements()],
+            uncovered: Vec::new(),
+            cost: cover.cost_of(start),
             relieved: Vec::new(),
             // Later than any tabu, so that no set starts out as just moved.
             step: 16,
-            work: 0,
+            work: 8 * cover.elements() as u64,
             saved: vec![false; cover.sets()],
             moved: Vec::new(),
         };
-        start.iter().for_each(|&set| state.add(set));
+        for &set in start {
+            for &element in &cover.members[set] {
+                let entry = &mut state.elements[element as usize];
+                (entry.count, entry.owner) = (entry.count + 1, entry.owner ^ set);
+            }
+            state.mark_moved(set, true, 0);
+        }
+        for element in cover.owners.ids() {
+            let entry = &mut state.elements[element as usize];
+            if entry.count == 0 {
+                entry.place = state.uncovered.len() as u32;
+                state.uncovered.push(element);
+                state.rescore_owners(element, FIRST_WEIGHT.into());
+            } else if entry.count == 1 {
+                state.sets[entry.owner as usize].score += i64::from(FIRST_WEIGHT);
+            }
+        }
         state
     }
 

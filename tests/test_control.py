@@ -1,0 +1,58 @@
+"""Every public function, on every kind of input, stops when told to and keeps to a memory cap."""
+
+import inspect
+import sys
+from functools import cache
+from pathlib import Path
+
+import domset
+import pytest
+
+from .every_call import CALLS, TIMED, in_a_child, inputs, pairs, prepared
+
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "linux", reason="needs fork and Linux's limits"),
+    pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning"),
+]
+INPUTS = inputs(8_000)
+PAIRS = pairs(INPUTS)
+
+
+@cache
+def case(kind):
+    return prepared(INPUTS[kind])
+
+
+def test_no_function_is_left_out():
+    public = {name: getattr(domset, name) for name in domset.__all__}
+    functions = {name for name, value in public.items() if inspect.isfunction(value)}
+    graphs = {n for n, v in public.items() if inspect.isclass(v) and issubclass(v, domset.Graph)}
+    assert set(CALLS) == functions | graphs
+    limited = {name for name in functions if "time_limit" in inspect.signature(public[name]).parameters}
+    assert limited <= set(TIMED)
+
+
+@pytest.mark.parametrize(("name", "kind"), PAIRS)
+def test_it_stops_when_told_to(name, kind):
+    """Left alone, most of these would run for days."""
+    stops = [{"interrupt": 0.03}] + [{"time_limit": 0.03}] * (name in TIMED)
+    for stop in stops:
+        assert in_a_child(name, case(kind), **stop)[0] in ("stopped", "answered", "refused")
+
+
+@pytest.mark.parametrize(("name", "kind"), PAIRS)
+def test_it_answers_or_raises_under_a_memory_cap(name, kind):
+    for spare in (30, 150):
+        ending, _ = in_a_child(name, case(kind), interrupt=0.1, spare_megabytes=spare)
+        assert ending in ("stopped", "answered", "refused", "out of memory")
+
+
+def test_only_a_run_makes_a_control():
+    """A loop with a control of its own would hear neither Ctrl-C nor the time limit."""
+    makers = [
+        path.name
+        for path in (Path(__file__).parents[1] / "rust").glob("*/src/**/*.rs")
+        for line in path.read_text().split("#[cfg(test)]")[0].splitlines()
+        if "Control::new(" in line and not line.startswith("//")
+    ]
+    assert makers == ["run.rs"]
