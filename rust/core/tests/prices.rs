@@ -186,7 +186,11 @@ fn cuts_of_a_budget_keep_every_solution() {
         let (mut cover, rng) = (random_cover(seed, 11).with_conflicts(None), &mut Rng::with_seed(seed));
         let shares: Vec<Cost> = cover.costs.iter().map(|_| rng.u64(..4).min(1) * rng.u64(20..70)).collect();
         cover.budget = Some(Budget { shares, limit: rng.u64(70..200) });
-        cover.costs.iter_mut().zip(&cover.budget.as_ref().unwrap().shares).for_each(|(cost, &share)| *cost = Cost::from(share == 0));
+        cover
+            .costs
+            .iter_mut()
+            .zip(&cover.budget.as_ref().unwrap().shares)
+            .for_each(|(cost, &share)| *cost = Cost::from(share == 0));
         let model = Model::of(&cover);
         let levels: Vec<f32> = (0..model.sets()).map(|_| rng.f32()).collect();
         for cut in knapsack_cuts(&model, &levels).0 {

@@ -36,7 +36,10 @@ fn shortest_paths(count: usize, arcs: &[(u32, u32, f64)]) -> Table {
 fn paths(rng: &mut Rng) -> (Ruler, Table) {
     let count = rng.u32(1..30);
     let pairs = random_edges(rng, count, 0.2).into_iter().flat_map(|[a, b]| [(a, b), (b, a)]);
-    let arcs: Vec<_> = pairs.map(|(a, b)| (a, b, f64::from(rng.u8(..6)))).filter(|arc| arc.2 < 5.0).collect();
+    let arcs: Vec<_> = pairs
+        .map(|(a, b)| (a, b, [0.0, 0.25, 1.0, 1.0, 2.0, 3.0, 64.0, -1.0][rng.usize(..8)]))
+        .filter(|arc| arc.2 >= 0.0)
+        .collect();
     let count = count as usize;
     (Ruler::Paths(Arcs::new(count, count, arcs.iter().copied())), shortest_paths(count, &arcs))
 }
@@ -44,13 +47,17 @@ fn paths(rng: &mut Rng) -> (Ruler, Table) {
 fn question(rng: &mut Rng, table: &Table) -> (Vec<u32>, Demand) {
     let (share, times) = (rng.f64(), [1, 1, 2, 3, 9][rng.usize(..5)]);
     let radius = table[rng.usize(..table.len())][rng.usize(..table.len())].min(1e9);
-    ((0..table.len() as u32).filter(|_| rng.f64() < share).collect(), Demand { radius, times, total: rng.bool() })
+    (
+        (0..table.len() as u32).filter(|_| rng.f64() < share).collect(),
+        Demand { radius, times, total: rng.bool() },
+    )
 }
 
 fn check(service: &Service, table: &Table, picks: &[u32], demand: Demand) {
     for target in 0..table.len() {
         let serving = picks.iter().filter(|&&pick| !(demand.total && pick as usize == target));
-        let near = serving.map(|&pick| (table[pick as usize][target], pick)).filter(|own| own.0 <= demand.radius);
+        let near =
+            serving.map(|&pick| (table[pick as usize][target], pick)).filter(|own| own.0 <= demand.radius);
         let nearest = near.clone().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, u32::MAX));
         assert_eq!((service.distances[target], service.picks[target]), nearest);
         assert_eq!(service.counts[target].min(demand.times), (near.count() as u32).min(demand.times));

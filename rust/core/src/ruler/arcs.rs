@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::Search;
 use crate::Csr;
+use crate::cache::prefetch;
 use crate::graph::Vertex;
 
 #[derive(Debug)]
@@ -48,9 +49,25 @@ impl Arcs {
         Self::new(self.targets, self.heads.len(), arcs)
     }
 
+    #[inline]
     pub(super) fn from(&self, tail: Vertex) -> impl Iterator<Item = (Vertex, f64)> {
         let lengths = &self.lengths[self.heads.starts()[tail as usize] as usize..];
         self.heads[tail].iter().copied().zip(lengths.iter().copied())
+    }
+
+    /// The median of a sample.
+    pub(super) fn usual_length(&self) -> f64 {
+        let mut sample: Vec<f64> = self.lengths.iter().copied().step_by(self.len() / 101 + 1).collect();
+        sample.sort_unstable_by(f64::total_cmp);
+        sample.get(sample.len() / 2).copied().unwrap_or(0.0)
+    }
+
+    /// Hints that the arcs from these two will be read.
+    pub(super) fn fetch(&self, soon: Vertex, later: Vertex) {
+        let starts = self.heads.starts();
+        prefetch(&starts[later as usize]);
+        prefetch(self.heads[soon].as_ptr());
+        prefetch(self.lengths[starts[soon as usize] as usize..].as_ptr());
     }
 
     pub(super) fn paths(&self, source: Vertex, limit: f64, Search { found, distances, heap }: &mut Search) {

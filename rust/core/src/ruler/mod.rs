@@ -1,6 +1,7 @@
 //! Distances from sources (what may be picked) to targets (what must be reached).
 
 mod arcs;
+mod frontier;
 mod points;
 mod scan;
 mod service;

@@ -1,9 +1,8 @@
 //! Who serves whom: each target's nearest picks, in about linear time at any reach.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::frontier::Frontier;
 use super::{Arcs, Ruler, Search};
+use crate::cache::{AHEAD, prefetch};
 use crate::cover::NONE;
 use crate::graph::Vertex;
 use crate::{Control, Csr};
@@ -55,64 +54,94 @@ impl Service {
     }
 }
 
-/// The first few different picks to arrive at each vertex. A later one need not go on: wherever it would
-/// arrive, those are there before it.
-struct Arrivals {
-    picks: Vec<Vertex>,
+/// The nearest few different picks to have arrived at each vertex, in order. Any other need not go on:
+/// wherever it would arrive, those are there before it.
+struct Arrivals<D> {
+    slots: Vec<(D, Vertex)>,
     room: usize,
 }
 
-impl Arrivals {
-    fn new(vertices: usize, demand: Demand) -> Self {
+impl<D: Copy + Ord> Arrivals<D> {
+    fn new(vertices: usize, demand: Demand, never: D) -> Self {
         let room = demand.times as usize + usize::from(demand.total);
-        Self { picks: vec![NONE; vertices * room], room }
+        Self { slots: vec![(never, NONE); vertices * room], room }
     }
 
     #[inline]
-    fn slot(&mut self, vertex: Vertex, pick: Vertex) -> Option<&mut Vertex> {
-        let own = &mut self.picks[vertex as usize * self.room..][..self.room];
-        own.iter_mut().find(|slot| **slot == NONE || **slot == pick).filter(|slot| **slot == NONE)
+    fn at(&mut self, vertex: Vertex) -> &mut [(D, Vertex)] {
+        &mut self.slots[vertex as usize * self.room..][..self.room]
     }
 
     #[inline]
-    fn admit(&mut self, vertex: Vertex, pick: Vertex) -> bool {
-        self.slot(vertex, pick).map(|slot| *slot = pick).is_some()
+    fn admit(&mut self, vertex: Vertex, arrival: (D, Vertex)) -> bool {
+        let own = self.at(vertex);
+        let mut at = own.iter().position(|slot| slot.1 == arrival.1).unwrap_or(own.len() - 1);
+        let is_better = arrival < own[at];
+        if is_better {
+            while at > 0 && arrival < own[at - 1] {
+                (own[at], at) = (own[at - 1], at - 1);
+            }
+            own[at] = arrival;
+        }
+        is_better
     }
+
+    fn service(&self, total: bool, distance: impl Fn(D) -> f64) -> Service {
+        let mut service = Service::new(self.slots.len() / self.room, total);
+        for (own, vertex) in self.slots.chunks_exact(self.room).zip(0..) {
+            let arrived = own.iter().filter(|slot| slot.1 != NONE);
+            arrived.for_each(|&(way, pick)| service.note(pick, vertex, distance(way)));
+        }
+        service
+    }
+}
+
+/// Spreads `picks` at once, and leaves in `queue` each vertex with each pick that arrived there.
+fn spread(
+    reach: &Csr,
+    picks: &[Vertex],
+    radius: f64,
+    (arrivals, queue): (&mut Arrivals<u32>, &mut Vec<(Vertex, Vertex)>),
+    control: &Control,
+) -> Option<()> {
+    queue.extend(picks.iter().filter(|&&pick| arrivals.admit(pick, (0, pick))).map(|&pick| (pick, pick)));
+    let (mut rim, mut hops) = (0..queue.len(), 1);
+    while !rim.is_empty() && f64::from(hops) <= radius {
+        for at in rim.clone() {
+            if let Some(&[(soon, _), .., (later, _)]) = queue.get(at + AHEAD..at + 2 * AHEAD) {
+                prefetch(&reach.starts()[later as usize]);
+                prefetch(reach[soon].as_ptr());
+                prefetch(arrivals.at(soon).as_ptr());
+            }
+            let (vertex, pick) = queue[at];
+            let onward = reach[vertex].iter().filter(|&&next| arrivals.admit(next, (hops, pick)));
+            queue.extend(onward.map(|&next| (next, pick)));
+            if at % 4096 == 4095 && control.stopped() {
+                return None;
+            }
+        }
+        (rim, hops) = (rim.end..queue.len(), hops + 1);
+    }
+    Some(())
 }
 
 /// Counts the edges of `reach`. `picks` are ascending. `None` if `control` stops it.
 pub fn serve_by_hops(reach: &Csr, picks: &[Vertex], demand: Demand, control: &Control) -> Option<Service> {
+    let mut queue = Vec::with_capacity(reach.len());
+    if (demand.times as usize) < FEW {
+        let mut arrivals = Arrivals::new(reach.len(), demand, NONE);
+        spread(reach, picks, demand.radius, (&mut arrivals, &mut queue), control)?;
+        return Some(arrivals.service(demand.total, f64::from));
+    }
     let mut service = Service::new(reach.len(), demand.total);
-    let group = if (demand.times as usize) < FEW { picks.len().max(1) } else { 1 };
-    let mut arrivals = Arrivals::new(
-        reach.len(),
-        if group == 1 { Demand { times: 1, total: false, ..demand } } else { demand },
-    );
-    let (mut queue, mut steps) = (Vec::new(), 0u32);
-    for group in picks.chunks(group) {
-        queue.extend(group.iter().filter(|&&pick| arrivals.admit(pick, pick)).map(|&pick| (pick, pick)));
-        let (mut rim, mut distance) = (0..queue.len(), 0.0);
-        while !rim.is_empty() {
-            for at in rim.clone() {
-                let (vertex, pick) = queue[at];
-                service.note(pick, vertex, distance);
-                if distance + 1.0 <= demand.radius {
-                    queue.extend(
-                        reach[vertex]
-                            .iter()
-                            .filter(|&&next| arrivals.admit(next, pick))
-                            .map(|&next| (next, pick)),
-                    );
-                }
-                steps = steps.wrapping_add(1);
-                if steps % 4096 == 0 && control.stopped() {
-                    return None;
-                }
-            }
-            (rim, distance) = (rim.end..queue.len(), distance + 1.0);
+    let mut arrivals = Arrivals::new(reach.len(), Demand { times: 1, total: false, ..demand }, NONE);
+    for (at, pick) in picks.chunks(1).enumerate() {
+        spread(reach, pick, demand.radius, (&mut arrivals, &mut queue), control)?;
+        for (vertex, pick) in queue.drain(..) {
+            service.note(pick, vertex, std::mem::replace(&mut arrivals.at(vertex)[0], (NONE, NONE)).0.into());
         }
-        if group.len() < picks.len() {
-            queue.drain(..).for_each(|(vertex, _)| arrivals.picks[vertex as usize] = NONE);
+        if at % 256 == 255 && control.stopped() {
+            return None;
         }
     }
     Some(service)
@@ -125,27 +154,24 @@ fn serve_by_paths(
     demand: Demand,
     control: &Control,
 ) -> Option<Service> {
-    let vertices = arcs.shape().1;
-    let (mut service, mut arrivals) = (Service::new(vertices, demand.total), Arrivals::new(vertices, demand));
-    // With room for one pick, a way that is longer than one on offer is of no use.
-    let mut offered = vec![f64::INFINITY; if arrivals.room == 1 { vertices } else { 0 }];
-    picks.iter().for_each(|&pick| offered.get_mut(pick as usize).into_iter().for_each(|own| *own = 0.0));
-    let (mut heap, mut starts) =
-        (BinaryHeap::new(), picks.iter().map(|&pick| Reverse((0u64, pick, pick))).peekable());
+    // Distances are kept as their bits, which sort as they do.
+    let mut arrivals = Arrivals::new(arcs.shape().1, demand, u64::MAX);
+    let mut frontier = Frontier::new(arcs.usual_length());
+    for &pick in picks {
+        arrivals.admit(pick, (0, pick));
+        frontier.push((0, pick, pick));
+    }
     for step in 1u64.. {
-        let start = starts.next_if(|start| heap.peek().is_none_or(|top| start >= top));
-        let Some(Reverse((bits, pick, vertex))) = start.or_else(|| heap.pop()) else { break };
-        if arrivals.admit(vertex, pick) {
-            service.note(pick, vertex, f64::from_bits(bits));
+        let Some((bits, pick, vertex)) = frontier.pop() else { break };
+        if let Some((soon, later)) = frontier.coming(AHEAD).zip(frontier.coming(2 * AHEAD)) {
+            arcs.fetch(soon, later);
+            prefetch(arrivals.at(later).as_ptr());
+        }
+        if arrivals.at(vertex).contains(&(bits, pick)) {
             for (head, length) in arcs.from(vertex) {
                 let further = f64::from_bits(bits) + length;
-                let known = offered.get_mut(head as usize);
-                if further <= limit
-                    && known.as_ref().is_none_or(|known| further <= **known)
-                    && arrivals.slot(head, pick).is_some()
-                {
-                    known.into_iter().for_each(|known| *known = further);
-                    heap.push(Reverse((further.to_bits(), pick, head)));
+                if further <= limit && arrivals.admit(head, (further.to_bits(), pick)) {
+                    frontier.push((further.to_bits(), pick, head));
                 }
             }
         }
@@ -153,7 +179,7 @@ fn serve_by_paths(
             return None;
         }
     }
-    Some(service)
+    Some(arrivals.service(demand.total, f64::from_bits))
 }
 
 impl Ruler {
