@@ -95,24 +95,26 @@ def converting() -> None:
     print(f"`import domset` adds {1000 * runs[2]:.0f} ms to NumPy")
 
 
+def grid_of(kind: str, side: int) -> tuple[domset.Graph, dict[str, object]]:
+    rng, edges = np.random.default_rng(side), grid_edges(side, side)
+    if kind == "points":
+        return domset.Points(side * rng.random((side**2, 2))), {"distance": 40}
+    if kind == "edges":
+        return domset.Graph(edges), {"distance": 40}
+    valued = np.c_[edges, rng.uniform(1, 2, len(edges))]
+    return domset.Graph(valued, columns=(0, 1)), {"distance": 60, "length": True}
+
+
 def checking() -> None:
     heading("Checking a set", "input", "function", "10,000", "100,000", "1,000,000", "worst ratio")
     for kind in ("edges", "lengths", "points"):
         seconds: dict[str, list[float]] = {"assign": [], "is_dominating": [], "undominated": []}
         for side in (100, 316, 1000):
-            rng, edges = np.random.default_rng(side), grid_edges(side, side)
-            graph, keywords = {
-                "edges": lambda: (domset.Graph(edges), {"distance": 40}),  # noqa: B023
-                "lengths": lambda: (
-                    domset.Graph(np.c_[edges, rng.uniform(1, 2, len(edges))], columns=(0, 1)),  # noqa: B023
-                    {"distance": 60, "length": True},
-                ),
-                "points": lambda: (domset.Points(side * rng.random((side**2, 2))), {"distance": 40}),  # noqa: B023
-            }[kind]()
-            picks = set(rng.choice(side**2, side**2 // 20).tolist())
+            graph, keywords = grid_of(kind, side)
+            picks = set(np.random.default_rng(0).choice(side**2, side**2 // 20).tolist())
             for name, times in seconds.items():
                 call = partial(getattr(domset, name), graph, picks, **keywords)
-                times.append(min(timeit.repeat(call, number=1, repeat=5)))
+                times.append(min(timeit.repeat(call, number=1, repeat=3000 // side)))
         for name, times in seconds.items():
             worst = max(later / earlier for earlier, later in pairwise(times))
             row(kind, name, *(f"{1000 * own:.1f} ms" for own in times), f"{worst:.1f}")

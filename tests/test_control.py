@@ -28,7 +28,9 @@ def test_no_function_is_left_out():
     functions = {name for name, value in public.items() if inspect.isfunction(value)}
     graphs = {n for n, v in public.items() if inspect.isclass(v) and issubclass(v, domset.Graph)}
     assert set(CALLS) == functions | graphs
-    limited = {name for name in functions if "time_limit" in inspect.signature(public[name]).parameters}
+    limited = {
+        name for name in functions if "time_limit" in inspect.signature(public[name]).parameters
+    }
     assert limited <= set(TIMED)
 
 

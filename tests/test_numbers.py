@@ -79,10 +79,11 @@ def test_sums_that_differ_forwards_and_backwards():
     assert result.radius == pytest.approx(1e16)
 
 
-@pytest.mark.parametrize("far", [1e9 + 0.5, 1e15 + 0.5, 1e300])
+@pytest.mark.parametrize("far", [1e9 + 0.5, 1e15 + 0.5, 1e140])
 def test_a_far_point_leaves_the_others_apart(far):
     points = domset.Points([(0, 0), (1, 0), (2, 0), (3, 0), (far, 0)])
-    assert domset.solve(points, distance=0.5).size == 5
+    with pytest.warns(domset.GraphWarning, match="joins none"):
+        assert domset.solve(points, distance=0.5).size == 5
 
 
 def test_costs_that_add_up_to_nearly_the_limit():

@@ -54,7 +54,7 @@ def to_budgeted(
         values = weight_values(graph, weights, pickable)
         spent = sum(as_written(values[vertex]) for vertex in include.tolist())
         # A weight over the budget, such as 1e15 for "not here", must not set the grid.
-        rough = 2 * limit
+        rough = float(2 * limit) if 1e-300 < limit < 1e300 else 2 * limit
         pickable = pickable[np.array([values[v] <= rough for v in pickable.tolist()], dtype=bool)]
         # A budget holds for single floats as they are, not for the multiples that they are near.
         scaled = to_weights(

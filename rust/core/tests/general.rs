@@ -82,3 +82,14 @@ fn each_engine_keeps_to_the_optimum() {
         }
     }
 }
+
+#[test]
+fn the_first_bound_holds() {
+    let mut tight = 0;
+    for (seed, cover) in (0..3000).map(general_cover).enumerate() {
+        let (bound, optimum) = (domset_core::greedy::packing_bound(&cover), brute_force(&cover));
+        assert!(bound <= optimum, "seed {seed}");
+        tight += usize::from(cover.budget.is_some() && 0 < bound && bound == optimum);
+    }
+    assert!(tight > 100, "{tight}");
+}

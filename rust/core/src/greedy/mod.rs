@@ -117,6 +117,9 @@ pub fn prune(cover: &Cover, mut sets: Vec<SetId>) -> Vec<SetId> {
 /// A lower bound in linear time: each element, the rarest first, is charged as much as its
 /// owners' costs still bear, and a cover pays all the charges.
 pub fn packing_bound(cover: &Cover) -> Cost {
+    if let Some(budget) = &cover.budget {
+        return knapsack_bound(cover, budget.limit);
+    }
     let mut left = cover.costs.clone();
     let rarity = cover.owners.rows().zip(0..).map(|(row, element)| (row.len().min(31) as u32, element));
     let mut bound = 0;
@@ -133,4 +136,26 @@ pub fn packing_bound(cover: &Cover) -> Cost {
         }
     }
     cover.links.as_ref().map_or(bound, |links| bound.max(overlap_bound(cover, links)))
+}
+
+/// Only the sets outside the budget bear the charges. Those within it spare at most their elements' charges,
+/// even if they could be taken in part and did not overlap.
+fn knapsack_bound(cover: &Cover, mut room: Cost) -> Cost {
+    let mut left = cover.costs.clone();
+    let charge = |owners: &[SetId]| {
+        let free = owners.iter().map(|&set| set as usize).filter(|&set| cover.share(set as SetId) == 0);
+        let charge = free.clone().map(|set| left[set]).min().unwrap_or(0);
+        free.for_each(|set| left[set] -= charge);
+        charge
+    };
+    let charges: Vec<Cost> = cover.owners.rows().map(charge).collect();
+    let spared = |set: SetId| cover.members[set].iter().map(|&at| charges[at as usize]).sum::<Cost>();
+    let offer = |set: SetId| (u128::from(spared(set)), u128::from(cover.share(set)));
+    let mut offers: Vec<_> = cover.members.ids().filter(|&set| cover.share(set) > 0).map(offer).collect();
+    offers.sort_unstable_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
+    offers.into_iter().fold(charges.iter().sum(), |bound: Cost, (spared, share)| {
+        let part = share.min(room.into());
+        room -= part as Cost;
+        bound.saturating_sub((spared * part / share) as Cost)
+    })
 }

@@ -20,6 +20,9 @@ const MOST_SLACK: f64 = 1e-6;
 /// An index of more points takes long enough to build for an interrupt to matter.
 const MANY: usize = 100_000;
 
+/// The picks of the last target are of no help once they are this many times as far as usual.
+const LEAP: f64 = 5.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metric {
     Euclidean,
@@ -69,15 +72,18 @@ impl Cloud {
         &self.coordinates[at as usize * self.dimensions..][..self.dimensions]
     }
 
-    fn tree<const N: usize>(&self) -> Tree<N> {
-        RTree::bulk_load(
-            (0..self.len() as Vertex).map(|at| GeomWithData::new(leading(self.point(at)), at)).collect(),
-        )
+    fn tree_of<const N: usize>(&self, some: impl Iterator<Item = Vertex>) -> Tree<N> {
+        RTree::bulk_load(some.map(|at| GeomWithData::new(leading(self.point(at)), at)).collect())
     }
 
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
-            if self.dimensions <= 2 { Index::Plane(self.tree()) } else { Index::Space(self.tree()) }
+            let all = 0..self.len() as Vertex;
+            if self.dimensions <= 2 {
+                Index::Plane(self.tree_of(all))
+            } else {
+                Index::Space(self.tree_of(all))
+            }
         })
     }
 
@@ -270,6 +276,25 @@ impl Points {
         own.scan(sources, others, &mut others.bars(limit), || control.stopped(), check).then_some(rows)
     }
 
+    /// Flags the targets with a pick within `limit`. It is quickest where the pick of one target does for the next.
+    pub(super) fn reached(&self, picks: &[Vertex], limit: f64, control: &Control) -> Option<Vec<bool>> {
+        let tree = self.sources.tree_of::<3>(picks.iter().copied());
+        let (mut flags, mut last) = (vec![false; self.targets.len()], picks[0]);
+        let square = (limit * (1.0 + 2.0 * MOST_SLACK)).powi(2);
+        for (step, target) in self.targets.order().into_iter().enumerate() {
+            let reaches = |&pick: &Vertex| self.between(pick, target, limit).is_some();
+            let found = Some(last).filter(reaches).or_else(|| {
+                let near = tree.nearest_neighbor_iter_with_distance_2(leading(self.targets.point(target)));
+                near.take_while(|own| own.1 <= square).map(|own| own.0.data).find(reaches)
+            });
+            (flags[target as usize], last) = (found.is_some(), found.unwrap_or(last));
+            if step % 1024 == 1023 && control.stopped() {
+                return None;
+            }
+        }
+        Some(flags)
+    }
+
     /// Gives `note` the `count` nearest of `picks` to each target and any that tie with those, as far as they
     /// are within `limit`, and perhaps others within it. False if `control` stops it.
     pub(super) fn nearest(
@@ -298,14 +323,18 @@ impl Points {
                 !control.stopped() && own.scan(block, others, &mut bars, || control.stopped(), check)
             });
         }
-        let entries = picks.iter().map(|&pick| GeomWithData::new(leading(self.sources.point(pick)), pick));
-        let tree: Tree<3> = RTree::bulk_load(entries.collect());
+        let tree = self.sources.tree_of::<3>(picks.iter().copied());
         // The last target was close by, so its picks limit how far this one's can be.
         let mut near: Vec<(f64, Vertex)> = picks.iter().take(count).map(|&pick| (0.0, pick)).collect();
+        let mut usual = 0.0;
         for (step, target) in self.targets.order().into_iter().enumerate() {
             let point = self.targets.point(target);
             let to = |pick: Vertex| norm(self.sources.point(pick), point, -1.0);
-            let known = near.iter().map(|own| to(own.1)).fold(0.0, f64::max);
+            let mut known = near.iter().map(|own| to(own.1)).fold(0.0, f64::max);
+            if known.min(limit) > LEAP * usual {
+                let nearest = tree.nearest_neighbor_iter(leading(point)).take(count);
+                known = nearest.map(|own| to(own.data)).fold(0.0, f64::max);
+            }
             let radius = if near.len() < count { limit } else { known.min(limit) } * (1.0 + 2.0 * MOST_SLACK);
             near.clear();
             near.extend(
@@ -320,6 +349,7 @@ impl Points {
                     .for_each(|distance| note(pick, target, distance));
             }
             near.truncate(count);
+            usual += (last.min(limit) - usual) / 16.0;
             if step % 1024 == 1023 && control.stopped() {
                 return false;
             }

@@ -195,10 +195,7 @@ impl Ruler {
             _ => {}
         }
         let mut service = Service::new(targets, demand.total);
-        if allowance < usize::MAX
-            && self.within(picks[0], demand.radius, &mut Search::default()).len() * picks.len()
-                > 2 * allowance
-        {
+        if allowance < usize::MAX && self.overlaps_much(picks, demand.radius) {
             allowance = 0;
         }
         let finished = allowance > 0
@@ -218,6 +215,12 @@ impl Ruler {
         }
     }
 
+    /// Judged by one pick.
+    fn overlaps_much(&self, picks: &[Vertex], radius: f64) -> bool {
+        let reached = |&pick: &Vertex| self.within(pick, radius, &mut Search::default()).len();
+        picks.get(picks.len() / 2).map_or(0, reached) * picks.len() > OVERLAP * self.shape().1
+    }
+
     /// Flags the targets that any of `picks` reaches, and ends as soon as that is all. `None` if `control` stops it.
     pub fn reached(&self, picks: &[Vertex], radius: f64, control: &Control) -> Option<Vec<bool>> {
         let (mut flags, mut open) = (vec![false; self.shape().1], self.shape().1);
@@ -226,6 +229,9 @@ impl Ruler {
             open
         };
         let Self::Points(points) = self else { return self.reached_by_service(picks, radius, control) };
+        if points.is_indexed() && self.overlaps_much(picks, radius) {
+            return points.reached(picks, self.limit(radius), control);
+        }
         let mut left = self.shape().1;
         if points.is_reflexive() {
             picks.iter().for_each(|&pick| left = mark(pick));
