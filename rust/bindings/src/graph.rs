@@ -11,6 +11,9 @@ use crate::places::Ruler;
 use crate::problem::raised;
 use crate::run::{Indices, promptly, require_memory, until_interrupted};
 
+/// Something to ask of a set. `None` if the control stops it.
+type Question<T> = fn(&Variant, &graph::Graph, &[u32], &Control) -> Option<Result<T, Refusal>>;
+
 /// Keeps every offset in the core within 32 bits.
 const MAX_ENTRIES: usize = 1 << 31;
 
@@ -164,7 +167,7 @@ impl Graph {
         py: Python<'_>,
         options: &Options<'_>,
         chosen: &PyReadonlyArray1<'_, u32>,
-        question: fn(&Variant, &graph::Graph, &[u32], &Control) -> Option<Result<T, Refusal>>,
+        question: Question<T>,
     ) -> PyResult<T> {
         let (variant, mut chosen) = (options.variant(&self.0)?, indices(chosen, self.0.vertices())?);
         require_memory(variant.bytes_to_serve(&self.0), "checking the set")?;

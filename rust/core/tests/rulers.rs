@@ -54,13 +54,13 @@ fn question(rng: &mut Rng, table: &Table) -> (Vec<u32>, Demand) {
 }
 
 fn check(service: &Service, table: &Table, picks: &[u32], demand: Demand) {
-    for target in 0..table.len() {
+    for (target, &count) in service.counts.iter().enumerate() {
         let serving = picks.iter().filter(|&&pick| !(demand.total && pick as usize == target));
         let near =
             serving.map(|&pick| (table[pick as usize][target], pick)).filter(|own| own.0 <= demand.radius);
         let nearest = near.clone().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, u32::MAX));
         assert_eq!((service.distances[target], service.picks[target]), nearest);
-        assert_eq!(service.counts[target].min(demand.times), (near.count() as u32).min(demand.times));
+        assert_eq!(count.min(demand.times), (near.count() as u32).min(demand.times));
     }
 }
 

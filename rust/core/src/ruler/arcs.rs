@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::Search;
+use crate::Control;
 use crate::Csr;
 use crate::cache::prefetch;
 use crate::graph::Vertex;
@@ -70,7 +71,13 @@ impl Arcs {
         prefetch(self.lengths[starts[soon as usize] as usize..].as_ptr());
     }
 
-    pub(super) fn paths(&self, source: Vertex, limit: f64, Search { found, distances, heap }: &mut Search) {
+    pub(super) fn paths(
+        &self,
+        source: Vertex,
+        limit: f64,
+        Search { found, distances, heap }: &mut Search,
+        control: &Control,
+    ) -> Option<()> {
         distances.resize(self.targets, f64::INFINITY);
         distances[source as usize] = 0.0;
         heap.push(Reverse((0, source)));
@@ -78,6 +85,11 @@ impl Arcs {
             let distance = f64::from_bits(bits);
             if distance == distances[vertex as usize] {
                 found.push((vertex, distance));
+                if found.len() % super::CHECKED == 0 && control.stopped() {
+                    distances.clear();
+                    heap.clear();
+                    return None;
+                }
                 for (head, length) in self.from(vertex) {
                     let further = distance + length;
                     if further <= limit && further < distances[head as usize] {
@@ -88,5 +100,6 @@ impl Arcs {
             }
         }
         found.iter().for_each(|&(vertex, _)| distances[vertex as usize] = f64::INFINITY);
+        Some(())
     }
 }

@@ -114,16 +114,22 @@ impl Ruler {
         }
     }
 
-    /// Each target within `radius` of `source`, once, with its distance.
-    pub fn within<'a>(&self, source: Vertex, radius: f64, search: &'a mut Search) -> &'a [(Vertex, f64)] {
+    /// Each target within `radius` of `source`, once, with its distance. `None` if `control` stops a long search.
+    pub fn within<'a>(
+        &self,
+        source: Vertex,
+        radius: f64,
+        search: &'a mut Search,
+        control: &Control,
+    ) -> Option<&'a [(Vertex, f64)]> {
         let limit = self.limit(radius);
         search.found.clear();
         match self {
-            Self::Paths(arcs) => arcs.paths(source, limit, search),
+            Self::Paths(arcs) => arcs.paths(source, limit, search, control)?,
             Self::Table(arcs) => search.found.extend(arcs.from(source).filter(|arc| arc.1 <= limit)),
             Self::Points(points) => points.within(source, limit, &mut search.found),
         }
-        &search.found
+        Some(&search.found)
     }
 
     /// Gives `visit` what is [`Self::within`] reach of each of `sources` in turn, which is quicker than
@@ -148,7 +154,7 @@ impl Ruler {
                 continue;
             }
             for &source in block {
-                let found = self.within(source, radius, search);
+                let Some(found) = self.within(source, radius, search, control) else { return false };
                 unchecked += 20 + found.len() + self.toll();
                 if !visit(source, found)
                     || (unchecked > CHECKED && std::mem::take(&mut unchecked) > 0 && control.stopped())

@@ -195,7 +195,7 @@ impl Ruler {
             _ => {}
         }
         let mut service = Service::new(targets, demand.total);
-        if allowance < usize::MAX && self.overlaps_much(picks, demand.radius) {
+        if allowance < usize::MAX && self.overlaps_much(picks, demand.radius, control) {
             allowance = 0;
         }
         let finished = allowance > 0
@@ -216,8 +216,9 @@ impl Ruler {
     }
 
     /// Judged by one pick.
-    fn overlaps_much(&self, picks: &[Vertex], radius: f64) -> bool {
-        let reached = |&pick: &Vertex| self.within(pick, radius, &mut Search::default()).len();
+    fn overlaps_much(&self, picks: &[Vertex], radius: f64, control: &Control) -> bool {
+        let reached =
+            |&pick: &Vertex| self.within(pick, radius, &mut Search::default(), control).map_or(0, <[_]>::len);
         picks.get(picks.len() / 2).map_or(0, reached) * picks.len() > OVERLAP * self.shape().1
     }
 
@@ -229,7 +230,7 @@ impl Ruler {
             open
         };
         let Self::Points(points) = self else { return self.reached_by_service(picks, radius, control) };
-        if points.is_indexed() && self.overlaps_much(picks, radius) {
+        if points.is_indexed() && self.overlaps_much(picks, radius, control) {
             return points.reached(picks, self.limit(radius), control);
         }
         let mut left = self.shape().1;

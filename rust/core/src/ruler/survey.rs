@@ -42,7 +42,7 @@ impl Ruler {
             // Where sources are targets too, the farthest yet is the likeliest to miss something.
             let source =
                 if at % 2 == 1 && sources == targets && sources > TRIED_FOR_ALL { rim } else { source };
-            let found = self.within(source, radius, &mut search);
+            let Some(found) = self.within(source, radius, &mut search, control) else { return false };
             if let Some(last) = found.iter().max_by(|a, b| a.1.total_cmp(&b.1)) {
                 (farthest, rim) = (last.1.max(farthest), last.0);
             }
@@ -56,8 +56,8 @@ impl Ruler {
         let mut tried = spread(sources, TRIED_FOR_NONE);
         let count = tried.len();
         let joins = tried.any(|source| {
-            self.within(source, radius, &mut search).iter().any(|near| apart || near.1 > 0.0)
-                || control.stopped()
+            let joins = |found: &[(Vertex, f64)]| found.iter().any(|near| apart || near.1 > 0.0);
+            control.stopped() || self.within(source, radius, &mut search, control).is_none_or(joins)
         });
         if joins { Span::Some } else { Span::Nothing { tried: count } }
     }
@@ -66,7 +66,9 @@ impl Ruler {
     pub fn typical_choice(&self, radius: f64, control: &Control) -> Option<usize> {
         let (back, mut search) = (self.reversed(), Search::default());
         back.prepare(control).then_some(())?;
-        let count = |target| (!control.stopped()).then(|| back.within(target, radius, &mut search).len());
+        let count = |target| {
+            back.within(target, radius, &mut search, control).map(<[_]>::len).filter(|_| !control.stopped())
+        };
         let mut counts: Vec<usize> = spread(self.shape().1, TYPICAL).map(count).collect::<Option<_>>()?;
         counts.sort_unstable();
         counts.get(counts.len() / 2).copied()

@@ -44,6 +44,7 @@ fn as_cost(radius: f64) -> Cost {
 struct Bisection<'a> {
     variant: &'a Variant,
     control: &'a Control,
+    patience: &'a Control,
     ruler: Arc<Ruler>,
     backward: Ruler,
     budget: Cost,
@@ -61,32 +62,39 @@ struct Bisection<'a> {
     searches: [Search; 2],
 }
 
-impl Bisection<'_> {
+impl<'a> Bisection<'a> {
+    /// The time limit does not cut short the way to a first answer.
+    fn control_of_searches(&self) -> &'a Control {
+        if self.best.radius.is_finite() { self.control } else { self.patience }
+    }
+
     /// The sites within `radius` of `target`, as sets.
-    fn sites_near(&mut self, target: Vertex, radius: f64) -> Vec<(u32, f64)> {
-        let near = self.backward.within(target, radius, &mut self.searches[1]).iter();
-        near.map(|&(site, distance)| (self.set_of[site as usize], distance))
-            .filter(|near| near.0 != NONE)
-            .collect()
+    fn sites_near(&mut self, target: Vertex, radius: f64) -> Option<Vec<(u32, f64)>> {
+        let control = self.control_of_searches();
+        let near = self.backward.within(target, radius, &mut self.searches[1], control)?.iter();
+        let sets = near.map(|&(site, distance)| (self.set_of[site as usize], distance));
+        Some(sets.filter(|near| near.0 != NONE).collect())
     }
 
     /// Brings `distances` up to date with a further pick, as far as `radius`.
-    fn add_pick(&mut self, pick: Vertex, radius: f64, distances: &mut [f64]) {
-        for &(target, distance) in self.ruler.within(pick, radius, &mut self.searches[0]) {
+    fn add_pick(&mut self, pick: Vertex, radius: f64, distances: &mut [f64]) -> Option<()> {
+        let control = self.control_of_searches();
+        for &(target, distance) in self.ruler.within(pick, radius, &mut self.searches[0], control)? {
             distances[target as usize] = distances[target as usize].min(distance);
         }
+        Some(())
     }
 
     /// Spends what `picks` leave of the budget on the site nearest to the farthest target, again and
     /// again (Gonzalez, 1985). Keeps them if they are the best so far.
-    fn complete(&mut self, mut picks: Vec<Vertex>, mut distances: Vec<f64>) {
+    fn complete(&mut self, mut picks: Vec<Vertex>, mut distances: Vec<f64>) -> Option<()> {
         let mut room = self.budget - self.variant.costs(&picks).iter().sum::<Cost>();
         let mut farthest: BinaryHeap<_> =
             self.targets.iter().map(|&at| (distances[at as usize].to_bits(), at)).collect();
         while let Some((bits, target)) = farthest.pop() {
             let distance = distances[target as usize];
             if distance.to_bits() == bits {
-                let mut near = self.sites_near(target, distance.min(self.best.radius));
+                let mut near = self.sites_near(target, distance.min(self.best.radius))?;
                 near.retain(|near| {
                     near.1 < distance && self.variant.cost(self.sites[near.0 as usize]) <= room
                 });
@@ -100,7 +108,7 @@ impl Bisection<'_> {
                 };
                 room -= self.variant.cost(site);
                 picks.push(site);
-                self.add_pick(site, distance.min(self.best.radius), &mut distances);
+                self.add_pick(site, distance.min(self.best.radius), &mut distances)?;
             }
             farthest.push((distances[target as usize].to_bits(), target));
         }
@@ -109,11 +117,12 @@ impl Bisection<'_> {
             picks.extend(&self.variant.include);
             (self.best.picks, self.best.radius) = (picks, radius);
         }
+        Some(())
     }
 
     /// Adds some of the targets that are further than `radius` to the sample: the farthest, but no two
     /// that are close. False if there is none to add.
-    fn widen(&mut self, radius: f64, distances: &[f64]) -> bool {
+    fn widen(&mut self, radius: f64, distances: &[f64]) -> Option<bool> {
         let limit = self.ruler.limit(radius);
         let is_missed = |&at: &Vertex| {
             !self.in_sample[at as usize]
@@ -127,10 +136,10 @@ impl Bisection<'_> {
                 continue;
             }
             let own = self.from_included[target as usize];
-            let mut near = self.sites_near(target, own.min(self.best.radius));
+            let mut near = self.sites_near(target, own.min(self.best.radius))?;
             near.sort_unstable_by_key(|near| near.0);
             if let Some(&(set, _)) = near.iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
-                self.add_pick(self.sites[set as usize], radius / 2.0, &mut from_added);
+                self.add_pick(self.sites[set as usize], radius / 2.0, &mut from_added)?;
             }
             self.in_sample[target as usize] = true;
             self.entries += near.len();
@@ -142,7 +151,7 @@ impl Bisection<'_> {
                 break;
             }
         }
-        self.sample.len() > before
+        Some(self.sample.len() > before)
     }
 
     /// Notes that the sample cannot be covered within `limit`, and so within nothing short of its next distance.
@@ -184,9 +193,14 @@ impl Bisection<'_> {
             };
             let picks: Vec<Vertex> = self.last.iter().map(|&set| self.sites[set as usize]).collect();
             let mut distances = self.from_included.clone();
-            picks.iter().for_each(|&pick| self.add_pick(pick, self.best.radius, &mut distances));
-            let widened = self.widen(radius, &distances);
-            self.complete(picks, distances);
+            let added =
+                picks.iter().try_for_each(|&pick| self.add_pick(pick, self.best.radius, &mut distances));
+            let widened = added.and_then(|()| self.widen(radius, &distances));
+            let Some((widened, ())) =
+                widened.and_then(|widened| Some(widened).zip(self.complete(picks, distances)))
+            else {
+                return false;
+            };
             self.control.report(as_cost(self.best.lower), as_cost(self.best.radius));
             if !widened || self.best.radius <= limit {
                 return true;
@@ -256,6 +270,7 @@ pub fn centers(
     let mut bisection = Bisection {
         variant,
         control,
+        patience: &patience,
         backward,
         ruler,
         budget,
