@@ -150,7 +150,18 @@ impl<'a> Builder<'a> {
 
     /// Drops sets from a connected cover while it stays one. Looks at no more than `horizon` sets
     /// to see whether one can go; with no limit the result is minimal.
-    pub fn prune(&self, mut sets: Vec<SetId>, horizon: usize, rng: &mut fastrand::Rng) -> Vec<SetId> {
+    pub fn prune(&self, sets: Vec<SetId>, horizon: usize, rng: &mut fastrand::Rng) -> Vec<SetId> {
+        self.prune_until(sets, horizon, rng, || false).expect("nothing stops it")
+    }
+
+    /// `None` if it is `stopped`.
+    pub fn prune_until(
+        &self,
+        mut sets: Vec<SetId>,
+        horizon: usize,
+        rng: &mut fastrand::Rng,
+        stopped: impl Fn() -> bool,
+    ) -> Option<Vec<SetId>> {
         let Self { cover, links } = self;
         let (mut chosen, mut counts) = (cover.flags(&sets), cover.coverage(&sets));
         let mut probe = Probe { links, marks: vec![0; cover.sets()], mark: 0, queue: Vec::new() };
@@ -160,7 +171,11 @@ impl<'a> Builder<'a> {
         let inside = links.pairs().filter(|&(a, b)| chosen[a as usize] && chosen[b as usize]);
         let is_cut = cut_vertices(&Csr::bucket(cover.sets(), inside));
         sets.retain(|&set| !is_cut[set as usize]);
+        let mut unchecked = 0;
         while let Some(set) = sets.pop() {
+            if unchecked > 20_000 && std::mem::take(&mut unchecked) > 0 && stopped() {
+                return None;
+            }
             if !chosen[set as usize]
                 || cover.members[set].iter().any(|&element| counts[element as usize] == 1)
             {
@@ -177,8 +192,9 @@ impl<'a> Builder<'a> {
             } else {
                 chosen[set as usize] = true;
             }
+            unchecked += 1 + probe.queue.len();
         }
-        flagged(&chosen)
+        Some(flagged(&chosen))
     }
 }
 

@@ -60,8 +60,8 @@ impl Solutions for MinimalConnected {
         let Some(sets) = self.propose(control)? else { return Ok(None) };
         let builder = Builder { cover: &self.cover, links: &self.links };
         // Pruning within a horizon is far cheaper, and leaves little for the full one.
-        let sets = builder.prune(sets, HORIZON, &mut self.rng);
-        let sets = builder.prune(sets, usize::MAX, &mut self.rng);
+        let prune = |sets, horizon| builder.prune_until(sets, horizon, &mut self.rng, || control.stopped());
+        let sets = [HORIZON, usize::MAX].into_iter().try_fold(sets, prune).ok_or(Unanswered::Stopped)?;
         self.sat.add(sets.iter().map(|set| -variable(set)));
         self.started = true;
         Ok(Some(sets))
