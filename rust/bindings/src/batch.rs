@@ -9,8 +9,8 @@ use domset_core::variants::Variant;
 use domset_core::{Control, tiny};
 use pyo3::prelude::*;
 
-use crate::problem::settings;
 use crate::run::{Run, duration};
+use crate::settings::settings;
 
 /// Lines go to threads this many at a time.
 const STRIDE: usize = 16;

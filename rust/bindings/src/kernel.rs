@@ -12,9 +12,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::paper::isa;
-use crate::problem::{Answer, Problem, answer, settings};
+use crate::outcome::{Answer, answer};
+use crate::problem::Problem;
 use crate::run::{Indices, Run};
+use crate::settings::{isa, settings};
 
 #[pyclass(frozen, module = "domset._core")]
 pub struct Kernel {

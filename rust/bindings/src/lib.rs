@@ -5,10 +5,13 @@ mod allocator;
 mod batch;
 mod graph;
 mod kernel;
+mod outcome;
 mod paper;
-mod places;
 mod problem;
+mod questions;
+mod ruler;
 mod run;
+mod settings;
 mod text;
 
 use pyo3::prelude::*;
@@ -28,10 +31,13 @@ mod _core {
         batch::solve_graph6,
         graph::Graph,
         kernel::{Component, Kernel, json_list},
-        paper::{bds, dbs, greedy_start, instruction_set, shapes},
-        places::{Coverage, Ruler, centers},
-        problem::{Problem, Refused, Solutions, last_resort},
+        outcome::Refused,
+        paper::{bds, dbs, greedy_start, shapes},
+        problem::{Problem, Solutions, last_resort},
+        questions::{Coverage, centers},
+        ruler::Ruler,
         run::Run,
+        settings::{engines_and_rules, instruction_set},
         text::{Cells, Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
     };
 

@@ -9,19 +9,7 @@ use pyo3::prelude::*;
 
 use crate::graph::{Graph, indices};
 use crate::run::{Indices, Run, require_memory, until_interrupted};
-
-/// The best that the CPU has, unless `DOMSET_PORTABLE` is set.
-pub fn isa() -> Isa {
-    static ISA: std::sync::LazyLock<Isa> = std::sync::LazyLock::new(|| {
-        if std::env::var_os("DOMSET_PORTABLE").is_some() { Isa::PORTABLE } else { Isa::detect() }
-    });
-    *ISA
-}
-
-#[pyfunction]
-pub fn instruction_set() -> &'static str {
-    isa().name()
-}
+use crate::settings::isa;
 
 /// Each vertex's component, and for each component ten numbers: its four lower bounds, its
 /// vertices, largest degree, leaves, radius and diameter, and whether those two are exact.

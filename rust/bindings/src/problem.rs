@@ -4,68 +4,17 @@
 
 use std::sync::Arc;
 
-use domset_core::optima::{self, MinimumSets, Unanswered};
-use domset_core::solve::{Outcome, Settings};
+use domset_core::optima::{self, MinimumSets};
+use domset_core::solve::Settings;
 use domset_core::variants::{self, Refusal, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use parking_lot::Mutex;
-use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::graph::{Graph, Options, indices};
-use crate::paper::isa;
-use crate::run::{Indices, Run, out_of_memory, promptly, require_memory};
-
-pyo3::create_exception!(
-    domset._core,
-    Refused,
-    PyException,
-    "Its arguments are a reason and the vertices concerned."
-);
-
-fn refused(reason: &'static str, vertices: &[u32]) -> PyErr {
-    Refused::new_err((reason, vertices.to_vec()))
-}
-
-fn unanswered(why: Unanswered) -> PyErr {
-    refused(if why == Unanswered::Infeasible { "infeasible" } else { "stopped" }, &[])
-}
-
-pub fn raised(refusal: Refusal) -> PyErr {
-    match refusal {
-        Refusal::OutOfMemory(bytes) => out_of_memory(bytes, "listing who is within reach"),
-        Refusal::Undominatable(targets) => refused("undominatable", &targets),
-        Refusal::AdjacentIncludes(a, b) => refused("adjacent", &[a, b]),
-        Refusal::Unconnectable(vertex) => refused("unconnectable", &[vertex]),
-        Refusal::NoSingleVertex => refused("no_single_vertex", &[]),
-        Refusal::Stopped => unanswered(Unanswered::Stopped),
-        Refusal::TooManyPairs => PyValueError::new_err(
-            "at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets",
-        ),
-    }
-}
-
-/// The best sets, the lower bound and the statistics.
-pub type Answer<'py> = (Option<Indices<'py>>, u64, Bound<'py, PyDict>);
-
-pub fn answer(py: Python<'_>, outcome: Outcome) -> PyResult<Answer<'_>> {
-    let Outcome { best, lower, stats, .. } = outcome;
-    let report = PyDict::new(py);
-    report.set_item("reductions", stats.rules.into_py_dict(py)?)?;
-    report.set_item("removed_candidates", stats.removed.0)?;
-    report.set_item("removed_targets", stats.removed.1)?;
-    report.set_item("components", stats.components)?;
-    report.set_item("closed_by", stats.closed_by.into_py_dict(py)?)?;
-    if let Some(cuts) = stats.cuts {
-        report.set_item("cuts", cuts)?;
-    }
-    Ok((best.map(|sets| sets.into_pyarray(py)), lower, report))
-}
-
-pub fn settings(threads: usize, seed: u64) -> Settings {
-    Settings { threads, seed, isa: isa(), ..Settings::default() }
-}
+use crate::outcome::{Answer, answer, raised, unanswered};
+use crate::run::{Indices, Run, promptly, require_memory};
+use crate::settings::settings;
 
 #[pyclass(frozen, module = "domset._core")]
 pub struct Problem(pub Arc<variants::Problem>);

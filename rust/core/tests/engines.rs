@@ -101,7 +101,7 @@ fn engines_on_prices_agree_with_the_bitset_search() {
     let teams: [&[&str]; 4] = [
         &["lagrangian"],
         &["lagrangian", "exclusion"],
-        &["lagrangian", "rounding", "core"],
+        &["lagrangian", "rounding", "cheapest_sets"],
         &["lagrangian", "exclusion", "branch_and_cut"],
     ];
     let mut excluded = 0;

@@ -1,7 +1,7 @@
 //! Splits a connected problem at the sets that every solution holds.
 
-use crate::cover::NONE;
-use crate::graph::DepthFirst;
+use crate::indices::NONE;
+use crate::traversal::DepthFirst;
 use crate::{Cover, Csr, SetId};
 
 /// Independent problems, each with the sets that it renumbers. A path between two sets of one

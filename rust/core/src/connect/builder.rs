@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::cover::NONE;
-use crate::graph::{components, cut_vertices};
+use crate::indices::NONE;
+use crate::traversal::{components, cut_vertices};
 use crate::{Cover, Csr, SetId, flagged};
 
 pub struct Builder<'a> {
@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
         bridges.sort_unstable();
         let mut leaders: Vec<u32> = groups.ids().collect();
         for (_, _, ends) in bridges {
-            let [a, b] = ends.map(|end| crate::graph::leader(&mut leaders, home[end as usize]));
+            let [a, b] = ends.map(|end| crate::traversal::leader(&mut leaders, home[end as usize]));
             if a != b {
                 leaders[a as usize] = b;
                 for mut set in ends {

@@ -8,7 +8,7 @@ pub(crate) use blocks::blocks;
 pub(crate) use builder::{Builder, HORIZON};
 pub(crate) use separator::Separator;
 
-use crate::cover::NONE;
+use crate::indices::NONE;
 use crate::{Cost, Cover, Csr, SetId};
 
 /// The `groups` that cover every element alone.

@@ -1,6 +1,6 @@
 //! Cuts that every connected cover meets, each an ordinary element of the covering problem.
 
-use crate::cover::NONE;
+use crate::indices::NONE;
 use crate::{Control, Cover, Csr, SetId};
 
 pub struct Separator<'a> {

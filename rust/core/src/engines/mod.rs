@@ -1,136 +1,37 @@
 //! The engines. Each works on one component, in short turns, and knows nothing of the others.
 
-mod annealing;
-mod arborescence;
-mod bitset_search;
-mod board;
-mod branch_and_cut;
-mod branch_decomposition;
-mod claim;
-mod clique;
-mod core;
-mod exclusion;
-mod flat_maxsat;
-mod lagrangian;
-mod local_search;
-mod matching;
-mod maxsat;
-mod narrowed;
-mod nest;
-mod quotient;
-mod rounding;
-mod separators;
-mod swaps;
-mod tree_decomposition;
-mod windows;
+mod bounds;
+mod covers;
+mod proofs;
 
-use parking_lot::Mutex;
+pub(crate) use proofs::maxsat::OptimalModels;
 
-pub(crate) use board::{Board, Prices, Stage, Task, Totals};
-pub(crate) use claim::{Claim, Features, Standing};
-pub(crate) use maxsat::OptimalModels;
-pub(crate) use nest::{Brief, Nest, Subproblem};
-
-use crate::{Cost, Cover};
-
-/// All that the scheduler knows of an engine. Each engine's file holds its own.
-#[derive(Clone, Copy)]
-pub struct EngineKind {
-    /// The name of its module, and its name in the statistics.
-    pub name: &'static str,
-    /// Whether it can take a component at all.
-    pub(crate) applies: fn(&Cover) -> bool,
-    /// About the memory that it takes to start. If that is not to be had, it steps aside.
-    pub(crate) bytes: fn(&Cover) -> usize,
-    /// Whether it takes more as it goes on.
-    pub(crate) grows: bool,
-    pub(crate) claim: fn(&Standing) -> Claim,
-    pub(crate) start: for<'a> fn(Task<'a>) -> Box<dyn Engine + 'a>,
-}
+use crate::race::EngineKind;
 
 impl EngineKind {
     pub const ALL: &[Self] = &[
-        tree_decomposition::ENGINE,
-        branch_decomposition::ENGINE,
-        bitset_search::ENGINE,
-        clique::ENGINE,
-        maxsat::ENGINE,
-        flat_maxsat::ENGINE,
-        local_search::ENGINE,
-        lagrangian::ENGINE,
-        rounding::ENGINE,
-        core::ENGINE,
-        exclusion::ENGINE,
-        branch_and_cut::ENGINE,
-        windows::ENGINE,
-        swaps::ENGINE,
-        quotient::ENGINE,
-        matching::ENGINE,
-        annealing::ENGINE,
-        arborescence::ENGINE,
-        separators::ENGINE,
+        proofs::tree_decomposition::ENGINE,
+        proofs::branch_decomposition::ENGINE,
+        proofs::bitset_search::ENGINE,
+        proofs::clique::ENGINE,
+        proofs::maxsat::ENGINE,
+        proofs::flat_maxsat::ENGINE,
+        covers::local_search::ENGINE,
+        bounds::lagrangian::ENGINE,
+        covers::rounding::ENGINE,
+        covers::cheapest_sets::ENGINE,
+        proofs::exclusion::ENGINE,
+        proofs::branch_and_cut::ENGINE,
+        covers::windows::ENGINE,
+        covers::budget_annealing::ENGINE,
+        covers::symmetric_covers::ENGINE,
+        covers::matching::ENGINE,
+        covers::annealing::ENGINE,
+        bounds::arborescence::ENGINE,
+        bounds::separators::ENGINE,
     ];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|kind| kind.name == name)
-    }
-}
-
-impl std::fmt::Debug for EngineKind {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(self.name)
-    }
-}
-
-pub(crate) enum Turn {
-    /// It did this much work, in units of roughly a nanosecond that are the same on every run.
-    Worked(u64),
-    /// It did this much work, and from now on does all that the others would on a smaller problem.
-    TookOver(u64),
-    /// It has nothing for one more thread just now.
-    Busy,
-    /// It has nothing to do until another engine gains something.
-    Idle,
-    /// It has nothing more to give.
-    Done,
-}
-
-/// What an engine knows of its own progress, for its next claim.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Outlook {
-    /// The bound that it has proved by itself.
-    pub bound: Cost,
-    /// Whether it has a plan that will end in a proof.
-    pub is_sure: bool,
-    /// Whether it knows that a proof of its own is far off.
-    pub is_distant: bool,
-}
-
-pub(crate) trait Engine: Send + Sync {
-    /// Does about `work` units of work. Several threads may call at once.
-    fn advance(&self, work: u64) -> Turn;
-
-    /// `None` if it cannot say just now.
-    fn outlook(&self) -> Option<Outlook> {
-        None
-    }
-}
-
-/// An engine that one thread at a time can advance.
-trait SerialEngine: Send {
-    fn advance(&mut self, work: u64) -> Turn;
-
-    fn outlook(&self) -> Outlook {
-        Outlook::default()
-    }
-}
-
-impl<E: SerialEngine> Engine for Mutex<E> {
-    fn advance(&self, work: u64) -> Turn {
-        self.try_lock().map_or(Turn::Busy, |mut engine| engine.advance(work))
-    }
-
-    fn outlook(&self) -> Option<Outlook> {
-        self.try_lock().map(|engine| engine.outlook())
     }
 }

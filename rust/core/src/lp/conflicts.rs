@@ -2,7 +2,7 @@
 //! owner that is not in conflict with all of the clique.
 
 use super::{Cut, Residual, Row, Term};
-use crate::cover::{NONE, positions};
+use crate::indices::{NONE, positions};
 use crate::{Csr, SetId};
 
 /// A set above this level is in use, and a row is worth adding if it is missed by this much.

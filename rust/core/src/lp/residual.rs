@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Ascent, Bound, Model, Point, Row, Rows, Settlement, Term, ZeroHalf, conflict_cuts, deepest, knapsack_cuts,
 };
-use crate::cover::NONE;
+use crate::indices::NONE;
 use crate::{Cost, SetId, UNBOUNDED};
 
 /// A cut goes once its price is under this part of the mean price.

@@ -3,8 +3,8 @@
 
 use super::{Solutions, Unanswered};
 use crate::connect::{Builder, HORIZON, Separator, covering_groups};
-use crate::graph::components;
 use crate::sat::{Effort, Literal, Sat};
+use crate::traversal::components;
 use crate::{Control, Cover, Csr, SetId};
 
 /// The solver outlives the control of any one call, so it is kept to short calls instead.

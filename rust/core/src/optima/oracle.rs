@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::Unanswered;
 use super::pieces::Piece;
-use crate::engines::{Board, OptimalModels, Task, Totals};
+use crate::engines::OptimalModels;
+use crate::race::{Board, Task, Totals};
 use crate::sat::{Effort, Sat};
 use crate::solve::Settings;
 use crate::{Control, SetId};

@@ -6,8 +6,8 @@ use parking_lot::Mutex;
 
 use super::bds::residue;
 use super::shape::{Role, roles, shapes};
-use crate::cover::NONE;
 use crate::graph::{Graph, Vertex};
+use crate::indices::NONE;
 use crate::search::{Isa, Kernel, Matrix, Vector};
 use crate::{Control, Cost, Cover, SetId, bits, greedy};
 
@@ -121,7 +121,7 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
         control.report(lower as Cost, size as Cost);
     };
     // Swapping leaves for their supports may leave other vertices with nothing to do.
-    let local = crate::cover::positions(&free, graph.vertices());
+    let local = crate::indices::positions(&free, graph.vertices());
     let picks = start.iter().map(|&vertex| local[vertex as usize]).filter(|&set| set != NONE).collect();
     let purified = |picks: Vec<SetId>| greedy::prune(&cover, picks).into_iter().rev().collect::<Vec<SetId>>();
     let picks = Arc::new(purified(picks));

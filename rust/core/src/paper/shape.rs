@@ -1,7 +1,8 @@
 //! The facts about each component from which the paper's bounds follow.
 
-use crate::cover::NONE;
-use crate::graph::{Graph, Vertex, components};
+use crate::graph::{Graph, Vertex};
+use crate::indices::NONE;
+use crate::traversal::components;
 use crate::{Control, Csr};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

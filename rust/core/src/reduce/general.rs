@@ -3,7 +3,7 @@
 use super::supersets::{Supersets, drop_dominated_elements};
 use super::trail::Step;
 use super::{Lifting, Rule};
-use crate::cover::{flagged, positions};
+use crate::indices::{flagged, positions};
 use crate::{Control, Cover, SetId};
 
 /// Rounds go on while they remove this part of the incidences.

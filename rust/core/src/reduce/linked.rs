@@ -6,8 +6,8 @@ use super::supersets::{Supersets, drop_dominated_elements};
 use super::trail::Step;
 use super::{Lifting, Rule};
 use crate::connect::covering_groups;
-use crate::cover::{NONE, flagged, positions};
-use crate::graph::{DepthFirst, components};
+use crate::indices::{NONE, flagged, positions};
+use crate::traversal::{DepthFirst, components};
 use crate::{Control, Cost, Cover, Csr, SetId};
 
 const ORDER: [Rule; 6] = [

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use lists::{LONG, Lists};
 use trail::Trail;
 
-use crate::cover::{flagged, positions};
+use crate::indices::{flagged, positions};
 use crate::{Control, Cost, Cover, Csr, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use super::frontier::Frontier;
 use super::{Arcs, Ruler, Search};
 use crate::cache::{AHEAD, prefetch};
-use crate::cover::NONE;
 use crate::graph::Vertex;
+use crate::indices::NONE;
 use crate::{Control, Csr};
 
 /// All picks spread at once while each target keeps no more than this many of them.

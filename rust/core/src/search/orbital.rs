@@ -2,7 +2,7 @@
 //! an image that holds any other of its orbit, so one branch stands for the orbit and then bars it.
 
 use super::matrix::Matrix;
-use crate::cover::positions;
+use crate::indices::positions;
 use crate::symmetry::Shape;
 use crate::{Cost, SetId, bits};
 

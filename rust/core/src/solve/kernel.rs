@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Settings;
-use crate::engines::{Board, Features, Task, Totals};
+use crate::race::{Board, Features, Task, Totals};
 use crate::reduce::{Lifting, reduce, reduce_in_time};
 use crate::search::Matrix;
 use crate::{Control, Cost, Cover, Forecast, SetId, greedy};

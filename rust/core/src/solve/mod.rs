@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use kernel::{Kernel, Part};
 use schedule::Schedule;
 
-use crate::engines::{Board, EngineKind, Task};
+use crate::race::{Board, EngineKind, Task};
 use crate::reduce::Rule;
 use crate::search::Isa;
 use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};

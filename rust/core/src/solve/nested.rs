@@ -2,7 +2,7 @@
 
 use super::schedule::Schedule;
 use super::{Kernel, Settings};
-use crate::engines::{Brief, Subproblem, Task, Turn};
+use crate::race::{Brief, Subproblem, Task, Turn};
 use crate::{Control, Cost, SetId};
 
 struct Posed<'a> {

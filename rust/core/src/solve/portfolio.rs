@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use crate::engines::{Engine, EngineKind, Features, Outlook, Standing, Task, Turn};
+use crate::race::{Engine, EngineKind, Features, Outlook, Standing, Task, Turn};
 use crate::{Cost, memory};
 
 /// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
@@ -47,7 +47,10 @@ pub struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        let kinds = task.engines.iter().filter(|kind| (kind.applies)(task.cover));
+        let kinds = task
+            .engines
+            .iter()
+            .filter(|kind| kind.takes.holds(task.cover.sides()) && (kind.applies)(task.cover));
         let entrants = kinds
             .map(|&kind| Entrant {
                 kind,

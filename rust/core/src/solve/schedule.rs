@@ -11,7 +11,7 @@ use super::Settings;
 use super::kernel::Kernel;
 use super::portfolio::Portfolio;
 use crate::Control;
-use crate::engines::Turn;
+use crate::race::Turn;
 
 /// The work done alone before threads are started.
 const SOLO_WORK: u64 = 150_000;

@@ -1,18 +1,14 @@
 //! Variants of domination, as translations into the covering problem.
 
-mod centers;
-mod coverage;
 mod reach;
 mod translate;
 
-pub use centers::{Centers, centers};
-pub use coverage::Coverage;
 pub use translate::{Refusal, Variant};
 
 use std::sync::Arc;
 
-use crate::cover::{NONE, positions};
 use crate::graph::Vertex;
+use crate::indices::{NONE, positions};
 use crate::solve::{Outcome, Settings, Stats, solve};
 use crate::{Control, Cover, Csr, SetId, UNBOUNDED};
 

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::{Refusal, Variant};
-use crate::cover::{NONE, positions};
 use crate::graph::{Graph, Kind, Vertex};
+use crate::indices::{NONE, positions};
 use crate::ruler::{Demand, Ruler, Search, Service, serve_by_hops};
 use crate::{Control, Csr, bits, memory};
 
@@ -83,12 +83,12 @@ impl<'a> Balls<'a> {
 
 impl Variant {
     /// Whether a vertex reaches just what the graph lists for it.
-    pub(super) fn is_by_neighbours(&self) -> bool {
+    pub(crate) fn is_by_neighbours(&self) -> bool {
         self.ruler.is_none() && self.distance == 1.0
     }
 
     /// For each of `vertices`, the elements of the targets that it reaches, and then its `own` element.
-    pub(super) fn members(
+    pub(crate) fn members(
         &self,
         graph: &Graph,
         vertices: &[Vertex],
@@ -163,7 +163,7 @@ impl Variant {
         Ok(Some(Graph { reach: reach.into(), ..graph.clone() }))
     }
 
-    pub(super) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
+    pub(crate) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
         self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect())
     }
 

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Problem;
-use crate::cover::{NONE, positions};
-use crate::graph::{Graph, Kind, Vertex, components, cut_vertices};
+use crate::graph::{Graph, Kind, Vertex};
+use crate::indices::{NONE, positions};
 use crate::ruler::Ruler;
+use crate::traversal::{components, cut_vertices};
 use crate::{Control, Cost, Cover, flagged, memory};
 
 #[derive(Clone, Debug)]
@@ -64,22 +65,22 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub(super) fn unless_fits(bytes: usize) -> Result<(), Self> {
+    pub(crate) fn unless_fits(bytes: usize) -> Result<(), Self> {
         if memory::fits(bytes) { Ok(()) } else { Err(Self::OutOfMemory(bytes)) }
     }
 }
 
 impl Variant {
-    pub(super) fn cost(&self, vertex: Vertex) -> Cost {
+    pub(crate) fn cost(&self, vertex: Vertex) -> Cost {
         self.weights.as_ref().map_or(1, |weights| weights[vertex as usize])
     }
 
-    pub(super) fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
+    pub(crate) fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
         vertices.iter().map(|&vertex| self.cost(vertex)).collect()
     }
 
     /// Puts near points next to each other, which keeps every later step in the cache.
-    pub(super) fn arrange(
+    pub(crate) fn arrange(
         &self,
         vertices: &mut Vec<Vertex>,
         targets: &mut Vec<Vertex>,

@@ -1,0 +1,70 @@
+//! A limit on what the chosen sets take together.
+
+use super::{Cost, Cover, SetId};
+
+/// The shares of the chosen sets must add up to `limit` or less. All of them sum to less than [`super::UNBOUNDED`].
+#[derive(Clone, Debug)]
+pub struct Budget {
+    pub shares: Vec<Cost>,
+    pub limit: Cost,
+}
+
+impl Budget {
+    /// The same choices, stated so that the relaxation cannot spend what no choice can.
+    pub fn tightened(mut shares: Vec<Cost>, limit: Cost) -> Self {
+        let mut sorted: Vec<Cost> = shares.iter().copied().filter(|&share| share > 0).collect();
+        sorted.sort_unstable();
+        let fitting = |shares: &mut dyn Iterator<Item = &Cost>| {
+            shares.scan(limit, |room, &share| room.checked_sub(share).inspect(|&left| *room = left)).count()
+        };
+        let (most, surely) = (fitting(&mut sorted.iter()), fitting(&mut sorted.iter().rev()));
+        if most == surely {
+            // Only the number of picks matters.
+            shares.iter_mut().for_each(|share| *share = (*share).min(1));
+            return Self { shares, limit: most as Cost };
+        }
+        let unit = sorted.into_iter().fold(0, gcd);
+        shares.iter_mut().for_each(|share| *share /= unit);
+        Self { shares, limit: limit / unit }
+    }
+}
+
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+impl Cover {
+    pub fn with_budget(mut self, budget: Option<Budget>) -> Self {
+        self.budget = budget.filter(|budget| budget.shares.iter().sum::<Cost>() > budget.limit);
+        self
+    }
+
+    /// What `set` takes of the budget.
+    #[inline]
+    pub fn share(&self, set: SetId) -> Cost {
+        self.budget.as_ref().map_or(0, |budget| budget.shares[set as usize])
+    }
+
+    pub fn share_of(&self, sets: &[SetId]) -> Cost {
+        sets.iter().map(|&set| self.share(set)).sum()
+    }
+
+    pub fn affords(&self, sets: &[SetId]) -> bool {
+        self.budget.as_ref().is_none_or(|budget| self.share_of(sets) <= budget.limit)
+    }
+
+    /// What each element costs to cover without the budget; more than all sets if it cannot be.
+    pub fn penalties(&self) -> Vec<f64> {
+        let forbidding = self.costs.iter().sum::<Cost>() + 1;
+        let least = |owners: &[SetId]| {
+            owners.iter().filter(|&&set| self.share(set) == 0).map(|&set| self.cost(set)).min()
+        };
+        self.owners.rows().map(|owners| least(owners).unwrap_or(forbidding) as f64).collect()
+    }
+
+    /// It stays even where it does not bind, as the caller may yet lower it.
+    pub(super) fn budget_among(&self, sets: &[SetId]) -> Option<Budget> {
+        let shares = || sets.iter().map(|&set| self.share(set)).collect();
+        self.budget.as_ref().map(|budget| Budget { shares: shares(), limit: budget.limit })
+    }
+}

@@ -1,0 +1,27 @@
+//! Elements that several chosen sets must hold.
+
+use super::{Cover, ElementId, SetId};
+
+impl Cover {
+    pub fn with_needs(mut self, needs: Option<Vec<u32>>) -> Self {
+        self.needs = needs.filter(|needs| needs.iter().any(|&need| need != 1));
+        self
+    }
+
+    #[inline]
+    pub fn need(&self, element: ElementId) -> u32 {
+        self.needs.as_ref().map_or(1, |needs| needs[element as usize])
+    }
+
+    pub fn has_enough_owners(&self) -> bool {
+        self.owners.rows().zip(0..).all(|(owners, element)| owners.len() >= self.need(element) as usize)
+    }
+
+    pub(super) fn meets_needs(&self, sets: &[SetId]) -> bool {
+        self.coverage(sets).into_iter().zip(0..).all(|(count, element)| count >= self.need(element))
+    }
+
+    pub(super) fn needs_among(&self, elements: &[ElementId]) -> Option<Vec<u32>> {
+        self.needs.as_ref().map(|_| elements.iter().map(|&element| self.need(element)).collect())
+    }
+}

@@ -1,0 +1,181 @@
+//! Local search with element weights (after Gao, Yao, Weise and Li, EJOR 2015).
+//!
+//! It keeps the cost below the best known and swaps sets until all is covered. Elements that stay
+//! uncovered grow heavier, which drives the search out of local optima. A set is judged together
+//! with the neighbour that it would make least needed.
+
+use super::state::State;
+use super::tournament::Tournament;
+use crate::indices::NONE;
+use crate::{Cost, SetId};
+
+pub struct Weighting<'a> {
+    pub state: State<'a>,
+    /// The cost of the saved cover, or of the best one known elsewhere.
+    pub best: Cost,
+    rng: fastrand::Rng,
+    /// One over each set's cost.
+    thrift: Vec<f32>,
+    /// The chosen sets by `need`. Needs that have risen are corrected when they come up.
+    needs: Tournament,
+    /// Scratch: the weight that a candidate would take over from each chosen set.
+    overlap: Vec<i64>,
+    overlapped: Vec<SetId>,
+}
+
+impl<'a> Weighting<'a> {
+    pub fn new(state: State<'a>, best: Cost, seed: u64) -> Self {
+        let cover = state.cover;
+        let mut search = Self {
+            state,
+            best,
+            rng: fastrand::Rng::with_seed(seed),
+            thrift: cover.costs.iter().map(|&cost| 1.0 / (cost as f32).max(1e-6)).collect(),
+            needs: Tournament::new(cover.sets()),
+            overlap: vec![0; cover.sets()],
+            overlapped: vec![0; cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
+        };
+        search.state.chosen().into_iter().for_each(|set| search.needs.set(set, search.need(set)));
+        search
+    }
+
+    #[inline]
+    fn need(&self, set: SetId) -> u64 {
+        need(&self.state, &self.thrift, set)
+    }
+
+    #[inline]
+    fn age(&self, set: SetId) -> u32 {
+        self.state.step.wrapping_sub(self.state.sets[set as usize].stamp)
+    }
+
+    /// The chosen set that is missed least; the oldest on a tie.
+    fn weakest(&mut self) -> Option<SetId> {
+        loop {
+            let (set, recorded) = self.needs.least()?;
+            self.state.work += 40;
+            if recorded == self.need(set) {
+                return Some(set);
+            }
+            self.needs.set(set, self.need(set));
+        }
+    }
+
+    fn remove(&mut self, set: SetId) {
+        self.state.remove(set);
+        self.needs.set(set, Tournament::ABSENT);
+    }
+
+    /// Moves to a better cover that was found elsewhere, keeping the weights.
+    pub fn adopt(&mut self, sets: &[SetId]) {
+        let wanted = self.state.cover.flags(sets);
+        self.state.chosen().into_iter().filter(|&set| !wanted[set as usize]).for_each(|set| self.remove(set));
+        for &set in sets {
+            if !self.state.sets[set as usize].chosen {
+                self.state.add(set);
+            }
+        }
+        sets.iter().for_each(|&set| self.needs.set(set, self.need(set)));
+        self.best = self.state.cost;
+        self.state.work += 5 * wanted.len() as u64;
+    }
+
+    /// What adding `set` gains, less what must then be given up, both for their costs.
+    #[inline]
+    fn profit(&mut self, set: SetId, elsewhere: f32) -> f32 {
+        let State { cover, sets, elements, .. } = &self.state;
+        let mut count = 0;
+        for &element in &cover.members[set] {
+            self.overlapped[count] = element;
+            count += usize::from(elements[element as usize].count == 1);
+        }
+        let mut loss = elsewhere;
+        for slot in &mut self.overlapped[..count] {
+            let entry = &elements[*slot as usize];
+            let owner = entry.owner as usize;
+            *slot = entry.owner;
+            self.overlap[owner] += i64::from(entry.weight);
+            loss = loss.min((sets[owner].score - self.overlap[owner]) as f32 * self.thrift[owner]);
+        }
+        if let Some(conflicts) = &cover.conflicts {
+            let evicted =
+                conflicts[set].iter().map(|&rival| rival as usize).filter(|&rival| sets[rival].chosen);
+            let losses =
+                evicted.map(|rival| (sets[rival].score - self.overlap[rival]) as f32 * self.thrift[rival]);
+            loss = losses.reduce(|a, b| a + b).unwrap_or(loss);
+        }
+        self.overlapped[..count].iter().for_each(|&owner| self.overlap[owner as usize] = 0);
+        let gain = sets[set as usize].score as f32 * self.thrift[set as usize];
+        self.state.work += (10 + cover.members[set].len() + 3 * count) as u64;
+        gain - loss
+    }
+
+    /// The best owner of a random uncovered element that did not just leave; the oldest on a tie.
+    fn strongest(&mut self) -> SetId {
+        let element = self.state.uncovered[self.rng.usize(..self.state.uncovered.len())];
+        let owners = &self.state.cover.owners[element];
+        let tenure = self.rng.u32(2..10);
+        let elsewhere = self.weakest().map_or(0.0, |set| f32::from_bits((self.need(set) >> 32) as u32));
+        let mut best = (f32::MIN, 0, owners[self.rng.usize(..owners.len())]);
+        for &set in owners {
+            let age = self.age(set);
+            if age > tenure
+                && self.state.sets[set as usize].score as f32 * self.thrift[set as usize] >= best.0
+            {
+                let candidate = (self.profit(set, elsewhere), age, set);
+                if candidate > best {
+                    best = candidate;
+                }
+            }
+        }
+        best.2
+    }
+
+    /// Searches until the state's meter reads `until`. True if it saved a cheaper cover.
+    pub fn run(&mut self, until: u64, floor: Cost) -> bool {
+        let mut improved = false;
+        while self.state.work < until && self.best > floor {
+            self.state.step = self.state.step.wrapping_add(1);
+            self.state.work += 30;
+            let mut added = NONE;
+            if !self.state.uncovered.is_empty() {
+                added = self.strongest();
+                for &rival in self.state.cover.rivals(added) {
+                    if self.state.sets[rival as usize].chosen {
+                        self.remove(rival);
+                    }
+                }
+                self.state.add(added);
+                self.state
+                    .relieved
+                    .iter()
+                    .for_each(|&set| self.needs.set(set, need(&self.state, &self.thrift, set)));
+            } else if self.state.cost < self.best {
+                self.state.save();
+                (self.best, improved) = (self.state.cost, true);
+            }
+            // The newcomer is not listed yet, so it goes only if nothing else is left.
+            while self.state.cost >= self.best {
+                let Some(set) = self
+                    .weakest()
+                    .or_else(|| Some(std::mem::replace(&mut added, NONE)).filter(|&set| set != NONE))
+                else {
+                    break;
+                };
+                self.remove(set);
+            }
+            if added != NONE {
+                self.needs.set(added, self.need(added));
+            }
+            self.state.raise_uncovered();
+        }
+        improved
+    }
+}
+
+/// Loss for cost, then the step of the last move. Non-negative floats sort as their bits do.
+#[inline]
+fn need(state: &State, thrift: &[f32], set: SetId) -> u64 {
+    let entry = &state.sets[set as usize];
+    u64::from((entry.score as f32 * thrift[set as usize]).to_bits()) << 32 | u64::from(entry.stamp)
+}

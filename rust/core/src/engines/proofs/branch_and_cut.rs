@@ -1,0 +1,87 @@
+//! Branch and cut as an engine, starting from the prices and cuts on the board.
+
+use crate::SetId;
+use crate::branch_and_cut::{Demands, Tree};
+use crate::cover::Sides;
+use crate::lp::{Ascent, Model, Point, Residual, Row, SHARE_BITS};
+use crate::race::Improvement;
+use crate::race::{Claim, Engine, EngineKind, Stage, Standing, Task, Turn};
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "branch_and_cut",
+    takes: Sides::ALL.without(Sides::LINKS),
+    applies: |_| true,
+    bytes: |cover| 3 * Ascent::bytes(cover),
+    grows: true,
+    claim,
+    start: |task| Box::new(BranchAndCut::new(task)),
+};
+
+const MAX_BYTES: usize = 200 << 20;
+
+/// It starts from settled prices, and needs a gap of a few picks at most.
+fn claim(standing: &Standing) -> Claim {
+    let features = standing.features;
+    let outsearched = features.has_some_picks() || (features.unit_costs && !standing.is_tight());
+    if standing.stage < Stage::Settled {
+        Claim::NEVER
+    } else if features.is_shallow() && outsearched {
+        Claim::share(if features.unit_costs { 0.05 } else { 0.5 })
+    } else if standing.is_far() || standing.is_for_counting() {
+        standing.for_proof(0.03)
+    } else {
+        Claim::share(4.0)
+    }
+}
+
+struct BranchAndCut<'a> {
+    goal: Improvement<'a>,
+    tree: Tree,
+}
+
+impl Demands for Improvement<'_> {
+    /// The relaxation rounds large shares down, so its solutions may be over the budget.
+    fn has_missing_rows(&self) -> bool {
+        self.task
+            .cover
+            .budget
+            .as_ref()
+            .is_some_and(|budget| budget.shares.iter().any(|share| share >> SHARE_BITS > 0))
+    }
+
+    fn missing_rows(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
+        let cover = self.task.cover;
+        *work += levels.len() as u64;
+        let whole = |&set: &SetId| cover.share(set) > 0 && levels[set as usize] == 1.0;
+        let taken: Vec<SetId> = cover.members.ids().filter(whole).collect();
+        Vec::from_iter((!cover.affords(&taken)).then(|| Row::at_most(taken.len() as i64 - 1, &taken)))
+    }
+
+    fn suggest(&self, sets: &[SetId]) -> u64 {
+        self.task.offer_completed(sets)
+    }
+}
+
+impl<'a> BranchAndCut<'a> {
+    fn new(task: Task<'a>) -> Self {
+        let root = match task.board.prices() {
+            Some(prices) => prices.residual.clone(),
+            None => Residual::whole(Model::of(task.cover).into(), Point::default()),
+        };
+        Self { goal: Improvement::new(task), tree: Tree::new(task.cover.sets(), root, task.seed, MAX_BYTES) }
+    }
+}
+
+impl Engine for BranchAndCut<'_> {
+    fn advance(&self, work: u64) -> Turn {
+        let task = self.goal.task;
+        let used = self.tree.advance(&self.goal, work, task.control);
+        let lower = self.tree.lower();
+        task.raise_up_to_best(lower.unwrap_or(crate::UNBOUNDED));
+        match used {
+            _ if lower.is_none() => Turn::Done,
+            0 => Turn::Busy,
+            _ => Turn::Worked(used),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The most demand within a budget, as a cover: each target is reached, or skipped at its demand.
+
+use rustc_hash::FxHashMap;
+
+use crate::cover::Budget;
+use crate::graph::{Graph, Vertex};
+use crate::indices::NONE;
+use crate::reduce::{Rule, reduce};
+use crate::solve::{HUGE, Outcome, Settings, solve};
+use crate::variants::{Refusal, Variant};
+use crate::{Control, Cost, Cover, Csr, SetId};
+
+pub struct Coverage {
+    /// The sites come first, and then a set for each element that skips it. `None` if there was no time to make it.
+    cover: Option<Cover>,
+    /// Without a cover, some that the budget affords.
+    sites: Vec<Vertex>,
+    include: Vec<Vertex>,
+    /// The demand of the targets that nothing reaches.
+    pub lost: Cost,
+}
+
+impl Coverage {
+    /// `budget` is what is left beside the included vertices. `demand` has a number for every target.
+    pub fn new(
+        graph: &Graph,
+        variant: &Variant,
+        budget: Cost,
+        demand: &[Cost],
+        control: &Control,
+    ) -> Result<Self, Refusal> {
+        Refusal::unless_fits(variant.bytes_to_serve(graph))?;
+        let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
+        sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
+        let include = variant.include.clone();
+        match translate(graph, variant, &mut sites, (budget, demand), control) {
+            Ok((cover, kept, lost)) => {
+                let sites = kept.into_iter().map(|set| sites[set as usize]).collect();
+                Ok(Self { cover: Some(cover), sites, include, lost })
+            }
+            Err(Refusal::Stopped) if !control.is_interrupted() => {
+                fastrand::Rng::with_seed(0).shuffle(&mut sites);
+                let mut room = budget;
+                sites.retain(|&site| {
+                    room.checked_sub(variant.cost(site)).inspect(|&left| room = left).is_some()
+                });
+                Ok(Self { cover: None, sites, include, lost: 0 })
+            }
+            Err(refusal) => Err(refusal),
+        }
+    }
+
+    /// The bounds are on the demand that is missed beside [`Self::lost`], and the sets are vertices.
+    pub fn solve(&self, settings: &Settings, control: &Control) -> Outcome {
+        let all = || Outcome {
+            best: Some((0..).take(self.sites.len()).collect()),
+            lower: 0,
+            ..Outcome::infeasible()
+        };
+        let mut outcome = self.cover.as_ref().map_or_else(all, |cover| solve(cover, settings, control));
+        let picked = outcome.best.iter().flatten().filter_map(|&set| self.sites.get(set as usize));
+        outcome.best = Some(picked.chain(&self.include).copied().collect());
+        outcome
+    }
+}
+
+/// The cover, the positions of the `sites` that it keeps, and the demand that none reaches.
+type Translated = (Cover, Vec<SetId>, Cost);
+
+fn translate(
+    graph: &Graph,
+    variant: &Variant,
+    sites: &mut Vec<Vertex>,
+    (budget, demand): (Cost, &[Cost]),
+    control: &Control,
+) -> Result<Translated, Refusal> {
+    let mut targets = variant.undominated(graph, &variant.include, control).ok_or(Refusal::Stopped)?;
+    targets.retain(|&target| demand[target as usize] > 0);
+    variant.arrange(sites, &mut targets, control)?;
+    let element_of = crate::indices::positions(&targets, graph.targets);
+    let members = variant.members(graph, sites, &element_of, |_| None, control)?;
+    Refusal::unless_fits(24 * members.items().len() + 150 * (sites.len() + targets.len()))?;
+    let (shares, demands) = (variant.costs(sites), targets.iter().map(|&at| demand[at as usize]).collect());
+    let is_bulky = members.items().len() > 4 * HUGE;
+    let work = move |control: &Control| compact(members, Budget { shares, limit: budget }, demands, control);
+    let translated =
+        if is_bulky { control.detached(work, |_| true).ok_or(Refusal::Stopped)? } else { work(control) };
+    Refusal::unless_fits(translated.0.bytes_to_solve())?;
+    Ok(translated)
+}
+
+fn compact(members: Csr, budget: Budget, mut demands: Vec<Cost>, control: &Control) -> Translated {
+    let plain = Cover::from_members(members, demands.len(), budget.shares);
+    let unreached = plain.owners.rows().zip(&demands).filter(|(row, _)| row.is_empty());
+    let lost = unreached.map(|(_, demand)| demand).sum();
+
+    let mut plain = merged(plain, &mut demands);
+    // A site that another outdoes for no more of the budget is not needed. The rule would
+    // take a free one, so none is free.
+    plain.costs.iter_mut().for_each(|cost| *cost += 1);
+    let (fewer, lifting) = reduce(&plain, &[Rule::DominatedSet], control).expect("each element has an owner");
+    let plain = merged(fewer, &mut demands);
+
+    let skips = plain.owners.rows().zip(plain.sets() as SetId..);
+    let owners = skips.map(|(row, skip)| row.iter().copied().chain([skip])).collect();
+    let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget.limit);
+    budget.shares.extend(demands.iter().map(|_| 0));
+    let costs = plain.costs.iter().map(|_| 0).chain(demands).collect();
+    (Cover::from_sorted_owners(owners, costs).with_budget(Some(budget)), lifting.kept, lost)
+}
+
+/// Makes one element of those with the same owners, adding up their `demands`, and drops those with none.
+fn merged(cover: Cover, demands: &mut Vec<Cost>) -> Cover {
+    assert_eq!(cover.elements(), demands.len());
+    let (mut places, mut owners, mut sums) = (FxHashMap::default(), Csr::default(), Vec::new());
+    for (row, &demand) in cover.owners.rows().zip(&*demands).filter(|(row, _)| !row.is_empty()) {
+        let place = places.entry(row).or_insert(NONE);
+        if *place == NONE {
+            *place = sums.len() as u32;
+            owners.push(row.iter().copied());
+            sums.push(0);
+        }
+        sums[*place as usize] += demand;
+    }
+    *demands = sums;
+    if owners.len() == cover.elements() { cover } else { Cover::from_sorted_owners(owners, cover.costs) }
+}

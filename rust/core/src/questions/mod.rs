@@ -1,0 +1,7 @@
+//! Questions that are answered by way of [`crate::solve`], once or many times.
+
+mod centers;
+mod coverage;
+
+pub use centers::{Centers, centers};
+pub use coverage::Coverage;
