@@ -126,9 +126,12 @@ def _attempt(name, case, interrupt, time_limit, spare_megabytes):
     signal.signal(signal.SIGALRM, signal.default_int_handler)
     due = time.perf_counter() + (interrupt if time_limit is None else time_limit)
     try:
-        signal.setitimer(signal.ITIMER_REAL, interrupt or 0)
-        CALLS[name](case, {"time_limit": time_limit, "threads": 2})
-        signal.setitimer(signal.ITIMER_REAL, 0)
+        try:
+            signal.setitimer(signal.ITIMER_REAL, interrupt or 0)
+            CALLS[name](case, {"time_limit": time_limit, "threads": 2})
+        finally:
+            # An interrupt that comes after an error would escape the handlers below.
+            signal.signal(signal.SIGALRM, signal.SIG_IGN)
         ending = "answered"
     except (KeyboardInterrupt, domset.NoSolutionFound):
         ending = "stopped"

@@ -2,7 +2,6 @@
 
 use domset_core::paper::dbs::{BaseRule, Options};
 use domset_core::paper::{self, shape};
-use domset_core::search::Isa;
 use domset_core::{Cover, greedy};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
-use domset_core::optima::{self, MinimumSets};
-use domset_core::solve::Settings;
+use domset_core::Control;
+use domset_core::optima::{self, MinimumSets, Unanswered};
+use domset_core::solve::{HUGE, Settings};
 use domset_core::variants::{self, Refusal, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use parking_lot::Mutex;
@@ -63,9 +64,13 @@ impl Problem {
 
     /// 0 for never, 1 for sometimes and 2 for always.
     fn roles<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Bound<'py, PyArray1<u8>>> {
-        let roles = py
-            .detach(|| optima::roles(&self.0, &settings(run.threads, 0), &run.control))
-            .map_err(unanswered)?;
+        let (problem, settings) = (self.0.clone(), settings(run.threads, 0));
+        let ask = move |control: &Control| optima::roles(&problem, &settings, control);
+        // A stopped run has no part of an answer to wait for.
+        let is_huge = self.0.cover.size() > HUGE;
+        let roles =
+            py.detach(|| if is_huge { run.control.detached(ask, |_| true) } else { Some(ask(&run.control)) });
+        let roles = roles.unwrap_or(Err(Unanswered::Stopped)).map_err(unanswered)?;
         Ok(PyArray1::from_iter(py, roles.into_iter().map(|role| role as u8)))
     }
 

@@ -24,6 +24,7 @@ pub mod graph;
 pub mod greedy;
 mod indices;
 mod lagrange;
+pub mod local_search;
 pub mod lp;
 pub mod memory;
 pub mod optima;

@@ -23,7 +23,7 @@ pub use forecast::work_in;
 pub use matrix::{MAX_BITSET, Matrix};
 pub use slice::search_slice;
 pub use vector::Isa;
-pub(crate) use vector::{Kernel, Lane, Vector};
+pub(crate) use vector::{Kernel, Lane, Vector, add};
 pub use walker::Subtree;
 use walker::{Walk, Walker};
 

@@ -39,7 +39,7 @@ const MAX_BYTES: usize = 200 << 20;
 /// Its rounds of cuts give the bound; branching pays only where the gap is a few picks.
 fn claim(standing: &Standing) -> Claim {
     let share = match (standing.is_far(), standing.stage) {
-        (true, super::Stage::Settled) => 0.3,
+        (true, crate::race::Stage::Settled) => 0.3,
         (true, _) => 1.5,
         (false, _) => 3.0,
     };

@@ -1,18 +1,15 @@
-//! Local search with element weights (after Gao, Yao, Weise and Li, EJOR 2015).
-//!
-//! It keeps the cost below the best known and swaps sets until all is covered. Elements that stay
-//! uncovered grow heavier, which drives the search out of local optima. A set is judged together
-//! with the neighbour that it would make least needed.
+//! The search that keeps every set's gain or loss, and suits any size and any costs.
 
 use super::state::State;
 use super::tournament::Tournament;
+use super::{Search, Start};
 use crate::indices::NONE;
-use crate::{Cost, SetId};
+use crate::{Cost, Cover, SetId};
 
 pub struct Weighting<'a> {
-    pub state: State<'a>,
-    /// The cost of the saved cover, or of the best one known elsewhere.
-    pub best: Cost,
+    state: State<'a>,
+    best: Cost,
+    is_quick: bool,
     rng: fastrand::Rng,
     /// One over each set's cost.
     thrift: Vec<f32>,
@@ -24,18 +21,18 @@ pub struct Weighting<'a> {
 }
 
 impl<'a> Weighting<'a> {
-    pub fn new(state: State<'a>, best: Cost, seed: u64) -> Self {
-        let cover = state.cover;
+    pub fn new(cover: &'a Cover, Start { sets, below, weights, seed, .. }: Start, is_quick: bool) -> Self {
         let mut search = Self {
-            state,
-            best,
+            state: State::new(cover, sets, weights),
+            best: below,
+            is_quick,
             rng: fastrand::Rng::with_seed(seed),
             thrift: cover.costs.iter().map(|&cost| 1.0 / (cost as f32).max(1e-6)).collect(),
             needs: Tournament::new(cover.sets()),
             overlap: vec![0; cover.sets()],
             overlapped: vec![0; cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
         };
-        search.state.chosen().into_iter().for_each(|set| search.needs.set(set, search.need(set)));
+        sets.iter().for_each(|&set| search.needs.set(set, search.need(set)));
         search
     }
 
@@ -64,20 +61,6 @@ impl<'a> Weighting<'a> {
     fn remove(&mut self, set: SetId) {
         self.state.remove(set);
         self.needs.set(set, Tournament::ABSENT);
-    }
-
-    /// Moves to a better cover that was found elsewhere, keeping the weights.
-    pub fn adopt(&mut self, sets: &[SetId]) {
-        let wanted = self.state.cover.flags(sets);
-        self.state.chosen().into_iter().filter(|&set| !wanted[set as usize]).for_each(|set| self.remove(set));
-        for &set in sets {
-            if !self.state.sets[set as usize].chosen {
-                self.state.add(set);
-            }
-        }
-        sets.iter().for_each(|&set| self.needs.set(set, self.need(set)));
-        self.best = self.state.cost;
-        self.state.work += 5 * wanted.len() as u64;
     }
 
     /// What adding `set` gains, less what must then be given up, both for their costs.
@@ -114,6 +97,12 @@ impl<'a> Weighting<'a> {
     fn strongest(&mut self) -> SetId {
         let element = self.state.uncovered[self.rng.usize(..self.state.uncovered.len())];
         let owners = &self.state.cover.owners[element];
+        if self.is_quick {
+            let rested = owners.iter().filter(|&&set| self.age(set) > 1);
+            let best = rested.max_by_key(|&&set| (self.state.sets[set as usize].score, self.age(set)));
+            self.state.work += 2 * owners.len() as u64;
+            return *best.unwrap_or(&owners[self.rng.usize(..owners.len())]);
+        }
         let tenure = self.rng.u32(2..10);
         let elsewhere = self.weakest().map_or(0.0, |set| f32::from_bits((self.need(set) >> 32) as u32));
         let mut best = (f32::MIN, 0, owners[self.rng.usize(..owners.len())]);
@@ -130,10 +119,11 @@ impl<'a> Weighting<'a> {
         }
         best.2
     }
+}
 
-    /// Searches until the state's meter reads `until`. True if it saved a cheaper cover.
-    pub fn run(&mut self, until: u64, floor: Cost) -> bool {
-        let mut improved = false;
+impl Search for Weighting<'_> {
+    fn run(&mut self, work: u64, floor: Cost) -> u64 {
+        let until = self.state.work + work;
         while self.state.work < until && self.best > floor {
             self.state.step = self.state.step.wrapping_add(1);
             self.state.work += 30;
@@ -150,12 +140,16 @@ impl<'a> Weighting<'a> {
                     .relieved
                     .iter()
                     .for_each(|&set| self.needs.set(set, need(&self.state, &self.thrift, set)));
-            } else if self.state.cost < self.best {
+            }
+            if self.state.uncovered.is_empty() && self.state.cost < self.best {
                 self.state.save();
-                (self.best, improved) = (self.state.cost, true);
+                self.best = self.state.cost;
+            }
+            if self.is_quick {
+                self.state.raise_uncovered();
             }
             // The newcomer is not listed yet, so it goes only if nothing else is left.
-            while self.state.cost >= self.best {
+            while self.state.cost + Cost::from(self.is_quick) >= self.best {
                 let Some(set) = self
                     .weakest()
                     .or_else(|| Some(std::mem::replace(&mut added, NONE)).filter(|&set| set != NONE))
@@ -167,9 +161,23 @@ impl<'a> Weighting<'a> {
             if added != NONE {
                 self.needs.set(added, self.need(added));
             }
-            self.state.raise_uncovered();
+            if !self.is_quick {
+                self.state.raise_uncovered();
+            }
         }
-        improved
+        std::mem::take(&mut self.state.work)
+    }
+
+    fn best(&self) -> Cost {
+        self.best
+    }
+
+    fn saved(&self) -> Vec<SetId> {
+        self.state.saved()
+    }
+
+    fn position(&self) -> (Vec<SetId>, Vec<u32>) {
+        self.state.position()
     }
 }
 

@@ -3,9 +3,6 @@
 use crate::indices::flagged;
 use crate::{Cost, Cover, ElementId, SetId};
 
-/// Weights rise by one a step. From a high start the search stays greedy until it is stuck.
-const FIRST_WEIGHT: u32 = 700;
-
 #[derive(Clone, Copy)]
 pub struct SetState {
     /// The weight that would be covered by adding the set, or uncovered by removing it.
@@ -41,12 +38,12 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    pub fn new(cover: &'a Cover, start: &[SetId]) -> Self {
-        let blank = ElementState { count: 0, owner: 0, weight: FIRST_WEIGHT, place: 0 };
+    pub fn new(cover: &'a Cover, start: &[SetId], weights: Vec<u32>) -> Self {
+        let blank = |weight| ElementState { count: 0, owner: 0, weight, place: 0 };
         let mut state = Self {
             cover,
             sets: vec![SetState { score: 0, stamp: 0, chosen: false }; cover.sets()],
-            elements: vec![blank; cover.elements()],
+            elements: weights.into_iter().map(blank).collect(),
             uncovered: Vec::new(),
             cost: cover.cost_of(start),
             relieved: Vec::new(),
@@ -65,12 +62,13 @@ impl<'a> State<'a> {
         }
         for element in cover.owners.ids() {
             let entry = &mut state.elements[element as usize];
+            let weight = i64::from(entry.weight);
             if entry.count == 0 {
                 entry.place = state.uncovered.len() as u32;
                 state.uncovered.push(element);
-                state.rescore_owners(element, FIRST_WEIGHT.into());
+                state.rescore_owners(element, weight);
             } else if entry.count == 1 {
-                state.sets[entry.owner as usize].score += i64::from(FIRST_WEIGHT);
+                state.sets[entry.owner as usize].score += weight;
             }
         }
         state
@@ -156,6 +154,10 @@ impl<'a> State<'a> {
         for set in self.moved.drain(..) {
             self.saved[set as usize] = self.sets[set as usize].chosen;
         }
+    }
+
+    pub fn position(&self) -> (Vec<SetId>, Vec<u32>) {
+        (self.chosen(), self.elements.iter().map(|entry| entry.weight).collect())
     }
 
     pub fn saved(&self) -> Vec<SetId> {

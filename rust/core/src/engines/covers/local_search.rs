@@ -1,0 +1,135 @@
+//! Local search, which hands the other engines a good cover early and improves it at any scale.
+
+use parking_lot::Mutex;
+
+use crate::cover::Sides;
+use crate::local_search::{Search, Start, Style};
+use crate::race::claim::MICROSECOND;
+use crate::race::{Claim, Engine, EngineKind, Standing, Task, Turn};
+
+pub const ENGINE: EngineKind = EngineKind {
+    name: "local_search",
+    takes: Sides::CONFLICTS.with(Sides::LINKS),
+    applies: |cover| cover.links.is_none() || cover.conflicts.is_none(),
+    bytes: |cover| 70 * cover.sets() + 20 * cover.elements(),
+    grows: false,
+    claim,
+    start: |task| Box::new(LocalSearch::new(task)),
+};
+
+/// It is worth most while it still improves, and fades after that.
+fn claim(standing: &Standing) -> Claim {
+    if standing.features.links {
+        let share = if standing.features.picks > MAX_LINKED_PICKS {
+            0.0
+        } else if standing.gap_in_picks() > 3.0 {
+            6.0
+        } else {
+            standing.freshness()
+        };
+        return Claim::share(share).after(500 * MICROSECOND);
+    }
+    if standing.is_hopeless() {
+        return Claim::share(4.0);
+    }
+    // Where many wide sets tie, prices do not point to a good cover, and it is the only hope of one.
+    let features = standing.features;
+    let alone = features.unit_costs
+        && features.is_tangled()
+        && standing.gap_in_picks() > 3.0
+        && !features.is_shallow();
+    Claim::share(standing.freshness() * if alone { 12.0 } else { 1.0 }).after(20 * MICROSECOND)
+}
+
+/// Each step of the search for connected covers goes through all picks.
+const MAX_LINKED_PICKS: usize = 1_000;
+
+/// Limits the memory of all searches together.
+const MAX_SETS_IN_ALL: usize = 4_000_000;
+
+/// From this weight a search stays greedy until it is stuck, which large problems need.
+const HIGH_WEIGHT: u32 = 700;
+const WIDE_WEIGHT: u32 = 10_000;
+const LINKED_WEIGHT: u32 = 30;
+
+/// From the least weights, a search of more picks takes too long to settle.
+const MAX_QUICK_PICKS: usize = 2_000;
+
+/// A style of search, and the first weight of each element.
+type Recipe = (Style, u32);
+
+struct Runner<'a> {
+    recipe: Recipe,
+    search: Option<Box<dyn Search + 'a>>,
+    spent: u64,
+    /// Whether it found the last of the covers that these searches have found.
+    leads: bool,
+}
+
+/// Searches of each style for each thread, made when they are first needed.
+pub struct LocalSearch<'a> {
+    task: Task<'a>,
+    teams: Vec<Mutex<Vec<Runner<'a>>>>,
+}
+
+fn recipes(task: &Task) -> Vec<Recipe> {
+    let (cover, picks) = (task.cover, task.board.best().map_or(usize::MAX, |best| best.len()));
+    match Style::quick_for(cover, picks) {
+        _ if cover.links.is_some() => vec![(Style::Linked, LINKED_WEIGHT)],
+        Some(Style::Wide) => vec![(Style::Careful, HIGH_WEIGHT), (Style::Wide, WIDE_WEIGHT)],
+        Some(quick) if picks <= MAX_QUICK_PICKS => vec![(Style::Careful, HIGH_WEIGHT), (quick, 1)],
+        _ => vec![(Style::Careful, HIGH_WEIGHT)],
+    }
+}
+
+impl<'a> LocalSearch<'a> {
+    pub fn new(task: Task<'a>) -> Self {
+        let (recipes, count) = (recipes(&task), task.threads.min(MAX_SETS_IN_ALL / task.cover.sets()).max(1));
+        let runner = |&recipe: &Recipe| Runner { recipe, search: None, spent: 0, leads: false };
+        Self { task, teams: (0..count).map(|_| Mutex::new(recipes.iter().map(runner).collect())).collect() }
+    }
+}
+
+/// The others get a turn once the first has had this much work, and the leader gets this many times theirs.
+const HEAD_START: u64 = 2_000 * MICROSECOND;
+const LEAD: u64 = 3;
+
+impl Engine for LocalSearch<'_> {
+    fn advance(&self, work: u64) -> Turn {
+        let Task { cover, board, seed, isa, .. } = self.task;
+        let Some((mut team, index)) =
+            self.teams.iter().zip(0..).find_map(|(team, index)| Some((team.try_lock()?, index)))
+        else {
+            return Turn::Busy;
+        };
+        let next =
+            (0..team.len()).min_by_key(|&at| team[at].spent + at as u64 * HEAD_START).expect("a recipe");
+        let Runner { recipe: (style, weight), search, .. } = &mut team[next];
+        // Searches that are nearly level stay apart, as each has its own chance of luck.
+        let (upper, slack) = (board.upper(), board.upper() / 256);
+        if search.as_ref().is_none_or(|search| search.best() > upper.saturating_add(slack)) {
+            let weights =
+                search.take().map_or_else(|| vec![*weight; cover.elements()], |last| last.position().1);
+            let sets = &board.best().unwrap_or_default();
+            *search = Some(
+                style
+                    .start(cover, Start { sets, below: upper, weights, seed: seed.wrapping_add(index), isa }),
+            );
+        }
+        let search = search.as_mut().expect("it was just made");
+        // Handing over a cover takes a pass over the sets, so a turn is longer than that.
+        let (before, work, mut used) = (search.best(), work.max(20 * cover.sets() as u64), 0);
+        while used < work && search.best() > board.lower() && !self.task.is_over() {
+            used += search.run((work - used).min(500_000), board.lower()).max(100);
+        }
+        let best = search.best();
+        if best < before {
+            self.task.offer(search.saved());
+        }
+        if best < upper {
+            team.iter_mut().enumerate().for_each(|(at, runner)| runner.leads = at == next);
+        }
+        team[next].spent += if team[next].leads { used / LEAD } else { used };
+        Turn::Worked(used)
+    }
+}

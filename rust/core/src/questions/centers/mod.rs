@@ -1,0 +1,123 @@
+//! The least radius within a budget.
+//!
+//! A bisection over covering problems settles most. Where it struggles, a local search for better picks and
+//! the relaxation share the time with it.
+
+mod bisection;
+mod field;
+mod relaxation;
+mod sample;
+mod swaps;
+
+use bisection::Bisection;
+pub use field::Centers;
+use field::Field;
+use relaxation::Relaxation;
+use sample::Sample;
+use swaps::Swaps;
+
+use crate::graph::Graph;
+use crate::solve::Settings;
+use crate::variants::{Refusal, Variant};
+use crate::{Control, Cost};
+
+/// The bisection has this much work alone.
+const SOLO_WORK: u64 = 60_000_000;
+
+/// The work of the local search for each unit of the others', and the same once it gains nothing.
+const SWAPS_SHARE: f64 = 1.5;
+const STALE_SHARE: f64 = 0.3;
+
+fn search(field: &mut Field, sample: &mut Sample, settings: &Settings) -> Option<()> {
+    let (mut bisection, mut relaxation) = (Bisection::new(), Relaxation::new());
+    field.complete(Vec::new(), field.from_included.clone())?;
+    while field.best.radius.is_infinite() && !field.is_over() {
+        bisection.round(field, sample, f64::INFINITY, settings);
+    }
+    field.report();
+    while !field.is_over() && field.work < SOLO_WORK && !bisection.has_struggled() {
+        bisection.advance(field, sample, false, settings);
+    }
+    let pairs = field.targets.len() * sample.entries / sample.len().max(1);
+    let (mut swaps, mut lead) = ((!field.is_over()).then(|| Swaps::new(field, pairs))??, 0.0);
+    while !field.is_over() {
+        let (before, is_swapping) = (field.work, lead <= 0.0);
+        if is_swapping {
+            swaps.advance(field, settings);
+        } else if relaxation.is_finished(field) {
+            bisection.advance(field, sample, swaps.is_stale(), settings);
+        } else {
+            relaxation.advance(field, sample);
+        }
+        let share = if field.is_near_proof() && swaps.is_stale() { STALE_SHARE } else { SWAPS_SHARE };
+        lead += (field.work - before + 1) as f64 * if is_swapping { 1.0 } else { -share };
+    }
+    Some(())
+}
+
+/// `budget` is what is left beside the included vertices.
+pub fn centers(
+    graph: &Graph,
+    variant: &Variant,
+    budget: Cost,
+    settings: &Settings,
+    control: &Control,
+) -> Result<Centers, Refusal> {
+    let patience = control.patient();
+    let mut field = Field::new(graph, variant, budget, control, &patience).ok_or(Refusal::Stopped)?;
+    let mut sample = Sample::new(&field);
+    search(&mut field, &mut sample, settings);
+    field.report();
+    Ok(Centers { sample: sample.len(), ..field.best })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Kind;
+    use crate::ruler::{Metric, Points, Ruler};
+
+    #[test]
+    fn each_method_keeps_to_the_optimum() {
+        let (control, settings, mut met) = (Control::new(None), Settings::default(), [0; 3]);
+        for seed in 0..120 {
+            let (rng, count) = (&mut fastrand::Rng::with_seed(seed), 11);
+            let spots: Vec<f64> = (0..2 * count).map(|_| f64::from(rng.u8(..30))).collect();
+            let weights: Vec<Cost> = (0..count).map(|_| rng.u64(1..=1 + seed % 2 * 2)).collect();
+            let (budget, include) = (rng.u64(3..6), Vec::from_iter((seed % 3 == 0).then_some(0)));
+            let far =
+                |a: usize, b: usize| (spots[2 * a] - spots[2 * b]).hypot(spots[2 * a + 1] - spots[2 * b + 1]);
+            let ones = |mask: usize| (0..count).filter(move |at| mask >> at & 1 == 1);
+            let radius = |mask: usize| {
+                let nearest =
+                    |at| ones(mask | include.len()).map(|pick| far(pick, at)).fold(f64::MAX, f64::min);
+                (0..count).map(nearest).fold(0.0, f64::max)
+            };
+            let affords = |&mask: &usize| ones(mask).map(|at| weights[at]).sum::<Cost>() <= budget;
+            let optimum = (0..1 << count).filter(affords).map(radius).fold(f64::MAX, f64::min);
+            let ruler = Some(Ruler::Points(Points::new(None, &spots, 2, Metric::Euclidean)).into());
+            let variant = Variant { ruler, weights: Some(weights), include, ..Variant::default() };
+            let graph = Graph::new(Kind::Undirected, count, count, &[]);
+            for (method, met) in met.iter_mut().enumerate() {
+                let field = &mut Field::new(&graph, &variant, budget, &control, &control).unwrap();
+                field.complete(Vec::new(), field.from_included.clone());
+                let (sample, mut swaps) =
+                    (&mut Sample::new(field), Swaps::new(field, seed as usize % 4 * 400_000).unwrap());
+                let (mut bisection, mut relaxation) = (Bisection::new(), Relaxation::new());
+                for _ in 0..[100, 30, 12][method] {
+                    match method {
+                        _ if field.is_over() => {}
+                        0 => bisection.advance(field, sample, false, &settings),
+                        1 => _ = relaxation.advance(field, sample),
+                        _ => _ = swaps.advance(field, &settings),
+                    }
+                }
+                let Centers { lower, radius, .. } = field.best;
+                assert!(lower <= optimum + 1e-9 && optimum <= radius + 1e-9, "method {method}, seed {seed}");
+                *met +=
+                    usize::from([lower == radius, lower > 0.8 * optimum, radius < optimum + 1e-9][method]);
+            }
+        }
+        assert!(met[0] == 120 && met[1] > 80 && met[2] > 100, "{met:?}");
+    }
+}

@@ -1,0 +1,98 @@
+//! Looks for better picks by a local search that keeps its weights from one radius to the next (after Zhang,
+//! Lü, Su, Li, Fang and Ma, IJCAI 2020).
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+
+use super::field::Field;
+use super::sample::Sample;
+use crate::SetId;
+use crate::local_search::{Start, Style};
+use crate::solve::Settings;
+
+/// With no more pairs within reach than this, it looks at all targets from the start.
+const ALL_PAIRS: usize = 600_000;
+
+/// A turn takes this much work for each incidence, so that making its cover is a small part.
+const TURN: u64 = 150;
+const STRETCH: u64 = 200_000;
+
+/// It first aims this far below the best radius.
+const FIRST_STRIDE: f64 = 0.05;
+
+pub struct Swaps {
+    sample: Sample,
+    sets: Vec<SetId>,
+    /// By row of the sample.
+    weights: Vec<u32>,
+    stride: f64,
+    turns: u64,
+    /// The best radius after the last turn, and the turn that reached it.
+    record: (f64, u64),
+}
+
+impl Swaps {
+    pub fn new(field: &mut Field, pairs: usize) -> Option<Self> {
+        let mut sample = Sample::new(field);
+        for at in 0..if pairs <= ALL_PAIRS { field.targets.len() } else { 0 } {
+            sample.add(field, field.targets[at]).filter(|_| !field.control.stopped())?;
+        }
+        let record = (field.best.radius, 0);
+        Some(Self {
+            sample,
+            sets: field.best_sets(),
+            weights: Vec::new(),
+            stride: FIRST_STRIDE,
+            turns: 0,
+            record,
+        })
+    }
+
+    /// Whether most of its work has gone without a gain.
+    pub fn is_stale(&self) -> bool {
+        self.turns > 2 * self.record.1 + 5
+    }
+
+    pub fn advance(&mut self, field: &mut Field, settings: &Settings) -> Option<()> {
+        let (lower, upper, budget) = (field.best.lower, field.best.radius, field.budget);
+        if upper < self.record.0 {
+            self.sets = field.best_sets();
+        }
+        let radius = (upper - (self.stride * upper).min((upper - lower) / 3.0)).min(field.just_below());
+        let (cover, rows) = self.sample.cover(field, radius)?;
+        let usual = self.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>()
+            / self.weights.len().max(1) as u64;
+        self.weights.resize(self.sample.len(), (usual as u32).max(1));
+        let quick = Style::quick_for(&cover, budget as usize).filter(|_| self.turns % 4 < 2);
+        let (found, last, control) = (AtomicBool::new(false), Mutex::new(None), field.control);
+        let work = TURN * (cover.size() as u64 + 20_000);
+        self.turns += 1;
+        control.on_threads(settings.threads, |thread| {
+            let weights = rows.iter().map(|&row| self.weights[row]).collect();
+            let seed = settings.seed ^ (self.turns << 16 | thread as u64);
+            let start = Start { sets: &self.sets, below: budget + 1, weights, seed, isa: settings.isa };
+            let (mut search, mut used) = (quick.unwrap_or(Style::Careful).start(&cover, start), 0);
+            while used < work && search.best() > budget && !found.load(Relaxed) && !control.stopped() {
+                used += search.run(STRETCH, budget).max(1_000);
+            }
+            let (mut last, covers) = (last.lock(), search.best() <= budget);
+            if !found.fetch_or(covers, Relaxed) {
+                let (sets, weights) = search.position();
+                *last = Some((if covers { search.saved() } else { sets }, weights, used));
+            }
+        });
+        let (sets, weights, used) = last.into_inner()?;
+        rows.iter().zip(weights).for_each(|(&row, weight)| self.weights[row] = weight);
+        (self.sets, field.work) = (sets, field.work + used);
+        if !found.into_inner() {
+            self.stride /= 2.0;
+        } else if !self.sample.check(field, &self.sets, radius)? {
+            self.stride = (1.5 * self.stride).max(0.001);
+        }
+        if field.best.radius < self.record.0 {
+            self.record = (field.best.radius, self.turns);
+        }
+        Some(())
+    }
+}
