@@ -77,7 +77,9 @@ impl Relaxation {
             sample.widen(field, radius, most, lack)?;
             // What the new targets can add is seldom more than their share.
             let hope = 1.0 + 0.5 * (sample.len() - before) as f64 / before.max(1) as f64;
-            if ascent.estimate().min(1.01 * bound.value) * hope < budget || self.tries > 12 {
+            // A sample that still grows fast says little of the radius.
+            let is_ripe = 4 * sample.len() <= 5 * before;
+            if is_ripe && ascent.estimate().min(1.01 * bound.value) * hope < budget || self.tries > 12 {
                 (self.ceiling, self.tries) = (radius, 0);
             }
         }
