@@ -16,7 +16,7 @@ from ..edges import Attributes, Edges, from_labels, hypergraph, positions, unnam
 from ..labels import check_spellings
 from ..numbers import Cells, Floats, as_floats, is_blank, refusal
 from ..read_options import ReadOptions
-from ..roles.sides import Long, choose_long, rows_look_like_sites, wide_layout
+from ..roles.sides import Long, check_rows_are_clients, choose_long, wide_layout
 from ..table import Table
 
 
@@ -60,11 +60,8 @@ def _check_entries(floats: Floats, shape: tuple[int, int]) -> None:
 def _from_wide(table: Table, options: ReadOptions) -> Edges:
     rows, names, columns, spare = wide_layout(table)
     turned = options.sites_in_rows
-    if not turned and rows_look_like_sites(table) and set(rows) != set(names):
-        warn(
-            "the rows were read as clients, but the header suggests that they are sites; if so, "
-            'say sites_in_rows=True (--sites-in-rows), and if not, call the first column "client"'
-        )
+    if not turned:
+        check_rows_are_clients(table, rows, names)
     if spare:
         warn(f"{table.head.titles(spare)} went for attributes of the rows, not for places")
     table.check_numbers(columns)

@@ -13,7 +13,7 @@ from ..edges import Edges, from_labels, hypergraph
 from ..labels import check_spellings, typed
 from ..numbers import TRUTHS, as_floats, is_typed
 from ..read_options import ReadOptions
-from ..roles.sides import names_sides, rows_look_like_sites, set_columns, wide_layout
+from ..roles.sides import check_rows_are_clients, names_sides, set_columns, wide_layout
 from ..sample import Column
 from ..table import Table
 
@@ -22,11 +22,8 @@ def _from_bits(table: Table, options: ReadOptions) -> Edges:
     rows, names, columns, spare = wide_layout(table)
     if spare:
         raise GraphError(f"column {table.head.titles(spare)} is no site; leave it out of the table")
-    if not options.sites_in_rows and rows_look_like_sites(table) and set(rows) != set(names):
-        warn(
-            "the rows were read as clients, but the header suggests that they are sites; if so, "
-            'say sites_in_rows=True (--sites-in-rows), and if not, call the first column "client"'
-        )
+    if not options.sites_in_rows:
+        check_rows_are_clients(table, rows, names)
     pairs = [np.empty((2, 0), dtype=np.intp)]
     for place, at in enumerate(columns):
         bits = table.floats(at)

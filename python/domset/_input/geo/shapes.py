@@ -89,16 +89,16 @@ def from_mappings(shapes: Sequence[Mapping[str, Any] | None], crs: Any) -> Geome
 
     def locate(move: Transform) -> Floats:
         try:
-            lone = [own[0][:2] if own and at not in others else _NOWHERE for at, own in numbered()]
+            lone = [
+                own[0][:2] if own and at not in others else _NOWHERE
+                for at, (_, own) in enumerate(found)
+            ]
             points = move(np.array(lone, dtype=float).reshape(len(lone), 2))
             for at in others:
                 points[at] = _stand_in(*found[at], move)
         except (TypeError, ValueError, IndexError) as error:
             raise GraphError(f"the coordinates of a geometry are malformed: {error}") from None
         return points
-
-    def numbered() -> Any:
-        return ((at, pieces) for at, (_, pieces) in enumerate(found))
 
     try:
         found = list(map(_pieces, shapes))

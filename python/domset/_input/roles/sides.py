@@ -240,7 +240,7 @@ def wide_layout(table: Table) -> tuple[Sequence[Any], Sequence[Any], list[int], 
     return distinct(rows, "rows"), distinct(names, "columns"), columns, spare
 
 
-def rows_look_like_sites(table: Table) -> bool:
+def _rows_look_like_sites(table: Table) -> bool:
     if not table.has_header or not table.width:
         return False
     corner, others = table.names[0], table.names[1:]
@@ -248,6 +248,14 @@ def rows_look_like_sites(table: Table) -> bool:
         return all(has_part(name, _CLIENTS) for name in table.names)
     sited = has_part(corner, _SITES | _LIKELY_SITES) and not has_part(corner, _CLIENTS)
     return sited or (bool(others) and all(has_part(name, _CLIENTS) for name in others))
+
+
+def check_rows_are_clients(table: Table, rows: Sequence[Any], names: Sequence[Any]) -> None:
+    if _rows_look_like_sites(table) and set(rows) != set(names):
+        warn(
+            "the rows were read as clients, but the header suggests that they are sites; if so, "
+            'say sites_in_rows=True (--sites-in-rows), and if not, call the first column "client"'
+        )
 
 
 def names_sets(fields: Sequence[Any]) -> bool:

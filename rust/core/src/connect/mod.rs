@@ -1,9 +1,11 @@
 //! What the reductions, the engines and the lists share where a cover must be connected.
 
+mod beside;
 mod blocks;
 mod builder;
 mod separator;
 
+pub(crate) use beside::Beside;
 pub(crate) use blocks::blocks;
 pub(crate) use builder::{Builder, HORIZON};
 pub(crate) use separator::Separator;

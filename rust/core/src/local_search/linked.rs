@@ -5,6 +5,7 @@
 
 use super::state::State;
 use super::{Search, Start};
+use crate::connect::Beside;
 use crate::indices::NONE;
 use crate::{Cost, Cover, Csr, SetId};
 
@@ -26,12 +27,9 @@ pub struct Linked<'a> {
     state: State<'a>,
     links: &'a Csr,
     chosen: Vec<SetId>,
-    /// The chosen neighbours of each set, at the front of its part of a table shaped like the links.
-    beside: Vec<SetId>,
-    degrees: Vec<u32>,
+    beside: Beside<'a>,
     visits: Vec<Visit>,
     stack: Vec<(SetId, u32)>,
-    thrift: Vec<f32>,
     /// Scratch: the weight that a candidate would take over from each chosen set.
     overlap: Vec<i64>,
     overlapped: Vec<SetId>,
@@ -47,11 +45,9 @@ impl<'a> Linked<'a> {
             state: State::new(cover, sets, weights),
             links,
             chosen: sets.to_vec(),
-            beside: vec![0; links.items().len()],
-            degrees: vec![0; cover.sets()],
+            beside: Beside::new(links),
             visits: vec![Visit::default(); cover.sets()],
             stack: Vec::new(),
-            thrift: cover.costs.iter().map(|&cost| 1.0 / (cost as f32).max(1e-6)).collect(),
             overlap: vec![0; cover.sets()],
             overlapped: vec![0; cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
             best: below,
@@ -61,17 +57,8 @@ impl<'a> Linked<'a> {
         search
     }
 
-    #[inline]
-    fn beside(&self, set: SetId) -> &[SetId] {
-        &self.beside[self.links.starts()[set as usize] as usize..][..self.degrees[set as usize] as usize]
-    }
-
     fn link(&mut self, set: SetId) {
-        for &next in &self.links[set] {
-            let degree = &mut self.degrees[next as usize];
-            self.beside[(self.links.starts()[next as usize] + *degree) as usize] = set;
-            *degree += 1;
-        }
+        self.beside.add(set);
         self.state.work += 8 * self.links[set].len() as u64;
     }
 
@@ -85,13 +72,7 @@ impl<'a> Linked<'a> {
         self.state.remove(set);
         let at = self.chosen.iter().position(|&other| other == set).expect("it is chosen");
         self.chosen.swap_remove(at);
-        for &next in &self.links[set] {
-            let degree = &mut self.degrees[next as usize];
-            let row = &mut self.beside[self.links.starts()[next as usize] as usize..];
-            *degree -= 1;
-            let at = row.iter().position(|&other| other == set).expect("it was chosen");
-            row[at] = row[*degree as usize];
-        }
+        self.beside.remove(set);
     }
 
     fn survey(&mut self) {
@@ -101,7 +82,7 @@ impl<'a> Linked<'a> {
         self.visits[root as usize] = Visit { entered: 0, pieces: 0, ..blank };
         let (mut time, mut set, mut next) = (1, root, 0);
         loop {
-            if let Some(&other) = self.beside(set).get(next as usize) {
+            if let Some(&other) = self.beside.of(set).get(next as usize) {
                 next += 1;
                 let entered = self.visits[other as usize].entered;
                 if entered == NONE {
@@ -130,11 +111,11 @@ impl<'a> Linked<'a> {
     #[inline]
     fn can_replace(&self, new: SetId, old: SetId) -> bool {
         let visit = &self.visits[old as usize];
-        if self.degrees[new as usize] < visit.pieces {
+        if self.beside.degree(new) < visit.pieces {
             return false;
         }
         let places = || {
-            let others = self.beside(new).iter().filter(|&&set| set != old);
+            let others = self.beside.of(new).iter().filter(|&&set| set != old);
             others.map(|&set| self.visits[set as usize].entered)
         };
         let (mut outside, mut child) = (places().count(), visit.first_cut);
@@ -149,13 +130,9 @@ impl<'a> Linked<'a> {
     }
 
     #[inline]
-    fn age(&self, set: SetId) -> u32 {
-        self.state.step.wrapping_sub(self.state.sets[set as usize].stamp)
-    }
-
-    #[inline]
     fn loss(&self, set: SetId) -> f32 {
-        (self.state.sets[set as usize].score - self.overlap[set as usize]) as f32 * self.thrift[set as usize]
+        (self.state.sets[set as usize].score - self.overlap[set as usize]) as f32
+            * self.state.thrift[set as usize]
     }
 
     /// Of the chosen sets that are `free`, the one missed least, with its loss. The oldest on a tie.
@@ -163,7 +140,9 @@ impl<'a> Linked<'a> {
     fn weakest(&self, sets: &[SetId], mut best: (f32, SetId), free: impl Fn(SetId) -> bool) -> (f32, SetId) {
         for &set in sets {
             let loss = self.loss(set);
-            if (loss < best.0 || (loss == best.0 && self.age(set) > self.age(best.1))) && free(set) {
+            if (loss < best.0 || (loss == best.0 && self.state.age(set) > self.state.age(best.1)))
+                && free(set)
+            {
                 best = (loss, set);
             }
         }
@@ -171,7 +150,7 @@ impl<'a> Linked<'a> {
     }
 
     fn weakest_spare(&self, tenure: u32) -> (f32, SetId) {
-        let is_spare = |set: SetId| self.visits[set as usize].pieces <= 1 && self.age(set) >= tenure;
+        let is_spare = |set: SetId| self.visits[set as usize].pieces <= 1 && self.state.age(set) >= tenure;
         self.weakest(&self.chosen, (f32::INFINITY, NONE), is_spare)
     }
 
@@ -188,12 +167,12 @@ impl<'a> Linked<'a> {
             }
         }
         let (is_free, none) =
-            (|old| self.age(old) >= tenure && self.can_replace(new, old), (f32::INFINITY, NONE));
+            (|old| self.state.age(old) >= tenure && self.can_replace(new, old), (f32::INFINITY, NONE));
         let best = match spare {
             Some(spare) => {
-                let first = if spare.1 != NONE && self.beside(new) != [spare.1] { spare } else { none };
+                let first = if spare.1 != NONE && self.beside.of(new) != [spare.1] { spare } else { none };
                 self.weakest(
-                    self.beside(new),
+                    self.beside.of(new),
                     self.weakest(&self.overlapped[..count], first, is_free),
                     is_free,
                 )
@@ -211,9 +190,9 @@ impl<'a> Linked<'a> {
         let (spare, owners) = (self.weakest_spare(tenure), &self.state.cover.owners[element]);
         let mut best = (f32::NEG_INFINITY, 0, NONE);
         for &set in owners {
-            let gain = self.state.sets[set as usize].score as f32 * self.thrift[set as usize];
-            if self.degrees[set as usize] > 0 && self.age(set) > rest && gain >= best.0 {
-                let own = (gain - self.partner(set, Some(spare), tenure).0, self.age(set), set);
+            let gain = self.state.sets[set as usize].score as f32 * self.state.thrift[set as usize];
+            if self.beside.degree(set) > 0 && self.state.age(set) > rest && gain >= best.0 {
+                let own = (gain - self.partner(set, Some(spare), tenure).0, self.state.age(set), set);
                 best = if own > best { own } else { best };
             }
         }

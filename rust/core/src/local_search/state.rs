@@ -23,6 +23,8 @@ pub struct ElementState {
 
 pub struct State<'a> {
     pub cover: &'a Cover,
+    /// One over each set's cost.
+    pub thrift: Vec<f32>,
     pub sets: Vec<SetState>,
     pub elements: Vec<ElementState>,
     pub uncovered: Vec<ElementId>,
@@ -42,6 +44,7 @@ impl<'a> State<'a> {
         let blank = |weight| ElementState { count: 0, owner: 0, weight, place: 0 };
         let mut state = Self {
             cover,
+            thrift: cover.costs.iter().map(|&cost| 1.0 / (cost as f32).max(1e-6)).collect(),
             sets: vec![SetState { score: 0, stamp: 0, chosen: false }; cover.sets()],
             elements: weights.into_iter().map(blank).collect(),
             uncovered: Vec::new(),
@@ -60,18 +63,27 @@ impl<'a> State<'a> {
             }
             state.mark_moved(set, true, 0);
         }
-        for element in cover.owners.ids() {
-            let entry = &mut state.elements[element as usize];
-            let weight = i64::from(entry.weight);
-            if entry.count == 0 {
-                entry.place = state.uncovered.len() as u32;
-                state.uncovered.push(element);
-                state.rescore_owners(element, weight);
-            } else if entry.count == 1 {
-                state.sets[entry.owner as usize].score += weight;
-            }
-        }
+        cover.owners.ids().for_each(|element| state.score_if_exposed(element));
         state
+    }
+
+    /// Counts an element towards the scores, if it has just one chosen owner or none.
+    #[inline(always)]
+    fn score_if_exposed(&mut self, element: ElementId) {
+        let entry = &mut self.elements[element as usize];
+        let weight = i64::from(entry.weight);
+        if entry.count == 0 {
+            entry.place = self.uncovered.len() as u32;
+            self.uncovered.push(element);
+            self.rescore_owners(element, weight);
+        } else if entry.count == 1 {
+            self.sets[entry.owner as usize].score += weight;
+        }
+    }
+
+    #[inline]
+    pub fn age(&self, set: SetId) -> u32 {
+        self.step.wrapping_sub(self.sets[set as usize].stamp)
     }
 
     pub fn chosen(&self) -> Vec<SetId> {
@@ -122,14 +134,7 @@ impl<'a> State<'a> {
             let entry = &mut self.elements[element as usize];
             entry.count -= 1;
             entry.owner ^= set;
-            let weight = i64::from(entry.weight);
-            if entry.count == 0 {
-                entry.place = self.uncovered.len() as u32;
-                self.uncovered.push(element);
-                self.rescore_owners(element, weight);
-            } else if entry.count == 1 {
-                self.sets[entry.owner as usize].score += weight;
-            }
+            self.score_if_exposed(element);
         }
         self.mark_moved(set, false, score);
         self.cost -= self.cover.cost(set);

@@ -11,8 +11,6 @@ pub struct Weighting<'a> {
     best: Cost,
     is_quick: bool,
     rng: fastrand::Rng,
-    /// One over each set's cost.
-    thrift: Vec<f32>,
     /// The chosen sets by `need`. Needs that have risen are corrected when they come up.
     needs: Tournament,
     /// Scratch: the weight that a candidate would take over from each chosen set.
@@ -27,7 +25,6 @@ impl<'a> Weighting<'a> {
             best: below,
             is_quick,
             rng: fastrand::Rng::with_seed(seed),
-            thrift: cover.costs.iter().map(|&cost| 1.0 / (cost as f32).max(1e-6)).collect(),
             needs: Tournament::new(cover.sets()),
             overlap: vec![0; cover.sets()],
             overlapped: vec![0; cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
@@ -38,12 +35,7 @@ impl<'a> Weighting<'a> {
 
     #[inline]
     fn need(&self, set: SetId) -> u64 {
-        need(&self.state, &self.thrift, set)
-    }
-
-    #[inline]
-    fn age(&self, set: SetId) -> u32 {
-        self.state.step.wrapping_sub(self.state.sets[set as usize].stamp)
+        need(&self.state, set)
     }
 
     /// The chosen set that is missed least; the oldest on a tie.
@@ -78,17 +70,17 @@ impl<'a> Weighting<'a> {
             let owner = entry.owner as usize;
             *slot = entry.owner;
             self.overlap[owner] += i64::from(entry.weight);
-            loss = loss.min((sets[owner].score - self.overlap[owner]) as f32 * self.thrift[owner]);
+            loss = loss.min((sets[owner].score - self.overlap[owner]) as f32 * self.state.thrift[owner]);
         }
         if let Some(conflicts) = &cover.conflicts {
             let evicted =
                 conflicts[set].iter().map(|&rival| rival as usize).filter(|&rival| sets[rival].chosen);
-            let losses =
-                evicted.map(|rival| (sets[rival].score - self.overlap[rival]) as f32 * self.thrift[rival]);
+            let losses = evicted
+                .map(|rival| (sets[rival].score - self.overlap[rival]) as f32 * self.state.thrift[rival]);
             loss = losses.reduce(|a, b| a + b).unwrap_or(loss);
         }
         self.overlapped[..count].iter().for_each(|&owner| self.overlap[owner as usize] = 0);
-        let gain = sets[set as usize].score as f32 * self.thrift[set as usize];
+        let gain = sets[set as usize].score as f32 * self.state.thrift[set as usize];
         self.state.work += (10 + cover.members[set].len() + 3 * count) as u64;
         gain - loss
     }
@@ -98,8 +90,8 @@ impl<'a> Weighting<'a> {
         let element = self.state.uncovered[self.rng.usize(..self.state.uncovered.len())];
         let owners = &self.state.cover.owners[element];
         if self.is_quick {
-            let rested = owners.iter().filter(|&&set| self.age(set) > 1);
-            let best = rested.max_by_key(|&&set| (self.state.sets[set as usize].score, self.age(set)));
+            let rested = owners.iter().filter(|&&set| self.state.age(set) > 1);
+            let best = rested.max_by_key(|&&set| (self.state.sets[set as usize].score, self.state.age(set)));
             self.state.work += 2 * owners.len() as u64;
             return *best.unwrap_or(&owners[self.rng.usize(..owners.len())]);
         }
@@ -107,9 +99,9 @@ impl<'a> Weighting<'a> {
         let elsewhere = self.weakest().map_or(0.0, |set| f32::from_bits((self.need(set) >> 32) as u32));
         let mut best = (f32::MIN, 0, owners[self.rng.usize(..owners.len())]);
         for &set in owners {
-            let age = self.age(set);
+            let age = self.state.age(set);
             if age > tenure
-                && self.state.sets[set as usize].score as f32 * self.thrift[set as usize] >= best.0
+                && self.state.sets[set as usize].score as f32 * self.state.thrift[set as usize] >= best.0
             {
                 let candidate = (self.profit(set, elsewhere), age, set);
                 if candidate > best {
@@ -136,10 +128,7 @@ impl Search for Weighting<'_> {
                     }
                 }
                 self.state.add(added);
-                self.state
-                    .relieved
-                    .iter()
-                    .for_each(|&set| self.needs.set(set, need(&self.state, &self.thrift, set)));
+                self.state.relieved.iter().for_each(|&set| self.needs.set(set, need(&self.state, set)));
             }
             if self.state.uncovered.is_empty() && self.state.cost < self.best {
                 self.state.save();
@@ -183,7 +172,7 @@ impl Search for Weighting<'_> {
 
 /// Loss for cost, then the step of the last move. Non-negative floats sort as their bits do.
 #[inline]
-fn need(state: &State, thrift: &[f32], set: SetId) -> u64 {
+fn need(state: &State, set: SetId) -> u64 {
     let entry = &state.sets[set as usize];
-    u64::from((entry.score as f32 * thrift[set as usize]).to_bits()) << 32 | u64::from(entry.stamp)
+    u64::from((entry.score as f32 * state.thrift[set as usize]).to_bits()) << 32 | u64::from(entry.stamp)
 }

@@ -2,6 +2,7 @@
 //! spare, by covering their elements or by closing a ring through them.
 
 use super::{Moves, Tour};
+use crate::connect::Beside;
 use crate::indices::NONE;
 use crate::traversal::leader;
 use crate::{Cost, Csr, SetId};
@@ -29,9 +30,7 @@ struct Mark {
 pub struct Connected<'a> {
     tour: Tour<'a>,
     links: &'a Csr,
-    /// The chosen neighbours of each set, at the front of its part of a table shaped like the links.
-    beside: Vec<SetId>,
-    degrees: Vec<u32>,
+    beside: Beside<'a>,
     /// How far to look for a way around each chosen set.
     horizons: Vec<u32>,
     marks: Vec<Mark>,
@@ -48,26 +47,9 @@ pub struct Connected<'a> {
 }
 
 impl Connected<'_> {
-    fn beside(&self, set: SetId) -> &[SetId] {
-        &self.beside[self.links.starts()[set as usize] as usize..][..self.degrees[set as usize] as usize]
-    }
-
     fn relink(&mut self, set: SetId) {
-        let chosen = self.tour.chosen[set as usize];
         self.tour.work += 4 * self.links[set].len() as u64;
-        for &next in &self.links[set] {
-            let (start, degree) =
-                (self.links.starts()[next as usize] as usize, &mut self.degrees[next as usize]);
-            let row = &mut self.beside[start..];
-            if chosen {
-                row[*degree as usize] = set;
-                *degree += 1;
-            } else {
-                *degree -= 1;
-                let at = row.iter().position(|&other| other == set).expect("it was chosen");
-                row[at] = row[*degree as usize];
-            }
-        }
+        if self.tour.chosen[set as usize] { self.beside.add(set) } else { self.beside.remove(set) }
     }
 
     fn flip(&mut self, set: SetId) {
@@ -78,14 +60,14 @@ impl Connected<'_> {
     /// Whether the chosen neighbours of `centre` are seen to be connected without it, by searching
     /// from all of them at once through no more than `horizon` sets. May list the `rings` found.
     fn is_bypassed(&mut self, centre: SetId, horizon: usize, rings: bool) -> bool {
-        let mut apart = self.degrees[centre as usize];
+        let mut apart = self.beside.degree(centre);
         if apart <= 1 {
             return true;
         }
         self.search += 1;
         let (search, mut queue) = (self.search, std::mem::take(&mut self.queue));
         queue.clear();
-        queue.extend_from_slice(self.beside(centre));
+        queue.extend_from_slice(self.beside.of(centre));
         queue
             .iter()
             .zip(0..)
@@ -98,9 +80,8 @@ impl Connected<'_> {
         while apart > 1 && next < horizon {
             let set = queue[next];
             let source = leader(&mut self.leaders, self.marks[set as usize].source);
-            let start = self.links.starts()[set as usize] as usize;
-            for at in start..start + self.degrees[set as usize] as usize {
-                let other = self.beside[at];
+            for at in 0..self.beside.degree(set) as usize {
+                let other = self.beside.of(set)[at];
                 let mark = &mut self.marks[other as usize];
                 if other == centre {
                     continue;
@@ -120,7 +101,7 @@ impl Connected<'_> {
                     }
                 }
             }
-            self.tour.work += 6 + 3 * u64::from(self.degrees[set as usize]);
+            self.tour.work += 6 + 3 * u64::from(self.beside.degree(set));
             next += 1;
             self.waiting[source as usize] -= 1;
             if self.waiting[source as usize] == 0 {
@@ -148,9 +129,10 @@ impl Connected<'_> {
         while next < self.tour.flips.len() {
             (set, next) = (self.tour.flips[next], next + 1);
             while let Some(&leaf) = self
-                .beside(set)
+                .beside
+                .of(set)
                 .iter()
-                .find(|&&other| self.tour.is_idle(other) && self.degrees[other as usize] == 1)
+                .find(|&&other| self.tour.is_idle(other) && self.beside.degree(other) == 1)
             {
                 self.flip(leaf);
             }
@@ -179,7 +161,7 @@ impl Connected<'_> {
     fn take_path(&mut self, mut set: SetId, steps: usize) -> SetId {
         for _ in 0..steps {
             let Some(&next) = self.tour.rng.choice(&self.links[set]) else { break };
-            if !self.tour.chosen[next as usize] && self.degrees[set as usize] == 1 {
+            if !self.tour.chosen[next as usize] && self.beside.degree(set) == 1 {
                 self.flip(set);
                 set = next;
             }
@@ -189,12 +171,12 @@ impl Connected<'_> {
 
     fn insert(&mut self, set: SetId, slack: Cost) {
         let (before, luck) = (self.tour.cost, self.tour.rng.f32());
-        let walks = self.degrees[set as usize] == 1 && self.tour.rng.f32() < WALKING;
+        let walks = self.beside.degree(set) == 1 && self.tour.rng.f32() < WALKING;
         let set = if walks { self.take_path(set, ((1.0 / luck) as usize).min(MAX_PATH)) } else { set };
         let horizon = (NEAR / self.tour.rng.f32()).min(FAR) as usize;
         self.rings.clear();
         self.is_bypassed(set, horizon, true);
-        let horizon = 2 * self.queue.len() * usize::from(self.degrees[set as usize] > 1) + NEAR as usize;
+        let horizon = 2 * self.queue.len() * usize::from(self.beside.degree(set) > 1) + NEAR as usize;
         if !self.tour.flips.is_empty()
             || !self.rings.items().is_empty()
             || self.tour.cover.cost(set) <= slack
@@ -234,8 +216,7 @@ impl<'a> Moves<'a> for Connected<'a> {
         let mut moves = Self {
             tour,
             links,
-            beside: vec![0; links.items().len()],
-            degrees: vec![0; sets],
+            beside: Beside::new(links),
             horizons: vec![0; sets],
             marks: vec![Mark::default(); sets],
             search: 0,
@@ -260,7 +241,7 @@ impl<'a> Moves<'a> for Connected<'a> {
             if self.drop_spare(set, horizon) {
                 self.tour.keep();
             }
-        } else if !self.tour.chosen[set as usize] && self.degrees[set as usize] > 0 {
+        } else if !self.tour.chosen[set as usize] && self.beside.degree(set) > 0 {
             self.insert(set, slack);
         }
     }
