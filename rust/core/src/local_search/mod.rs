@@ -48,6 +48,12 @@ pub trait Search: Send {
     fn position(&self) -> (Vec<SetId>, Vec<u32>);
 }
 
+/// About the memory of one search of each style that suits `cover`.
+pub fn bytes(cover: &Cover) -> usize {
+    let tables = cover.links.as_ref().map(|links| 4 * links.items().len()).or_else(|| Wide::bytes(cover));
+    70 * cover.sets() + 20 * cover.elements() + tables.unwrap_or(0)
+}
+
 impl Style {
     /// The one of the two that drop a set first which suits `cover`, if any does.
     pub fn quick_for(cover: &Cover, picks: usize) -> Option<Self> {

@@ -56,9 +56,15 @@ pub struct Wide<'a> {
 }
 
 impl<'a> Wide<'a> {
-    pub fn suits(cover: &Cover, picks: usize) -> bool {
+    /// Those of its table of owners. `None` if that would be too sparse or too large.
+    pub fn bytes(cover: &Cover) -> Option<usize> {
         let (degree, bits) = (cover.size() / cover.elements().max(1), cover.sets() * cover.elements());
-        (3..=MAX_PICKS).contains(&picks) && degree >= 20 && 150 * degree >= cover.sets() && bits <= MAX_BITS
+        let is_apt = degree >= 20 && 150 * degree >= cover.sets() && bits <= MAX_BITS;
+        is_apt.then(|| size_of::<Lane>() * cover.sets().div_ceil(256) * cover.elements())
+    }
+
+    pub fn suits(cover: &Cover, picks: usize) -> bool {
+        (3..=MAX_PICKS).contains(&picks) && Self::bytes(cover).is_some()
     }
 
     pub fn new(cover: &'a Cover, Start { sets, below, weights, seed, isa }: Start) -> Self {

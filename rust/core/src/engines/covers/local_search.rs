@@ -3,7 +3,7 @@
 use parking_lot::Mutex;
 
 use crate::cover::Sides;
-use crate::local_search::{Search, Start, Style};
+use crate::local_search::{Search, Start, Style, bytes};
 use crate::race::claim::MICROSECOND;
 use crate::race::{Claim, Engine, EngineKind, Standing, Task, Turn};
 
@@ -11,7 +11,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "local_search",
     takes: Sides::CONFLICTS.with(Sides::LINKS),
     applies: |cover| cover.links.is_none() || cover.conflicts.is_none(),
-    bytes: |cover| 70 * cover.sets() + 20 * cover.elements(),
+    bytes,
     grows: false,
     claim,
     start: |task| Box::new(LocalSearch::new(task)),
