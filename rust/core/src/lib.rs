@@ -23,7 +23,6 @@ mod engines;
 pub mod graph;
 pub mod greedy;
 mod indices;
-mod lagrange;
 pub mod local_search;
 pub mod lp;
 pub mod memory;

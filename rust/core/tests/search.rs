@@ -13,7 +13,8 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 fn optimum(cover: &Cover, isa: Isa, threads: usize) -> Cost {
-    let matrix = Matrix::new(cover, isa);
+    // With no patience, tactics are tried at random from the first node on.
+    let matrix = Matrix::new(cover, isa).with_patience(if threads > 1 { 0 } else { 500_000 });
     let (best, left, _) =
         search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::new(None));
     assert!(left.is_empty() && best.as_ref().is_none_or(|sets| cover.is_solution(sets)));
@@ -104,8 +105,8 @@ fn a_planted_partition_is_found() {
             members.iter().zip(0..).flat_map(|(row, set)| row.iter().map(move |&element| (element, set)));
         let owners = Csr::from_pairs(names.len(), pairs.map(|(element, set)| (names[element as usize], set)));
         let cover = Cover::from_owners(&owners, vec![1; members.len()]);
-        for isa in [Isa::detect(), Isa::PORTABLE] {
-            let matrix = Matrix::new(&cover, isa);
+        for (isa, patience) in [(Isa::detect(), 500_000), (Isa::detect(), 0), (Isa::PORTABLE, 500_000)] {
+            let matrix = Matrix::new(&cover, isa).with_patience(patience);
             let (best, ..) = search_slice(
                 &matrix,
                 vec![Subtree::whole(&matrix)],

@@ -132,16 +132,19 @@ impl Board {
         *self.prices.lock() = None;
     }
 
+    /// That of the bitset search.
     pub fn forecast(&self) -> Option<Forecast> {
         self.record.lock().forecast
     }
 
-    pub fn set_forecast(&self, forecast: Forecast) {
-        self.record.lock().forecast = Some(forecast);
+    /// Where another engine is likelier to give the proof, a forecast would mislead.
+    pub fn forecast_to_show(&self) -> Option<Forecast> {
+        let record = self.record.lock();
+        record.forecast.filter(|_| record.best.as_ref().is_some_and(|best| best.len() <= SOME_PICKS))
     }
 
-    pub fn is_public(&self) -> bool {
-        self.totals.public
+    pub fn set_forecast(&self, forecast: Forecast) {
+        self.record.lock().forecast = Some(forecast);
     }
 
     pub fn count_cuts(&self, more: usize) {
@@ -183,7 +186,7 @@ impl Task<'_> {
         let mut record = self.board.record.lock();
         if let Some(saved) = self.board.upper().checked_sub(cost) {
             assert!(cost >= self.board.lower(), "a cover undercuts the lower bound");
-            record.best = Some(sets);
+            (record.best, record.forecast) = (Some(sets), record.forecast.filter(|_| saved == 0));
             self.board.upper.store(cost, SeqCst);
             self.board.totals.narrow(0, saved, self.control);
         }
@@ -240,10 +243,8 @@ impl Goal for Improvement<'_> {
         self.task.offer(sets);
     }
 
-    /// Where another engine is likelier to give the proof, a forecast would mislead.
     fn is_curious(&self) -> bool {
-        let board = self.task.board;
-        board.is_public() && board.best().is_some_and(|best| best.len() <= SOME_PICKS)
+        true
     }
 
     fn hear(&self, forecast: Forecast) {

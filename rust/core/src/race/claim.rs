@@ -20,6 +20,9 @@ pub const SOME_PICKS: usize = 26;
 pub const SHALLOW_PICKS: usize = 48;
 const SHALLOW_DEGREE: f64 = 4.5;
 
+/// A search of this much work would take weeks.
+const BEYOND_SEARCH: f64 = 1e6 * SECOND as f64;
+
 /// With more owners to an element than this, a component has no small separators.
 const TANGLED_DEGREE: f64 = 6.0;
 
@@ -28,14 +31,20 @@ const FAR_PICKS: f64 = 8.0;
 
 /// A relaxation within this fraction of the best cover is tight.
 const TIGHT_GAP: f64 = 0.06;
+const CLOSE_PART: f64 = 0.93;
 
 /// Cores and decompositions close most sparse components within this much work.
 const FAIR_TRY: u64 = 20 * MILLISECOND;
 const FAIR_TRY_PER_INCIDENCE: u64 = 2_000;
 
+const LONG_RUN: u64 = 30 * MILLISECOND;
+
 /// No proof has been seen to close a settled gap of both this many picks and this fraction.
 const HOPELESS_PICKS: f64 = 30.0;
 const HOPELESS_GAP: f64 = 0.08;
+
+/// Cores never make up for a relaxation that leaves this part of the cost open.
+const VAST_GAP: f64 = 0.35;
 
 /// What is left of an exact engine's share once a proof is hopeless.
 const HOPELESS_SHARE: f64 = 0.02;
@@ -81,6 +90,8 @@ pub struct Features {
     /// Whether all sets cost the same, or nearly, and engines that count picks apply.
     pub unit_costs: bool,
     pub plain: bool,
+    /// The work that the bitset search likely has left, once it has a forecast.
+    pub search_left: Option<f64>,
 }
 
 impl Features {
@@ -110,15 +121,20 @@ impl Features {
             unit_costs: cover.is_plain()
                 && (cover.has_unit_costs() || (cover.conflicts.is_some() && nearly_unit())),
             plain: cover.is_plain(),
+            search_left: None,
         }
     }
 
+    pub fn is_beyond_search(&self) -> bool {
+        self.search_left.is_some_and(|left| left > BEYOND_SEARCH)
+    }
+
     pub fn has_few_picks(&self) -> bool {
-        self.plain && self.picks <= FEW_PICKS
+        self.has_some_picks() && self.picks <= FEW_PICKS
     }
 
     pub fn has_some_picks(&self) -> bool {
-        self.plain && self.picks <= SOME_PICKS
+        self.plain && self.picks <= SOME_PICKS && !self.is_beyond_search()
     }
 
     /// Whether it must be connected, and would suit the bitset search if not.
@@ -130,6 +146,7 @@ impl Features {
     pub fn is_shallow(&self) -> bool {
         self.plain
             && self.binary < 0.9
+            && !self.is_beyond_search()
             && (self.has_few_picks() || (self.picks <= SHALLOW_PICKS && self.degree >= SHALLOW_DEGREE))
     }
 
@@ -152,6 +169,8 @@ pub struct Standing<'a> {
     pub spent: u64,
     pub stale: u64,
     pub stage: Stage,
+    /// What the relaxation has proved, before it is rounded up.
+    pub relaxed: f64,
     /// Whether no engine that builds up a bound of its own has reached the lower bound.
     pub prices_lead: bool,
     /// The work that the claiming engine has had, and what has come of it.
@@ -180,6 +199,16 @@ impl Standing<'_> {
         self.stage > Stage::Unpriced && open <= TIGHT_GAP * self.upper as f64
     }
 
+    /// The part of the cost of a better cover that the relaxation accounts for.
+    pub fn priced_part(&self) -> f64 {
+        self.relaxed / (self.upper as f64 - 1.0).max(1.0)
+    }
+
+    /// Whether prices would prune far more than the bitset search does, though there are few picks.
+    pub fn is_nearly_priced(&self) -> bool {
+        self.priced_part() > CLOSE_PART
+    }
+
     /// Whether the engines that count picks are a better hope than those that price them. With unit
     /// costs they are while they hold the best bound, and on sparse components until they have had
     /// a fair try.
@@ -198,12 +227,25 @@ impl Standing<'_> {
     /// Whether the bounds have had time to settle, and are still too far apart for a proof.
     pub fn is_hopeless(&self) -> bool {
         let Features { size, binary, .. } = *self.features;
+        let is_vast = self.stage > Stage::Unpriced && self.gap() > VAST_GAP * self.upper as f64;
+        if is_vast && self.features.is_beyond_search() {
+            return true;
+        }
         // Sparse components get their bound from cores, which come slowly.
-        let settling =
-            if self.features.is_tangled() && binary < 0.1 { 300 * size } else { 3 * (SECOND + 1_000 * size) };
+        let settling = if (is_vast || self.features.is_tangled()) && binary < 0.1 {
+            300 * size
+        } else {
+            3 * (SECOND + 1_000 * size)
+        };
         self.spent > settling
             && self.gap_in_picks() > HOPELESS_PICKS
             && self.gap() > HOPELESS_GAP * self.upper as f64
+    }
+
+    /// A factor for the share of the engine that is likely to give the proof. It grows from 1 to 8 while the cover
+    /// stands still, as the others then have less and less to add.
+    pub fn lead(&self) -> f64 {
+        if self.own_spent > LONG_RUN { self.freshness().powf(-1.5) } else { 1.0 }
     }
 
     /// A claim for an engine that gives nothing unless it finishes a proof.

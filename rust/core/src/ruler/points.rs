@@ -118,12 +118,24 @@ fn norm(one: &[f64], other: &[f64], sign: f64) -> f64 {
         .sqrt()
 }
 
+/// What the rounding of these coordinates may add to a distance. Whole numbers are exact.
+fn rounding<'a>(coordinates: impl Iterator<Item = &'a f64>) -> f64 {
+    let inexact = coordinates.filter(|value| value.fract() != 0.0);
+    ROUNDING * inexact.fold(0.0, |most: f64, value| most.max(value.abs()))
+}
+
 impl Points {
     /// The coordinates are finite, point after point. Without `sources`, the targets are those too.
     pub fn new(sources: Option<&[f64]>, targets: &[f64], dimensions: usize, metric: Metric) -> Self {
         let targets = Cloud::new(targets, dimensions, metric);
         let sources = sources.map_or_else(|| targets.clone(), |own| Cloud::new(own, dimensions, metric));
         Self { sources, targets, metric, frame: Arc::default() }
+    }
+
+    /// How far two distances near a given one may be apart through the rounding of the coordinates alone.
+    pub fn noise(&self) -> impl Fn(f64) -> f64 + use<> {
+        let most = rounding(self.sources.coordinates.iter().chain(&self.targets.coordinates));
+        move |distance| most.min(MOST_SLACK * distance)
     }
 
     pub(super) fn shape(&self) -> (usize, usize) {
@@ -188,10 +200,7 @@ impl Points {
     #[inline]
     fn measure(&self, one: &[f64], other: &[f64], limit: f64) -> Option<f64> {
         let distance = self.distance(one, other);
-        let slack = || {
-            let inexact = one.iter().chain(other).filter(|value| value.fract() != 0.0);
-            (ROUNDING * inexact.fold(0.0, |most: f64, value| most.max(value.abs()))).min(MOST_SLACK * limit)
-        };
+        let slack = || rounding(one.iter().chain(other)).min(MOST_SLACK * limit);
         (distance <= limit || (distance <= limit * (1.0 + MOST_SLACK) && distance <= limit + slack()))
             .then_some(distance)
     }

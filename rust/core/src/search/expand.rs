@@ -2,20 +2,17 @@
 
 use super::endgame::{Tables, ThreePicks, two_picks};
 use super::matrix::Matrix;
-use super::pricing::{self, Pricing};
+use super::pricing::{self, Price, Pricing};
+use super::tactics::{TAIL_PICKS, Tactic, Tactics};
 use super::tail::{MAX_GAIN, MAX_OPEN, Tail, Workspace};
 use super::vector::Vector;
 use crate::{Cost, ElementId, SetId, bits};
 
-/// With fewer picks than this left, searching is cheaper than pricing.
+/// Where the tail does not apply, prices are used from this many picks left.
 const PRICED_PICKS: usize = 6;
 
-/// The tail replaces prices at six picks, and follows them at seven. Above that they prune more than
-/// gains do, even for their far greater cost.
-const TAIL_PICKS: std::ops::RangeInclusive<usize> = 4..=7;
-
-/// Nodes of the tail are so cheap that it may have this many times the branches.
-const TAIL_WIDTH: usize = 4;
+/// A search keeps its first tactics for this many times the matrix's patience.
+const QUIET: u64 = 10;
 
 /// With no more branches than this, a rare element is not worth looking for.
 const HANDFUL: usize = 12;
@@ -43,6 +40,7 @@ pub struct Expander<'a> {
     /// Roughly nanoseconds, but the same on every run.
     pub work: u64,
     pub pricing: Pricing,
+    pub tactics: Tactics<'a>,
     /// Whether only bounds may take sets out of those allowed, which keeps a node symmetric.
     pub is_impartial: bool,
     /// The open elements that each allowed set covers.
@@ -65,6 +63,7 @@ impl<'a> Expander<'a> {
             picks: Vec::with_capacity(matrix.sets()),
             work: 0,
             pricing: Pricing::default(),
+            tactics: Tactics::new(&matrix.leaders, QUIET.saturating_mul(matrix.patience)),
             is_impartial: false,
             gains: vec![0; matrix.sets()],
             live: Vec::with_capacity(matrix.sets()),
@@ -95,6 +94,7 @@ impl<'a> Expander<'a> {
         }
         let picks = budget.min(missing as Cost) as usize;
         let endgame = matrix.unit_costs && !matrix.has_conflicts();
+        self.tactics.arrive(picks, self.work);
         if endgame && picks == 2 {
             let pair = two_picks::<V>(matrix, open, allowed, &mut self.work);
             return self.verdict(pair);
@@ -118,17 +118,18 @@ impl<'a> Expander<'a> {
         if picks > 3 || by_gain > HANDFUL {
             (options, rarest) = self.rarest(open, allowed);
         }
-        let is_tail = endgame && self.suits_tail(missing, picks, best_gain, options);
+        let tactic = if endgame { self.tactic(missing, picks, best_gain, options) } else { None };
+        let is_tail = tactic.is_some_and(Tactic::uses_tail);
         let priced = options > 1
-            && (!matrix.unit_costs || picks >= PRICED_PICKS + usize::from(is_tail))
+            && tactic.map_or(!matrix.unit_costs || picks >= PRICED_PICKS, Tactic::prices)
             && self.is_worth_pricing(picks, missing);
+        self.pricing.pass_down(depth);
         if priced {
-            if !self.pricing.bound(matrix, open, allowed, budget, depth, &mut self.work) {
+            let (pricing, work) = (&mut self.pricing, &mut self.work);
+            if !matrix.isa.run(Price { pricing, matrix, open, allowed, budget, depth, work }) {
                 return Verdict::Barren;
             }
             (options, rarest) = self.rarest(open, allowed);
-        } else if picks >= PRICED_PICKS || !matrix.unit_costs {
-            self.pricing.pass_down(matrix, depth);
         }
         if options == 0 {
             return Verdict::Barren;
@@ -161,14 +162,14 @@ impl<'a> Expander<'a> {
         Verdict::Branch
     }
 
-    /// Whether few sets could be the strongest pick of a branch, beside the `options` for an element.
+    /// `None` where the tail cannot be used.
     #[inline(always)]
-    fn suits_tail(&self, missing: usize, picks: usize, best_gain: usize, options: usize) -> bool {
-        TAIL_PICKS.contains(&picks) && missing <= MAX_OPEN && best_gain <= MAX_GAIN && {
-            let strong: u16 = self.tally[..=best_gain].iter().skip(missing.div_ceil(picks - 1)).sum();
-            // With four picks it must beat the endgame, which is quick on wide nodes.
-            usize::from(strong) <= if picks == 4 { options } else { TAIL_WIDTH * options }
+    fn tactic(&mut self, missing: usize, picks: usize, best_gain: usize, options: usize) -> Option<Tactic> {
+        if !TAIL_PICKS.contains(&picks) || missing > MAX_OPEN || best_gain > MAX_GAIN {
+            return None;
         }
+        let strong: u16 = self.tally[..=best_gain].iter().skip(missing.div_ceil(picks - 1)).sum();
+        Some(self.tactics.choose(picks, strong.into(), options, self.work))
     }
 
     /// Prices prove nothing while the picks left could cover everything several times over.

@@ -5,7 +5,7 @@ use super::walker::{Subtree, Walker};
 use crate::Cost;
 
 /// Dives deeper than this tell little.
-const MAX_PICKS: Cost = 40;
+const MAX_PICKS: Cost = 48;
 
 /// The most words that the open branches of one thread may take to list.
 const MAX_WORDS: usize = 2_000_000;
@@ -13,12 +13,18 @@ const MAX_WORDS: usize = 2_000_000;
 /// A forecast cannot be stopped, so no dive may take more work than this.
 const MAX_DIVE: u64 = 50_000_000;
 
+/// A dive that stands for thousands of years need not go on.
+const ENDLESS: f64 = 1e20;
+
 /// The work of listing a dive's branches, which the walker does not count.
 const DIVE_OVERHEAD: u64 = 10_000;
 
 pub(super) fn is_shallow(matrix: &Matrix, below: Cost) -> bool {
-    let picks = below / matrix.mean_cost;
-    picks <= MAX_PICKS && picks as usize * matrix.degree * matrix.words <= MAX_WORDS
+    below / matrix.mean_cost <= MAX_PICKS
+}
+
+pub(super) fn is_listable(matrix: &Matrix, below: Cost) -> bool {
+    (below / matrix.mean_cost) as usize * matrix.degree * matrix.words <= MAX_WORDS
 }
 
 /// Picks one of `count` branches, and returns it with its chance. Early branches are the large ones.
@@ -49,7 +55,7 @@ fn dive(
         let mut children;
         (children, symmetric) = walker.children(node, below, symmetric);
         total += (walker.work() - before) as f64 / chance;
-        if children.is_empty() {
+        if children.is_empty() || total > ENDLESS {
             return Some(total);
         }
         let (at, own) = draw(children.len(), rng);

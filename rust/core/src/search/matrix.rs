@@ -1,5 +1,6 @@
 //! The bitset form of a covering problem.
 
+use super::tactics::Leaders;
 use super::vector::{Isa, Lane};
 use crate::{Cost, Cover, Csr, ElementId, SetId, bits};
 
@@ -25,6 +26,7 @@ pub struct Matrix {
     pub(super) degree: usize,
     /// The work after which a subtree is looked at for symmetry.
     pub(super) patience: u64,
+    pub(super) leaders: Leaders,
     members: Vec<u64>,
     owners: Vec<u64>,
     rivals: Option<Vec<u64>>,
@@ -72,6 +74,7 @@ impl Matrix {
             isa,
             degree: cover.size() / elements.max(1),
             patience: PATIENCE + 10 * cover.size() as u64,
+            leaders: Leaders::default(),
             members,
             owners,
             rivals: cover.conflicts.as_ref().map(as_bits),
@@ -90,6 +93,11 @@ impl Matrix {
     /// The length of a bitset over the sets or the elements.
     pub fn words(&self) -> usize {
         self.words
+    }
+
+    /// Whether most words of a row of owners are empty.
+    pub(super) fn is_sparse(&self) -> bool {
+        self.degree < self.sets() / 80
     }
 
     /// Every element, as a bitset.

@@ -10,6 +10,7 @@ mod matrix;
 mod orbital;
 mod pricing;
 mod slice;
+mod tactics;
 mod tail;
 mod vector;
 mod walker;
@@ -122,11 +123,17 @@ impl<'a> Search<'a> {
         if !goal.is_curious() || !forecast::is_shallow(self.matrix, below) {
             return;
         }
-        account.held[worker.place] = worker.walker.remainder();
+        account.held[worker.place] = match forecast::is_listable(self.matrix, below) {
+            true => worker.walker.remainder(),
+            // Next to nothing of so wide a tree ever gets done.
+            false => Vec::from_iter((worker.place == 0).then(|| Subtree::whole(self.matrix))),
+        };
         account.is_symmetric |= worker.walker.is_symmetric;
         let Account { done, last: (then, total, old_below), is_symmetric, .. } = *account;
         let interval = (FORECAST_STEP * done).clamp(FORECAST_INTERVALS.start, FORECAST_INTERVALS.end);
-        if below == 0 || done - then < interval {
+        // A better cover makes the last forecast void.
+        let is_void = old_below > below;
+        if below == 0 || done - then < if is_void { interval / 8.0 } else { interval } {
             return;
         }
         account.last.0 = done;

@@ -22,6 +22,8 @@ pub trait Vector: Copy {
     /// The top bit of each word, as four bits.
     fn tops(self) -> u32;
     fn is_zero(self) -> bool;
+    /// As sixteen 16-bit numbers: adds `value`, saturating, to those whose bit is set in that `quarter` of `word`.
+    fn plus_where(self, word: u64, quarter: u16, value: u16) -> Self;
 }
 
 /// Work that is compiled once for each instruction set. `run` must be `#[inline(always)]`.
@@ -64,7 +66,19 @@ impl Isa {
     }
 }
 
+const BITS: [u16; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
+
 impl Lane {
+    #[inline(always)]
+    fn shorts(self) -> [u16; 16] {
+        bytemuck::cast(self.0)
+    }
+
+    #[inline(always)]
+    fn of_shorts(shorts: [u16; 16]) -> Self {
+        Self(bytemuck::cast(shorts))
+    }
+
     #[inline(always)]
     fn zip(self, other: Self, op: impl Fn(u64, u64) -> u64) -> Self {
         let (a, b) = (self.0, other.0);
@@ -120,6 +134,14 @@ impl Vector for Lane {
     #[inline(always)]
     fn is_zero(self) -> bool {
         self.0[0] | self.0[1] | self.0[2] | self.0[3] == 0
+    }
+    #[inline(always)]
+    fn plus_where(self, word: u64, quarter: u16, value: u16) -> Self {
+        let (mut sums, part) = (self.shorts(), (word >> (16 * quarter)) as u16);
+        for (sum, bit) in sums.iter_mut().zip(BITS) {
+            *sum = sum.saturating_add(if part & bit == bit { value } else { 0 });
+        }
+        Self::of_shorts(sums)
     }
 }
 
@@ -203,6 +225,17 @@ mod avx2 {
         fn is_zero(self) -> bool {
             unsafe { _mm256_testz_si256(self.0, self.0) == 1 }
         }
+        #[inline(always)]
+        fn plus_where(self, word: u64, quarter: u16, value: u16) -> Self {
+            // Each number gets its byte of the word, and so a flag that is never negative.
+            let bits = Self::load(&Lane::of_shorts(std::array::from_fn(|at| 1 << (at % 8)))).0;
+            let bytes =
+                Self::load(&Lane::of_shorts(std::array::from_fn(|at| 0x8000 + 2 * quarter + at as u16 / 8)));
+            Self(unsafe {
+                let flags = _mm256_and_si256(_mm256_shuffle_epi8(Self::splat(word).0, bytes.0), bits);
+                _mm256_adds_epu16(self.0, _mm256_sign_epi16(_mm256_set1_epi16(value as i16), flags))
+            })
+        }
     }
 }
 
@@ -263,5 +296,35 @@ pub fn transpose<V: Vector>(rows: &mut [Lane; 64]) {
         }
         span /= 2;
         mask ^= mask << span;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct PlusWhere(Lane, u64, u16, u16);
+
+    impl Kernel for PlusWhere {
+        type Output = [u16; 16];
+
+        #[inline(always)]
+        fn run<V: Vector>(self) -> [u16; 16] {
+            V::load(&self.0).plus_where(self.1, self.2, self.3).store().shorts()
+        }
+    }
+
+    #[test]
+    fn plus_where_adds_at_the_set_bits_and_saturates() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        for _ in 0..2_000 {
+            let (sums, word) = (Lane(std::array::from_fn(|_| rng.u64(..))), rng.u64(..));
+            let (quarter, value) = (rng.u16(..4), rng.u16(..));
+            let is_set = |at: usize| (word >> (16 * usize::from(quarter) + at)) as u16 & 1;
+            let expected = std::array::from_fn(|at| sums.shorts()[at].saturating_add(is_set(at) * value));
+            for isa in [Isa::PORTABLE, Isa::detect()] {
+                assert_eq!(isa.run(PlusWhere(sums, word, quarter, value)), expected);
+            }
+        }
     }
 }

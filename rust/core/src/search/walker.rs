@@ -171,6 +171,7 @@ impl<'a> Walker<'a> {
 
     /// The branches of one node, and whether they may have symmetry.
     pub fn children(&mut self, node: Subtree, below: Cost, is_symmetric: bool) -> (Vec<Subtree>, bool) {
+        self.expander.tactics.quiet_work = u64::MAX;
         self.expander.pricing.is_diving = node.chosen.len() == self.inherited + 1;
         self.enter(node, is_symmetric);
         match self.walk(below, 1) {

@@ -126,9 +126,11 @@ impl Kernel {
     /// For all open components together, if each has one.
     pub fn forecast(&self) -> Option<Forecast> {
         let mut open = self.parts.iter().filter(|part| !part.board.is_closed());
-        let first = open.next()?.board.forecast()?;
+        let first = open.next()?.board.forecast_to_show()?;
         open.try_fold(first, |sum, part| {
-            part.board.forecast().map(|own| Forecast { done: sum.done + own.done, left: sum.left + own.left })
+            part.board
+                .forecast_to_show()
+                .map(|own| Forecast { done: sum.done + own.done, left: sum.left + own.left })
         })
     }
 

@@ -8,6 +8,7 @@ mod schedule;
 use std::sync::Arc;
 
 pub use kernel::{Kernel, Part};
+pub(crate) use nested::in_turns;
 use schedule::Schedule;
 
 use crate::race::{Board, EngineKind, Task};

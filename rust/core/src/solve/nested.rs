@@ -3,7 +3,7 @@
 use super::schedule::Schedule;
 use super::{Kernel, Settings};
 use crate::race::{Brief, Subproblem, Task, Turn};
-use crate::{Control, Cost, SetId};
+use crate::{Control, Cost, Cover, SetId};
 
 struct Posed<'a> {
     /// `None` if the run stopped before it was made.
@@ -26,10 +26,25 @@ self_cell::self_cell!(
 
 pub fn open<'a>(task: Task<'a>, Brief { cover, start, engines }: Brief) -> Box<dyn Subproblem + 'a> {
     let Task { control, threads, seed, region_size, isa, .. } = task;
-    let given = (cover.cost_of(&start), start.clone());
-    let settings = Settings { seed, region_size, isa, engines, initial: Some(start), ..Settings::default() };
+    in_turns(
+        &cover,
+        start,
+        Settings { threads, seed, region_size, isa, engines, ..Settings::default() },
+        control,
+    )
+}
+
+/// `start` is one of the covers.
+pub fn in_turns<'a>(
+    cover: &Cover,
+    start: Vec<SetId>,
+    settings: Settings,
+    control: &'a Control,
+) -> Box<dyn Subproblem + 'a> {
+    let (given, threads) = ((cover.cost_of(&start), start.clone()), settings.threads);
+    let settings = Settings { threads: 1, initial: Some(start), ..settings };
     // The other threads are at work already, so this one reduces alone.
-    let kernel = Kernel::build(&cover, &settings, control, true);
+    let kernel = Kernel::build(cover, &settings, control, true);
     let posed = Posed { kernel, settings: Settings { threads, ..settings }, control, given };
     Box::new(Nested::new(posed, |Posed { kernel, settings, control, .. }| {
         kernel.as_ref().map(|kernel| Schedule::new(kernel, 0..kernel.parts.len(), settings, control))

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use crate::race::{Engine, EngineKind, Features, Outlook, Standing, Task, Turn};
+use crate::race::{Engine, EngineKind, Features, Outlook, Stage, Standing, Task, Turn};
 use crate::{Cost, memory};
 
 /// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
@@ -79,6 +79,8 @@ impl<'a> Portfolio<'a> {
         if upper < race.last_gain.0 {
             race.last_gain = (upper, race.spent);
         }
+        let prices = self.task.board.prices();
+        let search_left = self.task.board.forecast().map(|forecast| forecast.left);
         let mut standing = Standing {
             own_spent: 0,
             own: Outlook::default(),
@@ -86,8 +88,9 @@ impl<'a> Portfolio<'a> {
             upper,
             spent: race.spent,
             stale: race.spent - race.last_gain.1,
-            features: &self.features,
-            stage: self.task.board.stage(),
+            features: &Features { search_left, ..self.features },
+            stage: prices.as_ref().map_or(Stage::Unpriced, |prices| prices.stage),
+            relaxed: prices.map_or(0.0, |prices| prices.residual.spent as f64 + prices.bound.value),
             prices_lead: race.entrants.iter().all(|entrant| entrant.outlook.bound < lower),
         };
         let mut best = None;

@@ -32,7 +32,13 @@ fn claim(standing: &Standing) -> Claim {
         return Claim::share(6.0);
     }
     let share = if features.is_shallow() && features.has_some_picks() {
-        if features.unit_costs { 0.05 } else { 0.5 }
+        match standing.stage {
+            Stage::Priced if standing.is_nearly_priced() => 4.0,
+            _ if !features.unit_costs => 0.5,
+            Stage::Unpriced => 0.3,
+            Stage::Priced if standing.priced_part() > 0.8 => 1.0,
+            _ => 0.05,
+        }
     } else if standing.is_for_counting()
         || (features.unit_costs && standing.is_hopeless() && standing.stage > Stage::Unpriced)
     {

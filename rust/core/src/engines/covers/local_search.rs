@@ -4,7 +4,7 @@ use parking_lot::Mutex;
 
 use crate::cover::Sides;
 use crate::local_search::{Search, Start, Style, bytes};
-use crate::race::claim::MICROSECOND;
+use crate::race::claim::{MICROSECOND, MILLISECOND};
 use crate::race::{Claim, Engine, EngineKind, Standing, Task, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
@@ -38,7 +38,14 @@ fn claim(standing: &Standing) -> Claim {
         && features.is_tangled()
         && standing.gap_in_picks() > 3.0
         && !features.is_shallow();
-    Claim::share(standing.freshness() * if alone { 12.0 } else { 1.0 }).after(20 * MICROSECOND)
+    let share = if alone {
+        12.0
+    } else if features.is_tangled() && standing.is_far() {
+        4.0
+    } else {
+        1.0
+    };
+    Claim::share(standing.freshness() * share).after(20 * MICROSECOND)
 }
 
 /// Each step of the search for connected covers goes through all picks.
@@ -64,6 +71,9 @@ struct Runner<'a> {
     spent: u64,
     /// Whether it found the last of the covers that these searches have found.
     leads: bool,
+    /// Its work since it last gained or began, and how often it has begun afresh.
+    idle: u64,
+    restarts: u64,
 }
 
 /// Searches of each style for each thread, made when they are first needed.
@@ -85,7 +95,8 @@ fn recipes(task: &Task) -> Vec<Recipe> {
 impl<'a> LocalSearch<'a> {
     pub fn new(task: Task<'a>) -> Self {
         let (recipes, count) = (recipes(&task), task.threads.min(MAX_SETS_IN_ALL / task.cover.sets()).max(1));
-        let runner = |&recipe: &Recipe| Runner { recipe, search: None, spent: 0, leads: false };
+        let runner =
+            |&recipe: &Recipe| Runner { recipe, search: None, spent: 0, leads: false, idle: 0, restarts: 0 };
         Self { task, teams: (0..count).map(|_| Mutex::new(recipes.iter().map(runner).collect())).collect() }
     }
 }
@@ -104,13 +115,20 @@ impl Engine for LocalSearch<'_> {
         };
         let next =
             (0..team.len()).min_by_key(|&at| team[at].spent + at as u64 * HEAD_START).expect("a recipe");
-        let Runner { recipe: (style, weight), search, .. } = &mut team[next];
+        let Runner { recipe: (style, weight), search, idle, restarts, .. } = &mut team[next];
+        // Covers of few sets are quick to find anew, and one start may lead where another never would.
+        let patience = (20 * MILLISECOND + 100 * cover.size() as u64) << (*restarts + 1).trailing_zeros();
+        let is_stuck = *style == Style::Wide && *idle > patience;
+        if is_stuck {
+            (*search, *idle, *restarts) = (None, 0, *restarts + 1);
+        }
         // Searches that are nearly level stay apart, as each has its own chance of luck.
         let (upper, slack) = (board.upper(), board.upper() / 256);
         if search.as_ref().is_none_or(|search| search.best() > upper.saturating_add(slack)) {
             let weights =
                 search.take().map_or_else(|| vec![*weight; cover.elements()], |last| last.position().1);
-            let sets = &board.best().unwrap_or_default();
+            let (sets, seed) =
+                (&board.best().filter(|_| !is_stuck).unwrap_or_default(), seed ^ *restarts << 32);
             *search = Some(
                 style
                     .start(cover, Start { sets, below: upper, weights, seed: seed.wrapping_add(index), isa }),
@@ -123,6 +141,7 @@ impl Engine for LocalSearch<'_> {
             used += search.run((work - used).min(500_000), board.lower()).max(100);
         }
         let best = search.best();
+        *idle = if best < before { 0 } else { *idle + used };
         if best < before {
             self.task.offer(search.saved());
         }

@@ -27,7 +27,8 @@ fn claim(standing: &Standing) -> Claim {
     } else if features.unit_costs && features.has_some_picks() || standing.is_for_counting() {
         Claim::share(0.01)
     } else if features.unit_costs {
-        standing.for_proof(0.3 * standing.freshness())
+        let is_promising = standing.is_tight() && standing.gap_in_picks() > 1.0;
+        standing.for_proof(if is_promising { 8.0 } else { 0.3 } * standing.freshness())
     } else {
         Claim::share(3.0 * standing.freshness())
     }

@@ -28,8 +28,13 @@ fn claim(standing: &Standing) -> Claim {
     let outpriced = !features.unit_costs || (standing.is_tight() && standing.own_spent > 50 * MILLISECOND);
     if outpriced && !features.has_some_picks() && features.picks <= DEEP_PICKS {
         standing.for_proof(0.2)
+    } else if features.is_beyond_search() {
+        standing.for_proof(0.1)
+    } else if features.is_shallow() && standing.is_nearly_priced() && standing.own_spent > 10 * MILLISECOND {
+        Claim::share(1.0)
     } else if features.is_shallow() {
-        standing.for_proof(4.0)
+        let is_alone = features.has_few_picks() && features.unit_costs;
+        standing.for_proof(4.0 * if is_alone { standing.lead() } else { 1.0 })
     } else if features.picks <= SHALLOW_PICKS && !features.has_dense_pairs() && standing.spent > MILLISECOND {
         // A narrow component this small would have fallen to the tables by now.
         standing.for_proof(1.5)

@@ -5,6 +5,7 @@ use crate::branch_and_cut::{Demands, Tree};
 use crate::cover::Sides;
 use crate::lp::{Ascent, Model, Point, Residual, Row, SHARE_BITS};
 use crate::race::Improvement;
+use crate::race::claim::MILLISECOND;
 use crate::race::{Claim, Engine, EngineKind, Stage, Standing, Task, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
@@ -18,19 +19,29 @@ pub const ENGINE: EngineKind = EngineKind {
 };
 
 const MAX_BYTES: usize = 200 << 20;
+const COSTLY_SIZE: u64 = 100_000;
 
 /// It starts from settled prices, and needs a gap of a few picks at most.
 fn claim(standing: &Standing) -> Claim {
     let features = standing.features;
-    let outsearched = features.has_some_picks() || (features.unit_costs && !standing.is_tight());
+    let outsearched = (features.has_some_picks() && !standing.is_nearly_priced())
+        || (features.unit_costs && !standing.is_tight());
     if standing.stage < Stage::Settled {
         Claim::NEVER
     } else if features.is_shallow() && outsearched {
         Claim::share(if features.unit_costs { 0.05 } else { 0.5 })
     } else if standing.is_far() || standing.is_for_counting() {
         standing.for_proof(0.03)
+    } else if standing.gap_in_picks() > 1.0
+        && features.size > COSTLY_SIZE
+        && standing.own_spent > 100 * MILLISECOND
+    {
+        // Its nodes are dear, and a better cover would spare most of them.
+        Claim::share(1.0)
     } else {
-        Claim::share(4.0)
+        let is_last_step =
+            standing.upper == standing.lower + 1 && features.is_tangled() && features.size <= COSTLY_SIZE;
+        Claim::share(if is_last_step { 6.0 * standing.lead().sqrt() } else { 4.0 })
     }
 }
 

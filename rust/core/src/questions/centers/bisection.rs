@@ -1,7 +1,7 @@
 //! Settles radii exactly, by covering problems. One that takes too long is put off, so both bounds keep moving.
 
 use super::field::Field;
-use super::sample::Sample;
+use super::sample::{Posed, Sample};
 use crate::solve::{Settings, solve};
 use crate::{SetId, greedy};
 
@@ -13,7 +13,7 @@ const GROWTH: u64 = 4;
 const NARROW: f64 = 0.13;
 
 /// About the work of reducing a problem, for each incidence.
-const SETUP_WORK: u64 = 100;
+pub const SETUP_WORK: u64 = 100;
 
 pub struct Bisection {
     /// The last cover, which is often easy to mend for the next radius.
@@ -32,6 +32,23 @@ pub enum Round {
     Hard,
 }
 
+/// Tries `sets`, which cover the sample within `radius`, on all targets.
+pub fn check(field: &mut Field, sample: &mut Sample, sets: &[SetId], radius: f64) -> Round {
+    let before = field.best.radius;
+    match sample.check(field, sets, radius) {
+        None => Round::Hard,
+        Some(true) if field.best.radius > field.ruler.limit(radius).min(f64::MAX) => Round::Widened,
+        Some(_) => {
+            // Picks that reach all within the radius, yet are no better: the bounds differ only by how sums
+            // are rounded one way and the other.
+            if field.best.radius == before && before.is_finite() {
+                field.best.lower = before;
+            }
+            Round::Settled
+        }
+    }
+}
+
 impl Bisection {
     pub fn new() -> Self {
         Self { last: Vec::new(), work: FIRST_WORK, hard: None, above: false, current: None }
@@ -48,7 +65,9 @@ impl Bisection {
         radius: f64,
         settings: &Settings,
     ) -> Round {
-        let Some((cover, _)) = sample.cover(field, radius) else { return Round::Settled };
+        let Some(Posed { cover, .. }) = sample.pose(field, radius, vec![true; field.sites.len()]) else {
+            return Round::Settled;
+        };
         let Some(mut sets) = greedy::complete(&cover, &self.last, field.control) else { return Round::Hard };
         if cover.cost_of(&sets) > field.budget {
             let (decide, work_limit) = (Some(field.budget), radius.is_finite().then_some(self.work));
@@ -64,24 +83,11 @@ impl Bisection {
             };
             sets = found;
         }
-        let before = field.best.radius;
         self.last = sets;
-        match sample.check(field, &self.last, radius) {
-            None => Round::Hard,
-            Some(true) if field.best.radius > field.ruler.limit(radius).min(f64::MAX) => Round::Widened,
-            Some(_) => {
-                // Picks that reach all within the radius, yet are no better: the bounds differ only by how sums
-                // are rounded one way and the other.
-                if field.best.radius == before && before.is_finite() {
-                    field.best.lower = before;
-                }
-                Round::Settled
-            }
-        }
+        check(field, sample, &self.last, radius)
     }
 
-    /// `is_likely_best` says that a long search has not bettered the picks.
-    fn next_radius(&mut self, field: &Field, is_likely_best: bool) -> f64 {
+    fn next_radius(&mut self, field: &Field) -> f64 {
         let (lower, upper) = (field.best.lower, field.best.radius);
         self.hard = self.hard.filter(|&(from, to)| lower <= to && from < upper);
         let top = field.just_below();
@@ -94,25 +100,16 @@ impl Bisection {
         self.above = is_wide(!self.above) != self.above;
         if !is_wide(self.above) {
             (self.work, self.hard, self.above) = (self.work.saturating_mul(GROWTH), None, true);
-            if is_likely_best && field.is_near_proof() {
-                return top;
-            }
             return (lower + (upper - lower) / 2.0).min(top);
         }
         let (from, to) = sides[usize::from(self.above)];
         (from + (to - from) / 2.0).min(top)
     }
 
-    pub fn advance(
-        &mut self,
-        field: &mut Field,
-        sample: &mut Sample,
-        is_likely_best: bool,
-        settings: &Settings,
-    ) {
+    pub fn advance(&mut self, field: &mut Field, sample: &mut Sample, settings: &Settings) {
         let current =
             self.current.take().filter(|&radius| radius >= field.best.lower && field.is_better(radius));
-        let radius = current.unwrap_or_else(|| self.next_radius(field, is_likely_best));
+        let radius = current.unwrap_or_else(|| self.next_radius(field));
         match self.round(field, sample, radius, settings) {
             Round::Settled => {}
             Round::Widened => self.current = Some(radius),

@@ -38,6 +38,8 @@ pub struct Field<'a> {
     pub from_included: Vec<f64>,
     pub best: Centers,
     searches: [Search; 2],
+    /// What the rounding of coordinates makes of a radius.
+    noise: Box<dyn Fn(f64) -> f64 + Sync>,
     pub work: u64,
 }
 
@@ -66,6 +68,10 @@ impl<'a> Field<'a> {
             control,
             patience,
             backward,
+            noise: match &*ruler {
+                Ruler::Points(points) => Box::new(points.noise()),
+                _ => Box::new(|_| 0.0),
+            },
             ruler,
             budget,
             targets: variant.all_targets(graph),
@@ -115,7 +121,7 @@ impl<'a> Field<'a> {
         Some(distances)
     }
 
-    fn cost(&self, set: SetId) -> Cost {
+    pub fn cost(&self, set: SetId) -> Cost {
         self.variant.cost(self.sites[set as usize])
     }
 
@@ -159,12 +165,12 @@ impl<'a> Field<'a> {
 
     /// Whether a cover within `radius` would be better than the best by more than rounding.
     pub fn is_better(&self, radius: f64) -> bool {
-        self.ruler.limit(self.ruler.limit(radius)) < self.best.radius
+        self.ruler.limit(self.ruler.limit(radius)) + (self.noise)(radius) < self.best.radius
     }
 
     /// The largest radius that is better, or the lower bound.
     pub fn just_below(&self) -> f64 {
-        let radius = self.best.radius * (1.0 - 1e-11);
+        let radius = self.best.radius * (1.0 - 1e-11) - 2.0 * (self.noise)(self.best.radius);
         if self.is_better(radius) { radius.max(self.best.lower) } else { self.best.lower }
     }
 
@@ -176,8 +182,8 @@ impl<'a> Field<'a> {
         self.control.report(as_cost(self.best.lower), as_cost(self.best.radius));
     }
 
-    pub fn is_near_proof(&self) -> bool {
-        self.best.lower > 0.98 * self.best.radius
+    pub fn gap(&self) -> f64 {
+        1.0 - self.best.lower / self.best.radius
     }
 
     pub fn is_over(&self) -> bool {

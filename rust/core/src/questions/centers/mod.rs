@@ -5,6 +5,7 @@
 
 mod bisection;
 mod field;
+mod proof;
 mod relaxation;
 mod sample;
 mod swaps;
@@ -12,6 +13,7 @@ mod swaps;
 use bisection::Bisection;
 pub use field::Centers;
 use field::Field;
+use proof::Proof;
 use relaxation::Relaxation;
 use sample::Sample;
 use swaps::Swaps;
@@ -26,7 +28,14 @@ const SOLO_WORK: u64 = 60_000_000;
 
 /// The work of the local search for each unit of the others', and the same once it gains nothing.
 const SWAPS_SHARE: f64 = 1.5;
-const STALE_SHARE: f64 = 0.3;
+const STALE_SHARE: f64 = 0.15;
+
+/// The best radius is likely the least within the first gap, and within the second if the local search is stale.
+const TINY_GAP: f64 = 0.003;
+const SMALL_GAP: f64 = 0.02;
+
+/// Then the radius just below the best gets this much work for each unit of the bisection's.
+const PROOF_SHARE: f64 = 20.0;
 
 fn search(field: &mut Field, sample: &mut Sample, settings: &Settings) -> Option<()> {
     let (mut bisection, mut relaxation) = (Bisection::new(), Relaxation::new());
@@ -36,20 +45,32 @@ fn search(field: &mut Field, sample: &mut Sample, settings: &Settings) -> Option
     }
     field.report();
     while !field.is_over() && field.work < SOLO_WORK && !bisection.has_struggled() {
-        bisection.advance(field, sample, false, settings);
+        bisection.advance(field, sample, settings);
     }
     let pairs = field.targets.len() * sample.entries / sample.len().max(1);
     let (mut swaps, mut lead) = ((!field.is_over()).then(|| Swaps::new(field, pairs))??, 0.0);
+    let (mut proof, mut proof_lead) = (Proof::default(), 0.0);
     while !field.is_over() {
         let (before, is_swapping) = (field.work, lead <= 0.0);
+        let is_likely_best = field.gap() < TINY_GAP || (field.gap() < SMALL_GAP && swaps.is_stale());
         if is_swapping {
-            swaps.advance(field, settings);
-        } else if relaxation.is_finished(field) {
-            bisection.advance(field, sample, swaps.is_stale(), settings);
-        } else {
+            swaps.advance(field, relaxation.levels(), settings);
+        } else if !relaxation.is_finished(field) {
             relaxation.advance(field, sample);
+        } else if is_likely_best && proof_lead <= 0.0 {
+            proof.advance(field, sample, settings);
+            proof_lead += (field.work - before + 1) as f64;
+        } else {
+            bisection.advance(field, sample, settings);
+            proof_lead -= (field.work - before + 1) as f64 * if is_likely_best { PROOF_SHARE } else { 0.0 };
         }
-        let share = if field.is_near_proof() && swaps.is_stale() { STALE_SHARE } else { SWAPS_SHARE };
+        let share = if is_likely_best {
+            STALE_SHARE
+        } else if relaxation.is_finished(field) || !swaps.is_stale() {
+            SWAPS_SHARE
+        } else {
+            SWAPS_SHARE / 3.0
+        };
         lead += (field.work - before + 1) as f64 * if is_swapping { 1.0 } else { -share };
     }
     Some(())
@@ -79,7 +100,7 @@ mod tests {
 
     #[test]
     fn each_method_keeps_to_the_optimum() {
-        let (control, settings, mut met) = (Control::new(None), Settings::default(), [0; 3]);
+        let (control, settings, mut met) = (Control::new(None), Settings::default(), [0; 4]);
         for seed in 0..120 {
             let (rng, count) = (&mut fastrand::Rng::with_seed(seed), 11);
             let spots: Vec<f64> = (0..2 * count).map(|_| f64::from(rng.u8(..30))).collect();
@@ -103,21 +124,29 @@ mod tests {
                 field.complete(Vec::new(), field.from_included.clone());
                 let (sample, mut swaps) =
                     (&mut Sample::new(field), Swaps::new(field, seed as usize % 4 * 400_000).unwrap());
-                let (mut bisection, mut relaxation) = (Bisection::new(), Relaxation::new());
-                for _ in 0..[100, 30, 12][method] {
+                let (mut bisection, mut relaxation, mut proof) =
+                    (Bisection::new(), Relaxation::new(), Proof::default());
+                if seed % 5 == 0 {
+                    // The relaxation then sees only some of the sites.
+                    sample.quick_entries = 3;
+                }
+                for _ in 0..[100, 30, 12, 100][method] {
                     match method {
                         _ if field.is_over() => {}
-                        0 => bisection.advance(field, sample, false, &settings),
+                        0 => bisection.advance(field, sample, &settings),
                         1 => _ = relaxation.advance(field, sample),
-                        _ => _ = swaps.advance(field, &settings),
+                        2 => _ = swaps.advance(field, &[], &settings),
+                        _ => _ = proof.advance(field, sample, &settings),
                     }
                 }
                 let Centers { lower, radius, .. } = field.best;
                 assert!(lower <= optimum + 1e-9 && optimum <= radius + 1e-9, "method {method}, seed {seed}");
-                *met +=
-                    usize::from([lower == radius, lower > 0.8 * optimum, radius < optimum + 1e-9][method]);
+                *met += usize::from(
+                    [lower == radius, lower > 0.8 * optimum, radius < optimum + 1e-9, lower == radius]
+                        [method],
+                );
             }
         }
-        assert!(met[0] == 120 && met[1] > 80 && met[2] > 100, "{met:?}");
+        assert!(met[0] == 120 && met[3] == 120 && met[1] > 80 && met[2] > 100, "{met:?}");
     }
 }

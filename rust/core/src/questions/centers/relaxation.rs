@@ -2,8 +2,8 @@
 //! cover serves least, which takes far fewer and cheaper rounds than whole covers do.
 
 use super::field::Field;
-use super::sample::Sample;
-use crate::lp::{Ascent, Model, Point};
+use super::sample::{Posed, Sample};
+use crate::lp::{Ascent, Bound, Model, Point, Rows, Term};
 
 const PASSES: u32 = 40;
 
@@ -12,6 +12,9 @@ const SERVED: f64 = 0.9;
 
 /// Sites of a lower level are sampled, to see what they serve.
 const GRAIN: f32 = 1.0 / 50.0;
+
+/// The chance that a site of low reduced cost is among those ascended on, where not all are.
+const CHEAP_KEPT: f32 = 0.7;
 
 /// It ends once its range of radii is this part of the gap.
 const NARROW: f64 = 0.06;
@@ -22,11 +25,20 @@ pub struct Relaxation {
     /// The least radius that it has failed to refute.
     ceiling: f64,
     tries: u32,
+    /// Of each site, where they are too many to ascend on all.
+    reduced: Vec<f64>,
+    rng: fastrand::Rng,
 }
 
 impl Relaxation {
     pub fn new() -> Self {
-        Self { point: Point::default(), ceiling: f64::INFINITY, tries: 0 }
+        Self {
+            point: Point::default(),
+            ceiling: f64::INFINITY,
+            tries: 0,
+            reduced: Vec::new(),
+            rng: fastrand::Rng::with_seed(0),
+        }
     }
 
     pub fn is_finished(&self, field: &Field) -> bool {
@@ -51,22 +63,68 @@ impl Relaxation {
         Some(served)
     }
 
+    pub fn levels(&self) -> &[f32] {
+        &self.point.levels
+    }
+
+    /// About that `part` of the sites: those in use, and by chance, more often the ones of low reduced cost.
+    fn promising(&mut self, field: &Field, part: f32) -> Vec<bool> {
+        let mut kept: Vec<bool> = field.sites.iter().map(|_| self.rng.f32() < part || part > 0.5).collect();
+        if !self.reduced.is_empty() && part <= 0.5 {
+            let mut ranked: Vec<usize> = (0..kept.len()).collect();
+            let count = (part * kept.len() as f32) as usize;
+            ranked.select_nth_unstable_by(count, |&a, &b| self.reduced[a].total_cmp(&self.reduced[b]));
+            kept.iter_mut().for_each(|kept| *kept &= self.rng.f32() < 0.25);
+            ranked[..count].iter().for_each(|&set| kept[set] |= self.rng.f32() < CHEAP_KEPT);
+        }
+        kept.iter_mut().zip(&self.point.levels).for_each(|(kept, &level)| *kept |= level > 0.0);
+        kept
+    }
+
+    /// What the prices of a `bound` on some sites prove for all of them.
+    fn price_all(
+        &mut self,
+        field: &mut Field,
+        sample: &Sample,
+        radius: f64,
+        rows: &[usize],
+        bound: &Bound,
+    ) -> Bound {
+        let (mut priced, mut prices) = (Rows::default(), Vec::new());
+        for (&row, &price) in rows.iter().zip(&bound.prices).filter(|&(_, &price)| price > 0.0) {
+            priced.push(sample.owners(field, row, radius).map(|set| Term { set, factor: 1 }), 1);
+            prices.push(price);
+        }
+        let model = Model::new(field.variant.costs(&field.sites), priced);
+        let whole = Bound::new(&model, prices);
+        field.work += 5 * model.pass_work();
+        let polished = whole.polished(&model, &self.point.levels);
+        self.reduced = whole.reduced;
+        polished
+    }
+
     pub fn advance(&mut self, field: &mut Field, sample: &mut Sample) -> Option<()> {
         let (lower, budget) = (field.best.lower, field.budget as f64);
         let radius = (lower + (self.ceiling.min(field.best.radius) - lower) / 2.0).min(field.just_below());
-        let (cover, rows) = sample.cover(field, radius)?;
+        let Posed { cover, rows, sets } =
+            sample.pose(field, radius, self.promising(field, sample.thinning()))?;
         self.point.prices.resize(sample.len(), 0.0);
-        let prices = rows.iter().map(|&row| self.point.prices[row]).collect();
-        let start = Point { levels: std::mem::take(&mut self.point.levels), prices };
+        self.point.levels.resize(field.sites.len(), 0.0);
+        let start = Point {
+            levels: sets.iter().map(|&set| self.point.levels[set as usize]).collect(),
+            prices: rows.iter().map(|&row| self.point.prices[row]).collect(),
+        };
         let mut ascent = Ascent::new(Model::of(&cover).into(), &start);
         for _ in 0..PASSES {
             field.work += (!field.control.stopped()).then(|| ascent.run(1))?;
         }
         field.work += 25 * cover.size() as u64;
         let (Point { levels, prices }, bound) = (ascent.point(), ascent.best_bound());
-        self.point.levels = levels;
+        sets.iter().zip(levels).for_each(|(&set, level)| self.point.levels[set as usize] = level);
         rows.iter().zip(prices).for_each(|(&row, price)| self.point.prices[row] = price);
         self.tries += 1;
+        let is_thin = sets.len() < field.sites.len();
+        let bound = if is_thin { self.price_all(field, sample, radius, &rows, &bound) } else { bound };
         if bound.lower() > field.budget {
             sample.refute(field, radius);
             self.tries = 0;
@@ -79,7 +137,10 @@ impl Relaxation {
             let hope = 1.0 + 0.5 * (sample.len() - before) as f64 / before.max(1) as f64;
             // A sample that still grows fast says little of the radius.
             let is_ripe = 4 * sample.len() <= 5 * before;
-            if is_ripe && ascent.estimate().min(1.01 * bound.value) * hope < budget || self.tries > 12 {
+            if is_ripe
+                && ascent.estimate().min(if is_thin { f64::MAX } else { 1.01 * bound.value }) * hope < budget
+                || self.tries > 12
+            {
                 (self.ceiling, self.tries) = (radius, 0);
             }
         }

@@ -3,6 +3,7 @@
 
 use super::field::Field;
 use crate::graph::Vertex;
+use crate::indices::{NONE, flagged, positions};
 use crate::{Cover, Csr, SetId, memory};
 
 /// The fewest targets that a round may add.
@@ -17,15 +18,29 @@ struct Row {
     near: Vec<(SetId, f64)>,
 }
 
+/// A covering problem, with the row behind each element and the site behind each set.
+pub struct Posed {
+    pub cover: Cover,
+    pub rows: Vec<usize>,
+    pub sets: Vec<SetId>,
+}
+
 pub struct Sample {
     rows: Vec<Row>,
     holds: Vec<bool>,
     pub entries: usize,
+    /// A problem of this many incidences is still quick to work on.
+    pub quick_entries: usize,
 }
 
 impl Sample {
     pub fn new(field: &Field) -> Self {
-        Self { rows: Vec::new(), holds: vec![false; field.from_included.len()], entries: 0 }
+        Self {
+            rows: Vec::new(),
+            holds: vec![false; field.from_included.len()],
+            entries: 0,
+            quick_entries: 250_000,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -81,24 +96,46 @@ impl Sample {
         Some(widened)
     }
 
-    /// The covering problem at `radius`, and the row behind each element. `None` if some row has no site,
-    /// which refutes the radius.
-    pub fn cover(&self, field: &mut Field, radius: f64) -> Option<(Cover, Vec<usize>)> {
+    /// The part of the sites that keeps a problem on the sample quick to work on.
+    pub fn thinning(&self) -> f32 {
+        (self.quick_entries as f32 / self.entries.max(1) as f32).clamp(0.05, 1.0)
+    }
+
+    /// The sites within `radius` of the target in `row`.
+    pub fn owners(&self, field: &Field, row: usize, radius: f64) -> impl Iterator<Item = SetId> {
         let limit = field.ruler.limit(radius).min(f64::MAX);
-        let open: Vec<usize> = (0..self.len()).filter(|&at| self.rows[at].from_included > limit).collect();
-        let within =
-            |&at: &usize| self.rows[at].near.iter().filter(|near| near.1 <= limit).map(|near| near.0);
-        let cover = Cover::from_sorted_owners(
-            open.iter().map(within).collect::<Csr>(),
-            field.variant.costs(&field.sites),
-        );
+        self.rows[row].near.iter().filter(move |near| near.1 <= limit).map(|near| near.0)
+    }
+
+    /// The covering problem at `radius` on the `kept` sites, and one more for any row that needs it. `None` if
+    /// some row has no site at all, which refutes the radius.
+    pub fn pose(&self, field: &mut Field, radius: f64, mut kept: Vec<bool>) -> Option<Posed> {
+        let limit = field.ruler.limit(radius).min(f64::MAX);
+        let rows: Vec<usize> = (0..self.len()).filter(|&at| self.rows[at].from_included > limit).collect();
         field.best.rounds += 1;
-        field.work += 8 * (self.entries + cover.sets()) as u64;
-        if !cover.has_enough_owners() {
-            self.refute(field, radius);
-            return None;
+        for &row in &rows {
+            if !self.owners(field, row, radius).any(|set| kept[set as usize]) {
+                let Some(set) = self.owners(field, row, radius).next() else {
+                    self.refute(field, radius);
+                    return None;
+                };
+                kept[set as usize] = true;
+            }
         }
-        Some((cover, open))
+        let sets = flagged(&kept);
+        let (local, mut own, mut owners) =
+            (positions(&sets, kept.len()), vec![0; sets.len() + 1], Csr::default());
+        for &row in &rows {
+            let mut len = 0;
+            for &(set, distance) in &self.rows[row].near {
+                own[len] = local[set as usize];
+                len += usize::from((distance <= limit) & (own[len] != NONE));
+            }
+            owners.push(own[..len].iter().copied());
+        }
+        field.work += (self.entries + 4 * (owners.items().len() + kept.len())) as u64;
+        let cover = Cover::from_sorted_owners(owners, sets.iter().map(|&set| field.cost(set)).collect());
+        Some(Posed { cover, rows, sets })
     }
 
     /// Notes that the sample cannot be covered within `radius`, and so within nothing short of its next distance.

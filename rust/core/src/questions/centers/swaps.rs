@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 use super::field::Field;
-use super::sample::Sample;
+use super::sample::{Posed, Sample};
 use crate::SetId;
 use crate::local_search::{Start, Style};
 use crate::solve::Settings;
@@ -15,8 +15,12 @@ use crate::solve::Settings;
 const ALL_PAIRS: usize = 600_000;
 
 /// A turn takes this much work for each incidence, so that making its cover is a small part.
-const TURN: u64 = 150;
+const TURN: u64 = 400;
+const THIN_TURN: u64 = 150;
 const STRETCH: u64 = 200_000;
+
+/// A site above this level is one that the relaxation uses.
+const IN_USE: f32 = 0.01;
 
 /// It first aims this far below the best radius.
 const FIRST_STRIDE: f64 = 0.05;
@@ -49,30 +53,42 @@ impl Swaps {
         })
     }
 
-    /// Whether most of its work has gone without a gain.
+    /// Whether a third of its work has gone without a gain.
     pub fn is_stale(&self) -> bool {
-        self.turns > 2 * self.record.1 + 5
+        2 * self.turns > 3 * self.record.1 + 10
     }
 
-    pub fn advance(&mut self, field: &mut Field, settings: &Settings) -> Option<()> {
+    /// `levels` are those of the sites in the relaxation, if it has run.
+    pub fn advance(&mut self, field: &mut Field, levels: &[f32], settings: &Settings) -> Option<()> {
         let (lower, upper, budget) = (field.best.lower, field.best.radius, field.budget);
         if upper < self.record.0 {
             self.sets = field.best_sets();
         }
-        let radius = (upper - (self.stride * upper).min((upper - lower) / 3.0)).min(field.just_below());
-        let (cover, rows) = self.sample.cover(field, radius)?;
+        let radius = (upper - (self.stride * upper).min((upper - lower) / 2.0)).min(field.just_below());
+        // Of very many sites, each turn sees a new choice.
+        let (part, mut rng) = (
+            if self.sample.entries > ALL_PAIRS { self.sample.thinning() } else { 1.0 },
+            fastrand::Rng::with_seed(settings.seed ^ self.turns),
+        );
+        let mut kept: Vec<bool> = field.sites.iter().map(|_| rng.f32() < part).collect();
+        self.sets.iter().for_each(|&set| kept[set as usize] = true);
+        for (kept, &level) in kept.iter_mut().zip(levels) {
+            *kept |= level > IN_USE;
+        }
+        let Posed { cover, rows, sets: sites } = self.sample.pose(field, radius, kept)?;
+        let sets: &Vec<SetId> =
+            &self.sets.iter().map(|set| sites.partition_point(|own| own < set) as SetId).collect();
         let usual = self.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>()
             / self.weights.len().max(1) as u64;
         self.weights.resize(self.sample.len(), (usual as u32).max(1));
-        let quick = Style::quick_for(&cover, budget as usize).filter(|_| self.turns % 4 < 2);
         let (found, last, control) = (AtomicBool::new(false), Mutex::new(None), field.control);
-        let work = TURN * (cover.size() as u64 + 20_000);
+        let work = if part < 1.0 { THIN_TURN } else { TURN } * (cover.size() as u64 + 20_000);
         self.turns += 1;
         control.on_threads(settings.threads, |thread| {
             let weights = rows.iter().map(|&row| self.weights[row]).collect();
             let seed = settings.seed ^ (self.turns << 16 | thread as u64);
-            let start = Start { sets: &self.sets, below: budget + 1, weights, seed, isa: settings.isa };
-            let (mut search, mut used) = (quick.unwrap_or(Style::Careful).start(&cover, start), 0);
+            let start = Start { sets, below: budget + 1, weights, seed, isa: settings.isa };
+            let (mut search, mut used) = (Style::Careful.start(&cover, start), 0);
             while used < work && search.best() > budget && !found.load(Relaxed) && !control.stopped() {
                 used += search.run(STRETCH, budget).max(1_000);
             }
@@ -84,7 +100,8 @@ impl Swaps {
         });
         let (sets, weights, used) = last.into_inner()?;
         rows.iter().zip(weights).for_each(|(&row, weight)| self.weights[row] = weight);
-        (self.sets, field.work) = (sets, field.work + used);
+        self.sets = sets.into_iter().map(|set| sites[set as usize]).collect();
+        field.work += used;
         if !found.into_inner() {
             self.stride /= 2.0;
         } else if !self.sample.check(field, &self.sets, radius)? {

@@ -41,6 +41,7 @@ fn claim(standing: &Standing) -> Claim {
     let share = match (standing.is_far(), standing.stage) {
         (true, crate::race::Stage::Settled) => 0.3,
         (true, _) => 1.5,
+        (false, _) if standing.upper == standing.lower + 1 => 3.0 * standing.lead(),
         (false, _) => 3.0,
     };
     Claim::share(share).after(100 * MICROSECOND)

@@ -1,6 +1,6 @@
 //! For any shares and any size: puts a set on an open element, and drops those least missed.
 
-use super::Moves;
+use super::{Moves, Phase};
 use crate::race::Task;
 use crate::{Cover, SetId};
 
@@ -118,6 +118,7 @@ impl Swaps<'_> {
 impl<'a> Moves<'a> for Swaps<'a> {
     const HEATS: (f64, f64) = (0.03, 0.002);
     const FIRST_MOVES: u64 = 100;
+    const HAS_PHASES: bool = false;
 
     fn new(Task { cover, seed, .. }: Task<'a>, penalties: Vec<f64>) -> Self {
         let state = State {
@@ -136,13 +137,13 @@ impl<'a> Moves<'a> for Swaps<'a> {
         Self { state, limit, dropped: Vec::new(), rng: fastrand::Rng::with_seed(seed) }
     }
 
-    fn start(&mut self, sets: &[SetId]) -> u64 {
+    fn start(&mut self, sets: &[SetId], _: Phase) -> usize {
         while let Some(&set) = self.state.chosen.last() {
             self.state.remove(set);
         }
         self.state.saved = 0.0;
         sets.iter().for_each(|&set| self.state.add(set));
-        std::mem::take(&mut self.state.work)
+        sets.len()
     }
 
     fn attempt(&mut self, heat: f64) -> u64 {
