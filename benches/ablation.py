@@ -1,7 +1,8 @@
 """Leaves out each engine and each rule in turn, on a sample of every kind of problem.
 
 A problem is hurt if it loses its proof, takes half as long again, or ends with a gap that is a
-tenth wider; and helped if the opposite holds. Each run has one thread, and two run at a time.
+tenth wider; and helped if the opposite holds. All runs on a problem follow each other, and are set
+beside their median, so that a busy machine matters little. Each has one thread, two at a time.
 """
 
 import argparse
@@ -9,7 +10,6 @@ import multiprocessing
 import os
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -38,7 +38,7 @@ def problems(seed: int, folders: list[Path]) -> Iterator[Problem]:
     rng = np.random.default_rng(seed)
     yield from (posed(*own) for own in islice(workloads.covering(seed), 0, None, 3))
     yield from (posed(*own) for own in islice(workloads.constrained(seed), 0, None, 2))
-    for graph, _ in islice(families.graphs(seed), 2, None, 5):
+    for graph, _ in islice(families.graphs(seed), 1, None, 5):
         yield posed(graph.name, graph.edges, {})
     for count, density in (150, 0.15), (2000, 0.05):
         yield posed(f"random_{count}", nx.gnp_random_graph(count, density, seed), {})
@@ -68,21 +68,22 @@ def turned(pairs: list[tuple[int, int]]) -> dict[int, list[int]]:
     return sets
 
 
-def attempt(limit: float, call: Callable[..., Any]) -> tuple[float, float, set[str]]:
-    """The seconds, the gap, and the rules that applied."""
+def attempt(limit: float, call: Callable[..., Any], without: str) -> tuple[float, float, set[str]]:
+    """The seconds, the gap, and the rules that applied. A process reads the variable once."""
+    os.environ["DOMSET_WITHOUT"] = without
     warnings.simplefilter("ignore")
     try:
-        result = call(time_limit=limit, threads=1, progress=False)
+        results = [call(time_limit=limit, threads=1, progress=False)]
+        results += [call(threads=1, progress=False) for _ in range(2) if results[0].seconds < 0.1]
     except (domset.Infeasible, domset.NoSolutionFound):
         return 0, 0, set()
-    return result.seconds, result.gap, set(result.stats.get("reductions", ()))
+    rules = set(results[0].stats.get("reductions", ()))
+    return min(own.seconds for own in results), results[0].gap, rules
 
 
-def without(name: str, calls: list[Callable[..., Any]], limit: float) -> list[Any]:
-    # A process reads it once, and this one never solves.
-    os.environ["DOMSET_WITHOUT"] = name
-    with ProcessPoolExecutor(THREADS, multiprocessing.get_context("fork")) as pool:
-        return list(pool.map(partial(attempt, limit), calls))
+def without_each(parts: list[str], limit: float, call: Callable[..., Any]) -> dict[str, Any]:
+    with multiprocessing.get_context("fork").Pool(THREADS, maxtasksperchild=1) as pool:
+        return dict(zip(parts, pool.map(partial(attempt, limit, call), parts, 1), strict=True))
 
 
 def harm(whole: Any, less: Any) -> float:
@@ -107,14 +108,20 @@ def main() -> None:
         dict(problems(options.seed, options.folders)),
         _core.engines_and_rules(),
     )
-    whole = dict(zip(sample, without("", list(sample.values()), options.limit), strict=True))
+    limit, parts, whole = options.limit, options.only or engines + rules, {}
+    outcomes: dict[str, dict[str, Any]] = {part: {} for part in parts}
+    for name, call in sample.items():
+        runs = without_each(["", *(part for part in parts if part in engines)], limit, call)
+        whole[name] = sorted(runs.values(), key=lambda own: own[1::-1])[len(runs) // 2]
+        applied = runs.pop("")[2]
+        for part, less in (
+            runs | without_each([p for p in parts if p in applied], limit, call)
+        ).items():
+            outcomes[part][name] = less
     columns = "hurt", "helped", "time of the proofs", "hurt most"
-    heading(f"{len(sample)} problems, {options.limit:g} s", "without", *columns)
-    for part in options.only or engines + rules:
-        names = [name for name in sample if part not in rules or part in whole[name][2]]
-        less = dict(
-            zip(names, without(part, [sample[n] for n in names], options.limit), strict=True)
-        )
+    heading(f"{len(sample)} problems, {limit:g} s", "without", *columns)
+    for part, less in outcomes.items():
+        names = list(less)
         harms = {name: harm(whole[name], less[name]) for name in names}
         ratios = [less[n][0] / whole[n][0] for n in names if whole[n][0] and not whole[n][1]]
         worst = max(names, key=harms.__getitem__, default=None)
