@@ -51,6 +51,7 @@ NUMBERS: dict[str, Callable[[int, Any], Any]] = {
 QUESTIONS = (
     *("plain", "total", "independent", "connected", "times", "times"),
     *("coverage", "coverage", "coverage", "center", "center"),
+    *("share", "share", "share", "share", "times", "backbone"),
 )
 
 
@@ -110,10 +111,19 @@ def _points(count: int, rng: Any) -> tuple[str, Any, Any, Any, dict[str, Any]]:
     return name, domset.Points(spots), links + links.T, far, {"distance": reach}
 
 
-def mix(seed: int, number: int) -> Mix:
+def _reach(far: Callable[[float], Any], keywords: dict[str, Any]) -> Any:
+    pairs = far(np.max(keywords["distance"])).tocoo()
+    own = np.broadcast_to(keywords["distance"], pairs.shape[1])[pairs.col]
+    kept = pairs.data <= own + 1 + 1e-9
+    return sparse.csr_array((np.ones(kept.sum()), (pairs.row[kept], pairs.col[kept])), pairs.shape)
+
+
+def mix(seed: int, number: int, sizes: tuple[int, int] = (150, 20_000)) -> Mix:
     rng = np.random.default_rng([seed, number])
     question, costs, demand = (str(rng.choice(list(own))) for own in (QUESTIONS, NUMBERS, NUMBERS))
-    least, most = {"connected": (25, 120), "center": (60, 700)}.get(question, (150, 20_000))
+    least, most = {"connected": (25, 120), "backbone": (25, 120), "center": (60, 700)}.get(
+        question, sizes
+    )
     count = int(least * (most / least) ** rng.random() ** 1.5)
     kind = int(rng.integers(3))
     shape, data, links, far, keywords = (
@@ -135,17 +145,45 @@ def mix(seed: int, number: int) -> Mix:
     if question in ("coverage", "center"):
         spent = keywords["weights"][keywords.get("include", [])].sum()
         budget = float(np.median(keywords["weights"]) * rng.uniform(3, 25) + spent)
-    if question == "coverage":
+    if question in ("coverage", "share"):
         keywords["demand"] = NUMBERS[demand](count, rng)
         extras.append(f"{demand} demand")
-    elif question == "center":
+    keywords |= {
+        "share": {"share": round(rng.uniform(0.3, 0.99), 3) + 1 / 7919},
+        "times": {"times": int(rng.integers(2, 4))},
+        "backbone": {"times": 2, "connected": True},
+        **{name: {name: True} for name in ("total", "independent", "connected")},
+    }.get(question, {})
+    reach, is_counted = keywords["distance"], isinstance(keywords["distance"], int)
+    for name, chance, value in (
+        ("times", 0.4 if question == "times" else 0.12, rng.choice([0, 1, 1, 1, 2, 3], count)),
+        ("times", 0.12 * (question in ("coverage", "share", "center")), 2),
+        (
+            "distance",
+            0.15 * (kind > 0 or "connected" not in keywords),
+            rng.integers(reach, reach + 2, count) - (reach > 1)
+            if is_counted
+            else reach * rng.choice([0.7, 1], count),
+        ),
+        (
+            "spacing",
+            0.2 * ("connected" not in keywords),
+            1
+            if is_counted
+            else round(reach * rng.uniform(0.3, 1.2 if question == "coverage" else 0.8), 4) + 1e-5,
+        ),
+        ("independent", 0.1 * (question in ("coverage", "share")), True),
+        ("total", 0.1 * (question in ("coverage", "share")), True),
+    ):
+        if rng.random() < chance:
+            keywords[name] = value
+            extras.append(name + " each" * isinstance(value, np.ndarray))
+    if question == "center":
         del keywords["distance"]
-    elif question != "plain":
-        keywords[question] = int(rng.integers(2, 4)) if question == "times" else True
-    if question in ("plain", "total", "times"):
+    elif question not in ("coverage", "independent", "connected"):
         # Targets that too few candidates reach would make most such mixes infeasible.
         allowed = models.allowed(count, keywords)
-        choice = (far(keywords["distance"]) > 0) @ allowed - allowed * (question == "total")
+        choice = _reach(far, keywords) @ allowed - allowed * ("total" in keywords)
         served = np.flatnonzero(choice >= keywords.get("times", 1))
         keywords["targets"] = np.intersect1d(served, keywords.get("targets", served)).tolist()
     name = f"{seed}/{number}: {question}, {shape} {count}, {', '.join(extras)}"
@@ -156,8 +194,11 @@ def highs(case: Mix, limit: float = EASY) -> Score:
     """Only the solver's own time counts."""
     if case.question == "center":
         return models.least_radius(case.far(math.inf), case.budget, case.keywords, limit)
-    reach = (case.far(case.keywords["distance"]) > 0).astype(float)
-    return models.solve(reach, case.links, case.budget, case.keywords, limit)
+    reach, links = _reach(case.far, case.keywords), case.links
+    if isinstance(case.data, domset.Points):
+        links = sparse.triu(reach + reach.T, 1) + sparse.tril(reach + reach.T, -1)
+    near = case.far(case.keywords["spacing"]) if "spacing" in case.keywords else None
+    return models.solve(reach, links, case.budget, case.keywords, limit, near)
 
 
 def ours(case: Mix, limit: float = PATIENCE) -> tuple[float, float, Any]:

@@ -93,8 +93,10 @@ def _connect(model: Model, links: Any) -> None:
     model.require({root: np.ones(count)}, most=1)
 
 
-def solve(reach: Any, links: Any, budget: Any, keywords: dict[str, Any], limit: float) -> Score:
-    """The least cost, or with a budget the most demand."""
+def solve(
+    reach: Any, links: Any, budget: Any, keywords: dict[str, Any], limit: float, near: Any = None
+) -> Score:
+    """The least cost, or with a budget the most demand. `near` are the sites within the spacing."""
     clients, sites = reach.shape
     model, weights = (
         Model(sites, keywords),
@@ -102,16 +104,24 @@ def solve(reach: Any, links: Any, budget: Any, keywords: dict[str, Any], limit: 
     )
     targets = keywords.get("targets", np.arange(clients))
     rows = (reach - sparse.eye_array(sites) if keywords.get("total") else reach).tocsr()[targets]
+    times = np.broadcast_to(keywords.get("times", 1), clients)[targets].astype(float)
     if budget is None:
         model.costs[:sites] = weights
-        model.require({0: rows}, keywords.get("times", 1))
     else:
-        met = model.variables(len(targets))
-        model.costs[met:] = -np.asarray(keywords.get("demand", np.ones(clients)), float)[targets]
-        model.require({0: rows, met: -sparse.eye_array(len(targets))}, 0)
         model.require({0: weights}, most=budget)
-    if keywords.get("independent"):
-        pairs = sparse.coo_array(sparse.triu(links, 1))
+    if budget is None and "share" not in keywords:
+        model.require({0: rows}, times)
+    else:
+        met = model.variables(len(targets), whole=times.max(initial=0) > 1)
+        demand = np.asarray(keywords.get("demand", np.ones(clients)), float)[targets]
+        model.require({0: rows, met: -sparse.diags_array(times)}, 0)
+        if budget is None:
+            scaled = demand / demand[demand > 0].min(initial=np.inf)
+            model.require({met: scaled}, keywords["share"] * scaled.sum())
+        else:
+            model.costs[met:] = -demand
+    for apart in [links] * bool(keywords.get("independent")) + [near] * (near is not None):
+        pairs = sparse.coo_array(sparse.triu(apart, 1))
         each = np.tile(np.arange(pairs.nnz), 2)
         ends = sparse.csr_array(
             (np.ones(2 * pairs.nnz), (each, np.r_[pairs.row, pairs.col])), (pairs.nnz, sites)
@@ -126,12 +136,13 @@ def least_radius(far: Any, budget: float, keywords: dict[str, Any], limit: float
     """A bisection over covering problems. `far` holds each distance plus one."""
     radii, seconds = np.unique(far.data.round(9)), 0.0
     low, high = 0, len(radii)
+    near = (far > 0) > (far > keywords["spacing"] + 1) if "spacing" in keywords else None
     while low < high:
         middle = (low + high) // 2
         reach = far.copy()
         reach.data = (reach.data <= radii[middle] + 1e-9).astype(float)
         reach.eliminate_zeros()
-        found = solve(reach, None, None, keywords, limit - seconds)
+        found = solve(reach, None, None, keywords, limit - seconds, near)
         seconds += found.seconds
         if not found.proved:
             return Score(seconds=seconds)

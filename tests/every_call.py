@@ -41,6 +41,14 @@ def inputs(size):
             lambda: domset.Graph(valued, columns=(0, 1)), {"length": True, "distance": 4}
         ),
         "points": Input(lambda: domset.Points(spots), {"distance": 5 / size**0.5}),
+        "share": Input(
+            lambda: domset.Points(spots),
+            {
+                "distance": np.linspace(3, 5, size) / size**0.5,
+                "share": 0.9,
+                "spacing": 2 / size**0.5,
+            },
+        ),
         "embeddings": Input(lambda: domset.Points(wide), {"distance": 17.8}),
         "distances": Input(lambda: domset.Distances(table), {"distance": 0.05}),
         "sets": Input(lambda: domset.Graph.from_sets(sets), {}),
@@ -71,6 +79,8 @@ CALLS = {
     "k_center": lambda c, run: domset.k_center(
         c.graph, len(c.picks) + 200, include=c.picks, length="length" in c.keywords, **run
     ),
+    "power_domination": lambda c, run: domset.power_domination(c.graph, **run),
+    "unobserved": lambda c, _: domset.unobserved(c.graph, c.picks),
     "roles": lambda c, run: domset.roles(c.graph, **c.keywords, **run),
     "solve_bds": lambda c, run: domset.solve_bds(c.graph, **run),
     "solve_dbs": lambda c, run: domset.solve_dbs(c.graph, max_bases=10**9, **run),
@@ -84,7 +94,16 @@ CALLS = {
     "bounds": lambda c, _: domset.bounds(c.graph),
     **dict.fromkeys(["Graph", "Points", "Distances", "read_graph"], lambda c, _: c.build()),
 }
-TIMED = ("solve", "solve_many", "maximum_coverage", "k_center", "roles", "solve_bds", "solve_dbs")
+TIMED = (
+    "solve",
+    "solve_many",
+    "maximum_coverage",
+    "k_center",
+    "roles",
+    "solve_bds",
+    "solve_dbs",
+    "power_domination",
+)
 # These make one kind of input each.
 MAKERS = {
     "Graph": ("far", "lengths", "sets"),

@@ -22,6 +22,7 @@ with _uninterrupted():
     from ._output.draw import draw
     from ._places import Distances, Points
     from ._problem.assign import assign
+    from ._problem.observing import unobserved
     from ._problem.verify import is_dominating, undominated
     from ._reading import read_graph
     from ._result import Centers, Coverage, Result
@@ -31,6 +32,7 @@ with _uninterrupted():
     from ._solving.many import solve_many
     from ._solving.optima import minimal_sets, minimum_sets, roles
     from ._solving.paper import solve_bds, solve_dbs
+    from ._solving.power import power_domination
     from ._solving.solve import solve
 
 __version__ = VERSION
@@ -58,6 +60,7 @@ __all__ = [
     "maximum_coverage",
     "minimal_sets",
     "minimum_sets",
+    "power_domination",
     "read_graph",
     "roles",
     "solve",
@@ -65,6 +68,7 @@ __all__ = [
     "solve_dbs",
     "solve_many",
     "undominated",
+    "unobserved",
 ]
 
 # Pickles name a class by its module, and must not depend on the private layout.

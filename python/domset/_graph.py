@@ -223,6 +223,12 @@ class Graph:
             )
         return self._rulers[length]
 
+    def _among_sites(self) -> _core.Ruler | None:
+        """What measures the spacing of picks, where the reach is measured by something else."""
+        if self.is_hypergraph and self._own_ruler is None:
+            raise GraphError("spacing does not apply to sets, which have no distances")
+        return None
+
     def _edges(self) -> Edges:
         starts, heads = self._core.reach()
         tails = np.repeat(np.arange(len(self._labels), dtype=np.uint32), np.diff(starts))

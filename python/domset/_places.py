@@ -193,6 +193,19 @@ class Distances(Graph):
         lengths = edge_values(edges, True, "length")
         self._own_ruler = _core.Ruler.table(len(self.nodes), len(self.clients), edges.ends, lengths)
 
+    def _among_sites(self) -> _core.Ruler:
+        """Only a place that is at no distance from itself is surely both a site and a client."""
+        sites = np.array([self._places.get(label, -1) for label in self.clients], dtype=np.int64)
+        tails, heads = self._table.ends[::2], sites[self._table.ends[1::2]]
+        lengths = edge_values(self._table, True, "length")
+        if len(np.unique(tails[(tails == heads) & (lengths == 0)])) < len(self.nodes):
+            raise GraphError(
+                "spacing needs the distances among the sites: each must be a client too, at a "
+                "distance of 0 from itself"
+            )
+        ends = np.column_stack([tails, heads])[heads >= 0].astype(np.uint32).reshape(-1)
+        return _core.Ruler.table(len(self.nodes), len(self.nodes), ends, lengths[heads >= 0])
+
     def __repr__(self) -> str:
         return f"Distances({len(self.clients)} clients, {len(self.nodes)} sites)"
 

@@ -8,8 +8,7 @@ from time import perf_counter
 from .._result import Answer
 from .._solving.budgeted import k_center, maximum_coverage
 from .exits import Exit
-from .inputs import announce, load_graph, load_variant, split
-from .number_files import load_values
+from .inputs import announce, load_graph, load_variant
 from .report import check_files, check_plot, limits, report
 
 
@@ -26,13 +25,6 @@ def run(options: Namespace) -> Exit:
         own = limits(options, started) | {"seed": options.seed}
         if "k" in options:
             return k_center(graph, options.k, **own, **variant)
-        demand = options.demand and load_values(
-            options.demand,
-            "--demand",
-            graph._clients,
-            split(options.demand_columns),
-            options.encoding,
-        )
-        return maximum_coverage(graph, options.budget, demand=demand, **own, **variant)
+        return maximum_coverage(graph, options.budget, **own, **variant)
 
     return report(answer, options, graph, variant)

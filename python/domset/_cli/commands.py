@@ -5,20 +5,21 @@ from __future__ import annotations
 import json
 import sys
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import islice
 
 from .._graph import Graph
 from .._input.generate import random_edges
 from .._output.atomic import write_atomically
 from .._problem.arguments import whole_number
-from .._problem.variant import to_variant
+from .._problem.observing import unobserved
+from .._problem.variant import some, to_variant
 from .._problem.verify import faults
 from .._solving.bounds import bounds as find_bounds
 from .._solving.optima import minimal_sets, minimum_sets
 from .._solving.optima import roles as find_roles
 from .exits import Exit
-from .inputs import announce, load_graph, load_variant
+from .inputs import announce, load_graph, load_propagating, load_variant
 from .spelling import Reader, in_order, spell, spell_cell
 
 
@@ -38,9 +39,19 @@ def verify(options: Namespace) -> Exit:
     if options.file == options.solution == "-":
         raise ValueError("only one of the graph and the solution can come from standard input")
     graph = load_graph(options)
-    variant = to_variant(graph, **load_variant(options, graph))
+    keywords = load_variant(options, graph)
+    variant = to_variant(graph, **keywords)
     chosen = graph._numbered(Reader(graph).solution(options.solution), "solution")
-    found = faults(graph, variant, chosen)
+    if options.power or options.propagating is not None:
+        for name in keywords.keys() - {"weights", "candidates", "include"}:
+            raise ValueError(f"--{name} cannot be combined with --power")
+        dark = unobserved(
+            graph, set(graph._named(chosen)), propagating=load_propagating(options, graph)
+        )
+        found = [f"not observed: {some(dark)}"] * bool(dark)
+        found += faults(graph, replace(variant, targets=chosen[:0]), chosen)
+    else:
+        found = faults(graph, variant, chosen)
     cost = len(chosen) if variant.weights is None else variant.weights.weigh(chosen)
     if options.json:
         print(json.dumps({"valid": not found, "size": len(chosen), "cost": cost, "faults": found}))
@@ -70,11 +81,13 @@ def generate(options: Namespace) -> Exit:
 
 def sets(options: Namespace) -> Exit:
     limit = None if options.limit is None else whole_number(options.limit, "--limit", least=0)
+    if options.max_size is not None and not options.minimal:
+        raise ValueError("--max-size needs --minimal")
     graph = load_graph(options)
     variant = load_variant(options, graph)
     _announce_in_a_terminal(graph, options)
     found = (
-        minimal_sets(graph, **variant)
+        minimal_sets(graph, max_size=options.max_size, **variant)
         if options.minimal
         else minimum_sets(graph, threads=options.threads, **variant)
     )

@@ -12,9 +12,9 @@ from .._core import Run
 from .._graph import Graph
 from .._input.read_options import KINDS, ReadOptions
 from .._places import read_clouds, to_points
-from .._problem.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated, named
+from .._problem.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
 from .._reading import read_file
-from .number_files import load_values
+from .number_files import columns_flag, load_values
 from .spelling import Reader, printable
 
 _CONNECT_SECONDS = 10
@@ -67,7 +67,7 @@ def _choice(graph: Graph, options: Namespace) -> str:
     """How many sites reach a typical client: a wrong unit or column shows in that at once."""
     ruler = graph._ruler(vars(options).get("length") or None)
     distance = vars(options).get("distance", ONE_EDGE)
-    if ruler is None or is_unstated(distance) or not distance >= 0:
+    if ruler is None or is_unstated(distance) or isinstance(distance, str) or not distance >= 0:
         return ""
     run = Run(_SURVEY_SECONDS, 1, None)
     count = ruler.typical_choice(min(distance, 1e308), run)
@@ -100,18 +100,24 @@ def structure(options: Namespace) -> VariantKeywords:
 
 def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
     keywords: Any = structure(options)
-    for name in named("vertices"):
-        if (value := getattr(options, name)) is not None:
-            side = graph._clients if name == "targets" else graph
+    for keyword in KEYWORDS:
+        name, value = keyword.name, getattr(options, keyword.name)
+        side, flag = graph._clients if keyword.is_of_clients else graph, columns_flag(name)
+        columns = split(vars(options).get(flag[2:].replace("-", "_")))
+        if keyword.kind == "vertices" and value is not None:
             keywords[name] = Reader(side).vertices(value, f"--{name}", options.encoding)
-    if options.weights is not None:
-        columns = split(options.weight_columns)
-        keywords["weights"] = load_values(
-            options.weights, "--weights", graph, columns, options.encoding
-        )
-    elif options.weight_columns is not None:
-        raise ValueError("--weight-columns needs --weights")
+        elif keyword.kind in ("values", "amount") and isinstance(value, str):
+            keywords[name] = load_values(value, f"--{name}", side, columns, options.encoding)
+        elif columns is not None:
+            raise ValueError(f"{flag} needs --{name}" + " with a file" * (keyword.kind == "amount"))
     return cast(VariantKeywords, keywords)
+
+
+def load_propagating(options: Namespace, graph: Graph) -> Any:
+    given = options.propagating
+    return (
+        None if given is None else Reader(graph).vertices(given, "--propagating", options.encoding)
+    )
 
 
 @contextmanager

@@ -52,13 +52,18 @@ def _body(rows: list[Row], columns: list[str] | None, reader: Reader, flag: str)
     return [row._replace(fields=[row.fields[at] for at in places]) for row in rows[titled:]]
 
 
+def columns_flag(name: str) -> str:
+    return "--weight-columns" if name == "weights" else f"--{name}-columns"
+
+
 def load_values(
     given: str, flag: str, graph: Graph, columns: list[str] | None, encoding: str | None
 ) -> dict[Any, float] | str:
     """The rows of a file, each a label and a number; or the name of a vertex attribute."""
     if not os.path.exists(given):
         if graph._attribute is None or all(v is None for v in graph._attribute.get(given)):
-            raise GraphError(f"{flag}: {given!r} is neither a file nor a vertex attribute")
+            number = "not a number, and " * (flag in ("--distance", "--times"))
+            raise GraphError(f"{flag}: {given!r} is {number}neither a file nor a vertex attribute")
         return given
     reader = Reader(graph)
     # A label may start with a comment sign.
@@ -70,7 +75,7 @@ def load_values(
     values: dict[Any, float] = {}
     with reporting(given), concerning(given):
         dialect = sniff(read_document(given, ReadOptions(comments=signs, encoding=encoding)))
-        rows = _body(dialect.rows(2**62), columns, reader, f"{flag.removesuffix('s')}-columns")
+        rows = _body(dialect.rows(2**62), columns, reader, columns_flag(flag[2:]))
         _check_marks([(row.line, row.fields[1]) for row in rows], dialect.delimiter == ord(";"))
         for line, _, (name, text), _ in rows:
             label = reader.vertex(name, line)

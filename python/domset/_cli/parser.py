@@ -10,24 +10,28 @@ from argparse import (
     RawDescriptionHelpFormatter,
 )
 from collections.abc import Callable, Collection
+from fractions import Fraction
 from typing import Any
 
 from .._core import VERSION
 from .._input.files import FORMATS
 from .._input.read_options import METRICS
-from .._problem.keywords import KEYWORDS, named
+from .._problem.keywords import KEYWORDS
 from .._solving.paper import DEFAULT_MAX_BASES, RULES
-from . import batch, budgeted, commands, exits, solve
+from . import batch, budgeted, commands, exits, power, solve
+from .number_files import columns_flag
 
 _EXAMPLES = {
     "solve": [
         "domset solve roads.gr",
         "domset solve stations.geojson --distance 3000",
+        "domset solve homes.csv --distance 800 --share 0.9 --demand people --spacing 500",
         "domset solve huge.gr.xz --time-limit 60 --output best.sol",
         "domset solve links.csv --columns from,to --weights costs.csv --distance 2 --plot out.png",
     ],
     "coverage": ["domset coverage homes.csv 5 --distance 800 --demand people"],
     "center": ["domset center streets.graphml 5 --length length --assign served.csv"],
+    "power": ["domset power case118.m --propagating zero_injection --plot grid.png"],
     "bounds": ["domset bounds roads.gr"],
     "verify": ["domset verify roads.gr best.sol", "domset solve g.gr | domset verify g.gr -"],
     "generate": ["domset generate 200 8000 --seed 1 | domset solve - --method bds"],
@@ -105,6 +109,20 @@ def _number(text: str) -> float:
         raise ArgumentTypeError(f"{text!r:.40} is not a number") from None
 
 
+def _amount(text: str) -> float | str:
+    try:
+        return _number(text)
+    except ArgumentTypeError:
+        return text
+
+
+def _share(text: str) -> Fraction:
+    try:
+        return Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except (ValueError, ZeroDivisionError):
+        raise ArgumentTypeError(f"{text!r:.40} is not a number") from None
+
+
 def _add_variant(
     parser: ArgumentParser, with_vertices: bool = True, without: Collection[str] = ()
 ) -> None:
@@ -125,14 +143,21 @@ def _add_variant(
         elif keyword.kind == "switch":
             add(flag, action="store_true", help=keyword.help)
         elif with_vertices or not keyword.names_vertices:
-            kind = _number if keyword.kind == "number" else str
+            kinds: dict[str, Any] = {
+                "number": _number,
+                "amount": _amount if with_vertices else _number,
+            }
+            kind = _share if keyword.name == "share" else kinds.get(keyword.kind, str)
             add(
                 flag, type=kind, default=keyword.default, metavar=keyword.metavar, help=keyword.help
             )
-    if with_vertices:
-        add(
-            "--weight-columns", metavar="A,B", help="the columns of labels and weights in that file"
-        )
+    for keyword in KEYWORDS if with_vertices else ():
+        if keyword.kind in ("values", "amount") and keyword.name not in without:
+            add(
+                columns_flag(keyword.name),
+                metavar="A,B",
+                help=f"the columns of labels and numbers in the file of --{keyword.name}",
+            )
 
 
 def _add_limits(parser: ArgumentParser, scope: str | None) -> None:
@@ -150,9 +175,21 @@ def _add_run_options(parser: ArgumentParser, shared: bool = True) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress")
 
 
-def _add_showing(parser: ArgumentParser) -> None:
+def _add_propagating(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--propagating",
+        metavar="LIST",
+        help="the zero-injection buses: a,b,c, a file or a vertex attribute; default: all",
+    )
+
+
+def _add_showing(parser: ArgumentParser, assigns: bool = True) -> None:
     add = parser.add_argument
-    add("--assign", metavar="FILE", help="write each client, its pick and their distance as CSV")
+    parser.set_defaults(assign=None)
+    if assigns:
+        add(
+            "--assign", metavar="FILE", help="write each client, its pick and their distance as CSV"
+        )
     add("--plot", metavar="FILE", help="draw the set to a .png, .svg or .pdf file")
     add("--progress", action=BooleanOptionalAction, help="default: on in a terminal")
 
@@ -162,7 +199,7 @@ def _add_budgeted(parser: ArgumentParser, name: str, *without: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="also write the set to FILE")
     _add_showing(parser)
     _add_run_options(parser, shared=False)
-    _add_variant(parser, without=["times", *named("switch"), *without])
+    _add_variant(parser, without=without)
     _add_reading(parser)
     parser.add_argument(
         name,
@@ -215,22 +252,29 @@ def build_parser() -> ArgumentParser:
     _add_reading(sub)
 
     sub = command("coverage", budgeted.run, "meet the most demand within a budget", "print JSON")
-    sub.add_argument(
-        "--demand", metavar="FILE", help="what each client counts, given as --weights are"
-    )
-    sub.add_argument(
-        "--demand-columns", metavar="A,B", help="the columns of labels and demands in that file"
-    )
-    _add_budgeted(sub, "budget")
+    _add_budgeted(sub, "budget", "connected", "share")
 
     sub = command("center", budgeted.run, "find the least reach that K picks need", "print JSON")
     _add_budgeted(sub, "k", "distance")
+
+    sub = command(
+        "power", power.run, "place the fewest units that observe a power grid", "print JSON"
+    )
+    _add_propagating(sub)
+    _add_limits(sub, "for reading and solving; without it, run until proved")
+    sub.add_argument("-o", "--output", metavar="FILE", help="also write the set to FILE")
+    _add_showing(sub, assigns=False)
+    _add_run_options(sub, shared=False)
+    _add_variant(sub, without={k.name for k in KEYWORDS} - {"weights", "candidates", "include"})
+    _add_reading(sub)
 
     _add_reading(
         command("bounds", commands.bounds, "bound its size without searching", "print JSON")
     )
 
     sub = command("verify", commands.verify, "check a solution", "print JSON")
+    sub.add_argument("--power", action="store_true", help="by the rules of `domset power`")
+    _add_propagating(sub)
     _add_variant(sub)
     _add_reading(sub)
     sub.add_argument(
@@ -251,6 +295,9 @@ def build_parser() -> ArgumentParser:
     )
     sub.add_argument(
         "--minimal", action="store_true", help="every set from which none can be dropped"
+    )
+    sub.add_argument(
+        "--max-size", type=int, metavar="N", help="with --minimal: of N vertices at most"
     )
     sub.add_argument("--limit", type=int, metavar="N", help="stop after N sets")
     _add_limits(sub, None)

@@ -32,7 +32,8 @@ def check_files(options: Namespace) -> None:
     """Finds what mistakes it can before a long run, not after."""
     seconds(options.time_limit)
     given = vars(options)
-    inputs = ["file", "sites", "demand", *(k.name for k in KEYWORDS if k.names_vertices)]
+    keywords = (k.name for k in KEYWORDS if k.kind != "name" and isinstance(given[k.name], str))
+    inputs = ["file", "sites", "propagating", *keywords]
     outputs = {f"--{name}": given.get(name) for name in ("plot", "checkpoint", "assign")}
     # Only --output may be the file that --initial reads, to go on from it.
     check_outputs(outputs, [given.get("initial")])
@@ -74,6 +75,8 @@ def _summary(result: Answer) -> str:
         bound = f"upper bound {result.upper_bound}"
     else:
         found += f", radius {result.radius:.10g}" if isinstance(result, Centers) else ""
+        if "covered" in result.stats:
+            found += f", covers {result.stats['covered']} of {result.stats['total']}"
         bound = f"lower bound {result.lower_bound}"
     ending = {"time_limit": " at the time limit", "interrupted": " when interrupted"}
     proof = f"{bound}, gap {result.gap:.3%}{ending.get(result.status, '')}"

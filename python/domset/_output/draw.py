@@ -16,12 +16,13 @@ from .._graph import Graph
 from .._input.edges import Indices
 from .._places import Points
 from .._problem.keywords import VariantKeywords
+from .._problem.observing import propagating_of, to_propagating
 from .._problem.variant import to_variant
 from .._problem.verify import to_chosen, with_reach_of
 from .._reading import as_graph
 from .._result import Answer, Centers, Coverage
 from .atomic import write_atomically
-from .scene import Scene, to_scene
+from .scene import Scene, to_power_scene, to_scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,6 +116,22 @@ def _paint(ax: Axes, scene: Scene, chosen: Indices, labels: bool | None) -> None
         )
     fills = [colours[owner[vertex]] if vertex in owner else _PLAIN for vertex in range(count)]
     ax.scatter(points[:, 0], points[:, 1], s=size, c=fills, linewidths=0, zorder=3)
+    if scene.spread:
+        spread = np.array(scene.spread)
+        rims = [fills[vertex] for vertex in spread[:, 1].tolist()]
+        dashes = LineCollection(
+            list(points[spread]), colors=rims, linewidths=width, linestyles=":", zorder=2
+        )
+        ax.add_collection(dashes)
+        ax.scatter(
+            points[spread[:, 1], 0],
+            points[spread[:, 1], 1],
+            s=size,
+            c="white",
+            edgecolors=rims,
+            linewidths=width / 1.5,
+            zorder=3,
+        )
     pick_fills = [fills[pick] for pick in chosen.tolist()]
     ax.scatter(
         points[chosen, 0],
@@ -151,7 +168,14 @@ def _paint(ax: Axes, scene: Scene, chosen: Indices, labels: bool | None) -> None
         ("picked", "s", "gray", "black"),
         ("dominated by the pick of its colour", "o", "gray", "none"),
     ]
-    keys += [("not dominated", "X", _MISSED, "none")] * bool(len(missed))
+    if scene.spread:
+        keys[1:] = [
+            ("observed directly", "o", "gray", "none"),
+            ("observed by propagation", "o", "white", "gray"),
+        ]
+    keys += [("not observed" if scene.spread else "not dominated", "X", _MISSED, "none")] * bool(
+        len(missed)
+    )
     handles = [
         Line2D([], [], label=name, marker=mark, mfc=face, mec=edge, ls="")
         for name, mark, face, edge in keys
@@ -175,6 +199,7 @@ def draw(
     ax: Axes | None = None,
     labels: bool | None = None,
     path: str | os.PathLike[str] | None = None,
+    propagating: Any = None,
     **variant: Unpack[VariantKeywords],
 ) -> Axes:
     """Draw the picked vertices as squares, and every other in the colour of its nearest pick.
@@ -188,6 +213,7 @@ def draw(
         ax: The axes to draw on; by default a new figure's.
         labels: Whether to write the labels; by default as many as stay legible.
         path: A file to save the figure to, of the type that its suffix names.
+        propagating: Draw by the rules of `power_domination`, as its results are in any case.
 
     It takes the variant keywords of `solve`; a result brings its own `distance` and `length`.
     """
@@ -195,7 +221,14 @@ def draw(
     graph = as_graph(graph, nodes, given)
     check_drawable(graph)
     chosen = to_chosen(graph, result)
-    scene = to_scene(graph, chosen, to_variant(graph, **given), pos)
+    if propagating is not None or (
+        isinstance(result, Answer) and result.stats.get("method") == "power"
+    ):
+        graph = graph._undirected_for("power_domination")
+        flags = to_propagating(graph, propagating_of(result, propagating))
+        scene = to_power_scene(graph, chosen, flags, pos)
+    else:
+        scene = to_scene(graph, chosen, to_variant(graph, **given), pos)
     if ax is None:
         from matplotlib.figure import Figure
 

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._graph import Graph
 from .._input.edges import Indices
 from .._places import Points
 from .._problem.assign import service
+from .._problem.observing import NOBODY
 from .._problem.variant import Variant
 from .layout import layout, projected
 
@@ -31,6 +33,8 @@ class Scene:
     beside: list[list[int]]
     missed: NDArray[Any]
     arrows: bool = False
+    # In power domination, the lines along which observation spreads beyond the picks' neighbours.
+    spread: Sequence[tuple[int, int]] = ()
 
 
 def _by_edges(
@@ -80,7 +84,7 @@ def to_scene(graph: Graph, chosen: Indices, variant: Variant, pos: Any) -> Scene
             raise ValueError("pos cannot be given for points, which have coordinates of their own")
         return _of_points(graph, chosen, variant, missed)
     edges = graph._edges().ends.reshape(-1, 2)
-    if variant.ruler is None:
+    if variant.ruler is None and variant.reaches is None:
         owner, links = _by_edges(graph, chosen, variant.distance)
     else:
         targets, picks, _ = service(graph, variant, chosen)
@@ -90,4 +94,23 @@ def to_scene(graph: Graph, chosen: Indices, variant: Variant, pos: Any) -> Scene
     arrows = graph.directed and variant.ruler is None
     return Scene(
         layout(graph, pos), graph.nodes, edges, owner, links, edges.tolist(), missed, arrows
+    )
+
+
+def to_power_scene(
+    graph: Graph, chosen: Indices, propagating: NDArray[np.bool_], pos: Any
+) -> Scene:
+    observers = _core.observers(graph._core, propagating, chosen)
+    owner, links = _by_edges(graph, chosen, 1)
+    by = {vertex: own for vertex, own in enumerate(observers.tolist()) if own != NOBODY}
+    spread = [(own, vertex) for vertex, own in by.items() if vertex not in owner]
+    for _, vertex in spread:
+        way = []
+        while vertex not in owner:
+            way.append(vertex)
+            vertex = by[vertex]
+        owner |= dict.fromkeys(way, owner[vertex])
+    edges, missed = graph._edges().ends.reshape(-1, 2), np.flatnonzero(observers == NOBODY)
+    return Scene(
+        layout(graph, pos), graph.nodes, edges, owner, links, edges.tolist(), missed, spread=spread
     )

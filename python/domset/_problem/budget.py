@@ -1,4 +1,4 @@
-"""A limit on the size or the weight of a set, and the demand that a set may meet."""
+"""A limit on the size or the weight of a set."""
 
 from __future__ import annotations
 
@@ -12,11 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import GraphError, Infeasible
+from .._errors import Infeasible
 from .._graph import Graph
-from .keywords import DEFAULTS, check_names, named
 from .variant import Variant, to_variant
-from .weights import Weights, as_written, precision_of, to_weights, weight_values
+from .weights import as_written, precision_of, to_weights, weight_values
 
 _SLACK = Fraction(1, 10**12)
 
@@ -30,10 +29,6 @@ def to_budgeted(
     graph: Graph, budget: Any, name: str, given: Mapping[str, Any]
 ) -> tuple[Variant, int]:
     """The variant, and what its included vertices leave of the budget, in the core's costs."""
-    check_names(given)
-    for keyword in ["times", *named("switch")]:
-        if given.get(keyword, DEFAULTS[keyword]) != DEFAULTS[keyword]:
-            raise ValueError(f"{keyword} cannot be combined with a budget; use solve")
     if (
         isinstance(budget, bool)
         or not isinstance(budget, (Real, Decimal))
@@ -73,17 +68,3 @@ def to_budgeted(
             f"over {name}={budget}"
         )
     return variant, room
-
-
-def to_demand(graph: Graph, variant: Variant, demand: Any) -> Weights:
-    """By default each target counts one."""
-    if demand is None:
-        costs = np.full(len(graph.clients), variant.targets is None, dtype=np.uint64)
-        costs[[] if variant.targets is None else variant.targets] = 1
-        return Weights(costs, 1, 1, integral=True)
-    try:
-        return to_weights(
-            graph._clients, demand, variant.targets, lambda _: None, precision_of(demand)
-        )
-    except GraphError as error:
-        raise GraphError(f"demand, which is given as weights are: {error}") from None

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
-Kind = Literal["values", "number", "name", "switch", "vertices"]
+# An amount is a number, or else values.
+Kind = Literal["values", "number", "amount", "name", "switch", "vertices"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Keyword:
     # For the command line.
     help: str
     metavar: str | None = None
+    is_of_clients: bool = False
 
     @property
     def names_vertices(self) -> bool:
@@ -42,6 +44,13 @@ class Settled(float):
         return settled
 
 
+class SettledReaches(dict[Any, float]):
+    """The same, for picks that have one each."""
+
+    def __missing__(self, _: Any) -> float:
+        return 0
+
+
 # A checkpoint's digest follows this order within each kind.
 KEYWORDS = (
     Keyword(
@@ -49,9 +58,10 @@ KEYWORDS = (
     ),
     Keyword(
         "distance",
-        "number",
+        "amount",
         ONE_EDGE,
-        "the reach: in edges, or in the units of the lengths or places",
+        "the reach: in edges, or in the units of the lengths or places; or one for each site, "
+        "given as --weights are",
         "D",
     ),
     Keyword(
@@ -61,12 +71,34 @@ KEYWORDS = (
         "measure paths by this edge attribute or column; alone, by the only one",
         "NAME",
     ),
-    Keyword("times", "number", 1, "each target is within reach of K picks", "K"),
+    Keyword(
+        "times",
+        "amount",
+        1,
+        "each target is within reach of K picks; or a need for each, given as --weights are",
+        "K",
+        is_of_clients=True,
+    ),
+    Keyword("share", "number", None, "reach only this part of the demand: 0.9, 90%% or 9/10", "S"),
+    Keyword(
+        "demand",
+        "values",
+        None,
+        "what each target counts, given as --weights are",
+        "FILE",
+        is_of_clients=True,
+    ),
+    Keyword("spacing", "number", None, "no two picks are this near, measured as the reach is", "D"),
     Keyword("total", "switch", False, "a vertex does not dominate itself"),
     Keyword("independent", "switch", False, "no two picked vertices are adjacent"),
     Keyword("connected", "switch", False, "the picked vertices are connected"),
     Keyword(
-        "targets", "vertices", None, "who must be dominated: a,b,c or a file, one a line", "LIST"
+        "targets",
+        "vertices",
+        None,
+        "who must be dominated: a,b,c or a file, one a line",
+        "LIST",
+        is_of_clients=True,
     ),
     Keyword("candidates", "vertices", None, "who may be picked", "LIST"),
     Keyword("include", "vertices", None, "who is already picked", "LIST"),
@@ -74,19 +106,25 @@ KEYWORDS = (
 DEFAULTS = {keyword.name: keyword.default for keyword in KEYWORDS}
 
 
-class VariantKeywords(TypedDict, total=False):
-    """The same, for type checkers."""
+class BudgetedKeywords(TypedDict, total=False):
+    """The same, for type checkers; but `maximum_coverage` names `demand` itself."""
 
     weights: Any
-    distance: float
+    distance: Any
     length: str | int | bool | None
-    times: int
+    times: Any
+    share: float | None
+    spacing: float | None
     total: bool
     independent: bool
     connected: bool
     targets: Iterable[Any] | None
     candidates: Iterable[Any] | None
     include: Iterable[Any] | None
+
+
+class VariantKeywords(BudgetedKeywords, total=False):
+    demand: Any
 
 
 def is_unstated(value: Any) -> bool:

@@ -19,7 +19,9 @@ _MANY_EDGES = 50
 _SURVEY_SECONDS = 0.1
 
 
-def check_lengths_used(graph: Graph, length: Any, distance: float | None) -> None:
+def check_lengths_used(
+    graph: Graph, length: Any, distance: float | None, keyword: str = "distance"
+) -> None:
     """For a question that counts edges. Without a `distance`, it asks for the least one."""
     values = graph._valued and graph._valued.values
     if length is not None or not values:
@@ -34,7 +36,7 @@ def check_lengths_used(graph: Graph, length: Any, distance: float | None) -> Non
     for name in found:
         numbers = as_floats(values.get(name)[:1000])
         if ((numbers != 1) & np.isfinite(numbers)).any():
-            what = "the radius" if distance is None else f"distance={distance}"
+            what = "the radius" if distance is None else f"{keyword}={distance}"
             own = name if isinstance(name, str) else True
             return warn(
                 f"{what} counts edges; to measure it by their {'values' if own is True else name}, "

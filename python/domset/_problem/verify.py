@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._graph import Graph
 from .._input.edges import Indices
 from .._reading import as_graph
 from .._result import Answer
-from .keywords import Settled, VariantKeywords
+from .keywords import Settled, SettledReaches, VariantKeywords
 from .variant import Variant, some, to_variant
 
 if TYPE_CHECKING:
@@ -29,7 +30,15 @@ def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) ->
     stats = vertices.stats if isinstance(vertices, Answer) else {}
     own = {name: stats[name] for name in ("distance", "length") if name in stats}
     # A reach that has been solved for is not questioned again.
-    return own | ({"distance": Settled.of(own["distance"])} if own else {}) | dict(variant)
+    if own:
+        reaches = stats.get("reaches")
+        own["distance"] = (
+            Settled.of(own["distance"]) if reaches is None else SettledReaches(reaches)
+        )
+    # Without a share, demand only says how much each target is.
+    return own | {
+        k: v for k, v in variant.items() if k != "demand" or variant.get("share") is not None
+    }
 
 
 def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:
@@ -44,19 +53,33 @@ def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
     missed = (
         "hyperedges not hit" if graph.is_hypergraph and not graph._client_facts else "not dominated"
     )
-    missed += f" {variant.times} times" * (variant.times > 1)
+    if variant.times > 1:
+        missed += f" {variant.times} times" if variant.needs is None else " often enough"
+    left = graph._core.undominated(variant, chosen)
+    if variant.share is not None:
+        missed = (
+            "only {} of {} is reached, short of the share; ".format(*variant.share.met(left))
+            + missed
+        )
     groups = {
-        missed: _missed(graph, variant, chosen),
+        missed: [] if variant.allows(left) else graph._clients._named(left),
         "not among the candidates": graph._named(np.setdiff1d(chosen, allowed, assume_unique=True)),
         "must be included": graph._named(np.setdiff1d(include, chosen, assume_unique=True)),
     }
-    if variant.independent or variant.connected:
-        adjacent, apart = (
+    if variant.independent or variant.connected or variant.spacing is not None:
+        adjacent, apart, near = (
             np.array(p or [], dtype=np.uint32) for p in graph._core.inspect(variant, chosen)
         )
         groups["adjacent, so not independent"] = graph._named(adjacent) * variant.independent
         groups["not connected to each other"] = graph._named(apart) * variant.connected
+        groups["within the spacing of each other"] = graph._named(near)
     return [f"{fault}: {some(labels)}" for fault, labels in groups.items() if labels]
+
+
+def keeps_apart(graph: Graph, variant: Variant, chosen: Indices) -> bool:
+    if variant.spacing is None:
+        return True
+    return graph._core.inspect(replace(variant, independent=False), chosen)[2] is None
 
 
 def is_dominating(

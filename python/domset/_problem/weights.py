@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -286,11 +286,18 @@ def _capped(
     return weights if known is None else replace(weights, given=values, known=known)
 
 
-def weight_values(graph: Graph, given: Any, pickable: Indices | None) -> list[Any]:
-    """Only the `pickable` vertices, by default all, need a weight. The others get zero."""
+def weight_values(
+    graph: Graph, given: Any, pickable: Indices | None, keeps_others: bool = False
+) -> list[Any]:
+    """Only the `pickable` vertices, by default all, need a weight. The others get zero, unless they
+    have a sound one that is to be kept."""
     values = _values(graph, given)
     if pickable is not None:
         wanted, values = values, [0] * len(values)
+        if keeps_others:
+            values = [
+                own if isinstance(own, Real) and 0 <= float(own) < math.inf else 0 for own in wanted
+            ]
         for vertex in pickable.tolist():
             values[vertex] = wanted[vertex]
     return _check(graph, values)

@@ -12,11 +12,14 @@ from .. import _core
 from .._errors import Infeasible
 from .._graph import Graph
 from .._input.edges import Indices
+from .._places import Points
 from .._problem.arguments import seed_bits
-from .._problem.budget import to_budgeted, to_demand
-from .._problem.keywords import VariantKeywords
+from .._problem.budget import to_budgeted
+from .._problem.demand import to_demand
+from .._problem.keywords import BudgetedKeywords, VariantKeywords
 from .._problem.sense import check_lengths_used
 from .._problem.variant import explain
+from .._problem.verify import keeps_apart
 from .._reading import as_graph
 from .._result import Centers, Coverage, Status
 from .call import CHECK_FAILED, Call
@@ -50,7 +53,7 @@ def maximum_coverage(
     threads: int | None = None,
     seed: int = 0,
     progress: Progress = None,
-    **variant: Unpack[VariantKeywords],
+    **variant: Unpack[BudgetedKeywords],
 ) -> Coverage:
     """Meet the most demand with picks that number, or with `weights` weigh, `budget` at most.
 
@@ -58,17 +61,21 @@ def maximum_coverage(
         demand: What each target counts, given as `weights` are. By default, one each.
         progress: As for `solve`; it hears the demand met and the upper bound.
 
-    It takes `distance`, `length`, `weights`, `targets`, `candidates` and `include`, whose vertices
-    count towards the budget. It runs and stops as `solve` does.
+    It takes the variant keywords of `solve` but `connected` and `share`. With `times`, a target
+    counts once it is reached that often. Included vertices count towards the budget. It runs and
+    stops as `solve` does.
 
     >>> best = maximum_coverage([(0, 1), (1, 2), (2, 3), (3, 4)], 1, demand=[1, 1, 1, 1, 5])
     >>> best.vertices, best.covered, best.optimal
     (frozenset({3}), 7, True)
     """
     with Call(time_limit, threads, progress, maximising=True) as call:
+        if variant.get("connected") or variant.get("share") is not None:
+            name = "connected" if variant.get("connected") else "share"
+            raise ValueError(f"{name} cannot be combined with maximum_coverage; use solve")
         graph = as_graph(graph, nodes, variant)
         call.variant, room = to_budgeted(graph, budget, "budget", variant)
-        demands = to_demand(graph, call.variant, demand)
+        demands = to_demand(graph, call.variant.targets, demand)
         with call.explaining(graph):
             problem = _core.Coverage(graph._core, call.variant, room, demands.costs, call.run)
         most = int(demands.costs.sum()) - problem.lost()
@@ -83,7 +90,9 @@ def maximum_coverage(
                 everyone, graph._core.undominated(call.variant, chosen), assume_unique=True
             )
             covered, optimal = demands.weigh(met), int(demands.costs[met].sum()) == most - lower
-            if int(demands.costs[met].sum()) > most - lower:
+            if int(demands.costs[met].sum()) > most - lower or not keeps_apart(
+                graph, call.variant, chosen
+            ):
                 raise RuntimeError(CHECK_FAILED)
             total = demands.weigh(everyone)
             bound = min(demands.most(most - lower), total)
@@ -98,7 +107,7 @@ def maximum_coverage(
                 optimal=optimal,
                 status="optimal" if optimal else unproved,
                 seconds=call.elapsed(),
-                stats=stats,
+                stats=stats | call.reaches_of(graph, chosen),
             )
 
         return call.deliver(result)
@@ -117,8 +126,9 @@ def k_center(
 ) -> Centers:
     """Find the least reach at which `k` picks, or with `weights` picks that weigh `k`, do for all.
 
-    It takes `length`, `weights`, `targets`, `candidates` and `include`, whose vertices count
-    towards `k`. It runs and stops as `solve` does.
+    It takes the variant keywords of `solve` but `distance`; between points, it takes neither
+    `independent` nor `connected`. Included vertices count towards `k`. It runs and stops as `solve`
+    does.
 
     Raises:
         Infeasible: No reach is enough.
@@ -134,6 +144,12 @@ def k_center(
         check_lengths_used(graph, variant.get("length"), None)
         if graph.is_hypergraph and graph._own_ruler is None:
             raise ValueError("k_center needs distances, and sets have none; use maximum_coverage")
+        for name in ("independent", "connected") if isinstance(graph, Points) else ():
+            if variant.get(name):
+                raise ValueError(
+                    f"{name} cannot be combined with k_center on points, which are adjacent by "
+                    "the reach that it looks for"
+                )
         call.variant, room = to_budgeted(graph, k, "k", {**variant, "distance": math.inf})
         number = int if call.variant.ruler is None else float
 
@@ -150,21 +166,21 @@ def k_center(
             call.raise_error()
             if lower < math.inf:
                 raise explain(graph, call.variant, "stopped", [])
-            raise Infeasible(f"no reach is enough: with k={k}, some target has no way to any pick")
+            raise Infeasible(
+                f"no reach is enough: with k={k}, some target has no way to enough picks"
+            )
         call.variant = call.variant.reaching(radius)
         stats = call.facts(graph) | {"rounds": rounds, "sampled_targets": sample}
 
         def result(unproved: Status) -> Centers:
-            if len(graph._core.undominated(call.variant, chosen)):
-                raise RuntimeError(CHECK_FAILED)
             return Centers(
                 *_picks(call, graph, chosen, room),
                 radius=number(radius),
                 lower_bound=number(lower),
                 optimal=lower == radius,
                 status="optimal" if lower == radius else unproved,
+                stats=stats | call.checked(graph, chosen),
                 seconds=call.elapsed(),
-                stats=stats,
             )
 
         return call.deliver(result)

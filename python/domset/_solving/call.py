@@ -16,7 +16,8 @@ from .._errors import Interrupted
 from .._graph import Graph
 from .._input.edges import Indices
 from .._problem.arguments import seconds, thread_count
-from .._problem.variant import PLAIN, explain, to_problem
+from .._problem.variant import PLAIN, as_vertices, explain, to_problem
+from .._problem.verify import keeps_apart
 from .._result import Answer, Result, Status
 from .progress import Bar, Forecast, Observer, Progress, to_listener
 
@@ -46,6 +47,8 @@ class Call:
         self._bounds = (0, _core.UNBOUNDED)
         self._saved_cost, self._next_save = _core.UNBOUNDED, 0.0
         self.variant = PLAIN
+        # The final check, where it is not one of domination.
+        self.is_solution: Callable[[Indices], bool] | None = None
         # The exception that stopped the search.
         self.error: BaseException | None = None
         # The vertex behind each set, where the core does not speak in vertices.
@@ -95,7 +98,13 @@ class Call:
         return np.flatnonzero(np.isin(self.vertices, vertices)).astype(np.uint32)
 
     def as_vertices(self, sets: Indices) -> Indices:
-        return sets if self.vertices is None else self.vertices.take(sets)
+        if self.vertices is None:
+            return sets
+        return (
+            self.vertices.take(sets)
+            if self.variant.share is None
+            else as_vertices(self.vertices, sets)
+        )
 
     def facts(self, graph: Graph) -> dict[str, Any]:
         """The start of a result's statistics."""
@@ -184,13 +193,34 @@ class Call:
                 vars(error)["result"] = result("interrupted")
             raise
 
+    def reaches_of(self, graph: Graph, chosen: Indices) -> dict[str, Any]:
+        """For the statistics. As pairs, since not every label can be a key in JSON."""
+        if (reaches := self.variant.reaches) is None:
+            return {}
+        return {"reaches": list(zip(graph._named(chosen), reaches[chosen].tolist(), strict=True))}
+
+    def checked(self, graph: Graph, chosen: Indices) -> dict[str, Any]:
+        """Checks a solution against the graph itself, and returns what that adds to `stats`."""
+        if self.is_solution is not None:
+            if not self.is_solution(chosen):
+                raise RuntimeError(CHECK_FAILED)
+            return {}
+        variant, facts = self.variant, self.reaches_of(graph, chosen)
+        missed = graph._core.undominated(variant, chosen)
+        if not variant.allows(missed) or not keeps_apart(graph, variant, chosen):
+            raise RuntimeError(CHECK_FAILED)
+        if variant.share is not None:
+            facts["covered"], facts["total"] = variant.share.met(missed)
+        return facts
+
     def _result(
         self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status
     ) -> Result:
         # In order, a million vertices are named and checked several times faster.
         chosen = np.sort(chosen) if len(chosen) > _MANY else chosen
         vertices = frozenset(graph._named(chosen))
-        if len(graph._core.undominated(self.variant, chosen)) or len(vertices) != len(chosen):
+        stats = stats | self.checked(graph, chosen)
+        if len(vertices) != len(chosen):
             raise RuntimeError(CHECK_FAILED)
         cost: float = len(chosen)
         bound: float = lower

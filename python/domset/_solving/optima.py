@@ -10,9 +10,9 @@ import numpy as np
 from .. import _core
 from .._errors import Interrupted
 from .._graph import Graph
-from .._problem.arguments import thread_count
+from .._problem.arguments import thread_count, whole_number
 from .._problem.keywords import VariantKeywords
-from .._problem.variant import Variant, explain, to_problem, to_variant
+from .._problem.variant import Variant, as_vertices, explain, to_problem, to_variant
 from .._reading import as_graph
 from .call import Call
 
@@ -26,9 +26,11 @@ _ROLES: tuple[Role, ...] = ("never", "sometimes", "always")
 class _Sets(Iterator[frozenset[Any]]):
     """Not a generator, which an interrupt would end for good."""
 
-    def __init__(self, graph: Graph, variant: Variant, minimum: bool, threads: int) -> None:
-        if variant.times > 1 and not minimum:
-            raise ValueError("times cannot be combined with minimal_sets; use minimum_sets")
+    def __init__(
+        self, graph: Graph, variant: Variant, minimum: bool, threads: int, most: int | None = None
+    ) -> None:
+        if variant.share is not None and not minimum:
+            raise ValueError("share cannot be combined with minimal_sets; use minimum_sets")
         if minimum and variant.weights is not None:
             variant.weights.warn_of_ties()
         run = _core.Run(None, 1, None)
@@ -36,7 +38,7 @@ class _Sets(Iterator[frozenset[Any]]):
         if (error := run.take_error()) is not None:
             raise error
         self._graph, self._variant, self._vertices = graph, variant, problem.vertices()
-        self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets()
+        self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets(most)
         self._held: Any = None
 
     def __next__(self) -> frozenset[Any]:
@@ -52,7 +54,7 @@ class _Sets(Iterator[frozenset[Any]]):
             raise Interrupted() if isinstance(error, KeyboardInterrupt) else error
         if self._held is None:
             raise StopIteration
-        labels = frozenset(self._graph._named(self._vertices[self._held]))
+        labels = frozenset(self._graph._named(as_vertices(self._vertices, self._held)))
         self._held = None
         return labels
 
@@ -77,18 +79,26 @@ def minimum_sets(
 
 
 def minimal_sets(
-    graph: Any, *, nodes: Iterable[Any] | None = None, **variant: Unpack[VariantKeywords]
+    graph: Any,
+    *,
+    max_size: int | None = None,
+    nodes: Iterable[Any] | None = None,
+    **variant: Unpack[VariantKeywords],
 ) -> Iterator[frozenset[Any]]:
     """Lazily list every dominating set from which no vertex can be dropped, each once.
 
-    It takes the variant keywords of `solve`; weights make no difference. The method is MMCS
+    With `max_size`, only those of that many vertices or fewer are looked for. It takes the variant
+    keywords of `solve` but `share`; weights make no difference. The method is MMCS
     (Murakami and Uno, Discrete Applied Mathematics 170, 2014).
 
     >>> sorted(map(sorted, minimal_sets([(0, 1), (1, 2)])))
     [[0, 2], [1]]
     """
     graph = as_graph(graph, nodes, variant)
-    return _Sets(graph, to_variant(graph, **variant), False, 1)
+    most = (
+        None if max_size is None else min(whole_number(max_size, "max_size", 0), len(graph.nodes))
+    )
+    return _Sets(graph, to_variant(graph, **variant), False, 1, most)
 
 
 def roles(

@@ -29,9 +29,12 @@ def solve(
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     weights: Any = None,
-    distance: float = ONE_EDGE,
+    distance: Any = ONE_EDGE,
     length: str | int | bool | None = None,
-    times: int = 1,
+    times: Any = 1,
+    share: float | None = None,
+    demand: Any = None,
+    spacing: float | None = None,
     total: bool = False,
     independent: bool = False,
     connected: bool = False,
@@ -58,10 +61,15 @@ def solve(
         checkpoint: A file that keeps the state of the proof, so that a new call goes on from it.
         weights: Costs to minimise: a mapping, an array, or the name of a vertex attribute.
         distance: A vertex dominates those within this many edges; with `length`, `Points` or
-            `Distances`, within this distance in their units.
+            `Distances`, within this distance in their units. Give one for each vertex as
+            `weights` are given.
         length: The edge attribute or column that measures paths, or True for a matrix's entries
             or a third column.
         times: Each target must be within reach of this many picks. A pick counts for itself.
+            Give a need for each target, which may be 0, as `weights` are given.
+        share: Reach only this part of the targets, or of their `demand`: 0.9 is 90%.
+        demand: What each target counts towards `share`, given as `weights` are.
+        spacing: No two picks are this near or nearer, measured as `distance` is.
         total: A vertex does not dominate itself.
         independent: No two picked vertices may be adjacent.
         connected: The picked vertices must induce a connected subgraph.

@@ -3,7 +3,7 @@
 use domset_core::Control;
 use domset_core::graph::{self, Kind};
 use domset_core::traversal::components;
-use domset_core::variants::{Refusal, Variant};
+use domset_core::variants::{Refusal, Share, Spacing, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -36,13 +36,32 @@ pub struct Options<'py> {
     costs: Option<PyReadonlyArray1<'py, u64>>,
     ruler: Option<Bound<'py, Ruler>>,
     distance: f64,
+    reaches: Option<PyReadonlyArray1<'py, f64>>,
     times: u32,
+    needs: Option<PyReadonlyArray1<'py, u32>>,
+    share: Option<Spare<'py>>,
+    spacing: Option<f64>,
+    among_sites: Option<Bound<'py, Ruler>>,
     total: bool,
     independent: bool,
     connected: bool,
     targets: Option<PyReadonlyArray1<'py, u32>>,
     candidates: Option<PyReadonlyArray1<'py, u32>>,
     include: Option<PyReadonlyArray1<'py, u32>>,
+}
+
+#[derive(FromPyObject)]
+struct Spare<'py> {
+    demands: PyReadonlyArray1<'py, u64>,
+    spare: u64,
+}
+
+pub fn one_each<T: numpy::Element + Clone>(
+    array: &PyReadonlyArray1<'_, T>,
+    count: usize,
+) -> PyResult<Vec<T>> {
+    let values = Some(array.as_array().to_vec()).filter(|values| values.len() == count);
+    values.ok_or_else(|| PyValueError::new_err("an array is for another graph"))
 }
 
 impl Options<'_> {
@@ -53,7 +72,22 @@ impl Options<'_> {
         if ruler.as_ref().is_some_and(|ruler| ruler.shape() != (graph.vertices(), graph.targets)) {
             return Err(PyValueError::new_err("the ruler is for another graph"));
         }
+        let spacing = |distance| {
+            let own = self.among_sites.as_ref().map(|ruler| ruler.get().0.clone());
+            let own = own.filter(|own| own.shape() == (graph.vertices(), graph.vertices()));
+            let among = ruler.as_ref().map(|ruler| ruler.among_sources().or(own));
+            let is_known = among.as_ref().map_or(graph.kind != Kind::Hypergraph, Option::is_some);
+            let spacing = is_known.then(|| Spacing { ruler: among.flatten(), distance });
+            spacing.ok_or_else(|| PyValueError::new_err("there are no distances among the sites"))
+        };
+        let share = |own: &Spare| {
+            one_each(&own.demands, graph.targets).map(|demands| Share { demands, spare: own.spare })
+        };
         Ok(Variant {
+            spacing: self.spacing.map(spacing).transpose()?,
+            share: self.share.as_ref().map(share).transpose()?,
+            reaches: self.reaches.as_ref().map(|array| one_each(array, graph.vertices())).transpose()?,
+            needs: self.needs.as_ref().map(|array| one_each(array, graph.targets)).transpose()?,
             ruler,
             times: self.times,
             threads: 1,
@@ -135,23 +169,25 @@ impl Graph {
         Ok((service.picks.into_pyarray(py), service.distances.into_pyarray(py)))
     }
 
-    /// Among `chosen`: two that are adjacent, and two that no chosen path joins.
+    /// Among `chosen`: two that are adjacent, two that no chosen path joins, and two that are too near.
     fn inspect(
         &self,
         py: Python<'_>,
         options: Options<'_>,
         chosen: PyReadonlyArray1<'_, u32>,
-    ) -> PyResult<[Option<[u32; 2]>; 2]> {
+    ) -> PyResult<[Option<[u32; 2]>; 3]> {
         self.examine(py, &options, &chosen, |variant, graph, chosen, control| {
-            let links = match variant.links_among(graph, chosen, control) {
-                Err(Refusal::Stopped) => return None,
-                links => links,
-            };
-            Some(links.map(|links| {
+            let look = || {
+                let links = (variant.independent || variant.connected)
+                    .then(|| variant.links_among(graph, chosen, control));
+                let (links, near) =
+                    (links.transpose()?.unwrap_or_default(), variant.too_near(graph, chosen, control)?);
                 let pieces = components(&links, |_| true);
-                let pairs = [links.pairs().next(), (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]))];
-                pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]]))
-            }))
+                let apart = (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]));
+                let pairs = [links.pairs().next(), apart, near.and_then(|near| near.pairs().next())];
+                Ok(pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]])))
+            };
+            Some(look()).filter(|found| *found != Err(Refusal::Stopped))
         })
     }
 }

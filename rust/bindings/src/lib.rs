@@ -34,7 +34,7 @@ mod _core {
         outcome::Refused,
         paper::{bds, dbs, greedy_start, shapes},
         problem::{Problem, Solutions, last_resort},
-        questions::{Coverage, centers},
+        questions::{Coverage, centers, observers, power_domination},
         ruler::Ruler,
         run::Run,
         settings::{engines_and_rules, instruction_set},

@@ -30,6 +30,7 @@ pub fn raised(refusal: Refusal) -> PyErr {
         Refusal::OutOfMemory(bytes) => out_of_memory(bytes, "listing who is within reach"),
         Refusal::Undominatable(targets) => refused("undominatable", &targets),
         Refusal::AdjacentIncludes(a, b) => refused("adjacent", &[a, b]),
+        Refusal::NearIncludes(a, b) => refused("near", &[a, b]),
         Refusal::Unconnectable(vertex) => refused("unconnectable", &[vertex]),
         Refusal::NoSingleVertex => refused("no_single_vertex", &[]),
         Refusal::Stopped => unanswered(Unanswered::Stopped),

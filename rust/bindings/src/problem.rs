@@ -81,8 +81,8 @@ impl Problem {
         ))))
     }
 
-    fn minimal_sets(&self) -> Solutions {
-        Solutions(Mutex::new(optima::minimal_sets(variants::Problem::clone(&self.0))))
+    fn minimal_sets(&self, most: Option<usize>) -> Solutions {
+        Solutions(Mutex::new(optima::minimal_sets(variants::Problem::clone(&self.0), most)))
     }
 }
 

@@ -1,13 +1,12 @@
-//! The questions under a budget.
+//! The questions that are more than one covering problem.
 
 use domset_core::solve::Settings;
 use domset_core::variants::{Refusal, Variant};
 use domset_core::{Control, questions};
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::graph::{Graph, Options};
+use crate::graph::{Graph, Options, indices, one_each};
 use crate::outcome::{Answer, answer, raised};
 use crate::run::{Indices, Run, promptly, require_memory};
 use crate::settings::settings;
@@ -26,12 +25,9 @@ impl Coverage {
         demand: PyReadonlyArray1<'_, u64>,
         run: &Run,
     ) -> PyResult<Self> {
-        let (variant, demand) =
-            (Variant { threads: run.threads, ..options.variant(&graph.0)? }, demand.as_slice()?);
-        if demand.len() != graph.0.targets {
-            return Err(PyValueError::new_err("the demand is for another graph"));
-        }
-        let (bulk, graph, demand) = (graph.bulk(&variant), graph.0.clone(), demand.to_vec());
+        let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
+        let (bulk, demand, graph) =
+            (graph.bulk(&variant), one_each(&demand, graph.0.targets)?, graph.0.clone());
         let pose =
             move |control: &Control| questions::Coverage::new(&graph, &variant, budget, &demand, control);
         py.detach(|| promptly(&run.control, bulk, pose))
@@ -60,7 +56,7 @@ pub fn centers<'py>(
     run: &Run,
     seed: u64,
 ) -> PyResult<(Indices<'py>, f64, f64, usize, usize)> {
-    let variant = options.variant(&graph.0)?;
+    let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
     let measures =
         variant.ruler.as_ref().map_or(24 * graph.0.reach.items().len(), |ruler| ruler.bytes_to_reverse());
     require_memory(
@@ -72,4 +68,36 @@ pub fn centers<'py>(
     });
     let found = found.map_err(raised)?;
     Ok((found.picks.into_pyarray(py), found.radius, found.lower, found.rounds, found.sample))
+}
+
+#[pyfunction]
+pub fn power_domination<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    options: Options<'_>,
+    propagating: PyReadonlyArray1<'_, bool>,
+    run: &Run,
+    seed: u64,
+    tolerance: f64,
+) -> PyResult<Answer<'py>> {
+    let (variant, propagating) = (options.variant(&graph.0)?, one_each(&propagating, graph.0.vertices())?);
+    require_memory(100 * graph.0.vertices() + 20 * graph.0.reach.items().len(), "this problem")?;
+    let settings = Settings { tolerance, ..settings(run.threads, seed) };
+    let found =
+        py.detach(|| questions::power_domination(&graph.0, &variant, &propagating, &settings, &run.control));
+    answer(py, found.map_err(raised)?)
+}
+
+/// The vertex by which each is observed, or 2^32 - 1.
+#[pyfunction]
+pub fn observers<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    propagating: PyReadonlyArray1<'_, bool>,
+    picks: PyReadonlyArray1<'_, u32>,
+) -> PyResult<Indices<'py>> {
+    let (propagating, picks) =
+        (one_each(&propagating, graph.0.vertices())?, indices(&picks, graph.0.vertices())?);
+    require_memory(20 * graph.0.vertices() + 4 * graph.0.reach.items().len(), "checking the set")?;
+    Ok(py.detach(|| questions::observers(&graph.0, &propagating, &picks)).into_pyarray(py))
 }

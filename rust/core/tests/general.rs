@@ -1,41 +1,51 @@
-//! Needs and budgets: each rule and each engine that takes them, against brute force.
+//! Needs, budgets and shares: each rule and each engine that takes them, against brute force.
 
 mod common;
 
 use common::{brute_force, random_costs, random_cover};
 use domset_core::reduce::{Rule, reduce};
 use domset_core::solve::{Settings, solve};
-use domset_core::{Budget, Control, Cost, Cover, EngineKind, UNBOUNDED};
+use domset_core::{Budget, Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
 use fastrand::Rng;
 
-/// Half have needs. The others have a budget, and a set for most elements that skips it.
+/// Needs alone, or with links; or skips for most elements, with a budget on the sites or on the skips.
 fn general_cover(seed: u64) -> Cover {
     let rng = &mut Rng::with_seed(seed);
-    if seed.is_multiple_of(2) {
-        let cover = random_cover(seed, 13);
+    if seed % 4 < 2 {
+        let cover =
+            if seed.is_multiple_of(4) { random_cover(seed, 13) } else { common::linked_cover(seed, 11) };
         let needs = cover.owners.rows().map(|row| rng.u32(1..=3).min(row.len() as u32)).collect();
         return cover.with_needs(Some(needs));
     }
-    let (sites, elements) = (rng.u32(3..9), rng.u32(3..8));
-    let owners = (0..elements).map(|element| {
-        let mut row: Vec<u32> = (0..sites).filter(|_| rng.u8(..5) < 2).collect();
-        row.extend((row.is_empty() || rng.u8(..8) > 0).then_some(sites + element));
-        row
-    });
-    let owners = owners.collect();
-    let mut shares = random_costs(rng, sites as usize);
+    let (sites, elements, most) = (rng.u32(3..9), rng.u32(3..7), rng.u32(1..=3));
+    let owners = (0..elements).map(|_| Vec::from_iter((0..sites).filter(|_| rng.bool()))).collect();
+    let needs = (0..elements).map(|_| rng.u32(1..=most)).collect();
+    let density = if rng.bool() { 0.0 } else { 0.15 };
+    let clashes = common::random_edges(rng, sites, density);
+    let conflicts = Csr::from_pairs(sites as usize, clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]));
+    let plain = Cover::from_owners(&owners, random_costs(rng, sites as usize)).with_needs(Some(needs));
+    let may_skip: Vec<bool> = (0..elements).map(|at| owners[at].len() < 3 || rng.u8(..8) > 0).collect();
+    let demands = random_costs(rng, elements as usize);
+    let price = |at: u32| may_skip[at as usize].then_some(demands[at as usize]);
+    let mut cover = plain.with_conflicts(Some(conflicts)).with_skips(price);
+    let mut shares = vec![0; cover.sets()];
+    for set in if seed % 4 == 2 { 0..cover.sites() } else { cover.sites()..cover.sets() } {
+        std::mem::swap(&mut shares[set], &mut cover.costs[set]);
+    }
     // Limits that some sets just meet or just miss.
     let limit = shares.iter().filter(|_| rng.u8(..3) == 0).sum::<Cost>().saturating_sub(rng.u64(..2));
-    let costs = shares.iter().map(|_| 0).chain(random_costs(rng, elements as usize)).collect();
-    shares.resize((sites + elements) as usize, 0);
-    Cover::from_owners(&owners, costs).with_budget(Some(Budget { shares, limit }))
+    cover.with_budget(Some(Budget { shares, limit }))
 }
 
 #[test]
 fn each_rule_keeps_the_optimum_and_applies() {
     let rules = [Rule::ForcedPick, Rule::DominatedElement, Rule::DominatedSet];
     let mut applied = [0; 3];
-    for (seed, cover) in (0..2000).map(general_cover).enumerate().filter(|(_, cover)| !cover.is_plain()) {
+    for (seed, cover) in (0..2000)
+        .map(general_cover)
+        .enumerate()
+        .filter(|(_, cover)| cover.needs.is_some() || cover.budget.is_some())
+    {
         let optimum = brute_force(&cover);
         for own in rules.chunks(1).chain([&Rule::ALL[..]]) {
             let Some((left, lifting)) = reduce(&cover, own, &Control::new(None)) else {
@@ -68,11 +78,14 @@ fn each_rule_keeps_the_optimum_and_applies() {
 
 #[test]
 fn each_engine_keeps_to_the_optimum() {
-    for seed in 0..600 {
+    for seed in 0..1600 {
         let cover = general_cover(seed);
         let optimum = brute_force(&cover);
         for engines in EngineKind::ALL.chunks(1).chain([EngineKind::ALL]) {
-            let exact = engines.iter().any(|kind| kind.name == "branch_and_cut");
+            let exact = engines.iter().any(|kind| match cover.links {
+                None => kind.name == "branch_and_cut",
+                Some(_) => kind.name == "arborescence",
+            });
             let rules = if engines.len() == 1 { Vec::new() } else { Rule::ALL.to_vec() };
             let work_limit = (!exact).then_some(100_000);
             let settings = Settings { engines: engines.to_vec(), rules, work_limit, ..Settings::default() };

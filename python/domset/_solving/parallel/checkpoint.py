@@ -84,6 +84,14 @@ def problem_digest(graph: Graph, variant: Variant) -> str:
         if variant.ruler is None and variant.times == 1
         else [variant.times, _measures(graph, variant)]
     )
+    share = variant.share
+    newer = [variant.reaches, variant.needs, None if share is None else share.demands]
+    if variant.spacing is not None or any(array is not None for array in newer):
+        own = [
+            None if array is None else digest(array.astype(array.dtype.newbyteorder("<")).tobytes())
+            for array in newer
+        ]
+        later.append([own, variant.spacing, share and share.spare])
     return digest(_canonical([hashes, flags, variant.distance, *later]))
 
 

@@ -126,7 +126,7 @@ def solve_in_tasks(
             if start is not None and valid and _cost(call, start) < _cost(call, saved)
             else saved
         )
-    if call.variant.connected or call.variant.times > 1:
+    if call.variant.connected or call.variant.times > 1 or call.variant.share is not None:
         sets, lower, report = solve_whole(
             call, problem, call.as_sets(start), seed, checkpoint, state
         )

@@ -1,4 +1,4 @@
-"""Checkpoints for the problems that are not split into tasks: `connected` and `times`."""
+"""Checkpoints for the problems that are not split into tasks: `connected`, `times` and `share`."""
 
 from __future__ import annotations
 

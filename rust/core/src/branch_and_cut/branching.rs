@@ -56,18 +56,17 @@ pub fn choose(
     let merit = |gains: [f32; 2], most: f32| {
         gains.map(|gain| f64::from(gain.min(most).max(least))).iter().product::<f64>()
     };
-    // Under a budget, the sets that take none of it only follow the others.
-    let budget = residual.model.budget_row();
-    let worth = |set: usize| if budget.is_some() { gap.max(1.0) } else { FIRST_GUESS * costs[set] as f32 };
+    let are_free = residual.model.budget_row.is_some() && !residual.model.limits_skips();
+    let worth = |set: usize| if are_free { gap.max(1.0) } else { FIRST_GUESS * costs[set] as f32 };
     let known = history.lock();
     let guess = |set: usize| {
         let (level, Gains { sums, count }) = (levels[set], known[residual.sets[set] as usize]);
         let rates = if count > 0.0 { sums.map(|sum| sum / count) } else { [worth(set); 2] };
         (set, count, [rates[0] * level, rates[1] * (1.0 - level)])
     };
-    let fractional = (0..levels.len()).filter(|&set| levels[set].min(1.0 - levels[set]) >= FRACTIONAL);
-    let leads = |&set: &usize| budget.is_none() || costs[set] == 0;
-    let mut options: Vec<_> = fractional.filter(leads).map(guess).collect();
+    let fractional =
+        (0..residual.model.sites).filter(|&set| levels[set].min(1.0 - levels[set]) >= FRACTIONAL);
+    let mut options: Vec<_> = fractional.map(guess).collect();
     drop(known);
     options.sort_by(|a, b| merit(b.2, f32::MAX).total_cmp(&merit(a.2, f32::MAX)));
     options.truncate(OPTIONS);

@@ -1,17 +1,32 @@
-//! The chosen neighbours of each set, kept up to date as sets come and go.
+//! The chosen neighbours of each set, or the chosen owners of each element, kept up as sets come and go.
 
-use crate::{Csr, SetId};
+use crate::{Cover, Csr, SetId};
 
 pub struct Beside<'a> {
     links: &'a Csr,
-    /// Shaped like the links, with each set's chosen neighbours at the front of its part.
+    /// Where each row of the table starts. Its chosen sets are at its front.
+    starts: &'a [u32],
     table: Vec<SetId>,
     degrees: Vec<u32>,
 }
 
 impl<'a> Beside<'a> {
     pub fn new(links: &'a Csr) -> Self {
-        Self { links, table: vec![0; links.items().len()], degrees: vec![0; links.len()] }
+        Self::shaped(links, links)
+    }
+
+    /// Its rows are the elements.
+    pub fn holding(cover: &'a Cover) -> Self {
+        Self::shaped(&cover.members, &cover.owners)
+    }
+
+    fn shaped(links: &'a Csr, back: &'a Csr) -> Self {
+        Self {
+            links,
+            starts: back.starts(),
+            table: vec![0; links.items().len()],
+            degrees: vec![0; back.len()],
+        }
     }
 
     #[inline]
@@ -21,14 +36,14 @@ impl<'a> Beside<'a> {
 
     #[inline]
     pub fn of(&self, set: SetId) -> &[SetId] {
-        &self.table[self.links.starts()[set as usize] as usize..][..self.degree(set) as usize]
+        &self.table[self.starts[set as usize] as usize..][..self.degree(set) as usize]
     }
 
     #[inline]
     pub fn add(&mut self, set: SetId) {
         for &next in &self.links[set] {
             let degree = &mut self.degrees[next as usize];
-            self.table[(self.links.starts()[next as usize] + *degree) as usize] = set;
+            self.table[(self.starts[next as usize] + *degree) as usize] = set;
             *degree += 1;
         }
     }
@@ -37,7 +52,7 @@ impl<'a> Beside<'a> {
     pub fn remove(&mut self, set: SetId) {
         for &next in &self.links[set] {
             let degree = &mut self.degrees[next as usize];
-            let row = &mut self.table[self.links.starts()[next as usize] as usize..];
+            let row = &mut self.table[self.starts[next as usize] as usize..];
             *degree -= 1;
             let at = row.iter().position(|&other| other == set).expect("it was chosen");
             row[at] = row[*degree as usize];

@@ -13,7 +13,9 @@ pub fn blocks(cover: Cover) -> Vec<(Cover, Vec<SetId>)> {
     for owners in cover.owners.rows().filter(|row| row.len() == 1) {
         is_joint[owners[0] as usize] = cover.cost(owners[0]) == 0;
     }
-    let Some(root) = cover.members.ids().find(|&set| is_joint[set as usize] && cover.sets() > 1) else {
+    let Some(root) =
+        cover.members.ids().find(|&set| is_joint[set as usize] && cover.sets() > 1 && cover.needs.is_none())
+    else {
         let sets = cover.members.ids().collect();
         return Vec::from_iter((cover.elements() > 0).then_some((cover, sets)));
     };

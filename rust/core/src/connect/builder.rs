@@ -33,7 +33,11 @@ impl<'a> Builder<'a> {
             return Some(Vec::new());
         }
         let mut chosen = cover.flags(start);
-        cover.owners.rows().filter(|row| row.len() == 1).for_each(|row| chosen[row[0] as usize] = true);
+        cover
+            .owners
+            .ids()
+            .flat_map(|element| cover.forced(element))
+            .for_each(|&set| chosen[set as usize] = true);
         let joined = self.join(&flagged(&chosen), rng);
         let grown = self.grow(&joined, rng).or_else(|| {
             let widest = self.home()?.into_iter().max_by_key(|&set| cover.members[set].len())?;
@@ -54,11 +58,9 @@ impl<'a> Builder<'a> {
         let (mut chosen, leaves): (Vec<SetId>, Vec<SetId>) = group.iter().copied().partition(is_inner);
         let mut counts = cover.coverage(&chosen);
         let is_needed = |set: &SetId| {
-            cover.members[*set]
-                .iter()
-                .filter(|&&element| std::mem::replace(&mut counts[element as usize], 1) == 0)
-                .count()
-                > 0
+            let helps = cover.members[*set].iter().any(|&at| counts[at as usize] < cover.need(at));
+            cover.members[*set].iter().for_each(|&at| counts[at as usize] += u32::from(helps));
+            helps
         };
         chosen.extend(leaves.into_iter().filter(is_needed));
         Some(chosen)
@@ -69,7 +71,7 @@ impl<'a> Builder<'a> {
     fn grow(&self, seed: &[SetId], rng: &mut fastrand::Rng) -> Option<Vec<SetId>> {
         let Self { cover, links } = self;
         let mut gains: Vec<u32> = cover.members.rows().map(|row| row.len() as u32).collect();
-        let (mut covered, mut missing) = (vec![false; cover.elements()], cover.elements());
+        let (mut counts, mut missing) = (vec![0; cover.elements()], cover.elements());
         let (mut queued, mut queue) = (cover.flags(seed), BinaryHeap::new());
         let worth = |set: SetId, gain: u32, rng: &mut fastrand::Rng| {
             ((gain as f32 + 0.1) * (1.0 + 0.2 * rng.f32()) / (cover.cost(set) as f32 + 1e-3)).to_bits()
@@ -89,7 +91,8 @@ impl<'a> Builder<'a> {
             };
             chosen.push(set);
             for &element in &cover.members[set] {
-                if !std::mem::replace(&mut covered[element as usize], true) {
+                counts[element as usize] += 1;
+                if counts[element as usize] == cover.need(element) {
                     missing -= 1;
                     cover.owners[element].iter().for_each(|&owner| gains[owner as usize] -= 1);
                 }
@@ -177,7 +180,7 @@ impl<'a> Builder<'a> {
                 return None;
             }
             if !chosen[set as usize]
-                || cover.members[set].iter().any(|&element| counts[element as usize] == 1)
+                || cover.members[set].iter().any(|&element| counts[element as usize] == cover.need(element))
             {
                 continue;
             }

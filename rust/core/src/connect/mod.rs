@@ -15,12 +15,14 @@ use crate::{Cost, Cover, Csr, SetId};
 
 /// The `groups` that cover every element alone.
 pub(crate) fn covering_groups<'a>(cover: &'a Cover, groups: &'a Csr) -> impl Iterator<Item = &'a [SetId]> {
-    let mut last_group = vec![NONE; cover.elements()];
+    let mut holders = vec![(NONE, 0); cover.elements()];
     let covers = move |&group: &u32| {
-        let elements = groups[group].iter().flat_map(|&set| &cover.members[set]);
-        elements
-            .filter(|&&element| std::mem::replace(&mut last_group[element as usize], group) != group)
-            .count()
+        let completes = |&&element: &&u32| {
+            let (last, count) = &mut holders[element as usize];
+            *count = if std::mem::replace(last, group) == group { *count + 1 } else { 1 };
+            *count == cover.need(element)
+        };
+        groups[group].iter().flat_map(|&set| &cover.members[set]).filter(completes).count()
             == cover.elements()
     };
     groups.ids().filter(covers).map(|group| &groups[group])

@@ -34,6 +34,13 @@ pub(crate) fn gcd(a: u64, b: u64) -> u64 {
 }
 
 impl Cover {
+    /// The low bits of the shares that a linear row has no room for. Rows of sites are added up into cuts, so
+    /// they have less room.
+    pub fn lost_share_bits(&self) -> u32 {
+        let most = self.budget.iter().flat_map(|budget| &budget.shares).max().copied().unwrap_or(0);
+        (most >> if self.limits_skips() { 30 } else { 20 }).checked_ilog2().map_or(0, |bits| bits + 1)
+    }
+
     pub fn with_budget(mut self, budget: Option<Budget>) -> Self {
         self.budget = budget.filter(|budget| budget.shares.iter().sum::<Cost>() > budget.limit);
         self
@@ -56,14 +63,16 @@ impl Cover {
     /// What each element costs to cover without the budget; more than all sets if it cannot be.
     pub fn penalties(&self) -> Vec<f64> {
         let forbidding = self.costs.iter().sum::<Cost>() + 1;
-        let least = |owners: &[SetId]| {
-            owners.iter().filter(|&&set| self.share(set) == 0).map(|&set| self.cost(set)).min()
+        let least = |element| {
+            let suffices =
+                |&&set: &&SetId| self.share(set) == 0 && self.gives(set, element) == self.need(element);
+            self.owners[element].iter().filter(suffices).map(|&set| self.cost(set)).min()
         };
-        self.owners.rows().map(|owners| least(owners).unwrap_or(forbidding) as f64).collect()
+        self.owners.ids().map(|element| least(element).unwrap_or(forbidding) as f64).collect()
     }
 
     /// It stays even where it does not bind, as the caller may yet lower it.
-    pub(super) fn budget_among(&self, sets: &[SetId]) -> Option<Budget> {
+    pub(crate) fn budget_among(&self, sets: &[SetId]) -> Option<Budget> {
         let shares = || sets.iter().map(|&set| self.share(set)).collect();
         self.budget.as_ref().map(|budget| Budget { shares: shares(), limit: budget.limit })
     }

@@ -5,12 +5,15 @@ mod conflicts;
 mod links;
 mod needs;
 mod sides;
+mod skips;
+mod sums;
 
 use std::sync::Arc;
 
 pub use budget::Budget;
 pub(crate) use budget::gcd;
 pub use sides::Sides;
+pub(crate) use sums::sum_below;
 
 use crate::Csr;
 use crate::indices::NONE;
@@ -36,6 +39,8 @@ pub struct Cover {
     /// How many chosen sets must hold each element, where that is not one for all.
     pub needs: Option<Vec<u32>>,
     pub budget: Option<Budget>,
+    /// How many of the last sets stand for leaving an element open.
+    pub skips: usize,
     /// If present, the chosen sets must induce a connected part of this symmetric graph, whose rows
     /// are ascending.
     pub links: Option<Csr>,
@@ -43,7 +48,7 @@ pub struct Cover {
 
 impl Cover {
     fn plain(members: Arc<Csr>, owners: Arc<Csr>, costs: Vec<Cost>) -> Self {
-        Self { members, owners, costs, conflicts: None, needs: None, budget: None, links: None }
+        Self { members, owners, costs, conflicts: None, needs: None, budget: None, skips: 0, links: None }
     }
 
     pub fn from_members(members: Csr, elements: usize, costs: Vec<Cost>) -> Self {
@@ -119,11 +124,13 @@ impl Cover {
         flags
     }
 
-    /// How many of `sets` hold each element.
+    /// How much of each element's need `sets` meet.
     pub fn coverage(&self, sets: &[SetId]) -> Vec<u32> {
         let mut counts = vec![0; self.elements()];
         for &set in sets {
-            self.members[set].iter().for_each(|&element| counts[element as usize] += 1);
+            self.members[set]
+                .iter()
+                .for_each(|&element| counts[element as usize] += self.gives(set, element));
         }
         counts
     }
@@ -148,6 +155,7 @@ impl Cover {
         Self {
             budget,
             links,
+            skips: sets.len() - sets.partition_point(|&set| !self.is_skip(set)),
             ..Self::from_sorted_owners(owners, costs).with_conflicts(conflicts).with_needs(needs)
         }
     }

@@ -14,7 +14,19 @@ impl Cover {
     }
 
     pub fn has_enough_owners(&self) -> bool {
-        self.owners.rows().zip(0..).all(|(owners, element)| owners.len() >= self.need(element) as usize)
+        self.owners
+            .ids()
+            .all(|at| self.owners[at].len() >= self.need(at) as usize || self.skip_of(at).is_some())
+    }
+
+    /// The owners that every cover holds for the sake of `element`.
+    pub fn forced(&self, element: ElementId) -> &[SetId] {
+        let (owners, need) = (&self.owners[element], self.need(element) as usize);
+        match self.skip_of(element) {
+            None if owners.len() == need => owners,
+            Some(_) if owners.len() <= need => &owners[owners.len() - 1..],
+            _ => &[],
+        }
     }
 
     pub(super) fn meets_needs(&self, sets: &[SetId]) -> bool {

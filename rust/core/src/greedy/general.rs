@@ -22,7 +22,8 @@ impl Choice<'_> {
         self.chosen.push(set);
         self.cover.rivals(set).iter().for_each(|&rival| self.barred[rival as usize] = true);
         for &element in &self.cover.members[set] {
-            self.short[element as usize] = self.short[element as usize].saturating_sub(1);
+            self.short[element as usize] =
+                self.short[element as usize].saturating_sub(self.cover.gives(set, element));
         }
     }
 
@@ -66,22 +67,18 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
         room: cover.budget.as_ref().map_or(0, |budget| budget.limit),
         chosen: Vec::new(),
     };
-    for (owners, element) in cover.owners.rows().zip(0..) {
-        if owners.len() == cover.need(element) as usize {
-            owners.iter().for_each(|&set| choice.take(set));
-        }
-    }
+    cover.owners.ids().flat_map(|element| cover.forced(element)).for_each(|&set| choice.take(set));
     let kept = |&&set: &&SetId| cover.budget.is_none() || cover.share(set) > 0;
     start.iter().filter(kept).for_each(|&set| choice.take(set));
     if cover.budget.is_some() {
         let share = |set| (cover.share(set) > 0).then(|| cover.share(set) as f64);
         // A stop leaves some budget unspent, which still gives a cover.
         choice.fill(share, &cover.penalties(), control);
-        for (owners, element) in cover.owners.rows().zip(0..) {
-            let free = owners.iter().filter(|&&set| cover.share(set) == 0);
-            if let Some(&set) = free.min_by_key(|&&set| cover.cost(set)).filter(|_| choice.short[element] > 0)
-            {
-                choice.take(set);
+        for (element, owners) in cover.owners.rows().enumerate() {
+            while choice.short[element] > 0 {
+                let free =
+                    owners.iter().filter(|&&set| cover.share(set) == 0 && !choice.barred[set as usize]);
+                choice.take(*free.min_by_key(|&&set| cover.cost(set))?);
             }
         }
     } else {
@@ -93,7 +90,7 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
 /// A cover in one pass: each element still short gets its largest owners for the cost.
 pub fn hasty(cover: &Cover, control: &Control) -> Option<Vec<SetId>> {
     if cover.budget.is_some() || cover.conflicts.is_some() {
-        return complete(cover, &[], control);
+        return super::complete(cover, &[], control);
     }
     let worth = |set: SetId| (cover.members[set].len() as f32 / (cover.cost(set) as f32).max(0.5)).to_bits();
     let short = cover.owners.ids().map(|element| cover.need(element)).collect();

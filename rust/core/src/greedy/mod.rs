@@ -1,6 +1,7 @@
 //! A quick first cover, and the pruning that makes a cover minimal.
 
 mod general;
+mod share;
 
 use std::cmp::Reverse;
 
@@ -14,6 +15,8 @@ use crate::{Control, Cost, Cover, SetId, bits};
 pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
     if let Some(builder) = Builder::of(cover) {
         return builder.complete(start, &mut fastrand::Rng::with_seed(0));
+    } else if cover.limits_skips() {
+        return share::complete(cover, start, control);
     } else if !cover.is_plain() {
         return general::complete(cover, start, control);
     }
@@ -105,9 +108,9 @@ pub fn prune(cover: &Cover, mut sets: Vec<SetId>) -> Vec<SetId> {
     sets.sort_by_key(|&set| Reverse(cover.cost(set)));
     sets.retain(|&set| {
         let needed =
-            cover.members[set].iter().any(|&element| counts[element as usize] == cover.need(element));
+            cover.members[set].iter().any(|&at| counts[at as usize] < cover.need(at) + cover.gives(set, at));
         if !needed {
-            cover.members[set].iter().for_each(|&element| counts[element as usize] -= 1);
+            cover.members[set].iter().for_each(|&at| counts[at as usize] -= cover.gives(set, at));
         }
         needed
     });
@@ -118,7 +121,11 @@ pub fn prune(cover: &Cover, mut sets: Vec<SetId>) -> Vec<SetId> {
 /// owners' costs still bear, and a cover pays all the charges.
 pub fn packing_bound(cover: &Cover) -> Cost {
     if let Some(budget) = &cover.budget {
-        return knapsack_bound(cover, budget.limit);
+        return if cover.limits_skips() {
+            share::bound(cover, budget.limit)
+        } else {
+            knapsack_bound(cover, budget.limit)
+        };
     }
     let mut left = cover.costs.clone();
     let rarity = cover.owners.rows().zip(0..).map(|(row, element)| (row.len().min(31) as u32, element));
@@ -132,7 +139,7 @@ pub fn packing_bound(cover: &Cover) -> Cost {
         let charge = owners.iter().map(|&set| left[set as usize]).min().unwrap_or(0);
         if charge > 0 {
             owners.iter().for_each(|&set| left[set as usize] -= charge);
-            bound += charge * Cost::from(cover.need(element));
+            bound += charge * cover.skip_of(element).map_or(cover.need(element).into(), |_| 1);
         }
     }
     cover.links.as_ref().map_or(bound, |links| bound.max(overlap_bound(cover, links)))

@@ -24,6 +24,9 @@ const CUT_STIFFNESS: f32 = 0.5;
 /// Under a budget most prices are far below the cost of skipping a row, so all rows are softer.
 const SKIP_STIFFNESS: f32 = 0.1;
 
+/// The row that limits the missed demand ties all skips together, so it is softer than their own rows.
+const SHARE_STIFFNESS: f32 = 0.07;
+
 /// How much the rows that do not pull still damp a step, since the step may wake them.
 const CAUTION: f32 = 0.2;
 
@@ -134,9 +137,21 @@ fn scales(model: &Model) -> Vec<f32> {
     for (share, &cost) in shares.iter_mut().zip(costs) {
         *share = if cost == 0 { f32::MAX } else { cost as f32 / share.max(1.0) };
     }
-    let budget = model.budget_row();
+    let (budget, limits_skips) = (model.budget_row.map(|row| rows.get(row).0), model.limits_skips());
+    if let Some(skips) = budget.filter(|_| limits_skips) {
+        // A skip is worth its demand, at the rate at which the sites meet all of it.
+        let least = |terms: &[super::Term]| {
+            terms.iter().map(|term| shares[term.set as usize]).fold(f32::MAX, f32::min)
+        };
+        let covering = rows.iter().take(plain).filter(|row| row.1 > 0).map(|row| least(row.0));
+        let cost = covering.filter(|&share| share < f32::MAX).sum::<f32>().max(1.0);
+        let rate = cost / skips.iter().map(|term| -term.factor as f32).sum::<f32>();
+        skips.iter().for_each(|term| shares[term.set as usize] = rate * -term.factor as f32);
+    }
     let priced = shares.iter().filter(|&&share| share < f32::MAX);
-    let usual = budget.map_or(1.0, |_| (priced.clone().sum::<f32>() / priced.count().max(1) as f32).max(1.0));
+    let mean = |_| priced.clone().sum::<f32>() / priced.count().max(1) as f32;
+    let usual = budget.map_or(1.0, mean).max(if limits_skips { f32::MIN_POSITIVE } else { 1.0 });
+    let softness = if limits_skips { 1.0 } else { budget.map_or(1.0, |_| SKIP_STIFFNESS) };
     let mut own = Vec::new();
     let scale = |(at, (terms, need)): (usize, (&[super::Term], i64))| {
         let (mut share, mut top) = (f32::MAX, 1);
@@ -144,8 +159,11 @@ fn scales(model: &Model) -> Vec<f32> {
             let own = shares[term.set as usize];
             (share, top) = (if own < share { own } else { share }, top.max(term.factor.unsigned_abs()));
         }
+        let can_skip =
+            at < plain && need > 0 && terms.last().is_some_and(|term| term.set as usize >= model.sites);
+        top = if can_skip { 1 } else { top };
         // A row that needs several sets must be able to pay for the dearest of the cheapest so many.
-        if top == 1 && at < plain && (2..=terms.len() as i64).contains(&need) {
+        if top == 1 && !can_skip && at < plain && (2..=terms.len() as i64).contains(&need) {
             own.clear();
             own.extend(
                 terms
@@ -160,10 +178,18 @@ fn scales(model: &Model) -> Vec<f32> {
             && terms.iter().all(|term| term.factor < 0 && costs[term.set as usize] == 0);
         let share = match share {
             // A set under a budget is worth about what its rows are.
-            _ if limits => usual * rows.size() as f32 / terms.len() as f32,
+            _ if limits && limits_skips => {
+                SHARE_STIFFNESS
+                    * terms
+                        .iter()
+                        .map(|term| shares[term.set as usize])
+                        .filter(|&own| own < f32::MAX)
+                        .fold(usual, f32::max)
+            }
+            _ if limits => usual * rows.size() as f32 / budget.map_or(1, <[_]>::len) as f32,
             f32::MAX => usual,
             _ => share,
-        } * if budget.is_some() { SKIP_STIFFNESS } else { 1.0 };
+        } * softness;
         let (top, need) = (top as f32, need.unsigned_abs().max(1) as f32);
         (STIFFNESS * share * if at < plain || limits { 1.0 / top } else { CUT_STIFFNESS } / need.max(top))
             .sqrt()

@@ -55,7 +55,7 @@ impl Bound {
         let Model { costs, rows, .. } = model;
         // A set under a budget pays its part of that.
         let (budget, mut dues) =
-            (model.budget_row(), costs.iter().map(|&cost| cost as f64).collect::<Vec<_>>());
+            (model.budget_row, costs.iter().map(|&cost| cost as f64).collect::<Vec<_>>());
         for ((terms, _), &price) in
             rows.iter().zip(&self.prices).filter(|&((_, need), _)| need < 0 && budget.is_some())
         {

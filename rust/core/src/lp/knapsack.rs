@@ -1,4 +1,4 @@
-//! Cuts from a row that limits a weighted sum, such as a budget.
+//! Cuts from single rows with unequal factors: a budget, or a need that a skip meets at once.
 
 use super::{Cut, Model, Row, Term};
 use crate::cover::gcd;
@@ -93,9 +93,31 @@ impl Knapsack<'_> {
     }
 }
 
+/// Unless the last set is taken, the others must meet the need; so those that are left beside a few of them must
+/// meet the rest of it.
+fn cut_of_need(terms: &[Term], need: i64, levels: &[f32]) -> Option<Cut> {
+    let (skip, sites) = terms.split_last().filter(|(skip, _)| i64::from(skip.factor) == need)?;
+    let (level, open) = (|term: &Term| levels[term.set as usize], 1.0 - levels[skip.set as usize]);
+    // Leaving a site out deepens the cut if its level is above what the skip leaves.
+    let mut high: Vec<&Term> = sites.iter().filter(|term| level(term) > open + MIN_DEPTH).collect();
+    if high.is_empty() || sites.iter().any(|term| term.factor != 1) {
+        return None;
+    }
+    high.sort_by(|a, b| level(b).total_cmp(&level(a)));
+    high.truncate(need as usize - 1);
+    let (need, rest) = (need - high.len() as i64, sites.iter().filter(|term| !high.contains(term)));
+    let shortfall = need as f32 * open - rest.clone().map(level).sum::<f32>();
+    let depth = shortfall / (1.0 + rest.clone().filter(|term| level(term) > 0.0).count() as f32).sqrt();
+    let terms = || rest.copied().chain([Term { factor: need as i32, ..*skip }]).collect();
+    (depth > 10.0 * MIN_DEPTH).then(|| Cut { depth, row: Row { terms: terms(), need } })
+}
+
 /// Cuts that `levels` violate and every 0/1 solution meets, and the work of finding them.
 pub fn knapsack_cuts(model: &Model, levels: &[f32]) -> (Vec<Cut>, u64) {
-    let (mut cuts, mut work) = (Vec::new(), 0);
+    let several =
+        model.rows.iter().take(model.plain).filter(|&(_, need)| need > 1 && model.sites < model.sets());
+    let mut work = several.clone().map(|(terms, _)| 3 * terms.len() as u64).sum();
+    let mut cuts: Vec<Cut> = several.filter_map(|(terms, need)| cut_of_need(terms, need, levels)).collect();
     for (terms, need) in model.rows.iter().take(model.plain).filter(|&(_, need)| need < -1) {
         if terms.iter().any(|term| term.factor > 0) || terms.iter().all(|term| term.factor == terms[0].factor)
         {
@@ -151,5 +173,25 @@ mod tests {
             }
         }
         assert!(found > 1000);
+    }
+
+    #[test]
+    fn no_cut_of_a_need_loses_a_choice() {
+        let mut found = 0;
+        for seed in 0..2000 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let (need, levels) = (rng.i32(2..5), Vec::from_iter((0..7).map(|_| rng.f32().powi(4))));
+            let terms: Vec<Term> =
+                (0..7).map(|set| Term { set, factor: if set < 6 { 1 } else { need } }).collect();
+            let Some(Cut { row, .. }) = cut_of_need(&terms, need.into(), &levels) else { continue };
+            found += 1;
+            for choice in 0..128 {
+                let sum = |terms: &[Term]| {
+                    terms.iter().map(|term| (choice >> term.set & 1) * term.factor).sum::<i32>()
+                };
+                assert!(sum(&terms) < need || i64::from(sum(&row.terms)) >= row.need, "seed {seed}");
+            }
+        }
+        assert!(found > 50, "{found}");
     }
 }

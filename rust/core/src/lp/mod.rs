@@ -17,6 +17,6 @@ pub use bound::Bound;
 pub use conflicts::{clique_cover, conflict_cuts};
 pub use knapsack::knapsack_cuts;
 pub use residual::{Changes, Residual};
-pub use rows::{Model, Row, Rows, SHARE_BITS, Term};
+pub use rows::{Model, Row, Rows, Term};
 pub use tiers::{Settlement, Verdict};
 pub use zero_half::{Cut, ZeroHalf, deepest};

@@ -125,7 +125,7 @@ impl Residual {
     /// Makes the changes, and decides the sets that a row then leaves no choice about. `None` if a
     /// row cannot be met. Unless rows `may_follow`, sets that help no row are barred.
     pub fn changed(&self, changes: &Changes, may_follow: bool) -> Option<Self> {
-        let Model { costs, rows, plain, conflicts, unit } = &*self.model;
+        let Model { costs, rows, plain, conflicts, unit, budget_row, sites } = &*self.model;
         let settled = changes.settlement.map(|settlement| (settlement.costs(costs), settlement.rows(costs)));
         let (costs, counts) = settled.as_ref().map_or((costs, &[][..]), |(costs, rows)| (costs, rows));
         let (saving, ratio) = changes.settlement.map_or((0, 1.0), |own| (own.saving(), own.ratio()));
@@ -190,6 +190,8 @@ impl Residual {
             }
         }
         let mut kept = Rows::with_capacity(open.len(), open.iter().map(|row| row.0.len()).sum());
+        let budget =
+            budget_row.and_then(|row| open.iter().position(|own| std::ptr::eq(own.0, rows.get(row).0)));
         for (&(terms, _, price, _), (need, enough)) in open.iter().zip(left) {
             // A set that meets the row whatever else is taken needs no larger factor than does that.
             let enough = enough.min(i32::MAX.into()) as i32;
@@ -201,6 +203,8 @@ impl Residual {
         }
         let model = Model {
             unit: if settled.is_some() { super::tiers::unit_of(&kept_costs) } else { *unit },
+            budget_row: budget.filter(|&row| !kept.get(row).0.is_empty()),
+            sites: local[..*sites].iter().filter(|&&at| at != NONE).count(),
             costs: kept_costs,
             rows: kept,
             conflicts: conflicts.clone(),

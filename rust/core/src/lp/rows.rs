@@ -5,9 +5,6 @@ use std::sync::Arc;
 use crate::cache::{AHEAD, CACHED, prefetch};
 use crate::{Budget, Cost, Cover, Csr, SetId};
 
-/// The factors of a budget have this many bits at most, which leaves room to add rows up.
-pub const SHARE_BITS: u32 = 20;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term {
     pub set: SetId,
@@ -112,25 +109,36 @@ pub struct Model {
     pub conflicts: Option<Arc<Csr>>,
     /// What all costs are multiples of, but for small rests.
     pub unit: Option<Cost>,
+    pub budget_row: Option<usize>,
+    /// The sets after this many are skips, which only follow the others.
+    pub sites: usize,
 }
 
 impl Model {
     pub fn new(costs: Vec<Cost>, rows: Rows) -> Self {
-        Self { costs, plain: rows.len(), rows, conflicts: None, unit: None }
+        Self {
+            sites: costs.len(),
+            costs,
+            plain: rows.len(),
+            rows,
+            conflicts: None,
+            unit: None,
+            budget_row: None,
+        }
     }
 
-    /// A row for each element, in order, and then one for the budget or each clique of conflicts.
+    /// A row for each element, in order, and then one for the budget and each clique of conflicts.
     pub fn of(cover: &Cover) -> Self {
         let mut rows = Rows::with_capacity(cover.elements(), cover.size());
         for (owners, element) in cover.owners.rows().zip(0..) {
-            rows.push(owners.iter().map(|&set| Term { set, factor: 1 }), cover.need(element).into());
+            rows.push(
+                owners.iter().map(|&set| Term { set, factor: cover.gives(set, element) as i32 }),
+                cover.need(element).into(),
+            );
         }
         if let Some(Budget { shares, limit }) = &cover.budget {
             // Shares that are rounded down let every solution through, and perhaps a few more.
-            let shift = shares
-                .iter()
-                .max()
-                .map_or(0, |most| (most >> SHARE_BITS).checked_ilog2().map_or(0, |bits| bits + 1));
+            let shift = cover.lost_share_bits();
             let terms =
                 shares.iter().zip(0..).map(|(share, set)| Term { set, factor: -((share >> shift) as i32) });
             rows.push(terms.filter(|term| term.factor < 0), -((limit >> shift) as i64));
@@ -142,6 +150,12 @@ impl Model {
         Self {
             conflicts: cover.conflicts.clone().map(Arc::new),
             unit,
+            budget_row: cover
+                .budget
+                .as_ref()
+                .map(|_| cover.elements())
+                .filter(|&row| !rows.get(row).0.is_empty()),
+            sites: cover.sites(),
             ..Self::new(cover.costs.clone(), rows)
         }
     }
@@ -150,14 +164,9 @@ impl Model {
         self.costs.len()
     }
 
-    /// The row that limits sets of no cost, if there is one. It is a guess, which only steers.
-    pub fn budget_row(&self) -> Option<usize> {
-        let limits = |term: &Term| term.factor < 0 && self.costs[term.set as usize] == 0;
-        self.rows
-            .iter()
-            .take(self.plain)
-            .position(|(terms, need)| need < 0 && terms.len() > 2 && terms.iter().all(limits))
-            .filter(|_| self.conflicts.is_none())
+    /// Whether the budget is on the demand that may be missed.
+    pub fn limits_skips(&self) -> bool {
+        self.budget_row.is_some_and(|row| self.rows.get(row).0[0].set as usize >= self.sites)
     }
 
     /// The work of one pass over all rows, such as for a bound.

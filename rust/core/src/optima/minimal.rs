@@ -2,7 +2,7 @@
 
 use super::{Solutions, Unanswered};
 use crate::solve::{Settings, solve};
-use crate::{Control, Cover, ElementId, SetId, UNBOUNDED};
+use crate::{Control, Cost, Cover, ElementId, SetId, UNBOUNDED};
 
 /// How many uncovered elements are compared when choosing the one to branch on.
 const LOOKAHEAD: usize = 16;
@@ -17,24 +17,29 @@ struct Frame {
 
 pub struct MinimalCovers {
     cover: Cover,
+    most: Option<usize>,
     /// One minimal cover, whose sets are tried first so that the first descent cannot fail.
     guide: Option<Vec<bool>>,
     frames: Vec<Frame>,
     /// How many chosen sets hold each element, and their xor.
     holders: Vec<(u32, SetId)>,
-    /// How many elements each chosen set covers alone.
+    is_chosen: Vec<bool>,
+    /// How many elements each chosen set is needed for.
     private: Vec<u32>,
-    /// How many chosen sets cover nothing alone.
+    /// How many chosen sets are needed for none.
     redundant: usize,
-    /// How many reasons bar each set: a chosen rival, or having had its turn.
+    /// How many reasons bar each set: being chosen, a chosen rival, or having had its turn.
     bars: Vec<u32>,
 }
 
 impl MinimalCovers {
-    pub fn new(cover: Cover) -> Self {
+    pub fn new(mut cover: Cover, most: Option<usize>) -> Self {
         let (holders, zeros) = (vec![(0, 0); cover.elements()], vec![0; cover.sets()]);
+        cover.costs.fill(1);
         Self {
+            is_chosen: vec![false; cover.sets()],
             cover,
+            most,
             guide: None,
             frames: Vec::new(),
             holders,
@@ -44,37 +49,77 @@ impl MinimalCovers {
         }
     }
 
-    fn take(&mut self, set: SetId) {
-        for &element in &self.cover.members[set] {
-            let (count, holder) = self.holders[element as usize];
-            self.holders[element as usize] = (count + 1, holder ^ set);
-            if count == 0 {
-                self.private[set as usize] += 1;
-            } else if count == 1 {
-                self.private[holder as usize] -= 1;
-                self.redundant += usize::from(self.private[holder as usize] == 0);
-            }
+    fn shortfall(&self, element: ElementId) -> u32 {
+        self.cover.need(element).saturating_sub(self.holders[element as usize].0)
+    }
+
+    /// The holders of `element`, which are just as many as it needs, gain or lose it as a reason to be there.
+    fn credit(&mut self, element: ElementId, step: i32) {
+        let (count, only) = self.holders[element as usize];
+        let holders = if count == 1 { std::slice::from_ref(&only) } else { &self.cover.owners[element] };
+        for &holder in holders.iter().filter(|&&holder| self.is_chosen[holder as usize]) {
+            let private = &mut self.private[holder as usize];
+            self.redundant -= usize::from(*private == 0);
+            *private = private.wrapping_add_signed(step);
+            self.redundant += usize::from(*private == 0);
         }
-        self.cover.rivals(set).iter().for_each(|&rival| self.bars[rival as usize] += 1);
+    }
+
+    fn take(&mut self, set: SetId) {
+        for at in 0..self.cover.members[set].len() {
+            let element = self.cover.members[set][at];
+            let (count, holder) = self.holders[element as usize];
+            self.private[set as usize] += u32::from(count < self.cover.need(element));
+            if count == self.cover.need(element) {
+                self.credit(element, -1);
+            }
+            self.holders[element as usize] = (count + 1, holder ^ set);
+        }
+        self.is_chosen[set as usize] = true;
+        self.cover.rivals(set).iter().chain([&set]).for_each(|&barred| self.bars[barred as usize] += 1);
     }
 
     fn put_back(&mut self, set: SetId) {
-        for &element in &self.cover.members[set] {
+        (self.is_chosen[set as usize], self.private[set as usize]) = (false, 0);
+        for at in 0..self.cover.members[set].len() {
+            let element = self.cover.members[set][at];
             let (count, holders) = self.holders[element as usize];
             self.holders[element as usize] = (count - 1, holders ^ set);
-            if count == 2 {
-                self.redundant -= usize::from(self.private[(holders ^ set) as usize] == 0);
-                self.private[(holders ^ set) as usize] += 1;
+            if count - 1 == self.cover.need(element) {
+                self.credit(element, 1);
             }
         }
-        self.private[set as usize] = 0;
-        self.cover.rivals(set).iter().for_each(|&rival| self.bars[rival as usize] -= 1);
+        self.cover.rivals(set).iter().chain([&set]).for_each(|&barred| self.bars[barred as usize] -= 1);
+    }
+
+    /// False if `left` more sets cannot do: open elements with no owner in common need more, or the largest
+    /// gains do not add up.
+    fn may_do_with(&self, left: usize, first_open: ElementId) -> bool {
+        let (mut gains, mut is_used) = (vec![0; self.cover.sets()], vec![false; self.cover.sets()]);
+        let (mut missing, mut apart) = (0, 0);
+        for element in (first_open..self.cover.elements() as u32).filter(|&at| self.shortfall(at) > 0) {
+            let owners =
+                self.cover.owners[element].iter().map(|&set| set as usize).filter(|&set| self.bars[set] == 0);
+            owners.clone().for_each(|set| gains[set] += 1);
+            missing += self.shortfall(element) as usize;
+            if !owners.clone().any(|set| is_used[set]) {
+                apart += self.shortfall(element) as usize;
+                owners.for_each(|set| is_used[set] = true);
+            }
+            if apart > left {
+                return false;
+            }
+        }
+        if left < gains.len() {
+            gains.select_nth_unstable_by(left, |a: &usize, b| b.cmp(a));
+        }
+        gains.iter().take(left).sum::<usize>() >= missing
     }
 
     /// Opens a frame for an uncovered element; false if there is none.
     fn descend(&mut self) -> bool {
         let from = self.frames.last().map_or(0, |frame| frame.first_open);
-        let is_open = |&element: &ElementId| self.holders[element as usize].0 == 0;
+        let is_open = |&element: &ElementId| self.shortfall(element) > 0;
         let Some(first_open) = (from..self.cover.elements() as u32).find(is_open) else { return false };
         let options =
             |element| self.cover.owners[element].iter().copied().filter(|&set| self.bars[set as usize] == 0);
@@ -82,6 +127,9 @@ impl MinimalCovers {
             (first_open..self.cover.elements() as u32).take(8 * LOOKAHEAD).filter(is_open).take(LOOKAHEAD);
         let mut options: Vec<SetId> =
             options(nearby.min_by_key(|&element| options(element).count()).expect("`first_open`")).collect();
+        if self.most.is_some_and(|most| !self.may_do_with(most - self.frames.len(), first_open)) {
+            options.clear();
+        }
         options.sort_by_key(|&set| !self.guide.as_ref().is_some_and(|guide| guide[set as usize]));
         self.frames.push(Frame { options, next: 0, first_open });
         true
@@ -94,13 +142,23 @@ impl Solutions for MinimalCovers {
             let any =
                 solve(&self.cover, &Settings { decide: Some(UNBOUNDED - 1), ..Settings::default() }, control);
             let reason = if any.lower == UNBOUNDED { Unanswered::Infeasible } else { Unanswered::Stopped };
-            self.guide = Some(self.cover.flags(&any.best.ok_or(reason)?));
+            let mut guide = any.best.ok_or(reason)?;
+            if let Some(most) = self.most.filter(|&most| most < guide.len()).map(|most| most as Cost) {
+                let small =
+                    solve(&self.cover, &Settings { decide: Some(most), ..Settings::default() }, control);
+                if small.lower > most {
+                    self.guide = Some(Vec::new());
+                    return Ok(None);
+                }
+                guide = small.best.filter(|_| small.upper <= most).ok_or(Unanswered::Stopped)?;
+            }
+            self.guide = Some(self.cover.flags(&guide));
             if !self.descend() {
                 return Ok(Some(Vec::new()));
             }
         }
         for step in 1u64.. {
-            if step % 1024 == 0 && control.stopped() {
+            if step % if self.most.is_some() { 16 } else { 1024 } == 0 && control.stopped() {
                 return Err(Unanswered::Stopped);
             }
             let Some(frame) = self.frames.last_mut() else { break };

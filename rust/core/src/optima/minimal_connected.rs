@@ -16,17 +16,64 @@ pub struct MinimalConnected {
     sat: Sat<'static>,
     rng: fastrand::Rng,
     started: bool,
+    is_limited: bool,
 }
 
 fn variable(set: &SetId) -> Literal {
     *set as Literal + 1
 }
 
+/// A literal that is true just if `count` of `literals` are, or `None` if they are fewer. A sequential counter
+/// (Sinz, 2005), on the variables after `last`.
+fn at_least(
+    sat: &mut Sat,
+    literals: impl Iterator<Item = Literal>,
+    count: usize,
+    last: &mut Literal,
+) -> Option<Literal> {
+    let mut sums: Vec<Literal> = Vec::new();
+    for literal in literals {
+        let next = Vec::from_iter((*last + 1..).take(count.min(sums.len() + 1)));
+        *last += next.len() as Literal;
+        for (at, &sum) in next.iter().enumerate() {
+            let (before, one_less) = (sums.get(at).copied(), at.checked_sub(1).map(|less| sums[less]));
+            before.into_iter().for_each(|before| sat.add([-before, sum]));
+            sat.add(one_less.map(|less| -less).into_iter().chain([-literal, sum]));
+            [literal]
+                .into_iter()
+                .chain(one_less)
+                .for_each(|reason| sat.add(before.into_iter().chain([reason, -sum])));
+        }
+        sums = next;
+    }
+    sums.get(count - 1).copied()
+}
+
 impl MinimalConnected {
-    pub fn new(cover: Cover, links: Csr) -> Self {
+    pub fn new(cover: Cover, links: Csr, most: Option<usize>) -> Self {
         let mut sat = Sat::new(|| false);
-        cover.owners.rows().for_each(|row| sat.add(row.iter().map(variable)));
-        Self { cover, links, sat, rng: fastrand::Rng::with_seed(0), started: false }
+        let mut last = cover.sets() as Literal;
+        for (row, need) in cover.owners.rows().zip((0..).map(|at| cover.need(at) as usize)) {
+            if need == 1 {
+                sat.add(row.iter().map(variable));
+            } else {
+                let enough = at_least(&mut sat, row.iter().map(variable), need, &mut last);
+                sat.add(enough);
+            }
+        }
+        let limit = most.filter(|&most| most < cover.sets());
+        if let Some(most) = limit {
+            let too_many = at_least(&mut sat, 1..=cover.sets() as Literal, most + 1, &mut last);
+            sat.add(too_many.map(|literal| -literal));
+        }
+        Self {
+            cover,
+            links,
+            sat,
+            rng: fastrand::Rng::with_seed(0),
+            started: false,
+            is_limited: limit.is_some(),
+        }
     }
 
     fn propose(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
@@ -34,7 +81,11 @@ impl MinimalConnected {
         if !self.started {
             let groups = components(links, |_| true);
             let first = covering_groups(cover, &groups).next().or((cover.elements() == 0).then_some(&[]));
-            return first.map(|group| Some(group.to_vec())).ok_or(Unanswered::Infeasible);
+            let first = first.ok_or(Unanswered::Infeasible)?;
+            if !self.is_limited || cover.elements() == 0 {
+                return Ok(Some(first.to_vec()));
+            }
+            self.started = true;
         }
         while !control.stopped() {
             match self.sat.solve([], SHORT) {

@@ -43,7 +43,9 @@ impl Partition {
         self.choices.iter().for_each(|&(set, _)| fixed[set as usize] = true);
         let free = cover.members.ids().filter(|&set| cover.cost(set) == 0).map(|set| (set, false));
         let all = optimum.iter().map(|&set| (set, true)).chain(free);
-        self.choices.extend(all.filter(|&(set, _)| !std::mem::replace(&mut fixed[set as usize], true)));
+        self.choices.extend(
+            all.filter(|&(set, _)| !cover.is_skip(set) && !std::mem::replace(&mut fixed[set as usize], true)),
+        );
         self.untried.resize(self.choices.len(), true);
         self.seen.push(self.piece.problem.named(optimum));
     }

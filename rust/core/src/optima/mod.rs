@@ -26,10 +26,10 @@ pub trait Solutions: Send {
     fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered>;
 }
 
-/// The solutions from which no set can be dropped.
-pub fn minimal_sets(mut problem: Problem) -> Box<dyn Solutions> {
+/// The solutions of up to `most` sets from which none can be dropped. The problem has no skips.
+pub fn minimal_sets(mut problem: Problem, most: Option<usize>) -> Box<dyn Solutions> {
     match problem.cover.links.take() {
-        Some(links) => Box::new(minimal_connected::MinimalConnected::new(problem.cover, links)),
-        None => Box::new(minimal::MinimalCovers::new(problem.cover)),
+        Some(links) => Box::new(minimal_connected::MinimalConnected::new(problem.cover, links, most)),
+        None => Box::new(minimal::MinimalCovers::new(problem.cover, most)),
     }
 }

@@ -30,7 +30,7 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     if cover.links.is_some() {
         return;
     }
-    for &set in optimum {
+    for &set in optimum.iter().filter(|&&set| !cover.is_skip(set)) {
         let own: Vec<u32> = cover.members[set]
             .iter()
             .copied()
@@ -39,6 +39,7 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
         for &other in own.first().map_or(&[][..], |&element| &cover.owners[element]) {
             if !chosen[other as usize]
                 && cover.cost(other) == cover.cost(set)
+                && !cover.is_skip(other)
                 && own.iter().all(|element| cover.members[other].binary_search(element).is_ok())
                 && cover.rivals(other).iter().all(|&rival| rival == set || !chosen[rival as usize])
             {
@@ -59,7 +60,9 @@ fn settle(piece: &Piece, settings: &Settings, control: &Control) -> Result<Vec<u
     control.on_threads(if count > 32 { settings.threads } else { 1 }, |_| {
         let (mut oracle, settings) =
             (Oracle::new(piece, models.as_ref()), Settings { threads: 1, ..settings.clone() });
-        for set in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&set| set < count) {
+        for set in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+            .take_while(|&set| set < piece.problem.cover.sites())
+        {
             let sides = seen[set].load(Relaxed);
             if sides != SEEN_IN | SEEN_OUT {
                 let Ok(found) =
@@ -78,7 +81,7 @@ fn settle(piece: &Piece, settings: &Settings, control: &Control) -> Result<Vec<u
     }
 }
 
-/// The role of each set of `problem`.
+/// The role of each set of `problem` that is no skip.
 pub fn roles(problem: &Problem, settings: &Settings, control: &Control) -> Result<Vec<Role>, Unanswered> {
     let Pieces { forced, pieces } = Pieces::new(problem, settings, control)?;
     let mut roles = vec![Role::Never; problem.cover.sets()];
@@ -92,5 +95,6 @@ pub fn roles(problem: &Problem, settings: &Settings, control: &Control) -> Resul
             };
         }
     }
+    roles.truncate(problem.cover.sites());
     Ok(roles)
 }

@@ -1,14 +1,12 @@
 //! The most demand within a budget, as a cover: each target is reached, or skipped at its demand.
 
-use rustc_hash::FxHashMap;
-
 use crate::cover::Budget;
 use crate::graph::{Graph, Vertex};
-use crate::indices::NONE;
 use crate::reduce::{Rule, reduce};
 use crate::solve::{HUGE, Outcome, Settings, solve};
+use crate::variants::partial::{merged, out_of_reach};
 use crate::variants::{Refusal, Variant};
-use crate::{Control, Cost, Cover, Csr, SetId};
+use crate::{Control, Cost, Cover, SetId};
 
 pub struct Coverage {
     /// The sites come first, and then a set for each element that skips it. `None` if there was no time to make it.
@@ -32,13 +30,15 @@ impl Coverage {
         Refusal::unless_fits(variant.bytes_to_serve(graph))?;
         let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
         sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
-        let include = variant.include.clone();
+        let (include, is_free_choice) =
+            (variant.include.clone(), !variant.independent && variant.spacing.is_none());
         match translate(graph, variant, &mut sites, (budget, demand), control) {
             Ok((cover, kept, lost)) => {
                 let sites = kept.into_iter().map(|set| sites[set as usize]).collect();
                 Ok(Self { cover: Some(cover), sites, include, lost })
             }
-            Err(Refusal::Stopped) if !control.is_interrupted() => {
+            Err(Refusal::Stopped) if !control.is_interrupted() && is_free_choice => {
+                sites.retain(|site| include.binary_search(site).is_err());
                 fastrand::Rng::with_seed(0).shuffle(&mut sites);
                 let mut room = budget;
                 sites.retain(|&site| {
@@ -76,52 +76,45 @@ fn translate(
 ) -> Result<Translated, Refusal> {
     let mut targets = variant.undominated(graph, &variant.include, control).ok_or(Refusal::Stopped)?;
     targets.retain(|&target| demand[target as usize] > 0);
+    sites.extend(&variant.include);
+    sites.sort_unstable();
     variant.arrange(sites, &mut targets, control)?;
+    let conflicts = variant.keep_apart(graph, sites, control)?;
+    let mut needs = None;
+    if variant.times > 1 {
+        let met = variant.serve(graph, &variant.include, control).ok_or(Refusal::Stopped)?.counts;
+        needs = Some(targets.iter().map(|&at| variant.need(at) - met[at as usize]).collect());
+    }
     let element_of = crate::indices::positions(&targets, graph.targets);
     let members = variant.members(graph, sites, &element_of, |_| None, control)?;
     Refusal::unless_fits(24 * members.items().len() + 150 * (sites.len() + targets.len()))?;
-    let (shares, demands) = (variant.costs(sites), targets.iter().map(|&at| demand[at as usize]).collect());
+    let (shares, demands) =
+        (variant.costs(sites), Vec::from_iter(targets.iter().map(|&at| demand[at as usize])));
     let is_bulky = members.items().len() > 4 * HUGE;
-    let work = move |control: &Control| compact(members, Budget { shares, limit: budget }, demands, control);
+    let work = move |control: &Control| {
+        let plain =
+            Cover::from_members(members, demands.len(), shares).with_needs(needs).with_conflicts(conflicts);
+        compact(plain, budget, demands, control)
+    };
     let translated =
         if is_bulky { control.detached(work, |_| true).ok_or(Refusal::Stopped)? } else { work(control) };
     Refusal::unless_fits(translated.0.bytes_to_solve())?;
     Ok(translated)
 }
 
-fn compact(members: Csr, budget: Budget, mut demands: Vec<Cost>, control: &Control) -> Translated {
-    let plain = Cover::from_members(members, demands.len(), budget.shares);
-    let unreached = plain.owners.rows().zip(&demands).filter(|(row, _)| row.is_empty());
-    let lost = unreached.map(|(_, demand)| demand).sum();
-
+/// The costs of `plain` are the sites' shares of the `budget`.
+fn compact(plain: Cover, budget: Cost, mut demands: Vec<Cost>, control: &Control) -> Translated {
+    let lost = out_of_reach(&plain, &demands);
     let mut plain = merged(plain, &mut demands);
     // A site that another outdoes for no more of the budget is not needed. The rule would
     // take a free one, so none is free.
     plain.costs.iter_mut().for_each(|cost| *cost += 1);
-    let (fewer, lifting) = reduce(&plain, &[Rule::DominatedSet], control).expect("each element has an owner");
-    let plain = merged(fewer, &mut demands);
+    let rules = [Rule::DominatedSet];
+    let (fewer, lifting) = reduce(&plain, &rules, control).expect("each element has enough owners");
+    let mut plain = merged(fewer, &mut demands);
 
-    let skips = plain.owners.rows().zip(plain.sets() as SetId..);
-    let owners = skips.map(|(row, skip)| row.iter().copied().chain([skip])).collect();
-    let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget.limit);
+    let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget);
     budget.shares.extend(demands.iter().map(|_| 0));
-    let costs = plain.costs.iter().map(|_| 0).chain(demands).collect();
-    (Cover::from_sorted_owners(owners, costs).with_budget(Some(budget)), lifting.kept, lost)
-}
-
-/// Makes one element of those with the same owners, adding up their `demands`, and drops those with none.
-fn merged(cover: Cover, demands: &mut Vec<Cost>) -> Cover {
-    assert_eq!(cover.elements(), demands.len());
-    let (mut places, mut owners, mut sums) = (FxHashMap::default(), Csr::default(), Vec::new());
-    for (row, &demand) in cover.owners.rows().zip(&*demands).filter(|(row, _)| !row.is_empty()) {
-        let place = places.entry(row).or_insert(NONE);
-        if *place == NONE {
-            *place = sums.len() as u32;
-            owners.push(row.iter().copied());
-            sums.push(0);
-        }
-        sums[*place as usize] += demand;
-    }
-    *demands = sums;
-    if owners.len() == cover.elements() { cover } else { Cover::from_sorted_owners(owners, cover.costs) }
+    plain.costs.fill(0);
+    (plain.with_skips(|at| Some(demands[at as usize])).with_budget(Some(budget)), lifting.kept, lost)
 }

@@ -2,6 +2,8 @@
 
 mod centers;
 mod coverage;
+mod power;
 
 pub use centers::{Centers, centers};
 pub use coverage::Coverage;
+pub use power::{observers, power_domination};

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 
 use super::claim::SOME_PICKS;
 use super::{EngineKind, Nest};
+use crate::cover::sum_below;
 use crate::lp::{Bound, Residual};
 use crate::search::{Goal, Isa, Matrix};
 use crate::{Control, Cost, Cover, Forecast, SetId, UNBOUNDED, greedy};
@@ -85,6 +86,8 @@ pub struct Board {
     totals: Arc<Totals>,
     /// The component as bitsets, once an engine needs them.
     pub matrix: OnceLock<Box<Matrix>>,
+    /// Likewise [`Cover::turned`].
+    pub turned: OnceLock<Box<Cover>>,
 }
 
 impl Board {
@@ -96,6 +99,7 @@ impl Board {
             prices: Mutex::default(),
             totals,
             matrix: OnceLock::new(),
+            turned: OnceLock::new(),
         }
     }
 
@@ -226,17 +230,30 @@ pub struct Improvement<'a> {
     pub task: Task<'a>,
     /// More than any cover costs.
     ceiling: Cost,
+    /// Whether a linear row cannot hold the budget's shares exactly.
+    pub is_rounded: bool,
+    two_costs: Option<[Cost; 2]>,
 }
 
 impl<'a> Improvement<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self { task, ceiling: (task.cover.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED) }
+        let ceiling = (task.cover.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED);
+        Self {
+            task,
+            ceiling,
+            two_costs: task.cover.two_costs(),
+            is_rounded: task.cover.lost_share_bits() > 0,
+        }
     }
 }
 
 impl Goal for Improvement<'_> {
     fn below(&self) -> Cost {
-        if self.task.board.is_closed() { 0 } else { self.task.board.upper().min(self.ceiling) }
+        match (self.task.board.upper().min(self.ceiling), self.two_costs) {
+            _ if self.task.board.is_closed() => 0,
+            (upper @ 1.., Some(costs)) => sum_below(costs, upper) + 1,
+            (upper, _) => upper,
+        }
     }
 
     fn found(&self, sets: Vec<SetId>) {

@@ -49,8 +49,9 @@ const VAST_GAP: f64 = 0.35;
 /// What is left of an exact engine's share once a proof is hopeless.
 const HOPELESS_SHARE: f64 = 0.02;
 
-/// Under a budget, a gap of this part of what a pick saves is about as hard as one of a whole pick.
-const BUDGETED_PICK: f64 = 0.05;
+/// Under a budget, a gap of this part of what a pick saves is about as hard as one of a whole pick. With
+/// needs the relaxation is weaker, and gains more from each branch.
+const BUDGETED_PICK: [f64; 2] = [0.05, 0.5];
 
 /// An engine's claim on time.
 #[derive(Clone, Copy)]
@@ -87,6 +88,7 @@ pub struct Features {
     pub degree: f64,
     pub conflicts: bool,
     pub links: bool,
+    pub needs: bool,
     /// Whether all sets cost the same, or nearly, and engines that count picks apply.
     pub unit_costs: bool,
     pub plain: bool,
@@ -101,10 +103,18 @@ impl Features {
         let pick_cost = first.map_or(1, |sets| cover.cost_of(sets).max(1)) as f64 / picks as f64;
         let (picks, pick_cost) = match first.filter(|_| cover.budget.is_some()) {
             None => (picks, pick_cost),
+            Some(sets) if cover.limits_skips() => {
+                let sites = sets.iter().filter(|&&set| !cover.is_skip(set)).count().max(1);
+                (sites, pick_cost * picks as f64 / sites as f64)
+            }
             Some(sets) => {
                 let picks = sets.iter().filter(|&&set| cover.share(set) > 0).count().max(1);
                 let saved = cover.costs.iter().sum::<Cost>() - cover.cost_of(sets);
-                (picks, (BUDGETED_PICK * saved as f64 / picks as f64).max(1.0))
+                (
+                    picks,
+                    (BUDGETED_PICK[usize::from(cover.needs.is_some())] * saved as f64 / picks as f64)
+                        .max(1.0),
+                )
             }
         };
         // The rules for conflicts change some costs, which does not make counting picks less apt.
@@ -118,6 +128,7 @@ impl Features {
             degree: cover.size() as f64 / elements,
             conflicts: cover.conflicts.is_some(),
             links: cover.links.is_some(),
+            needs: cover.needs.is_some(),
             unit_costs: cover.is_plain()
                 && (cover.has_unit_costs() || (cover.conflicts.is_some() && nearly_unit())),
             plain: cover.is_plain(),

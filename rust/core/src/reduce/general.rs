@@ -22,11 +22,8 @@ impl Round<'_> {
     /// An element with no more owners than it needs takes them all. `None` if they do not fit together.
     fn forced_pick(&mut self) -> Option<u64> {
         let cover = self.cover;
-        for (owners, element) in cover.owners.rows().zip(0..) {
-            if owners.len() == cover.need(element) as usize {
-                self.taken.extend(owners.iter().filter(|&&set| std::mem::take(&mut self.sets[set as usize])));
-            }
-        }
+        let forced = cover.owners.ids().flat_map(|element| cover.forced(element));
+        self.taken.extend(forced.filter(|&&set| std::mem::take(&mut self.sets[set as usize])));
         let is_taken = cover.flags(&self.taken);
         for &rival in self.taken.iter().flat_map(|&set| cover.rivals(set)) {
             self.sets[rival as usize] = false;
@@ -45,6 +42,9 @@ impl Round<'_> {
         for set in cover.members.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
             let most =
                 cover.members[set].iter().map(|&element| cover.need(element)).max().unwrap_or(0) as usize;
+            if most > 1 && cover.is_skip(set) {
+                continue;
+            }
             let as_good = |other: u32| {
                 self.sets[other as usize]
                     && cover.cost(other) <= cover.cost(set)

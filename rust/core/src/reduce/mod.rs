@@ -147,7 +147,12 @@ struct Reducer<'a> {
 
 /// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
 pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    if cover.links.is_some() {
+    if let (Some(links), Some(_)) = (&cover.links, &cover.needs) {
+        crate::connect::covering_groups(cover, &crate::traversal::components(links, |_| true)).next()?;
+        // A set that the other rules take or drop may be what joins the rest.
+        let rules = Vec::from_iter(rules.iter().copied().filter(|&rule| rule == Rule::DominatedElement));
+        return general::reduce(cover, &rules, control);
+    } else if cover.links.is_some() {
         return linked::reduce(cover, rules, control);
     } else if !cover.is_plain() {
         return general::reduce(cover, rules, control);

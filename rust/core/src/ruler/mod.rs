@@ -9,6 +9,7 @@ mod survey;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 pub use arcs::Arcs;
 pub use points::{Metric, Points};
@@ -68,6 +69,15 @@ impl Ruler {
             Self::Paths(arcs) => Self::Paths(arcs.reversed()),
             Self::Table(arcs) => Self::Table(arcs.reversed()),
             Self::Points(points) => Self::Points(points.reversed()),
+        }
+    }
+
+    /// The distances among the sources, if it has them.
+    pub fn among_sources(self: &Arc<Self>) -> Option<Arc<Self>> {
+        match &**self {
+            _ if self.is_reflexive() => Some(self.clone()),
+            Self::Points(points) => Some(Self::Points(points.among_sources()).into()),
+            _ => None,
         }
     }
 

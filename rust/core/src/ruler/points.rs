@@ -166,6 +166,10 @@ impl Points {
         }
     }
 
+    pub(super) fn among_sources(&self) -> Self {
+        Self { sources: self.sources.clone(), ..self.reversed() }
+    }
+
     pub(super) fn is_reflexive(&self) -> bool {
         Arc::ptr_eq(&self.sources, &self.targets)
     }

@@ -33,7 +33,7 @@ pub struct Service {
 }
 
 impl Service {
-    fn new(targets: usize, total: bool) -> Self {
+    pub(crate) fn new(targets: usize, total: bool) -> Self {
         Self {
             picks: vec![NONE; targets],
             distances: vec![f64::INFINITY; targets],
@@ -43,7 +43,7 @@ impl Service {
     }
 
     #[inline]
-    fn note(&mut self, pick: Vertex, target: Vertex, distance: f64) {
+    pub(crate) fn note(&mut self, pick: Vertex, target: Vertex, distance: f64) {
         let at = target as usize;
         if !(self.total && target == pick) {
             self.counts[at] += 1;

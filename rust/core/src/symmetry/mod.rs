@@ -80,6 +80,7 @@ impl Shape {
         let is_conflict = |need: i64| model.conflicts.is_some() && need < 0;
         let rows = model.rows.iter().take(model.plain).filter(|&(_, need)| !is_conflict(need));
         if !Self::fits(model.sets(), rows.clone().count())
+            || model.budget_row.is_some()
             || rows.clone().flat_map(|row| row.0).any(|term| term.factor != 1)
         {
             return None;

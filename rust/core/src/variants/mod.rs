@@ -1,8 +1,12 @@
 //! Variants of domination, as translations into the covering problem.
 
+pub(crate) mod partial;
 mod reach;
+mod spacing;
 mod translate;
 
+pub use partial::Share;
+pub use spacing::Spacing;
 pub use translate::{Refusal, Variant};
 
 use std::sync::Arc;
@@ -16,7 +20,7 @@ use crate::{Control, Cover, Csr, SetId, UNBOUNDED};
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub cover: Cover,
-    /// The vertex behind each set; ascending, except for points.
+    /// The vertex behind each set that is no skip; ascending, except for points.
     pub vertices: Vec<Vertex>,
 }
 
@@ -40,10 +44,10 @@ impl Problem {
 
     /// The vertices behind `sets`.
     pub fn named(&self, sets: &[SetId]) -> Vec<Vertex> {
-        sets.iter().map(|&set| self.vertices[set as usize]).collect()
+        sets.iter().filter_map(|&set| self.vertices.get(set as usize)).copied().collect()
     }
 
-    /// The problem in which each of `choices` is required or barred, as it says. Its
+    /// The problem in which each of `choices`, none of them a skip, is required or barred, as it says. Its
     /// `vertices` are the sets of this one.
     pub(crate) fn with_fixed(&self, choices: &[(SetId, bool)]) -> Self {
         let mut fixed = vec![None; self.cover.sets()];
@@ -69,7 +73,8 @@ impl Problem {
         let cover = Cover::from_owners(&owners, costs)
             .with_links(self.cover.links.as_ref().map(restrict))
             .with_conflicts(self.cover.conflicts.as_ref().map(restrict))
-            .with_needs(Some(needs));
-        Self { cover, vertices: kept }
+            .with_needs(Some(needs))
+            .with_budget(self.cover.budget_among(&kept));
+        Self { cover: Cover { skips: self.cover.skips, ..cover }, vertices: kept }
     }
 }

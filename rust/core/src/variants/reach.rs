@@ -48,7 +48,7 @@ impl<'a> Balls<'a> {
         let Some(ruler) = &self.variant.ruler else {
             return centres.iter().all(|&centre| visit(centre, self.around(centre)));
         };
-        ruler.each_within(centres, self.variant.distance, &mut self.search, control, |centre, found| {
+        self.variant.each_reach(ruler, centres, &mut self.search, control, |centre, found| {
             self.queue.clear();
             self.queue.extend(found.iter().map(|near| near.0));
             visit(centre, &self.queue)
@@ -65,7 +65,7 @@ impl<'a> Balls<'a> {
         self.seen[centre as usize] = centre;
         self.queue.push(centre);
         let mut rim = 0..1;
-        for _ in 0..self.variant.distance as u32 {
+        for _ in 0..self.variant.reach(centre) as u32 {
             if rim.is_empty() || self.queue.len() == self.seen.len() {
                 break;
             }
@@ -84,7 +84,27 @@ impl<'a> Balls<'a> {
 impl Variant {
     /// Whether a vertex reaches just what the graph lists for it.
     pub(crate) fn is_by_neighbours(&self) -> bool {
-        self.ruler.is_none() && self.distance == 1.0
+        self.ruler.is_none() && self.distance == 1.0 && self.reaches.is_none()
+    }
+
+    fn reach(&self, vertex: Vertex) -> f64 {
+        self.reaches.as_ref().map_or(self.distance, |reaches| reaches[vertex as usize])
+    }
+
+    /// As [`Ruler::each_within`], with each centre's own reach.
+    fn each_reach(
+        &self,
+        ruler: &Ruler,
+        centres: &[Vertex],
+        search: &mut Search,
+        control: &Control,
+        mut visit: impl FnMut(Vertex, &[(Vertex, f64)]) -> bool,
+    ) -> bool {
+        let mut runs = centres.chunk_by(|&a, &b| self.reach(a) == self.reach(b)).zip(1..);
+        runs.all(|(run, number)| {
+            ruler.each_within(run, self.reach(run[0]), search, control, &mut visit)
+                && (number % 64 > 0 || !control.stopped())
+        })
     }
 
     /// For each of `vertices`, the elements of the targets that it reaches, and then its `own` element.
@@ -160,25 +180,27 @@ impl Variant {
         Refusal::unless_fits(self.bytes_to_serve(graph))?;
         let all: Vec<Vertex> = graph.reach.ids().collect();
         let reach = Self { total: false, ..self.clone() }.members(graph, &all, &all, |_| None, control)?;
-        Ok(Some(Graph { reach: reach.into(), ..graph.clone() }))
+        let kind = if self.reaches.is_some() { Kind::Directed } else { graph.kind };
+        Ok(Some(Graph { kind, reach: reach.into(), ..graph.clone() }))
     }
 
+    /// Those that need a pick.
     pub(crate) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
-        self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect())
+        let mut targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
+        if self.needs.is_some() {
+            targets.retain(|&target| self.need(target) > 0);
+        }
+        targets
     }
 
-    /// Who is next to whom among ascending `chosen`, renumbered as they are.
+    /// Who is next to whom among `chosen`, renumbered as they are. They are ascending, except for points.
     pub fn links_among(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Result<Csr, Refusal> {
         let Some(Ruler::Points(_)) = self.ruler.as_deref() else {
             return Refusal::unless_fits(12 * graph.reach.items().len()).map(|()| graph.links(chosen));
         };
-        Self { total: true, ..self.clone() }.members(
-            graph,
-            chosen,
-            &positions(chosen, graph.targets),
-            |_| None,
-            control,
-        )
+        let places = positions(chosen, graph.targets);
+        let rows = Self { total: true, ..self.clone() }.members(graph, chosen, &places, |_| None, control)?;
+        Ok(super::spacing::both_ways(chosen.len(), rows.pairs()))
     }
 
     /// About the memory that [`Self::serve`] and [`Self::undominated`] take.
@@ -194,6 +216,16 @@ impl Variant {
     pub fn serve(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Service> {
         let demand = Demand { radius: self.distance, times: self.times, total: self.total };
         match self.ruler.as_deref() {
+            ruler if self.reaches.is_some() => {
+                let (hops, mut service) =
+                    (ruler.is_none().then(|| Ruler::hops(graph)), Service::new(graph.targets, self.total));
+                let note = |pick, found: &[(Vertex, f64)]| {
+                    found.iter().for_each(|&(target, distance)| service.note(pick, target, distance));
+                    true
+                };
+                self.each_reach(ruler.or(hops.as_ref())?, chosen, &mut Search::default(), control, note)
+                    .then_some(service)
+            }
             Some(ruler) => ruler.serve(chosen, demand, control),
             None if graph.kind == Kind::Hypergraph => Ruler::hops(graph).serve(chosen, demand, control),
             None => serve_by_hops(&graph.reach, chosen, demand, control),
@@ -211,14 +243,25 @@ impl Variant {
                 others.for_each(|&target| bits::insert(&mut reached, target));
             }
             targets.retain(|&target| !bits::has(&reached, target));
-        } else if let Some(ruler) = self.ruler.as_deref().filter(|_| self.times == 1 && !self.total) {
+        } else if let Some(ruler) =
+            self.ruler.as_deref().filter(|_| self.times == 1 && !self.total && self.reaches.is_none())
+        {
             let reached = ruler.reached(chosen, self.distance, control)?;
             targets.retain(|&target| !reached[target as usize]);
         } else {
             let counts = self.serve(graph, chosen, control)?.counts;
-            targets.retain(|&target| counts[target as usize] < self.times);
+            targets.retain(|&target| counts[target as usize] < self.need(target));
         }
         Some(targets)
+    }
+
+    /// Whether ascending `chosen` reaches all that must be. `None` if `control` stops it.
+    pub(crate) fn is_reached_by(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<bool> {
+        let missed = self.undominated(graph, chosen, control)?;
+        let spares = |share: &super::Share| {
+            missed.iter().map(|&at| share.demands[at as usize]).sum::<u64>() <= share.spare
+        };
+        Some(self.share.as_ref().map_or(missed.is_empty(), spares))
     }
 
     /// Where each target may be picked and then serves itself: picks each that no earlier pick reaches, for a
@@ -234,6 +277,7 @@ impl Variant {
             || self.total
             || self.independent
             || self.connected
+            || self.spacing.is_some()
             || !targets.iter().all(is_allowed)
         {
             return None;

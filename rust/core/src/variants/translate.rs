@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Problem;
+use super::{Problem, Share, Spacing, partial};
 use crate::graph::{Graph, Kind, Vertex};
 use crate::indices::{NONE, positions};
 use crate::ruler::Ruler;
 use crate::traversal::{components, cut_vertices};
-use crate::{Control, Cost, Cover, flagged, memory};
+use crate::{Control, Cost, Cover, UNBOUNDED, flagged, memory};
 
 #[derive(Clone, Debug)]
 pub struct Variant {
@@ -15,8 +15,15 @@ pub struct Variant {
     /// What measures `distance`. Without it, edges are counted.
     pub ruler: Option<Arc<Ruler>>,
     pub distance: f64,
-    /// How many picks must reach each target. Only one, if they must be connected.
+    /// A reach for each vertex, the greatest of which is `distance`.
+    pub reaches: Option<Vec<f64>>,
+    /// How many picks must reach each target.
     pub times: u32,
+    /// A number for each target in place of that, the greatest of which is `times`.
+    pub needs: Option<Vec<u32>>,
+    /// Neither goes with `connected`.
+    pub share: Option<Share>,
+    pub spacing: Option<Spacing>,
     /// A vertex does not dominate itself.
     pub total: bool,
     pub independent: bool,
@@ -36,7 +43,11 @@ impl Default for Variant {
             weights: None,
             ruler: None,
             distance: 1.0,
+            reaches: None,
             times: 1,
+            needs: None,
+            share: None,
+            spacing: None,
             threads: 1,
             total,
             independent,
@@ -54,6 +65,7 @@ pub enum Refusal {
     /// All the targets that too few candidates reach, ascending.
     Undominatable(Vec<Vertex>),
     AdjacentIncludes(Vertex, Vertex),
+    NearIncludes(Vertex, Vertex),
     /// No connected group of candidates dominates all targets; the largest misses this one.
     Unconnectable(Vertex),
     /// Only a single vertex is both independent and connected, and none will do.
@@ -73,6 +85,10 @@ impl Refusal {
 impl Variant {
     pub(crate) fn cost(&self, vertex: Vertex) -> Cost {
         self.weights.as_ref().map_or(1, |weights| weights[vertex as usize])
+    }
+
+    pub fn need(&self, target: Vertex) -> u32 {
+        self.needs.as_ref().map_or(self.times, |needs| needs[target as usize])
     }
 
     pub(crate) fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
@@ -115,7 +131,7 @@ impl Variant {
                     (false, false) => {}
                 }
             }
-            if self.total && self.is_by_neighbours() {
+            if self.total && self.is_by_neighbours() && self.share.is_none() {
                 // A picked target would need a picked neighbour.
                 graph
                     .reach
@@ -133,7 +149,8 @@ impl Variant {
         if (self.independent || self.connected)
             && let Some(joined) = self.joined(graph, control)?
         {
-            return Self { ruler: None, distance: 1.0, ..self.clone() }.translate(&joined, control);
+            return Self { ruler: None, distance: 1.0, reaches: None, ..self.clone() }
+                .translate(&joined, control);
         }
         let copies = if self.independent || self.connected {
             28
@@ -183,11 +200,18 @@ impl Variant {
                 self.members(graph, &vertices, &positions(&targets, graph.targets), own, control)?;
             Cover::from_members(members, targets.len() + required.len(), self.costs(&vertices))
         };
-        let needs = || targets.iter().map(|_| self.times).chain(required.iter().map(|_| 1)).collect();
+        let needs = || targets.iter().map(|&at| self.need(at)).chain(required.iter().map(|_| 1)).collect();
         let cover = cover.with_needs((self.times > 1).then(needs));
-        if !cover.has_enough_owners() {
-            let short =
-                targets.iter().zip(cover.owners.rows()).filter(|(_, row)| row.len() < self.times as usize);
+        let demands = self.share.as_ref().map(|share| {
+            let demands = targets.iter().map(|&at| share.demands[at as usize]);
+            let demands = Vec::from_iter(demands.chain(required.iter().map(|_| UNBOUNDED)));
+            (share.spare.checked_sub(partial::out_of_reach(&cover, &demands)), demands)
+        });
+        if demands.as_ref().map_or(!cover.has_enough_owners(), |own| own.0.is_none()) {
+            let short = targets
+                .iter()
+                .zip(cover.owners.rows())
+                .filter(|&(&at, row)| row.len() < self.need(at) as usize);
             let mut missed: Vec<Vertex> = short.map(|(&target, _)| target).collect();
             missed.sort_unstable();
             return Err(Refusal::Undominatable(missed));
@@ -200,24 +224,27 @@ impl Variant {
             let groups = components(links, |_| true);
             if crate::connect::covering_groups(&cover, &groups).next().is_none() {
                 let largest = groups.rows().max_by_key(|group| group.len()).unwrap_or_default();
-                let missed =
-                    cover.coverage(largest).iter().position(|&count| count == 0).expect("it is no cover");
+                let mut counts = cover.coverage(largest).into_iter().zip(0..);
+                let missed = counts.position(|(count, at)| count < cover.need(at)).expect("it is no cover");
                 return Err(Refusal::Unconnectable(
                     *targets.iter().chain(&required).nth(missed).expect("an element"),
                 ));
             }
         }
-        Ok(match self.independent {
-            true => Problem { cover: cover.with_conflicts(links), vertices },
-            false => Problem { cover: cover.with_links(links), vertices },
-        })
+        if self.connected {
+            return Ok(Problem { cover: cover.with_links(links), vertices });
+        }
+        let cover = cover.with_conflicts(self.rivals(graph, &vertices, links, control)?);
+        let Some((Some(spare), demands)) = demands else { return Ok(Problem { cover, vertices }) };
+        Refusal::unless_fits(16 * cover.size() + 60 * cover.elements())?;
+        Ok(Problem { cover: partial::sparing(cover, demands, spare), vertices })
     }
 
     /// The problem of picking at most one vertex: one of those that cover all, none of them linked.
     fn single_vertex(cover: &Cover, vertices: &[Vertex]) -> Result<Problem, Refusal> {
         let able: Vec<u32> =
             cover.members.ids().filter(|&set| cover.members[set].len() == cover.elements()).collect();
-        if able.is_empty() && cover.elements() > 0 {
+        if cover.needs.is_some() || (able.is_empty() && cover.elements() > 0) {
             return Err(Refusal::NoSingleVertex);
         }
         let elements: Vec<u32> = cover.owners.ids().take(1).collect();

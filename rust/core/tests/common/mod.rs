@@ -240,6 +240,7 @@ pub fn symmetric_cover(seed: u64, most: u32) -> Cover {
 /// Every solution, found without the crate's own checks.
 pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
     let mask = |sets: &[SetId]| sets.iter().fold(0u32, |mask, set| mask | 1 << set);
+    let skips = !0 << cover.sites();
     let needs: Vec<(u32, u32)> =
         cover.owners.rows().zip(0..).map(|(row, at)| (mask(row), cover.need(at))).collect();
     let spent = |chosen: u32| {
@@ -248,7 +249,9 @@ pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
     let clashes: Vec<u32> = cover.conflict_pairs().map(|(a, b)| mask(&[a, b])).collect();
     let links: Option<Vec<u32>> = cover.links.as_ref().map(|links| links.rows().map(mask).collect());
     let fits = |&chosen: &u32| {
-        needs.iter().all(|&(owners, need)| (owners & chosen).count_ones() >= need)
+        needs
+            .iter()
+            .all(|&(owners, need)| (owners & chosen).count_ones() >= need || owners & chosen & skips != 0)
             && cover.budget.as_ref().is_none_or(|budget| spent(chosen) <= budget.limit)
             && clashes.iter().all(|&both| both & chosen != both)
             && links.as_ref().is_none_or(|links| is_connected(chosen, links))

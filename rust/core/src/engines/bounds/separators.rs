@@ -16,7 +16,7 @@ use crate::{Cost, Cover, Csr, SetId, greedy};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "separators",
-    takes: Sides::LINKS,
+    takes: Sides::LINKS.with(Sides::NEEDS),
     applies: |cover| cover.links.is_some(),
     bytes: |cover| 60 * cover.size(),
     grows: true,
@@ -24,9 +24,9 @@ pub const ENGINE: EngineKind = EngineKind {
     start: |task| Box::new(Mutex::new(Separators::new(task))),
 };
 
-/// With few picks its rounds are quick. Elsewhere it matters only where the arcs are too many.
+/// With few picks its rounds are quick, and with needs they are few. Elsewhere it matters only where the arcs are too many.
 fn claim(standing: &Standing) -> Claim {
-    if standing.features.is_shallow_but_linked() {
+    if standing.features.is_shallow_but_linked() || standing.features.needs {
         Claim::share(3.0)
     } else if standing.stage == Stage::Unpriced && standing.own.bound >= standing.lower {
         standing.for_proof(1.0)
@@ -68,7 +68,12 @@ impl<'a> Separators<'a> {
     }
 
     fn relaxation(&self) -> Cover {
-        Cover::from_owners(&self.owners, self.task.cover.costs.clone())
+        let cover = self.task.cover;
+        let needs = cover.needs.clone().map(|mut needs| {
+            needs.resize(self.owners.len(), 1);
+            needs
+        });
+        Cover::from_owners(&self.owners, cover.costs.clone()).with_needs(needs)
     }
 
     /// Adds cuts that the cover `sets` misses. False if it misses none, and so holds a solution.

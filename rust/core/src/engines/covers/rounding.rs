@@ -63,13 +63,9 @@ impl<'a> Rounding<'a> {
 
     /// The sets that are all but taken, and the highest of the others, no two in one row.
     fn favourites(&mut self, residual: &Residual) -> Vec<(SetId, bool)> {
-        let (model, levels) = (&residual.model, &residual.point.levels);
-        // Under a budget, the sets that take none of it only follow the others.
-        let (cover, budget) = (self.task.cover, model.budget_row());
-        let leading = |(&level, &set): (&f32, &SetId)| {
-            if budget.is_none() || cover.share(set) > 0 { level } else { 0.0 }
-        };
-        let levels: Vec<f32> = levels.iter().zip(&residual.sets).map(leading).collect();
+        let (model, budget) = (&residual.model, residual.model.budget_row);
+        let mut levels = residual.point.levels.clone();
+        levels[model.sites..].fill(0.0);
         let mut ranked: Vec<(f32, SetId)> = (levels.iter().zip(0..).filter(|&(&level, _)| level > 0.0))
             .map(|(&level, set)| {
                 (if level > SURE { 2.0 } else { level * (1.0 + NOISE * self.rng.f32()) }, set)

@@ -107,23 +107,13 @@ impl Current {
             }
         }
         elements.iter().for_each(|&element| self.seen[element as usize] = false);
-        if cover.budget.is_some() {
-            // Without the means to skip its elements, a window could not move a set.
-            for &last in elements.iter().filter_map(|&element| cover.owners[element].last()) {
-                if cover.members[last].len() == 1
-                    && std::mem::replace(&mut self.local[last as usize], 0) == NONE
-                {
-                    sets.push(last);
-                }
-            }
-        }
+        // Without the means to skip its elements, a window could not move a set.
+        let skips = elements.iter().filter_map(|&element| cover.skip_of(element));
+        sets.extend(skips.filter(|&skip| std::mem::replace(&mut self.local[skip as usize], 0) == NONE));
         let held_outside = |&set: &SetId| self.chosen[set as usize] && self.local[set as usize] == NONE;
         let met = |&element: &ElementId| {
-            cover.owners[element]
-                .iter()
-                .filter(|set| held_outside(set))
-                .take(cover.need(element) as usize)
-                .count() as u32
+            let outside = cover.owners[element].iter().filter(|set| held_outside(set));
+            outside.take(cover.need(element) as usize).map(|&set| cover.gives(set, element)).sum::<u32>()
         };
         elements.retain(|element| met(element) < cover.need(*element));
         let met: Vec<u32> = elements.iter().filter(|_| cover.needs.is_some()).map(met).collect();
@@ -146,7 +136,8 @@ impl Current {
         self.cost = self.cost.wrapping_add_signed(i64::from(change) * cover.cost(set) as i64);
         self.used = self.used.wrapping_add_signed(i64::from(change) * cover.share(set) as i64);
         for &element in &cover.members[set] {
-            self.counts[element as usize] = self.counts[element as usize].wrapping_add_signed(change);
+            self.counts[element as usize] =
+                self.counts[element as usize].wrapping_add_signed(change * cover.gives(set, element) as i32);
         }
     }
 

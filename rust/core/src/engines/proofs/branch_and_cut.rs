@@ -3,7 +3,7 @@
 use crate::SetId;
 use crate::branch_and_cut::{Demands, Tree};
 use crate::cover::Sides;
-use crate::lp::{Ascent, Model, Point, Residual, Row, SHARE_BITS};
+use crate::lp::{Ascent, Model, Point, Residual, Row};
 use crate::race::Improvement;
 use crate::race::claim::MILLISECOND;
 use crate::race::{Claim, Engine, EngineKind, Stage, Standing, Task, Turn};
@@ -53,11 +53,7 @@ struct BranchAndCut<'a> {
 impl Demands for Improvement<'_> {
     /// The relaxation rounds large shares down, so its solutions may be over the budget.
     fn has_missing_rows(&self) -> bool {
-        self.task
-            .cover
-            .budget
-            .as_ref()
-            .is_some_and(|budget| budget.shares.iter().any(|share| share >> SHARE_BITS > 0))
+        self.is_rounded
     }
 
     fn missing_rows(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {

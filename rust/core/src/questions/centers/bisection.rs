@@ -1,16 +1,10 @@
-//! Settles radii exactly, by covering problems. One that takes too long is put off, so both bounds keep moving.
+//! Settles radii exactly, by covering problems on the sample.
 
+use super::bracket::Bracket;
 use super::field::Field;
 use super::sample::{Posed, Sample};
 use crate::solve::{Settings, solve};
 use crate::{SetId, greedy};
-
-/// The work that a radius gets at first. It grows once the radii that it can settle are used up.
-const FIRST_WORK: u64 = 30_000_000;
-const GROWTH: u64 = 4;
-
-/// Radii are used up when those left on a side span less than this part of the gap.
-const NARROW: f64 = 0.13;
 
 /// About the work of reducing a problem, for each incidence.
 pub const SETUP_WORK: u64 = 100;
@@ -18,10 +12,7 @@ pub const SETUP_WORK: u64 = 100;
 pub struct Bisection {
     /// The last cover, which is often easy to mend for the next radius.
     last: Vec<SetId>,
-    work: u64,
-    /// The radii that this much work has not settled lie in this range.
-    hard: Option<(f64, f64)>,
-    above: bool,
+    bracket: Bracket,
     /// The radius under way, if its last cover missed some targets.
     current: Option<f64>,
 }
@@ -51,11 +42,11 @@ pub fn check(field: &mut Field, sample: &mut Sample, sets: &[SetId], radius: f64
 
 impl Bisection {
     pub fn new() -> Self {
-        Self { last: Vec::new(), work: FIRST_WORK, hard: None, above: false, current: None }
+        Self { last: Vec::new(), bracket: Bracket::new(), current: None }
     }
 
     pub fn has_struggled(&self) -> bool {
-        self.hard.is_some() || self.work > FIRST_WORK
+        self.bracket.has_struggled()
     }
 
     pub fn round(
@@ -70,7 +61,7 @@ impl Bisection {
         };
         let Some(mut sets) = greedy::complete(&cover, &self.last, field.control) else { return Round::Hard };
         if cover.cost_of(&sets) > field.budget {
-            let (decide, work_limit) = (Some(field.budget), radius.is_finite().then_some(self.work));
+            let (decide, work_limit) = (Some(field.budget), radius.is_finite().then_some(self.bracket.work));
             let own = Settings { decide, work_limit, initial: Some(sets), public: false, ..settings.clone() };
             let outcome = solve(&cover, &own, field.control);
             field.work += outcome.stats.work + SETUP_WORK * cover.size() as u64;
@@ -87,36 +78,16 @@ impl Bisection {
         check(field, sample, &self.last, radius)
     }
 
-    fn next_radius(&mut self, field: &Field) -> f64 {
-        let (lower, upper) = (field.best.lower, field.best.radius);
-        self.hard = self.hard.filter(|&(from, to)| lower <= to && from < upper);
-        let top = field.just_below();
-        let sides = self.hard.map_or([(lower, upper); 2], |(from, to)| [(lower, from), (to, upper)]);
-        let has_struggled = self.has_struggled();
-        let is_wide = |side: bool| {
-            let (from, to) = sides[usize::from(side)];
-            to - from > NARROW * (upper - lower) && !(side && has_struggled)
-        };
-        self.above = is_wide(!self.above) != self.above;
-        if !is_wide(self.above) {
-            (self.work, self.hard, self.above) = (self.work.saturating_mul(GROWTH), None, true);
-            return (lower + (upper - lower) / 2.0).min(top);
-        }
-        let (from, to) = sides[usize::from(self.above)];
-        (from + (to - from) / 2.0).min(top)
-    }
-
     pub fn advance(&mut self, field: &mut Field, sample: &mut Sample, settings: &Settings) {
         let current =
             self.current.take().filter(|&radius| radius >= field.best.lower && field.is_better(radius));
-        let radius = current.unwrap_or_else(|| self.next_radius(field));
+        let (lower, upper, is_alone) = (field.best.lower, field.best.radius, !self.has_struggled());
+        let radius =
+            current.unwrap_or_else(|| self.bracket.next(lower, upper, is_alone).min(field.just_below()));
         match self.round(field, sample, radius, settings) {
             Round::Settled => {}
             Round::Widened => self.current = Some(radius),
-            Round::Hard => {
-                self.hard =
-                    Some(self.hard.map_or((radius, radius), |(from, to)| (from.min(radius), to.max(radius))));
-            }
+            Round::Hard => self.bracket.put_off(radius),
         }
     }
 }

@@ -44,7 +44,7 @@ pub struct Field<'a> {
 }
 
 /// A radius as a number that [`Control::report`] takes, in the same order.
-fn as_cost(radius: f64) -> Cost {
+pub fn as_cost(radius: f64) -> Cost {
     if radius.is_finite() { radius.to_bits() >> 1 } else { crate::UNBOUNDED }
 }
 

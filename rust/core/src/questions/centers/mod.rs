@@ -4,11 +4,13 @@
 //! the relaxation share the time with it.
 
 mod bisection;
+mod bracket;
 mod field;
 mod proof;
 mod relaxation;
 mod sample;
 mod swaps;
+mod whole;
 
 use bisection::Bisection;
 pub use field::Centers;
@@ -84,6 +86,10 @@ pub fn centers(
     settings: &Settings,
     control: &Control,
 ) -> Result<Centers, Refusal> {
+    let Variant { times, total, independent, connected, share, spacing, .. } = variant;
+    if *times > 1 || *total || *independent || *connected || share.is_some() || spacing.is_some() {
+        return whole::centers(graph, variant, budget, settings, control);
+    }
     let patience = control.patient();
     let mut field = Field::new(graph, variant, budget, control, &patience).ok_or(Refusal::Stopped)?;
     let mut sample = Sample::new(&field);

@@ -43,7 +43,8 @@ impl<'a> Arcs<'a> {
     /// No fewer than the terms of [`Self::model`].
     pub fn terms(cover: &Cover) -> usize {
         let degree = |set: SetId| cover.links.as_ref().map_or(0, |links| links[set].len()) + 1;
-        cover.members.ids().map(|set| degree(set) * (1 + cover.members[set].len())).sum()
+        cover.members.ids().map(|set| degree(set) * (1 + cover.members[set].len())).sum::<usize>()
+            << u8::from(cover.needs.is_some())
     }
 
     pub fn len(&self) -> usize {
@@ -70,13 +71,25 @@ impl<'a> Arcs<'a> {
         region.iter().flat_map(|&set| self.ins(set)).filter(enters)
     }
 
-    /// An arc must enter the owners of each element, and only one may leave the root.
+    /// An arc must enter the owners of each element, and only one may leave the root. With needs, enough arcs
+    /// must lead to the owners, and only one to each.
     pub fn model(&self) -> Model {
         let (mut rows, mut holder) = (Rows::default(), vec![NONE; self.cover.sets()]);
         for (owners, element) in self.cover.owners.rows().zip(0..) {
             owners.iter().for_each(|&set| holder[set as usize] = element);
             let arcs = self.entering(owners, |set| holder[set as usize] == element);
             rows.push(arcs.map(|set| Term { set, factor: 1 }), 1);
+        }
+        for (owners, &need) in
+            self.cover.owners.rows().zip(self.cover.needs.iter().flatten()).filter(|own| *own.1 > 1)
+        {
+            rows.push(
+                owners.iter().flat_map(|&set| self.ins(set)).map(|set| Term { set, factor: 1 }),
+                need.into(),
+            );
+        }
+        for set in self.tails.ids().filter(|_| self.cover.needs.is_some()) {
+            rows.push(self.ins(set).map(|set| Term { set, factor: -1 }), -1);
         }
         let Row { terms, need } = Row::at_most(1, &self.from_root);
         rows.push(terms, need);

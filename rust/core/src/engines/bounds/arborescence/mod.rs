@@ -25,7 +25,7 @@ use crate::race::{Claim, Engine, EngineKind, Standing, Task, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "arborescence",
-    takes: Sides::LINKS,
+    takes: Sides::LINKS.with(Sides::NEEDS),
     applies: |cover| cover.links.is_some() && Arcs::terms(cover) < MAX_TERMS,
     bytes: |cover| 30 * Arcs::terms(cover),
     grows: true,

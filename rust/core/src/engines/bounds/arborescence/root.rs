@@ -48,9 +48,12 @@ impl Root {
     pub fn new(trees: &Trees) -> Self {
         let arcs = &trees.arcs;
         let whole = Residual::whole(arcs.model().into(), Point::default());
-        // Free arcs may as well be taken: a tree with further arcs still meets every cut.
-        let free = (0..arcs.len() as SetId)
-            .filter(|&arc| whole.model.costs[arc as usize] == 0 && !arcs.from_root.contains(&arc));
+        // Free arcs may as well be taken: a tree with further arcs still meets every cut. With needs they would count.
+        let free = (0..arcs.len() as SetId).filter(|&arc| {
+            whole.model.costs[arc as usize] == 0
+                && !arcs.from_root.contains(&arc)
+                && arcs.cover.needs.is_none()
+        });
         let changes = Changes { decided: free.map(|arc| (arc, true)).collect(), ..Changes::default() };
         let residual = whole.changed(&changes, true).unwrap_or(whole);
         Self {

@@ -3,11 +3,12 @@
 use super::arcs::{ArcId, Arcs};
 use super::flow::Flow;
 use crate::branch_and_cut::{Demands, Fork};
-use crate::lp::Row;
+use crate::indices::NONE;
+use crate::lp::{Row, Term};
 use crate::race::Improvement;
 use crate::race::Task;
 use crate::search::Goal;
-use crate::traversal::DepthFirst;
+use crate::traversal::{DepthFirst, components};
 use crate::{Cost, Csr, ElementId, SetId};
 
 /// How hard to look for cuts.
@@ -70,6 +71,32 @@ impl<'a> Trees<'a> {
         cuts
     }
 
+    /// With needs, every set with an arc into it counts, so all must hang together. A set of a piece is reached
+    /// from the root, or through a set beside the piece.
+    fn rows_of_strays(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
+        let (arcs, chosen) = (&self.arcs, self.arcs.set_levels(levels));
+        let links = arcs.cover.links.as_ref().expect("a connected problem");
+        let pieces = components(links, |set| chosen[set as usize] > 0.0);
+        *work += 10 * arcs.len() as u64;
+        let row = |piece: &[SetId]| {
+            let mut beside: Vec<SetId> = piece.iter().flat_map(|&set| &links[set]).copied().collect();
+            beside.retain(|&set| chosen[set as usize] == 0.0);
+            beside.sort_unstable();
+            beside.dedup();
+            let roots =
+                piece[1..].iter().flat_map(|&set| arcs.ins(set)).filter(|&arc| arcs.tail(arc) == NONE);
+            let ways = beside
+                .into_iter()
+                .flat_map(|set| arcs.ins(set))
+                .chain(roots)
+                .map(|set| Term { set, factor: 1 });
+            let own =
+                arcs.ins(piece[0]).filter(|&arc| arcs.tail(arc) != NONE).map(|set| Term { set, factor: -1 });
+            Row { terms: ways.chain(own).collect(), need: 0 }
+        };
+        pieces.rows().filter(|_| pieces.len() > 1).map(row).collect()
+    }
+
     /// Offers a cover made of `sets`, and returns the work done.
     pub fn complete(&self, sets: &[SetId]) -> u64 {
         self.goal.task.offer_completed(sets) + 40 * self.arcs.len() as u64
@@ -82,7 +109,8 @@ impl Goal for Trees<'_> {
     }
 
     fn found(&self, arcs: Vec<ArcId>) {
-        self.goal.found(self.arcs.reached(&arcs));
+        let heads = || arcs.iter().map(|&arc| self.arcs.heads[arc as usize]).collect();
+        self.goal.found(if self.arcs.cover.needs.is_some() { heads() } else { self.arcs.reached(&arcs) });
     }
 }
 
@@ -93,6 +121,7 @@ impl Demands for Trees<'_> {
 
     fn missing_rows(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
         let scope = match levels.iter().all(|&level| level == 0.0 || level == 1.0) {
+            true if self.arcs.cover.needs.is_some() => return self.rows_of_strays(levels, work),
             true => THOROUGH,
             false => Scope { budget: BRIEF.budget * self.arcs.len() as u64, ..BRIEF },
         };

@@ -142,14 +142,22 @@ impl Connected<'_> {
 
     /// Whether taking `set` would leave a chosen set idle.
     fn relieves(&mut self, set: SetId) -> bool {
-        let Tour { cover, holders, private, idle, work, .. } = &mut self.tour;
+        let Tour { cover, holders, several, private, idle, work, .. } = &mut self.tour;
         let mut relieves = false;
         *work += 2 * cover.members[set].len() as u64;
-        for (count, holder) in cover.members[set].iter().map(|&element| holders[element as usize]) {
-            if count == 1 {
-                idle.push(holder);
-                self.overlaps[holder as usize] += 1;
-                relieves |= self.overlaps[holder as usize] == private[holder as usize];
+        let mut note = |holder: SetId| {
+            idle.push(holder);
+            self.overlaps[holder as usize] += 1;
+            relieves |= self.overlaps[holder as usize] == private[holder as usize];
+        };
+        let members = cover.members[set].iter().copied();
+        match several {
+            None => {
+                members.map(|at| holders[at as usize]).filter(|own| own.0 == 1).for_each(|own| note(own.1))
+            }
+            Some(several) => {
+                let tight = members.filter(|&at| several.degree(at) == cover.need(at));
+                tight.flat_map(|at| several.of(at)).for_each(|&holder| note(holder));
             }
         }
         idle.drain(..).for_each(|holder| self.overlaps[holder as usize] = 0);

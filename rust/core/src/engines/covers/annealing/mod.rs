@@ -17,8 +17,10 @@ use crate::{Cost, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "annealing",
-    takes: Sides::CONFLICTS.with(Sides::LINKS),
-    applies: |cover| cover.links.is_some() != cover.conflicts.is_some(),
+    takes: Sides::ALL.without(Sides::BUDGET),
+    applies: |cover| {
+        cover.sides() == Sides::CONFLICTS || (cover.links.is_some() && cover.conflicts.is_none())
+    },
     bytes: |cover| 60 * cover.sets() + 8 * cover.size(),
     grows: false,
     claim,

@@ -1,5 +1,6 @@
 //! A choice of sets that can take back its last changes, and remembers the cheapest that it kept.
 
+use crate::connect::Beside;
 use crate::{Cost, Cover, ElementId, SetId, flagged};
 
 pub struct Tour<'a> {
@@ -8,7 +9,9 @@ pub struct Tour<'a> {
     pub chosen: Vec<bool>,
     /// How many chosen sets hold each element, and their xor.
     pub holders: Vec<(u32, SetId)>,
-    /// How many elements each chosen set alone holds.
+    /// The chosen sets themselves, in place of that, where elements need several.
+    pub several: Option<Beside<'a>>,
+    /// How many elements each chosen set is needed for.
     pub private: Vec<u32>,
     /// The chosen sets that have lost their last such element, and the elements that have lost
     /// their last holder, since the move began. Either may have got one back.
@@ -32,6 +35,7 @@ impl<'a> Tour<'a> {
             rng: fastrand::Rng::with_seed(seed),
             chosen: vec![false; cover.sets()],
             holders: vec![(0, 0); cover.elements()],
+            several: cover.needs.as_ref().map(|_| Beside::holding(cover)),
             private: vec![0; cover.sets()],
             idle: Vec::new(),
             bared: Vec::new(),
@@ -52,7 +56,9 @@ impl<'a> Tour<'a> {
         self.work += 10 + 3 * members.len() as u64;
         self.flips.push(set);
         self.chosen[at] ^= true;
-        if self.chosen[at] {
+        if self.several.is_some() {
+            self.flip_among_several(set);
+        } else if self.chosen[at] {
             self.cost += self.cover.cost(set);
             for &element in members {
                 let (count, holder) = self.holders[element as usize];
@@ -75,6 +81,30 @@ impl<'a> Tour<'a> {
                 }
             }
         }
+    }
+
+    fn flip_among_several(&mut self, set: SetId) {
+        let Self { cover, several: Some(several), private, idle, .. } = self else { return };
+        let is_added = self.chosen[set as usize];
+        if !is_added {
+            several.remove(set);
+            (self.cost, private[set as usize]) = (self.cost - cover.cost(set), 0);
+        }
+        for &element in &cover.members[set] {
+            if several.degree(element) == cover.need(element) {
+                for &holder in several.of(element) {
+                    private[holder as usize] =
+                        private[holder as usize].wrapping_add_signed(if is_added { -1 } else { 1 });
+                    idle.extend((private[holder as usize] == 0).then_some(holder));
+                }
+            }
+            private[set as usize] += u32::from(is_added && several.degree(element) < cover.need(element));
+        }
+        if is_added {
+            several.add(set);
+            self.cost += cover.cost(set);
+        }
+        self.work += 4 * cover.members[set].len() as u64;
     }
 
     pub fn is_idle(&self, set: SetId) -> bool {

@@ -1,28 +1,36 @@
 //! Simulated annealing under a budget. An element that the chosen sets leave open pays its penalty.
+//!
+//! Where the budget is on the demand that is missed, the question is turned round: sites get a budget of just
+//! under the best cost, until they miss little enough.
 
 mod blocks;
 mod relocation;
 mod swaps;
+mod tally;
 
 use parking_lot::Mutex;
 
 use relocation::Relocation;
 use swaps::Swaps;
 
-use crate::SetId;
 use crate::cover::Sides;
 use crate::race::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
+use crate::{Cost, Cover, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "budget_annealing",
-    takes: Sides::BUDGET,
+    takes: Sides::ALL.without(Sides::LINKS),
     applies: |cover| cover.budget.is_some(),
-    bytes: |cover| 30 * (cover.sets() + cover.elements()) + Relocation::bytes(cover).unwrap_or(0),
+    bytes: |cover| 50 * (cover.sets() + cover.elements()) + 4 * cover.size() + Relocation::most_bytes(cover),
     grows: false,
     claim,
-    start: |task| match Relocation::bytes(task.cover) {
-        Some(_) => Box::new(Mutex::new(Annealing::<Relocation>::new(task))),
-        None => Box::new(Mutex::new(Annealing::<Swaps>::new(task))),
+    start: |task| {
+        let turned = || &**task.board.turned.get_or_init(|| task.cover.turned(task.board.upper()).into());
+        let cover = if task.cover.limits_skips() { turned() } else { task.cover };
+        match Relocation::suits(cover) {
+            true => Box::new(Mutex::new(Annealing::<Relocation>::new(task, cover))),
+            false => Box::new(Mutex::new(Annealing::<Swaps>::new(task, cover))),
+        }
     },
 };
 
@@ -58,8 +66,9 @@ trait Moves<'a>: Send {
     const HAS_PHASES: bool;
 
     fn new(task: Task<'a>, penalties: Vec<f64>) -> Self;
-    /// Goes to `sets`, which all take part of the budget. Returns how many picks will move.
-    fn start(&mut self, sets: &[SetId], phase: Phase) -> usize;
+    /// Goes to `sets`, which all take part of the budget, or to those that fit a `limit` no higher than the last.
+    /// Returns how many picks will move.
+    fn start(&mut self, sets: &[SetId], limit: Cost, phase: Phase) -> usize;
     /// Returns the work done since the last attempt.
     fn attempt(&mut self, heat: f64) -> u64;
     /// The penalties that the chosen sets save.
@@ -69,11 +78,15 @@ trait Moves<'a>: Send {
 
 struct Annealing<'a, M> {
     task: Task<'a>,
+    /// The task's, or that turned round.
+    cover: &'a Cover,
+    limit: Cost,
     moves: M,
     penalties: f64,
-    /// The most that has been saved, and the sets that did it if they have yet to be offered.
+    /// The most that has been saved, the sets that did it, and whether they have yet to be offered.
     record: f64,
-    news: Option<Vec<SetId>>,
+    best: Vec<SetId>,
+    is_news: bool,
     phase: Phase,
     heat: f64,
     cooling: f64,
@@ -86,14 +99,17 @@ struct Annealing<'a, M> {
 }
 
 impl<'a, M: Moves<'a>> Annealing<'a, M> {
-    fn new(task: Task<'a>) -> Self {
-        let penalties = task.cover.penalties();
+    fn new(task: Task<'a>, cover: &'a Cover) -> Self {
+        let penalties = cover.penalties();
         Self {
             task,
             penalties: penalties.iter().sum(),
-            moves: M::new(task, penalties),
+            cover,
+            limit: cover.budget.as_ref().map_or(0, |budget| budget.limit),
+            moves: M::new(Task { cover, ..task }, penalties),
             record: 0.0,
-            news: None,
+            best: Vec::new(),
+            is_news: false,
             phase: Phase::Whole,
             heat: 0.0,
             cooling: 1.0,
@@ -106,8 +122,14 @@ impl<'a, M: Moves<'a>> Annealing<'a, M> {
 
     /// Begins a cooling from the best cover.
     fn reheat(&mut self) -> u64 {
-        let (cover, mut best) = (self.task.cover, self.task.board.best().unwrap_or_default());
-        best.retain(|&set| cover.share(set) > 0);
+        let (cover, board) = (self.cover, self.task.board);
+        let is_turned = !std::ptr::eq(cover, self.task.cover);
+        if !is_turned || board.upper() <= self.limit {
+            self.limit = if is_turned { board.upper().saturating_sub(1) } else { self.limit };
+            self.best = board.best().unwrap_or_default();
+            self.best.retain(|&set| cover.share(set) > 0);
+        }
+        let best = &self.best;
         let missed = self.penalties - self.record;
         let is_little = missed < LITTLE * self.record / best.len().max(1) as f64;
         self.phase = match self.phase {
@@ -115,7 +137,7 @@ impl<'a, M: Moves<'a>> Annealing<'a, M> {
             Phase::Whole | Phase::Part if is_little => Phase::Pressed,
             _ => Phase::Part,
         };
-        let picks = self.moves.start(&best, self.phase).max(1) as u64;
+        let picks = self.moves.start(best, self.limit, self.phase).max(1) as u64;
         self.record = self.moves.saved();
         // Elements that must be held would make every move look small.
         let worth = self.record.min(cover.costs.iter().sum::<u64>() as f64) / best.len().max(1) as f64;
@@ -133,7 +155,7 @@ impl<'a, M: Moves<'a>> Annealing<'a, M> {
     }
 
     fn offer(&mut self) -> u64 {
-        self.news.take().map_or(0, |sets| self.task.offer_completed(&sets))
+        if std::mem::take(&mut self.is_news) { self.task.offer_completed(&self.best) } else { 0 }
     }
 }
 
@@ -149,7 +171,7 @@ impl<'a, M: Moves<'a>> SerialEngine for Annealing<'a, M> {
                 .moves
                 .attempt(self.heat * if self.left * QUENCH.0 < self.length { QUENCH.1 } else { 1.0 });
             if self.moves.saved() > self.record + 0.5 {
-                (self.record, self.news) = (self.moves.saved(), Some(self.moves.chosen()));
+                (self.record, self.best, self.is_news) = (self.moves.saved(), self.moves.chosen(), true);
             }
             (self.left, self.heat) = (self.left - 1, self.heat * self.cooling);
         }

@@ -7,7 +7,7 @@ use super::{Moves, Phase};
 use crate::indices::NONE;
 use crate::race::Task;
 use crate::search::{Isa, Kernel, Vector};
-use crate::{Cover, ElementId, SetId};
+use crate::{Cost, Cover, ElementId, SetId, Sides};
 
 const MAX_ENTRIES: usize = 1 << 24;
 
@@ -64,12 +64,16 @@ fn shape(cover: &Cover) -> Option<(usize, usize)> {
 }
 
 impl Relocation<'_> {
-    /// `None` if it does not suit the problem.
-    pub fn bytes(cover: &Cover) -> Option<usize> {
-        let (sites, picks) = shape(cover)?;
+    pub fn suits(cover: &Cover) -> bool {
+        let Some((sites, picks)) = shape(cover).filter(|_| cover.sides() == Sides::BUDGET) else {
+            return false;
+        };
         let width = cover.members.starts()[sites] as usize / sites;
-        let suits = width >= MIN_WIDTH && sites <= SITES_PER_WIDTH * width;
-        (suits && (1..=MAX_ENTRIES / sites).contains(&picks)).then_some(4 * (sites * picks + cover.size()))
+        width >= MIN_WIDTH && sites <= SITES_PER_WIDTH * width && (1..=MAX_ENTRIES / sites).contains(&picks)
+    }
+
+    pub fn most_bytes(cover: &Cover) -> usize {
+        4 * MAX_ENTRIES.min(cover.sites().pow(2))
     }
 
     #[inline(always)]
@@ -261,7 +265,11 @@ impl<'a> Moves<'a> for Relocation<'a> {
         }
     }
 
-    fn start(&mut self, sets: &[SetId], phase: Phase) -> usize {
+    fn start(&mut self, sets: &[SetId], limit: Cost, phase: Phase) -> usize {
+        while self.picks.len() as Cost > (limit / self.cover.share(0)).max(1) {
+            self.put(self.picks.len() - 1, NONE);
+            self.picks.pop();
+        }
         if std::mem::replace(&mut self.is_pressed, phase == Phase::Pressed) {
             (0..self.picks.len()).for_each(|pick| self.put(pick, NONE));
             (0..self.weights.len()).for_each(|at| self.weigh(at, self.plain_weight(at)));

@@ -1,0 +1,46 @@
+//! Which radius to try next, and with how much work. One that takes too long is put off, so both bounds keep moving.
+
+/// The work that a radius gets at first. It grows once the radii that it can settle are used up.
+const FIRST_WORK: u64 = 30_000_000;
+const GROWTH: u64 = 4;
+
+/// Radii are used up when those left on a side span less than this part of the gap.
+const NARROW: f64 = 0.13;
+
+pub struct Bracket {
+    pub work: u64,
+    /// The radii that this much work has not settled lie in this range.
+    hard: Option<(f64, f64)>,
+    above: bool,
+}
+
+impl Bracket {
+    pub fn new() -> Self {
+        Self { work: FIRST_WORK, hard: None, above: false }
+    }
+
+    pub fn has_struggled(&self) -> bool {
+        self.hard.is_some() || self.work > FIRST_WORK
+    }
+
+    pub fn put_off(&mut self, radius: f64) {
+        self.hard = Some(self.hard.map_or((radius, radius), |(from, to)| (from.min(radius), to.max(radius))));
+    }
+
+    /// Unless it `looks_above`, the radii above the hard ones are left to others.
+    pub fn next(&mut self, lower: f64, upper: f64, looks_above: bool) -> f64 {
+        self.hard = self.hard.filter(|&(from, to)| lower <= to && from < upper);
+        let sides = self.hard.map_or([(lower, upper); 2], |(from, to)| [(lower, from), (to, upper)]);
+        let is_wide = |side: bool| {
+            let (from, to) = sides[usize::from(side)];
+            to - from > NARROW * (upper - lower) && (looks_above || !side)
+        };
+        self.above = is_wide(!self.above) != self.above;
+        if !is_wide(self.above) {
+            (self.work, self.hard, self.above) = (self.work.saturating_mul(GROWTH), None, true);
+            return lower + (upper - lower) / 2.0;
+        }
+        let (from, to) = sides[usize::from(self.above)];
+        from + (to - from) / 2.0
+    }
+}

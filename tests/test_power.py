@@ -1,0 +1,109 @@
+"""Power domination, against its definition and published optima."""
+
+import csv
+import json
+import random
+
+import domset
+import networkx as nx
+import pytest
+
+from benches import grids
+
+from .support import command, subsets
+
+
+def observed(graph, picks, propagating):
+    seen = set(picks).union(*(graph[pick] for pick in picks))
+    while True:
+        dark = (set(graph[vertex]) - seen for vertex in seen & set(propagating))
+        more = set().union(*(own for own in dark if len(own) == 1))
+        if not more:
+            return seen
+        seen |= more
+
+
+@pytest.mark.parametrize("first", range(0, 900, 300))
+def test_it_equals_brute_force(first):
+    for seed in range(first, first + 300):
+        rng = random.Random(seed)
+        graph = nx.gnp_random_graph(rng.randint(0, 10), rng.choice([0.1, 0.2, 0.4]), rng)
+        graph.add_edges_from((rng.randrange(v), v) for v in range(1, len(graph)) if seed % 2)
+        options = {
+            "propagating": {v for v in graph if rng.random() < 0.6},
+            "weights": [rng.randint(0, 9) for _ in graph],
+            "candidates": {v for v in graph if rng.random() < 0.7},
+            "include": {v for v in graph if rng.random() < 0.15},
+        }
+        own = {name: value for name, value in options.items() if rng.random() < 0.5}
+        spreading, include = own.get("propagating", graph), own.get("include", set())
+        choices = [picks | include for picks in subsets(own.get("candidates", graph))]
+        solutions = [
+            picks for picks in choices if len(observed(graph, picks, spreading)) == len(graph)
+        ]
+        trial = rng.choice(choices)
+        dark = domset.unobserved(graph, trial, propagating=own.get("propagating"))
+        assert set(dark) == set(graph) - observed(graph, trial, spreading)
+        if not solutions:
+            with pytest.raises(domset.Infeasible, match="unobserved"):
+                domset.power_domination(graph, **own)
+            continue
+        result, weights = domset.power_domination(graph, **own), own.get("weights", [1] * 10)
+        assert result.optimal and result.vertices in solutions, seed
+        assert result.cost == min(sum(weights[v] for v in picks) for picks in solutions), seed
+        assert domset.unobserved(graph, result) == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_it_agrees_with_highs(seed):
+    graph = nx.Graph(grids.grid([60, 100, 150, 250, 400, 600][seed], seed).tolist())
+    spreading = [v for v in graph if (v * 7 + seed) % 10 < (10, 6, 3)[seed // 2]]
+    peer = grids.highs(graph, spreading, 20)
+    assert peer.proved and domset.power_domination(graph, propagating=spreading).size == round(
+        peer.value
+    )
+
+
+@pytest.mark.parametrize(("side", "size"), [(5, 2), (8, 2), (9, 3), (12, 4)])
+def test_square_grids(side, size):
+    """Dorfling and Henning, Discrete Applied Mathematics 154, 2006."""
+    assert domset.power_domination(nx.grid_2d_graph(side, side)).size == size
+
+
+def test_published_optima(reference_data):
+    with (reference_data / "grids" / "optima.tsv").open() as file:
+        for row in csv.DictReader(file, delimiter="\t"):
+            own = None if row["propagating"] == "all" else row["propagating"]
+            result = domset.power_domination(
+                reference_data / "grids" / row["file"], propagating=own
+            )
+            assert (result.size, result.optimal) == (int(row["optimum"]), True)
+
+
+def test_it_is_anytime():
+    graph, heard = nx.random_regular_graph(8, 2000, seed=1), []
+    result = domset.power_domination(graph, time_limit=0.3, progress=lambda *own: heard.append(own))
+    assert result.status == "time_limit" and heard[-1] == (result.lower_bound, result.size)
+    assert domset.unobserved(graph, domset.power_domination(graph, time_limit=0)) == []
+
+
+def test_the_picture_tells_the_two_ways_apart():
+    graph = nx.path_graph(6)
+    ax = domset.draw(graph, domset.power_domination(graph, candidates=[1]))
+    assert [text.get_text() for text in ax.get_legend().get_texts()][1:] == [
+        "observed directly",
+        "observed by propagation",
+    ]
+    hollow = [own for own in ax.collections if own.get_facecolor().tolist() == [[1, 1, 1, 1]]]
+    assert [len(own.get_offsets()) for own in hollow] == [3]
+
+
+def test_the_commands(tmp_path):
+    (graph := tmp_path / "path.txt").write_text("".join(f"{a} {a + 1}\n" for a in range(8)))
+    found = command(
+        "power", graph, "--propagating", "2,3,4", "--json", "--plot", tmp_path / "a.png"
+    )
+    assert json.loads(found.stdout)["size"] == 2 and (tmp_path / "a.png").exists()
+    assert command("verify", graph, "-", "--power", stdin="1\n0\n").stdout == "valid: size 1\n"
+    refused = command("verify", graph, "-", "--propagating", "1,2", stdin="1\n0\n")
+    assert refused.stdout == "invalid\nnot observed: 4, 5, 6, 7, 8\n"
