@@ -4,6 +4,7 @@ import io
 import os
 import select
 import signal
+import tempfile
 import time
 import warnings
 from dataclasses import dataclass
@@ -71,6 +72,12 @@ def far_reach(case):
     )
 
 
+def certified(case, check=False, **run):
+    with tempfile.TemporaryDirectory() as folder:
+        domset.certify(case.graph, f"{folder}/a", **case.keywords, **run)
+        return check and domset.check_certificate(case.graph, f"{folder}/a", **case.keywords)
+
+
 # Each takes the input and the keywords that limit a run, which those with no time limit pass over.
 CALLS = {
     "solve": lambda c, run: domset.solve(c.graph, **c.keywords, **run),
@@ -81,6 +88,8 @@ CALLS = {
     ),
     "power_domination": lambda c, run: domset.power_domination(c.graph, **run),
     "unobserved": lambda c, _: domset.unobserved(c.graph, c.picks),
+    "certify": lambda c, run: certified(c, **run),
+    "check_certificate": lambda c, _: certified(c, check=True, time_limit=0),
     "roles": lambda c, run: domset.roles(c.graph, **c.keywords, **run),
     "solve_bds": lambda c, run: domset.solve_bds(c.graph, **run),
     "solve_dbs": lambda c, run: domset.solve_dbs(c.graph, max_bases=10**9, **run),
@@ -103,6 +112,7 @@ TIMED = (
     "solve_bds",
     "solve_dbs",
     "power_domination",
+    "certify",
 )
 # These make one kind of input each.
 MAKERS = {

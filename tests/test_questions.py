@@ -302,6 +302,7 @@ SAMPLES = {
 FIRST = {
     "maximum_coverage": [4],
     "k_center": [4],
+    "certify": ["proof"],
     **dict.fromkeys(["is_dominating", "undominated", "assign"], ({1},)),
 }
 
@@ -318,7 +319,8 @@ def is_taken(function, keywords):
     return True
 
 
-def test_the_table_of_what_combines():
+def test_the_table_of_what_combines(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     page = (Path(__file__).parents[1] / "docs" / "variants.md").read_text(encoding="utf-8")
     rows = re.findall(
         r"^\| (`.*?) \| (.*?) \|$", page.split("## What combines")[1].split("\n## ")[0], re.M
@@ -335,4 +337,4 @@ def test_the_table_of_what_combines():
     for one, other in combinations(SAMPLES, 2):
         is_listed = other in refused.get(one, ()) or one in refused.get(other, ())
         assert is_taken("solve", {name: SAMPLES[name] for name in (one, other)}) != is_listed
-    assert len(refused) == 11
+    assert len(refused) == 12

@@ -11,6 +11,7 @@ from ._startup import uninterrupted as _uninterrupted
 with _uninterrupted():
     from ._core import VERSION
     from ._errors import (
+        CertificateError,
         CheckpointError,
         GraphError,
         GraphWarning,
@@ -22,12 +23,14 @@ with _uninterrupted():
     from ._output.draw import draw
     from ._places import Distances, Points
     from ._problem.assign import assign
+    from ._problem.model import check_certificate
     from ._problem.observing import unobserved
     from ._problem.verify import is_dominating, undominated
     from ._reading import read_graph
     from ._result import Centers, Coverage, Result
     from ._solving.bounds import Bounds, bounds
     from ._solving.budgeted import k_center, maximum_coverage
+    from ._solving.certify import certify
     from ._solving.greedy import greedy
     from ._solving.many import solve_many
     from ._solving.optima import minimal_sets, minimum_sets, roles
@@ -40,6 +43,7 @@ __version__ = VERSION
 __all__ = [
     "Bounds",
     "Centers",
+    "CertificateError",
     "CheckpointError",
     "Coverage",
     "Distances",
@@ -53,6 +57,8 @@ __all__ = [
     "Result",
     "assign",
     "bounds",
+    "certify",
+    "check_certificate",
     "draw",
     "greedy",
     "is_dominating",

@@ -45,3 +45,7 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Answer | None = None) -> None:
         super().__init__()
         self.result: Any = result
+
+
+class CertificateError(ValueError):
+    """A certificate is for another problem, or its proof is not accepted."""

@@ -1,26 +1,23 @@
-"""The short commands: bounds, verify, generate, sets and roles."""
+"""The short commands: bounds, generate, sets and roles."""
 
 from __future__ import annotations
 
 import json
 import sys
 from argparse import Namespace
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from itertools import islice
 
 from .._graph import Graph
 from .._input.generate import random_edges
 from .._output.atomic import write_atomically
 from .._problem.arguments import whole_number
-from .._problem.observing import unobserved
-from .._problem.variant import some, to_variant
-from .._problem.verify import faults
 from .._solving.bounds import bounds as find_bounds
 from .._solving.optima import minimal_sets, minimum_sets
 from .._solving.optima import roles as find_roles
 from .exits import Exit
-from .inputs import announce, load_graph, load_propagating, load_variant
-from .spelling import Reader, in_order, spell, spell_cell
+from .inputs import announce, load_graph, load_variant
+from .spelling import in_order, spell, spell_cell
 
 
 def _announce_in_a_terminal(graph: Graph, options: Namespace) -> None:
@@ -33,33 +30,6 @@ def bounds(options: Namespace) -> Exit:
     found = find_bounds(load_graph(options))
     print(json.dumps(asdict(found)) if options.json else found)
     return Exit.OK
-
-
-def verify(options: Namespace) -> Exit:
-    if options.file == options.solution == "-":
-        raise ValueError("only one of the graph and the solution can come from standard input")
-    graph = load_graph(options)
-    keywords = load_variant(options, graph)
-    variant = to_variant(graph, **keywords)
-    chosen = graph._numbered(Reader(graph).solution(options.solution), "solution")
-    if options.power or options.propagating is not None:
-        for name in keywords.keys() - {"weights", "candidates", "include"}:
-            raise ValueError(f"--{name} cannot be combined with --power")
-        dark = unobserved(
-            graph, set(graph._named(chosen)), propagating=load_propagating(options, graph)
-        )
-        found = [f"not observed: {some(dark)}"] * bool(dark)
-        found += faults(graph, replace(variant, targets=chosen[:0]), chosen)
-    else:
-        found = faults(graph, variant, chosen)
-    cost = len(chosen) if variant.weights is None else variant.weights.weigh(chosen)
-    if options.json:
-        print(json.dumps({"valid": not found, "size": len(chosen), "cost": cost, "faults": found}))
-    elif found:
-        print("invalid", *found, sep="\n")
-    else:
-        print(f"valid: size {len(chosen)}" + ("" if variant.weights is None else f", cost {cost}"))
-    return Exit.FAULT_FOUND if found else Exit.OK
 
 
 def generate(options: Namespace) -> Exit:

@@ -9,7 +9,7 @@ from argparse import (
     Namespace,
     RawDescriptionHelpFormatter,
 )
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -17,8 +17,9 @@ from .._core import VERSION
 from .._input.files import FORMATS
 from .._input.read_options import METRICS
 from .._problem.keywords import KEYWORDS
+from .._solving.certify import DEFAULT_SIZE_LIMIT
 from .._solving.paper import DEFAULT_MAX_BASES, RULES
-from . import batch, budgeted, commands, exits, power, solve
+from . import batch, budgeted, certify, commands, exits, power, solve, verify
 from .number_files import columns_flag
 
 _EXAMPLES = {
@@ -32,8 +33,13 @@ _EXAMPLES = {
     "coverage": ["domset coverage homes.csv 5 --distance 800 --demand people"],
     "center": ["domset center streets.graphml 5 --length length --assign served.csv"],
     "power": ["domset power case118.m --propagating zero_injection --plot grid.png"],
+    "certify": ["domset certify roads.gr proof", "veripb proof.opb proof.pbp"],
     "bounds": ["domset bounds roads.gr"],
-    "verify": ["domset verify roads.gr best.sol", "domset solve g.gr | domset verify g.gr -"],
+    "verify": [
+        "domset verify roads.gr best.sol",
+        "domset solve g.gr | domset verify g.gr -",
+        "domset verify roads.gr --certificate proof",
+    ],
     "generate": ["domset generate 200 8000 --seed 1 | domset solve - --method bds"],
     "sets": ["domset sets roads.gr --limit 10", "domset sets small.gr --minimal --json"],
     "roles": ["domset roles proteins.tsv"],
@@ -121,6 +127,15 @@ def _share(text: str) -> Fraction:
         return Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except (ValueError, ZeroDivisionError):
         raise ArgumentTypeError(f"{text!r:.40} is not a number") from None
+
+
+def _bytes(text: str) -> int:
+    digits = text.upper().removesuffix("B")
+    power = "KMGT".find(digits[-1:] or "?") + 1
+    size = _number(digits[: -1 if power else None]) * 1000**power
+    if not 0 <= size < 2**63:
+        raise ArgumentTypeError(f"{text!r:.40} is not a size")
+    return int(size)
 
 
 def _add_variant(
@@ -268,17 +283,41 @@ def build_parser() -> ArgumentParser:
     _add_variant(sub, without={k.name for k in KEYWORDS} - {"weights", "candidates", "include"})
     _add_reading(sub)
 
+    sub = command(
+        "certify", certify.run, "solve, and write a proof that others can check", "print JSON"
+    )
+    _add_limits(sub, "for reading, solving and proving; without it, run until proved")
+    add = sub.add_argument
+    add(
+        "--size-limit",
+        type=_bytes,
+        default=DEFAULT_SIZE_LIMIT,
+        metavar="BYTES",
+        help="of the proof, such as 500M; default: 2G",
+    )
+    add("-o", "--output", metavar="FILE", help="also write the set to FILE")
+    add("--initial", metavar="FILE", help="start from this solution")
+    _add_showing(sub)
+    _add_run_options(sub, shared=False)
+    _add_variant(sub)
+    _add_reading(sub)
+    add("path", metavar="PATH", help="the model goes to PATH.opb, and the proof to PATH.pbp")
+
     _add_reading(
         command("bounds", commands.bounds, "bound its size without searching", "print JSON")
     )
 
-    sub = command("verify", commands.verify, "check a solution", "print JSON")
+    sub = command("verify", verify.run, "check a solution or a certificate", "print JSON")
+    sub.add_argument("--certificate", metavar="PATH", help="what certify wrote; it needs veripb")
     sub.add_argument("--power", action="store_true", help="by the rules of `domset power`")
     _add_propagating(sub)
     _add_variant(sub)
     _add_reading(sub)
     sub.add_argument(
-        "solution", metavar="SOLUTION", help="what solve printed, or - for standard input"
+        "solution",
+        nargs="?",
+        metavar="SOLUTION",
+        help="what solve printed, or - for standard input",
     )
 
     sub = command(
@@ -322,3 +361,18 @@ def build_parser() -> ArgumentParser:
     _add_variant(sub, with_vertices=False)
     _add_reading(sub, one_file=False)
     return parser
+
+
+def parse(arguments: Sequence[str] | None) -> Namespace:
+    parser = build_parser()
+    options, rest = parser.parse_known_args(arguments)
+    # Argparse gives up on an optional SOLUTION once it has seen a flag after FILE.
+    if (
+        vars(options).get("solution", "") is None
+        and rest
+        and (rest[0] == "-" or rest[0][:1] != "-")
+    ):
+        options.solution = rest.pop(0)
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return options

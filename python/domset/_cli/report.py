@@ -28,13 +28,14 @@ from .outputs import check_outputs
 from .spelling import cell, in_order, solution_text
 
 
-def check_files(options: Namespace) -> None:
+def check_files(options: Namespace, more: dict[str, str] | None = None) -> None:
     """Finds what mistakes it can before a long run, not after."""
     seconds(options.time_limit)
     given = vars(options)
     keywords = (k.name for k in KEYWORDS if k.kind != "name" and isinstance(given[k.name], str))
     inputs = ["file", "sites", "propagating", *keywords]
     outputs = {f"--{name}": given.get(name) for name in ("plot", "checkpoint", "assign")}
+    outputs |= more or {}
     # Only --output may be the file that --initial reads, to go on from it.
     check_outputs(outputs, [given.get("initial")])
     check_outputs({"--output": options.output} | outputs, map(given.get, inputs))

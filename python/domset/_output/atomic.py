@@ -8,6 +8,7 @@ import os
 import re
 import stat
 import time
+from collections.abc import Iterator
 from typing import TypeAlias
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -48,36 +49,50 @@ def _replace(draft: str, target: str) -> None:
     os.replace(draft, target)
 
 
-def _write_draft(draft: str, target: str, data: bytes) -> None:
-    old = os.stat(target) if os.path.exists(target) else None
-    # Private until it has the old file's permissions.
-    mode = 0o666 if old is None else 0o600
-    with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-        if old is not None:
-            if hasattr(os, "chown"):
-                with contextlib.suppress(OSError):
-                    os.chown(draft, -1, old.st_gid)
-                    os.chown(draft, old.st_uid, -1)
-            with contextlib.suppress(OSError):
-                os.chmod(draft, stat.S_IMODE(old.st_mode))
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """An error of the system is about `path`, unless it names a file that is no draft."""
+    try:
+        yield
+    except OSError as error:
+        if error.filename is not None and not str(error.filename).endswith(".tmp"):
+            raise
+        # The core gives the number in the message alone.
+        found = re.search(r"os error (\d+)", str(error))
+        number = error.errno or (int(found[1]) if found else errno.EIO)
+        raise OSError(number, error.strerror or os.strerror(number), os.fspath(path)) from None
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+@contextlib.contextmanager
+def drafted(path: Path) -> Iterator[str]:
+    """The name of an empty file, which takes the place of `path` if all goes well."""
     target = os.path.realpath(path)
     draft = f"{target}.{os.urandom(4).hex()}.tmp"
     try:
-        if is_stream(path):
-            with open(path, "ab") as file:
-                file.write(data)
-        else:
+        with naming(path):
             check_writable(path)
-            _write_draft(draft, target, data)
+            old = os.stat(target) if os.path.exists(target) else None
+            if old is not None and not stat.S_ISREG(old.st_mode):
+                raise OSError(errno.EINVAL, "it is not an ordinary file", os.fspath(path))
+            # Private until it has the old file's permissions.
+            mode = 0o666 if old is None else 0o600
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                if old is not None:
+                    if hasattr(os, "chown"):
+                        with contextlib.suppress(OSError):
+                            os.chown(draft, -1, old.st_gid)
+                            os.chown(draft, old.st_uid, -1)
+                    with contextlib.suppress(OSError):
+                        os.chmod(draft, stat.S_IMODE(old.st_mode))
+                yield draft
+                os.fsync(file.fileno())
             _replace(draft, target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         with contextlib.suppress(OSError):
             os.remove(draft)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    place = contextlib.nullcontext(path) if is_stream(path) else drafted(path)
+    with naming(path), place as name, open(name, "ab") as file:
+        file.write(data)

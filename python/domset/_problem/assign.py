@@ -26,7 +26,7 @@ def service(
     graph: Graph, variant: Variant, chosen: Indices
 ) -> tuple[Indices, Indices, NDArray[np.float64]]:
     """The targets that a pick reaches, the nearest pick of each, and how far that is."""
-    picks, distances = graph._core.serve(replace(variant, times=1, needs=None), chosen)
+    picks, distances, _ = graph._core.serve(replace(variant, times=1, needs=None), chosen)
     targets = np.flatnonzero(np.isfinite(distances)).astype(np.uint32)
     if variant.targets is not None:
         targets = np.intersect1d(targets, variant.targets, assume_unique=True)

@@ -88,7 +88,7 @@ def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
         raise GraphError("distance does not apply to sets, or to a hitting-set instance")
 
 
-def to_variant(graph: Graph, **given: Any) -> Variant:
+def to_variant(graph: Graph, lowers_weights: bool = True, **given: Any) -> Variant:
     check_names(given)
     values = DEFAULTS | given
     # The checks below would take longer than solving a small graph.
@@ -131,7 +131,12 @@ def to_variant(graph: Graph, **given: Any) -> Variant:
             check_lengths_used(graph, lengths, stated)
     weights = graph._weights_or_own(values.pop("weights"))
     variant = Variant(**values)
-    return variant if weights is None else weighed(graph, variant, weights, precision_of(weights))
+    if weights is None:
+        return variant
+    if lowers_weights:
+        return weighed(graph, variant, weights, precision_of(weights))
+    scaled = to_weights(graph, weights, pickable, lambda _: None, precision_of(weights))
+    return replace(variant, weights=scaled)
 
 
 def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | None) -> Variant:

@@ -156,17 +156,22 @@ impl Graph {
         Ok(missed.into_pyarray(py))
     }
 
-    /// For each target, its nearest pick within reach or 2^32 - 1, and the distance.
+    /// For each target, its nearest pick within reach or 2^32 - 1, the distance, and how many picks reach
+    /// it, as far as `times` asks.
     fn serve<'py>(
         &self,
         py: Python<'py>,
         options: Options<'_>,
         chosen: PyReadonlyArray1<'_, u32>,
-    ) -> PyResult<(Indices<'py>, Bound<'py, PyArray1<f64>>)> {
+    ) -> PyResult<(Indices<'py>, Bound<'py, PyArray1<f64>>, Indices<'py>)> {
         let service = self.examine(py, &options, &chosen, |variant, graph, chosen, control| {
             variant.serve(graph, chosen, control).map(Ok)
         })?;
-        Ok((service.picks.into_pyarray(py), service.distances.into_pyarray(py)))
+        Ok((
+            service.picks.into_pyarray(py),
+            service.distances.into_pyarray(py),
+            service.counts.into_pyarray(py),
+        ))
     }
 
     /// Among `chosen`: two that are adjacent, two that no chosen path joins, and two that are too near.

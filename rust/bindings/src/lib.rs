@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod batch;
+mod certify;
 mod graph;
 mod kernel;
 mod outcome;
@@ -29,6 +30,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         batch::solve_graph6,
+        certify::Model,
         graph::Graph,
         kernel::{Component, Kernel, json_list},
         outcome::Refused,

@@ -94,6 +94,20 @@ impl Control {
         }
     }
 
+    pub fn time_left(&self) -> Duration {
+        self.limit.saturating_sub(self.elapsed())
+    }
+
+    /// The same run, but stopping after this part of the time that is left.
+    pub fn for_part(&self, part: f64) -> Self {
+        let limit = if self.limit == Duration::MAX {
+            self.limit
+        } else {
+            self.elapsed() + self.time_left().mul_f64(part)
+        };
+        Self { limit, ..self.extended(Duration::ZERO) }
+    }
+
     /// For the work without which there is no answer at all: only an interrupt stops it.
     pub fn patient(&self) -> Self {
         self.extended(Duration::MAX)

@@ -15,6 +15,7 @@
 mod bits;
 pub mod branch_and_cut;
 mod cache;
+pub mod certify;
 mod connect;
 mod control;
 mod cover;
@@ -28,6 +29,7 @@ pub mod lp;
 pub mod memory;
 pub mod optima;
 pub mod paper;
+mod proof;
 pub mod questions;
 mod race;
 pub mod reduce;

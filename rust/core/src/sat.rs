@@ -1,11 +1,29 @@
 //! CaDiCaL, tied to a run's stop flag and metered in repeatable units of work.
 
+use std::io::{self, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
 pub type Literal = i32;
+
+/// Has a solver report all that it learns, which it does not when it strengthens clauses on the fly. The crate
+/// can set that option only through the header of a DIMACS file.
+pub struct ProofOptions(NamedTempFile);
+
+impl ProofOptions {
+    pub fn new(folder: &Path) -> io::Result<Self> {
+        let mut file = NamedTempFile::new_in(folder)?;
+        file.write_all(b"c --otfs=0\np cnf 0 0\n").map(|()| Self(file))
+    }
+}
 
 struct Meter<'a> {
     halted: Box<dyn Fn() -> bool + Send + 'a>,
     polls: u64,
     conflicts: u64,
+    /// Kept only for a proof. Each clause is ended by 0.
+    learnt: Option<Vec<Literal>>,
 }
 
 impl cadical::Callbacks for Meter<'_> {
@@ -18,8 +36,9 @@ impl cadical::Callbacks for Meter<'_> {
         i32::MAX
     }
 
-    fn learn(&mut self, _clause: &[i32]) {
+    fn learn(&mut self, clause: &[i32]) {
         self.conflicts += 1;
+        self.learnt.iter_mut().for_each(|learnt| learnt.extend(clause.iter().chain(&[0])));
     }
 }
 
@@ -41,8 +60,22 @@ impl<'a> Sat<'a> {
     pub fn new(halted: impl Fn() -> bool + Send + 'a) -> Self {
         // Preprocessing does not pay on many short incremental calls.
         let mut solver = cadical::Solver::with_config("plain").expect("a configuration that CaDiCaL knows");
-        solver.set_callbacks(Some(Meter { halted: Box::new(halted), polls: 0, conflicts: 0 }));
+        solver.set_callbacks(Some(Meter { halted: Box::new(halted), polls: 0, conflicts: 0, learnt: None }));
         Self { solver, work: 30_000 }
+    }
+
+    /// Must come before any clause is added.
+    pub fn keep_learnt(&mut self, options: &ProofOptions) -> io::Result<()> {
+        self.solver.get_callbacks().expect("set in `new`").learnt = Some(Vec::new());
+        self.solver.read_dimacs(options.0.path()).map(drop).map_err(|error| io::Error::other(error.msg))
+    }
+
+    /// The clauses that it has learnt since the last call, if it keeps them.
+    pub fn take_learnt(&mut self) -> Vec<Literal> {
+        self.solver
+            .get_callbacks()
+            .and_then(|meter| meter.learnt.as_mut().map(std::mem::take))
+            .unwrap_or_default()
     }
 
     pub fn is_halted(&mut self) -> bool {

@@ -11,7 +11,7 @@ mod orbital;
 use parking_lot::Mutex;
 
 use agenda::Agenda;
-use branching::History;
+pub(crate) use branching::{History, choose};
 use node::{Node, Step, Visit};
 
 use crate::lp::{Residual, Row};

@@ -4,7 +4,7 @@ mod bounds;
 mod covers;
 mod proofs;
 
-pub(crate) use proofs::maxsat::OptimalModels;
+pub(crate) use proofs::maxsat::{Journal, MaxSat, OptimalModels};
 
 use crate::race::EngineKind;
 

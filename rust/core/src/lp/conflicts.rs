@@ -102,7 +102,7 @@ impl Search<'_> {
 
     fn add(&mut self, row: Row, shortfall: f32) {
         self.work += 30 * row.terms.len();
-        self.cuts.push(Cut { depth: shortfall / (row.terms.len() as f32).sqrt(), row });
+        self.cuts.push(Cut::new(shortfall / (row.terms.len() as f32).sqrt(), row));
     }
 
     fn clique_around(&mut self, set: SetId) {

@@ -38,7 +38,7 @@ impl Knapsack<'_> {
         let term =
             |term: &Term| Some(Term { set: term.set, factor: (-factor(term) / common).try_into().ok()? });
         let terms = self.terms.iter().filter(|term| factor(term) != 0).map(term).collect::<Option<_>>()?;
-        Some(Cut { depth, row: Row { terms, need: -most.div_euclid(common) } })
+        Some(Cut::new(depth, Row { terms, need: -most.div_euclid(common) }))
     }
 
     /// Mixed-integer rounding (Nemhauser and Wolsey, 1990): divide by `unit`, and round down. A share
@@ -109,7 +109,7 @@ fn cut_of_need(terms: &[Term], need: i64, levels: &[f32]) -> Option<Cut> {
     let shortfall = need as f32 * open - rest.clone().map(level).sum::<f32>();
     let depth = shortfall / (1.0 + rest.clone().filter(|term| level(term) > 0.0).count() as f32).sqrt();
     let terms = || rest.copied().chain([Term { factor: need as i32, ..*skip }]).collect();
-    (depth > 10.0 * MIN_DEPTH).then(|| Cut { depth, row: Row { terms: terms(), need } })
+    (depth > 10.0 * MIN_DEPTH).then(|| Cut::new(depth, Row { terms: terms(), need }))
 }
 
 /// Cuts that `levels` violate and every 0/1 solution meets, and the work of finding them.

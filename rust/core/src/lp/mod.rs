@@ -19,4 +19,4 @@ pub use knapsack::knapsack_cuts;
 pub use residual::{Changes, Residual};
 pub use rows::{Model, Row, Rows, Term};
 pub use tiers::{Settlement, Verdict};
-pub use zero_half::{Cut, ZeroHalf, deepest};
+pub use zero_half::{Cut, ZeroHalf, deepest, deepest_cuts};

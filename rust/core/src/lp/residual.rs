@@ -35,6 +35,15 @@ pub struct Changes {
     pub settlement: Option<Settlement>,
 }
 
+/// Rows by their place among the old ones, then the new ones that stay, and then the new cuts.
+#[derive(Default)]
+pub struct Trace {
+    /// Those of the changed residual, in its order.
+    pub kept: Vec<usize>,
+    /// Those that decided a set, or could not be met.
+    pub used: Vec<usize>,
+}
+
 /// What is still needed of a row, and the least and the most that its free sets can add.
 #[inline]
 fn range(terms: &[Term], mut need: i64, fates: &[Option<bool>]) -> (i64, i64, i64) {
@@ -125,6 +134,17 @@ impl Residual {
     /// Makes the changes, and decides the sets that a row then leaves no choice about. `None` if a
     /// row cannot be met. Unless rows `may_follow`, sets that help no row are barred.
     pub fn changed(&self, changes: &Changes, may_follow: bool) -> Option<Self> {
+        self.change(changes, may_follow, None)
+    }
+
+    /// As [`Self::changed`], for a proof: it does no more than unit propagation would, and tells what that took.
+    pub fn traced(&self, changes: &Changes) -> (Option<Self>, Trace) {
+        let mut trace = Trace::default();
+        (self.change(changes, true, Some(&mut trace)), trace)
+    }
+
+    #[inline(always)]
+    fn change(&self, changes: &Changes, may_follow: bool, mut trace: Option<&mut Trace>) -> Option<Self> {
         let Model { costs, rows, plain, conflicts, unit, budget_row, sites } = &*self.model;
         let settled = changes.settlement.map(|settlement| (settlement.costs(costs), settlement.rows(costs)));
         let (costs, counts) = settled.as_ref().map_or((costs, &[][..]), |(costs, rows)| (costs, rows));
@@ -138,28 +158,34 @@ impl Residual {
         let prices = || self.point.prices.iter().map(|price| price * ratio).chain(std::iter::repeat(0.0));
         let idle = IDLE_PRICE * prices().take(*plain).sum::<f32>() / (*plain).max(1) as f32;
         let mut open = Vec::with_capacity(rows.len() + changes.rows.len() + changes.cuts.len());
-        let old = || rows.iter().zip(prices());
-        open.extend(old().take(*plain).map(|((terms, need), price)| (terms, need, price, true)));
-        open.extend(changes.rows.iter().chain(counts).map(|row| (&row.terms[..], row.need, 0.0, true)));
-        let busy = old().skip(*plain).filter(|&(_, price)| price > idle);
-        open.extend(busy.map(|((terms, need), price)| (terms, need, price, false)));
-        open.extend(changes.cuts.iter().map(|row| (&row.terms[..], row.need, 0.0, false)));
+        let (old, first_cut) = (|| rows.iter().zip(prices()).zip(0..), rows.len() + changes.rows.len());
+        open.extend(old().take(*plain).map(|(((terms, need), price), at)| (terms, need, price, true, at)));
+        let staying = changes.rows.iter().chain(counts).zip(rows.len()..);
+        open.extend(staying.map(|(row, at)| (&row.terms[..], row.need, 0.0, true, at)));
+        let busy = old().skip(*plain).filter(|&((_, price), _)| price > idle);
+        open.extend(busy.map(|(((terms, need), price), at)| (terms, need, price, false, at)));
+        open.extend(
+            changes.cuts.iter().zip(first_cut..).map(|(row, at)| (&row.terms[..], row.need, 0.0, false, at)),
+        );
 
         let (mut moved, mut met) = (true, true);
         let mut left = Vec::with_capacity(open.len());
         while std::mem::take(&mut moved) {
             left.clear();
-            open.retain(|&(terms, need, ..)| {
+            open.retain(|&(terms, need, _, _, at)| {
                 let (need, least, most) = range(terms, need, &fates);
                 met &= most >= need;
+                let mut is_used = most < need;
                 if least >= need {
                     return false;
                 }
                 for term in terms.iter().filter(|term| i64::from(term.factor).abs() > most - need) {
                     // The row cannot do without the set, or cannot bear it.
-                    moved |= fates[term.set as usize].is_none();
+                    is_used |= fates[term.set as usize].is_none();
                     fates[term.set as usize].get_or_insert(term.factor > 0);
                 }
+                moved |= is_used;
+                trace.iter_mut().filter(|_| is_used).for_each(|trace| trace.used.push(at));
                 left.push((need, need - least));
                 true
             });
@@ -192,9 +218,10 @@ impl Residual {
         let mut kept = Rows::with_capacity(open.len(), open.iter().map(|row| row.0.len()).sum());
         let budget =
             budget_row.and_then(|row| open.iter().position(|own| std::ptr::eq(own.0, rows.get(row).0)));
-        for (&(terms, _, price, _), (need, enough)) in open.iter().zip(left) {
+        trace.iter_mut().for_each(|trace| trace.kept.extend(open.iter().map(|row| row.4)));
+        for (&(terms, _, price, ..), (need, enough)) in open.iter().zip(left) {
             // A set that meets the row whatever else is taken needs no larger factor than does that.
-            let enough = enough.min(i32::MAX.into()) as i32;
+            let enough = if trace.is_some() { i32::MAX } else { enough.min(i32::MAX.into()) as i32 };
             let renamed = terms
                 .iter()
                 .map(|term| Term { set: local[term.set as usize], factor: term.factor.min(enough) });

@@ -199,6 +199,14 @@ fn halve(rows: &Rows, added: impl Iterator<Item = usize>, levels: &[f32], sums: 
 pub struct Cut {
     pub(super) depth: f32,
     pub row: Row,
+    /// The rows that it is half of, if it is a zero-half cut.
+    pub sources: Vec<usize>,
+}
+
+impl Cut {
+    pub(super) fn new(depth: f32, row: Row) -> Self {
+        Self { depth, row, sources: Vec::new() }
+    }
 }
 
 /// A search for cuts at one point, which threads can share part by part.
@@ -240,7 +248,7 @@ impl ZeroHalf {
             sum.sort_unstable();
             let added = sum.iter().map(|&row| self.parities.rows[row as usize]);
             if !known.contains(&sum)
-                && let Some(row) = halve(rows, added, levels, &mut sums)
+                && let Some(row) = halve(rows, added.clone(), levels, &mut sums)
             {
                 let (mut shortfall, mut norm) = (row.need as f32, 0.0);
                 for &Term { set, factor } in &row.terms {
@@ -249,7 +257,7 @@ impl ZeroHalf {
                 }
                 walk.work += 30 * row.terms.len() as u64;
                 if shortfall > (1.0 - MAX_WEIGHT) / 2.0 {
-                    cuts.push(Cut { depth: shortfall / norm.sqrt(), row });
+                    cuts.push(Cut { depth: shortfall / norm.sqrt(), row, sources: added.collect() });
                 }
                 known.insert(sum);
             }
@@ -259,10 +267,14 @@ impl ZeroHalf {
 }
 
 /// The deepest of `cuts`, each once, and not so many as to slow the ascent on `rows` much.
-pub fn deepest(mut cuts: Vec<Cut>, rows: &Rows) -> Vec<Row> {
+pub fn deepest_cuts(mut cuts: Vec<Cut>, rows: &Rows) -> Vec<Cut> {
     cuts.sort_by(|a, b| b.depth.total_cmp(&a.depth));
     cuts.dedup_by(|a, b| a.row == b.row);
     let mut space = (MAX_GROWTH * rows.size() as f32) as usize + 100;
-    let fits = |row: &Row| space.checked_sub(row.terms.len()).inspect(|&left| space = left).is_some();
-    cuts.into_iter().map(|cut| cut.row).take_while(fits).collect()
+    let fits = |cut: &Cut| space.checked_sub(cut.row.terms.len()).inspect(|&left| space = left).is_some();
+    cuts.into_iter().take_while(fits).collect()
+}
+
+pub fn deepest(cuts: Vec<Cut>, rows: &Rows) -> Vec<Row> {
+    deepest_cuts(cuts, rows).into_iter().map(|cut| cut.row).collect()
 }

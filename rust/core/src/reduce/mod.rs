@@ -2,6 +2,7 @@
 
 mod cliques;
 mod conflicts;
+mod explained;
 mod general;
 mod linked;
 mod lists;
@@ -11,6 +12,7 @@ mod trail;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use explained::{Fixing, explained};
 use lists::{LONG, Lists};
 use trail::Trail;
 
@@ -137,6 +139,8 @@ struct Reducer<'a> {
     refund: usize,
     offset: Cost,
     trail: Trail,
+    /// Kept only for a proof.
+    fixings: Option<Vec<Fixing>>,
     found: Vec<u32>,
     marked: Vec<bool>,
     /// For a set, a pendant that was seen to hang from it.
@@ -189,6 +193,7 @@ fn reducer<'a>(cover: &'a Cover, rules: &[Rule]) -> Reducer<'a> {
         refund: 0,
         offset: 0,
         trail: Trail::default(),
+        fixings: None,
         found: Vec::new(),
         pendants: FxHashMap::default(),
         defaults: FxHashMap::default(),

@@ -88,21 +88,26 @@ impl Reducer<'_> {
         {
             // A free set that shuts nothing out can join any cover.
             self.note(Rule::ForcedPick);
+            self.found.clear();
+            self.explain(set, true);
             self.take(set);
         } else if self.may(Rule::DominatedSet) && self.is_dominated(set) {
             self.note(Rule::DominatedSet);
+            self.explain(set, false);
             self.drop_set(set);
         } else if self.may(Rule::CheaperUnion) && !self.unit_costs && self.has_cheaper_union(set) {
             self.note(Rule::CheaperUnion);
+            self.explain(set, false);
             self.found.iter().for_each(|&other| self.trail.replace(set, other));
             self.drop_set(set);
         }
     }
 
-    /// A set can give way to one that covers all it does, is no dearer and has no other rivals.
+    /// A set can give way to one that covers all it does, is no dearer and has no other rivals. That is then `found`.
     fn is_dominated(&mut self, set: SetId) -> bool {
         let list = self.sets.clean(set, &self.elements);
         let Some(rarest) = list.iter().map(|&element| self.elements.live(element)).min() else {
+            self.found.clear();
             return true;
         };
         if !self.affords(rarest) {
@@ -119,6 +124,8 @@ impl Reducer<'_> {
         };
         let better = self.found.iter().copied().find(|&other| cheap(other) && no_new_rival(other));
         self.spend(work);
+        self.found.clear();
+        self.found.extend(better);
         better.inspect(|&other| self.trail.replace(set, other)).is_some()
     }
 
@@ -176,6 +183,7 @@ impl Reducer<'_> {
         }
         if self.may(Rule::Swap) && self.can_replace_a_partner(set) {
             self.note(Rule::Swap);
+            self.explain(set, true);
             self.take(set);
         } else {
             self.fold_clique(set);
@@ -324,8 +332,9 @@ impl Reducer<'_> {
                 && elements.len() <= 2 * LONG
                 && elements.iter().all(covered_otherwise)
         };
-        let replaceable = self.found.iter().any(is_spare);
-        self.found.iter().for_each(|&member| self.marked[member as usize] = false);
-        replaceable
+        let spare = self.found.iter().copied().find(is_spare);
+        self.found.drain(..).for_each(|member| self.marked[member as usize] = false);
+        self.found.extend(spare);
+        spare.is_some()
     }
 }

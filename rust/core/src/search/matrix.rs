@@ -110,6 +110,11 @@ impl Matrix {
         self.members(set, self.words)
     }
 
+    /// The sets that hold `element`, as a bitset.
+    pub(crate) fn owners_of(&self, element: ElementId) -> &[u64] {
+        self.owners(element, self.words)
+    }
+
     // These take the word count from the caller, to whom it is a constant.
 
     #[inline(always)]

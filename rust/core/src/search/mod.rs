@@ -14,6 +14,7 @@ mod tactics;
 mod tail;
 mod vector;
 mod walker;
+mod witness;
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -27,6 +28,7 @@ pub use vector::Isa;
 pub(crate) use vector::{Kernel, Lane, Vector, add};
 pub use walker::Subtree;
 use walker::{Walk, Walker};
+pub(crate) use witness::Witness;
 
 use crate::{Control, Cost, Forecast, SetId};
 

@@ -46,6 +46,7 @@ pub struct Pricing {
     reduced: Vec<i32>,
     /// How far the last bound fell short of the budget.
     room: i64,
+    scale: f32,
 }
 
 /// Scaled prices under way.
@@ -227,6 +228,15 @@ impl Pricing {
         }
     }
 
+    /// The best prices of the node at `depth`, or those that have just closed it.
+    pub fn last_prices(&self, matrix: &Matrix, depth: usize, is_open: bool) -> impl Iterator<Item = f32> {
+        let kept = &self.prices[self.rows[depth] * matrix.elements.div_ceil(64)..];
+        let (wanted, whole) = (self.trial.wanted.as_flattened(), self.trial.whole.as_flattened());
+        let price =
+            move |at: usize| if is_open { kept[at / 64][at % 64] } else { f32::from(whole[at]) / self.scale };
+        (0..matrix.elements).map(move |at| price(at) * wanted[at])
+    }
+
     /// Sorts `branches` by reduced cost. Each branch shuts out those before it, which lifts the
     /// bound by what they saved; the list ends where that passes the budget.
     pub fn order(&self, branches: &mut Vec<SetId>) {
@@ -271,6 +281,7 @@ impl Kernel for Price<'_> {
             pricing.reset(matrix, open);
         }
         let ((scale, enough), row) = (pricing.scale(matrix, budget), depth.min(KEPT_DEPTHS));
+        pricing.scale = scale;
         let inherited = std::mem::replace(&mut pricing.rows[depth], row);
         pricing.prices.resize(pricing.prices.len().max((row + 1) * words), [0.0; 64]);
         let Trial { prices, wanted, .. } = &mut pricing.trial;

@@ -184,6 +184,15 @@ impl Variant {
         Ok(Some(Graph { kind, reach: reach.into(), ..graph.clone() }))
     }
 
+    /// The candidates and the included vertices, ascending.
+    pub(crate) fn all_sites(&self, graph: &Graph) -> Vec<Vertex> {
+        let mut sites = self.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
+        sites.extend(&self.include);
+        sites.sort_unstable();
+        sites.dedup();
+        sites
+    }
+
     /// Those that need a pick.
     pub(crate) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
         let mut targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());

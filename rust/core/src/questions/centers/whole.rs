@@ -148,15 +148,11 @@ pub fn centers(
     settings: &Settings,
     control: &Control,
 ) -> Result<Centers, Refusal> {
-    let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
-    sites.extend(&variant.include);
-    sites.sort_unstable();
-    sites.dedup();
     let mut whole = Whole {
         graph,
         variant,
         ruler: variant.ruler.clone().unwrap_or_else(|| Ruler::hops(graph).into()),
-        sites,
+        sites: variant.all_sites(graph),
         budget: budget + variant.costs(&variant.include).iter().sum::<Cost>(),
         settings,
         control,

@@ -1,8 +1,9 @@
 //! A MaxSAT formula under OLL: hard clauses, weighted variables to keep false, and totalizers.
 
-use crate::Cost;
+use super::journal::{Log, Pages};
 use crate::indices::NONE;
 use crate::sat::{Literal, Sat};
+use crate::{Cost, SetId};
 
 /// Up to this many literals, a clause for each pair is the quickest way to say "at most one".
 const PAIRWISE: usize = 16;
@@ -32,18 +33,41 @@ pub struct Formula<'a> {
     clauses: Vec<Literal>,
     variables: Vec<Variable>,
     counters: Vec<Counter>,
+    log: Option<Log<'a>>,
 }
 
 impl<'a> Formula<'a> {
-    pub fn new(sat: Sat<'a>) -> Self {
-        Self { sat, paid: 0, clauses: Vec::new(), variables: Vec::new(), counters: Vec::new() }
+    pub fn new(mut sat: Sat<'a>, pages: Option<&'a dyn Pages>) -> Self {
+        let log = pages.map(|pages| Log::new(pages, &mut sat));
+        Self { sat, paid: 0, clauses: Vec::new(), variables: Vec::new(), counters: Vec::new(), log }
+    }
+
+    /// Writes to the proof, if there is one.
+    pub fn note(&mut self, entry: impl FnOnce(&mut Log)) {
+        if let Some(log) = &mut self.log {
+            log.catch_up(&mut self.sat);
+            entry(log);
+        }
+    }
+
+    pub fn variable_for(&mut self, set: SetId, weight: Cost) -> Literal {
+        self.note(|log| log.set(set));
+        self.variable(weight)
+    }
+
+    /// Pays `amount` for all but one of a clique, and charges it for the last.
+    pub fn clique(&mut self, clique: &[Literal], amount: Cost) {
+        self.note(|log| log.clique(clique, amount));
+        self.paid += amount * (clique.len() as Cost - 1);
+        let all_taken = self.variable(amount);
+        self.clause(clique.iter().map(|variable| -variable).chain([all_taken]));
     }
 
     pub fn variable_count(&self) -> usize {
         self.variables.len()
     }
 
-    pub fn variable(&mut self, weight: Cost) -> Literal {
+    fn variable(&mut self, weight: Cost) -> Literal {
         self.variables.push(Variable { weight, counter: NONE, level: 0 });
         self.variables.len() as Literal
     }
@@ -65,7 +89,10 @@ impl<'a> Formula<'a> {
         while !literals.is_empty() {
             let (part, rest) = literals.split_at(if literals.len() <= PAIRWISE { literals.len() } else { 3 });
             let part: Vec<Literal> = part.iter().copied().chain(earlier).collect();
-            earlier = (!rest.is_empty()).then(|| self.variable(0));
+            earlier = (!rest.is_empty()).then(|| {
+                self.note(|log| log.any(&part));
+                self.variable(0)
+            });
             for (at, &one) in part.iter().enumerate() {
                 let barred = part[..at].iter().map(|&other| -other);
                 barred.chain(earlier).for_each(|other| self.clause([-one, other]));
@@ -79,6 +106,7 @@ impl<'a> Formula<'a> {
         let (shift, first_counter) = (self.variables.len() as Literal, self.counters.len() as u32);
         let moved = |counter: u32| if counter == NONE { NONE } else { counter + first_counter };
         self.paid += other.paid;
+        other.log.into_iter().for_each(|theirs| self.note(|log| log.absorb(theirs)));
         self.variables.extend(other.variables.iter().map(|&v| Variable { counter: moved(v.counter), ..v }));
         for mut counter in other.counters {
             counter.halves = counter.halves.map(moved);
@@ -106,6 +134,7 @@ impl<'a> Formula<'a> {
     pub fn pay(&mut self, core: &[Literal]) -> Cost {
         let amount = core.iter().map(|&variable| self.weight(variable)).min().expect("a core is not empty");
         self.paid += amount;
+        self.note(|log| log.pay(core, amount));
         for &variable in core {
             let entry = &mut self.variables[variable as usize - 1];
             entry.weight -= amount;
@@ -120,6 +149,7 @@ impl<'a> Formula<'a> {
     /// Builds the totalizer of a paid core, and returns the variable for two or more being true.
     pub fn relax(&mut self, core: &[Literal], amount: Cost) -> Option<Literal> {
         let counter = self.counter(core);
+        self.note(|log| log.relax(core));
         self.charge(counter, 1, amount)
     }
 
@@ -148,6 +178,7 @@ impl<'a> Formula<'a> {
                 outputs: Vec::new(),
             }
         };
+        self.note(|log| log.counter(inputs));
         self.counters.push(counter);
         self.counters.len() as u32 - 1
     }
@@ -161,6 +192,7 @@ impl<'a> Formula<'a> {
         }
         halves.into_iter().for_each(|half| self.extend(half, count));
         for total in built + 1..=count {
+            self.note(|log| log.output(counter));
             let output = self.variable(0);
             self.counters[counter as usize].outputs.push(output);
             for left in 0..=total {
@@ -169,6 +201,7 @@ impl<'a> Formula<'a> {
                     _ => self.counters[half as usize].outputs.get(many - 1).map(|&literal| Some(-literal)),
                 };
                 if let (Some(a), Some(b)) = (at_least(halves[0], left), at_least(halves[1], total - left)) {
+                    self.note(|log| log.carry(counter, [(halves[0], left), (halves[1], total - left)]));
                     self.clause(a.into_iter().chain(b).chain([output]));
                 }
             }

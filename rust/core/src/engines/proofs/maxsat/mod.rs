@@ -7,6 +7,7 @@
 mod cliques;
 mod formula;
 mod hierarchy;
+mod journal;
 mod models;
 mod oll;
 
@@ -16,6 +17,8 @@ use parking_lot::Mutex;
 
 use formula::Formula;
 use hierarchy::Hierarchy;
+pub use journal::Journal;
+use journal::Pages;
 pub use models::OptimalModels;
 use oll::{Event, Oll};
 
@@ -99,13 +102,18 @@ pub struct MaxSat<'a> {
     task: Task<'a>,
     /// Whether models go to the board.
     offers: bool,
+    pages: Option<&'a dyn Pages>,
     planning: Mutex<()>,
     state: OnceLock<(Plan, Mutex<Agenda<'a>>)>,
 }
 
 impl<'a> MaxSat<'a> {
     pub fn new(task: Task<'a>) -> Self {
-        Self { task, offers: true, planning: Mutex::default(), state: OnceLock::new() }
+        Self { task, offers: true, pages: None, planning: Mutex::default(), state: OnceLock::new() }
+    }
+
+    pub fn logging(task: Task<'a>, journal: &'a Journal) -> Self {
+        Self { pages: Some(journal), ..Self::new(task) }
     }
 
     fn plan(&self) -> Option<(Plan, Mutex<Agenda<'a>>)> {
@@ -157,11 +165,11 @@ impl<'a> MaxSat<'a> {
         }
         let mut formula = joined.unwrap_or_else(|| {
             let task = self.task;
-            Formula::new(Sat::new(move || task.is_over()))
+            Formula::new(Sat::new(move || task.is_over()), self.pages)
         });
         for (variable, &set) in variables.iter_mut().zip(&order[node.start as usize..]) {
             if *variable == 0 {
-                *variable = formula.variable(plan.weights[set as usize]);
+                *variable = formula.variable_for(set, plan.weights[set as usize]);
             }
         }
         let literals = |constraint: u32| {
@@ -179,11 +187,7 @@ impl<'a> MaxSat<'a> {
                     formula.clause(literals(constraint));
                     elements.push(constraint);
                 }
-                Some(Some(&amount)) => {
-                    formula.paid += amount * (plan.constraints[constraint].len() as Cost - 1);
-                    let all_taken = formula.variable(amount);
-                    formula.clause(literals(constraint).map(|variable| -variable).chain([all_taken]));
-                }
+                Some(Some(&amount)) => formula.clique(&literals(constraint).collect::<Vec<_>>(), amount),
                 Some(None) => formula.at_most_one(&literals(constraint).collect::<Vec<_>>()),
             }
         }

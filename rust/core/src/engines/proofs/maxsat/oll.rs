@@ -99,6 +99,7 @@ impl<'a> Oll<'a> {
     fn take_core(&mut self, core: Vec<Literal>) {
         self.formula.clause(core.iter().copied());
         if core.len() > self.max_core {
+            self.formula.note(|log| log.implied(&core));
             self.deferred.extend(core);
             self.deferred.sort_unstable();
         } else {
@@ -131,6 +132,7 @@ impl<'a> Oll<'a> {
                 Some(false) => {
                     let core = self.core(&assumed);
                     if core.is_empty() {
+                        self.formula.note(|log| log.implied(&[]));
                         return Event::Infeasible;
                     }
                     self.take_core(core);

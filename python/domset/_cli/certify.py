@@ -1,0 +1,31 @@
+"""`domset certify`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from time import perf_counter
+
+from .._problem.model import files_of
+from .._result import Result
+from .._solving.certify import certify
+from .exits import Exit
+from .inputs import announce, load_graph, load_variant
+from .report import check_files, check_plot, limits, report
+from .spelling import Reader
+
+
+def run(options: Namespace) -> Exit:
+    started = perf_counter()
+    check_files(options, dict(zip(("the model", "the proof"), files_of(options.path), strict=True)))
+    graph = load_graph(options)
+    variant = load_variant(options, graph)
+    check_plot(options, graph)
+    initial = options.initial and Reader(graph).solution(options.initial)
+    if not options.quiet:
+        announce(graph, options)
+
+    def answer() -> Result:
+        own = limits(options, started) | {"size_limit": options.size_limit, "seed": options.seed}
+        return certify(graph, options.path, initial=initial, **own, **variant)
+
+    return report(answer, options, graph, variant)

@@ -1,0 +1,74 @@
+"""`domset verify`."""
+
+from __future__ import annotations
+
+import json
+import math
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from .._errors import CertificateError
+from .._graph import Graph
+from .._problem.keywords import VariantKeywords
+from .._problem.model import check_certificate
+from .._problem.observing import unobserved
+from .._problem.variant import some, to_variant
+from .._problem.verify import faults
+from .exits import Exit
+from .inputs import load_graph, load_propagating, load_variant
+from .spelling import Reader
+
+# The fields for --json, which have the faults, and the line that says that there are none.
+Finding = tuple[dict[str, Any], str]
+
+
+def _of_solution(options: Namespace, graph: Graph, keywords: VariantKeywords) -> Finding:
+    variant = to_variant(graph, **keywords)
+    chosen = graph._numbered(Reader(graph).solution(options.solution), "solution")
+    if options.power or options.propagating is not None:
+        for name in keywords.keys() - {"weights", "candidates", "include"}:
+            raise ValueError(f"--{name} cannot be combined with --power")
+        dark = unobserved(
+            graph, set(graph._named(chosen)), propagating=load_propagating(options, graph)
+        )
+        found = [f"not observed: {some(dark)}"] * bool(dark)
+        found += faults(graph, replace(variant, targets=chosen[:0]), chosen)
+    else:
+        found = faults(graph, variant, chosen)
+    cost = len(chosen) if variant.weights is None else variant.weights.weigh(chosen)
+    line = f"valid: size {len(chosen)}" + ("" if variant.weights is None else f", cost {cost}")
+    return {"size": len(chosen), "cost": cost, "faults": found}, line
+
+
+def _of_certificate(options: Namespace, graph: Graph, keywords: VariantKeywords) -> Finding:
+    if options.power or options.propagating is not None:
+        raise ValueError("--power cannot be combined with --certificate")
+    try:
+        lower, upper = check_certificate(graph, options.certificate, **keywords)
+    except CertificateError as error:
+        return {"faults": [str(error)]}, ""
+    if lower == upper:
+        claim = "there is no solution" if lower == math.inf else f"the optimum is {lower}"
+    else:
+        claim = f"the optimum is at least {lower}" + f" and at most {upper}" * (upper < math.inf)
+    bounds = [None if own == math.inf else own for own in (lower, upper)]
+    return {"lower_bound": bounds[0], "upper_bound": bounds[1], "faults": []}, f"certified: {claim}"
+
+
+def run(options: Namespace) -> Exit:
+    if options.solution is None and options.certificate is None:
+        raise ValueError("give a SOLUTION to check, or --certificate PATH")
+    if options.file == options.solution == "-":
+        raise ValueError("only one of the graph and the solution can come from standard input")
+    graph = load_graph(options)
+    keywords = load_variant(options, graph)
+    checks = (options.solution, _of_solution), (options.certificate, _of_certificate)
+    findings = [check(options, graph, keywords) for given, check in checks if given is not None]
+    found = [fault for fields, _ in findings for fault in fields["faults"]]
+    if options.json:
+        merged = {name: value for fields, _ in findings for name, value in fields.items()}
+        print(json.dumps({"valid": not found, **merged, "faults": found}))
+    else:
+        print(*(["invalid", *found] if found else [line for _, line in findings]), sep="\n")
+    return Exit.FAULT_FOUND if found else Exit.OK
