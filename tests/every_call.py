@@ -98,6 +98,7 @@ CALLS = {
     "is_dominating": lambda c, _: domset.is_dominating(c.graph, c.picks, **far_reach(c)),
     "undominated": lambda c, _: domset.undominated(c.graph, c.picks, **far_reach(c)),
     "assign": lambda c, _: domset.assign(c.graph, c.picks, **far_reach(c)),
+    "report": lambda c, _: domset.report(c.graph, c.picks, **far_reach(c)),
     "draw": lambda c, _: domset.draw(c.graph, c.picks, path=io.BytesIO(), **far_reach(c)),
     "greedy": lambda c, _: domset.greedy(c.graph),
     "bounds": lambda c, _: domset.bounds(c.graph),

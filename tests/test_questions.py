@@ -303,7 +303,7 @@ FIRST = {
     "maximum_coverage": [4],
     "k_center": [4],
     "certify": ["proof"],
-    **dict.fromkeys(["is_dominating", "undominated", "assign"], ({1},)),
+    **dict.fromkeys(["is_dominating", "undominated", "assign", "report"], ({1},)),
 }
 
 
@@ -337,4 +337,4 @@ def test_the_table_of_what_combines(tmp_path, monkeypatch):
     for one, other in combinations(SAMPLES, 2):
         is_listed = other in refused.get(one, ()) or one in refused.get(other, ())
         assert is_taken("solve", {name: SAMPLES[name] for name in (one, other)}) != is_listed
-    assert len(refused) == 12
+    assert len(refused) == 13

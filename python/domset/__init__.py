@@ -6,78 +6,32 @@
 (frozenset({'b'}), True)
 """
 
-from ._startup import uninterrupted as _uninterrupted
+from ._startup import open_package as _open_package
 
-with _uninterrupted():
-    from ._core import VERSION
-    from ._errors import (
-        CertificateError,
-        CheckpointError,
-        GraphError,
-        GraphWarning,
-        Infeasible,
-        Interrupted,
-        NoSolutionFound,
-    )
-    from ._graph import Graph
-    from ._output.draw import draw
-    from ._places import Distances, Points
-    from ._problem.assign import assign
-    from ._problem.model import check_certificate
-    from ._problem.observing import unobserved
-    from ._problem.verify import is_dominating, undominated
-    from ._reading import read_graph
-    from ._result import Centers, Coverage, Result
-    from ._solving.bounds import Bounds, bounds
-    from ._solving.budgeted import k_center, maximum_coverage
-    from ._solving.certify import certify
-    from ._solving.greedy import greedy
-    from ._solving.many import solve_many
-    from ._solving.optima import minimal_sets, minimum_sets, roles
-    from ._solving.paper import solve_bds, solve_dbs
-    from ._solving.power import power_domination
-    from ._solving.solve import solve
-
-__version__ = VERSION
-
-__all__ = [
-    "Bounds",
-    "Centers",
-    "CertificateError",
-    "CheckpointError",
-    "Coverage",
-    "Distances",
-    "Graph",
-    "GraphError",
-    "GraphWarning",
-    "Infeasible",
-    "Interrupted",
-    "NoSolutionFound",
-    "Points",
-    "Result",
-    "assign",
-    "bounds",
-    "certify",
-    "check_certificate",
-    "draw",
-    "greedy",
-    "is_dominating",
-    "k_center",
-    "maximum_coverage",
-    "minimal_sets",
-    "minimum_sets",
-    "power_domination",
-    "read_graph",
-    "roles",
-    "solve",
-    "solve_bds",
-    "solve_dbs",
-    "solve_many",
-    "undominated",
-    "unobserved",
-]
-
-# Pickles name a class by its module, and must not depend on the private layout.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+# Each module is imported when one of its names is first used. `__init__.pyi` lists them again.
+__all__ = _open_package(
+    {
+        "_errors": "CertificateError CheckpointError GraphError GraphWarning "
+        "Infeasible Interrupted NoSolutionFound",
+        "_graph": "Graph",
+        "_output.draw": "draw",
+        "_output.report": "Report report",
+        "_output.table": "ReportTable",
+        "_places": "Distances Points",
+        "_problem.service": "assign",
+        "_problem.model": "check_certificate",
+        "_problem.observing": "unobserved",
+        "_problem.verify": "is_dominating undominated",
+        "_reading": "read_graph",
+        "_result": "Centers Coverage Result",
+        "_solving.bounds": "Bounds bounds",
+        "_solving.budgeted": "k_center maximum_coverage",
+        "_solving.certify": "certify",
+        "_solving.greedy": "greedy",
+        "_solving.many": "solve_many",
+        "_solving.optima": "minimal_sets minimum_sets roles",
+        "_solving.paper": "solve_bds solve_dbs",
+        "_solving.power": "power_domination",
+        "_solving.solve": "solve",
+    }
+)

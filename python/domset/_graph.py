@@ -12,15 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._classes import changed, public
 from ._errors import GraphError
 from ._input import edge_values, is_file, masks, sets, to_edges
-from ._input.directions import both_ways
 from ._input.doubts import warn
 from ._input.edges import Attributes, Edges, Indices, flat, positions, renumbered
 from ._input.libraries import is_a
 from ._input.read_options import ReadOptions
 
+# Up to so many numbers, Python is quicker than NumPy.
+_FEW = 100
 
+
+@public
 class Graph:
     """A graph, converted once so that it can be solved many times.
 
@@ -53,8 +57,11 @@ class Graph:
     ) -> None:
         if isinstance(data, Graph) and data._own_ruler is not None:
             raise GraphError(f"{type(data).__name__} are complete as they are, and take no nodes=")
-        options = ReadOptions(directed=directed, columns=columns, at_least=at_least)
-        edges = data._source() if isinstance(data, Graph) else to_edges(data, options)
+        edges = data._source() if isinstance(data, Graph) else data
+        if not isinstance(edges, Edges):
+            edges = to_edges(
+                data, ReadOptions(directed=directed, columns=columns, at_least=at_least)
+            )
         if at_least is not None:
             edges = edge_values.at_least(edges, at_least, value)
         elif value is not None:
@@ -64,19 +71,21 @@ class Graph:
         if directed and edges.hyperedges is not None:
             raise GraphError("a hitting-set instance has no direction")
         if directed and edges.directed is False and not edges.one_way:
+            from ._input.directions import both_ways
+
             edges = both_ways(edges, np.arange(len(edges.ends) // 2))
         self._labels = edges.labels
         self._directed = bool(edges.directed if directed is None else directed)
         self._hyperedges = edges.hyperedges
         self._attribute = edges.attribute
-        self._origin, self._rows = edges.origin, edges.rows
+        self._origin, self._rows, self._crs = edges.origin, edges.rows, edges.crs
         self._typed = edges.typed and directed is None
         self._client_facts, self._own_weights = edges.clients, edges.own_weights
         # The edges as they were given, which only their values need.
         self._valued: Edges | None = None
         if edges.values is not None:
             one_way = edges.one_way and directed is not False
-            self._valued = replace(
+            self._valued = changed(
                 edges, directed=self._directed, one_way=one_way, typed=self._typed
             )
         self._rulers: dict[Any, _core.Ruler] = {}
@@ -187,6 +196,7 @@ class Graph:
             own_weights=self._own_weights,
             rows=self._rows,
             typed=self._typed,
+            crs=self._crs,
         )
 
     @property
@@ -243,18 +253,18 @@ class Graph:
 
     def _named(self, vertices: Indices) -> list[Any]:
         labels = self._labels
-        if isinstance(labels, range) and abs(labels.start) < 2**62:
+        if len(vertices) > _FEW and isinstance(labels, range) and abs(labels.start) < 2**62:
             return list((vertices.astype(np.int64) + labels.start).tolist())
-        return [labels[vertex] for vertex in vertices.tolist()]
+        return list(map(labels.__getitem__, vertices.tolist()))
 
     def _numbered(self, labels: Iterable[Any], what: str) -> Indices:
         """The distinct positions of `labels`, ascending. `what` names them in an error."""
         labels, own = listed(labels, what), self._labels
         # A table of millions of labels is worth avoiding.
         if isinstance(own, range) and all(type(label) is int and label in own for label in labels):
-            return np.unique(np.array([label - own.start for label in labels], dtype=np.uint32))
+            return _distinct([label - own.start for label in labels])
         try:
-            return np.unique(np.array([self._places[label] for label in labels], dtype=np.uint32))
+            return _distinct(list(map(self._places.__getitem__, labels)))
         except KeyError as error:
             alike = [label for label in own if str(label) == str(error.args[0])]
             hint = f"; did you mean {alike[0]!r}?" if alike else ""
@@ -313,7 +323,15 @@ class Graph:
         return self
 
 
+def _distinct(numbers: list[int]) -> Indices:
+    if len(numbers) <= _FEW:
+        return np.array(sorted(set(numbers)), dtype=np.uint32)
+    return np.unique(np.array(numbers, dtype=np.uint32))
+
+
 def listed(labels: Any, what: str) -> list[Any]:
+    if type(labels) in (list, tuple, set, frozenset, dict):
+        return list(labels)
     if isinstance(labels, np.ndarray) or is_a(labels, "pandas", "Series"):
         return list(labels.tolist())
     if isinstance(labels, (str, bytes)) or not isinstance(labels, Iterable):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import numpy as np
 
 from . import _core
+from ._classes import public
 from ._errors import GraphError
 from ._graph import Graph
 from ._input import to_reading
@@ -69,6 +70,7 @@ def _check_sides(clients: Cloud, sites: Cloud) -> Cloud:
     return sites
 
 
+@public
 class Points(Graph):
     """Points in space. A pick reaches those within `distance` of it in a straight line.
 
@@ -152,6 +154,7 @@ class Points(Graph):
         return to_points(clients, *sites)
 
 
+@public
 class Distances(Graph):
     """The distances between clients and sites. A site reaches the clients within `distance`.
 

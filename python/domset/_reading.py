@@ -15,7 +15,8 @@ from ._input.readings import Cloud, Reading
 from ._places import to_distances, to_points
 from ._problem.keywords import ONE_EDGE, Settled, is_unstated
 
-_PLAIN = ReadOptions()
+_PLAIN, _REACH = ReadOptions(), ReadOptions(reach=True)
+_MEASURED = ReadOptions(measured=True, reach=True)
 
 
 def read_graph(
@@ -67,8 +68,8 @@ def with_options(
     reading: Reading, options: ReadOptions, nodes: Iterable[Any] | None = None
 ) -> Graph:
     if isinstance(reading, Edges):
-        own = {"directed": options.directed, "at_least": options.at_least, "value": options.value}
-        return Graph(reading, nodes=nodes, **own)
+        directed, at_least, value = options.directed, options.at_least, options.value
+        return Graph(reading, nodes=nodes, directed=directed, at_least=at_least, value=value)
     if options.directed is not None or options.at_least is not None:
         raise GraphError("places take neither a direction nor at_least; give a distance")
     places = to_points(reading) if isinstance(reading, Cloud) else to_distances(reading.pairs)
@@ -81,10 +82,8 @@ def options_for(variant: Mapping[str, Any] | None) -> ReadOptions:
         return _PLAIN
     measured = variant.get("length") is not None and variant["length"] is not False
     distance = variant.get("distance", ONE_EDGE)
-    reach = measured or not (
-        is_unstated(distance) or (isinstance(distance, Settled) and distance.in_edges)
-    )
-    return ReadOptions(measured=measured, reach=reach) if reach else _PLAIN
+    reach = not (is_unstated(distance) or (isinstance(distance, Settled) and distance.in_edges))
+    return _MEASURED if measured else _REACH if reach else _PLAIN
 
 
 def as_graph(

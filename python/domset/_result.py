@@ -5,44 +5,57 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ._classes import public
+
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "error"]
 
 
 # A dataclass takes the fields of its last base first, so each answer has its own fields between
 # those of `_Picks` and of `_Outcome`.
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _Picks:
+    """What was picked."""
+
     vertices: frozenset[Any]
     size: int
     cost: float
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _Outcome:
+    """How the call ended."""
+
     optimal: bool
     status: Status
     seconds: float
     stats: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _LeastCost(_Picks):
+    """The bound of `solve`."""
+
     lower_bound: float
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _MostDemand(_Picks):
+    """The value and the bound of `maximum_coverage`."""
+
     covered: float
     upper_bound: float
     total: float
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _LeastRadius(_Picks):
+    """The value and the bound of `k_center`."""
+
     radius: float
     lower_bound: float
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Result(_Outcome, _LeastCost):
     """A checked dominating set with a proved lower bound.
@@ -72,6 +85,7 @@ class Result(_Outcome, _LeastCost):
         )
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Coverage(_Outcome, _MostDemand):
     """Picks within a budget, with a proved upper bound on the demand that any can meet.
@@ -96,6 +110,7 @@ class Coverage(_Outcome, _MostDemand):
         )
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Centers(_Outcome, _LeastRadius):
     """Picks within a budget, with a proved lower bound on the reach that any need.

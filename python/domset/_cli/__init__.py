@@ -10,8 +10,8 @@ import warnings
 from collections.abc import Sequence
 
 from .._errors import Infeasible, NoSolutionFound
+from .._output.text import printable
 from .exits import Exit
-from .spelling import printable
 
 
 def _say(kind: str, message: object) -> None:

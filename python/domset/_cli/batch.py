@@ -15,12 +15,13 @@ from typing import IO, Any
 from .._errors import GraphError
 from .._input.files import read_each
 from .._output.atomic import is_stream
+from .._output.text import cell
 from .._reading import with_options
 from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, load_graph, read_options, structure
 from .outputs import check_outputs
-from .spelling import cell, in_order, spell
+from .spelling import in_order, spell
 
 COLUMNS = (
     *("index", "name", "nodes", "edges", "size", "cost", "lower_bound"),

@@ -7,9 +7,9 @@ from time import perf_counter
 
 from .._result import Answer
 from .._solving.budgeted import k_center, maximum_coverage
+from .deliver import check_files, check_showable, deliver, limits
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
-from .report import check_files, check_plot, limits, report
 
 
 def run(options: Namespace) -> Exit:
@@ -17,7 +17,7 @@ def run(options: Namespace) -> Exit:
     check_files(options)
     graph = load_graph(options)
     variant = load_variant(options, graph)
-    check_plot(options, graph)
+    check_showable(options, graph)
     if not options.quiet:
         announce(graph, options)
 
@@ -27,4 +27,4 @@ def run(options: Namespace) -> Exit:
             return k_center(graph, options.k, **own, **variant)
         return maximum_coverage(graph, options.budget, **own, **variant)
 
-    return report(answer, options, graph, variant)
+    return deliver(answer, options, graph, variant)

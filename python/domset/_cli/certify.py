@@ -8,9 +8,9 @@ from time import perf_counter
 from .._problem.model import files_of
 from .._result import Result
 from .._solving.certify import certify
+from .deliver import check_files, check_showable, deliver, limits
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
-from .report import check_files, check_plot, limits, report
 from .spelling import Reader
 
 
@@ -19,7 +19,7 @@ def run(options: Namespace) -> Exit:
     check_files(options, dict(zip(("the model", "the proof"), files_of(options.path), strict=True)))
     graph = load_graph(options)
     variant = load_variant(options, graph)
-    check_plot(options, graph)
+    check_showable(options, graph)
     initial = options.initial and Reader(graph).solution(options.initial)
     if not options.quiet:
         announce(graph, options)
@@ -28,4 +28,4 @@ def run(options: Namespace) -> Exit:
         own = limits(options, started) | {"size_limit": options.size_limit, "seed": options.seed}
         return certify(graph, options.path, initial=initial, **own, **variant)
 
-    return report(answer, options, graph, variant)
+    return deliver(answer, options, graph, variant)

@@ -11,11 +11,12 @@ from typing import Any, cast
 from .._core import Run
 from .._graph import Graph
 from .._input.read_options import KINDS, ReadOptions
+from .._output.text import printable
 from .._places import read_clouds, to_points
 from .._problem.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
 from .._reading import read_file
 from .number_files import columns_flag, load_values
-from .spelling import Reader, printable
+from .spelling import Reader
 
 _CONNECT_SECONDS = 10
 _SURVEY_SECONDS = 0.25

@@ -19,7 +19,7 @@ from .._input.read_options import METRICS
 from .._problem.keywords import KEYWORDS
 from .._solving.certify import DEFAULT_SIZE_LIMIT
 from .._solving.paper import DEFAULT_MAX_BASES, RULES
-from . import batch, budgeted, certify, commands, exits, power, solve, verify
+from . import batch, budgeted, certify, commands, exits, power, report, solve, verify
 from .number_files import columns_flag
 
 _EXAMPLES = {
@@ -33,6 +33,10 @@ _EXAMPLES = {
     "coverage": ["domset coverage homes.csv 5 --distance 800 --demand people"],
     "center": ["domset center streets.graphml 5 --length length --assign served.csv"],
     "power": ["domset power case118.m --propagating zero_injection --plot grid.png"],
+    "report": [
+        "domset report homes.csv --sites clinics.csv --distance 800 --demand people --plot now.png",
+        "domset report streets.graphml best.sol --length --distance 500 --report best.geojson",
+    ],
     "certify": ["domset certify roads.gr proof", "veripb proof.opb proof.pbp"],
     "bounds": ["domset bounds roads.gr"],
     "verify": [
@@ -198,15 +202,27 @@ def _add_propagating(parser: ArgumentParser) -> None:
     )
 
 
-def _add_showing(parser: ArgumentParser, assigns: bool = True) -> None:
+def _add_showing(parser: ArgumentParser, assigns: bool = True, solves: bool = True) -> None:
     add = parser.add_argument
     parser.set_defaults(assign=None)
     if assigns:
         add(
             "--assign", metavar="FILE", help="write each client, its pick and their distance as CSV"
         )
+    add(
+        "--report",
+        metavar="FILE",
+        help="write the picks and the clients to a .csv or .geojson file",
+    )
+    add(
+        "--report-rows",
+        choices=["all", "picks", "clients"],
+        default="all",
+        help="which of those to write; default: all",
+    )
     add("--plot", metavar="FILE", help="draw the set to a .png, .svg or .pdf file")
-    add("--progress", action=BooleanOptionalAction, help="default: on in a terminal")
+    if solves:
+        add("--progress", action=BooleanOptionalAction, help="default: on in a terminal")
 
 
 def _add_budgeted(parser: ArgumentParser, name: str, *without: str) -> None:
@@ -282,6 +298,21 @@ def build_parser() -> ArgumentParser:
     _add_run_options(sub, shared=False)
     _add_variant(sub, without={k.name for k in KEYWORDS} - {"weights", "candidates", "include"})
     _add_reading(sub)
+
+    sub = command("report", report.run, "tell what any set covers, and from how far", "print JSON")
+    _add_showing(sub, solves=False)
+    sub.add_argument("-q", "--quiet", action="store_true", help="do not say what was read")
+    sub.add_argument("--power", action="store_true", help="by the rules of `domset power`")
+    _add_propagating(sub)
+    _add_variant(sub)
+    _add_reading(sub)
+    sub.add_argument(
+        "solution",
+        nargs="?",
+        metavar="PICKS",
+        help="what solve printed, a file of labels, a,b,c or a column of true and false; "
+        "by default all of --sites",
+    )
 
     sub = command(
         "certify", certify.run, "solve, and write a proof that others can check", "print JSON"

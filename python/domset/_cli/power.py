@@ -7,9 +7,9 @@ from time import perf_counter
 from typing import Any
 
 from .._solving.power import power_domination
+from .deliver import check_files, check_showable, deliver, limits
 from .exits import Exit
 from .inputs import announce, load_graph, load_propagating, load_variant
-from .report import check_files, check_plot, limits, report
 
 
 def run(options: Namespace) -> Exit:
@@ -18,9 +18,9 @@ def run(options: Namespace) -> Exit:
     graph = load_graph(options)
     keywords: Any = load_variant(options, graph)
     keywords = keywords | {"propagating": load_propagating(options, graph), "seed": options.seed}
-    check_plot(options, graph)
+    check_showable(options, graph)
     if not options.quiet:
         announce(graph, options)
-    return report(
+    return deliver(
         lambda: power_domination(graph, **keywords, **limits(options, started)), options, graph, {}
     )

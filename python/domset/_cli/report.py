@@ -1,141 +1,57 @@
-"""What the commands that find one set share: their limits, and all that they print and write."""
+"""`domset report`."""
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import os
-import sys
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import fields
-from time import perf_counter
-from typing import Any, cast
+from typing import Any
 
-from .._errors import Interrupted
+from .._errors import GraphError
 from .._graph import Graph
-from .._output.atomic import is_same, write_atomically
-from .._output.draw import check_drawable, draw
-from .._problem.arguments import seconds
-from .._problem.assign import service
-from .._problem.keywords import KEYWORDS, VariantKeywords
-from .._problem.variant import to_variant
-from .._problem.verify import to_chosen, with_reach_of
-from .._result import Answer, Centers, Coverage
+from .deliver import check_files, check_showable, plot, write_tables
 from .exits import Exit
-from .outputs import check_outputs
-from .spelling import cell, in_order, solution_text
+from .inputs import announce, load_graph, load_propagating, load_variant
+from .spelling import Reader
+
+_FIGURES = ("covered", "total", "share", "mean_distance", "max_distance")
 
 
-def check_files(options: Namespace, more: dict[str, str] | None = None) -> None:
-    """Finds what mistakes it can before a long run, not after."""
-    seconds(options.time_limit)
-    given = vars(options)
-    keywords = (k.name for k in KEYWORDS if k.kind != "name" and isinstance(given[k.name], str))
-    inputs = ["file", "sites", "propagating", *keywords]
-    outputs = {f"--{name}": given.get(name) for name in ("plot", "checkpoint", "assign")}
-    outputs |= more or {}
-    # Only --output may be the file that --initial reads, to go on from it.
-    check_outputs(outputs, [given.get("initial")])
-    check_outputs({"--output": options.output} | outputs, map(given.get, inputs))
-
-
-def check_plot(options: Namespace, graph: Graph) -> None:
-    if not options.plot:
-        return
-    check_drawable(graph)
-    from matplotlib.backend_bases import FigureCanvasBase
-
-    kinds = FigureCanvasBase.get_supported_filetypes()
-    if os.path.splitext(options.plot)[1][1:].lower() not in kinds:
-        raise ValueError(
-            f"{options.plot}: the name of a plot must end in one of {', '.join(kinds)}"
-        )
-
-
-def limits(options: Namespace, started: float) -> dict[str, Any]:
-    """The time limit counts from `started`, so that it covers reading."""
-    limit = seconds(options.time_limit)
-    return {
-        "time_limit": None if limit is None else max(0.0, limit - (perf_counter() - started)),
-        "threads": options.threads,
-        "progress": False if options.quiet else options.progress,
-    }
-
-
-def as_fields(result: Answer) -> dict[str, Any]:
-    named = {field.name: getattr(result, field.name) for field in fields(result)}
-    return named | {"vertices": in_order(result.vertices)}
-
-
-def _summary(result: Answer) -> str:
-    found = f"size {result.size}" + ("" if result.cost == result.size else f", cost {result.cost}")
-    if isinstance(result, Coverage):
-        found += f", covers {result.covered} of {result.total}"
-        bound = f"upper bound {result.upper_bound}"
-    else:
-        found += f", radius {result.radius:.10g}" if isinstance(result, Centers) else ""
-        if "covered" in result.stats:
-            found += f", covers {result.stats['covered']} of {result.stats['total']}"
-        bound = f"lower bound {result.lower_bound}"
-    ending = {"time_limit": " at the time limit", "interrupted": " when interrupted"}
-    proof = f"{bound}, gap {result.gap:.3%}{ending.get(result.status, '')}"
-    return f"{found}, {'proved optimal' if result.optimal else proof} ({result.seconds:.3f} s)"
-
-
-def _deliver(result: Answer, options: Namespace) -> None:
-    """Prints the result and writes its file; a failure of either does not prevent the other."""
-    text = solution_text(result.vertices) if options.output or not options.json else ""
+def _picks(options: Namespace, graph: Graph) -> Any:
+    given, reader = options.solution, Reader(graph)
+    if given is None:
+        if not graph.is_hypergraph:
+            raise ValueError("name the PICKS to report on, or give a file of them with --sites")
+        return set(graph.nodes)
+    if given == "-":
+        return set(reader.solution(given))
+    if not os.path.isfile(given):
+        return reader.vertices(given, "PICKS")
     try:
-        if options.output and (options.json or not is_same(options.output, 1)):
-            write_atomically(options.output, text.encode())
-    finally:
-        sys.stdout.write(
-            json.dumps(as_fields(result), default=str) + "\n" if options.json else text
-        )
-        sys.stdout.flush()
-        if not options.quiet:
-            print(_summary(result), file=sys.stderr)
-
-
-def _assignment(graph: Graph, result: Answer, keywords: VariantKeywords) -> bytes:
-    """A row for each target; one that no pick reaches has no pick and no distance."""
-    variant = to_variant(graph, **{**with_reach_of(result, keywords), "weights": False})
-    targets, picks, distances = service(graph, variant, to_chosen(graph, result))
-    served = zip(graph._named(picks), distances.tolist(), strict=True)
-    found = dict(zip(targets.tolist(), served, strict=True))
-
-    def text(label: Any) -> Any:
-        return label if isinstance(label, int) else cell(str(label))
-
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(["client", "pick", "distance"])
-    for target in (
-        range(len(graph.clients)) if variant.targets is None else variant.targets.tolist()
-    ):
-        own = (text(found[target][0]), f"{found[target][1]:.15g}") if target in found else ("", "")
-        writer.writerow([text(graph.clients[target]), *own])
-    return out.getvalue().encode(errors="backslashreplace")
-
-
-def report(
-    find: Callable[[], Answer], options: Namespace, graph: Graph, variant: VariantKeywords
-) -> Exit:
-    """Whatever stops `find`, the set that it had is printed."""
-    stop = None
-    try:
-        result = find()
-    except (Exception, Interrupted) as error:
-        if getattr(error, "result", None) is None:
+        return set(reader.solution(given, options.encoding))
+    except GraphError as error:
+        # A solution starts with its size, and a plain list does not.
+        if "size" not in str(error).removeprefix(given):
             raise
-        result, stop = cast(Any, error).result, error
-    _deliver(result, options)
-    if options.assign:
-        write_atomically(options.assign, _assignment(graph, result, variant))
-    if stop is not None:
-        raise stop
-    if options.plot:
-        draw(graph, result, path=options.plot, **variant)
+        return reader.vertices(given, "PICKS", options.encoding)
+
+
+def run(options: Namespace) -> Exit:
+    from .._output.report import report
+
+    check_files(options)
+    graph = load_graph(options)
+    keywords: Any = load_variant(options, graph)
+    if options.power or options.propagating is not None:
+        own = load_propagating(options, graph)
+        keywords["propagating"] = set(graph.nodes) if own is None else own
+    check_showable(options, graph)
+    picks = _picks(options, graph)
+    if not options.quiet:
+        announce(graph, options)
+    summary = report(graph, picks, **keywords)
+    fields = {name: getattr(summary, name) for name in _FIGURES} | {"picks": list(summary.picks)}
+    print(json.dumps(fields, default=str) if options.json else summary)
+    write_tables(summary, options)
+    plot(graph, picks, options, keywords)
     return Exit.OK

@@ -16,9 +16,9 @@ from .._solving.greedy import greedy
 from .._solving.paper import solve_bds, solve_dbs
 from .._solving.progress import Observer
 from .._solving.solve import solve
+from .deliver import check_files, check_showable, deliver, limits
 from .exits import Exit
 from .inputs import announce, connect, load_graph, load_variant
-from .report import check_files, check_plot, limits, report
 from .spelling import Reader, solution_text
 
 _METHODS_OF = {
@@ -62,7 +62,7 @@ def run(options: Namespace) -> Exit:
     _check(options)
     graph = load_graph(options)
     variant = load_variant(options, graph)
-    check_plot(options, graph)
+    check_showable(options, graph)
     failures: list[OSError] = []
 
     def keep(best: Indices) -> None:
@@ -76,4 +76,4 @@ def run(options: Namespace) -> Exit:
     own = limits(options, started)
     if options.output and not is_stream(options.output):
         own["progress"] = Observer(own["progress"], on_best=keep)
-    return report(lambda: _run(options, graph, variant, own), options, graph, variant)
+    return deliver(lambda: _run(options, graph, variant, own), options, graph, variant)

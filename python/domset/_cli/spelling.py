@@ -13,15 +13,9 @@ from .._errors import GraphError
 from .._graph import Graph
 from .._input.files import read_document, reporting
 from .._input.read_options import ReadOptions
+from .._output.text import is_formula
 
-# Control codes, line breaks, overrides of the direction of writing, and lone surrogates.
-_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _COMMENT = re.compile(r"#|c(\s|$)")
-
-
-def printable(text: str) -> str:
-    """Escapes what a terminal would act on. Spaces and joiners are parts of names, and stay."""
-    return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def spell(label: Any, spaces: bool = True) -> str:
@@ -33,21 +27,11 @@ def spell(label: Any, spaces: bool = True) -> str:
     return text if plain and not _COMMENT.match(text) else json.dumps(text, ensure_ascii=False)
 
 
-def _is_formula(text: str) -> bool:
-    return text.lstrip()[:1] in ("=", "+", "-", "@")
-
-
-def cell(text: str) -> str:
-    """A CSV cell that no spreadsheet takes for a formula, and no terminal acts on."""
-    text = printable(text)
-    return "'" + text if _is_formula(text) else text
-
-
 def spell_cell(label: Any) -> str:
     """As `spell`, for a table that a spreadsheet may open. Negative numbers are no formulas."""
     text = spell(label)
     # A spreadsheet takes the quotes off a quoted label.
-    return "'" + text if isinstance(label, str) and _is_formula(text.removeprefix('"')) else text
+    return "'" + text if isinstance(label, str) and is_formula(text.removeprefix('"')) else text
 
 
 def in_order(labels: Iterable[Any]) -> list[Any]:

@@ -13,7 +13,8 @@ from .._graph import Graph
 from .._problem.keywords import VariantKeywords
 from .._problem.model import check_certificate
 from .._problem.observing import unobserved
-from .._problem.variant import some, to_variant
+from .._problem.posing import to_variant
+from .._problem.variant import some
 from .._problem.verify import faults
 from .exits import Exit
 from .inputs import load_graph, load_propagating, load_variant

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from .._errors import GraphError
@@ -18,7 +19,12 @@ from .readings import Measured, Reading
 
 
 def is_file(data: Any) -> bool:
-    return isinstance(data, (str, os.PathLike)) or callable(getattr(type(data), "read", None))
+    return _is_of_files(type(data))  # type: ignore[arg-type]
+
+
+@lru_cache(64)
+def _is_of_files(kind: type) -> bool:
+    return issubclass(kind, (str, os.PathLike)) or callable(getattr(kind, "read", None))
 
 
 def to_reading(data: Any, options: ReadOptions) -> Reading:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
+from .advice import SAY_VALUES
 from .doubts import warn
 from .edges import Edges, flat, from_arcs, from_labels, unnamed
 from .read_options import ReadOptions
-from .roles.ends import SAY_VALUES
 
 # A matrix with this part of its pairs filled in, and with various values, measures them.
 _FULL = 0.9

@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .adjacency import from_adjacency, from_entries
+from .advice import COVER_TABLE
 from .doubts import warn
 from .edges import Attributes, Edges, flat, from_ends
 from .read_options import ReadOptions
-from .roles.ends import COVER_TABLE, choose_ends
-from .roles.names import find_pair
-from .sample import SAMPLE_ROWS, Sample, as_text
 
 
 def check_lists_of_two(edges: Edges) -> None:
@@ -44,6 +42,8 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
     if array.size == 0 and array.shape[0] == 0:
         return Edges((), flat(np.empty(0)))
     if array.ndim == 2 and options.columns is not None:
+        from .roles.names import find_pair
+
         columns = find_pair(options.columns, range(array.shape[1]))
         if max(columns) >= array.shape[1]:
             raise GraphError(
@@ -54,6 +54,9 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
         edges = from_ends(array)
         # Whole numbers past 0 and 1 need no second look, which would cost more than a small solve.
         if array.dtype.kind not in "iu" or len(edges.labels) <= 2:
+            from .roles.ends import choose_ends
+            from .sample import SAMPLE_ROWS, Sample, as_text
+
             choose_ends(Sample(None, list(map(as_text, array[:SAMPLE_ROWS].tolist()))))
         check_lists_of_two(edges)
         return edges

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from numbers import Number
 from typing import Any, TypeAlias
@@ -11,6 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
+from .._classes import record
 from .._errors import GraphError
 
 Indices: TypeAlias = NDArray[np.uint32]
@@ -19,7 +22,7 @@ Indices: TypeAlias = NDArray[np.uint32]
 Rows: TypeAlias = tuple[Sequence[Any], NDArray[np.intp] | None, bool]
 
 
-@dataclass(frozen=True)
+@record
 class Attributes:
     """Named values of the vertices or of the edges, looked up only when asked for."""
 
@@ -57,7 +60,7 @@ class Attributes:
         return Attributes(columns.keys, lambda name: columns.get(name, [None] * count))
 
 
-@dataclass(frozen=True)
+@record
 class Edges:
     labels: Sequence[Any]
     # Two positions in `labels` for each edge; in a hypergraph, a position and a hyperedge.
@@ -80,6 +83,8 @@ class Edges:
     rows: Rows | None = None
     # Whether only a column `Type` made it directed.
     typed: bool = False
+    # The CRS of the coordinates among the attributes, as OSMnx names it.
+    crs: str | None = None
 
     def plain(self) -> dict[str, Any]:
         """The fields as data that can be pickled."""
@@ -119,30 +124,26 @@ def selected(edges: Edges, rows: NDArray[Any], turned: int = 0) -> Edges:
 
 
 def flat(ends: NDArray[Any]) -> Indices:
-    return np.require(ends, np.uint32, ["C", "ALIGNED"]).reshape(-1)
+    own = np.ascontiguousarray(ends, np.uint32)
+    return (own if own.flags.aligned else own.copy()).reshape(-1)
 
 
 def from_integers(ends: NDArray[Any]) -> Edges:
     """Edges between integer labels, which are numbered in ascending order."""
     if ends.size == 0:
         return Edges((), flat(ends))
-    low, high = int(ends.min()), int(ends.max())
-    if high - low > 4 * ends.size or high >= 2**63:
-        values, numbers = np.unique(ends, return_inverse=True)
-        return Edges(tuple(values.tolist()), flat(numbers))
-    offsets = np.subtract(ends, low, dtype=np.int64, casting="unsafe")
-    present = np.zeros(high - low + 1, dtype=bool)
-    present[offsets] = True
-    if present.all():
-        return Edges(range(low, high + 1), flat(offsets))
-    labels = tuple((np.flatnonzero(present) + low).tolist())
-    return Edges(labels, flat((np.cumsum(present, dtype=np.uint32) - 1)[offsets]))
+    if ends.dtype == np.uint64 and ends.max() >= 2**63:
+        return from_labels(ends.reshape(-1).tolist())
+    values, numbers = _core.number_integers(np.require(ends, np.int64, ["C", "A"]).reshape(-1))
+    low, high = values.item(0), values.item(-1)
+    has_gaps = high - low >= len(values)
+    return Edges(tuple(values.tolist()) if has_gaps else range(low, high + 1), numbers)
 
 
-def positions(labels: Iterable[Any]) -> dict[Hashable, int]:
+def positions(labels: Iterable[Any]) -> dict[Any, int]:
     """The position of each distinct label, in order of first appearance."""
     try:
-        return {label: at for at, label in enumerate(dict.fromkeys(labels))}
+        return dict(zip(dict.fromkeys(labels), itertools.count(), strict=False))
     except TypeError as error:
         raise GraphError(f"a vertex label must be hashable: {error}") from None
 
@@ -150,13 +151,12 @@ def positions(labels: Iterable[Any]) -> dict[Hashable, int]:
 def from_labels(ends: Sequence[Any], first: Iterable[Any] = ()) -> Edges:
     """Edges between the labels `ends`, two for each edge. The labels `first` come first."""
     place = positions(chain(first, ends))
-    if any(isinstance(label, (float, np.floating)) and label != label for label in place):
+    kinds = set(map(type, place))
+    if kinds == {int} or all(kind is int or issubclass(kind, np.integer) for kind in kinds):
+        place = dict(zip(sorted(place), itertools.count(), strict=False))
+    elif kinds != {str} and any(isinstance(x, (float, np.floating)) and x != x for x in place):
         raise GraphError("a vertex label is NaN; drop or fill the rows with a missing value")
-    numbers = np.fromiter(map(place.__getitem__, ends), dtype=np.uint32, count=len(ends))
-    edges = Edges(tuple(place), numbers)
-    if all(type(label) is int or isinstance(label, np.integer) for label in place):
-        return renumbered(edges, sorted(edges.labels))
-    return edges
+    return Edges(tuple(place), np.fromiter(map(place.__getitem__, ends), np.uint32, len(ends)))
 
 
 def renumbered(edges: Edges, labels: Iterable[Any]) -> Edges:

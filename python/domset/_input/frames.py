@@ -34,7 +34,7 @@ class _Frame(Table):
         super().__init__(
             "frame", names, len(frame), lambda at: frame.iloc[:, at].to_numpy(), index, geometry
         )
-        self._frame = frame
+        self.frame = frame
 
     def find(self, wanted: Any) -> int:
         return super().find("" if word(wanted) == "unnamed0" else wanted)
@@ -52,7 +52,7 @@ class _Frame(Table):
         return Edges(distinct.labels, distinct.ends[codes])
 
     def _first_cells(self, at: int) -> Iterable[Any]:
-        cells: list[Any] = self._frame.iloc[:SAMPLE_ROWS, at].tolist()
+        cells: list[Any] = self.frame.iloc[:SAMPLE_ROWS, at].tolist()
         return cells
 
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain, compress, islice
+from itertools import chain, islice
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .edges import Attributes, Edges, flat, positions
 
 
 def is_a(data: object, module: str, *classes: str) -> bool:
     """An `isinstance` that imports nothing: an object's library has been imported already."""
     library = sys.modules.get(module)
-    return library is not None and any(isinstance(data, getattr(library, c)) for c in classes)
+    return library is not None and isinstance(data, attrgetter(*classes)(library))
 
 
 def is_sparse(data: object) -> bool:
@@ -53,34 +55,24 @@ def from_networkx(graph: Any) -> Edges:
         # By their ends, since the graph may have changed by now.
         return (graph.get_edge_data(labels[a], labels[b]) for a, b in _lazily(ends))
 
-    adjacency = dict(graph.adjacency())
-    place = positions(graph)
-    rows = [adjacency[vertex] for vertex in place]
-    tails = np.repeat(np.arange(len(rows), dtype=np.uint32), list(map(len, rows)))
-    others = chain.from_iterable(rows)
-    if all(type(vertex) is int and 0 <= vertex <= 4 * len(place) for vertex in place):
-        # An array is far quicker to look small numbers up in than a dict.
-        table = np.zeros(4 * len(place) + 1, dtype=np.uint32)
-        table[np.array(list(place), dtype=np.intp)] = np.arange(len(place))
-        heads = table[np.fromiter(others, np.intp, len(tails))]
-    else:
-        heads = np.fromiter(map(place.__getitem__, others), np.uint32, len(tails))
-    kept = tails != heads if graph.is_directed() else tails < heads
-    ends = np.column_stack([tails, heads])[kept]
+    place, is_directed = positions(graph), graph.is_directed()
+    rows = list(map(dict(graph.adjacency()).__getitem__, place))
+    ends = _core.number_neighbours(place, rows, is_directed).reshape(-1, 2)
     labels, parallel = tuple(place), []
     if graph.is_multigraph():
-        bundles = list(compress((own for row in rows for own in row.values()), kept.tolist()))
+        bundles = [rows[a][labels[b]] for a, b in ends.tolist()]
         ends = np.repeat(ends, np.array(list(map(len, bundles)), dtype=np.intp), axis=0)
         parallel = [data for bundle in bundles for data in bundle.values()]
     return Edges(
         labels,
         flat(ends),
-        graph.is_directed(),
+        is_directed,
         attribute=Attributes(
             lambda: {name for _, own in graph.nodes(data=True) for name in own},
             lambda name: [graph.nodes[vertex].get(name) for vertex in place],
         ),
         values=edge_payloads(payloads),
+        crs=str(graph.graph["crs"]) if "crs" in graph.graph else None,
     )
 
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._errors import GraphError
 from .adjacency import from_lists
+from .advice import POINTS
 from .arrays import check_lists_of_two, from_array, from_sparse
 from .doubts import warn
 from .edges import Edges, from_labels
@@ -25,19 +28,23 @@ from .libraries import (
 )
 from .read_options import ReadOptions
 from .records import from_node_link, is_node_link
-from .roles.ends import POINTS
 
 
 def may_be_table(data: Any) -> bool:
     """A quick test, which spares plain graphs the import of the table readers."""
     if isinstance(data, (list, tuple)):
-        return bool(data) and isinstance(data[0], Mapping)
+        return bool(data) and type(data[0]) is not tuple and isinstance(data[0], Mapping)
     if isinstance(data, np.ndarray):
         return data.dtype.names is not None
     if isinstance(data, dict):
         return len(data) < 1000 and isinstance(next(iter(data), None), str)
+    return _is_of_table_library(type(data))  # type: ignore[arg-type]
+
+
+@lru_cache(64)
+def _is_of_table_library(kind: type) -> bool:
     libraries = ("pandas", "geopandas", "polars", "pyarrow")
-    return any(kind.__module__.partition(".")[0] in libraries for kind in type(data).__mro__)
+    return any(base.__module__.partition(".")[0] in libraries for base in kind.__mro__)
 
 
 def from_object(data: Any, options: ReadOptions) -> Edges:
@@ -47,6 +54,8 @@ def from_object(data: Any, options: ReadOptions) -> Edges:
         if not isinstance(data, (list, tuple)):
             raise GraphError(f"columns= is for tables, not for a {type(data).__name__}")
         return from_array(np.array(data, dtype=object), options)
+    if type(data) is list:
+        return _from_pairs(data, options)
     if is_a(data, "networkx", "Graph"):
         return from_networkx(data)
     if is_a(data, "igraph", "Graph"):
@@ -81,6 +90,8 @@ def _are_fractions(values: list[Any]) -> bool:
 
 
 def _from_pairs(pairs: list[Any], options: ReadOptions) -> Edges:
+    if (numbered := _core.number_pairs(pairs)) is not None:
+        return Edges(*numbered)
     values = None
     if not (set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) <= {2}):
         rows = [list(pair) if _is_collection(pair) else [] for pair in pairs]
@@ -102,7 +113,7 @@ def _from_pairs(pairs: list[Any], options: ReadOptions) -> Edges:
         values = edge_payloads(lambda: (row[2] if len(row) == 3 else None for row in rows))
     ends = list(chain.from_iterable(pairs))
     edges = from_labels(ends)
-    if len(pairs) > 1 and _are_fractions(ends[:100]) and 2 * len(edges.labels) > 1.5 * len(ends):
+    if len(pairs) > 1 and 2 * len(edges.labels) > 1.5 * len(ends) and _are_fractions(ends[:100]):
         warn(f"these pairs were read as edges, but look like {POINTS}")
     elif len(pairs) > 2 and all(isinstance(label, (bool, np.bool_)) for label in edges.labels):
         return from_array(np.array(pairs), options)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+from .._classes import record
 
 METRICS = ("euclidean", "haversine")
 # These say what a table means, whatever file it is in.
 KINDS = ("points", "distances", "sets")
 
 
-@dataclass(frozen=True)
+@record
 class ReadOptions:
     """See `read_graph`, `Points` and `Distances`."""
 
@@ -48,7 +50,7 @@ class ReadOptions:
         least = self.at_least
         return least is not None and (isinstance(least, (dict, list, tuple)) or not least > 0)
 
-    @property
+    @cached_property
     def kind(self) -> str | None:
         """One of `KINDS`, if the format or an option that only it takes has said so."""
         if str(self.format).lower() in KINDS:

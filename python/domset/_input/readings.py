@@ -2,14 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .._classes import record
 from .edges import Edges
-from .numbers import Floats
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from .geo import Geometry
+    from .numbers import Floats
+    from .table import Table
 
 
-@dataclass(frozen=True)
+@record
+class Source:
+    """The table that points were read from, for handing its rows back."""
+
+    table: Table
+    # The rows that had coordinates, unless all did, and the columns that held them.
+    kept: NDArray[np.intp] | None
+    axes: tuple[int, ...]
+    geometry: Geometry | None
+
+
+@record
 class Cloud:
     # The labels and the attributes.
     vertices: Edges
@@ -19,9 +37,10 @@ class Cloud:
     # The CRS that the source had, if it named one.
     crs: Any = None
     unit: str = "the unit of the coordinates"
+    source: Source | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Measured:
     """Pairs of a site and a client, whose one value is their distance."""
 

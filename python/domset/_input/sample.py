@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from .._classes import record
 from .numbers import is_blank, is_number
 
 SAMPLE_ROWS = 300
@@ -81,7 +81,7 @@ class Column:
         return len(self.values & other.values) / max(1, min(len(self.values), len(other.values)))
 
 
-@dataclass(frozen=True)
+@record
 class Sample:
     """A table's first rows as text, and the names of its columns if it has any."""
 

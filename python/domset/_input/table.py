@@ -24,6 +24,8 @@ class Table:
 
     # Whether every cell is text, as in a CSV file; and whether blanks part them.
     is_text = spaced = False
+    # The pandas frame that it is, less any geometry.
+    frame: Any = None
 
     def __init__(
         self,

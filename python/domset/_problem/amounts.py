@@ -14,10 +14,9 @@ from .._errors import GraphError
 from .._graph import Graph
 from .._input.edges import Indices
 from .arguments import whole_number
-from .keywords import is_unstated
+from .keywords import MAX_COUNT, is_unstated
 from .weights import weight_values
 
-MAX_COUNT = 2**32 - 1
 _MOST_TIMES = 2**31 - 1
 
 
@@ -48,7 +47,7 @@ def to_length(given: Any, measured: bool, name: str) -> float:
         raise ValueError("give the reach with distance= (--distance), in the input's own units")
     if (
         isinstance(given, bool)
-        or not isinstance(given, (Real, Decimal))
+        or not isinstance(given, (int, float, Real, Decimal))
         or not float(min(given, 1)) >= 0
     ):
         raise ValueError(f"{name} must be a number of 0 or more, not {given!r}")

@@ -14,7 +14,8 @@ import numpy as np
 
 from .._errors import Infeasible
 from .._graph import Graph
-from .variant import Variant, to_variant
+from .posing import to_variant
+from .variant import Variant
 from .weights import as_written, precision_of, to_weights, weight_values
 
 _SLACK = Fraction(1, 10**12)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._classes import record
 from .._errors import GraphError
 from .._graph import Graph
 from .._input.edges import Indices
@@ -33,7 +33,7 @@ def to_demand(graph: Graph, targets: Indices | None, demand: Any) -> Weights:
         raise GraphError(f"demand, which is given as weights are: {error}") from None
 
 
-@dataclass(frozen=True)
+@record
 class Share:
     part: Fraction
     demand: Weights

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal, TypedDict
+
+from .._classes import record
 
 # An amount is a number, or else values.
 Kind = Literal["values", "number", "amount", "name", "switch", "vertices"]
 
 
-@dataclass(frozen=True)
+@record
 class Keyword:
     name: str
     kind: Kind
@@ -30,6 +32,7 @@ class _Unstated(int):
 
 
 ONE_EDGE = _Unstated(1)
+MAX_COUNT = 2**32 - 1
 
 
 class Settled(float):
@@ -131,11 +134,14 @@ def is_unstated(value: Any) -> bool:
     return isinstance(value, _Unstated)
 
 
-def named(kind: Kind) -> list[str]:
-    return [keyword.name for keyword in KEYWORDS if keyword.kind == kind]
+@cache
+def named(kind: Kind) -> tuple[str, ...]:
+    return tuple(keyword.name for keyword in KEYWORDS if keyword.kind == kind)
 
 
-def check_names(given: Iterable[str]) -> None:
-    for name in given:
-        if name not in DEFAULTS:
-            raise TypeError(f"unexpected keyword argument {name!r}")
+def stated(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords that are not at their defaults."""
+    try:
+        return given and {name: own for name, own in given.items() if own is not DEFAULTS[name]}
+    except KeyError as error:
+        raise TypeError(f"unexpected keyword argument {error}") from None

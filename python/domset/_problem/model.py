@@ -10,17 +10,18 @@ import subprocess
 import sysconfig
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._classes import record
 from .._errors import CertificateError
 from .._graph import Graph
 from .._reading import as_graph
 from .keywords import VariantKeywords
-from .variant import Variant, explain, to_variant
+from .posing import to_variant
+from .variant import Variant, explain
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 INSTALL = "cargo install veripb --version 3.0.2 --locked"
 
 
-@dataclass(frozen=True)
+@record
 class Model:
     graph: Graph
     variant: Variant

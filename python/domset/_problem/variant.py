@@ -1,29 +1,31 @@
-"""The keywords that choose a variant of domination, checked and numbered."""
+"""A variant of domination, as the core takes it, and why it may have no solution."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
-from operator import is_
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._errors import GraphError, Infeasible, NoSolutionFound
+from .._classes import changed, record
+from .._errors import Infeasible, NoSolutionFound
 from .._graph import Graph
 from .._input.edges import Indices
-from .amounts import MAX_COUNT, to_length, to_needs, to_reaches
-from .demand import Share, to_share
-from .keywords import DEFAULTS, Settled, SettledReaches, check_names, is_unstated, named
-from .sense import check_lengths_used, check_reach
-from .weights import Weights, precision_of, to_weights
+from .keywords import MAX_COUNT
+
+if TYPE_CHECKING:
+    from .demand import Share
+    from .weights import Weights
 
 _MOST_NAMED = 20
 
 
-@dataclass(frozen=True)
+def to_pickable(candidates: Indices | None, include: Indices | None) -> Indices | None:
+    return candidates if candidates is None or include is None else np.union1d(candidates, include)
+
+
+@record
 class Variant:
     weights: Weights | None = None
     # `distance` and `times` are the greatest of `reaches` and `needs`, where there are such.
@@ -51,9 +53,11 @@ class Variant:
     @property
     def pickable(self) -> Indices | None:
         """None for all."""
-        if self.candidates is None or self.include is None:
-            return self.candidates
-        return np.union1d(self.candidates, self.include)
+        return to_pickable(self.candidates, self.include)
+
+    def picks(self, vertices: Indices, sets: Indices) -> Indices:
+        """With a share, the sets after those of the `vertices` stand for demand left open."""
+        return vertices.take(sets if self.share is None else sets[sets < len(vertices)])
 
     def allows(self, missed: Indices) -> bool:
         return not len(missed) if self.share is None else self.share.allows(missed)
@@ -65,96 +69,12 @@ class Variant:
         return weights.tolerance / 2 if weights and weights.rounded and not weights.coarse else 0.0
 
     def reaching(self, distance: float) -> Variant:
-        return replace(
+        return changed(
             self, distance=int(min(distance, MAX_COUNT)) if self.ruler is None else distance
         )
 
 
 PLAIN = Variant()
-
-
-def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
-    for name in ("share", "spacing") if values["connected"] else ():
-        if values[name] is not None:
-            raise ValueError(f"{name} cannot be combined with connected")
-    for name in named("switch") if graph.is_hypergraph else ():
-        if values[name]:
-            raise GraphError(
-                f"{name} does not apply where sites and clients are apart, as in a hitting-set "
-                "instance"
-            )
-    has_reach = values["distance"] != 1 or values["reaches"] is not None
-    if graph.is_hypergraph and values["ruler"] is None and has_reach:
-        raise GraphError("distance does not apply to sets, or to a hitting-set instance")
-
-
-def to_variant(graph: Graph, lowers_weights: bool = True, **given: Any) -> Variant:
-    check_names(given)
-    values = DEFAULTS | given
-    # The checks below would take longer than solving a small graph.
-    if all(map(is_, values.values(), DEFAULTS.values())) and not (
-        graph._own_ruler or graph._own_weights
-    ):
-        return PLAIN
-    stated, lengths = values["distance"], values["length"]
-    values["length"] = None if values["length"] is False else values["length"]
-    if not isinstance(values["length"], (str, int, type(None))):
-        raise ValueError(
-            "length must name an edge attribute or column, or be True, not "
-            f"{values['length']!r:.60}"
-        )
-    values["ruler"] = graph._ruler(values["length"])
-    measured = values["ruler"] is not None
-    values |= {name: bool(values[name]) for name in named("switch")}
-    for name in named("vertices"):
-        if values[name] is not None:
-            side = graph._clients if name == "targets" else graph
-            values[name] = side._selected(values[name], name)
-    pickable = Variant(candidates=values["candidates"], include=values["include"]).pickable
-    values["distance"], values["reaches"] = to_reaches(graph, stated, measured, pickable)
-    values["times"], values["needs"] = to_needs(graph, values["times"], values["targets"])
-    _check_mix(graph, values)
-    values["share"] = to_share(graph, values["targets"], values["share"], values.pop("demand"))
-    if values["spacing"] is not None:
-        values["spacing"] = to_length(values["spacing"], measured, "spacing")
-        values["among_sites"] = graph._among_sites()
-        if not measured:
-            check_lengths_used(graph, lengths, values["spacing"], "spacing")
-    if values["reaches"] is not None:
-        reaches = values["reaches"][values["reaches"] > 0]
-        is_settled = isinstance(stated, SettledReaches) or not len(reaches)
-        stated = math.inf if is_settled else float(np.median(reaches))
-    if not is_unstated(stated) and not isinstance(stated, Settled) and stated != math.inf:
-        if measured:
-            check_reach(graph, values["ruler"], float(min(stated, 1e308)))
-        else:
-            check_lengths_used(graph, lengths, stated)
-    weights = graph._weights_or_own(values.pop("weights"))
-    variant = Variant(**values)
-    if weights is None:
-        return variant
-    if lowers_weights:
-        return weighed(graph, variant, weights, precision_of(weights))
-    scaled = to_weights(graph, weights, pickable, lambda _: None, precision_of(weights))
-    return replace(variant, weights=scaled)
-
-
-def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | None) -> Variant:
-    def any_solution(costs: NDArray[np.uint64]) -> Indices | None:
-        run = _core.Run(None, 1, None)
-        problem = to_problem(graph, replace(variant, weights=Weights(costs, 1, 1)), run)
-        sets = problem.any_solution(run)
-        if (error := run.take_error()) is not None:
-            raise error
-        return None if sets is None else as_vertices(problem.vertices(), sets)
-
-    scaled = to_weights(graph, weights, variant.pickable, any_solution, precision)
-    return replace(variant, weights=scaled)
-
-
-def as_vertices(vertices: Indices, sets: Indices) -> Indices:
-    """The sets after those of the `vertices` stand for demand that is left open."""
-    return vertices.take(sets[sets < len(vertices)])
 
 
 def some(labels: list[Any]) -> str:

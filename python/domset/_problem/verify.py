@@ -13,16 +13,15 @@ from .._input.edges import Indices
 from .._reading import as_graph
 from .._result import Answer
 from .keywords import Settled, SettledReaches, VariantKeywords
-from .variant import Variant, some, to_variant
+from .posing import to_variant
+from .variant import Variant, some
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer) -> Indices:
-    return graph._selected(
-        vertices.vertices if isinstance(vertices, Answer) else vertices, "vertices"
-    )
+def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer, what: str = "vertices") -> Indices:
+    return graph._selected(vertices.vertices if isinstance(vertices, Answer) else vertices, what)
 
 
 def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) -> dict[str, Any]:
@@ -47,9 +46,6 @@ def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:
 
 def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
     """Each way in which ascending `chosen` fails to be a solution."""
-    nothing = np.empty(0, dtype=np.uint32)
-    include = nothing if variant.include is None else variant.include
-    allowed = chosen if variant.candidates is None else np.union1d(variant.candidates, include)
     missed = (
         "hyperedges not hit" if graph.is_hypergraph and not graph._client_facts else "not dominated"
     )
@@ -61,11 +57,13 @@ def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
             "only {} of {} is reached, short of the share; ".format(*variant.share.met(left))
             + missed
         )
-    groups = {
-        missed: [] if variant.allows(left) else graph._clients._named(left),
-        "not among the candidates": graph._named(np.setdiff1d(chosen, allowed, assume_unique=True)),
-        "must be included": graph._named(np.setdiff1d(include, chosen, assume_unique=True)),
-    }
+    groups = {missed: [] if variant.allows(left) else graph._clients._named(left)}
+    for fault, these, those in (
+        ("not among the candidates", chosen, variant.pickable),
+        ("must be included", variant.include, chosen),
+    ):
+        if these is not None and those is not None:
+            groups[fault] = graph._named(np.setdiff1d(these, those, assume_unique=True))
     if variant.independent or variant.connected or variant.spacing is not None:
         adjacent, apart, near = (
             np.array(p or [], dtype=np.uint32) for p in graph._core.inspect(variant, chosen)

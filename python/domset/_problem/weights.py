@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Number, Real
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._classes import record
 from .._core import UNBOUNDED
 from .._errors import GraphError
 from .._graph import Graph, listed
@@ -51,7 +52,7 @@ def as_written(value: Any) -> Fraction:
     return Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
 
 
-@dataclass(frozen=True)
+@record
 class Weights:
     """Each weight is its cost times `numerator / denominator`, or more if it is in `given`."""
 
@@ -72,11 +73,17 @@ class Weights:
     loss: tuple[float, float] = 0.0, 0.0
 
     def value(self, cost: int) -> float:
+        if self.integral and self.denominator == 1:
+            return cost * self.numerator
         return _plain(Fraction(cost * self.numerator, self.denominator), self.integral)
+
+    def cost_of(self, chosen: Indices) -> int:
+        own = self.costs.take(chosen)
+        return sum(own.tolist()) if len(own) < 100 else int(own.sum())
 
     def weigh(self, chosen: Indices) -> float:
         if self.given is None:
-            return self.value(int(self.costs[chosen].sum()))
+            return self.value(self.cost_of(chosen))
         weights = [self.given[vertex] for vertex in chosen.tolist()]
         if self.rounded and max(weights, default=0) < 1e290:
             return math.fsum(weights)
@@ -88,7 +95,7 @@ class Weights:
         close = weight <= bound or (
             self.rounded and Fraction(bound) >= (1 - Fraction(self.tolerance)) * Fraction(weight)
         )
-        met = close and (self.rounded or int(self.costs[chosen].sum()) == lower)
+        met = close and (self.rounded or self.cost_of(chosen) == lower)
         return weight, weight if met else min(bound, weight), met
 
     def most(self, cost: int) -> float:
@@ -124,6 +131,8 @@ def _values(graph: Graph, weights: Any) -> list[Any]:
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
         weights = graph._by_label(weights)
     if isinstance(weights, Mapping):
+        if type(weights) is dict and weights.keys() == set(graph.nodes):
+            return list(map(weights.__getitem__, graph.nodes))
         graph._numbered(weights, "weights")
         return [_lookup(weights, label) for label in graph.nodes]
     if isinstance(weights, (set, frozenset)) or not hasattr(weights, "__iter__"):
@@ -166,7 +175,7 @@ def _check(graph: Graph, values: list[Any]) -> list[Any]:
 
 def _are_integers(values: list[Any]) -> bool:
     # Asked once for each type: abstract classes are slow to answer.
-    return all(issubclass(kind, Integral) for kind in set(map(type, values)))
+    return all(kind is int or issubclass(kind, Integral) for kind in set(map(type, values)))
 
 
 def _exact(costs: list[int], denominator: int, integral: bool = False) -> Weights | None:
@@ -322,8 +331,8 @@ def to_weights(
         weights = _capped(values, weights, solver, precision)
     if weights.rounded and integral:
         raise GraphError("integer weights must sum to less than 2**62; scale them down")
-    lost = (weights.costs == 0) & (_floats(values) > 0) if weights.rounded else []
-    for vertex in np.flatnonzero(lost)[:1]:
+    lost = np.flatnonzero((weights.costs == 0) & (_floats(values) > 0)) if weights.rounded else ()
+    for vertex in lost[:1]:
         raise GraphError(
             f"the weight {values[vertex]} of vertex {graph.nodes[vertex]!r} vanishes beside the "
             f"largest, {max(values)}; to rule vertices out, leave them out of the candidates"

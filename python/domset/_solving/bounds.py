@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._classes import public
 from .._reading import as_graph
 from .call import Call
 from .greedy import greedy_vertices
@@ -17,6 +18,7 @@ from .greedy import greedy_vertices
 _DISTANCE_WORK = 100_000_000
 
 
+@public
 @dataclass(frozen=True)
 class Bounds:
     """Bounds on the domination number. Each is rounded up and summed over the components.

@@ -82,7 +82,7 @@ def maximum_coverage(
         call.shown = lambda lower, upper: (demands.value(most - upper), demands.value(most - lower))
         found, lower, report = problem.solve(call.run, seed_bits(seed))
         chosen = np.empty(0, dtype=np.uint32) if found is None else found
-        stats = call.facts(graph) | report
+        stats = call.facts(graph, demand) | report
 
         def result(unproved: Status) -> Coverage:
             everyone = np.arange(len(graph.clients), dtype=np.uint32)
@@ -170,7 +170,10 @@ def k_center(
                 f"no reach is enough: with k={k}, some target has no way to enough picks"
             )
         call.variant = call.variant.reaching(radius)
-        stats = call.facts(graph) | {"rounds": rounds, "sampled_targets": sample}
+        stats = call.facts(graph, variant.get("demand")) | {
+            "rounds": rounds,
+            "sampled_targets": sample,
+        }
 
         def result(unproved: Status) -> Centers:
             return Centers(

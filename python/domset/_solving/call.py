@@ -16,7 +16,7 @@ from .._errors import Interrupted
 from .._graph import Graph
 from .._input.edges import Indices
 from .._problem.arguments import seconds, thread_count
-from .._problem.variant import PLAIN, as_vertices, explain, to_problem
+from .._problem.variant import PLAIN, explain, to_problem
 from .._problem.verify import keeps_apart
 from .._result import Answer, Result, Status
 from .progress import Bar, Forecast, Observer, Progress, to_listener
@@ -53,8 +53,10 @@ class Call:
         self.error: BaseException | None = None
         # The vertex behind each set, where the core does not speak in vertices.
         self.vertices: Indices | None = None
-        watched = self._listener is not None or isinstance(progress, Observer)
-        self.run = _core.Run(self._time_limit, self.threads, self.hear if watched else None)
+        self._is_watched = self._listener is not None or isinstance(progress, Observer)
+        self.run = _core.Run(
+            self._time_limit, self.threads, self.hear if self._is_watched else None
+        )
         self.snapshot: Callable[[], Indices | None] = self.run.snapshot
         self.forecast: Callable[[], Forecast | None] = self.run.forecast
 
@@ -98,23 +100,19 @@ class Call:
         return np.flatnonzero(np.isin(self.vertices, vertices)).astype(np.uint32)
 
     def as_vertices(self, sets: Indices) -> Indices:
-        if self.vertices is None:
-            return sets
-        return (
-            self.vertices.take(sets)
-            if self.variant.share is None
-            else as_vertices(self.vertices, sets)
-        )
+        return sets if self.vertices is None else self.variant.picks(self.vertices, sets)
 
-    def facts(self, graph: Graph) -> dict[str, Any]:
+    def facts(self, graph: Graph, demand: Any = None) -> dict[str, Any]:
         """The start of a result's statistics."""
-        facts = {
-            "nodes": len(graph.nodes),
-            "edges": graph.num_edges,
-            "distance": self.variant.distance,
-        }
-        length = {} if self.variant.length is None else {"length": self.variant.length}
-        return {"method": "auto", **facts, **length}
+        variant, counts = self.variant, {"nodes": len(graph.nodes), "edges": graph.num_edges}
+        facts = {"method": "auto", **counts, "distance": variant.distance}
+        if variant.length is not None:
+            facts["length"] = variant.length
+        if variant.times > 1 and variant.needs is None:
+            facts["times"] = variant.times
+        if isinstance(demand, str):
+            facts["demand"] = demand
+        return facts
 
     def _as_weights(self, lower: int, upper: int) -> tuple[float, float]:
         weights = self.variant.weights
@@ -178,7 +176,8 @@ class Call:
         try:
             self.raise_error()
             try:
-                self.hear(self.run.take_reports())
+                if self._is_watched:
+                    self.hear(self.run.take_reports())
             except Exception as error:
                 self.error = error
                 raise

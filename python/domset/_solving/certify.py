@@ -12,6 +12,7 @@ from .._problem.arguments import seed_bits, whole_number
 from .._problem.keywords import VariantKeywords
 from .._problem.model import files_of, to_certifiable, to_model
 from .._problem.variant import to_problem
+from .._problem.verify import to_chosen
 from .._reading import as_graph
 from .._result import Answer, Result
 from .call import Call
@@ -55,8 +56,7 @@ def certify(
         most = min(whole_number(size_limit, "size_limit", least=0), 2**63)
         graph, files = as_graph(graph, nodes, variant), files_of(path)
         call.variant = to_certifiable(graph, variant)
-        initial = initial.vertices if isinstance(initial, Answer) else initial
-        start = None if initial is None else graph._selected(initial, "initial")
+        start = None if initial is None else to_chosen(graph, initial, "initial")
         model, sets, stats = to_model(graph, call.variant, call.run), None, call.facts(graph)
         call.vertices = model.core.vertices()
         try:

@@ -15,7 +15,7 @@ from .. import _core
 from .._errors import GraphError, NoSolutionFound
 from .._graph import Graph
 from .._problem.arguments import seconds, seed_bits, thread_count
-from .._problem.keywords import VariantKeywords, check_names
+from .._problem.keywords import VariantKeywords, stated
 from .._reading import as_graph, options_for, with_options
 from .._result import Result
 from .call import Call
@@ -54,9 +54,10 @@ class Job:
 def make_job(
     time_limit: Any, threads: Any, seed: Any, variant: VariantKeywords, remote: bool
 ) -> Job:
-    check_names(variant)
     # An iterator would serve the first graph alone.
-    kept: Any = {k: list(v) if isinstance(v, Iterator) else v for k, v in variant.items()}
+    kept: Any = {
+        k: list(v) if isinstance(v, Iterator) else v for k, v in stated({**variant}).items()
+    }
     threads = thread_count(1 if remote and threads is None else threads)
     return Job(seconds(time_limit), threads, seed_bits(seed), kept)
 

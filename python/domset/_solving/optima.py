@@ -12,7 +12,8 @@ from .._errors import Interrupted
 from .._graph import Graph
 from .._problem.arguments import thread_count, whole_number
 from .._problem.keywords import VariantKeywords
-from .._problem.variant import Variant, as_vertices, explain, to_problem, to_variant
+from .._problem.posing import to_variant
+from .._problem.variant import Variant, explain, to_problem
 from .._reading import as_graph
 from .call import Call
 
@@ -54,7 +55,7 @@ class _Sets(Iterator[frozenset[Any]]):
             raise Interrupted() if isinstance(error, KeyboardInterrupt) else error
         if self._held is None:
             raise StopIteration
-        labels = frozenset(self._graph._named(as_vertices(self._vertices, self._held)))
+        labels = frozenset(self._graph._named(self._variant.picks(self._vertices, self._held)))
         self._held = None
         return labels
 

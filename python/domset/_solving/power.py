@@ -12,7 +12,8 @@ from .. import _core
 from .._errors import Infeasible
 from .._problem.arguments import seed_bits
 from .._problem.observing import missed_by, to_propagating
-from .._problem.variant import some, to_variant
+from .._problem.posing import to_variant
+from .._problem.variant import some
 from .._problem.weights import precision_of, to_weights
 from .._reading import as_graph
 from .._result import Result

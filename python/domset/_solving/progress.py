@@ -6,16 +6,16 @@ import inspect
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from .._classes import record
 from .._input.edges import Indices
 
 # A bar that nobody asked for stays away from quick calls.
 _UNASKED_DELAY = 0.5
 
 
-@dataclass(frozen=True)
+@record
 class Observer:
     """A private `progress` that also gets the best set now and then, or may stop the call."""
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from itertools import compress
+from operator import is_not
 from typing import Any
 
 from .. import _core
 from .._errors import NoSolutionFound
 from .._problem.arguments import seed_bits
 from .._problem.keywords import DEFAULTS, ONE_EDGE
-from .._problem.variant import to_variant
+from .._problem.posing import to_variant
+from .._problem.verify import to_chosen
 from .._reading import as_graph
 from .._result import Answer, Result
 from .call import Call
@@ -87,16 +90,18 @@ def solve(
     >>> solve(path).size, solve(path, connected=True).size, solve(path, distance=2).vertices
     (2, 3, frozenset({2}))
     """
-    arguments = locals()
+    # In the order of `DEFAULTS`. `locals()` would take a tenth of a small call.
+    amounts = weights, distance, length, times, share, demand, spacing
+    values = (*amounts, total, independent, connected, targets, candidates, include)
+    is_stated = map(is_not, values, DEFAULTS.values())
+    variant: dict[str, Any] = dict(compress(zip(DEFAULTS, values, strict=True), is_stated))
     with Call(time_limit, threads, progress) as call:
-        graph = as_graph(graph, nodes, arguments)
-        call.variant = to_variant(graph, **{name: arguments[name] for name in DEFAULTS})
-        if isinstance(initial, Answer):
-            initial = initial.vertices
-        start = None if initial is None else graph._selected(initial, "initial")
+        graph = as_graph(graph, nodes, variant)
+        call.variant = to_variant(graph, **variant)
+        start = None if initial is None else to_chosen(graph, initial, "initial")
         if start is None and call.variant.weights is not None:
             start = call.variant.weights.known
-        stats = call.facts(graph)
+        stats = call.facts(graph, demand)
         try:
             if executor is not None or checkpoint is not None:
                 from .parallel.driver import solve_in_tasks

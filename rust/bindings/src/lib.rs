@@ -6,6 +6,7 @@ mod batch;
 mod certify;
 mod graph;
 mod kernel;
+mod labels;
 mod outcome;
 mod paper;
 mod problem;
@@ -33,6 +34,7 @@ mod _core {
         certify::Model,
         graph::Graph,
         kernel::{Component, Kernel, json_list},
+        labels::{number_integers, number_neighbours, number_pairs},
         outcome::Refused,
         paper::{bds, dbs, greedy_start, shapes},
         problem::{Problem, Solutions, last_resort},

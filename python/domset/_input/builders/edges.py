@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._classes import changed
 from ..._errors import GraphError
 from ..adjacency import are_mutual, from_adjacency
+from ..advice import SAY_COLUMNS
 from ..directions import check_one_way_flags, type_column, with_types
 from ..edges import Edges
 from ..read_options import ReadOptions
-from ..roles.ends import SAY_COLUMNS, check_all_pairs, choose_ends
+from ..roles.ends import check_all_pairs, choose_ends
 from ..roles.kinds import check_not_places
 from ..roles.names import end_columns, find_pair
 from ..table import Table
@@ -95,11 +96,11 @@ def to_edges(table: Table, options: ReadOptions) -> Edges:
         else:
             check_not_places(table, options)
             ends = choose_ends(head, table.spaced)
-    edges = replace(table.pairs(ends), values=table.edge_values(ends))
+    edges = changed(table.pairs(ends), values=table.edge_values(ends))
     if options.columns is None and head.width > 2 and not options.uses_values:
         check_all_pairs(head, ends, len(edges.labels), edges.ends.reshape(-1, 2))
     if (typed := type_column(head)) is not None and options.directed is None:
         edges = with_types(edges, table.objects(typed))
     elif options.directed is None and edges.directed is None:
         check_one_way_flags(head)
-    return replace(edges, origin=f"{table.origin}, columns {head.titles(ends)}")
+    return changed(edges, origin=f"{table.origin}, columns {head.titles(ends)}")

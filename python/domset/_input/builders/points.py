@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._classes import record
 from ..._errors import GraphError
 from ..doubts import warn
 from ..edges import Attributes, Edges, flat
@@ -15,7 +16,7 @@ from ..geo import GLOBE, Geometry, crs, degrees
 from ..geo.shapes import from_cells
 from ..numbers import Floats, is_blank, refusal
 from ..read_options import ReadOptions
-from ..readings import Cloud
+from ..readings import Cloud, Source
 from ..roles.axes import SAY_AXES, Axes, choose_axes
 from ..roles.axis_names import order_in
 from ..roles.identity import row_names
@@ -30,7 +31,7 @@ _SAY_SKIP = "to leave such rows out, say skip_missing=True (--skip-missing)"
 _SAY_PLANE = 'name their CRS with crs= (--crs), or say metric="euclidean" (--metric)'
 
 
-@dataclass(frozen=True)
+@record
 class _Spots:
     """A row of coordinates for each row of the table, with NaN where it has none."""
 
@@ -42,6 +43,7 @@ class _Spots:
     unit: str = "the unit of the coordinates"
     # Whether the order of latitude and longitude is the user's own word.
     stated: bool = False
+    geometry: Geometry | None = None
 
 
 def _some(points: Floats) -> Floats:
@@ -109,7 +111,8 @@ def _from_geometry(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
             "each; to keep all, give each a row"
         )
     polygons = f", {kinds.get('polygon', 0):,} polygons each as a point inside it"
-    return replace(spots, source=spots.source + polygons * ("polygon" in kinds))
+    geometry = geometry if options.crs is None else replace(geometry, crs=options.crs)
+    return replace(spots, source=spots.source + polygons * ("polygon" in kinds), geometry=geometry)
 
 
 def _from_pairs(table: Table, at: int, options: ReadOptions) -> _Spots:
@@ -339,4 +342,5 @@ def to_points(table: Table, options: ReadOptions) -> Cloud:
         rows=None if named_by is None and kept is None else rows,
     )
     unit = _ON_THE_GROUND if spots.haversine else spots.unit
-    return Cloud(vertices, points, spots.haversine, spots.crs, unit)
+    source = Source(table, kept, axes.columns, spots.geometry)
+    return Cloud(vertices, points, spots.haversine, spots.crs, unit, source)

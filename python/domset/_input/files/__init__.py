@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..._classes import changed
 from ..._core import TextError
 from ..._errors import GraphError
 from ..builders import build
@@ -114,7 +115,7 @@ def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b
     return (
         found
         if isinstance(found, (Cloud, Measured))
-        else replace(found, origin=found.origin or format)
+        else changed(found, origin=found.origin or format)
     )
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..._classes import record
 from ..._core import scan_rows
 from ..._errors import GraphError
 from ..doubts import warn
@@ -30,7 +30,7 @@ class Row(NamedTuple):
     width: int
 
 
-@dataclass(frozen=True)
+@record
 class Dialect:
     document: Document
     # None for runs of blanks.

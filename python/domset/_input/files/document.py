@@ -6,8 +6,9 @@ import codecs
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from ..._classes import record
 from ..._core import SPARE_VERTICES, TextError
 from ..._errors import GraphError
 from ..doubts import warn
@@ -22,7 +23,7 @@ _MARKS = [
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 
 
-@dataclass(frozen=True)
+@record
 class Document:
     text: bytes
     name: str

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..._core import Pairs, TextError
+from ..advice import SAY_COLUMNS
 from ..doubts import warn
 from ..edges import Edges, flat, from_integers
 from ..labels import with_whole_numbers
 from ..numbers import is_number
-from ..roles.ends import SAY_COLUMNS
 from ..roles.names import end_columns
 from ..sample import Sample
 from .dialect import Dialect, Row

@@ -6,11 +6,11 @@ import re
 
 from ..._core import TextError
 from ..adjacency import are_mutual, from_lists
+from ..advice import SAY_COLUMNS
 from ..doubts import warn
 from ..edges import Edges
 from ..labels import check_spellings, with_typed_labels
 from ..numbers import is_number
-from ..roles.ends import SAY_COLUMNS
 from ..roles.names import end_columns
 from .dialect import Dialect, Row, sniff
 from .document import Document

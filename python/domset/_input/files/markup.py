@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, XMLPullParser
 
+from ..._classes import changed
 from ..._errors import GraphError
 from ..edges import Edges
 from ..records import Records
@@ -91,11 +92,15 @@ def read_graphml(document: Document) -> Edges:
                 for key in root.findall("key")
                 if key.get("for", "all") in (scope, "all")
             }
-            for scope in ("node", "edge")
+            for scope in ("node", "edge", "graph")
         }
         records = Records()
         add(graph, False)
-        return records.finish(graph.get("edgedefault") == "directed")
+        edges, crs = (
+            records.finish(graph.get("edgedefault") == "directed"),
+            attributes(graph).get("crs"),
+        )
+        return changed(edges, crs=None if crs is None else str(crs))
 
 
 def read_gexf(document: Document) -> Edges:

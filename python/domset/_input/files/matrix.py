@@ -9,11 +9,11 @@ import numpy as np
 
 from ..._core import TextError
 from ..adjacency import from_adjacency
+from ..advice import SAY_COLUMNS
 from ..doubts import warn
 from ..edges import Edges, flat
 from ..labels import typed
 from ..numbers import is_number
-from ..roles.ends import SAY_COLUMNS
 from .dialect import Dialect, Row, sniff
 from .document import Document
 

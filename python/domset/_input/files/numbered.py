@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._classes import record
 from ..._core import TextError, scan_numbers
 from ..doubts import warn
 from ..edges import Attributes, Edges, Indices, flat, from_arcs, unnamed
@@ -19,7 +20,7 @@ _DATA_LINE = re.compile(rb"^[ \t]*(?:e[ \t]+)?\d+(?:[ \t]+\d+)*[ \t]*$", re.MULT
 _NOT_COMMENT = re.compile(rb"^[ \t]*[^%#\s].*", re.MULTILINE)
 
 
-@dataclass(frozen=True)
+@record
 class NumberRows:
     values: NDArray[np.float64]
     lengths: Indices

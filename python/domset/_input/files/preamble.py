@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._core import Pairs, TextError
 from ..._errors import GraphError
+from ..advice import SAY_COLUMNS
 from ..doubts import warn
 from ..edges import Edges, flat, from_arcs, renumbered
-from ..roles.ends import SAY_COLUMNS
 from ..sample import SAMPLE_ROWS
 from .dialect import Row
 from .document import Document

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from ..._classes import record
 from ..numbers import Floats
 
 # Longitude and latitude, in that order.
@@ -15,7 +15,7 @@ GLOBE = "OGC:CRS84"
 Transform: TypeAlias = Callable[[Floats], Floats]
 
 
-@dataclass(frozen=True)
+@record
 class Geometry:
     """A shape for each row of a table."""
 
@@ -25,3 +25,5 @@ class Geometry:
     kinds: Mapping[str, int]
     # A row of x and y for each shape, NaN where there is none.
     locate: Callable[[Transform], Floats]
+    # Each as GeoJSON or Shapely has it.
+    shapes: Sequence[Any] = ()

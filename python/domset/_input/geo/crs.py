@@ -52,6 +52,11 @@ def is_in_degrees(crs: Any) -> bool:
     return code in _DEGREES or (code not in _WEB_MERCATOR and bool(_parsed(crs).is_geographic))
 
 
+def is_named_degrees(crs: Any) -> bool:
+    """As far as its name tells, which needs no pyproj."""
+    return _code(crs) in _DEGREES or "longlat" in str(crs)
+
+
 def local_unit(crs: Any) -> float | None:
     """The metres in the unit of a CRS that is not tied to the Earth, such as a site plan's."""
     if _code(crs) in _DEGREES + _WEB_MERCATOR or not _parsed(crs).is_engineering:

@@ -84,6 +84,21 @@ def _stand_in(kind: str, pieces: list[Any], move: Transform) -> Any:
     return points[np.hypot(*(points - points.mean(axis=0)).T).argmin()]
 
 
+def as_geojson(shape: Any, move: Transform) -> dict[str, Any]:
+    def moved(own: Any) -> Any:
+        if np.isscalar(own[0]):
+            return moved([own])[0]
+        if not np.isscalar(own[0][0]):
+            return list(map(moved, own))
+        return move(np.array([position[:2] for position in own], dtype=float)).tolist()
+
+    kind, pieces = _pieces(getattr(shape, "__geo_interface__", shape))
+    name = {"point": "Point", "line": "LineString", "polygon": "Polygon"}[kind]
+    if len(pieces) == 1:
+        return {"type": name, "coordinates": moved(pieces[0])}
+    return {"type": f"Multi{name}", "coordinates": list(map(moved, pieces))}
+
+
 def from_mappings(shapes: Sequence[Mapping[str, Any] | None], crs: Any) -> Geometry:
     """Geometries as GeoJSON has them."""
 
@@ -109,7 +124,7 @@ def from_mappings(shapes: Sequence[Mapping[str, Any] | None], crs: Any) -> Geome
         for at, (kind, pieces) in enumerate(found)
         if len(pieces) > (kind == "point")
     }
-    return Geometry(crs, Counter(others.values()), locate)
+    return Geometry(crs, Counter(others.values()), locate, shapes)
 
 
 def from_shapely(shapes: Any, crs: Any) -> Geometry:
@@ -125,7 +140,7 @@ def from_shapely(shapes: Any, crs: Any) -> Geometry:
         points[~plain] = others.locate(move)
         return points
 
-    return Geometry(crs, others.kinds, locate)
+    return Geometry(crs, others.kinds, locate, shapes)
 
 
 def from_wkb(cells: Sequence[Any], crs: Any) -> Geometry:

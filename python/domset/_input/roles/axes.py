@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
+from ..._classes import record
 from ..._errors import GraphError
 from ..geo import degrees
 from ..geo.shapes import is_shape
@@ -28,7 +29,7 @@ _PLACES = vocabulary(
 )
 
 
-@dataclass(frozen=True)
+@record
 class Axes:
     """
     "globe" is a latitude and a longitude, "plane" an x, a y and perhaps a z, and "bare" columns
@@ -93,7 +94,7 @@ def _plane(table: Table, sure: bool = True) -> Axes | None:
 
 def _in_one_column(table: Table, at: int, asked: bool = False) -> Axes | None:
     cells, name = table.head.columns[at].filled[:20], table.names[at]
-    if not cells or table.head.columns[at].has_numbers:
+    if not re.search(r"\d", "".join(cells)) or table.head.columns[at].has_numbers:
         return None
     if 2 * sum(map(is_shape, cells)) > len(cells):
         return Axes("shapes", (at,))

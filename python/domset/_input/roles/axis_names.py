@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 from typing import Any
 
 from .names import parts, vocabulary, word
@@ -42,9 +43,11 @@ def _paired(
     return sorted(pairs, key=lambda pair: pair[0] != "")
 
 
+@cache
 def _without(words: frozenset[str]) -> Callable[[Any], set[str]]:
     """A word may be glued to the rest, as in INTPTLAT: its twin shows that it is no accident."""
 
+    @lru_cache(4096, typed=True)
     def rests(name: Any) -> set[str]:
         text = "".join(part for part in parts(name) if part not in ("x", "y"))
         return {text.replace(own, "", 1) for own in folded if own in text}

@@ -11,18 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..._errors import GraphError
+from ..advice import COVER_TABLE, POINTS, SAY_COLUMNS, SAY_VALUES
 from ..doubts import warn
 from ..sample import Sample
 from .axis_names import plane_pairs
 from .names import directed_columns, end_columns, is_amount, names_no_vertex, twin_columns, word
-
-SAY_COLUMNS = "name the two columns that hold the edges with columns= (--columns)"
-
-SAY_VALUES = (
-    "use Distances (--format distances), or say length= (--length) or at_least= (--at-least)"
-)
-POINTS = "coordinates, not edges; use Points (--format points)"
-COVER_TABLE = "a 0/1 table of who covers whom, not edges; use Graph.from_sets (--format sets)"
 
 
 def _question(sure: bool, looks: str, sample: Sample, first: int = 0) -> None:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ..._errors import GraphError
+from ..advice import POINTS, SAY_COLUMNS
 from ..doubts import warn
 from ..read_options import ReadOptions
 from ..table import Table
 from .axes import Axes, degrees_by_values, evident_axes, say_degrees
 from .axis_names import globe_pairs
-from .ends import POINTS, SAY_COLUMNS
 from .names import directed_columns, end_columns, twin_columns, word
 from .sides import evident_long
 

@@ -31,8 +31,13 @@ def parts(name: object) -> tuple[str, ...]:
     return _parts(str(name))
 
 
+@lru_cache(4096)
+def _word(name: str) -> str:
+    return "".join(_parts(name))
+
+
 def word(name: object) -> str:
-    return "".join(parts(name))
+    return _word(str(name))
 
 
 def vocabulary(words: str) -> frozenset[str]:

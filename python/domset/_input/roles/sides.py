@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..._classes import record
 from ..._errors import GraphError
 from ..doubts import warn
 from ..labels import typed
@@ -43,7 +43,7 @@ _SAY_LONG = (
 )
 
 
-@dataclass(frozen=True)
+@record
 class Long:
     """The columns of a table with a row for each pair."""
 

@@ -16,8 +16,9 @@ from ..._graph import Graph
 from ..._input.edge_values import edge_values
 from ..._output.atomic import check_writable, write_atomically
 from ..._places import Distances, Points
+from ..._problem.checks import weighed
 from ..._problem.keywords import named
-from ..._problem.variant import Variant, weighed
+from ..._problem.variant import Variant
 from ..._problem.weights import first_weights
 from .tasks import Branch
 

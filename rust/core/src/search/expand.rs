@@ -172,10 +172,11 @@ impl<'a> Expander<'a> {
         Some(self.tactics.choose(picks, strong.into(), options, self.work))
     }
 
-    /// Prices prove nothing while the picks left could cover everything several times over.
+    /// Prices prove nothing while the picks left could cover everything several times over, and where the
+    /// whole problem fits a word the search is quicker without them.
     fn is_worth_pricing(&self, picks: usize, missing: usize) -> bool {
-        let matrix = self.matrix;
-        (!matrix.unit_costs || picks * matrix.degree < 2 * matrix.sets())
+        let (matrix, is_tiny) = (self.matrix, self.matrix.sets().max(self.matrix.elements) <= 64);
+        (!matrix.unit_costs || !is_tiny && picks * matrix.degree < 2 * matrix.sets())
             && 2 * missing * matrix.degree <= pricing::MAX_WORK
     }
 

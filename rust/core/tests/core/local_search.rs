@@ -1,8 +1,6 @@
 //! Each local search on its own reaches the optimum of small problems, with covers that hold.
 
-mod common;
-
-use common::{brute_force, domination, linked_cover, random_cover, random_edges};
+use crate::common::{brute_force, domination, linked_cover, random_cover, random_edges};
 use domset_core::local_search::{Start, Style};
 use domset_core::search::Isa;
 use domset_core::solve::{Settings, solve};

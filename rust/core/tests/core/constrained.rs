@@ -1,8 +1,6 @@
 //! The engines and cuts for connected and independent covers, against brute force.
 
-mod common;
-
-use common::{all_solutions, brute_force, independent_cover, linked_cover, seeded};
+use crate::common::{all_solutions, brute_force, independent_cover, linked_cover, seeded};
 use domset_core::lp::{Model, Point, Residual, clique_cover, conflict_cuts};
 use domset_core::solve::{Outcome, Settings, solve};
 use domset_core::{Control, Cover, EngineKind, UNBOUNDED};

@@ -1,8 +1,8 @@
 //! Each engine on its own against brute force, and against the others on larger problems.
 
-mod common;
-
-use common::{brute_force, domination, random_costs, random_cover, random_edges, seeded, stringy_edges};
+use crate::common::{
+    brute_force, domination, random_costs, random_cover, random_edges, seeded, stringy_edges,
+};
 use domset_core::solve::{Outcome, Settings, solve};
 use domset_core::{Control, Cover, Csr, EngineKind, UNBOUNDED};
 use proptest::prelude::*;

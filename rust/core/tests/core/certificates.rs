@@ -1,11 +1,9 @@
 //! Each kind of step in a proof, on its own and with the others, before the checker `veripb`.
 
-mod common;
-
 use std::fs::File;
 use std::process::Command;
 
-use common::{brute_force, clique_cover, independent_cover, random_cover, symmetric_cover};
+use crate::common::{brute_force, clique_cover, independent_cover, random_cover, symmetric_cover};
 use domset_core::certify::{Labels, Method, Method::*, Model, Plan, certify};
 use domset_core::solve::Settings;
 use domset_core::{Control, Cost, Cover, UNBOUNDED};
@@ -40,7 +38,7 @@ fn checked(cover: &Cover, methods: &[Method], settings: &Settings, most_bytes: u
 /// So dense that the relaxation leaves a gap, and with costs so varied that it rules most sets out.
 fn priced_cover(seed: u64) -> Cover {
     let rng = &mut Rng::with_seed(seed);
-    let mut cover = common::domination(100, &common::random_edges(rng, 100, 0.2));
+    let mut cover = crate::common::domination(100, &crate::common::random_edges(rng, 100, 0.2));
     cover.costs.fill_with(|| rng.u64(10..200));
     cover
 }
@@ -52,7 +50,7 @@ fn any_cover(seed: u64, most: u32) -> Cover {
         1 => independent_cover(seed, most),
         2 => clique_cover(seed, most),
         3 => symmetric_cover(seed, most),
-        4 => common::domination(most, &common::random_edges(rng, most, 4.0 / f64::from(most))),
+        4 => crate::common::domination(most, &crate::common::random_edges(rng, most, 4.0 / f64::from(most))),
         _ => {
             let cover = if rng.bool() { random_cover(seed, most) } else { symmetric_cover(seed, most) };
             let (is_even, need) = (rng.bool(), rng.u32(2..4));
@@ -104,6 +102,7 @@ fn each_kind_of_step_is_accepted() {
             assert!(lower == upper || !is_exact, "{methods:?}, seed {seed}");
             seen += usize::from(proof.contains(sign));
         }
+        eprintln!("{methods:?} {:?}", std::time::SystemTime::now()); //TRACE
         assert!(seen >= 3, "{methods:?} was at work on {seen}");
     }
 }

@@ -1,10 +1,8 @@
 //! The bitset search: vector against portable, every row length, slices, and BDS on top of it.
 
-mod common;
-
 use std::time::Duration;
 
-use common::{brute_force, domination, random_cover, random_edges, seeded};
+use crate::common::{brute_force, domination, random_cover, random_edges, seeded};
 use domset_core::graph::Graph;
 use domset_core::paper::bds;
 use domset_core::search::{Isa, Matrix, Subtree, search_slice, work_in};

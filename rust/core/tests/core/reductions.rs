@@ -1,8 +1,6 @@
 //! Each reduction rule, alone and with the others, keeps the optimum and lifts exactly.
 
-mod common;
-
-use common::{
+use crate::common::{
     all_solutions, brute_force, clique_cover, independent_cover, linked_cover, random_cover, seeded,
 };
 use domset_core::reduce::{Rule, reduce};

@@ -1,8 +1,6 @@
 //! The scan, the index and the searches from many picks at once, against a table of all distances.
 
-mod common;
-
-use common::{random_edges, seeded};
+use crate::common::{random_edges, seeded};
 use domset_core::Control;
 use domset_core::graph::Graph;
 use domset_core::ruler::{Arcs, Demand, Metric, Points, Ruler, Search, Service, serve_by_hops};

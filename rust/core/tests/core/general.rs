@@ -1,8 +1,6 @@
 //! Needs, budgets and shares: each rule and each engine that takes them, against brute force.
 
-mod common;
-
-use common::{brute_force, random_costs, random_cover};
+use crate::common::{brute_force, random_costs, random_cover};
 use domset_core::reduce::{Rule, reduce};
 use domset_core::solve::{Settings, solve};
 use domset_core::{Budget, Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
@@ -12,8 +10,11 @@ use fastrand::Rng;
 fn general_cover(seed: u64) -> Cover {
     let rng = &mut Rng::with_seed(seed);
     if seed % 4 < 2 {
-        let cover =
-            if seed.is_multiple_of(4) { random_cover(seed, 13) } else { common::linked_cover(seed, 11) };
+        let cover = if seed.is_multiple_of(4) {
+            random_cover(seed, 13)
+        } else {
+            crate::common::linked_cover(seed, 11)
+        };
         let needs = cover.owners.rows().map(|row| rng.u32(1..=3).min(row.len() as u32)).collect();
         return cover.with_needs(Some(needs));
     }
@@ -21,7 +22,7 @@ fn general_cover(seed: u64) -> Cover {
     let owners = (0..elements).map(|_| Vec::from_iter((0..sites).filter(|_| rng.bool()))).collect();
     let needs = (0..elements).map(|_| rng.u32(1..=most)).collect();
     let density = if rng.bool() { 0.0 } else { 0.15 };
-    let clashes = common::random_edges(rng, sites, density);
+    let clashes = crate::common::random_edges(rng, sites, density);
     let conflicts = Csr::from_pairs(sites as usize, clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]));
     let plain = Cover::from_owners(&owners, random_costs(rng, sites as usize)).with_needs(Some(needs));
     let may_skip: Vec<bool> = (0..elements).map(|at| owners[at].len() < 3 || rng.u8(..8) > 0).collect();
@@ -53,7 +54,7 @@ fn each_rule_keeps_the_optimum_and_applies() {
                 continue;
             };
             assert_eq!((brute_force(&left) + lifting.offset).min(UNBOUNDED), optimum, "{own:?}, seed {seed}");
-            for sets in common::all_solutions(&left).into_iter().step_by(17) {
+            for sets in crate::common::all_solutions(&left).into_iter().step_by(17) {
                 assert!(cover.is_solution(&lifting.lift(sets)), "{own:?}, seed {seed}");
             }
             if let [rule] = own {

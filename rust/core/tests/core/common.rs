@@ -1,7 +1,6 @@
 //! Random problems and brute force.
 
 // Each test binary uses its own part of this module.
-#![allow(dead_code)]
 
 use domset_core::graph::Graph;
 use domset_core::variants::Variant;

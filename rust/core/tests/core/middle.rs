@@ -1,9 +1,7 @@
 //! Each engine alone, the reductions at their budgets, and lists and roles, on problems of 60 to 600
 //! sets. The answers come from a plain dynamic program that shares nothing with the crate.
 
-mod common;
-
-use common::random_costs;
+use crate::common::random_costs;
 use domset_core::optima::{MinimumSets, Role, Solutions, roles};
 use domset_core::reduce::{Rule, reduce};
 use domset_core::solve::{Outcome, Settings, solve};

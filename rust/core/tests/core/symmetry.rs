@@ -1,10 +1,8 @@
 //! Searches that use symmetry against brute force, and against a search that does not.
 
-mod common;
-
 use std::time::Duration;
 
-use common::{brute_force, symmetric_cover};
+use crate::common::{brute_force, symmetric_cover};
 use domset_core::search::{Isa, Matrix, Subtree, search_slice};
 use domset_core::solve::{Outcome, Settings, solve};
 use domset_core::{Control, Cost, Cover, EngineKind, UNBOUNDED};

@@ -1,0 +1,34 @@
+"""The package loads each name on its first use."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import domset
+import pytest
+
+
+def printed_by(code):
+    return subprocess.check_output([sys.executable, "-c", f"import sys; {code}"], text=True).split()
+
+
+@pytest.mark.parametrize("library", ["domset", "networkx"])
+def test_an_import_does_not_load_the_core(library):
+    loaded = printed_by(f"import {library}; print(*sys.modules)")
+    assert "domset" in loaded and "domset._core" not in loaded
+
+
+@pytest.mark.parametrize("names", ["vars(domset)", "dir(domset)"])
+def test_every_name_is_listed_before_its_use(names):
+    assert {*domset.__all__, "__version__"} <= set(printed_by(f"import domset; print(*{names})"))
+
+
+def test_the_stub_has_the_same_names_from_the_same_modules():
+    stub = Path(domset.__file__).with_suffix(".pyi").read_text()
+    found = re.findall(r"from (\S+) import (\w+) as \2\n", stub)
+    assert sorted(name for _, name in found) == domset.__all__
+    for module, name in found:
+        own = getattr(domset, name)
+        assert own is getattr(sys.modules[f"domset{module}"], name)
+        assert own.__module__ == "domset" or not isinstance(own, type)
