@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "agg"
+# `scripts/test` puts the checker of certificates here.
+os.environ["PATH"] += f"{os.pathsep}{Path(__file__).parents[1] / 'target' / 'checker' / 'bin'}"
 
 # A process started in the background inherits an ignored SIGINT.
 signal.signal(signal.SIGINT, signal.default_int_handler)

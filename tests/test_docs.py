@@ -10,10 +10,16 @@ import sysconfig
 from pathlib import Path
 
 import domset
+import networkx as nx
 import pytest
+from domset import _core
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+    *sorted((ROOT / "docs" / "start").glob("*.md")),
+]
 
 
 @pytest.fixture(autouse=True)
@@ -40,7 +46,9 @@ def test_docstrings(name):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
 )
-def test_python_examples(page):
+def test_python_examples(page, monkeypatch):
+    # A page changes it.
+    monkeypatch.setattr(nx.config.backends.domset, "time_limit", 60)
     assert run_doctest("\n".join(blocks(page, "pycon")), page.name, {}).failed == 0
 
 
@@ -77,3 +85,9 @@ def test_the_clinics_example(tmp_path):
     plans = list(runpy.run_path("examples/clinics.py")["plans"].values())
     assert plans[-2].covered < plans[-1].covered == plans[-1].total
     assert (tmp_path / "clinics.png").exists()
+
+
+def test_the_table_of_engines_has_them_all():
+    page = (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)
+    assert sorted(listed) == sorted(_core.engines_and_rules()[0])

@@ -23,26 +23,32 @@ _DISTANCE_WORK = 100_000_000
 class Bounds:
     """Bounds on the domination number. Each is rounded up and summed over the components.
 
-    `lower` and `upper` take the best term in each component, so they can beat every total.
+    Attributes:
+        lower: The best of the lower bounds in each component, so it can beat every total.
+        upper: Likewise, of the upper bounds.
+        by_degree: n / (Δ + 1)
+        by_radius: 2r / 3
+        by_diameter: (d + 1) / 3
+        supports: The number of vertices next to a leaf, which is a lower bound too.
+        greedy: The size of the purified greedy set.
+        n_minus_max_degree: n - Δ
+        n_minus_leaves: n less the number of leaves.
+        components: How many there are.
+        exact_distances: False if r and d are lower bounds on the radius and diameter, which is
+            just as valid.
     """
 
     lower: int
     upper: int
     by_degree: int
-    """n / (Δ + 1)"""
     by_radius: int
-    """2r / 3"""
     by_diameter: int
-    """(d + 1) / 3"""
     supports: int
-    """The number of vertices next to a leaf."""
     greedy: int
-    """The size of the purified greedy set."""
     n_minus_max_degree: int
     n_minus_leaves: int
     components: int
     exact_distances: bool
-    """False if r and d are lower bounds on the radius and diameter, which is just as valid."""
 
     def __str__(self) -> str:
         star = "" if self.exact_distances else " *"

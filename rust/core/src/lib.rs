@@ -1,15 +1,7 @@
 //! Minimum dominating sets, by way of weighted set cover.
 //!
 //! ```
-//! use domset_core::graph::Graph;
-//! use domset_core::solve::Settings;
-//! use domset_core::variants::Variant;
-//!
-//! let control = domset_core::Control::new(None);
-//! let path = Graph::undirected(5, &[[0, 1], [1, 2], [2, 3], [3, 4]]);
-//! let problem = Variant::default().translate(&path, &control).unwrap();
-//! let outcome = problem.solve(&Settings::default(), &control);
-//! assert_eq!((outcome.lower, outcome.upper), (2, 2));
+#![doc = include_str!("../examples/path.rs")]
 //! ```
 
 mod bits;
@@ -39,6 +31,8 @@ pub mod search;
 pub mod solve;
 mod split;
 pub mod symmetry;
+#[cfg(test)]
+mod tests;
 pub mod text;
 pub mod tiny;
 pub mod traversal;

@@ -1,12 +1,12 @@
 //! Each engine alone, the reductions at their budgets, and lists and roles, on problems of 60 to 600
 //! sets. The answers come from a plain dynamic program that shares nothing with the crate.
 
-use crate::common::random_costs;
-use domset_core::optima::{MinimumSets, Role, Solutions, roles};
-use domset_core::reduce::{Rule, reduce};
-use domset_core::solve::{Outcome, Settings, solve};
-use domset_core::variants::Problem;
-use domset_core::{Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
+use super::common::random_costs;
+use crate::optima::{MinimumSets, Role, Solutions, roles};
+use crate::reduce::{Rule, reduce};
+use crate::solve::{Outcome, Settings, solve};
+use crate::variants::Problem;
+use crate::{Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
 use fastrand::Rng;
 
 /// The sets of an element or a conflict lie within this many of each other, hubs aside.

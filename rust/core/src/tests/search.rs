@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use crate::common::{brute_force, domination, random_cover, random_edges, seeded};
-use domset_core::graph::Graph;
-use domset_core::paper::bds;
-use domset_core::search::{Isa, Matrix, Subtree, search_slice, work_in};
-use domset_core::{Control, Cost, Cover, Csr, UNBOUNDED, tiny};
+use super::common::{brute_force, domination, random_cover, random_edges, seeded};
+use crate::graph::Graph;
+use crate::paper::bds;
+use crate::search::{Isa, Matrix, Subtree, search_slice, work_in};
+use crate::{Control, Cost, Cover, Csr, UNBOUNDED, tiny};
 use fastrand::Rng;
 use proptest::prelude::*;
 

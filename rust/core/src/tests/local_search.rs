@@ -1,10 +1,10 @@
 //! Each local search on its own reaches the optimum of small problems, with covers that hold.
 
-use crate::common::{brute_force, domination, linked_cover, random_cover, random_edges};
-use domset_core::local_search::{Start, Style};
-use domset_core::search::Isa;
-use domset_core::solve::{Settings, solve};
-use domset_core::{Budget, Control, Cost, Cover, EngineKind, SetId, greedy};
+use super::common::{brute_force, domination, linked_cover, random_cover, random_edges};
+use crate::local_search::{Start, Style};
+use crate::search::Isa;
+use crate::solve::{Settings, solve};
+use crate::{Budget, Control, Cost, Cover, EngineKind, SetId, greedy};
 use fastrand::Rng;
 
 fn search(style: Style, cover: &Cover, floor: Cost, isa: Isa) -> Option<Vec<SetId>> {

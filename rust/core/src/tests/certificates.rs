@@ -3,10 +3,10 @@
 use std::fs::File;
 use std::process::Command;
 
-use crate::common::{brute_force, clique_cover, independent_cover, random_cover, symmetric_cover};
-use domset_core::certify::{Labels, Method, Method::*, Model, Plan, certify};
-use domset_core::solve::Settings;
-use domset_core::{Control, Cost, Cover, UNBOUNDED};
+use super::common::{brute_force, clique_cover, independent_cover, random_cover, symmetric_cover};
+use crate::certify::{Labels, Method, Method::*, Model, Plan, certify};
+use crate::solve::Settings;
+use crate::{Control, Cost, Cover, UNBOUNDED};
 use fastrand::Rng;
 
 /// The bounds that the checker has accepted, and the text of the proof.
@@ -38,7 +38,7 @@ fn checked(cover: &Cover, methods: &[Method], settings: &Settings, most_bytes: u
 /// So dense that the relaxation leaves a gap, and with costs so varied that it rules most sets out.
 fn priced_cover(seed: u64) -> Cover {
     let rng = &mut Rng::with_seed(seed);
-    let mut cover = crate::common::domination(100, &crate::common::random_edges(rng, 100, 0.2));
+    let mut cover = super::common::domination(100, &super::common::random_edges(rng, 100, 0.2));
     cover.costs.fill_with(|| rng.u64(10..200));
     cover
 }
@@ -50,7 +50,7 @@ fn any_cover(seed: u64, most: u32) -> Cover {
         1 => independent_cover(seed, most),
         2 => clique_cover(seed, most),
         3 => symmetric_cover(seed, most),
-        4 => crate::common::domination(most, &crate::common::random_edges(rng, most, 4.0 / f64::from(most))),
+        4 => super::common::domination(most, &super::common::random_edges(rng, most, 4.0 / f64::from(most))),
         _ => {
             let cover = if rng.bool() { random_cover(seed, most) } else { symmetric_cover(seed, most) };
             let (is_even, need) = (rng.bool(), rng.u32(2..4));
@@ -89,10 +89,11 @@ fn each_kind_of_step_is_accepted() {
         (&Method::ALL, true, "pbc"),
     ];
     for (methods, is_exact, sign) in kinds {
-        let mut seen = 0;
+        // Without rules or cuts, the dense search is slow on sparse problems.
+        let (mut seen, most) = (0, if methods.contains(&Dense) && !is_exact { 28 } else { 45 });
         for seed in 0..72 {
             let (cover, settings) = (
-                if sign == "proofgoal" { priced_cover(seed) } else { any_cover(seed, 45) },
+                if sign == "proofgoal" { priced_cover(seed) } else { any_cover(seed, most) },
                 Settings { threads: 1 + seed as usize % 2, ..Settings::default() },
             );
             let (lower, upper, proof) = checked(&cover, methods, &settings, u64::MAX);
@@ -102,7 +103,6 @@ fn each_kind_of_step_is_accepted() {
             assert!(lower == upper || !is_exact, "{methods:?}, seed {seed}");
             seen += usize::from(proof.contains(sign));
         }
-        eprintln!("{methods:?} {:?}", std::time::SystemTime::now()); //TRACE
         assert!(seen >= 3, "{methods:?} was at work on {seen}");
     }
 }

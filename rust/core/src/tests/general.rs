@@ -1,9 +1,9 @@
 //! Needs, budgets and shares: each rule and each engine that takes them, against brute force.
 
-use crate::common::{brute_force, random_costs, random_cover};
-use domset_core::reduce::{Rule, reduce};
-use domset_core::solve::{Settings, solve};
-use domset_core::{Budget, Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
+use super::common::{brute_force, random_costs, random_cover};
+use crate::reduce::{Rule, reduce};
+use crate::solve::{Settings, solve};
+use crate::{Budget, Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
 use fastrand::Rng;
 
 /// Needs alone, or with links; or skips for most elements, with a budget on the sites or on the skips.
@@ -13,7 +13,7 @@ fn general_cover(seed: u64) -> Cover {
         let cover = if seed.is_multiple_of(4) {
             random_cover(seed, 13)
         } else {
-            crate::common::linked_cover(seed, 11)
+            super::common::linked_cover(seed, 11)
         };
         let needs = cover.owners.rows().map(|row| rng.u32(1..=3).min(row.len() as u32)).collect();
         return cover.with_needs(Some(needs));
@@ -22,7 +22,7 @@ fn general_cover(seed: u64) -> Cover {
     let owners = (0..elements).map(|_| Vec::from_iter((0..sites).filter(|_| rng.bool()))).collect();
     let needs = (0..elements).map(|_| rng.u32(1..=most)).collect();
     let density = if rng.bool() { 0.0 } else { 0.15 };
-    let clashes = crate::common::random_edges(rng, sites, density);
+    let clashes = super::common::random_edges(rng, sites, density);
     let conflicts = Csr::from_pairs(sites as usize, clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]));
     let plain = Cover::from_owners(&owners, random_costs(rng, sites as usize)).with_needs(Some(needs));
     let may_skip: Vec<bool> = (0..elements).map(|at| owners[at].len() < 3 || rng.u8(..8) > 0).collect();
@@ -54,7 +54,7 @@ fn each_rule_keeps_the_optimum_and_applies() {
                 continue;
             };
             assert_eq!((brute_force(&left) + lifting.offset).min(UNBOUNDED), optimum, "{own:?}, seed {seed}");
-            for sets in crate::common::all_solutions(&left).into_iter().step_by(17) {
+            for sets in super::common::all_solutions(&left).into_iter().step_by(17) {
                 assert!(cover.is_solution(&lifting.lift(sets)), "{own:?}, seed {seed}");
             }
             if let [rule] = own {
@@ -101,7 +101,7 @@ fn each_engine_keeps_to_the_optimum() {
 fn the_first_bound_holds() {
     let mut tight = 0;
     for (seed, cover) in (0..3000).map(general_cover).enumerate() {
-        let (bound, optimum) = (domset_core::greedy::packing_bound(&cover), brute_force(&cover));
+        let (bound, optimum) = (crate::greedy::packing_bound(&cover), brute_force(&cover));
         assert!(bound <= optimum, "seed {seed}");
         tight += usize::from(cover.budget.is_some() && 0 < bound && bound == optimum);
     }

@@ -1,9 +1,9 @@
 //! The engines and cuts for connected and independent covers, against brute force.
 
-use crate::common::{all_solutions, brute_force, independent_cover, linked_cover, seeded};
-use domset_core::lp::{Model, Point, Residual, clique_cover, conflict_cuts};
-use domset_core::solve::{Outcome, Settings, solve};
-use domset_core::{Control, Cover, EngineKind, UNBOUNDED};
+use super::common::{all_solutions, brute_force, independent_cover, linked_cover, seeded};
+use crate::lp::{Model, Point, Residual, clique_cover, conflict_cuts};
+use crate::solve::{Outcome, Settings, solve};
+use crate::{Control, Cover, EngineKind, UNBOUNDED};
 use proptest::prelude::*;
 
 /// With no reductions.

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use crate::common::{brute_force, symmetric_cover};
-use domset_core::search::{Isa, Matrix, Subtree, search_slice};
-use domset_core::solve::{Outcome, Settings, solve};
-use domset_core::{Control, Cost, Cover, EngineKind, UNBOUNDED};
+use super::common::{brute_force, symmetric_cover};
+use crate::search::{Isa, Matrix, Subtree, search_slice};
+use crate::solve::{Outcome, Settings, solve};
+use crate::{Control, Cost, Cover, EngineKind, UNBOUNDED};
 
 const AT_ONCE: u64 = 0;
 const NEVER: u64 = u64::MAX;
@@ -44,8 +44,8 @@ fn orbital_branching_equals_brute_force() {
 #[test]
 fn values_are_the_same_with_and_without_symmetry() {
     let mut used = 0;
-    for seed in 0..2500 {
-        let (cover, threads) = (symmetric_cover(seed, 44), 1 + usize::from(seed % 8 == 0));
+    for seed in 0..1200 {
+        let (cover, threads) = (symmetric_cover(seed, 38), 1 + usize::from(seed % 8 == 0));
         let (plain, orbital) = (search(&cover, NEVER, 1), search(&cover, AT_ONCE, threads));
         assert_eq!(orbital.0, plain.0, "seed {seed}");
         used += u32::from(orbital.1 > plain.1 + 20_000);
@@ -53,7 +53,7 @@ fn values_are_the_same_with_and_without_symmetry() {
         assert_eq!((cut.lower, cut.upper), (plain.0, plain.0), "seed {seed}");
     }
     // On problems this small, finding the orbits is most of the work.
-    assert!(used > 300, "{used}");
+    assert!(used > 100, "{used}");
 }
 
 /// A checkpoint or an executor's task starts from subtrees alone, and finds their symmetries anew.

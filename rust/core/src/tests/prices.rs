@@ -2,11 +2,11 @@
 
 use std::sync::Mutex;
 
-use crate::common::{random_costs, random_cover, seeded};
-use domset_core::branch_and_cut::{Demands, Tree};
-use domset_core::lp::{Bound, Changes, Model, Point, Residual, Row, Rows, Term, Verdict, knapsack_cuts};
-use domset_core::search::Goal;
-use domset_core::{Budget, Control, Cost, SetId, UNBOUNDED};
+use super::common::{random_costs, random_cover, seeded};
+use crate::branch_and_cut::{Demands, Tree};
+use crate::lp::{Bound, Changes, Model, Point, Residual, Row, Rows, Term, Verdict, knapsack_cuts};
+use crate::search::Goal;
+use crate::{Budget, Control, Cost, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::prelude::*;
 
@@ -80,7 +80,7 @@ fn the_ascent_reaches_the_relaxation() {
     // A cycle's relaxation takes a third of each vertex, at any scale of costs.
     for (vertices, cost) in [(100, 1), (1_000, 37), (100, 1 << 50)] {
         let edges: Vec<[u32; 2]> = (0..vertices).map(|at| [at, (at + 1) % vertices]).collect();
-        let mut cover = crate::common::domination(vertices, &edges);
+        let mut cover = super::common::domination(vertices, &edges);
         cover.costs.fill(cost);
         let part = priced(Model::of(&cover), 2_000).1.value / (f64::from(vertices) * cost as f64 / 3.0);
         assert!((0.998..=1.0).contains(&part), "{part}");

@@ -1,9 +1,9 @@
 //! The scan, the index and the searches from many picks at once, against a table of all distances.
 
-use crate::common::{random_edges, seeded};
-use domset_core::Control;
-use domset_core::graph::Graph;
-use domset_core::ruler::{Arcs, Demand, Metric, Points, Ruler, Search, Service, serve_by_hops};
+use super::common::{random_edges, seeded};
+use crate::Control;
+use crate::graph::Graph;
+use crate::ruler::{Arcs, Demand, Metric, Points, Ruler, Search, Service, serve_by_hops};
 use fastrand::Rng;
 use proptest::prelude::*;
 

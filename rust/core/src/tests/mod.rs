@@ -1,4 +1,4 @@
-//! The core's tests are one program, which builds and runs far sooner than one for each file.
+//! Tests of whole engines and rules. They are part of the library so that it is compiled for testing only once.
 
 mod certificates;
 mod common;

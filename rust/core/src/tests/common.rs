@@ -1,10 +1,8 @@
 //! Random problems and brute force.
 
-// Each test binary uses its own part of this module.
-
-use domset_core::graph::Graph;
-use domset_core::variants::Variant;
-use domset_core::{Control, Cost, Cover, Csr, SetId, UNBOUNDED};
+use crate::graph::Graph;
+use crate::variants::Variant;
+use crate::{Control, Cost, Cover, Csr, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 

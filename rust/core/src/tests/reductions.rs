@@ -1,10 +1,10 @@
 //! Each reduction rule, alone and with the others, keeps the optimum and lifts exactly.
 
-use crate::common::{
+use super::common::{
     all_solutions, brute_force, clique_cover, independent_cover, linked_cover, random_cover, seeded,
 };
-use domset_core::reduce::{Rule, reduce};
-use domset_core::{Control, Cover, Csr, UNBOUNDED, flagged};
+use crate::reduce::{Rule, reduce};
+use crate::{Control, Cover, Csr, UNBOUNDED, flagged};
 use proptest::prelude::*;
 
 /// Returns how often each rule applied.
