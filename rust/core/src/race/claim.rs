@@ -46,6 +46,11 @@ const HOPELESS_GAP: f64 = 0.08;
 /// Cores never make up for a relaxation that leaves this part of the cost open.
 const VAST_GAP: f64 = 0.35;
 
+/// With wide sets of one cost, only the bitset search closes a gap of both this many picks and this fraction.
+const OPEN_PICKS: f64 = 6.5;
+const OPEN_GAP: f64 = 0.18;
+const LONG_SEARCH: f64 = 1e4 * SECOND as f64;
+
 /// What is left of an exact engine's share once a proof is hopeless.
 const HOPELESS_SHARE: f64 = 0.02;
 
@@ -235,11 +240,20 @@ impl Standing<'_> {
         self.gap_in_picks() > FAR_PICKS
     }
 
+    /// Whether many wide sets tie, the relaxation is far off, and no forecast gives hope of the search.
+    pub fn is_wide_open(&self) -> bool {
+        let Features { unit_costs, conflicts, size, search_left, binary, .. } = *self.features;
+        let is_apt = unit_costs && !conflicts && self.features.is_tangled() && binary < 0.1;
+        let has_settled = self.stage > Stage::Unpriced && self.spent > LONG_RUN + 100 * size;
+        let is_open = self.gap_in_picks() > OPEN_PICKS && self.gap() > OPEN_GAP * self.upper as f64;
+        is_apt && has_settled && is_open && search_left.is_none_or(|left| left > LONG_SEARCH)
+    }
+
     /// Whether the bounds have had time to settle, and are still too far apart for a proof.
     pub fn is_hopeless(&self) -> bool {
         let Features { size, binary, .. } = *self.features;
         let is_vast = self.stage > Stage::Unpriced && self.gap() > VAST_GAP * self.upper as f64;
-        if is_vast && self.features.is_beyond_search() {
+        if is_vast && self.features.is_beyond_search() || self.is_wide_open() {
             return true;
         }
         // Sparse components get their bound from cores, which come slowly.

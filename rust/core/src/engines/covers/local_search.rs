@@ -57,13 +57,17 @@ const MAX_SETS_IN_ALL: usize = 4_000_000;
 /// From this weight a search stays greedy until it is stuck, which large problems need.
 const HIGH_WEIGHT: u32 = 700;
 const WIDE_WEIGHT: u32 = 10_000;
+const QUICK_WEIGHT: u32 = 80;
 const LINKED_WEIGHT: u32 = 30;
 
-/// From the least weights, a search of more picks takes too long to settle.
+/// From low weights, a search of more picks takes too long to settle.
 const MAX_QUICK_PICKS: usize = 2_000;
 
-/// A style of search, and the first weight of each element.
-type Recipe = (Style, u32);
+/// Covers of so few sets are quick to find anew, and one start may lead where another never would.
+const MAX_FRESH_PICKS: usize = 250;
+
+/// A style of search, the first weight of each element, and whether it begins afresh when it is stuck.
+type Recipe = (Style, u32, bool);
 
 struct Runner<'a> {
     recipe: Recipe,
@@ -84,12 +88,13 @@ pub struct LocalSearch<'a> {
 
 fn recipes(task: &Task) -> Vec<Recipe> {
     let (cover, picks) = (task.cover, task.board.best().map_or(usize::MAX, |best| best.len()));
-    match Style::quick_for(cover, picks) {
-        _ if cover.links.is_some() => vec![(Style::Linked, LINKED_WEIGHT)],
-        Some(Style::Wide) => vec![(Style::Careful, HIGH_WEIGHT), (Style::Wide, WIDE_WEIGHT)],
-        Some(quick) if picks <= MAX_QUICK_PICKS => vec![(Style::Careful, HIGH_WEIGHT), (quick, 1)],
-        _ => vec![(Style::Careful, HIGH_WEIGHT)],
-    }
+    let second = match Style::quick_for(cover, picks) {
+        _ if cover.links.is_some() => return vec![(Style::Linked, LINKED_WEIGHT, false)],
+        Some(Style::Wide) => Some((Style::Wide, WIDE_WEIGHT, true)),
+        Some(quick) => (picks <= MAX_QUICK_PICKS).then_some((quick, QUICK_WEIGHT, false)),
+        None => (picks <= MAX_FRESH_PICKS).then_some((Style::Careful, HIGH_WEIGHT, true)),
+    };
+    [(Style::Careful, HIGH_WEIGHT, false)].into_iter().chain(second).collect()
 }
 
 impl<'a> LocalSearch<'a> {
@@ -115,10 +120,9 @@ impl Engine for LocalSearch<'_> {
         };
         let next =
             (0..team.len()).min_by_key(|&at| team[at].spent + at as u64 * HEAD_START).expect("a recipe");
-        let Runner { recipe: (style, weight), search, idle, restarts, .. } = &mut team[next];
-        // Covers of few sets are quick to find anew, and one start may lead where another never would.
+        let Runner { recipe: (style, weight, begins_afresh), search, idle, restarts, .. } = &mut team[next];
         let patience = (20 * MILLISECOND + 100 * cover.size() as u64) << (*restarts + 1).trailing_zeros();
-        let is_stuck = *style == Style::Wide && *idle > patience;
+        let is_stuck = *begins_afresh && *idle > patience;
         if is_stuck {
             (*search, *idle, *restarts) = (None, 0, *restarts + 1);
         }
