@@ -45,11 +45,11 @@ def problems(seed: int, folders: list[Path]) -> Iterator[Problem]:
     for count, edges in (140, 4000), (300, 750):
         pairs = list(nx.gnm_random_graph(count, edges, seed).edges)
         yield f"vertex_cover_{count}", partial(domset.solve, domset.Graph.from_sets(turned(pairs)))
-    strip = workloads.grid_edges(7, 150)
+    strip = workloads.grid_edges(5, 200)
     yield posed("independent_strip", strip, {"independent": True})
     yield posed("connected_dense", nx.gnp_random_graph(90, 0.12, seed), {"connected": True})
-    points = domset.Points(rng.random((2000, 2)))
-    yield "coverage", partial(domset.maximum_coverage, points, 50, distance=0.07)
+    points = domset.Points(rng.random((5000, 2)))
+    yield "coverage", partial(domset.maximum_coverage, points, 80, distance=0.06)
     for number in range(24):
         case = mixes.mix(seed, number)
         if case.question not in ("coverage", "center"):

@@ -38,13 +38,15 @@ def variants(graph: domset.Graph, seed: int) -> dict[str, dict[str, Any]]:
     }
 
 
-def problems(group: str, seed: int, with_variants: bool) -> Iterator[Problem]:
+def problems(
+    group: str, seed: int, with_variants: bool, source: Path | None = None
+) -> Iterator[Problem]:
     if group.startswith("table"):
         yield from ((own.name, own.edges, {}) for own in paper.rows_of(int(group[5:]), None))
     elif group == "families":
         yield from ((own.name, own.edges, {}) for own, _ in families.graphs(seed))
     elif group == "covering":
-        yield from workloads.covering(seed)
+        yield from workloads.from_file(source).covering(seed)
     for path in sorted(Path(group).glob("*.gr*")):
         name, graph = path.name.split(".")[0], domset.read_graph(path)
         yield name, graph, {}
@@ -122,11 +124,12 @@ def main() -> None:
         "--variants", action="store_true", help="also try each on a folder's graphs"
     )
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workloads", type=Path, help="a file with another `covering(seed)`")
     parser.add_argument("--match", default="")
     options = parser.parse_args()
     warnings.simplefilter("ignore", domset.GraphWarning)
     for group in options.groups:
-        cases = problems(group, options.seed, options.variants)
+        cases = problems(group, options.seed, options.variants, options.workloads)
         table(
             group,
             (own for own in cases if re.search(options.match, own[0])),

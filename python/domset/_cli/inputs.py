@@ -72,8 +72,7 @@ def _choice(graph: Graph, options: Namespace) -> str:
         return ""
     run = Run(_SURVEY_SECONDS, 1, None)
     count = ruler.typical_choice(min(distance, 1e308), run)
-    if (error := run.take_error()) is not None:
-        raise error
+    run.raise_error()
     sites = "site is" if count == 1 else "sites are"
     return (
         "" if count is None else f"; {count:,} {sites} within {distance:,.12g} of a typical client"

@@ -88,8 +88,7 @@ def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | Non
         run = _core.Run(None, 1, None)
         problem = to_problem(graph, changed(variant, weights=Weights(costs, 1, 1)), run)
         sets = problem.any_solution(run)
-        if (error := run.take_error()) is not None:
-            raise error
+        run.raise_error()
         return None if sets is None else variant.picks(problem.vertices(), sets)
 
     scaled = to_weights(graph, weights, variant.pickable, any_solution, precision)

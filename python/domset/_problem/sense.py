@@ -62,8 +62,7 @@ def check_reach(graph: Graph, ruler: _core.Ruler, distance: float) -> None:
         return
     run = _core.Run(_SURVEY_SECONDS, 1, None)
     tried, farthest = ruler.span(distance, run)
-    if (error := run.take_error()) is not None:
-        raise error
+    run.raise_error()
     if farthest is not None and distance > farthest * (1 + 1e-9) and len(graph.nodes) > 1:
         warn(
             f"distance={distance:.12g} spans all the places, which lie within about "

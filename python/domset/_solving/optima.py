@@ -36,8 +36,7 @@ class _Sets(Iterator[frozenset[Any]]):
             variant.weights.warn_of_ties()
         run = _core.Run(None, 1, None)
         problem = to_problem(graph, variant, run)
-        if (error := run.take_error()) is not None:
-            raise error
+        run.raise_error()
         self._graph, self._variant, self._vertices = graph, variant, problem.vertices()
         self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets(most)
         self._held: Any = None

@@ -87,6 +87,10 @@ impl Run {
         error.map(|error| error.into_value(py).into_any())
     }
 
+    fn raise_error(&self) -> PyResult<()> {
+        self.error.lock().take().map_or(Ok(()), Err)
+    }
+
     fn take_reports(&self) -> Vec<(u64, u64)> {
         self.control.take_reports()
     }

@@ -56,8 +56,7 @@ class _Driver:
     def _local(self, seconds: float) -> Iterator[_core.Run]:
         run = _core.Run(min(seconds, self._call.remaining()), self._call.threads, self._tick)
         yield run
-        if (error := run.take_error()) is not None:
-            raise error
+        run.raise_error()
 
     def _run_engines(self, parts: list[Part], seconds: float) -> None:
         with self._local(seconds) as run:

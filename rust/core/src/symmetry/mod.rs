@@ -43,7 +43,7 @@ fn mixed(value: u64) -> u64 {
 }
 
 /// The least set of each set's orbit under `generators`.
-pub fn orbits(sets: usize, generators: &[Vec<SetId>]) -> Vec<SetId> {
+fn orbits(sets: usize, generators: &[Vec<SetId>]) -> Vec<SetId> {
     let mut leaders: Vec<SetId> = (0..sets as SetId).collect();
     for (&image, set) in generators.iter().flat_map(|images| images.iter().zip(0..)) {
         let (a, b) = (leader(&mut leaders, set), leader(&mut leaders, image));

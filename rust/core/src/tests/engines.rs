@@ -7,15 +7,8 @@ use crate::solve::{Outcome, Settings, solve};
 use crate::{Control, Cover, Csr, EngineKind, UNBOUNDED};
 use proptest::prelude::*;
 
-const EXACT: [&str; 7] = [
-    "tree_decomposition",
-    "branch_decomposition",
-    "bitset_search",
-    "clique",
-    "maxsat",
-    "flat_maxsat",
-    "branch_and_cut",
-];
+const EXACT: [&str; 6] =
+    ["tree_decomposition", "branch_decomposition", "bitset_search", "clique", "maxsat", "branch_and_cut"];
 
 fn kind(name: &str) -> EngineKind {
     EngineKind::named(name).expect("an engine")

@@ -96,7 +96,6 @@ fn each_engine_alone_equals_the_sweep() {
         ("branch_decomposition", 600),
         ("tree_decomposition", 600),
         ("maxsat", 300),
-        ("flat_maxsat", 200),
         ("branch_and_cut", 200),
         ("bitset_search", 70),
     ];

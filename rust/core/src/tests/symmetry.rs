@@ -79,15 +79,3 @@ fn slices_of_a_symmetric_search_add_up() {
     }
     assert!(slices > 200, "{slices}");
 }
-
-#[test]
-fn symmetric_covers_are_covers_and_beat_the_greedy() {
-    let mut better = 0;
-    for seed in 0..200 {
-        let cover = symmetric_cover(seed, 60);
-        better += u32::from(
-            alone(&cover, "symmetric_covers", 1, Some(3_000_000)).upper < alone(&cover, "", 1, None).upper,
-        );
-    }
-    assert!(better > 20, "{better}");
-}

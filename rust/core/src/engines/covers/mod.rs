@@ -6,5 +6,4 @@ pub(super) mod cheapest_sets;
 pub(super) mod local_search;
 pub(super) mod matching;
 pub(super) mod rounding;
-pub(super) mod symmetric_covers;
 pub(super) mod windows;

@@ -5,6 +5,5 @@ pub(super) mod branch_and_cut;
 pub(super) mod branch_decomposition;
 pub(super) mod clique;
 pub(super) mod exclusion;
-pub(super) mod flat_maxsat;
 pub(super) mod maxsat;
 pub(super) mod tree_decomposition;

@@ -64,7 +64,7 @@ fn claim(standing: &Standing) -> Claim {
 }
 
 /// Whether the relaxation does better than cores: with weights, or as a fair try has shown.
-pub(super) fn is_outpriced(standing: &Standing) -> bool {
+fn is_outpriced(standing: &Standing) -> bool {
     let &Standing { features, lower, upper, own, own_spent, .. } = standing;
     let behind = standing.stage > Stage::Unpriced && lower.saturating_sub(own.bound) > upper - lower;
     (!features.unit_costs && !features.conflicts)
