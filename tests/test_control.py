@@ -1,6 +1,7 @@
 """Every public function, on every kind of input, stops when told to and keeps to a memory cap."""
 
 import inspect
+import io
 import sys
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,9 @@ PAIRS = pairs(INPUTS)
 
 @cache
 def case(kind):
+    # Or each child would import for itself what it uses.
+    vars(domset)
+    domset.draw([(0, 1)], [0], path=io.BytesIO())
     return prepared(INPUTS[kind])
 
 

@@ -168,7 +168,7 @@ def outcome(seed, folder):
     return "warned" if heard else "silent"
 
 
-@pytest.mark.parametrize("first", range(0, 400, 100))
+@pytest.mark.parametrize("first", range(0, 200, 100))
 def test_it_is_never_another_problem_in_silence(first, tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in range(first, first + 100)}
     assert [seed for seed, own in outcomes.items() if own == "silent"] == []

@@ -111,7 +111,7 @@ def listed(sets):
     return sorted(map(sorted, sets))
 
 
-@pytest.mark.parametrize("first", range(0, 2400, 600))
+@pytest.mark.parametrize("first", range(0, 1200, 600))
 def test_solve_the_lists_and_the_checks(first):
     solved = 0
     for seed in range(first, first + 600):

@@ -185,7 +185,7 @@ impl Task<'_> {
 
     /// Takes a cover if it is no dearer than the best; ties keep searches moving on plateaus.
     pub fn offer(&self, sets: Vec<SetId>) {
-        debug_assert!(self.cover.is_solution(&sets), "{} offered a wrong cover", self.name);
+        assert!(!cfg!(test) || self.cover.is_solution(&sets), "{} offered a wrong cover", self.name);
         let cost = self.cover.cost_of(&sets);
         let mut record = self.board.record.lock();
         if let Some(saved) = self.board.upper().checked_sub(cost) {

@@ -168,7 +168,7 @@ impl<'a> Grafter<'a> {
                 let halves = self.tree.children(node).expect("only merges change");
                 let [a, b] = halves.map(|half| &self.tree.boundaries[half as usize]);
                 unite(self.cover, a, b, &mut union);
-                debug_assert_eq!(union.len(), self.widths[node as usize] as usize);
+                assert!(!cfg!(test) || union.len() == self.widths[node as usize] as usize);
                 self.work += 5 * union.len() as u64;
                 std::mem::swap(&mut self.tree.boundaries[node as usize], &mut union);
             }

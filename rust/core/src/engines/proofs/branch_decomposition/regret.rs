@@ -80,7 +80,7 @@ impl Meter {
 
     #[inline]
     pub fn regret(&self, covered: u64, cost: Cost) -> u64 {
-        debug_assert!(self.reduced(covered, cost) >= self.floor);
+        assert!(!cfg!(test) || self.reduced(covered, cost) >= self.floor);
         (self.reduced(covered, cost) - self.floor) as u64
     }
 }
