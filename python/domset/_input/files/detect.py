@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import cache
 
 from ..._errors import GraphError
 from ..doubts import warn
@@ -68,6 +70,17 @@ _SIGNS = [
 _GRAPH6_LINE = re.compile(rb"(>>(?:graph|sparse|digraph)6<<)?([:&]?)([?-~]+)")
 
 
+@cache
+def _finder(sign: bytes) -> Callable[[bytes], object]:
+    """`search` would try every byte for the start of the text or of a line."""
+    flags = re.MULTILINE | re.IGNORECASE
+    first = re.compile(sign, flags)
+    if not sign.startswith(b"^"):
+        return first.match
+    later = re.compile(b"\n" + sign[1:], flags)
+    return lambda text: first.match(text) or later.search(text)
+
+
 def _named(format: str) -> str:
     name = str(format).lower().lstrip(".")
     if name not in _SUFFIXES:
@@ -121,8 +134,7 @@ def detect(document: Document) -> str:
     refuse_by_content(document)
     # A row of a table may look like anything.
     start = head[: 200 if (stated or by_name) in _TABLES else len(head)]
-    flags = re.MULTILINE | re.IGNORECASE
-    found = next((format for format, sign in _SIGNS if re.search(sign, start, flags)), None)
+    found = next((format for format, sign in _SIGNS if _finder(sign)(start)), None)
     if options.kind is not None:
         # Nothing that only looks like a graph can be meant.
         own = found if found not in ("pace", "hgr") or by_name not in _TABLES else None

@@ -45,7 +45,7 @@ class Dialect:
 
     def rows(self, most: int = SAMPLE_ROWS, titled: bool = True) -> list[Row]:
         """The first rows, after any title if there may be one."""
-        rows = [Row(*row) for row in scan_rows(self.place(), self.delimiter, self.comments, most)]
+        rows = list(map(Row._make, scan_rows(self.place(), self.delimiter, self.comments, most)))
         skipped = 0
         while (
             titled

@@ -92,10 +92,12 @@ def check_not_multiline(document: Document) -> None:
 def as_lists(dialect: Dialect) -> Edges | None:
     """The graph of a table whose values, or whose name, show it to be an adjacency list."""
     document = dialect.document
+    if any(end_columns(row.fields) for row in dialect.rows(1, titled=False)):
+        return None
     sample = [row.fields for row in dialect.rows(titled=False)]
     named = document.suffix in ("adjlist", "lst") or _BY_NETWORKX.match(document.text) is not None
     widths = set(map(len, sample))
-    if not sample or (widths == {2} and not named) or end_columns(sample[0]) or not sample[0][0]:
+    if not sample or (widths == {2} and not named) or not sample[0][0]:
         return None
     heads = {row[0] for row in sample}
     if len(heads) < len(sample) and len(widths) == 1 and not named:

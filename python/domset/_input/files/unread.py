@@ -62,7 +62,7 @@ def refuse_by_content(document: Document) -> None:
     head = document.text[:4096].lstrip()
     head = head[: head.rfind(b"\n") + 1] if len(document.text) > 4096 and b"\n" in head else head
     for name, sign, _, remedy in _UNREAD:
-        if re.search(sign, head) and (name != "LGL" or _is_lgl(head)):
+        if re.match(sign, head) and (name != "LGL" or _is_lgl(head)):
             raise GraphError(f"{name} is not read; {remedy}")
 
 

@@ -93,9 +93,10 @@ def _plane(table: Table, sure: bool = True) -> Axes | None:
 
 
 def _in_one_column(table: Table, at: int, asked: bool = False) -> Axes | None:
-    cells, name = table.head.columns[at].filled[:20], table.names[at]
-    if not re.search(r"\d", "".join(cells)) or table.head.columns[at].has_numbers:
+    column = table.head.columns[at]
+    if not re.search(r"\d", "".join(column.cells)) or column.is_numeric or column.has_numbers:
         return None
+    cells, name = column.filled[:20], table.names[at]
     if 2 * sum(map(is_shape, cells)) > len(cells):
         return Axes("shapes", (at,))
     named = asked or has_part(name, _PLACES) or order_in(name) is not None

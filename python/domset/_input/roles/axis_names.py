@@ -35,6 +35,8 @@ def _paired(
 ) -> list[tuple[str, int, int]]:
     """Columns whose names have the same rest, with that rest; the bare names come first."""
     others = {rest: at for at, name in reversed(list(enumerate(names))) for rest in other(name)}
+    if not others:
+        return []
     found: dict[tuple[int, int], str] = {}
     for at, name in enumerate(names):
         for rest in sorted(one(name) & others.keys(), key=len):
@@ -59,6 +61,8 @@ def _without(words: frozenset[str]) -> Callable[[Any], set[str]]:
 def _without_letter(letter: str) -> Callable[[Any], set[str]]:
     def rests(name: Any) -> set[str]:
         own, text = parts(name), word(name)
+        if letter not in text:
+            return set()
         glued = {text.replace(letter, "", 1)} - {text}
         apart = {"".join(own[:at] + own[at + 1 :]) for at, part in enumerate(own) if part == letter}
         return apart | {rest for rest in glued if re.fullmatch(_PLACED, rest)}
