@@ -40,11 +40,16 @@ def test_symmetry_works_in_tasks_and_across_checkpoints(tmp_path, monkeypatch):
     monkeypatch.setattr(driver, "_LOCAL_SECONDS", 0)
     monkeypatch.setattr(ledger, "_SPLITTING_SECONDS", 0.005)
     path = tmp_path / "rooks.json"
-    assert not domset.solve(rooks(14), checkpoint=path, time_limit=0.01).optimal
+    assert not domset.solve(rooks(11), checkpoint=path, time_limit=0.002).optimal
     assert json.loads(path.read_text())["state"]["components"]
     with ThreadPoolExecutor(2) as pool:
-        result = domset.solve(rooks(14), checkpoint=path, executor=pool, time_limit=60)
-    assert (result.size, result.optimal) == (14, True)
+        result = domset.solve(rooks(11), checkpoint=path, executor=pool, time_limit=60)
+    assert (result.size, result.optimal) == (11, True)
+
+
+def test_a_wide_gap_does_not_starve_a_search_that_symmetry_makes_short():
+    result = domset.solve(rooks(17), threads=1, time_limit=20)
+    assert (result.size, result.optimal) == (17, True)
 
 
 def test_every_image_of_a_set_is_listed():

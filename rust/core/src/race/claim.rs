@@ -49,7 +49,10 @@ const VAST_GAP: f64 = 0.35;
 /// With wide sets of one cost, only the bitset search closes a gap of both this many picks and this fraction.
 const OPEN_PICKS: f64 = 6.5;
 const OPEN_GAP: f64 = 0.18;
+
+/// The search is given up there if it needs this long, and this many times the work so far.
 const LONG_SEARCH: f64 = 1e4 * SECOND as f64;
+const PATIENCE: f64 = 100.0;
 
 /// What is left of an exact engine's share once a proof is hopeless.
 const HOPELESS_SHARE: f64 = 0.02;
@@ -99,6 +102,8 @@ pub struct Features {
     pub plain: bool,
     /// The work that the bitset search likely has left, once it has a forecast.
     pub search_left: Option<f64>,
+    /// Whether it has found symmetry.
+    pub symmetric: bool,
 }
 
 impl Features {
@@ -138,6 +143,7 @@ impl Features {
                 && (cover.has_unit_costs() || (cover.conflicts.is_some() && nearly_unit())),
             plain: cover.is_plain(),
             search_left: None,
+            symmetric: false,
         }
     }
 
@@ -246,7 +252,12 @@ impl Standing<'_> {
         let is_apt = unit_costs && !conflicts && self.features.is_tangled() && binary < 0.1;
         let has_settled = self.stage > Stage::Unpriced && self.spent > LONG_RUN + 100 * size;
         let is_open = self.gap_in_picks() > OPEN_PICKS && self.gap() > OPEN_GAP * self.upper as f64;
-        is_apt && has_settled && is_open && search_left.is_none_or(|left| left > LONG_SEARCH)
+        let is_too_long = match search_left {
+            Some(left) => left > LONG_SEARCH.max(PATIENCE * self.spent as f64),
+            None => !self.features.is_shallow() || self.spent > SECOND,
+        };
+        // Symmetry can bring any gap within the search's reach, and misleads its forecast.
+        is_apt && has_settled && is_open && is_too_long && !self.features.symmetric
     }
 
     /// Whether the bounds have had time to settle, and are still too far apart for a proof.

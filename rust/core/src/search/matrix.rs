@@ -1,5 +1,7 @@
 //! The bitset form of a covering problem.
 
+use std::sync::atomic::AtomicBool;
+
 use super::tactics::Leaders;
 use super::vector::{Isa, Lane};
 use crate::{Cost, Cover, Csr, ElementId, SetId, bits};
@@ -26,6 +28,8 @@ pub struct Matrix {
     pub(super) degree: usize,
     /// The work after which a subtree is looked at for symmetry.
     pub(super) patience: u64,
+    /// Whether a search has found some.
+    pub has_symmetry: AtomicBool,
     pub(super) leaders: Leaders,
     members: Vec<u64>,
     owners: Vec<u64>,
@@ -66,6 +70,7 @@ impl Matrix {
             rows
         };
         Self {
+            has_symmetry: AtomicBool::new(false),
             words,
             elements,
             costs: cover.costs.clone(),

@@ -1,5 +1,7 @@
 //! Depth-first search of one subtree, which can pause and give branches away.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::expand::{Expander, Verdict};
 use super::matrix::Matrix;
 use super::orbital;
@@ -91,6 +93,7 @@ impl<'a> Walker<'a> {
         let mut open = self.matrix.all_elements();
         subtree.chosen.iter().for_each(|&set| bits::subtract(&mut open, self.matrix.row(set)));
         if orbital::orbits(self.matrix, &open, &subtree.allowed, &mut self.expander.work).is_some() {
+            self.matrix.has_symmetry.store(true, Relaxed);
             self.enter(subtree, true);
         }
     }

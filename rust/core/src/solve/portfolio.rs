@@ -1,5 +1,6 @@
 //! Races the engines of one component on its shared bounds.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -81,6 +82,7 @@ impl<'a> Portfolio<'a> {
         }
         let prices = self.task.board.prices();
         let search_left = self.task.board.forecast().map(|forecast| forecast.left);
+        let symmetric = self.task.board.matrix.get().is_some_and(|own| own.has_symmetry.load(Relaxed));
         let mut standing = Standing {
             own_spent: 0,
             own: Outlook::default(),
@@ -88,7 +90,7 @@ impl<'a> Portfolio<'a> {
             upper,
             spent: race.spent,
             stale: race.spent - race.last_gain.1,
-            features: &Features { search_left, ..self.features },
+            features: &Features { search_left, symmetric, ..self.features },
             stage: prices.as_ref().map_or(Stage::Unpriced, |prices| prices.stage),
             relaxed: prices.map_or(0.0, |prices| prices.residual.spent as f64 + prices.bound.value),
             prices_lead: race.entrants.iter().all(|entrant| entrant.outlook.bound < lower),
