@@ -1,5 +1,6 @@
 """Brute force from the definitions, and graphs to try it on."""
 
+import os
 import subprocess
 import sys
 from itertools import combinations
@@ -9,6 +10,9 @@ from domset._input.generate import random_edges
 from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "domset"]
+
+# Multiplies the number of random cases.
+DEPTH = int(os.environ.get("DOMSET_DEPTH", 1))
 
 
 def command(*arguments, stdin=None, **keywords):

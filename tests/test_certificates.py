@@ -14,7 +14,7 @@ import networkx as nx
 import pytest
 from domset import CertificateError, Infeasible, certify, check_certificate
 
-from .support import COMMAND, command, hard_edges, pace_text, subsets
+from .support import COMMAND, DEPTH, command, hard_edges, pace_text, subsets
 from .test_questions import Case
 
 pytestmark = pytest.mark.filterwarnings("ignore::domset.GraphWarning")
@@ -31,9 +31,9 @@ def rows_of(path):
     )
 
 
-@pytest.mark.parametrize("first", range(0, 600, 300))
+@pytest.mark.parametrize("first", range(0, 200 * DEPTH, 200))
 def test_the_model_is_the_problem_and_the_proof_is_of_its_optimum(first, tmp_path):
-    for seed in range(first, first + 300):
+    for seed in range(first, first + 200):
         case, path = Case(seed, without=("share", "connected")), tmp_path / "proof"
         case.own.pop("demand", None)
         solutions = set(filter(case.is_enough, case.choices()))

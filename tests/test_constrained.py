@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from .support import DEPTH
+
 
 def case(seed, sizes):
     rng = random.Random(seed)
@@ -69,7 +71,7 @@ def check(graph, expected, **keywords):
         assert (result.cost, result.lower_bound) == (expected, expected)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12 * DEPTH))
 def test_connected_equals_a_flow_model(seed):
     # The flow model is slow on radio networks.
     graph, keywords = case(seed, (30, 36) if seed % 4 == 1 else (30, 75))

@@ -10,6 +10,7 @@ import domset
 import pytest
 
 from .every_call import CALLS, TIMED, in_a_child, inputs, pairs, prepared
+from .support import DEPTH
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="needs fork and Linux's limits"),
@@ -49,7 +50,7 @@ def test_it_stops_when_told_to(name, kind):
 @pytest.mark.parametrize(("name", "kind"), PAIRS)
 def test_it_answers_or_raises_under_a_memory_cap(name, kind):
     for spare in (30, 150):
-        ending, _ = in_a_child(name, case(kind), interrupt=0.1, spare_megabytes=spare)
+        ending, _ = in_a_child(name, case(kind), interrupt=0.05 * DEPTH, spare_megabytes=spare)
         assert ending in ("stopped", "answered", "refused", "out of memory")
 
 
@@ -59,6 +60,6 @@ def test_only_a_run_makes_a_control():
         path.name
         for path in (Path(__file__).parents[1] / "rust").glob("*/src/**/*.rs")
         for line in path.read_text().split("#[cfg(test)]")[0].splitlines()
-        if "Control::new(" in line and not line.startswith("//")
+        if "Control::new(" in line and not line.startswith("//") and path.parent.name != "tests"
     ]
     assert makers == ["run.rs"]

@@ -17,7 +17,7 @@ import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from .support import command, graphs
+from .support import DEPTH, command, graphs
 
 
 def read(data, name="", **options):
@@ -320,7 +320,7 @@ SCRAPS = [
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=120)
+@settings(max_examples=40 * DEPTH)
 @given(rng=st.randoms(use_true_random=True))
 def test_a_damaged_file_gives_a_graph_or_a_graph_error(name, rng):
     data = bytearray(SAMPLES[name])

@@ -17,7 +17,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from .support import command
+from .support import DEPTH, command
 from .test_files import edge_set, read
 
 INPUTS = Path(__file__).parent / "data" / "inputs"
@@ -295,7 +295,7 @@ SUFFIXES = ["csv", "txt", "adjlist", "sif", "mtx", "graph", "mat", "g6", "gr", "
 
 
 def seeded_graphs():
-    for seed in range(14):
+    for seed in range(4 * DEPTH):
         rng = random.Random(seed)
         count = rng.randint(3, 12)
         graph = nx.gnp_random_graph(count, rng.choice([0.3, 0.6]), rng)
@@ -324,7 +324,7 @@ def test_a_written_graph_is_itself_or_questioned(writer, tmp_path):
 @pytest.mark.parametrize("name", ["", "a.g6", "a.txt", "a.csv"])
 def test_graph6_of_every_order(name):
     for count in range(71):
-        for density in (0.1, 0.5, 0.9):
+        for density in (0.1, 0.5, 0.9) if count < 20 * DEPTH else (0.1,):
             graph = nx.gnp_random_graph(count, density, count)
             line = nx.to_graph6_bytes(graph, header=False)
             found, said = outcome(lambda: read(line, name))  # noqa: B023

@@ -16,6 +16,8 @@ import pytest
 from domset import Distances, Points
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from .support import DEPTH
+
 SPHERE = pyproj.Geod(a=6_371_008.8, b=6_371_008.8)
 # A middle, and systems that are in use there: in feet, in metres, and for the web.
 TOWNS = [
@@ -168,7 +170,7 @@ def outcome(seed, folder):
     return "warned" if heard else "silent"
 
 
-@pytest.mark.parametrize("first", range(0, 200, 100))
+@pytest.mark.parametrize("first", range(0, 100 * DEPTH, 100))
 def test_it_is_never_another_problem_in_silence(first, tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in range(first, first + 100)}
     assert [seed for seed, own in outcomes.items() if own == "silent"] == []

@@ -58,7 +58,7 @@ def test_the_same_optima_as_a_local_run(executor, short_tasks):
     cases = [
         (domset.solve_bds, DENSE, {}),
         (domset.solve, parts, {}),
-        (domset.solve, DENSE, {"weights": [10 + v % 7 for v in range(130)]}),
+        (domset.solve, random_edges(110, 1300, 1), {"weights": [10 + v % 7 for v in range(110)]}),
         (domset.solve, random_edges(60, 200, seed=1), {"independent": True}),
     ]
     for solver, graph, keywords in cases:

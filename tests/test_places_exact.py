@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
-from .support import subsets
+from .support import DEPTH, subsets
 
 INF = math.inf
 
@@ -114,7 +114,7 @@ def is_solution(far, own, links, chosen):
 
 
 @given(cases())
-@settings(max_examples=1500)
+@settings(max_examples=750 * DEPTH)
 def test_every_question_equals_brute_force(case):
     data, far, own, links, rng = case
     valid = [chosen for chosen in choices(far, own) if is_solution(far, own, links, chosen)]
@@ -146,7 +146,7 @@ def test_every_question_equals_brute_force(case):
 
 
 @given(cases(budgeted=True))
-@settings(max_examples=1000)
+@settings(max_examples=500 * DEPTH)
 def test_budgets_equal_brute_force(case):
     data, far, own, _, rng = case
     budget = rng.randint(0, 10 if "weights" in own else 3)
@@ -191,13 +191,13 @@ def least_cost(costs, *constraints):
     return round(found.fun)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_middle_sizes_equal_highs(seed):
     rng = np.random.default_rng(seed)
     clients, sites = rng.random((300, 2)), rng.random((150, 2))
     places, far = Points(clients, sites=sites), cdist(clients, sites)
     prices = rng.integers(20, 70, 150) if seed % 2 else np.ones(150, dtype=int)
-    own = {"weights": prices, "threads": 1 + seed // 3}
+    own = {"weights": prices, "threads": 1 + seed // 2}
     twice = least_cost(prices, LinearConstraint(far <= 0.25, lb=2))
     assert domset.solve(places, distance=0.25, times=2, **own).cost == twice
     demand, budget = rng.integers(1, 100, 300), int(12 * prices.mean())

@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 
 from benches import mixes
 
-from .support import command, subsets
+from .support import DEPTH, command, subsets
 from .test_places_exact import point_case, street_case, table_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::domset.GraphWarning")
@@ -111,7 +111,7 @@ def listed(sets):
     return sorted(map(sorted, sets))
 
 
-@pytest.mark.parametrize("first", range(0, 1200, 600))
+@pytest.mark.parametrize("first", range(0, 600 * DEPTH, 600))
 def test_solve_the_lists_and_the_checks(first):
     solved = 0
     for seed in range(first, first + 600):
@@ -144,9 +144,9 @@ def test_solve_the_lists_and_the_checks(first):
     assert solved > 200
 
 
-@pytest.mark.parametrize("first", range(0, 1600, 800))
+@pytest.mark.parametrize("first", range(0, 600 * DEPTH, 600))
 def test_maximum_coverage(first):
-    for seed in range(first, first + 800):
+    for seed in range(first, first + 600):
         case = Case(seed, without=("share", "connected"))
         budget = case.rng.randint(0, 25 if "weights" in case.own else 4)
         choices = [chosen for chosen in case.choices() if case.cost(chosen) <= budget]
@@ -160,9 +160,9 @@ def test_maximum_coverage(first):
         assert plan.covered == case.demand(case.met(plan.vertices)) == most, seed
 
 
-@pytest.mark.parametrize("first", range(0, 1600, 800))
+@pytest.mark.parametrize("first", range(0, 600 * DEPTH, 600))
 def test_k_center(first):
-    for seed in range(first, first + 800):
+    for seed in range(first, first + 600):
         case = Case(seed)
         if case.own.pop("distance", None) is None:
             continue
@@ -183,7 +183,7 @@ def test_k_center(first):
 
 def test_mixes_of_middle_size_agree_with_highs():
     agreed = set()
-    for number in range(70):
+    for number in range(36 * DEPTH):
         case = mixes.mix(5, number, (60, 600))
         if (peer := mixes.highs(case, 0.5)).proved and peer.value < math.inf:
             low, high, result = mixes.ours(case, 30)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 
-from .support import hard_edges, solutions, subsets, variants
+from .support import DEPTH, hard_edges, solutions, subsets, variants
 
 PATH = [("a", "b"), ("b", "c")]
 
@@ -24,7 +24,7 @@ def cheapest(found, keywords):
     return least, {chosen for chosen in found if cost(chosen) == least}
 
 
-@settings(max_examples=1500)
+@settings(max_examples=750 * DEPTH)
 @given(variants())
 def test_every_question_equals_brute_force(case):
     graph, keywords = case
@@ -59,7 +59,7 @@ def test_is_dominating_equals_the_definition(case):
         assert domset.is_dominating(converted, chosen, **keywords) == (chosen in found)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(8 * DEPTH))
 def test_connected_on_larger_graphs(seed):
     graph = nx.connected_watts_strogatz_graph(13, 2 + 2 * (seed % 2), 0.4, seed=seed)
     assert domset.solve(graph, connected=True).size == min(

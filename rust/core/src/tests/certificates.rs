@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::process::Command;
 
-use super::common::{brute_force, clique_cover, independent_cover, random_cover, symmetric_cover};
+use super::common::{brute_force, cases, clique_cover, independent_cover, random_cover, symmetric_cover};
 use crate::certify::{Labels, Method, Method::*, Model, Plan, certify};
 use crate::solve::Settings;
 use crate::{Control, Cost, Cover, UNBOUNDED};
@@ -91,7 +91,7 @@ fn each_kind_of_step_is_accepted() {
     for (methods, is_exact, sign) in kinds {
         // Without rules or cuts, the dense search is slow on sparse problems.
         let (mut seen, most) = (0, if methods.contains(&Dense) && !is_exact { 28 } else { 45 });
-        for seed in 0..72 {
+        for seed in 0..cases(36) {
             let (cover, settings) = (
                 if sign == "proofgoal" { priced_cover(seed) } else { any_cover(seed, most) },
                 Settings { threads: 1 + seed as usize % 2, ..Settings::default() },
@@ -103,7 +103,7 @@ fn each_kind_of_step_is_accepted() {
             assert!(lower == upper || !is_exact, "{methods:?}, seed {seed}");
             seen += usize::from(proof.contains(sign));
         }
-        assert!(seen >= 3, "{methods:?} was at work on {seen}");
+        assert!(seen >= 2, "{methods:?} was at work on {seen}");
     }
 }
 

@@ -6,8 +6,18 @@ use crate::{Control, Cost, Cover, Csr, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
-pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+/// How many cases to try: `count`, times `DOMSET_DEPTH` if that is set.
+pub fn cases(count: u64) -> u64 {
+    count * std::env::var("DOMSET_DEPTH").map_or(1, |depth| depth.parse().expect("a whole number"))
+}
+
+pub fn seeded(count: u64) -> Config {
+    Config {
+        cases: cases(count) as u32,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn random_edges(rng: &mut Rng, vertices: u32, density: f64) -> Vec<[u32; 2]> {

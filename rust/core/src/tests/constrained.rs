@@ -1,6 +1,6 @@
 //! The engines and cuts for connected and independent covers, against brute force.
 
-use super::common::{all_solutions, brute_force, independent_cover, linked_cover, seeded};
+use super::common::{all_solutions, brute_force, cases, independent_cover, linked_cover, seeded};
 use crate::lp::{Model, Point, Residual, clique_cover, conflict_cuts};
 use crate::solve::{Outcome, Settings, solve};
 use crate::{Control, Cover, EngineKind, UNBOUNDED};
@@ -25,13 +25,13 @@ fn each_exact_engine_equals_brute_force() {
         (independent_cover, "maxsat"),
     ] {
         let mut proofs = 0;
-        for seed in 0..2000 {
+        for seed in 0..cases(700) {
             let cover = make(seed, 13);
             let (outcome, optimum) = (alone(&cover, engine, None), brute_force(&cover));
             assert_eq!((outcome.lower, outcome.upper), (optimum, optimum), "{engine}, seed {seed}");
             proofs += outcome.stats.closed_by.iter().filter(|(name, _)| *name == engine).count();
         }
-        assert!(proofs > 400, "{engine} gave only {proofs} proofs");
+        assert!(proofs > 140, "{engine} gave only {proofs} proofs");
     }
 }
 

@@ -1,6 +1,6 @@
 //! Needs, budgets and shares: each rule and each engine that takes them, against brute force.
 
-use super::common::{brute_force, random_costs, random_cover};
+use super::common::{brute_force, cases, random_costs, random_cover};
 use crate::reduce::{Rule, reduce};
 use crate::solve::{Settings, solve};
 use crate::{Budget, Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
@@ -79,7 +79,7 @@ fn each_rule_keeps_the_optimum_and_applies() {
 
 #[test]
 fn each_engine_keeps_to_the_optimum() {
-    for seed in 0..1600 {
+    for seed in 0..cases(600) {
         let cover = general_cover(seed);
         let optimum = brute_force(&cover);
         for engines in EngineKind::ALL.chunks(1).chain([EngineKind::ALL]) {

@@ -1,7 +1,7 @@
 //! Tests of whole engines and rules. They are part of the library so that it is compiled for testing only once.
 
 mod certificates;
-mod common;
+pub mod common;
 mod constrained;
 mod engines;
 mod general;

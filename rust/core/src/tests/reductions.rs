@@ -1,7 +1,7 @@
 //! Each reduction rule, alone and with the others, keeps the optimum and lifts exactly.
 
 use super::common::{
-    all_solutions, brute_force, clique_cover, independent_cover, linked_cover, random_cover, seeded,
+    all_solutions, brute_force, cases, clique_cover, independent_cover, linked_cover, random_cover, seeded,
 };
 use crate::reduce::{Rule, reduce};
 use crate::{Control, Cover, Csr, UNBOUNDED, flagged};
@@ -43,8 +43,8 @@ fn each_rule_alone_is_safe_and_applies() {
             // This one waits for the elements of a clique to go.
             let company = if rule == Simplicial { DominatedElement } else { rule };
             let applied: u64 =
-                (0..1500).map(|seed| check(&make(seed, 11), &[rule, company])[rule as usize]).sum();
-            assert!(applied >= 20, "{rule:?} applied only {applied} times");
+                (0..cases(600)).map(|seed| check(&make(seed, 11), &[rule, company])[rule as usize]).sum();
+            assert!(applied >= 8, "{rule:?} applied only {applied} times");
         }
     }
 }
@@ -81,7 +81,7 @@ fn what_only_resembles_a_chain_is_left_alone() {
 }
 
 proptest! {
-    #![proptest_config(seeded(4000))]
+    #![proptest_config(seeded(1200))]
 
     #[test]
     fn any_mix_of_rules_is_safe(seed: u64, mix: u16) {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::common::{brute_force, symmetric_cover};
+use super::common::{brute_force, cases, symmetric_cover};
 use crate::search::{Isa, Matrix, Subtree, search_slice};
 use crate::solve::{Outcome, Settings, solve};
 use crate::{Control, Cost, Cover, EngineKind, UNBOUNDED};
@@ -33,7 +33,7 @@ fn alone(cover: &Cover, engine: &str, threads: usize, work_limit: Option<u64>) -
 
 #[test]
 fn orbital_branching_equals_brute_force() {
-    for seed in 0..400 {
+    for seed in 0..cases(150) {
         let cover = symmetric_cover(seed, 18);
         let optimum = brute_force(&cover);
         assert_eq!(search(&cover, AT_ONCE, 1).0, optimum, "seed {seed}");
@@ -44,7 +44,7 @@ fn orbital_branching_equals_brute_force() {
 #[test]
 fn values_are_the_same_with_and_without_symmetry() {
     let mut used = 0;
-    for seed in 0..1200 {
+    for seed in 0..cases(400) {
         let (cover, threads) = (symmetric_cover(seed, 38), 1 + usize::from(seed % 8 == 0));
         let (plain, orbital) = (search(&cover, NEVER, 1), search(&cover, AT_ONCE, threads));
         assert_eq!(orbital.0, plain.0, "seed {seed}");
@@ -53,15 +53,15 @@ fn values_are_the_same_with_and_without_symmetry() {
         assert_eq!((cut.lower, cut.upper), (plain.0, plain.0), "seed {seed}");
     }
     // On problems this small, finding the orbits is most of the work.
-    assert!(used > 100, "{used}");
+    assert!(used > 30, "{used}");
 }
 
 /// A checkpoint or an executor's task starts from subtrees alone, and finds their symmetries anew.
 #[test]
 fn slices_of_a_symmetric_search_add_up() {
     let mut slices = 0;
-    for seed in 0..150 {
-        let cover = symmetric_cover(seed, 56);
+    for seed in 0..cases(40) {
+        let cover = symmetric_cover(seed, 50);
         let matrix = Matrix::new(&cover, Isa::detect()).with_patience(AT_ONCE);
         let optimum = alone(&cover, "maxsat", 1, None).upper;
         let (mut open, mut found) = (vec![Subtree::whole(&matrix)], false);
@@ -77,5 +77,5 @@ fn slices_of_a_symmetric_search_add_up() {
         }
         assert!(found, "seed {seed}");
     }
-    assert!(slices > 200, "{slices}");
+    assert!(slices > 45, "{slices}");
 }

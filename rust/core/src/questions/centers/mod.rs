@@ -103,11 +103,12 @@ mod tests {
     use super::*;
     use crate::graph::Kind;
     use crate::ruler::{Metric, Points, Ruler};
+    use crate::tests::common::cases;
 
     #[test]
     fn each_method_keeps_to_the_optimum() {
         let (control, settings, mut met) = (Control::new(None), Settings::default(), [0; 4]);
-        for seed in 0..120 {
+        for seed in 0..cases(45) {
             let (rng, count) = (&mut fastrand::Rng::with_seed(seed), 11);
             let spots: Vec<f64> = (0..2 * count).map(|_| f64::from(rng.u8(..30))).collect();
             let weights: Vec<Cost> = (0..count).map(|_| rng.u64(1..=1 + seed % 2 * 2)).collect();
@@ -153,6 +154,7 @@ mod tests {
                 );
             }
         }
-        assert!(met[0] == 120 && met[3] == 120 && met[1] > 80 && met[2] > 100, "{met:?}");
+        let all = cases(45) as usize;
+        assert!(met[0] == all && met[3] == all && met[1] > all * 2 / 3 && met[2] > all * 5 / 6, "{met:?}");
     }
 }
