@@ -49,8 +49,9 @@ def test_it_stops_when_told_to(name, kind):
 
 @pytest.mark.parametrize(("name", "kind"), PAIRS)
 def test_it_answers_or_raises_under_a_memory_cap(name, kind):
-    for spare in (30, 150):
-        ending, _ = in_a_child(name, case(kind), interrupt=0.05 * DEPTH, spare_megabytes=spare)
+    caps = (30, 150) if DEPTH > 1 else [(30, 150)[PAIRS.index((name, kind)) % 2]]
+    for spare in caps:
+        ending, _ = in_a_child(name, case(kind), interrupt=0.1, spare_megabytes=spare)
         assert ending in ("stopped", "answered", "refused", "out of memory")
 
 

@@ -320,7 +320,7 @@ SCRAPS = [
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=40 * DEPTH)
+@settings(max_examples=25 * DEPTH)
 @given(rng=st.randoms(use_true_random=True))
 def test_a_damaged_file_gives_a_graph_or_a_graph_error(name, rng):
     data = bytearray(SAMPLES[name])

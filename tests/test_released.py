@@ -11,8 +11,7 @@ from pathlib import Path
 import domset
 import networkx as nx
 import pytest
-
-from .support import command
+from domset._cli import main
 
 RELEASED = Path(__file__).parent / "data" / "released"
 INTERFACES = [json.loads(path.read_text()) for path in sorted(RELEASED.rglob("interface.json"))]
@@ -39,8 +38,10 @@ def test_arguments(name, released):
 
 
 @pytest.mark.parametrize(("name", "flags"), each("flags"))
-def test_flags(name, flags):
-    assert set(flags) <= set(re.findall(r"--[\w-]+", command(name, "-h").stdout))
+def test_flags(name, flags, capsys):
+    with pytest.raises(SystemExit):
+        main([name, "-h"])
+    assert set(flags) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
 
 
 def test_pickles():

@@ -13,7 +13,7 @@ from domset._input.generate import random_edges
 
 from benches.instances import power_law
 
-from .support import hard_edges
+from .support import DEPTH, hard_edges
 
 
 def proved(graph, **keywords):
@@ -86,7 +86,7 @@ def test_reference_graphs(reference_data):
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["kind"] == "optimum"]
     rows = [row for row in rows if row["file"].startswith(("small", "exact"))]
     assert rows
-    for row in rows:
+    for row in rows[:: 1 if DEPTH > 1 else 3]:
         graph = domset.read_graph(reference_data / row["file"])
         assert proved(graph) == int(row["value"]), row["file"]
         if row["file"].startswith("small"):

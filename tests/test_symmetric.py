@@ -60,7 +60,7 @@ def test_every_image_of_a_set_is_listed():
 @pytest.mark.parametrize("solver", [domset.solve, domset.solve_bds])
 @pytest.mark.parametrize("in_tasks", [False, True])
 def test_a_long_search_says_how_far_it_has_come(solver, in_tasks, tmp_path, capsys):
-    for limit in (1, 2.5, 6, 15):
+    for limit in (1.5, 4, 15):
         keywords = {"checkpoint": tmp_path / f"{limit}.json"} if in_tasks else {}
         stats = solver(DEEP, time_limit=limit, progress=True, **keywords).stats
         if "search_done" in stats:

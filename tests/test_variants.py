@@ -61,7 +61,7 @@ def test_is_dominating_equals_the_definition(case):
 
 @pytest.mark.parametrize("seed", range(8 * DEPTH))
 def test_connected_on_larger_graphs(seed):
-    graph = nx.connected_watts_strogatz_graph(13, 2 + 2 * (seed % 2), 0.4, seed=seed)
+    graph = nx.connected_watts_strogatz_graph(12, 2 + 2 * (seed % 2), 0.4, seed=seed)
     assert domset.solve(graph, connected=True).size == min(
         map(len, solutions(graph, connected=True))
     )

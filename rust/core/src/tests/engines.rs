@@ -124,7 +124,7 @@ fn beams_agree_with_branch_and_cut_on_priced_grids() {
         let range = [20..=70, 0..=9, 1 << 49..=1 << 50][seed as usize / 8].clone();
         cover.costs.fill_with(|| rng.u64(range.clone()));
         let beams = |limit| run(&cover, &[kind("branch_decomposition")], false, 1, Some(limit));
-        let late = beams(cases(1_000_000_000));
+        let late = beams(1_700_000_000);
         let other = run(&cover, &[kind("branch_and_cut")], false, 1, None).upper;
         assert!((late.lower..=late.upper).contains(&other), "seed {seed}");
         proofs += usize::from(late.is_optimal());
