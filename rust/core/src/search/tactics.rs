@@ -18,6 +18,10 @@ const KINDS: usize = LEVELS * WIDTHS.len();
 const TRIAL_NODES: u32 = 48;
 const REST: f32 = 12.0;
 
+/// Nodes with four picks wait this many for their first trial. On the densest graphs they are all the work, and
+/// too few to repay one.
+const FIRST_REST: u32 = 500;
+
 /// What is left of earlier trials' work after each.
 const MEMORY: f32 = 0.9;
 
@@ -69,7 +73,9 @@ pub struct Tactics<'a> {
 
 impl<'a> Tactics<'a> {
     pub fn new(leaders: &'a Leaders, quiet_work: u64) -> Self {
-        let (records, rng) = (Default::default(), fastrand::Rng::with_seed(0));
+        let resting = |kind| if kind < WIDTHS.len() { FIRST_REST } else { 0 };
+        let records = std::array::from_fn(|kind| Record { resting: resting(kind), ..Record::default() });
+        let rng = fastrand::Rng::with_seed(0);
         Self { leaders, records, pending: [None; LEVELS], rng, quiet_work }
     }
 
