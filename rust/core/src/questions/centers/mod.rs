@@ -6,6 +6,7 @@
 mod bisection;
 mod bracket;
 mod field;
+mod nudges;
 mod proof;
 mod relaxation;
 mod sample;
@@ -107,7 +108,7 @@ mod tests {
 
     #[test]
     fn each_method_keeps_to_the_optimum() {
-        let (control, settings, mut met) = (Control::new(None), Settings::default(), [0; 4]);
+        let (control, settings, mut met) = (Control::new(None), Settings::default(), [0; 5]);
         for seed in 0..cases(45) {
             let (rng, count) = (&mut fastrand::Rng::with_seed(seed), 11);
             let spots: Vec<f64> = (0..2 * count).map(|_| f64::from(rng.u8(..30))).collect();
@@ -137,24 +138,27 @@ mod tests {
                     // The relaxation then sees only some of the sites.
                     sample.quick_entries = 3;
                 }
-                for _ in 0..[100, 30, 12, 100][method] {
+                let first = field.best.radius;
+                for _ in 0..[100, 30, 12, 100, 2][method] {
                     match method {
                         _ if field.is_over() => {}
                         0 => bisection.advance(field, sample, &settings),
                         1 => _ = relaxation.advance(field, sample),
                         2 => _ = swaps.advance(field, &[], &settings),
-                        _ => _ = proof.advance(field, sample, &settings),
+                        3 => _ = proof.advance(field, sample, &settings),
+                        _ => _ = nudges::nudge(field, &field.best_sets()),
                     }
                 }
                 let Centers { lower, radius, .. } = field.best;
                 assert!(lower <= optimum + 1e-9 && optimum <= radius + 1e-9, "method {method}, seed {seed}");
-                *met += usize::from(
-                    [lower == radius, lower > 0.8 * optimum, radius < optimum + 1e-9, lower == radius]
-                        [method],
-                );
+                let (is_proved, is_least) = (lower == radius, radius < optimum + 1e-9);
+                let is_better = is_least || radius < first;
+                *met +=
+                    usize::from([is_proved, lower > 0.8 * optimum, is_least, is_proved, is_better][method]);
             }
         }
         let all = cases(45) as usize;
         assert!(met[0] == all && met[3] == all && met[1] > all * 2 / 3 && met[2] > all * 5 / 6, "{met:?}");
+        assert!(met[4] > all * 2 / 3, "{met:?}");
     }
 }

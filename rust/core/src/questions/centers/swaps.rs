@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 use super::field::Field;
+use super::nudges::nudge;
 use super::sample::{Posed, Sample};
 use crate::SetId;
 use crate::local_search::{Start, Style};
@@ -34,6 +35,8 @@ pub struct Swaps {
     turns: u64,
     /// The best radius after the last turn, and the turn that reached it.
     record: (f64, u64),
+    /// The turn of the next nudge, and the turns since the last, which double while nudges gain nothing.
+    nudging: (u64, u64),
 }
 
 impl Swaps {
@@ -50,6 +53,7 @@ impl Swaps {
             stride: FIRST_STRIDE,
             turns: 0,
             record,
+            nudging: (0, 1),
         })
     }
 
@@ -106,6 +110,15 @@ impl Swaps {
             self.stride /= 2.0;
         } else if !self.sample.check(field, &self.sets, radius)? {
             self.stride = (1.5 * self.stride).max(0.001);
+        }
+        if self.sample.len() < field.targets.len()
+            && field.best.radius > radius
+            && self.turns >= self.nudging.0
+        {
+            let before = field.best.radius;
+            nudge(field, &self.sets);
+            let rest = if field.best.radius < before { 1 } else { 2 * self.nudging.1 };
+            self.nudging = (self.turns + rest, rest);
         }
         if field.best.radius < self.record.0 {
             self.record = (field.best.radius, self.turns);
