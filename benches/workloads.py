@@ -87,6 +87,19 @@ def constrained(seed: int) -> Iterator[Workload]:
             yield f"{kind}_{name}", graph, {kind: True}
 
 
+def dense(seed: int) -> Iterator[Workload]:
+    """A few hundred vertices with small optima, with and without structure."""
+    rng = np.random.default_rng(seed)
+    for rewired in 0.05, 0.3:
+        count = int(rng.integers(250, 350))
+        yield f"ring_{count}", nx.watts_strogatz_graph(count, count // 5, rewired, seed), {}
+    for count, density in (200, 0.18), (400, 0.32):
+        yield f"random_{count}", nx.gnp_random_graph(count, density, seed), {}
+    yield "regular_200_44", nx.random_regular_graph(44, 200, seed), {}
+    yield "hubs_300_25", nx.barabasi_albert_graph(300, 25, seed), {}
+    yield "blocks_270", nx.planted_partition_graph(3, 90, 0.5, 0.1, seed), {}
+
+
 HUBS = (2000, 3), (10_000, 2), (10_000, 4)
 RADIOS = (1000, 15), (1000, 40), (2000, 25), (5000, 12), (3000, 100)
 TOWNS = (40, 2), (40, 4), (60, 6), (100, 10)
