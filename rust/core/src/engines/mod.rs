@@ -21,7 +21,6 @@ impl EngineKind {
         covers::cheapest_sets::ENGINE,
         proofs::exclusion::ENGINE,
         proofs::branch_and_cut::ENGINE,
-        covers::windows::ENGINE,
         covers::budget_annealing::ENGINE,
         covers::matching::ENGINE,
         covers::annealing::ENGINE,

@@ -176,9 +176,8 @@ fn heuristics_come_near_the_optimum() {
     let optimum = run(&cover, EngineKind::ALL, true, 1, None).upper;
     let greedy = run(&cover, &[], false, 1, None);
     assert!(greedy.upper > optimum + 20);
-    for (engine, threads) in [("local_search", 1), ("rounding", 1), ("windows", 1), ("windows", 2)] {
-        let limit = Some(if threads == 1 { 300_000_000 } else { 1_000_000_000 });
-        let outcome = run(&cover, &[kind(engine)], false, threads, limit);
+    for engine in ["local_search", "rounding"] {
+        let outcome = run(&cover, &[kind(engine)], false, 1, Some(300_000_000));
         assert!(outcome.upper < optimum + (greedy.upper - optimum) / 3, "{engine:?}");
     }
     let lower = run(&cover, &[kind("lagrangian")], false, 1, Some(100_000_000)).lower;

@@ -6,4 +6,3 @@ pub(super) mod cheapest_sets;
 pub(super) mod local_search;
 pub(super) mod matching;
 pub(super) mod rounding;
-pub(super) mod windows;
