@@ -1,6 +1,7 @@
 """Writes certificates, has `veripb` check them, and sets both times beside that of `solve`.
 
-A group is table1, table2, covering, families, or a folder of graphs.
+A group is table1, table2, covering, families, or a folder of graphs. Its proofs are all written
+first, at up to 2 GB each, and then checked two at a time.
 """
 
 import argparse
@@ -10,9 +11,13 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any
+from subprocess import PIPE, STDOUT
+from typing import Any, NamedTuple
 
 import domset
 import numpy as np
@@ -56,58 +61,91 @@ def problems(
             )
 
 
-def attempt(call: Any, *arguments: Any, **keywords: Any) -> tuple[float, float, float]:
-    """The bounds, and the seconds."""
+class Bounds(NamedTuple):
+    lower: float
+    upper: float
+    seconds: float
+
+    @property
+    def proved(self) -> bool:
+        return self.lower == self.upper
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3f} s" if self.proved else f"{self.lower} to {self.upper}"
+
+
+class Written(NamedTuple):
+    name: str
+    path: Path
+    solved: Bounds
+    certified: Bounds
+
+
+class Check(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def attempt(call: Any, *arguments: Any, **keywords: Any) -> Bounds:
     started = time.perf_counter()
     try:
         result = call(*arguments, threads=THREADS, progress=False, **keywords)
-        return result.lower_bound, result.cost, result.seconds
+        return Bounds(result.lower_bound, result.cost, result.seconds)
     except domset.Infeasible:
-        return np.inf, np.inf, time.perf_counter() - started
+        return Bounds(np.inf, np.inf, time.perf_counter() - started)
 
 
-def check(path: Path, bounds: tuple[float, float], limit: float) -> float | None:
-    """The checker's seconds, if it ends in time."""
-    started, files = time.perf_counter(), [f"{path}.opb", f"{path}.pbp"]
-    try:
-        done = subprocess.run(["veripb", *files], capture_output=True, text=True, timeout=limit)
-    except subprocess.TimeoutExpired:
-        return None
-    found = re.search(r"^s VERIFIED BOUNDS (\w+) <= obj <= (\w+)", done.stdout, re.MULTILINE)
-    if not found or tuple(map(float, found.groups())) != bounds:
-        raise SystemExit(f"veripb does not confirm {bounds}: {done.stdout}{done.stderr}")
-    return time.perf_counter() - started
+def write(problem: Problem, path: Path, limit: float) -> Written:
+    name, data, own = problem
+    graph = data if isinstance(data, domset.Graph) else domset.Graph(data)
+    solved = attempt(domset.solve, graph, time_limit=limit, **own)
+    certified = attempt(domset.certify, graph, path, time_limit=limit, **own)
+    return Written(name, path, solved, certified)
+
+
+def peak_megabytes(process: int) -> float:
+    """From /proc, since `getrusage` would count the memory of the parent too."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return int(found[1]) / 1024 if found else 0
+
+
+def check(proof: Written, limit: float) -> Check | None:
+    """What the checker takes, if it ends in time."""
+    started, peak, output = time.perf_counter(), 0.0, None
+    command = ["veripb", f"{proof.path}.opb", f"{proof.path}.pbp"]
+    with subprocess.Popen(command, stdout=PIPE, stderr=STDOUT, text=True) as checker:
+        while output is None:
+            if time.perf_counter() - started > limit:
+                checker.kill()
+                return None
+            peak = max(peak, peak_megabytes(checker.pid))
+            with suppress(subprocess.TimeoutExpired):
+                output = checker.communicate(timeout=0.05)[0]
+    found = re.search(r"^s VERIFIED BOUNDS (\w+) <= obj <= (\w+)", output, re.MULTILINE)
+    if not found or tuple(map(float, found.groups())) != proof.certified[:2]:
+        raise SystemExit(f"{proof.name}: veripb does not confirm {proof.certified}: {output}")
+    return Check(time.perf_counter() - started, peak)
 
 
 def table(title: str, cases: Iterator[Problem], limit: float, patience: float) -> None:
-    heading(title, "problem", "solve", "certify", "MB", "check")
-    solved, rows, open_parts = 0, [], []
-    for name, data, own in cases:
-        graph = data if isinstance(data, domset.Graph) else domset.Graph(data)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "proof"
-            low, high, solving = attempt(domset.solve, graph, time_limit=limit, **own)
-            lower, upper, writing = attempt(domset.certify, graph, path, time_limit=limit, **own)
-            size, checking = (
-                path.with_suffix(".pbp").stat().st_size / 1e6,
-                check(path, (lower, upper), patience),
-            )
-        if low < high:
-            open_parts.append(lower / low * bool(checking))
-        solved += low == high
-        if lower == upper and checking:
-            rows.append((size, writing / solving, checking / solving, checking))
-        shown = (
-            f"{s:.3f} s" if a == b else f"{a} to {b}"
-            for a, b, s in ((low, high, solving), (lower, upper, writing))
-        )
-        row(name, *shown, f"{size:.3f}", f"{checking:.2f} s" if checking else "too long")
-    print(f"\n{len(rows)} optima certified, where solve proves {solved}.")
-    for what, values in zip(
-        ("MB", "writing / solve", "checking / solve", "checking, s"),
-        zip(*rows, strict=True),
-        strict=False,
-    ):
+    heading(title, "problem", "solve", "certify", "MB", "check", "checker's MB")
+    figures, open_parts = [], []
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(THREADS) as pool:
+        proofs = [write(own, Path(folder) / str(index), limit) for index, own in enumerate(cases)]
+        checks = pool.map(partial(check, limit=patience), proofs)
+        for (name, path, solved, certified), checked in zip(proofs, checks, strict=True):
+            size = path.with_suffix(".pbp").stat().st_size / 1e6
+            if not solved.proved:
+                open_parts.append(certified.lower / solved.lower if checked else 0)
+            if certified.proved and checked:
+                ratios = certified.seconds / solved.seconds, checked.seconds / solved.seconds
+                figures.append((size, *ratios, checked.seconds))
+            taken = ("{:.2f} s", "{:.0f}")
+            shown = map(str.format, taken, checked) if checked else ("too long", "")
+            row(name, solved, certified, f"{size:.3f}", *shown)
+    print(f"\n{len(figures)} optima certified, where solve proves {len(proofs) - len(open_parts)}.")
+    names = "MB", "writing / solve", "checking / solve", "checking, s"
+    for what, values in zip(names, zip(*figures, strict=True), strict=False):
         print(f"{what}: geometric mean {geometric_mean(values):.3g}, at most {max(values):.3g}")
     if open_parts:
         print(
