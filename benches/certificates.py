@@ -20,6 +20,7 @@ from subprocess import PIPE, STDOUT
 from typing import Any, NamedTuple
 
 import domset
+import networkx as nx
 import numpy as np
 
 from . import families, paper, workloads
@@ -28,19 +29,23 @@ from .harness import THREADS, heading, row
 Problem = tuple[str, Any, dict[str, Any]]
 
 
-def variants(graph: domset.Graph, seed: int) -> dict[str, dict[str, Any]]:
+def variants(graph: domset.Graph, seed: int) -> Iterator[Problem]:
     rng, count = np.random.default_rng(seed), len(graph.nodes)
-    return {
-        "weights": {"weights": rng.integers(1, 100, count)},
-        "distance": {"distance": 2},
-        "times": {"times": 2},
-        "total": {"total": True},
-        "independent": {"independent": True},
-        **{
-            name: {name: rng.random(count) < part}
-            for name, part in (("targets", 0.7), ("candidates", 0.8), ("include", 0.1))
-        },
-    }
+    yield "weights", graph, {"weights": rng.integers(1, 100, count)}
+    for name, value in ("distance", 2), ("times", 2), ("total", True), ("independent", True):
+        yield name, graph, {name: value}
+    for name, part in ("targets", 0.7), ("candidates", 0.8), ("include", 0.1):
+        yield name, graph, {name: rng.random(count) < part}
+    arcs = [edge[:: rng.choice([1, -1])] for edge in graph.edges()]
+    yield "direction", domset.Graph(arcs, nodes=graph.nodes, directed=True), {}
+    streets = nx.empty_graph(graph.nodes)
+    streets.add_weighted_edges_from((a, b, rng.uniform(1, 3)) for a, b in arcs)
+    yield "length", streets, {"length": "weight", "distance": 3}
+    table = dict(nx.all_pairs_dijkstra_path_length(streets, cutoff=4))
+    yield "table", domset.Distances(table), {"distance": 3.5}
+    # As many points as vertices, with about as many neighbours.
+    reach = np.sqrt(2 * graph.num_edges / np.pi) / count
+    yield "points", domset.Points(rng.random((count, 2))), {"distance": reach}
 
 
 def problems(
@@ -56,9 +61,7 @@ def problems(
         name, graph = path.name.split(".")[0], domset.read_graph(path)
         yield name, graph, {}
         if with_variants:
-            yield from (
-                (f"{name} {kind}", graph, own) for kind, own in variants(graph, seed).items()
-            )
+            yield from ((f"{name} {kind}", data, own) for kind, data, own in variants(graph, seed))
 
 
 class Bounds(NamedTuple):
