@@ -32,3 +32,9 @@ def test_the_stub_has_the_same_names_from_the_same_modules():
         own = getattr(domset, name)
         assert own is getattr(sys.modules[f"domset{module}"], name)
         assert own.__module__ == "domset" or not isinstance(own, type)
+
+
+def test_a_plain_call_loads_no_reader_of_tables_or_places():
+    loaded = printed_by("import domset; domset.solve([(0, 1)]); print(*sys.modules)")
+    assert "domset._core" in loaded
+    assert not {"domset._places", "domset._input.table", "domset._input.files"} & set(loaded)

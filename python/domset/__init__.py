@@ -11,6 +11,7 @@ from ._startup import open_package as _open_package
 # Each module is imported when one of its names is first used. `__init__.pyi` lists them again.
 __all__ = _open_package(
     {
+        "_budgeted_result": "Centers Coverage",
         "_errors": "CertificateError CheckpointError GraphError GraphWarning "
         "Infeasible Interrupted NoSolutionFound",
         "_graph": "Graph",
@@ -23,7 +24,7 @@ __all__ = _open_package(
         "_problem.observing": "unobserved",
         "_problem.verify": "is_dominating undominated",
         "_reading": "read_graph",
-        "_result": "Centers Coverage Result",
+        "_result": "Result",
         "_solving.bounds": "Bounds bounds",
         "_solving.budgeted": "k_center maximum_coverage",
         "_solving.certify": "certify",

@@ -1,3 +1,5 @@
+from ._budgeted_result import Centers as Centers
+from ._budgeted_result import Coverage as Coverage
 from ._errors import CertificateError as CertificateError
 from ._errors import CheckpointError as CheckpointError
 from ._errors import GraphError as GraphError
@@ -18,8 +20,6 @@ from ._problem.service import assign as assign
 from ._problem.verify import is_dominating as is_dominating
 from ._problem.verify import undominated as undominated
 from ._reading import read_graph as read_graph
-from ._result import Centers as Centers
-from ._result import Coverage as Coverage
 from ._result import Result as Result
 from ._solving.bounds import Bounds as Bounds
 from ._solving.bounds import bounds as bounds

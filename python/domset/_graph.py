@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._classes import changed, public
 from ._errors import GraphError
-from ._input import edge_values, is_file, masks, sets, to_edges
+from ._input import is_file, masks, to_edges
 from ._input.doubts import warn
 from ._input.edges import Attributes, Edges, Indices, flat, positions, renumbered
 from ._input.libraries import is_a
@@ -63,6 +63,8 @@ class Graph:
                 data, ReadOptions(directed=directed, columns=columns, at_least=at_least)
             )
         if at_least is not None:
+            from ._input import edge_values
+
             edges = edge_values.at_least(edges, at_least, value)
         elif value is not None:
             raise GraphError("value= (--value) names what at_least= (--at-least) compares")
@@ -118,6 +120,8 @@ class Graph:
         >>> Graph.from_sets({"north": [1, 2], "south": [2, 3]}).clients
         (1, 2, 3)
         """
+        from ._input import sets
+
         if not (is_file(covers) or sets.is_table(covers)):
             return Graph(sets.from_sets(covers.T if sites_in_rows else covers, clients))
         if clients is not None:
@@ -131,6 +135,8 @@ class Graph:
 
         The sets are the clients. Those of a list are counted from 1.
         """
+        from ._input import sets
+
         return Graph(sets.from_hyperedges(family))
 
     @property
@@ -214,8 +220,10 @@ class Graph:
         return self._own_weights if weights is None else None if weights is False else weights
 
     def _lengths(self, length: Any) -> tuple[Edges, NDArray[np.float64]]:
+        from ._input.edge_values import edge_values
+
         edges = self._valued or self._edges()
-        return edges, edge_values.edge_values(edges, length, "length")
+        return edges, edge_values(edges, length, "length")
 
     def _ruler(self, length: Any) -> _core.Ruler | None:
         """What measures distances, unless they are counted in edges."""

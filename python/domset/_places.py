@@ -234,6 +234,10 @@ def read_clouds(clients: Any, sites: Any, options: ReadOptions) -> tuple[Cloud, 
     return own, _check_sides(own, read(sites, replace(options, beside=(own.haversine, own.crs))))
 
 
+def to_places(reading: Cloud | Measured) -> Points | Distances:
+    return to_points(reading) if isinstance(reading, Cloud) else to_distances(reading.pairs)
+
+
 def to_points(clients: Cloud, sites: Cloud | None = None) -> Points:
     points = Points.__new__(Points)
     points._place(clients, sites)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from ._errors import GraphError
 from ._graph import Graph
 from ._input import is_file, to_reading
 from ._input.edges import Edges
 from ._input.read_options import ReadOptions
-from ._input.readings import Cloud, Reading
-from ._places import to_distances, to_points
 from ._problem.keywords import ONE_EDGE, Settled, is_unstated
+
+if TYPE_CHECKING:
+    from ._input.readings import Reading
 
 _PLAIN, _REACH = ReadOptions(), ReadOptions(reach=True)
 _MEASURED = ReadOptions(measured=True, reach=True)
@@ -72,7 +73,9 @@ def with_options(
         return Graph(reading, nodes=nodes, directed=directed, at_least=at_least, value=value)
     if options.directed is not None or options.at_least is not None:
         raise GraphError("places take neither a direction nor at_least; give a distance")
-    places = to_points(reading) if isinstance(reading, Cloud) else to_distances(reading.pairs)
+    from ._places import to_places
+
+    places = to_places(reading)
     return places if nodes is None else Graph(places, nodes=nodes)
 
 

@@ -3,61 +3,34 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from ._classes import public
 
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "error"]
 
 
-# A dataclass takes the fields of its last base first, so each answer has its own fields between
-# those of `_Picks` and of `_Outcome`.
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class _Picks:
-    """What was picked."""
+class Answer:
+    """What every result has. Each lists its fields again, since their order is public."""
 
     vertices: frozenset[Any]
     size: int
     cost: float
-
-
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class _Outcome:
-    """How the call ended."""
-
     optimal: bool
     status: Status
     seconds: float
-    stats: dict[str, Any] = field(default_factory=dict, compare=False)
+    stats: dict[str, Any]
 
+    if TYPE_CHECKING:
+        __dataclass_fields__: ClassVar[dict[str, Any]]
 
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class _LeastCost(_Picks):
-    """The bound of `solve`."""
-
-    lower_bound: float
-
-
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class _MostDemand(_Picks):
-    """The value and the bound of `maximum_coverage`."""
-
-    covered: float
-    upper_bound: float
-    total: float
-
-
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class _LeastRadius(_Picks):
-    """The value and the bound of `k_center`."""
-
-    radius: float
-    lower_bound: float
+        @property
+        def gap(self) -> float: ...
 
 
 @public
 @dataclass(frozen=True, repr=False)
-class Result(_Outcome, _LeastCost):
+class Result(Answer):
     """A checked dominating set with a proved lower bound.
 
     Attributes:
@@ -72,6 +45,15 @@ class Result(_Outcome, _LeastCost):
         stats: How the answer was reached.
     """
 
+    vertices: frozenset[Any]
+    size: int
+    cost: float
+    lower_bound: float
+    optimal: bool
+    status: Status
+    seconds: float
+    stats: dict[str, Any] = field(default_factory=dict, compare=False)
+
     @property
     def gap(self) -> float:
         """How much of `cost` the optimum may save, as a fraction."""
@@ -83,55 +65,3 @@ class Result(_Outcome, _LeastCost):
             f"Result(size={self.size}{cost}, lower_bound={self.lower_bound}, "
             f"status={self.status!r}, seconds={self.seconds:.3g})"
         )
-
-
-@public
-@dataclass(frozen=True, repr=False)
-class Coverage(_Outcome, _MostDemand):
-    """Picks within a budget, with a proved upper bound on the demand that any can meet.
-
-    Attributes:
-        covered: The demand of the targets that they reach.
-        upper_bound: No picks within the budget meet more.
-        total: The demand of all targets.
-
-    The others are those of `Result`.
-    """
-
-    @property
-    def gap(self) -> float:
-        """How much of `upper_bound` may be missed, as a fraction."""
-        return (self.upper_bound - self.covered) / self.upper_bound if self.upper_bound else 0.0
-
-    def __repr__(self) -> str:
-        return (
-            f"Coverage(size={self.size}, covered={self.covered}, upper_bound={self.upper_bound}, "
-            f"status={self.status!r}, seconds={self.seconds:.3g})"
-        )
-
-
-@public
-@dataclass(frozen=True, repr=False)
-class Centers(_Outcome, _LeastRadius):
-    """Picks within a budget, with a proved lower bound on the reach that any need.
-
-    Attributes:
-        radius: How far the farthest target is from its nearest pick.
-        lower_bound: No picks within the budget have a smaller radius.
-
-    The others are those of `Result`.
-    """
-
-    @property
-    def gap(self) -> float:
-        """How much of `radius` the optimum may save, as a fraction."""
-        return (self.radius - self.lower_bound) / self.radius if self.radius else 0.0
-
-    def __repr__(self) -> str:
-        return (
-            f"Centers(size={self.size}, radius={self.radius}, lower_bound={self.lower_bound}, "
-            f"status={self.status!r}, seconds={self.seconds:.3g})"
-        )
-
-
-Answer = Result | Coverage | Centers

@@ -13,13 +13,14 @@ from dataclasses import fields
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, cast
 
+from .._budgeted_result import Centers, Coverage
 from .._errors import Interrupted
 from .._graph import Graph
 from .._output.atomic import is_same, write_atomically
 from .._output.text import cell
 from .._problem.arguments import seconds
 from .._problem.keywords import KEYWORDS, VariantKeywords
-from .._result import Answer, Centers, Coverage
+from .._result import Answer, Result
 from .exits import Exit
 from .outputs import check_outputs
 from .spelling import in_order, solution_text
@@ -83,6 +84,7 @@ def _summary(result: Answer) -> str:
         found += f", covers {result.covered} of {result.total}"
         bound = f"upper bound {result.upper_bound}"
     else:
+        assert isinstance(result, (Result, Centers))
         found += f", radius {result.radius:.10g}" if isinstance(result, Centers) else ""
         if "covered" in result.stats:
             found += f", covers {result.stats['covered']} of {result.stats['total']}"

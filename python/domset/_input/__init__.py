@@ -8,14 +8,16 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._errors import GraphError
 from .edges import Edges
 from .libraries import is_sparse
 from .objects import from_object, may_be_table
 from .read_options import ReadOptions
-from .readings import Measured, Reading
+
+if TYPE_CHECKING:
+    from .readings import Reading
 
 
 def is_file(data: Any) -> bool:
@@ -39,6 +41,7 @@ def to_reading(data: Any, options: ReadOptions) -> Reading:
         return from_object(data, options)
     from .builders import build, distances
     from .frames import as_table, from_rows
+    from .readings import Measured
 
     if (table := as_table(data)) is not None:
         return build(table, options)
@@ -53,6 +56,8 @@ def to_reading(data: Any, options: ReadOptions) -> Reading:
 def to_edges(data: Any, options: ReadOptions) -> Edges:
     reading = to_reading(data, options)
     if not isinstance(reading, Edges):
+        from .readings import Measured
+
         kind = "Distances" if isinstance(reading, Measured) else "Points"
         what = "distances" if isinstance(reading, Measured) else "coordinates"
         raise GraphError(f"these are {what}, not edges; use {kind}")

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from .._errors import GraphError
 from .doubts import warn
 from .edges import Rows
-from .numbers import TRUTHS
 
 
 def of_kept_rows(values: list[Any], rows: Rows | None) -> list[Any]:
@@ -44,6 +43,8 @@ def are_booleans(values: Any) -> bool:
 
 
 def truths(values: Sequence[Any], what: str) -> NDArray[np.bool_]:
+    from .numbers import TRUTHS
+
     def truth(value: Any) -> bool:
         text = str(value).strip().lower()
         found = {**TRUTHS, "y": 1, "n": 0, "1": 1, "0": 0, "1.0": 1, "0.0": 0}.get(text)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 
+from .._budgeted_result import Centers, Coverage
 from .._graph import Graph
 from .._input.roles.names import parts
 from .._places import Points
 from .._problem.keywords import MAX_COUNT
 from .._problem.service import Service
 from .._problem.variant import Variant
-from .._result import Answer, Centers, Coverage
+from .._result import Answer, Result
 
 METRES, EDGES = "m", "edges"
 # The last word in the name of a length may be its unit.
@@ -114,4 +115,5 @@ def verdict(result: Answer, unit: str | None) -> str:
         return f"{cost}no plan covers more than {number(result.upper_bound)}"
     if isinstance(result, Centers):
         return f"{cost}the least radius is {length(result.lower_bound, unit)} or more"
+    assert isinstance(result, Result)
     return f"{cost}the optimum is {number(result.lower_bound)} or more"

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._budgeted_result import Coverage
 from .._classes import changed, public
 from .._input.doubts import warn
 from .._input.edges import Indices
@@ -20,7 +21,7 @@ from .._problem.keywords import BudgetedKeywords
 from .._problem.observing import NOBODY
 from .._problem.service import Service, nearest, to_service
 from .._problem.weights import Weights, weight_values
-from .._result import Answer, Coverage
+from .._result import Answer
 from .exports import write_parts
 from .phrases import headline, length, nouns, number, percent, plural, unit_of
 from .rows import Rows

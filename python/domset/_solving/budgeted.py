@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
+from .._budgeted_result import Centers, Coverage
 from .._errors import Infeasible
 from .._graph import Graph
 from .._input.edges import Indices
@@ -21,7 +22,7 @@ from .._problem.sense import check_lengths_used
 from .._problem.variant import explain
 from .._problem.verify import keeps_apart
 from .._reading import as_graph
-from .._result import Centers, Coverage, Status
+from .._result import Status
 from .call import CHECK_FAILED, Call
 from .progress import Progress
 

@@ -56,13 +56,14 @@ _SIGNS = [
         rb"\A\s*(?:NAME|TYPE|COMMENT|DIMENSION) *:(?s:.{0,2000}?)^\s*[A-Z_]+_(?:SECTION|TYPE)\b",
     ),
     ("tntp", rb"\A\s*<NUMBER OF "),
-    ("matpower", rb"^[ \t]*mpc\.(?:bus|branch)[ \t]*=[ \t]*\["),
     ("gexf", rb"\A\s*(?:<[?!][^>]*>\s*)*<gexf"),
     ("graphml", rb"\A\s*<(?:\?xml|!--|graphml|!DOCTYPE)"),
     ("json", rb'\A\s*(?:\{\s*(?:"[^"\n]*"\s*:|\})|\[\s*(?:[\[{]|\]\s*\Z))'),
     ("dot", rb"\A" + _REMARKS + rb'(?:strict\s+)?(?:di)?graph(?:\s+\w+|\s*"[^"]*")?\s*\{'),
+    # These are looked for on every line, so the commonest comes first.
+    ("pace", rb"^[ \t]*p[ \t]+(?!hs\b)[a-z]+[ \t]+-?\d\S*[ \t]+-?\d"),
     ("hgr", rb"^[ \t]*p[ \t]+hs[ \t]+\S+[ \t]+\S"),
-    ("pace", rb"^[ \t]*p[ \t]+[a-z]+[ \t]+-?\d\S*[ \t]+-?\d"),
+    ("matpower", rb"^[ \t]*mpc\.(?:bus|branch)[ \t]*=[ \t]*\["),
     ("pajek", rb"^[ \t]*\*vertices[ \t]+\d"),
     ("gml", rb"^[ \t]*graph\s{0,80}\["),
 ]
