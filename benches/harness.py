@@ -9,8 +9,10 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
+
+import domset
 
 THREADS = 2
 
@@ -38,8 +40,16 @@ def timed(contestant: Callable[[], Score]) -> Score:
     return replace(score, seconds=score.seconds or time.perf_counter() - started)
 
 
+@cache
+def load_package() -> None:
+    """It loads on first use, which each fork would time. The peers are loaded before too."""
+    vars(domset)
+    domset.solve(domset.Points([[0, 0], [0, 1]]), distance=1, weights=[1, 2], threads=1)
+
+
 def isolated(contestant: Callable[[], Score], kill_after: float, quick_runs: int = 1) -> Score:
     """A contestant that takes under a tenth of a second gets the median of `quick_runs` runs."""
+    load_package()
     receiver, sender = multiprocessing.Pipe(duplex=False)
 
     def child() -> None:
@@ -67,6 +77,7 @@ def side_by_side(
     contestants: Sequence[Callable[[], Score]], kill_after: float, quick_runs: int = 1
 ) -> list[Score]:
     """Contestants of one thread each, as many at a time as we have threads."""
+    load_package()
     with ProcessPoolExecutor(THREADS, multiprocessing.get_context("fork")) as pool:
         run = partial(isolated, kill_after=kill_after, quick_runs=quick_runs)
         return list(pool.map(run, contestants))
