@@ -138,6 +138,14 @@ def test_a_limit_leaves_a_proof_of_what_is_claimed(limits, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["a.opb", "a.pbp"]
 
 
+def test_a_large_problem_is_not_reduced_after_the_limit(tmp_path):
+    """The rules alone would prove this one."""
+    path = nx.path_graph(40_000)
+    result = certify(path, tmp_path / "a", time_limit=0)
+    assert check_certificate(path, tmp_path / "a") == (0, result.size)
+    assert result.lower_bound == 0
+
+
 def test_ctrl_c_leaves_one_too(tmp_path):
     calls = itertools.count()
 

@@ -107,3 +107,10 @@ def test_the_commands(tmp_path):
     assert command("verify", graph, "-", "--power", stdin="1\n0\n").stdout == "valid: size 1\n"
     refused = command("verify", graph, "-", "--propagating", "1,2", stdin="1\n0\n")
     assert refused.stdout == "invalid\nnot observed: 4, 5, 6, 7, 8\n"
+
+
+@pytest.mark.parametrize("limit", [0, 0.01, 0.05])
+def test_a_stop_among_large_forts_leaves_a_solution(limit):
+    grid = nx.random_regular_graph(5, 5_000, seed=1)
+    result = domset.power_domination(grid, time_limit=limit)
+    assert result.lower_bound < result.size and not domset.unobserved(grid, result.vertices)

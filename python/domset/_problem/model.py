@@ -40,7 +40,7 @@ class Model:
 
     def write(self, path: str) -> None:
         def quoted(labels: Sequence[Any]) -> list[str]:
-            return [json.dumps(own if type(own) is int else str(own)) for own in labels]
+            return [str(own) if type(own) is int else json.dumps(str(own)) for own in labels]
 
         heading = [
             "Pick the least weight. A variable is 1 if its vertex is picked.",

@@ -32,6 +32,9 @@ use crate::{Control, UNBOUNDED};
 /// The search for the best cover has this part of the time, and the proof the rest.
 const SEARCH_PART: f64 = 0.4;
 
+/// A problem of up to so many incidences is reduced even after the limit, which takes no time to speak of.
+const SPLIT_ANYWAY: usize = 100_000;
+
 /// The kinds of step that a proof may take. The searches start from the prices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -100,15 +103,12 @@ pub fn certify(
     let shared =
         &Shared { store, settings, control, methods: &plan.methods, is_optimal: outcome.is_optimal() };
     let variables = vertices.iter().map(|&vertex| i64::from(vertex) + 1).collect();
-    let whole = Piece::new(
-        cover.clone(),
-        variables,
-        (1..).map(Id::Fixed).take(cover.elements()).collect(),
-        outcome.best.clone(),
-    );
+    let rows = (1..).map(Id::Fixed).take(cover.elements()).collect();
+    let is_too_late = outcome.best.is_some() && cover.size() > SPLIT_ANYWAY && control.stopped();
+    let whole = (!is_too_late).then(|| Piece::new(cover.clone(), variables, rows, outcome.best.clone()));
 
     let mut agenda = Agenda::new(shared, Sheet::new(shared, model, out, plan.most_bytes));
-    if let Some(pieces) = agenda.sheet.split(&whole, &[]) {
+    if let Some(pieces) = whole.and_then(|whole| agenda.sheet.split(&whole, &[])) {
         agenda.open(pieces);
         agenda = agenda.run();
         let own = |piece: &Piece| {

@@ -14,6 +14,9 @@ const SHRINKING: f32 = 0.7;
 /// The work that the picks which are not kept may take on a piece, at least and for each of its vertices.
 const PATIENCE: (u64, u64) = (1_000_000, 5_000);
 
+/// Among fewer vertices, the clock is not worth reading.
+const LARGE: usize = 1_000;
+
 pub struct Forts<'a> {
     /// The set of each vertex that may be picked.
     set_of: &'a [SetId],
@@ -63,13 +66,21 @@ impl<'a> Forts<'a> {
     }
 
     /// Gives `found` the sets around each of some small forts among the unobserved `vertices`, no two of which meet.
+    /// Once the run has stopped, there may be none.
     pub fn within(
         &mut self,
         seen: &mut Observation,
         vertices: &[Vertex],
         found: &mut impl FnMut(Vec<SetId>),
     ) {
+        let must_stop = |control: &Control| vertices.len() >= LARGE && control.stopped();
+        if must_stop(self.control) {
+            return;
+        }
         for piece in self.pieces(seen, vertices) {
+            if must_stop(self.control) {
+                return;
+            }
             let (before, mut left) = (seen.trail.len(), piece.len());
             let (mut tries, until) =
                 (self.around(seen, &piece), seen.work + PATIENCE.0 + PATIENCE.1 * left as u64);
@@ -77,8 +88,9 @@ impl<'a> Forts<'a> {
             let has_shrunk = |left: usize| (left as f32) < SHRINKING * piece.len() as f32;
             self.mark += 1;
             piece.iter().for_each(|&vertex| self.marks[vertex as usize] = self.mark);
-            while let Some(vertex) =
-                tries.pop().filter(|_| left > 1 && !has_shrunk(left) && seen.work < until)
+            while let Some(vertex) = tries
+                .pop()
+                .filter(|_| left > 1 && !has_shrunk(left) && seen.work < until && !must_stop(self.control))
             {
                 let length = seen.trail.len();
                 seen.pick(vertex);
@@ -88,9 +100,9 @@ impl<'a> Forts<'a> {
                     taken => left -= taken,
                 }
             }
-            if has_shrunk(left) && (piece.len() < 1_000 || !self.control.stopped()) {
+            if has_shrunk(left) {
                 self.within(seen, &piece, found);
-            } else {
+            } else if !must_stop(self.control) {
                 for fort in self.pieces(seen, &piece) {
                     found(self.around(seen, &fort).into_iter().map(|at| self.set_of[at as usize]).collect());
                 }

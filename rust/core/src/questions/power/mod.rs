@@ -53,13 +53,18 @@ pub fn observers(graph: &Graph, propagating: &[bool], picks: &[Vertex]) -> Vec<V
 }
 
 /// Drops each of `sites` that a site no dearer stands in for, by observing all its neighbours.
-fn needed(seen: &mut Observation, variant: &Variant, mut sites: Vec<Vertex>) -> Vec<Vertex> {
+fn needed(
+    seen: &mut Observation,
+    variant: &Variant,
+    mut sites: Vec<Vertex>,
+    control: &Control,
+) -> Vec<Vertex> {
     let (reach, base, mut is_kept) = (seen.reach, seen.trail.len(), vec![false; seen.reach.len()]);
     sites.iter().for_each(|&site| is_kept[site as usize] = seen.gain(site) > 0);
     sites.sort_by_key(|&site| (variant.cost(site), std::cmp::Reverse(seen.gain(site))));
     let until = seen.work + PRUNING_WORK * reach.items().len() as u64;
     for site in sites {
-        if is_kept[site as usize] && seen.work < until {
+        if is_kept[site as usize] && seen.work < until && !control.stopped() {
             seen.pick(site);
             for &other in seen.trail[base..].iter().flat_map(|&vertex| &reach[vertex]) {
                 let is_outdone =
@@ -156,7 +161,7 @@ pub fn power_domination(
         ));
     }
     seen.rewind(base);
-    let sites = &needed(&mut seen, variant, sites);
+    let sites = &needed(&mut seen, variant, sites, control);
     let (set_of, costs) = (&positions(sites, graph.vertices()), variant.costs(sites));
     let forts = Forts::new(set_of, settings.seed, control);
     let mut power =
@@ -185,7 +190,10 @@ pub fn power_domination(
         // Mending a cover turns up forts far more cheaply than solving does.
         let mut mends = 0..MAX_MENDS;
         while !power.check(&sets) {
-            let mended = mends.next().and_then(|_| greedy::complete(&power.cover(), &sets, control));
+            let mended = mends
+                .next()
+                .filter(|_| !control.stopped())
+                .and_then(|_| greedy::complete(&power.cover(), &sets, control));
             let Some(mended) = mended.filter(|_| !control.stopped()) else {
                 sets = power.completed(sets);
                 break;
