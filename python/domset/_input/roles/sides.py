@@ -160,6 +160,12 @@ def _is_square(table: Table) -> bool:
     return 2 * sum(str(name) in labels for name in table.names) > min(len(labels), table.width)
 
 
+def _is_bare_numbers(table: Table) -> bool:
+    """Such an array has no labels, and looking for them takes longer than most solves."""
+    cells = table.cells(0) if table.origin == "array" and table.width else None
+    return isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf" and not table.has_header
+
+
 def _corner(table: Table) -> int:
     """The column of a wide table that would hold the labels: the first, or the only one of text."""
     worded = [at for at, column in enumerate(table.head.columns) if not column.has_numbers]
@@ -183,10 +189,11 @@ def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
         raise GraphError("these are coordinates, not distances; use Points (--format points)")
     if any(not table.head.columns[x].is_whole for x, _ in plane_pairs(table.names[:100])):
         warn("x and y were read as sites; if they are coordinates, use Points (--format points)")
-    corner = _corner(table)
-    worded = not all(c.has_numbers for at, c in enumerate(table.head.columns) if at != corner)
-    if worded or any(word(name) in _DISTANCES for name in table.names[1:]):
-        raise GraphError(f"{table.listing()}; {_SAY_LONG}")
+    if not _is_bare_numbers(table):
+        corner = _corner(table)
+        worded = not all(c.has_numbers for at, c in enumerate(table.head.columns) if at != corner)
+        if worded or any(word(name) in _DISTANCES for name in table.names[1:]):
+            raise GraphError(f"{table.listing()}; {_SAY_LONG}")
     if _repeats_like_pairs(table):
         warn(f"each column was read as a site, but the rows look like pairs; {_SAY_LONG}")
     return None
@@ -194,6 +201,8 @@ def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
 
 def _names_rows(table: Table) -> bool:
     """Whether the first column of a wide table holds labels."""
+    if _is_bare_numbers(table):
+        return False
     if not table.width or not table.head.rows:
         return bool(table.width) and is_corner(str(table.names[0]))
     name, (first, *others) = table.names[0], table.head.columns
