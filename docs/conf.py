@@ -16,7 +16,7 @@ html_show_copyright = html_show_sourcelink = False
 default_role = "py:obj"
 myst_heading_anchors = 3
 autodoc_typehints = "none"
-autodoc_default_options = {"members": True, "undoc-members": False}
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 # Some file systems do not tell these from `bounds` and `report`.
 autosummary_filename_map = {f"domset.{own}": f"domset.{own}-class" for own in ("Bounds", "Report")}

@@ -156,6 +156,7 @@ class Graph:
 
     @property
     def directed(self) -> bool:
+        """Whether a vertex dominates only the heads of its arcs."""
         return self._directed
 
     @property
