@@ -14,6 +14,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
+from domset._input.labels import check_spellings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -197,6 +198,18 @@ def test_a_code_page_is_read_with_a_warning():
 def test_lookalike_labels_stay_apart_with_a_warning(twin):
     with pytest.warns(domset.GraphWarning, match="look alike"):
         assert len(read(f"to,from\nNew York,{twin}\n").nodes) == 2
+
+
+@settings(max_examples=300)
+@given(st.lists(st.text("aA01. ", min_size=1, max_size=4), min_size=2, max_size=30, unique=True))
+def test_the_shortcut_for_ascii_labels_hides_no_lookalike(labels):
+    def doubts(labels):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            check_spellings(labels)
+        return [str(warning.message) for warning in caught]
+
+    assert doubts(labels) == doubts([*labels, "é"])
 
 
 @pytest.mark.parametrize(

@@ -38,3 +38,21 @@ def test_a_plain_call_loads_no_reader_of_tables_or_places():
     loaded = printed_by("import domset; domset.solve([(0, 1)]); print(*sys.modules)")
     assert "domset._core" in loaded
     assert not {"domset._places", "domset._input.table", "domset._input.files"} & set(loaded)
+
+
+def test_a_command_loads_only_the_reader_that_it_needs(tmp_path):
+    (path := tmp_path / "path.gr").write_text("p ds 3 2\n1 2\n2 3\n")
+    call = f"from domset._cli import main; main(['solve', '-q', {str(path)!r}])"
+    loaded = set(printed_by(f"{call}; print(*sys.modules)"))
+    assert "domset._input.files.numbered" in loaded
+    unused = "_input.files.archives", "_input.files.markup", "_input.table", "_places", "_cli.batch"
+    assert not loaded & {f"domset.{name}" for name in unused}
+
+
+def test_all_that_is_loaded_by_name_exists():
+    from domset._cli.parser import _COMMANDS
+    from domset._input.files import _READERS
+    from domset._startup import load
+
+    assert all(callable(load("domset._input.files", name)) for name in _READERS.values())
+    assert all(callable(load("domset._cli", name)) for name, *_ in _COMMANDS.values())

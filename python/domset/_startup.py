@@ -49,6 +49,12 @@ def _import_whole(module: str) -> ModuleType:
                 handler(signal.SIGINT, None)
 
 
+def load(package: str, name: str) -> object:
+    """Imports "module.function" from `package`, for a table of which a run needs one entry."""
+    module, _, own = f"{package}.{name}".rpartition(".")
+    return getattr(sys.modules.get(module) or _import_whole(module), own)
+
+
 def _is_command() -> bool:
     script = os.path.splitext(os.path.basename(sys.argv[0] if sys.argv else ""))[0]
     module = sys.orig_argv[-len(sys.argv) :][:1] if sys.argv[:1] == ["-m"] else []

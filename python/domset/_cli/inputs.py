@@ -12,10 +12,9 @@ from .._core import Run
 from .._graph import Graph
 from .._input.read_options import KINDS, ReadOptions
 from .._output.text import printable
-from .._places import read_clouds, to_points
 from .._problem.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
 from .._reading import read_file
-from .number_files import columns_flag, load_values
+from .flags import columns_flag
 from .spelling import Reader
 
 _CONNECT_SECONDS = 10
@@ -61,6 +60,8 @@ def load_graph(options: Namespace, path: str | None = None) -> Graph:
         return read_file(path or options.file, reading)
     if reading.kind != "points":
         raise ValueError(f"--sites is for points, not for --format {options.format}")
+    from .._places import read_clouds, to_points
+
     return to_points(*read_clouds(path or options.file, options.sites, reading))
 
 
@@ -107,6 +108,8 @@ def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
         if keyword.kind == "vertices" and value is not None:
             keywords[name] = Reader(side).vertices(value, f"--{name}", options.encoding)
         elif keyword.kind in ("values", "amount") and isinstance(value, str):
+            from .number_files import load_values
+
             keywords[name] = load_values(value, f"--{name}", side, columns, options.encoding)
         elif columns is not None:
             raise ValueError(f"{flag} needs --{name}" + " with a file" * (keyword.kind == "amount"))

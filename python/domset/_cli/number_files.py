@@ -14,6 +14,7 @@ from .._input.files.dialect import Row, sniff
 from .._input.numbers import is_number, may_mark_thousands
 from .._input.read_options import ReadOptions
 from .._input.roles.names import find_pair
+from .flags import columns_flag
 from .spelling import Reader
 
 
@@ -50,10 +51,6 @@ def _body(rows: list[Row], columns: list[str] | None, reader: Reader, flag: str)
     named = columns is not None and not all(map(str.isdecimal, columns))
     titled = named or (reader.find(first[places[0]]) is None and not is_number(first[places[1]]))
     return [row._replace(fields=[row.fields[at] for at in places]) for row in rows[titled:]]
-
-
-def columns_flag(name: str) -> str:
-    return "--weight-columns" if name == "weights" else f"--{name}-columns"
 
 
 def load_values(

@@ -28,8 +28,8 @@ def type_column(sample: Sample) -> int | None:
 def check_one_way_flags(sample: Sample) -> None:
     """Tables of roads flag their one-way links, each in a way of its own."""
     for name, column in zip(sample.names or (), sample.columns, strict=False):
-        flagged = {value.lower() for value in column.values} & {"1", "true", "yes", "y", "t"}
-        if flagged and word(name) in ("directed", "isdirected", "oneway", "dirflag"):
+        named = word(name) in ("directed", "isdirected", "oneway", "dirflag")
+        if named and {value.lower() for value in column.values} & {"1", "true", "yes", "y", "t"}:
             return warn(
                 f"column {name!r} marks one-way edges, but all were read as going both ways; say "
                 "directed=True or directed=False (--directed, --undirected)"

@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -31,12 +30,21 @@ def with_typed_labels(edges: Edges) -> Edges:
     return replace(edges, labels=typed(edges.labels))
 
 
+def _differ_plainly(labels: Sequence[Any]) -> bool:
+    """Whether they are ASCII, and differ by more than case, blanks, points and a decimal zero."""
+    text = "\0".join(map(str, labels))
+    bare = "".join(text.lower().replace(".0", "").replace(".", "").split()).split("\0")
+    return text.isascii() and len(set(bare)) == len(bare) == len(labels)
+
+
 def check_spellings(labels: Sequence[Any]) -> None:
     """Labels that were typed by hand often name one thing in two ways."""
     for fault in _ERRORS.intersection(labels) if labels and isinstance(labels[0], str) else ():
         warn(f"{fault} is an error of a spreadsheet, but was read as a label; mend its cells")
+    if len(labels) > _MAX_TYPED or isinstance(labels, range) or _differ_plainly(labels):
+        return
     seen: dict[str, Any] = {}
-    for label in labels if len(labels) <= _MAX_TYPED and not isinstance(labels, range) else ():
+    for label in labels:
         plain = " ".join(unicodedata.normalize("NFKC", str(label)).split())
         plain = plain.removesuffix(".0") if _WHOLE.fullmatch(plain) else plain
         other = seen.setdefault(plain.casefold().rstrip(".") if len(plain) > 2 else plain, label)
@@ -48,6 +56,8 @@ def check_spellings(labels: Sequence[Any]) -> None:
 def with_whole_numbers(edges: Edges) -> Edges:
     """Reads 2 and 2.0 as one vertex, if both occur and every label is a whole number."""
     if all(map(_WHOLE.fullmatch, edges.labels)):
+        from decimal import Decimal
+
         values = [Decimal(label) for label in edges.labels]
         seen: dict[Decimal, str] = {}
         whole = all(value == int(value) and abs(value) < 2**63 for value in values)

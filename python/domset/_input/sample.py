@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
 from .._classes import record
@@ -94,10 +94,10 @@ class Sample:
 
     @cached_property
     def columns(self) -> list[Column]:
-        return [
-            Column([row[at] if at < len(row) else "" for row in self.rows])
-            for at in range(min(self.width, SAMPLE_COLUMNS))
-        ]
+        count = min(self.width, SAMPLE_COLUMNS)
+        filled = islice(zip_longest(*self.rows, fillvalue=""), count)
+        columns = list(map(Column, map(list, filled)))
+        return columns + [Column([""] * len(self.rows)) for _ in range(count - len(columns))]
 
     def title(self, at: int) -> str:
         named = self.names is not None and at < len(self.names) and self.names[at] != ""

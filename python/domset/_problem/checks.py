@@ -14,7 +14,6 @@ from .._errors import GraphError
 from .._graph import Graph
 from .._input.edges import Indices
 from .amounts import to_length, to_needs, to_reaches
-from .demand import to_share
 from .keywords import DEFAULTS, Settled, SettledReaches, is_unstated, named
 from .sense import check_lengths_used, check_reach
 from .variant import Variant, to_pickable, to_problem
@@ -58,7 +57,11 @@ def checked_variant(graph: Graph, given: dict[str, Any], lowers_weights: bool) -
     if "times" in given:
         values["times"], values["needs"] = to_needs(graph, values["times"], values["targets"])
     _check_mix(graph, values)
-    values["share"] = to_share(graph, values["targets"], values["share"], values.pop("demand"))
+    demand = values.pop("demand")
+    if values["share"] is not None or demand is not None:
+        from .demand import to_share
+
+        values["share"] = to_share(graph, values["targets"], values["share"], demand)
     if values["spacing"] is not None:
         values["spacing"] = to_length(values["spacing"], measured, "spacing")
         values["among_sites"] = graph._among_sites()

@@ -63,11 +63,9 @@ def _as_fraction(share: Any) -> Fraction:
     return as_written(share.item() if isinstance(share, np.generic) else share)
 
 
-def to_share(graph: Graph, targets: Indices | None, share: Any, demand: Any) -> Share | None:
+def to_share(graph: Graph, targets: Indices | None, share: Any, demand: Any) -> Share:
     if share is None:
-        if demand is not None:
-            raise ValueError("demand needs share= (--share); without it, every target is reached")
-        return None
+        raise ValueError("demand needs share= (--share); without it, every target is reached")
     is_number = isinstance(share, (Real, Decimal)) and not isinstance(share, bool)
     if not is_number or share != share or not 0 <= share <= 1:
         raise ValueError(f"share must lie between 0 and 1, as 0.9 does for 90%, not {share!r:.40}")

@@ -6,16 +6,21 @@ from ..read_options import ReadOptions
 from ..readings import Measured, Reading
 from ..roles.kinds import kind_of
 from ..table import Table
-from .distances import to_distances
 from .edges import to_edges
-from .points import to_points
-from .sets import to_sets
 
 
 def build(table: Table, options: ReadOptions) -> Reading:
     kind = kind_of(table, options)
     if kind == "points":
+        from .points import to_points
+
         return to_points(table, options)
     if kind == "distances":
+        from .distances import to_distances
+
         return Measured(to_distances(table, options))
-    return to_sets(table, options) if kind == "sets" else to_edges(table, options)
+    if kind == "sets":
+        from .sets import to_sets
+
+        return to_sets(table, options)
+    return to_edges(table, options)

@@ -5,65 +5,50 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 
 from ..._classes import changed
 from ..._core import TextError
 from ..._errors import GraphError
-from ..builders import build
+from ..._startup import load
 from ..doubts import concerning
+from ..edges import Edges
 from ..read_options import ReadOptions
 from ..readings import Cloud, Measured, Reading
-from ..table import Table
-from . import (
-    arrows,
-    delimited,
-    dot,
-    gml,
-    graph6,
-    json_data,
-    layers,
-    lists,
-    market,
-    markup,
-    matpower,
-    matrix,
-    numbered,
-    orlib,
-    pajek,
-    set_lists,
-    tntp,
-    tsplib,
-)
 from .detect import FORMATS, detect, is_graph6
 from .document import Document, decode
-from .source import Source, Stream, describe, open_source
-from .workbook import sheet_text
+from .source import Source, describe, open_source
+from .stream import Stream
+
+if TYPE_CHECKING:
+    from ..table import Table
 
 __all__ = ["FORMATS", "read", "read_document", "read_each", "reporting"]
 
-_READERS: dict[str, Callable[[Document], Reading | Table]] = {
-    **dict.fromkeys(["pace", "dimacs"], numbered.read_pace),
-    **dict.fromkeys(["edgelist", "csv", "tsv", "xlsx"], delimited.read_delimited),
-    **dict.fromkeys(["graph6", "sparse6", "digraph6"], graph6.read_one),
-    "hgr": numbered.read_hitting_set,
-    "sets": set_lists.read_sets,
-    "orlib": orlib.read_orlib,
-    "metis": numbered.read_metis,
-    "mtx": market.read_matrix_market,
-    "matrix": matrix.read_matrix,
-    "adjlist": lists.read_lists,
-    "sif": lists.read_sif,
-    "arrows": arrows.read_arrows,
-    "graphml": markup.read_graphml,
-    "gexf": markup.read_gexf,
-    "gml": gml.read_gml,
-    "pajek": pajek.read_pajek,
-    "dot": dot.read_dot,
-    "json": json_data.read_json,
-    "tsplib": tsplib.read_tsplib,
-    "tntp": tntp.read_tntp,
-    "matpower": matpower.read_matpower,
-    "gis": layers.read_text_layer,
+# By name, since importing them all takes longer than reading a small file.
+_READERS = {
+    **dict.fromkeys(["pace", "dimacs"], "numbered.read_pace"),
+    **dict.fromkeys(["edgelist", "csv", "tsv", "xlsx"], "delimited.read_delimited"),
+    **dict.fromkeys(["graph6", "sparse6", "digraph6"], "graph6.read_one"),
+    "hgr": "numbered.read_hitting_set",
+    "sets": "set_lists.read_sets",
+    "orlib": "orlib.read_orlib",
+    "metis": "numbered.read_metis",
+    "mtx": "market.read_matrix_market",
+    "matrix": "matrix.read_matrix",
+    "adjlist": "lists.read_lists",
+    "sif": "lists.read_sif",
+    "arrows": "arrows.read_arrows",
+    "graphml": "markup.read_graphml",
+    "gexf": "markup.read_gexf",
+    "gml": "gml.read_gml",
+    "pajek": "pajek.read_pajek",
+    "dot": "dot.read_dot",
+    "json": "json_data.read_json",
+    "tsplib": "tsplib.read_tsplib",
+    "tntp": "tntp.read_tntp",
+    "matpower": "matpower.read_matpower",
+    "gis": "layers.read_text_layer",
 }
 
 
@@ -82,6 +67,8 @@ def reporting(source: Source) -> Iterator[None]:
 
 def _document(stream: Stream, options: ReadOptions, head: bytes = b"") -> Document:
     if stream.binary == "xlsx":
+        from .workbook import sheet_text
+
         text, faults = sheet_text(stream.read_all(), options.sheet)
         # The quotes around each cell leave no comments, and no doubt about the delimiter.
         return Document(text, "sheet.xlsx", replace(options, delimiter=","), faults)
@@ -98,7 +85,9 @@ def read_document(source: Source, options: ReadOptions) -> Document:
 def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b"") -> Reading:
     found: Reading | Table
     if stream.binary not in (None, "xlsx"):
-        found, format = layers.read_binary(source, stream, head, options), ""
+        from .layers import read_binary
+
+        found, format = read_binary(source, stream, head, options), ""
     else:
         document = _document(stream, options, head)
         format = detect(document)
@@ -106,8 +95,11 @@ def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b
             raise GraphError("sheet= (--sheet) is for workbooks and GIS layers, and this is none")
         if format not in _READERS:
             raise GraphError(f"this is text, not {format}")
-        found = _READERS[format](document)
-    if isinstance(found, Table):
+        reader = cast("Callable[[Document], Reading | Table]", load(__name__, _READERS[format]))
+        found = reader(document)
+    if not isinstance(found, (Edges, Cloud, Measured)):
+        from ..builders import build
+
         return build(found, options)
     kind = {Cloud: "points", Measured: "distances"}.get(type(found), "sets")
     if options.kind not in (None, kind):
@@ -132,4 +124,9 @@ def read_each(source: Source, options: ReadOptions) -> Iterator[bytes | Reading]
             lined = stream.binary is None and is_graph6(head, stream.name, options.format)
             filled = head or stream.name or stream.binary
             found = _parse(source, stream, options, head) if filled and not lined else None
-        yield from graph6.lines(head, stream) if lined else [] if found is None else [found]
+        if lined:
+            from .graph6 import lines
+
+            yield from lines(head, stream)
+        elif found is not None:
+            yield found

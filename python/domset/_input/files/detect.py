@@ -9,13 +9,7 @@ from functools import cache
 from ..._errors import GraphError
 from ..doubts import warn
 from ..read_options import KINDS
-from .arrows import has_arrows
-from .dialect import sniff
 from .document import Document, suffix_of
-from .lists import COLON_ROWS
-from .matrix import is_matrix
-from .numbered import has_problem_line
-from .orlib import is_orlib
 from .unread import refuse_by_content, refuse_by_name
 
 FORMATS = (
@@ -48,25 +42,28 @@ _SUFFIXES = {name: name for name in FORMATS} | {
 }
 
 _REMARKS = rb"(?:\s|//[^\n]*\n|#[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)*"
+# A format, bytes of which it has one at least, and its sign. Most signs then need no compiling.
 _SIGNS = [
-    ("mtx", rb"\A\s*%+\s*MatrixMarket"),
-    ("gis", rb'\A\s*(?:(?:<[?!][^>]*>\s*)*<(?:kml|gpx)\b|\{\s*"type"\s*:\s*"Topology")'),
+    ("mtx", b"%", rb"\A\s*%+\s*MatrixMarket"),
+    ("gis", b"<{", rb'\A\s*(?:(?:<[?!][^>]*>\s*)*<(?:kml|gpx)\b|\{\s*"type"\s*:\s*"Topology")'),
     (
         "tsplib",
+        b":",
         rb"\A\s*(?:NAME|TYPE|COMMENT|DIMENSION) *:(?s:.{0,2000}?)^\s*[A-Z_]+_(?:SECTION|TYPE)\b",
     ),
-    ("tntp", rb"\A\s*<NUMBER OF "),
-    ("gexf", rb"\A\s*(?:<[?!][^>]*>\s*)*<gexf"),
-    ("graphml", rb"\A\s*<(?:\?xml|!--|graphml|!DOCTYPE)"),
-    ("json", rb'\A\s*(?:\{\s*(?:"[^"\n]*"\s*:|\})|\[\s*(?:[\[{]|\]\s*\Z))'),
-    ("dot", rb"\A" + _REMARKS + rb'(?:strict\s+)?(?:di)?graph(?:\s+\w+|\s*"[^"]*")?\s*\{'),
+    ("tntp", b"<", rb"\A\s*<NUMBER OF "),
+    ("gexf", b"<", rb"\A\s*(?:<[?!][^>]*>\s*)*<gexf"),
+    ("graphml", b"<", rb"\A\s*<(?:\?xml|!--|graphml|!DOCTYPE)"),
+    ("json", b"{[", rb'\A\s*(?:\{\s*(?:"[^"\n]*"\s*:|\})|\[\s*(?:[\[{]|\]\s*\Z))'),
+    ("dot", b"{", rb"\A" + _REMARKS + rb'(?:strict\s+)?(?:di)?graph(?:\s+\w+|\s*"[^"]*")?\s*\{'),
     # These are looked for on every line, so the commonest comes first.
-    ("pace", rb"^[ \t]*p[ \t]+(?!hs\b)[a-z]+[ \t]+-?\d\S*[ \t]+-?\d"),
-    ("hgr", rb"^[ \t]*p[ \t]+hs[ \t]+\S+[ \t]+\S"),
-    ("matpower", rb"^[ \t]*mpc\.(?:bus|branch)[ \t]*=[ \t]*\["),
-    ("pajek", rb"^[ \t]*\*vertices[ \t]+\d"),
-    ("gml", rb"^[ \t]*graph\s{0,80}\["),
+    ("pace", b"pP", rb"^[ \t]*p[ \t]+(?!hs\b)[a-z]+[ \t]+-?\d\S*[ \t]+-?\d"),
+    ("hgr", b"pP", rb"^[ \t]*p[ \t]+hs[ \t]+\S+[ \t]+\S"),
+    ("matpower", b"[", rb"^[ \t]*mpc\.(?:bus|branch)[ \t]*=[ \t]*\["),
+    ("pajek", b"*", rb"^[ \t]*\*vertices[ \t]+\d"),
+    ("gml", b"[", rb"^[ \t]*graph\s{0,80}\["),
 ]
+_CLUES = {byte for _, clues, _ in _SIGNS for byte in clues}
 
 _GRAPH6_LINE = re.compile(rb"(>>(?:graph|sparse|digraph)6<<)?([:&]?)([?-~]+)")
 
@@ -80,6 +77,14 @@ def _finder(sign: bytes) -> Callable[[bytes], object]:
         return first.match
     later = re.compile(b"\n" + sign[1:], flags)
     return lambda text: first.match(text) or later.search(text)
+
+
+def _by_sign(text: bytes) -> str | None:
+    present = set(filter(text.__contains__, _CLUES))
+    for format, clues, sign in _SIGNS:
+        if not present.isdisjoint(clues) and _finder(sign)(text):
+            return format
+    return None
 
 
 def _named(format: str) -> str:
@@ -104,7 +109,7 @@ def is_graph6(head: bytes, name: str, format: str | None) -> bool:
     if format is not None:
         return str(format).lower() not in KINDS and _named(format) in _SIXES
     known = _SUFFIXES.get(suffix_of(name))
-    lines = [line.strip() for line in head[:4096].splitlines()[:50] if line.strip()]
+    lines = list(filter(None, map(bytes.strip, head[:4096].splitlines()[:50])))
     # The last line may be cut short.
     whole = lines[:-1] if len(head) > 4096 and len(lines) > 1 else lines
     if known in _SIXES:
@@ -117,10 +122,42 @@ def is_graph6(head: bytes, name: str, format: str | None) -> bool:
                 'format="graph6" (--format)'
             )
         return not (known in _TABLES and barred)
+    if known is not None:
+        return False
     fitting = [line for line in lines if _GRAPH6_LINE.fullmatch(line)]
     piped = all(b"|" in line.strip(b"|") for line in fitting)
     damaged = 2 * sum(map(_is_sure_graph6, fitting)) >= len(lines) or not piped
-    return known is None and bool(fitting) and damaged and 2 * len(fitting) >= len(lines)
+    return bool(fitting) and damaged and 2 * len(fitting) >= len(lines)
+
+
+def _by_rows(document: Document, head: bytes, name: str, unnamed: bool) -> str | None:
+    from .lists import COLON_ROWS
+
+    if b":" in head and re.search(COLON_ROWS, head):
+        return "adjlist"
+    if unnamed:
+        from .orlib import is_orlib
+
+        if is_orlib(document):
+            return "orlib"
+    if b"-" in head[:4096] or "→".encode() in head[:4096]:
+        from .arrows import has_arrows
+
+        if has_arrows(document):
+            return "arrows"
+    return "graph6" if is_graph6(head, name, None) else None
+
+
+def _is_bare_matrix(document: Document) -> bool:
+    from .numbered import has_problem_line
+
+    if has_problem_line(document):
+        return False
+    from .dialect import sniff
+    from .matrix import is_matrix
+
+    dialect = sniff(document)
+    return bool(rows := dialect.rows()) and is_matrix(dialect, rows)
 
 
 def detect(document: Document) -> str:
@@ -134,22 +171,14 @@ def detect(document: Document) -> str:
         return stated or "csv"
     refuse_by_content(document)
     # A row of a table may look like anything.
-    start = head[: 200 if (stated or by_name) in _TABLES else len(head)]
-    found = next((format for format, sign in _SIGNS if _finder(sign)(start)), None)
+    found = _by_sign(head[:200] if (stated or by_name) in _TABLES else head)
     if options.kind is not None:
         # Nothing that only looks like a graph can be meant.
         own = found if found not in ("pace", "hgr") or by_name not in _TABLES else None
         own = own or (by_name if by_name in ("json", "tsplib", "tntp", "gis") else None)
         return own or ("sets" if options.kind == "sets" else "csv")
     if found is None and options.columns is None and options.delimiter is None:
-        if re.search(COLON_ROWS, head):
-            found = "adjlist"
-        elif by_name is None and is_orlib(document):
-            found = "orlib"
-        elif has_arrows(document):
-            found = "arrows"
-        elif is_graph6(head, ".csv" if stated else document.name, None):
-            found = "graph6"
+        found = _by_rows(document, head, ".csv" if stated else document.name, by_name is None)
     if stated is not None:
         if found is not None:
             warn(f"this looks like {found}, but was read as {stated} because the format was named")
@@ -159,9 +188,7 @@ def detect(document: Document) -> str:
     if not document.text.strip():
         raise GraphError('the file is empty; if so is the graph, say format="edgelist" (--format)')
     refuse_by_name(document.suffix)
-    if by_name in ("pace", "dimacs") and not has_problem_line(document):
-        dialect = sniff(document)
-        if (rows := dialect.rows()) and is_matrix(dialect, rows):
-            return "matrix"
+    if by_name in ("pace", "dimacs") and _is_bare_matrix(document):
+        return "matrix"
     # Rows of one length are edges as likely as lists, so the table reader weighs them.
     return "edgelist" if by_name in (None, "adjlist") else by_name

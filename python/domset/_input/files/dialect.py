@@ -18,8 +18,8 @@ _MAX_TITLE_ROWS = 8
 _EXCEL_HINT = re.compile(rb'\A"?sep=(.)"?[,;]*\n')
 _TWO_INTEGERS = re.compile(r"-?\d+ +-?\d+(?:\s|$)")
 _HARD_SPACE = re.compile('^[^"#%\n]*\xa0'.encode(), re.MULTILINE)
-_QUOTED = re.compile(r'"[^"]*"')
-_ATTRIBUTES = re.compile(r"\s\{.*")
+_QUOTED = r'"[^"]*"'
+_ATTRIBUTES = r"\s\{.*"
 
 
 class Row(NamedTuple):
@@ -83,15 +83,16 @@ class Dialect:
 
 
 def _guess_delimiter(document: Document, comments: bytes) -> str | None:
-    text = _QUOTED.sub("x", document.text[:200_000].decode(errors="ignore"))
-    lines = [line.strip(" ") for line in text.split("\n")[:2000] if line.strip(" \t,;")]
+    text = document.text[:200_000].decode(errors="ignore")
+    text = re.sub(_QUOTED, "x", text) if '"' in text else text
+    lines = [line.strip(" ") for line in text.split("\n", 2000)[:2000] if line.strip(" \t,;")]
     lines = [line for line in lines if line.encode()[0] not in comments][:60] or lines
     # Files such as KONECT's mix spaces and tabs.
-    if 2 * sum(bool(_TWO_INTEGERS.match(line)) for line in lines) > len(lines):
+    if 2 * sum(map(bool, map(_TWO_INTEGERS.match, lines))) > len(lines):
         return None
-    lines = [_ATTRIBUTES.sub("", line) for line in lines]
+    lines = [re.sub(_ATTRIBUTES, "", line) for line in lines] if "{" in text else lines
     named = (document.options.format or document.suffix).lower()
-    counts = {mark: sum(mark in line for line in lines) for mark in "\t;,|"}
+    counts = {mark: mark in text and sum(mark in line for line in lines) for mark in "\t;,|"}
     best = max(counts, key=lambda mark: counts[mark] + (mark == "\t" and named == "tsv"))
     # A title may lack the delimiter, but the last rows have it.
     if counts[best] == 0 or (2 * counts[best] <= len(lines) and best not in lines[-1]):

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import field
+from functools import lru_cache
 
 from ..._classes import record
 from ..._core import SPARE_VERTICES, TextError
@@ -20,7 +21,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
+_XML_ENCODING = rb"""<\?xml[^>]*encoding=["']([\w.-]+)"""
 
 
 @record
@@ -62,6 +63,7 @@ class Document:
             )
 
 
+@lru_cache(64)
 def suffix_of(name: str) -> str:
     return os.path.splitext(name)[1].lower().lstrip(".")
 
@@ -70,12 +72,12 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    sample = data[:4096]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > max(len(sample) // 16, 4 * min(even, odd)):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    declared = _XML_ENCODING.match(sample)
-    return None if declared is None else declared[1].decode()
+    if 0 in (sample := data[:4096]):
+        even, odd = sample[0::2].count(0), sample[1::2].count(0)
+        if max(even, odd) > max(len(sample) // 16, 4 * min(even, odd)):
+            return "utf-16-be" if even > odd else "utf-16-le"
+    declared = sample.startswith(b"<") and re.match(_XML_ENCODING, sample)
+    return declared[1].decode() if declared else None
 
 
 def _recode(data: bytes, encoding: str) -> bytes:

@@ -9,7 +9,7 @@ from ..._core import TextError, decode_graph6
 from ..._errors import GraphError
 from ..edges import Edges
 from .document import Document
-from .source import Stream
+from .stream import Stream
 
 _MAX_LINE = 128 << 20
 

@@ -17,7 +17,8 @@ from ..read_options import ReadOptions
 from ..table import Table
 from .document import Document
 from .parsers import parsing
-from .source import Source, Stream
+from .source import Source
+from .stream import Stream
 
 
 def _one_of(layers: list[str], wanted: Any) -> str:

@@ -56,7 +56,8 @@ def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
     """Whether a table that has not been named a matrix is one."""
     if has_size_line(dialect, sample):
         return True
-    if len(sample) < 3 or len(sample[-1].fields) < 3:
+    last = sample[-1].fields
+    if len(sample) < 3 or len(last) < 3 or not is_number(last[1]):
         return False
     names, labelled = _layout(sample)
     cells = [row.fields[labelled:] for row in sample[names is not None :]]

@@ -10,14 +10,7 @@ import zipfile
 from typing import Any
 
 from ..._errors import GraphError
-
-# As for any archive: a size, or a multiple of the packed size.
-_FREE_BYTES = 128 << 20
-_MAX_RATIO = 100
-
-
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in archive.namelist()
+from .stream import most_unpacked
 
 
 def _check_parts(archive: zipfile.ZipFile, limit: int) -> None:
@@ -89,7 +82,7 @@ def sheet_text(data: bytes, wanted: str | int | None) -> tuple[bytes, dict[int, 
         import openpyxl
     except ImportError:
         raise GraphError("reading xlsx needs openpyxl: pip install openpyxl") from None
-    limit = max(_FREE_BYTES, _MAX_RATIO * len(data))
+    limit = most_unpacked(len(data))
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         _check_parts(archive, limit)

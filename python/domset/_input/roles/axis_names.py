@@ -70,13 +70,18 @@ def _without_letter(letter: str) -> Callable[[Any], set[str]]:
     return rests
 
 
+@lru_cache(4096, typed=True)
+def _as_angle(name: Any) -> tuple[bool, bool]:
+    """Whether it names a latitude, and whether a longitude."""
+    words = {*parts(name), word(name)[1:]}
+    return bool(words & _LATITUDES), bool(words & _LONGITUDES)
+
+
 def globe_pairs(names: Sequence[Any]) -> list[tuple[int, int]]:
     """Each pair of a latitude and a longitude."""
     pairs = [pair[1:] for pair in _paired(names, _without(_LATITUDES), _without(_LONGITUDES))]
-    latitudes, longitudes = (
-        [at for at, name in enumerate(names) if words & {*parts(name), word(name)[1:]}]
-        for words in (_LATITUDES, _LONGITUDES)
-    )
+    angles = list(enumerate(map(_as_angle, names)))
+    latitudes, longitudes = ([at for at, own in angles if own[side]] for side in (0, 1))
     return pairs or [(a, b) for a in latitudes[:1] for b in longitudes[:1] if a != b]
 
 

@@ -83,15 +83,27 @@ def is_quantity(name: object) -> bool:
     return has_part(name, LENGTHS | TIMES | AMOUNTS | _DATES)
 
 
+@lru_cache(4096)
+def _as_end(name: str) -> tuple[bool, bool, bool]:
+    """Whether it names a source, whether a target, and whether the former beyond doubt."""
+    text = _word(name)
+    stem = text.removesuffix("id").removesuffix("node").removesuffix("vertex")
+    source, target = (text in words or stem in words for words in (_SOURCES, _TARGETS))
+    return source, target, stem in ("source", "from")
+
+
 def end_columns(names: Sequence[Any]) -> tuple[int, int] | None:
     """The two columns whose names say that they hold the ends of edges, if there are such."""
-    words = [word(name) for name in names]
-    stems = [text.removesuffix("id").removesuffix("node").removesuffix("vertex") for text in words]
-    sources = [at for at, text in enumerate(words) if {text, stems[at]} & _SOURCES]
-    targets = [at for at, text in enumerate(words) if {text, stems[at]} & _TARGETS]
-    pairs = [(a, b) for a in sources for b in targets if words[a] != words[b]]
+    ends = list(enumerate(map(_as_end, map(str, names))))
     # "source" and "target" win over, say, the "start" and "end" of a time span.
-    return min(pairs, key=lambda pair: stems[pair[0]] not in ("source", "from"), default=None)
+    pairs = [
+        (not sure, a, b)
+        for a, (source, _, sure) in ends
+        if source
+        for b, (_, target, _) in ends
+        if target and word(names[a]) != word(names[b])
+    ]
+    return min(pairs)[1:] if pairs else None
 
 
 def _stems(name: object, words: frozenset[str]) -> set[tuple[str, ...]]:
