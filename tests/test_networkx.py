@@ -12,40 +12,54 @@ from networkx.algorithms import approximation
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+has_connected = hasattr(nx, "connected_dominating_set")
+
 
 def subsets(items):
     return chain.from_iterable(combinations(items, size) for size in range(len(items) + 1))
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_sets_are_minimum(seed):
+def drawn(seed):
     rng = np.random.default_rng(seed)
     graph = nx.gnm_random_graph(9, rng.integers(0, 13), seed)
     graph.add_edges_from([(0, 0)] * (seed % 2))
+    return rng, graph, [[v for v in range(10) if rng.random() < 0.6] for _ in range(10)]
+
+
+def check(found, among, cost=len):
+    assert type(found) is set and found in among and cost(found) == min(map(cost, among))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_sets_are_minimum(seed):
+    rng, graph, guesses = drawn(seed)
     weights = {v: int(rng.integers(-1, 9)) for v in list(graph)[1:]}
     nx.set_node_attributes(graph, weights, "w")
     every = [set(own) for own in subsets(graph) if nx.is_dominating_set(graph, own)]
-    joined = [own for own in every if nx.is_connected_dominating_set(graph, own)]
-
-    def check(found, among, cost=len):
-        assert type(found) is set and found in among and cost(found) == min(map(cost, among))
-
     check(nx.dominating_set(graph, backend="domset"), every)
     check(nx.dominating_set(graph, 3, backend="domset"), [own for own in every if 3 in own])
     lightest = approximation.min_weighted_dominating_set(graph, "w", backend="domset")
     check(lightest, every, lambda own: sum(weights.get(v, 1) for v in own))
-    if joined:
-        check(nx.connected_dominating_set(graph, backend="domset"), joined)
-    else:
-        with pytest.raises(nx.NetworkXError, match="connected"):
-            nx.connected_dominating_set(graph, backend="domset")
     edges = [(a, b) for a, b in graph.edges if a != b]
     touching = [set(own) for own in subsets(edges) if all(set(chain(*own)) & {*e} for e in edges)]
     check(matching := approximation.min_edge_dominating_set(graph, backend="domset"), touching)
     assert nx.is_matching(graph, matching)
-    for own in ([v for v in range(10) if rng.random() < 0.6] for _ in range(10)):
-        for function in nx.is_dominating_set, nx.is_connected_dominating_set:
-            assert function(graph, own, backend="domset") is function(graph, own)
+    for own in guesses:
+        assert nx.is_dominating_set(graph, own, backend="domset") is (set(own) & {*graph} in every)
+
+
+@pytest.mark.skipif(not has_connected, reason="NetworkX has connected sets from 3.5")
+@pytest.mark.parametrize("seed", range(60))
+def test_the_connected_sets_are_minimum(seed):
+    _, graph, guesses = drawn(seed)
+    is_joined = nx.is_connected_dominating_set
+    if joined := [set(own) for own in subsets(graph) if is_joined(graph, own)]:
+        check(nx.connected_dominating_set(graph, backend="domset"), joined)
+    else:
+        with pytest.raises(nx.NetworkXError, match="connected"):
+            nx.connected_dominating_set(graph, backend="domset")
+    for own in guesses:
+        assert is_joined(graph, own, backend="domset") is is_joined(graph, own)
 
 
 def test_arcs_dominate_their_heads():
@@ -74,4 +88,4 @@ def test_networkxs_own_tests_pass(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0 and done.stdout.count("XFAIL") == 1, done.stdout
+    assert done.returncode == 0 and done.stdout.count("XFAIL") == has_connected, done.stdout
