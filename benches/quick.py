@@ -13,9 +13,15 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-IMPORTS = {
-    "import domset": "import domset",
-    "the same, and a first call": "import domset; domset.solve([(0, 1), (1, 2)])",
+TOWNS, QUEENS = (repr(str(EXAMPLES / name)) for name in ("towns.csv", "queens.gr"))
+# Each follows the import, in a new process.
+FIRST_CALLS = {
+    "import domset": "pass",
+    "and a first call": "domset.solve([(0, 1), (1, 2)])",
+    "and weights": "domset.solve([(0, 1), (1, 2)], weights={0: 1, 1: 2, 2: 3})",
+    "and a PACE file": f"domset.solve({QUEENS}, distance=2)",
+    "and a CSV file": f"domset.solve({TOWNS})",
+    "and the command": f"from domset._cli import main; main(['solve', '-q', {TOWNS}])",
 }
 
 
@@ -61,8 +67,9 @@ def serve() -> None:
 
 
 def import_time(statement: str, environment: dict[str, str]) -> float:
-    code = f"import numpy, time; t = time.perf_counter(); {statement}; print(time.perf_counter()-t)"
-    return float(subprocess.check_output([sys.executable, "-c", code], env=environment))
+    timed = f"t = now(); import domset; {statement}; print(now() - t)"
+    command = [sys.executable, "-c", f"import numpy; from time import perf_counter as now; {timed}"]
+    return float(subprocess.check_output(command, env=environment).split()[-1])
 
 
 def main() -> None:
@@ -87,7 +94,7 @@ def main() -> None:
         return ratio
 
     heading("Microseconds, with NumPy loaded", "what", "now", "peer", "ratio")
-    for name, statement in IMPORTS.items():
+    for name, statement in FIRST_CALLS.items():
         compare(name, lambda side, own=statement: import_time(own, environments[side]))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     command = [sys.executable, "-c", f"import {__spec__.name} as own; own.serve()"]
