@@ -18,7 +18,7 @@ TOWNS, QUEENS = (repr(str(EXAMPLES / name)) for name in ("towns.csv", "queens.gr
 FIRST_CALLS = {
     "import domset": "pass",
     "and a first call": "domset.solve([(0, 1), (1, 2)])",
-    "and weights": "domset.solve([(0, 1), (1, 2)], weights={0: 1, 1: 2, 2: 3})",
+    "and weights": "domset.solve([(0, 1), (1, 2)], weights=[1, 2, 3])",
     "and a PACE file": f"domset.solve({QUEENS}, distance=2)",
     "and a CSV file": f"domset.solve({TOWNS})",
     "and the command": f"from domset._cli import main; main(['solve', '-q', {TOWNS}])",

@@ -10,8 +10,6 @@ from .. import _core
 from .._graph import Graph
 from .._input.doubts import warn
 from .._input.numbers import as_floats
-from .._input.roles.names import LENGTHS, TIMES, has_part, word
-from .._places import Distances, Points
 
 # A reach of this many edges is more likely meant in whatever values they have.
 _MANY_EDGES = 50
@@ -26,6 +24,8 @@ def check_lengths_used(
     values = graph._valued and graph._valued.values
     if length is not None or not values:
         return
+    from .._input.roles.names import LENGTHS, TIMES, has_part, word
+
     names = list((values.first_names or values.names)())
     found = [name for name in names if has_part(name, LENGTHS)]
     if not found and (distance is None or distance >= _MANY_EDGES):
@@ -45,6 +45,8 @@ def check_lengths_used(
 
 
 def _likely_cause(graph: Graph, too_long: bool) -> str:
+    from .._places import Distances, Points
+
     if not isinstance(graph, Points):
         return f"is it in the unit of the {'table' if isinstance(graph, Distances) else 'lengths'}?"
     clients, sites = graph._clouds
