@@ -56,3 +56,10 @@ def test_all_that_is_loaded_by_name_exists():
 
     assert all(callable(load("domset._input.files", name)) for name in _READERS.values())
     assert all(callable(load("domset._cli", name)) for name, *_ in _COMMANDS.values())
+
+
+def test_threads_may_be_the_first_to_need_a_reader(tmp_path):
+    (path := tmp_path / "path.csv").write_text("from,to\na,b\nb,c\n")
+    graphs = f"ThreadPoolExecutor(8).map(domset.read_graph, [{str(path)!r}] * 8)"
+    imports = "import domset; from concurrent.futures import ThreadPoolExecutor"
+    assert printed_by(f"{imports}; print(*(len(own.nodes) for own in {graphs}))") == ["3"] * 8

@@ -52,7 +52,8 @@ def _import_whole(module: str) -> ModuleType:
 def load(package: str, name: str) -> object:
     """Imports "module.function" from `package`, for a table of which a run needs one entry."""
     module, _, own = f"{package}.{name}".rpartition(".")
-    return getattr(sys.modules.get(module) or _import_whole(module), own)
+    # What is in `sys.modules` may be half imported by another thread; `import_module` waits for it.
+    return getattr((import_module if module in sys.modules else _import_whole)(module), own)
 
 
 def _is_command() -> bool:
