@@ -45,7 +45,9 @@ def test_the_sets_are_minimum(seed):
     check(matching := approximation.min_edge_dominating_set(graph, backend="domset"), touching)
     assert nx.is_matching(graph, matching)
     for own in guesses:
-        assert nx.is_dominating_set(graph, own, backend="domset") is (set(own) & {*graph} in every)
+        assert nx.is_dominating_set(graph, own, backend="domset") is nx.is_dominating_set(
+            graph, own
+        )
 
 
 @pytest.mark.skipif(not has_connected, reason="NetworkX has connected sets from 3.5")

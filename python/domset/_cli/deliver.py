@@ -12,13 +12,14 @@ from dataclasses import fields
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, cast
 
+from .._budgeted_result import Centers, Coverage
 from .._errors import Interrupted
 from .._graph import Graph
 from .._output.atomic import is_same, write_atomically
 from .._output.text import cell
 from .._problem.arguments import seconds
 from .._problem.keywords import KEYWORDS, VariantKeywords
-from .._result import Answer
+from .._result import Answer, Result
 from .exits import Exit
 from .outputs import check_outputs
 from .spelling import in_order, solution_text
@@ -77,13 +78,16 @@ def as_fields(result: Answer) -> dict[str, Any]:
 
 
 def _summary(result: Answer) -> str:
-    own = {field.name: getattr(result, field.name) for field in fields(result)}
     found = f"size {result.size}" + ("" if result.cost == result.size else f", cost {result.cost}")
-    if "radius" in own:
-        found += f", radius {own['radius']:.10g}"
-    if "covered" in (facts := result.stats | own):
-        found += f", covers {facts['covered']} of {facts['total']}"
-    bound = next(f"{name.replace('_', ' ')} {own[name]}" for name in own if name.endswith("_bound"))
+    if isinstance(result, Coverage):
+        found += f", covers {result.covered} of {result.total}"
+        bound = f"upper bound {result.upper_bound}"
+    else:
+        assert isinstance(result, (Result, Centers))
+        found += f", radius {result.radius:.10g}" if isinstance(result, Centers) else ""
+        if "covered" in result.stats:
+            found += f", covers {result.stats['covered']} of {result.stats['total']}"
+        bound = f"lower bound {result.lower_bound}"
     ending = {"time_limit": " at the time limit", "interrupted": " when interrupted"}
     proof = f"{bound}, gap {result.gap:.3%}{ending.get(result.status, '')}"
     return f"{found}, {'proved optimal' if result.optimal else proof} ({result.seconds:.3f} s)"
