@@ -50,6 +50,10 @@ def inputs(size):
                 "spacing": 2 / size**0.5,
             },
         ),
+        # Each of these points conflicts with a tenth of the others.
+        "crowded": Input(
+            lambda: domset.Points(spots[:20_000]), {"distance": 0.02, "share": 0.02, "spacing": 0.2}
+        ),
         "embeddings": Input(lambda: domset.Points(wide), {"distance": 17.8}),
         "distances": Input(lambda: domset.Distances(table), {"distance": 0.05}),
         "sets": Input(lambda: domset.Graph.from_sets(sets), {}),
@@ -63,7 +67,11 @@ def prepared(case):
 
 
 def reach(case):
-    return {name: case.keywords[name] for name in ("length", "distance") if name in case.keywords}
+    return only(case, "length", "distance")
+
+
+def only(case, *names):
+    return {name: case.keywords[name] for name in names if name in case.keywords}
 
 
 def far_reach(case):
@@ -82,9 +90,15 @@ def certified(case, check=False, **run):
 CALLS = {
     "solve": lambda c, run: domset.solve(c.graph, **c.keywords, **run),
     "solve_many": lambda c, run: next(domset.solve_many([c.graph], **c.keywords, **run)),
-    "maximum_coverage": lambda c, run: domset.maximum_coverage(c.graph, 200, **reach(c), **run),
+    "maximum_coverage": lambda c, run: domset.maximum_coverage(
+        c.graph, 200, **reach(c), **only(c, "spacing"), **run
+    ),
     "k_center": lambda c, run: domset.k_center(
-        c.graph, len(c.picks) + 200, include=c.picks, length="length" in c.keywords, **run
+        c.graph,
+        len(c.picks) + 200,
+        length="length" in c.keywords,
+        **(only(c, "share", "spacing", "times") or {"include": c.picks}),
+        **run,
     ),
     "power_domination": lambda c, run: domset.power_domination(c.graph, **run),
     "unobserved": lambda c, _: domset.unobserved(c.graph, c.picks),

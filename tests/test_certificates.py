@@ -4,10 +4,13 @@ import itertools
 import json
 import math
 import os
+import random
 import re
 import signal
 import subprocess
 import sys
+from contextlib import suppress
+from functools import partial
 
 import domset
 import networkx as nx
@@ -71,6 +74,149 @@ def test_any_weights(weights, tmp_path):
     assert check_certificate(graph, tmp_path / "a", weights=weights)[0] == pytest.approx(
         result.lower_bound
     )
+
+
+def disconnected_case(seed):
+    """A union of small graphs, which often has no solution, with any of the keywords."""
+    rng = random.Random(seed)
+    shapes = (
+        nx.cycle_graph,
+        nx.path_graph,
+        nx.wheel_graph,
+        lambda n: nx.gnp_random_graph(n, 0.4, rng),
+    )
+    graph = nx.disjoint_union_all(
+        rng.choice(shapes)(rng.randint(3, 10)) for _ in range(rng.randint(2, 4))
+    )
+    nx.set_edge_attributes(graph, {edge: rng.randint(1, 2) for edge in graph.edges}, "metres")
+    options = {
+        "weights": [rng.choice([0, 1, 3, 2.5]) for _ in graph],
+        "distance": rng.choice([2, [rng.randint(1, 2) for _ in graph]]),
+        "length": "metres",
+        "times": rng.choice([2, [rng.randint(0, 2) for _ in graph]]),
+        "total": True,
+        "independent": True,
+        "targets": {vertex for vertex in graph if rng.random() < 0.9},
+        "candidates": {vertex for vertex in graph if rng.random() < 0.9},
+        "include": {vertex for vertex in graph if rng.random() < 0.05},
+    }
+    keywords = {name: value for name, value in options.items() if rng.random() < 0.2}
+    spacing = {"spacing": rng.randint(1, 3)} if rng.random() < 0.8 else {}
+    return graph, {"distance": 1, "length": False} | spacing | keywords
+
+
+def test_disconnected_problems_with_and_without_a_solution(tmp_path):
+    infeasible = 0
+    for seed in range(150 * DEPTH):
+        graph, keywords = disconnected_case(seed)
+        costs = []
+        for solver in domset.solve, partial(certify, path=tmp_path / "a"):
+            try:
+                costs.append(solver(graph, **keywords).cost)
+            except Infeasible:
+                costs.append(math.inf)
+        assert check_certificate(graph, tmp_path / "a", **keywords) == tuple(costs), seed
+        infeasible += costs[0] == math.inf
+    assert 30 * DEPTH < infeasible < 120 * DEPTH
+
+
+@pytest.mark.parametrize("hide", [b"* \xff\n", b"* comment\r", b"* \x00\n", b"*\x0c"])
+def test_rows_that_the_checker_would_not_see_are_refused(hide, tmp_path):
+    """The proof is for the first row alone, and the others follow what may end a reader's file."""
+    path, forged = nx.path_graph(15), tmp_path / "forged"
+    certify(path, tmp_path / "whole")
+    certify(path, forged, targets=[0])
+    lines = [
+        line for line in (tmp_path / "whole.opb").read_bytes().splitlines() if line[:1] != b"*"
+    ]
+    text = b"\n".join(lines[:2]) + b"\n" + hide + hide[-1:].join(lines[2:]) + b"\n"
+    forged.with_suffix(".opb").write_bytes(text)
+    with pytest.raises(CertificateError, match="printable ASCII"):
+        check_certificate(path, forged)
+
+
+def test_the_checker_gets_a_fresh_model_whatever_the_stored_one_says(tmp_path, monkeypatch):
+    certify(nx.path_graph(15), tmp_path / "a", targets=[0])
+    monkeypatch.setattr("domset._problem.certificate._compare", lambda *_: None)
+    with pytest.raises(CertificateError, match="does not accept"):
+        check_certificate(nx.path_graph(15), tmp_path / "a")
+
+
+def mutated(text, donor, rng):
+    """One change of the kinds that damage or forgery make. `donor` is another problem's file."""
+    lines, at = text.splitlines(keepends=True), rng.randrange(len(text))
+    line, number = rng.randrange(len(lines)), rng.choice(list(re.finditer(rb"\d+", text)))
+    odd = rng.choice(
+        [b"\r", b"\n", b"\xff", b"\0", b"*", b"\x0b", b"\xc2\x85", b";", b"%", b"~", b"-", b" "]
+    )
+    shifted = b"%d" % max(0, int(number[0]) + rng.choice([-1, 1]))
+    return rng.choice(
+        [
+            text[:at] + odd + text[at:],
+            text[:at] + odd + text[at + 1 :],
+            text[:at],
+            text[: number.start()] + shifted + text[number.end() :],
+            b"".join(lines[:line] + lines[line + 1 :]),
+            b"".join([*lines[:line], b"* ", odd, *lines[line:]]),
+            b"".join(lines[:line]) + b"".join(lines[line:]).replace(b"\n", odd),
+            b"".join([*lines[:line], rng.choice(donor.splitlines(keepends=True)), *lines[line:]]),
+            donor,
+        ]
+    )
+
+
+def test_no_mutation_certifies_a_false_bound(tmp_path):
+    graph, keywords = nx.circulant_graph(11, [1, 4]), {"weights": [2, 3, 4] * 3 + [2, 3]}
+    optimum = certify(graph, tmp_path / "true", **keywords).cost
+    assert certify(graph, tmp_path / "easier", targets=[0, 5], **keywords).cost < optimum
+    assert certify(graph, tmp_path / "harder", times=2, **keywords).cost > optimum
+    accepted = 0
+    for seed in range(500 * DEPTH):
+        rng = random.Random(seed)
+        for suffix in ".opb", ".pbp":
+            text, donor = (
+                (tmp_path / rng.choice(names)).with_suffix(suffix).read_bytes()
+                for names in (["true"] * 4 + ["easier", "harder"], ["easier", "harder"])
+            )
+            for _ in range(rng.choice([0, 0, 1, 2])):
+                text = mutated(text, donor, rng) if re.search(rb"\d", text) else text
+            (tmp_path / "a").with_suffix(suffix).write_bytes(text)
+        with suppress(CertificateError):
+            lower, upper = check_certificate(graph, tmp_path / "a", **keywords)
+            assert lower <= optimum <= upper, seed
+            accepted += 1
+    assert 20 * DEPTH < accepted < 250 * DEPTH
+
+
+def test_a_claim_about_rounded_weights_says_so_everywhere(tmp_path):
+    (graph := tmp_path / "path.csv").write_text("source,target\na,b\nb,c\n")
+    weights, path = {"a": 5e15, "b": 0.267, "c": 1 / 3}, tmp_path / "a"
+    with pytest.warns(domset.GraphWarning, match="rounded"):
+        assert certify(graph, path, weights=weights).stats["rounded_weights"]
+    with pytest.warns(domset.GraphWarning, match="rounded"):
+        lower, upper = check_certificate(graph, path, weights=weights)
+    assert lower <= 0.267 <= upper and "rounded down" in path.with_suffix(".opb").read_text()
+    rows = "".join(f"{label},{weight}\n" for label, weight in weights.items())
+    (table := tmp_path / "weights.csv").write_text(f"label,weight\n{rows}")
+    verify = "verify", graph, "--certificate", path, "--weights", table
+    assert "rounded down" in command(*verify).stdout
+    assert json.loads(command(*verify, "--json").stdout)["rounded_weights"]
+    assert "rounded down" in command("certify", graph, path, "--weights", table).stderr
+
+
+def test_the_model_states_its_question(tmp_path):
+    keywords = {"distance": 3, "times": 2, "spacing": 1, "total": True, "targets": range(5)}
+    certify(nx.cycle_graph(12), tmp_path / "a", include=[0], **keywords)
+    heading = (tmp_path / "a.opb").read_text().partition("* x1 is")[0]
+    for words in (
+        "fewest vertices so that every target is within reach of 2 picks",
+        "(distance) is 3, counted in edges",
+        "does not reach itself",
+        "within 1 of each other",
+        "Targets: 5 of 12",
+        "(include): 1",
+    ):
+        assert words in heading
 
 
 def test_labels_stay_in_their_comments(tmp_path):

@@ -41,7 +41,7 @@ def test_no_function_is_left_out():
 
 @pytest.mark.parametrize(("name", "kind"), PAIRS)
 def test_it_stops_when_told_to(name, kind):
-    """Left alone, most of these would run for days."""
+    """Left alone, most of these would run for days. How soon they stop is tested in the core."""
     stops = [{"interrupt": 0.03}] + [{"time_limit": 0.03}] * (name in TIMED)
     for stop in stops:
         assert in_a_child(name, case(kind), **stop)[0] in ("stopped", "answered", "refused")
@@ -64,3 +64,10 @@ def test_only_a_run_makes_a_control():
         if "Control::new(" in line and not line.startswith("//") and path.parent.name != "tests"
     ]
     assert makers == ["run.rs"]
+
+
+@pytest.mark.parametrize("spare", [300, 400, 500, 600])
+def test_dense_conflicts_never_abort_under_a_memory_cap(spare):
+    crowded = prepared(inputs(10_000)["crowded"])
+    ending, _ = in_a_child("maximum_coverage", crowded, time_limit=2, spare_megabytes=spare)
+    assert ending in ("stopped", "answered", "out of memory")

@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import domset
 import networkx as nx
 import numpy as np
@@ -121,3 +123,10 @@ def test_every_part_of_the_globe_is_drawn(points, tmp_path):
     ax = domset.draw(places, set(places.nodes), path=tmp_path / "x.png")
     spots = ax.collections[-2].get_offsets()
     assert np.isfinite(spots).all() and (np.ptp(spots) < 50_000 or len(points) == 4)
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize("label", ["a\ufffe", "a\uffff", "a\x00", "a\ud800", "<a&--"])
+def test_svg_is_well_formed_for_any_label(label, tmp_path):
+    domset.draw([(label, "b"), (label, "c")], [label], path=tmp_path / "picture.svg")
+    assert ElementTree.parse(tmp_path / "picture.svg").getroot().tag.endswith("svg")

@@ -91,3 +91,14 @@ def test_networkxs_own_tests_pass(tmp_path):
         text=True,
     )
     assert done.returncode == 0 and done.stdout.count("XFAIL") == has_connected, done.stdout
+
+
+@pytest.mark.parametrize(
+    "weights", [[1, float("inf"), 1, 1], [1e-30, 1, 1, 1], [2**70, 2**70 + 1, 2**70 + 3, 2**70]]
+)
+def test_weights_that_are_refused_are_left_to_networkx(weights):
+    path = nx.path_graph(4)
+    nx.set_node_attributes(path, dict(enumerate(weights)), "cost")
+    expected = nx.approximation.min_weighted_dominating_set(path, "cost")
+    with nx.config.backend_priority(algos=["domset"]):
+        assert nx.approximation.min_weighted_dominating_set(path, weight="cost") == expected

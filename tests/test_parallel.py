@@ -70,7 +70,9 @@ def test_the_same_optima_as_a_local_run(executor, short_tasks):
 def test_solve_many_keeps_order_and_goes_on_after_errors(executor):
     graphs = [nx.path_graph(n) for n in range(1, 30)]
     for pool in (executor, None):
-        results = list(domset.solve_many([*graphs, 5, b"!", b"Dhc"], executor=pool))
+        results = list(
+            domset.solve_many([*graphs, 5, b"!", b"Dhc"], executor=pool, errors="ignore")
+        )
         assert [r.size for r in results] == [*(-(-n // 3) for n in range(1, 30)), 0, 0, 2]
         assert [r.status for r in results[-3:]] == ["error", "error", "optimal"]
         endless = (b"Dhc" for _ in count())
@@ -225,3 +227,23 @@ def test_a_stored_checkpoint_of_format_1_still_resumes(tmp_path):
     assert len(branches) > 1
     result = domset.solve_bds(data / "checkpoint-v1.g6", checkpoint=path)
     assert (result.size, result.optimal) == (domset.solve(data / "checkpoint-v1.g6").size, True)
+
+
+def test_a_failed_item_of_a_batch_is_not_taken_for_an_answer():
+    graphs = [[(0, 1)], [(0, 1), (2, 3)], "missing.gr"]
+    with pytest.warns(RuntimeWarning, match="index 1 failed.*size of 0") as heard:
+        results = list(domset.solve_many(graphs, connected=True))
+    assert len(heard) == 1 and [r.status for r in results] == ["optimal", "error", "error"]
+    assert list(map(repr, domset.solve_many(graphs[1:], connected=True, errors="ignore"))) == list(
+        map(repr, results[1:])
+    )
+    raising = domset.solve_many(graphs, connected=True, errors="raise")
+    assert next(raising).size == 1
+    with pytest.raises(domset.Infeasible, match="index 1 failed"):
+        next(raising)
+    with pytest.raises(domset.GraphError, match="index 1 failed"):
+        list(domset.solve_many([b"Dhc", b"D"], errors="raise"))
+    with pytest.raises(domset.GraphError, match="graph6 line, give it as bytes"):
+        list(domset.solve_many(["Dhc"], errors="raise"))
+    with pytest.raises(ValueError, match="errors must be"):
+        domset.solve_many(graphs, errors="skip")

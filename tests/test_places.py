@@ -115,3 +115,17 @@ def test_long_floats_that_add_up_to_the_budget_fit_it():
         assert domset.maximum_coverage([], one, candidates=[0], **own).covered == 1
         assert domset.maximum_coverage([], one + other, **own).covered == 2
         assert domset.maximum_coverage([], (one + other) * (1 - 1e-9), **own).covered == 1
+
+
+@pytest.mark.parametrize("keywords", [{"share": 0.9}, {"times": 2}, {"spacing": 0.1}])
+def test_k_center_with_a_side_constraint_looks_at_few_targets(keywords):
+    places = domset.Points(np.random.default_rng(0).random((30_000, 2)))
+
+    def stop_at_first_answer(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(domset.Interrupted) as stop:
+        domset.k_center(places, 10, progress=stop_at_first_answer, **keywords)
+    result = stop.value.result
+    assert result.stats["sampled_targets"] < 3_000 and result.radius < 0.7
+    assert domset.is_dominating(places, result, distance=result.radius, **keywords)

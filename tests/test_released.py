@@ -1,5 +1,6 @@
 """What each release offered keeps working, and what it stored still opens."""
 
+import csv
 import inspect
 import json
 import pickle
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import domset
 import networkx as nx
+import numpy as np
 import pytest
 from domset._cli import main
 
@@ -22,7 +24,7 @@ def each(part):
 
 
 def test_names():
-    assert len(INTERFACES) == 2
+    assert len(INTERFACES) == 3
     assert all(set(interface["names"]) <= set(domset.__all__) for interface in INTERFACES)
 
 
@@ -65,6 +67,36 @@ def test_pickles_of_places():
     assert domset.solve(stored["graph"], weights="rent").cost == 2
 
 
+def test_a_pickled_report_and_its_file(tmp_path):
+    stored = pickle.loads((RELEASED / "a9479b4" / "objects.pickle").read_bytes())
+    assert (stored["report"].covered, stored["report"].total) == (11, 12)
+    stored["report"].write(tmp_path / "report.csv")
+    written, released = (folder / "report.csv" for folder in (tmp_path, RELEASED / "a9479b4"))
+    rows = [list(csv.DictReader(path.read_text().splitlines())) for path in (written, released)]
+    for row in rows[0]:
+        row |= {axis: f"{float(row[axis]):g}" for axis in "xy"}
+    assert rows[0] == rows[1]
+    assert len(stored["report"].targets.to_pandas()) == len(stored["report"].targets)
+    results = [value for value in stored.values() if isinstance(value, domset.Result)]
+    assert len(results) == 2 and all(result.optimal for result in results)
+
+
+def test_certificates():
+    folder = RELEASED / "a9479b4"
+    assert domset.check_certificate(nx.petersen_graph(), folder / "petersen") == (3, 3)
+    keywords = {"weights": [1.5, 2, 1, 3, 1, 2, 1], "times": [2, 1, 1, 1, 1, 0, 1]}
+    assert domset.check_certificate(nx.path_graph(7), folder / "path", **keywords) == (5.5, 5.5)
+
+
+def test_a_checkpoint_from_before_single_floats_were_within_reach_loses_its_bound(tmp_path):
+    table = np.array([[0.1, 0.05, 0.9], [0.1, 0.9, 0.05], [0.05, 0.9, 0.9]], np.float32)
+    # As doubles, these are the distances that earlier releases went by.
+    keywords = {"distance": 0.1, "checkpoint": tmp_path / "run.json"}
+    assert domset.solve(domset.Distances(table.astype(float)), **keywords).lower_bound == 3
+    result = domset.solve(domset.Distances(table), **keywords)
+    assert (result.size, result.lower_bound) == (1, 1)
+
+
 def resume(name, graph, tmp_path, time_limit=0, **keywords):
     path = Path(shutil.copy(RELEASED / name, tmp_path))
     before = json.loads(path.read_text())["state"]
@@ -74,12 +106,18 @@ def resume(name, graph, tmp_path, time_limit=0, **keywords):
     return result, before["components"], after["components"]
 
 
-@pytest.mark.parametrize(("name", "subtrees"), [("dense.json", 273), ("ad87307/dense.json", 157)])
+@pytest.mark.parametrize(
+    ("name", "subtrees"),
+    [("dense.json", 273), ("ad87307/dense.json", 157), ("a9479b4/dense.json", 258)],
+)
 def test_the_dense_checkpoint_keeps_its_subtrees(reference_data, tmp_path, name, subtrees):
     graph = reference_data / "hard" / "private_exact_044.gr.xz"
     result, before, after = resume(name, graph, tmp_path)
     assert [len(part["open"]) for part in after.values()] == [subtrees]
-    assert (result.size, after) == (8, before)
+    assert (result.size, after) == (
+        len(json.loads((RELEASED / name).read_text())["state"]["best"]),
+        before,
+    )
 
 
 def test_the_priced_checkpoint_keeps_its_bounds(reference_data, tmp_path):
@@ -93,6 +131,10 @@ def test_the_priced_checkpoint_keeps_its_bounds(reference_data, tmp_path):
         "ad87307/times.json", graph, tmp_path, 1, weights=weights, times=2, distance=2
     )
     assert 36_035 <= result.lower_bound <= result.cost <= 36_115
+    result, *_ = resume(
+        "a9479b4/share.json", graph, tmp_path, 1, weights=weights, share=0.9, distance=2
+    )
+    assert 11_603 <= result.lower_bound <= result.cost <= 11_608
 
 
 def test_a_checkpoint_whose_costs_were_set_by_vertices_that_cannot_be_picked(tmp_path):

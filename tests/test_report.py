@@ -203,3 +203,35 @@ def test_the_commands(tmp_path):
     refused = command("solve", edges, "--report", out)
     assert (refused.returncode, refused.stdout) == (2, "") and "no coordinates" in refused.stderr
     assert "overwrite" in command("report", places, "d", "--report", places).stderr
+
+
+def test_no_output_overwrites_an_input(tmp_path, monkeypatch):
+    texts = {
+        "homes.csv": "name,x,y\na,0,0\nb,900,0\nc,5000,0\n",
+        "sites.csv": "name,x,y\nb,900,0\nd,4000,0\n",
+        "table.csv": "client,b,d\na,900,4000\nc,4100,1000\n",
+        "edges.svg": "a b\nb c\n",
+        "edges.opb": "a b\nb c\n",
+    }
+    monkeypatch.chdir(tmp_path)
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    both = domset.Points("homes.csv", sites="sites.csv")
+    cases = [("homes.csv", "homes.csv"), (both, "homes.csv"), (both, "sites.csv")]
+    for data, name in [*cases, (domset.Distances("table.csv"), "table.csv")]:
+        summary = domset.report(data, ["b"], distance=1000)
+        for table in summary, summary.picks, summary.targets:
+            with pytest.raises(ValueError, match="would be overwritten"):
+                table.write(tmp_path / name)
+    with pytest.raises(ValueError, match="would be overwritten"):
+        domset.draw(domset.read_graph("edges.svg", format="edgelist"), ["b"], path="edges.svg")
+    with pytest.raises(ValueError, match="would be overwritten"):
+        domset.certify(domset.read_graph("edges.opb", format="edgelist"), "edges")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == texts
+
+
+def test_labels_that_are_no_valid_unicode_get_into_frames():
+    graph = nx.Graph([("a\ud800", "b"), ("b", "c")])
+    nx.set_node_attributes(graph, "\udc80", "note\udc80")
+    frame = domset.report(graph, ["b"]).targets.to_pandas()
+    assert list(frame["client"]) == list(graph) and set(frame["note\udc80"]) == {"\udc80"}

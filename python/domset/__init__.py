@@ -20,7 +20,7 @@ __all__ = _open_package(
         "_output.table": "ReportTable",
         "_places": "Distances Points",
         "_problem.service": "assign",
-        "_problem.model": "check_certificate",
+        "_problem.certificate": "check_certificate",
         "_problem.observing": "unobserved",
         "_problem.verify": "is_dominating undominated",
         "_reading": "read_graph",

@@ -14,7 +14,7 @@ from ._output.report import report as report
 from ._output.table import ReportTable as ReportTable
 from ._places import Distances as Distances
 from ._places import Points as Points
-from ._problem.model import check_certificate as check_certificate
+from ._problem.certificate import check_certificate as check_certificate
 from ._problem.observing import unobserved as unobserved
 from ._problem.service import assign as assign
 from ._problem.verify import is_dominating as is_dominating

@@ -50,7 +50,9 @@ class Graph:
 @final
 class Ruler:
     @staticmethod
-    def paths(vertices: int, ends: _Indices, lengths: _Floats, both_ways: bool) -> Ruler: ...
+    def paths(
+        vertices: int, ends: _Indices, lengths: _Floats, both_ways: bool, zones: _Indices | None
+    ) -> Ruler: ...
     @staticmethod
     def table(sites: int, clients: int, ends: _Indices, lengths: _Floats) -> Ruler: ...
     @staticmethod

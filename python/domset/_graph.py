@@ -83,6 +83,8 @@ class Graph:
         self._origin, self._rows, self._crs = edges.origin, edges.rows, edges.crs
         self._typed = edges.typed and directed is None
         self._client_facts, self._own_weights = edges.clients, edges.own_weights
+        self._files = edges.files + (edges.clients.files if edges.clients else ())
+        self._zones = edges.zones
         # The edges as they were given, which only their values need.
         self._valued: Edges | None = None
         if edges.values is not None:
@@ -91,6 +93,7 @@ class Graph:
                 edges, directed=self._directed, one_way=one_way, typed=self._typed
             )
         self._rulers: dict[Any, _core.Ruler] = {}
+        self._roundings: dict[Any, float] = {}
         # Points and tables measure their own distances.
         self._own_ruler: _core.Ruler | None = None
         try:
@@ -204,6 +207,8 @@ class Graph:
             rows=self._rows,
             typed=self._typed,
             crs=self._crs,
+            files=self._files,
+            zones=self._zones,
         )
 
     @property
@@ -238,9 +243,19 @@ class Graph:
             edges, lengths = self._lengths(length)
             undirected = not (self._directed or edges.one_way)
             self._rulers[length] = _core.Ruler.paths(
-                len(self._labels), edges.ends, lengths, undirected
+                len(self._labels), edges.ends, lengths, undirected, self._zones
             )
         return self._rulers[length]
+
+    def _rounding(self, length: Any) -> float:
+        """The relative error of the distances, if they come from single floats."""
+        from ._input.edge_values import edge_rounding
+
+        if length is None or self._valued is None:
+            return 0.0
+        if length not in self._roundings:
+            self._roundings[length] = edge_rounding(self._valued, length, "length")
+        return self._roundings[length]
 
     def _among_sites(self) -> _core.Ruler | None:
         """What measures the spacing of picks, where the reach is measured by something else."""
@@ -291,6 +306,7 @@ class Graph:
         if isinstance(given, str) and self._attribute and given in self._attribute.names():
             flags = masks.truths(list(self._attribute.get(given)), f"{what}={given!r}")
             return flat(np.flatnonzero(flags))
+        given = only_column(given, what)
         series = is_a(given, "pandas", "Series")
         values = list(given.values()) if isinstance(given, Mapping) else listed(given, what)
         is_mask = masks.are_booleans(values) and not masks.are_booleans(self._labels[:2])
@@ -338,8 +354,24 @@ def _distinct(numbers: list[int]) -> Indices:
     return np.unique(np.array(numbers, dtype=np.uint32))
 
 
+def only_column(given: Any, what: str) -> Any:
+    """The column of a frame that has one. A loop over a frame would give its column names."""
+    is_pandas, is_polars = is_a(given, "pandas", "DataFrame"), is_a(given, "polars", "DataFrame")
+    if not (is_pandas or is_polars or is_a(given, "pyarrow", "Table", "RecordBatch")):
+        return given
+    if given.shape[1] != 1:
+        raise GraphError(
+            f'{what}: this table has {given.shape[1]} columns; give one: table["name"]'
+        )
+    return given.iloc[:, 0] if is_pandas else given.to_series() if is_polars else given.column(0)
+
+
 def listed(labels: Any, what: str) -> list[Any]:
     if type(labels) in (list, tuple, set, frozenset, dict):
+        return list(labels)
+    labels = only_column(labels, what)
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "m":
+        # `tolist` would turn durations into their nanoseconds.
         return list(labels)
     if isinstance(labels, np.ndarray) or is_a(labels, "pandas", "Series"):
         return list(labels.tolist())

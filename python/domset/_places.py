@@ -196,6 +196,9 @@ class Distances(Graph):
         lengths = edge_values(edges, True, "length")
         self._own_ruler = _core.Ruler.table(len(self.nodes), len(self.clients), edges.ends, lengths)
 
+    def _rounding(self, length: Any) -> float:
+        return self._table.rounding
+
     def _among_sites(self) -> _core.Ruler:
         """Only a place that is at no distance from itself is surely both a site and a client."""
         sites = np.array([self._places.get(label, -1) for label in self.clients], dtype=np.int64)

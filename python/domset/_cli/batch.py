@@ -55,8 +55,8 @@ def _items(options: Namespace, names: deque[str]) -> Iterator[Item]:
 
 def _record(index: int, name: str, outcome: Outcome) -> dict[str, Any]:
     record = dict.fromkeys(COLUMNS) | {"index": index, "name": name, "optimal": False}
-    if isinstance(outcome, str):
-        return record | {"status": "error", "error": outcome}
+    if isinstance(outcome, Exception):
+        return record | {"status": "error", "error": str(outcome)}
     result = to_result(outcome)
     nodes, edges = result.stats["nodes"], result.stats["edges"]
     record |= {column: getattr(result, column) for column in COLUMNS[4:9]}
@@ -145,7 +145,7 @@ def run(options: Namespace) -> Exit:
                 _write_json(out, rows)
             out.flush()
             count += len(items)
-            errors += list(map(type, outcomes)).count(str)
+            errors += sum(isinstance(outcome, Exception) for outcome in outcomes)
     if not options.quiet:
         print(f"{count - errors} solved, {errors} with errors", file=sys.stderr)
     return Exit.FAULT_FOUND if errors else Exit.OK

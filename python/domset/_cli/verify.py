@@ -10,8 +10,8 @@ from typing import Any
 
 from .._errors import CertificateError
 from .._graph import Graph
+from .._problem.certificate import certified_bounds, fresh_model
 from .._problem.keywords import VariantKeywords
-from .._problem.model import check_certificate
 from .._problem.observing import unobserved
 from .._problem.posing import to_variant
 from .._problem.variant import some
@@ -45,16 +45,24 @@ def _of_solution(options: Namespace, graph: Graph, keywords: VariantKeywords) ->
 def _of_certificate(options: Namespace, graph: Graph, keywords: VariantKeywords) -> Finding:
     if options.power or options.propagating is not None:
         raise ValueError("--power cannot be combined with --certificate")
+    model = fresh_model(graph, keywords)
     try:
-        lower, upper = check_certificate(graph, options.certificate, **keywords)
+        lower, upper = certified_bounds(model, options.certificate)
     except CertificateError as error:
         return {"faults": [str(error)]}, ""
     if lower == upper:
         claim = "there is no solution" if lower == math.inf else f"the optimum is {lower}"
     else:
         claim = f"the optimum is at least {lower}" + f" and at most {upper}" * (upper < math.inf)
-    bounds = [None if own == math.inf else own for own in (lower, upper)]
-    return {"lower_bound": bounds[0], "upper_bound": bounds[1], "faults": []}, f"certified: {claim}"
+    if model.rounding is not None and lower < math.inf:
+        claim += f" ({model.rounding}, and the proof is about those)"
+    fields: dict[str, Any] = {
+        "lower_bound": None if lower == math.inf else lower,
+        "upper_bound": None if upper == math.inf else upper,
+        "rounded_weights": model.rounding is not None,
+        "faults": [],
+    }
+    return fields, f"certified: {claim}"
 
 
 def run(options: Namespace) -> Exit:

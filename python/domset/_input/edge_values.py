@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .edges import Edges, from_arcs, selected
-from .numbers import as_floats, checked
+from .numbers import as_floats, checked, rounding_of
 
 
 def _column(edges: Edges, name: Any, keyword: str) -> Sequence[Any]:
@@ -52,6 +52,11 @@ def edge_values(edges: Edges, name: Any, keyword: str) -> NDArray[np.float64]:
     return checked(_column(edges, name, keyword), subject, 0 if keyword == "length" else -np.inf)
 
 
+def edge_rounding(edges: Edges, name: Any, keyword: str) -> float:
+    """The relative error of the values that `edge_values` gives."""
+    return rounding_of(_column(edges, name, keyword)) if len(edges.ends) else 0.0
+
+
 def _thresholds(least: Any, name: Any) -> list[tuple[Any, Any]]:
     if isinstance(least, Mapping) and name is None:
         return [(own, key) for key, own in least.items()]
@@ -74,11 +79,11 @@ def at_least(edges: Edges, least: Any, name: Any) -> Edges:
 def _meeting(edges: Edges, least: Any, name: Any) -> Edges:
     if isinstance(least, bool) or not isinstance(least, Real) or np.isnan(float(least)):
         raise ValueError(f"at_least must be a number, not {least!r}")
-    values = edge_values(edges, True if name is None else name, "at_least")
+    name = True if name is None else name
+    values = edge_values(edges, name, "at_least")
     # A float32 that prints as 0.95 is just below it.
-    given = edges.values.get(True) if edges.values and True in edges.values.names() else values
-    narrow = isinstance(given, np.ndarray) and given.dtype in (np.float16, np.float32)
-    threshold = float(np.asarray(given).dtype.type(least)) if narrow else float(least)
+    threshold = float(least) - abs(float(least)) * edge_rounding(edges, name, "at_least")
+    threshold = float(least) if np.isnan(threshold) else threshold
     kept = selected(edges, np.flatnonzero(values >= threshold))
     if edges.one_way:
         return replace(kept, directed=from_arcs(kept.labels, *kept.ends.reshape(-1, 2).T).directed)

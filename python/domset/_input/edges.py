@@ -85,6 +85,12 @@ class Edges:
     typed: bool = False
     # The CRS of the coordinates among the attributes, as OSMnx names it.
     crs: str | None = None
+    # The absolute paths of the files that it was read from, which no output may overwrite.
+    files: tuple[str, ...] = ()
+    # The positions of the vertices at which a path may start or end, but which it may not cross.
+    zones: Indices | None = None
+    # The relative error of `values`, if they were stored in less than double precision.
+    rounding: float = 0.0
 
     def plain(self) -> dict[str, Any]:
         """The fields as data that can be pickled."""
@@ -163,7 +169,8 @@ def renumbered(edges: Edges, labels: Iterable[Any]) -> Edges:
     """The same edges with `labels` first, in that order, and then any others."""
     place = positions(chain(labels, edges.labels))
     moved = np.fromiter(map(place.__getitem__, edges.labels), np.uint32, len(edges.labels))
-    return replace(edges, labels=tuple(place), ends=moved[edges.ends])
+    zones = None if edges.zones is None else moved[edges.zones]
+    return replace(edges, labels=tuple(place), ends=moved[edges.ends], zones=zones)
 
 
 def from_arcs(labels: Sequence[Any], tails: NDArray[Any], heads: NDArray[Any]) -> Edges:

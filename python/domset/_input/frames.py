@@ -31,9 +31,14 @@ class _Frame(Table):
         # The index that went through a CSV file is a nameless column.
         names = ["" if word(name) == "unnamed0" else name for name in frame.columns]
         index = range(frame.index.start, frame.index.stop) if counted else _Index(frame.index)
-        super().__init__(
-            "frame", names, len(frame), lambda at: frame.iloc[:, at].to_numpy(), index, geometry
-        )
+
+        def column(at: int) -> Cells:
+            series = frame.iloc[:, at]
+            # NumPy would hand durations and dates on as counts of nanoseconds.
+            cells: Cells = series.tolist() if series.dtype.kind in "mM" else series.to_numpy()
+            return cells
+
+        super().__init__("frame", names, len(frame), column, index, geometry)
         self.frame = frame
 
     def find(self, wanted: Any) -> int:
@@ -89,6 +94,7 @@ def _from_polars(frame: Any) -> Table:
     def column(at: int) -> Cells:
         series = frame.to_series(at)
         plain = series.dtype.is_numeric() and not series.null_count()
+        plain |= str(series.dtype) == "Float32"
         cells: Cells = series.to_numpy() if plain else series.to_list()
         return cells
 
@@ -103,7 +109,9 @@ def from_arrow(table: Any, origin: str = "table") -> Table:
     def column(at: int) -> Cells:
         own = table.column(at)
         plain = pyarrow.types.is_integer(own.type) or pyarrow.types.is_floating(own.type)
-        cells: Cells = np.asarray(own) if plain and not own.null_count else own.to_pylist()
+        # A list would lose that the values are single floats.
+        plain = (plain and not own.null_count) or pyarrow.types.is_float32(own.type)
+        cells: Cells = np.asarray(own) if plain else own.to_pylist()
         return cells
 
     geometry = None
@@ -112,7 +120,15 @@ def from_arrow(table: Any, origin: str = "table") -> Table:
         geometry = from_wkb(table.column(name).to_pylist(), crs)
         table = table.select([own for own in table.column_names if own != name])
     names = ["" if name == "__index_level_0__" else name for name in table.column_names]
-    return Table(origin, names, table.num_rows, column, geometry=geometry)
+    result = Table(origin, names, table.num_rows, column, geometry=geometry)
+    stored = json.loads((table.schema.metadata or {}).get(b"pandas", "{}")).get("index_columns", [])
+    result.index_columns = tuple(at for at, name in enumerate(table.column_names) if name in stored)
+    for level in stored:
+        # A range is stored as its bounds, which still stand after rows have been dropped.
+        if isinstance(level, dict) and level.get("kind") == "range":
+            numbers = range(level["start"], level["stop"], level["step"])
+            result.row_numbers = numbers if len(numbers) == len(result) else None
+    return result
 
 
 def _arrow_geometry(table: Any) -> tuple[str, Any] | None:

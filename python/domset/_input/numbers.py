@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date, timedelta
 from functools import partial
 from numbers import Number
 from typing import Any, TypeAlias
@@ -46,11 +48,29 @@ def is_typed(cells: Cells) -> bool:
     return isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf"
 
 
+def is_time(value: Any) -> bool:
+    """Whether it is a duration or a date. NumPy and pandas hold those as counts of some unit."""
+    return isinstance(value, (timedelta, date, np.timedelta64, np.datetime64))
+
+
+def time_refusal(subject: str, value: Any) -> GraphError:
+    return GraphError(
+        f"{subject} is {value}, a duration or a date; give plain numbers in one unit, such as the "
+        "minutes that column.dt.total_seconds() / 60 makes of durations"
+    )
+
+
+def rounding_of(values: Cells) -> float:
+    """The most that a value stored in single or half precision is off, as a part of itself."""
+    types = {values.dtype.type} if is_typed(values) else set(map(type, values))  # type: ignore[union-attr]
+    return max((float(np.finfo(t).eps) / 2 for t in types & {np.float16, np.float32}), default=0.0)
+
+
 def _number(decimal_commas: bool, value: Any) -> float:
     """NaN for what is no number, or may be two."""
     if not isinstance(value, str):
         real = isinstance(value, (Number, np.number)) and not isinstance(value, complex)
-        return float(value) if real else np.nan
+        return float(value) if real and not is_time(value) else np.nan
     text = value.strip().replace("\N{MINUS SIGN}", "-")
     plain = is_number(text) and (decimal_commas or not may_mark_thousands(text, ","))
     if plain or text.lower() in ("inf", "infinity"):
@@ -65,17 +85,18 @@ def as_floats(values: Cells) -> Floats:
     """Text counts too, as files hold numbers so. NaN stands for all that is no number."""
     if is_typed(values):
         return np.ascontiguousarray(values, dtype=np.float64)
-    try:
-        return np.fromiter(map(float, values), np.float64, len(values))
-    except (TypeError, ValueError):
-        commas = (v.strip() for v in values if isinstance(v, str) and "," in v)
-        decimal_commas = any(
-            is_number(text) and not may_mark_thousands(text, ",") for text in commas
-        )
-        return np.fromiter(map(partial(_number, decimal_commas), values), np.float64, len(values))
+    # `float` would turn NumPy's durations into their nanoseconds.
+    if not set(map(type, values)) & {np.timedelta64, np.datetime64}:
+        with suppress(TypeError, ValueError):
+            return np.fromiter(map(float, values), np.float64, len(values))
+    commas = (v.strip() for v in values if isinstance(v, str) and "," in v)
+    decimal_commas = any(is_number(text) and not may_mark_thousands(text, ",") for text in commas)
+    return np.fromiter(map(partial(_number, decimal_commas), values), np.float64, len(values))
 
 
 def refusal(subject: str, value: Any, wanted: str) -> GraphError:
+    if is_time(value) and not is_blank(value):
+        return time_refusal(subject, value)
     value = value.item() if isinstance(value, np.generic) else value
     found = "missing" if value is None or str(value) == "" else f"{value!r:.40}"
     if isinstance(value, str) and may_mark_thousands(value.strip(), ","):

@@ -14,7 +14,7 @@ from .._errors import GraphError
 from .edges import Attributes, Edges, from_ends, from_labels
 from .geo import Geometry
 from .labels import check_spellings, typed
-from .numbers import Cells, Floats, as_floats, is_typed
+from .numbers import Cells, Floats, as_floats, is_typed, rounding_of
 from .roles.names import find_column
 from .sample import SAMPLE_COLUMNS, SAMPLE_ROWS, Sample, as_text
 
@@ -26,6 +26,9 @@ class Table:
     is_text = spaced = False
     # The pandas frame that it is, less any geometry.
     frame: Any = None
+    # The index that pandas has stored with an Arrow table: some of the columns, or else a range.
+    index_columns: tuple[int, ...] = ()
+    row_numbers: Sequence[Any] | None = None
 
     def __init__(
         self,
@@ -51,6 +54,12 @@ class Table:
     def has_header(self) -> bool:
         return list(self.names) != list(range(self.width))
 
+    @property
+    def is_bare_numbers(self) -> bool:
+        """Whether it is an array of numbers. That has no labels, so no sample of it is needed."""
+        cells = self.cells(0) if self.origin == "array" and self.width else None
+        return isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf" and not self.has_header
+
     @cached_property
     def head(self) -> Sample:
         columns = [as_text(self._first_cells(at)) for at in range(min(self.width, SAMPLE_COLUMNS))]
@@ -73,8 +82,17 @@ class Table:
 
     def row_labels(self) -> Sequence[Any]:
         """The index, or numbers from 0."""
-        own = range(len(self)) if self.index is None else self.index
-        return own if isinstance(own, range) else tuple(own)
+        labels = (self.row_numbers or range(len(self))) if self.index is None else self.index
+        return labels if isinstance(labels, range) and labels.step == 1 else tuple(labels)
+
+    def without_stored_index(self) -> Table:
+        """Turns a stored index of whole numbers with no name into the row numbers that it is."""
+        last = self.width - 1
+        if self.index_columns != (last,) or self.names[last] or not is_typed(self.cells(last)):
+            return self
+        table = Table(self.origin, self.names[:last], len(self), self._column, None, self.geometry)
+        table.row_numbers = self.objects(last)
+        return table
 
     def cells(self, at: int) -> Cells:
         return self._column(at)
@@ -82,6 +100,10 @@ class Table:
     def floats(self, at: int) -> Floats:
         """NaN stands for all that is no number."""
         return as_floats(self.cells(at))
+
+    def rounding(self, columns: Iterable[int]) -> float:
+        """The relative error of the least precise of these columns."""
+        return 0.0 if self.is_text else max(map(rounding_of, map(self.cells, columns)), default=0.0)
 
     def objects(self, at: int) -> list[Any]:
         cells = self.cells(at)

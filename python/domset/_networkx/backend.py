@@ -10,8 +10,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .._errors import Infeasible
+from .._errors import GraphError, Infeasible
 from .._graph import Graph
+from .._problem.posing import to_variant
 from .._problem.verify import is_dominating
 from .._solving.solve import solve
 from . import DEFAULTS
@@ -26,6 +27,24 @@ def convert_from_nx(graph: Any, *_: Any, **__: Any) -> Any:
 
 def convert_to_nx(result: Any, **_: Any) -> Any:
     return result
+
+
+def _weight_keywords(G: Any, weight: Any) -> dict[str, Any]:
+    weights = dict(G.nodes(data=weight, default=1))
+    # Every lightest set holds the nodes of negative weight.
+    negative = {node for node, value in weights.items() if value < 0}
+    return {"weights": weights | dict.fromkeys(negative, 0), "include": negative or None}
+
+
+def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    """True, or the reason why NetworkX should answer the call itself."""
+    given = dict(zip(("G", "weight"), args, strict=False)) | kwargs
+    if name == "min_weighted_dominating_set" and given.get("weight") is not None:
+        try:
+            to_variant(Graph(given["G"]), **_weight_keywords(given["G"], given["weight"]))
+        except (GraphError, TypeError, ArithmeticError) as error:
+            return str(error)
+    return True
 
 
 def on_start_tests(items: list[Any]) -> None:
@@ -81,10 +100,7 @@ def min_weighted_dominating_set(
 ) -> set[Any]:
     if weight is None:
         return _minimum(_opened(G), time_limit)
-    weights = dict(_opened(G).nodes(data=weight, default=1))
-    # Every lightest set holds the nodes of negative weight.
-    gains = {node for node, own in weights.items() if own < 0}
-    return _minimum(G, time_limit, weights=weights | dict.fromkeys(gains, 0), include=gains or None)
+    return _minimum(_opened(G), time_limit, **_weight_keywords(G, weight))
 
 
 def _as_matching(G: Any, edges: list[tuple[Any, Any]]) -> set[frozenset[Any]]:

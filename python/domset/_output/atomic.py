@@ -8,7 +8,7 @@ import os
 import re
 import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -39,6 +39,14 @@ def check_writable(path: Path) -> None:
     """A replacement would get past the file's own protection, and so would the superuser."""
     if os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
         raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
+
+
+def check_not_input(path: Path, inputs: Iterable[str]) -> None:
+    if any(os.path.isfile(file) and is_same(path, file) for file in inputs):
+        raise ValueError(
+            f"{os.fspath(path)}: the input was read from this file, and would be overwritten; "
+            "name another"
+        )
 
 
 def _replace(draft: str, target: str) -> None:

@@ -18,7 +18,7 @@ from .._problem.demand import to_demand
 from .._problem.keywords import VariantKeywords
 from .._problem.service import to_service
 from .._result import Answer
-from .atomic import write_atomically
+from .atomic import check_not_input, write_atomically
 from .phrases import headline, number, percent, unit_of, verdict
 from .report import claimed
 from .scene import Scene, to_scene
@@ -148,5 +148,7 @@ def draw(
             return ax
         picture, kind = io.BytesIO(), os.path.splitext(path)[1][1:].lower()
         figure.savefig(picture, dpi=130, format=kind or "png")
-        write_atomically(path if kind else f"{os.fspath(path).rstrip('.')}.png", picture.getvalue())
+        path = path if kind else f"{os.fspath(path).rstrip('.')}.png"
+        check_not_input(path, service.graph._files)
+        write_atomically(path, picture.getvalue())
     return ax

@@ -16,7 +16,7 @@ from .._classes import record
 from .._graph import Graph
 from .._input.doubts import warn
 from .._input.numbers import is_number
-from .atomic import Path, write_atomically
+from .atomic import Path, check_not_input, write_atomically
 from .rows import Rows
 from .text import cell
 
@@ -143,5 +143,6 @@ def check_exportable(path: Path, graph: Graph) -> None:
 
 
 def write_parts(path: Path, parts: Sequence[Part]) -> None:
+    check_not_input(path, parts[0].rows.input_files)
     text = _geojson(parts) if _is_geojson(path) else _csv(parts)
     write_atomically(path, text.encode(errors="backslashreplace"))

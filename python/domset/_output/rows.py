@@ -33,6 +33,10 @@ class Rows:
         self._graph, self._of_sites, self._vertices = graph, of_sites, vertices
 
     @property
+    def input_files(self) -> tuple[str, ...]:
+        return self._graph._files
+
+    @property
     def _source(self) -> Any:
         cloud = cloud_of(self._graph, self._of_sites)
         return cloud and cloud.source

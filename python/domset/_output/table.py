@@ -6,6 +6,7 @@ import html
 import importlib
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from .._classes import public
@@ -26,9 +27,11 @@ def _library(name: str) -> Any:
 
 
 def _series(pandas: Any, values: list[Any]) -> Any:
-    """Whole numbers with gaps stay whole."""
-    is_gappy = set(map(type, values)) == {int, type(None)}
-    return pandas.Series(values, dtype=object if is_gappy or not values else None).array
+    """Whole numbers with gaps stay whole, and text that is not valid Unicode stays as it is."""
+    if values and set(map(type, values)) != {int, type(None)}:
+        with suppress(UnicodeEncodeError):
+            return pandas.Series(values)
+    return pandas.Series(values, dtype=object)
 
 
 @public
@@ -67,12 +70,12 @@ class ReportTable:
             frame = pandas.DataFrame(
                 {at: _series(pandas, values) for at, (_, values) in enumerate(own)},
                 index=range(len(self)),
-            ).set_axis([name for name, _ in own], axis=1)
+            ).set_axis(pandas.Index(_series(pandas, [name for name, _ in own])), axis=1)
         frame = pandas.DataFrame(frame).copy()
         added = self._part.added(own)
         for (plain, values), name in zip(added.items(), free_names(added, frame), strict=True):
             place = 0 if plain == self.columns[0] else frame.shape[1]
-            frame.insert(place, name, _series(pandas, values))
+            frame.insert(place, name, _series(pandas, values).set_axis(frame.index))
         return frame
 
     def to_geopandas(self) -> Any:

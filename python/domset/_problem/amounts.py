@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -13,9 +14,10 @@ from numpy.typing import NDArray
 from .._errors import GraphError
 from .._graph import Graph
 from .._input.edges import Indices
+from .._input.numbers import is_time, time_refusal
 from .arguments import whole_number
 from .keywords import MAX_COUNT, is_unstated
-from .weights import weight_values
+from .weights import precision_of, weight_values
 
 _MOST_TIMES = 2**31 - 1
 
@@ -40,11 +42,19 @@ def _require_whole(side: Graph, values: NDArray[np.float64], rule: str) -> None:
         raise ValueError(f"{rule}, not {values[vertex]} for {side.nodes[vertex]!r}")
 
 
+def _at_least_as_printed(reach: Any) -> Any:
+    """A single float that prints as 0.7 is just below 0.7, but is meant to reach that far."""
+    single = np.asarray(reach, np.float32)
+    return np.maximum(single.astype(float), single.astype(str).astype(float))
+
+
 def to_length(given: Any, measured: bool, name: str) -> float:
     if is_unstated(given) and not measured:
         return 1
     if is_unstated(given):
         raise ValueError("give the reach with distance= (--distance), in the input's own units")
+    if is_time(given):
+        raise time_refusal(name, given)
     if (
         isinstance(given, bool)
         or not isinstance(given, (int, float, Real, Decimal))
@@ -52,7 +62,9 @@ def to_length(given: Any, measured: bool, name: str) -> float:
     ):
         raise ValueError(f"{name} must be a number of 0 or more, not {given!r}")
     if measured:
-        return float(min(given, 1e308))
+        return float(
+            _at_least_as_printed(given) if isinstance(given, np.float32) else min(given, 1e308)
+        )
     if given != math.inf and given % 1:
         raise ValueError(
             f"{name} must be a whole number where it counts edges, not {given!r}; to measure "
@@ -68,6 +80,8 @@ def to_reaches(
     if not is_for_each(given):
         return to_length(given, measured, "distance"), None
     reaches = _for_each(graph, given, pickable, "distance")
+    if measured and precision_of(given) > sys.float_info.epsilon:
+        reaches = _at_least_as_printed(reaches)
     if not measured:
         rule = "distance must be a whole number unless length= (--length) measures it"
         _require_whole(graph, reaches, rule)

@@ -15,7 +15,7 @@ from .._graph import Graph
 from .._input.edges import Indices
 from .amounts import to_length, to_needs, to_reaches
 from .keywords import DEFAULTS, Settled, SettledReaches, is_unstated, named
-from .sense import check_lengths_used, check_reach
+from .sense import check_lengths_used, check_reach, check_zones
 from .variant import Variant, to_pickable, to_problem
 from .weights import Weights, precision_of, to_weights
 
@@ -46,6 +46,7 @@ def checked_variant(graph: Graph, given: dict[str, Any], lowers_weights: bool) -
         )
     values["ruler"] = graph._ruler(values["length"])
     measured = values["ruler"] is not None
+    values["tolerance"] = graph._rounding(values["length"])
     for name in named("switch"):
         values[name] = bool(values[name])
     for name in named("vertices"):
@@ -73,9 +74,13 @@ def checked_variant(graph: Graph, given: dict[str, Any], lowers_weights: bool) -
         stated = math.inf if is_settled else float(np.median(reaches))
     if not is_unstated(stated) and not isinstance(stated, Settled) and stated != math.inf:
         if measured:
-            check_reach(graph, values["ruler"], float(min(stated, 1e308)))
+            check_reach(
+                graph, values["ruler"], to_length(stated, True, "distance"), values["tolerance"]
+            )
         else:
             check_lengths_used(graph, lengths, stated)
+    if not measured and (values["distance"] > 1 or (values["spacing"] or 0) > 1):
+        check_zones(graph)
     weights = graph._weights_or_own(values.pop("weights"))
     variant = Variant(**values)
     if weights is None:

@@ -1,32 +1,69 @@
-"""The plain model that a certificate is about, and the check of a certificate."""
+"""The 0/1 integer program that a certificate is about, as an OPB file."""
 
 from __future__ import annotations
 
 import json
+import math
 import os
 import re
-import shutil
-import subprocess
-import sysconfig
-import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _core
 from .._classes import record
-from .._errors import CertificateError
 from .._graph import Graph
-from .._reading import as_graph
+from .._input.doubts import warn
+from .._places import Points
 from .keywords import VariantKeywords
 from .posing import to_variant
 from .variant import Variant, explain
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
-INSTALL = "cargo install veripb --version 3.0.2 --locked"
+def _quoted(labels: Sequence[Any]) -> list[str]:
+    """JSON's escapes keep any label within its one comment line."""
+    return [str(label) if type(label) is int else json.dumps(str(label)) for label in labels]
+
+
+def _measure(graph: Graph, variant: Variant) -> str:
+    if variant.ruler is None:
+        return "counted in edges" + " along their direction" * graph.directed
+    if isinstance(graph, Points):
+        return f"measured in {graph._clouds[0].unit}"
+    if variant.length is None:
+        return "as the table of distances gives it"
+    name = "values" if variant.length is True else json.dumps(variant.length)
+    return f"measured by the edges' {name}" + " along their direction" * graph.directed
+
+
+def _question(graph: Graph, variant: Variant) -> Iterator[str]:
+    """The variant and its parameters, a sentence for each."""
+    goal = "fewest vertices" if variant.weights is None else "vertices of least total weight"
+    count = "a pick" if variant.times == 1 else f"{variant.times} picks"
+    count = count if variant.needs is None else "as many picks as its row asks (times)"
+    yield f"Pick the {goal} so that every target is within reach of {count}."
+    if graph.is_hypergraph and variant.ruler is None:
+        yield "A pick reaches the targets that the input lists for it."
+    elif variant.reaches is None:
+        yield f"The reach (distance) is {variant.distance}, {_measure(graph, variant)}."
+    else:
+        yield (
+            f"Each vertex has its own reach (distance), of up to {variant.distance}, "
+            f"{_measure(graph, variant)}."
+        )
+    if variant.total:
+        yield "A pick does not reach itself (total)."
+    if variant.independent:
+        yield "No two picks are adjacent (independent)."
+    if variant.spacing is not None:
+        yield f"No two picks are within {variant.spacing} of each other (spacing)."
+    for name, subset, whole in (
+        ("Targets", variant.targets, graph.clients),
+        ("Candidates", variant.pickable, graph.nodes),
+    ):
+        yield f"{name}: {'all' if subset is None else f'{len(subset)} of'} {len(whole)}."
+    if variant.include is not None:
+        yield f"Vertices that must be picked (include): {len(variant.include)}."
 
 
 @record
@@ -34,25 +71,48 @@ class Model:
     graph: Graph
     variant: Variant
     core: _core.Model
-    # A cost of one in the objective, and one of the objective in the user's weights.
-    unit: int
-    worth: Fraction
+    # The objective coefficient that stands for a cost of one in the core.
+    scale: int
+    # The weight that one unit of the objective stands for.
+    unit: Fraction
+
+    @property
+    def rounding(self) -> str | None:
+        """The caveat that goes with every claim, if the weights had to be rounded."""
+        if self.variant.weights is None or not self.variant.weights.rounded:
+            return None
+        return f"the weights were rounded down to multiples of {float(self.unit):.3g}"
+
+    def warn_of_rounding(self) -> None:
+        if self.rounding is not None:
+            warn(
+                f"{self.rounding}, and the certificate is about the rounded weights; for one about "
+                "the weights themselves, give whole numbers, fractions or fewer digits"
+            )
+
+    def bounds(self, lower: float, upper: float) -> tuple[float, float]:
+        """What bounds on the objective say about the weights as they were given."""
+        weights = self.variant.weights
+        number = int if weights is None or weights.integral else float
+        least, most = (b if b == math.inf else number(b * self.unit) for b in (lower, upper))
+        if weights is not None and weights.rounded and upper < math.inf:
+            # The proof's solution may weigh more than its rounded weights do.
+            widened = weights.most(int(upper))
+            most = widened if widened > most * (1 + weights.tolerance) else most
+        return least, most
 
     def write(self, path: str) -> None:
-        def quoted(labels: Sequence[Any]) -> list[str]:
-            return [str(own) if type(own) is int else json.dumps(str(own)) for own in labels]
-
         heading = [
-            "Pick the least weight. A variable is 1 if its vertex is picked.",
+            *_question(self.graph, self.variant),
+            "A variable is 1 if its vertex is picked.",
             "Each row lists the candidates that are within reach of one target.",
         ]
-        if self.worth != 1:
-            rounded = " They were rounded down." * bool(
-                self.variant.weights and self.variant.weights.rounded
-            )
-            heading.append(f"The weights are in units of {self.worth}.{rounded}")
+        if self.unit != 1:
+            heading.append(f"The weights are in units of {self.unit}.")
+        if self.rounding is not None:
+            heading.append("They were rounded down, and the proof is about the rounded weights.")
         clients = self.graph.clients if self.graph.is_hypergraph else ()
-        self.core.write(path, heading, quoted(self.graph.nodes), quoted(clients))
+        self.core.write(path, heading, _quoted(self.graph.nodes), _quoted(clients))
 
 
 def to_certifiable(graph: Graph, keywords: VariantKeywords) -> Variant:
@@ -68,14 +128,12 @@ def to_certifiable(graph: Graph, keywords: VariantKeywords) -> Variant:
 
 def to_model(graph: Graph, variant: Variant, run: _core.Run) -> Model:
     weights = variant.weights
-    unit = (
-        1 if weights is None or weights.rounded or weights.numerator >= 2**64 else weights.numerator
-    )
-    worth = (
-        Fraction(1) if weights is None else Fraction(weights.numerator, weights.denominator * unit)
-    )
+    scale, unit = 1, Fraction(1)
+    if weights is not None:
+        scale = 1 if weights.rounded or weights.numerator >= 2**64 else weights.numerator
+        unit = Fraction(weights.numerator, weights.denominator * scale)
     try:
-        return Model(graph, variant, _core.Model(graph._core, variant, unit, run), unit, worth)
+        return Model(graph, variant, _core.Model(graph._core, variant, scale, run), scale, unit)
     except _core.Refused as refusal:
         raise run.take_error() or explain(graph, variant, *refusal.args) from None
 
@@ -84,76 +142,3 @@ def files_of(path: str | os.PathLike[str]) -> tuple[str, str]:
     """The model and the proof."""
     stem = re.sub(r"\.(opb|pbp)$", "", os.fspath(path))
     return f"{stem}.opb", f"{stem}.pbp"
-
-
-def _statements(path: str) -> Iterator[tuple[int, list[bytes]]]:
-    # A lone carriage return ends a comment too, for some readers.
-    with open(path, encoding="latin-1") as file:
-        for number, line in enumerate(file, 1):
-            if line.strip() and not line.startswith("*"):
-                yield number, line.encode("latin-1").split()
-
-
-def _compare(model: Model, path: str) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        model.write(own := os.path.join(folder, "model.opb"))
-        for theirs, ours in zip_longest(_statements(path), _statements(own)):
-            if theirs is None or ours is None or theirs[1] != ours[1]:
-                place = "it ends early" if theirs is None else f"line {theirs[0]} differs"
-                wanted = b" ".join(ours[1]).decode() if ours else "its end"
-                raise CertificateError(
-                    f"{path} is not the model of this problem: {place}; expected {wanted:.80}. "
-                    "Give the keywords or flags that it was made with"
-                )
-
-
-def _run_checker(files: tuple[str, str]) -> tuple[str, str]:
-    places = [
-        os.environ.get("PATH", ""),
-        sysconfig.get_path("scripts"),
-        os.path.expanduser("~/.cargo/bin"),
-    ]
-    if (checker := shutil.which("veripb", path=os.pathsep.join(places))) is None:
-        raise FileNotFoundError(
-            f"the model is this problem's, but checking the proof needs veripb: {INSTALL}"
-        )
-    command = [checker, "--opb", *map(os.path.abspath, files)]
-    quiet = os.environ | {"RUST_BACKTRACE": "0"}
-    done = subprocess.run(
-        command, capture_output=True, encoding="utf-8", errors="replace", env=quiet, check=False
-    )
-    said = done.stdout + done.stderr
-    found = re.findall(r"^s VERIFIED BOUNDS (\w+) <= obj <= (\w+)$", done.stdout, re.MULTILINE)
-    if done.returncode or len(found) != 1 or re.search(r"(?i)warning.*assum", said):
-        raise CertificateError(
-            f"veripb does not accept {files[1]}: {' '.join(said.split())[-400:]}"
-        )
-    return found[0][0], found[0][1]
-
-
-def check_certificate(
-    graph: Any,
-    path: str | os.PathLike[str],
-    *,
-    nodes: Iterable[Any] | None = None,
-    **variant: Unpack[VariantKeywords],
-) -> tuple[float, float]:
-    """Check that PATH.opb is the model of this problem, and have `veripb` check PATH.pbp.
-
-    It returns the lower and the upper bound that are proved. Both are infinite if it is proved that
-    there is no solution.
-
-    Raises:
-        CertificateError: The model is another, or the proof is not accepted.
-        FileNotFoundError: A file or the checker is missing.
-    """
-    graph, files = as_graph(graph, nodes, variant), files_of(path)
-    model = to_model(graph, to_certifiable(graph, variant), _core.Run(None, 1, None))
-    os.stat(files[1])
-    _compare(model, files[0])
-    is_whole = model.variant.weights is None or model.variant.weights.integral
-    lower, upper = (
-        float(own) if own == "INF" else (int if is_whole else float)(int(own) * model.worth)
-        for own in _run_checker(files)
-    )
-    return lower, upper

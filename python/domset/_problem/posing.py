@@ -12,7 +12,12 @@ from .variant import PLAIN, Variant
 
 def _needs_no_check(graph: Graph, name: str, value: Any) -> bool:
     if name == "distance":
-        return type(value) is int and 0 <= value <= MAX_COUNT and graph._valued is None
+        return (
+            type(value) is int
+            and 0 <= value <= MAX_COUNT
+            and graph._valued is None
+            and graph._zones is None
+        )
     return value is True and name in named("switch")
 
 

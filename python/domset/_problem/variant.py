@@ -33,6 +33,8 @@ class Variant:
     reaches: NDArray[np.float64] | None = None
     length: Any = None
     ruler: _core.Ruler | None = None
+    # A distance may exceed a reach or the spacing by this part of it, and still be within it.
+    tolerance: float = 0.0
     times: int = 1
     needs: NDArray[np.uint32] | None = None
     share: Share | None = None

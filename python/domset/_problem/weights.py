@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 from .._classes import record
 from .._core import UNBOUNDED
 from .._errors import GraphError
-from .._graph import Graph, listed
+from .._graph import Graph, listed, only_column
 from .._input.doubts import warn
 from .._input.edges import Indices
 from .._input.masks import of_kept_rows
-from .._input.numbers import is_number
+from .._input.numbers import is_number, is_time, time_refusal
 
 _MAX_DECIMALS = 9
 _DOUBLE = sys.float_info.epsilon
@@ -128,6 +128,7 @@ def _values(graph: Graph, weights: Any) -> list[Any]:
         column = list(graph._attribute.get(weights))
         # GraphML files often hold their numbers as text.
         return [_from_text(value) if isinstance(value, str) else value for value in column]
+    weights = only_column(weights, "weights")
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
         weights = graph._by_label(weights)
     if isinstance(weights, Mapping):
@@ -159,6 +160,9 @@ def _check(graph: Graph, values: list[Any]) -> list[Any]:
     if kinds == {int} and min(values) >= 0:
         return values
     if not kinds <= {int, float}:
+        for label, value in zip(graph.nodes, values, strict=True):
+            if is_time(value):
+                raise time_refusal(f"the weight of vertex {label!r}", value)
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
         for label, value in zip(graph.nodes, values, strict=True):
             if value is None:
@@ -314,6 +318,7 @@ def weight_values(
 
 def precision_of(given: Any) -> float:
     """Of the floats in an array, a series or a dict."""
+    given = only_column(given, "weights")
     first = next(iter(given.values()), None) if isinstance(given, Mapping) else given
     first = first[0] if isinstance(first, (list, tuple)) and first else first
     single = str(getattr(first, "dtype", "")).lower() == "float32"

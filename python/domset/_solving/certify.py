@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._output.atomic import drafted, naming
+from .._output.atomic import check_not_input, drafted, naming
 from .._problem.arguments import seed_bits, whole_number
 from .._problem.keywords import VariantKeywords
-from .._problem.model import files_of, to_certifiable, to_model
+from .._problem.model import Model, files_of, to_certifiable, to_model
 from .._problem.variant import to_problem
 from .._problem.verify import to_chosen
 from .._reading import as_graph
@@ -22,6 +22,16 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 DEFAULT_SIZE_LIMIT = 2 * 10**9
+
+
+def _write_model(model: Model, draft: str, path: str) -> OSError | None:
+    """Returns the error, so that a full disk still leaves the caller a solution."""
+    try:
+        with naming(path):
+            model.write(draft)
+    except OSError as error:
+        return error
+    return None
 
 
 def certify(
@@ -59,15 +69,18 @@ def certify(
         start = None if initial is None else to_chosen(graph, initial, "initial")
         model, sets, stats = to_model(graph, call.variant, call.run), None, call.facts(graph)
         call.vertices = model.core.vertices()
+        for file in files:
+            check_not_input(file, graph._files)
+        model.warn_of_rounding()
         try:
             with drafted(files[0]) as model_draft, drafted(files[1]) as proof_draft:
+                # The model cannot be cut short, so it goes first and the proof gets what is left.
+                model_error = _write_model(model, model_draft, files[0])
                 (sets, lower, report), size, error = model.core.prove(
                     proof_draft, most, call.run, seed_bits(seed), call.as_sets(start)
                 )
-                if error is not None:
-                    raise error
-                with naming(files[0]):
-                    model.write(model_draft)
+                if failure := error or model_error:
+                    raise failure
         except OSError as error:
             if sets is None:
                 raise
@@ -76,4 +89,5 @@ def certify(
             call.raise_error()
             # Where some vertex is the cause, this names it.
             to_problem(graph, call.variant, _core.Run(None, 1, None))
-        return call.conclude(graph, sets, lower, stats | report | {"proof_bytes": size})
+        stats |= report | {"proof_bytes": size, "rounded_weights": model.rounding is not None}
+        return call.conclude(graph, sets, lower, stats)

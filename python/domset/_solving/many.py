@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 import time
+import warnings
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, groupby, islice
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from .. import _core
 from .._errors import GraphError, NoSolutionFound
@@ -31,12 +33,16 @@ _CHUNK_SECONDS = 0.2
 _MAX_CHUNK = 8192
 _MAX_CHUNK_EDGES = 2_000_000
 
+_GRAPH6 = re.compile(r"(>>(graph|sparse|digraph)6<<)?[:&]?[?-~]+\s*")
+
+OnError: TypeAlias = Literal["warn", "raise", "ignore"]
+
 # A graph6 line, a graph, or the reason why there is none.
 Item: TypeAlias = bytes | Graph | GraphError
 
-# An error message, a result, or for speed the core's own row: the vertices, the edges, the set,
-# the lower bound and the seconds.
-Outcome: TypeAlias = str | Result | tuple[int, int, list[int], int, float]
+# An error, a result, or for speed the core's own row: the vertices, the edges, the set, the lower
+# bound and the seconds.
+Outcome: TypeAlias = Exception | Result | tuple[int, int, list[int], int, float]
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ def make_job(
 
 def _solve_one(item: Item, job: Job) -> Outcome:
     if isinstance(item, GraphError):
-        return str(item)
+        return item
     try:
         if isinstance(item, bytes):
             from .._input.files.graph6 import from_line
@@ -73,9 +79,10 @@ def _solve_one(item: Item, job: Job) -> Outcome:
         limits: dict[str, Any] = {"time_limit": job.time_limit, "threads": job.threads}
         return solve(item, seed=job.seed, progress=job.observer(), **limits, **job.variant)
     except _core.TextError as error:
-        return str(error.args[1])
+        return GraphError(error.args[1])
     except (ValueError, NoSolutionFound, MemoryError) as error:
-        return str(error) or "out of memory"
+        # A traceback would keep the graph alive.
+        return error.with_traceback(None) if str(error) else MemoryError("out of memory")
 
 
 def solve_chunk(items: list[Any], job: Job) -> tuple[list[Outcome], float]:
@@ -85,8 +92,9 @@ def solve_chunk(items: list[Any], job: Job) -> tuple[list[Outcome], float]:
         check(job.lease)
         if kind is bytes and not job.variant:
             with Call(None, job.threads, job.observer()) as call:
-                outcomes += _core.solve_graph6(list(group), job.time_limit, job.seed, call.run)
+                rows = _core.solve_graph6(list(group), job.time_limit, job.seed, call.run)
                 call.raise_error()
+            outcomes += [GraphError(row) if isinstance(row, str) else row for row in rows]
         else:
             outcomes += [_solve_one(item, job) for item in group]
     return outcomes, time.perf_counter() - started
@@ -169,14 +177,16 @@ def _to_item(variant: VariantKeywords, data: Any) -> Item:
     try:
         return data if isinstance(data, bytes) else as_graph(data, None, variant)
     except GraphError as error:
+        if isinstance(data, str) and _GRAPH6.fullmatch(data) and not os.path.exists(data):
+            return GraphError(f"{error}; if this is a graph6 line, give it as bytes: line.encode()")
         return error
 
 
 def to_result(outcome: Outcome) -> Result:
     if isinstance(outcome, Result):
         return outcome
-    if isinstance(outcome, str):
-        return Result(frozenset(), 0, 0, 0, False, "error", 0.0, {"error": outcome})
+    if isinstance(outcome, Exception):
+        return Result(frozenset(), 0, 0, 0, False, "error", 0.0, {"error": str(outcome)})
     nodes, edges, chosen, lower, took = outcome
     size, optimal = len(chosen), len(chosen) == lower
     status: Any = "optimal" if optimal else "time_limit"
@@ -192,6 +202,24 @@ def to_result(outcome: Outcome) -> Result:
     )
 
 
+def _results(outcomes: Iterable[Outcome], errors: OnError) -> Iterator[Result]:
+    for index, outcome in enumerate(outcomes):
+        if errors != "ignore" and isinstance(outcome, Exception):
+            message = f"the graph at index {index} failed: {outcome}"
+            if errors == "raise":
+                outcome.args = (message,)
+                raise outcome
+            warnings.warn(
+                f'{message}. Its result has the status "error", and its size of 0 is no answer. '
+                'Later failures are not warned of; say errors="raise" to stop at one, or '
+                'errors="ignore" if you check each status',
+                RuntimeWarning,
+                stacklevel=2,
+            )
+            errors = "ignore"
+        yield to_result(outcome)
+
+
 def solve_many(
     graphs: Iterable[Any] | str | os.PathLike[str],
     *,
@@ -199,12 +227,10 @@ def solve_many(
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
+    errors: OnError = "warn",
     **variant: Unpack[VariantKeywords],
 ) -> Iterator[Result]:
     """Solve many graphs lazily, in bounded memory, giving one `Result` for each in input order.
-
-    A graph that cannot be read or has no solution gives a result whose status is "error", with
-    the message in `stats["error"]`, and the run goes on.
 
     Args:
         graphs: Items that `solve` takes, or graph6 and sparse6 lines as `bytes`, which is by far
@@ -212,12 +238,18 @@ def solve_many(
         executor: A `concurrent.futures.Executor` or a Dask `Client` to run the chunks on.
         time_limit: Seconds for each graph.
         threads: For each chunk. By default all cores, or one with an executor.
+        errors: What to do about a graph that cannot be read or has no solution. With "warn" and
+            "ignore" it gives a result of size 0 whose status is "error", with the message in
+            `stats["error"]`, and the run goes on; "warn" also warns of the first such graph.
+            "raise" raises what `solve` would.
 
     The other keywords are those of `solve`.
 
     >>> [result.size for result in solve_many([[(0, 1)], b"Dhc", [(0, 1), (2, 3)]])]
     [1, 2, 2]
     """
+    if errors not in get_args(OnError):
+        raise ValueError(f'errors must be "warn", "raise" or "ignore", not {errors!r}')
     job = make_job(time_limit, threads, seed, variant, remote=executor is not None)
     items: Iterator[Item]
     if isinstance(graphs, (str, os.PathLike)):
@@ -230,4 +262,4 @@ def solve_many(
     else:
         items = map(partial(_to_item, variant), graphs)
     chunks = solve_chunks(items, job, executor)
-    return (to_result(outcome) for _, outcomes in chunks for outcome in outcomes)
+    return _results((outcome for _, outcomes in chunks for outcome in outcomes), errors)

@@ -37,6 +37,7 @@ pub struct Options<'py> {
     ruler: Option<Bound<'py, Ruler>>,
     distance: f64,
     reaches: Option<PyReadonlyArray1<'py, f64>>,
+    tolerance: f64,
     times: u32,
     needs: Option<PyReadonlyArray1<'py, u32>>,
     share: Option<Spare<'py>>,
@@ -72,6 +73,9 @@ impl Options<'_> {
         if ruler.as_ref().is_some_and(|ruler| ruler.shape() != (graph.vertices(), graph.targets)) {
             return Err(PyValueError::new_err("the ruler is for another graph"));
         }
+        let widened = |distance: f64| distance * (1.0 + self.tolerance);
+        let reaches =
+            |array| one_each(array, graph.vertices()).map(|all| all.into_iter().map(widened).collect());
         let spacing = |distance| {
             let own = self.among_sites.as_ref().map(|ruler| ruler.get().0.clone());
             let own = own.filter(|own| own.shape() == (graph.vertices(), graph.vertices()));
@@ -84,15 +88,15 @@ impl Options<'_> {
             one_each(&own.demands, graph.targets).map(|demands| Share { demands, spare: own.spare })
         };
         Ok(Variant {
-            spacing: self.spacing.map(spacing).transpose()?,
+            spacing: self.spacing.map(widened).map(spacing).transpose()?,
             share: self.share.as_ref().map(share).transpose()?,
-            reaches: self.reaches.as_ref().map(|array| one_each(array, graph.vertices())).transpose()?,
+            reaches: self.reaches.as_ref().map(reaches).transpose()?,
             needs: self.needs.as_ref().map(|array| one_each(array, graph.targets)).transpose()?,
             ruler,
             times: self.times,
             threads: 1,
             weights: self.costs.as_ref().map(|costs| costs.as_array().to_vec()),
-            distance: self.distance,
+            distance: widened(self.distance),
             total: self.total,
             independent: self.independent,
             connected: self.connected,
@@ -200,7 +204,12 @@ impl Graph {
 impl Graph {
     /// About the entries that a pass over it, or over what measures it, goes through.
     pub fn bulk(&self, variant: &Variant) -> usize {
-        self.0.reach.items().len() + self.0.targets + variant.ruler.as_ref().map_or(0, |ruler| ruler.bulk())
+        // Any part of all pairs may be within the spacing.
+        let conflicts = variant.spacing.as_ref().map_or(0, |_| self.0.vertices().saturating_pow(2) / 16);
+        conflicts
+            + self.0.reach.items().len()
+            + self.0.targets
+            + variant.ruler.as_ref().map_or(0, |ruler| ruler.bulk())
     }
 
     /// Asks something of a set, which `question` gets in ascending order. It gives `None` if it is stopped.

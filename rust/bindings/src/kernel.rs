@@ -49,7 +49,7 @@ impl Kernel {
         Ok(py.detach(|| {
             let (given, shared) = (solve::first_cover(cover, &settings, &run.control), problem.0.clone());
             let build = move |control: &Control| solve::Kernel::new(&shared.cover, &settings, control);
-            let kernel = match given.is_some() && cover.size() > solve::HUGE {
+            let kernel = match given.is_some() && cover.is_huge() {
                 true => run.control.detached(build, |_| true).flatten(),
                 false => build(&run.control),
             };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use domset_core::Control;
 use domset_core::optima::{self, MinimumSets, Unanswered};
-use domset_core::solve::{HUGE, Settings};
+use domset_core::solve::Settings;
 use domset_core::variants::{self, Refusal, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use parking_lot::Mutex;
@@ -67,7 +67,7 @@ impl Problem {
         let (problem, settings) = (self.0.clone(), settings(run.threads, 0));
         let ask = move |control: &Control| optima::roles(&problem, &settings, control);
         // A stopped run has no part of an answer to wait for.
-        let is_huge = self.0.cover.size() > HUGE;
+        let is_huge = self.0.cover.is_huge();
         let roles =
             py.detach(|| if is_huge { run.control.detached(ask, |_| true) } else { Some(ask(&run.control)) });
         let roles = roles.unwrap_or(Err(Unanswered::Stopped)).map_err(unanswered)?;

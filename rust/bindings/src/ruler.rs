@@ -8,6 +8,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::graph::indices;
 use crate::run::{Run, promptly, require_memory, until_interrupted};
 
 #[pyclass(frozen, module = "domset._core")]
@@ -39,7 +40,7 @@ fn arcs(
 
 #[pymethods]
 impl Ruler {
-    /// `ends` holds two vertices for each of `lengths`.
+    /// `ends` holds two vertices for each of `lengths`. No path crosses one of `zones`.
     #[staticmethod]
     fn paths(
         py: Python<'_>,
@@ -47,9 +48,14 @@ impl Ruler {
         ends: PyReadonlyArray1<'_, u32>,
         lengths: PyReadonlyArray1<'_, f64>,
         both_ways: bool,
+        zones: Option<PyReadonlyArray1<'_, u32>>,
     ) -> PyResult<Self> {
         let arcs = arcs(py, (vertices, vertices), ends.as_slice()?, lengths.as_slice()?, both_ways)?;
-        Ok(Self(ruler::Ruler::Paths(arcs).into()))
+        let mut is_zone = vec![false; if zones.is_some() { vertices } else { 0 }];
+        for zone in zones.map(|zones| indices(&zones, vertices)).transpose()?.unwrap_or_default() {
+            is_zone[zone as usize] = true;
+        }
+        Ok(Self(ruler::Ruler::Paths(arcs.with_zones(is_zone)).into()))
     }
 
     /// `ends` holds a site and a client for each of `lengths`, and no pair twice.

@@ -128,6 +128,8 @@ impl Control {
     /// Whether to give up. Reads the clock and may run the watcher, so hold no lock that a
     /// [`Snapshot`] takes.
     pub fn stopped(&self) -> bool {
+        #[cfg(test)]
+        self.interrupted.fetch_or(crate::work_count::check(), Relaxed);
         if self.stop.load(Relaxed) || self.is_interrupted() {
             return true;
         }
@@ -221,6 +223,10 @@ impl Control {
         work: impl FnOnce(&Self) -> T + Send + 'static,
         may_leave: impl Fn(&Self) -> bool,
     ) -> Option<T> {
+        #[cfg(test)]
+        if crate::work_count::is_counting() {
+            return Some(work(self));
+        }
         let inner = Arc::new(Self { interrupted: self.interrupted.clone(), ..Self::new(None) });
         let (patience, caller) = (self.patient(), thread::current());
         let (work, result) = (Arc::new(Mutex::new(Some(work))), Arc::new(Mutex::new(None)));
@@ -277,6 +283,28 @@ impl Control {
         self.on_threads(threads.min(count), |_| {
             std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&i| i < count).for_each(&work);
         });
+    }
+}
+
+/// Checks the stop flag by the work done, for a loop whose steps vary in length. Short loops never read the clock, so
+/// they finish even once the time is up.
+pub struct StopCheck<'a> {
+    control: &'a Control,
+    unchecked: usize,
+}
+
+impl<'a> StopCheck<'a> {
+    /// The table entries that may be read between two checks.
+    const INTERVAL: usize = 300_000;
+
+    pub fn new(control: &'a Control) -> Self {
+        Self { control, unchecked: 0 }
+    }
+
+    /// Counts `entries` more, and says whether to give up.
+    pub fn is_due_after(&mut self, entries: usize) -> bool {
+        self.unchecked += entries;
+        self.unchecked > Self::INTERVAL && std::mem::take(&mut self.unchecked) > 0 && self.control.stopped()
     }
 }
 

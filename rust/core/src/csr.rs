@@ -9,6 +9,14 @@ pub struct Csr {
     items: Vec<u32>,
 }
 
+/// Hands out a row of a table. Tests count these entries, as a measure of work.
+#[inline(always)]
+pub(crate) fn counted<T>(row: &[T]) -> &[T] {
+    #[cfg(test)]
+    crate::work_count::add(row.len());
+    row
+}
+
 impl Default for Csr {
     fn default() -> Self {
         Self { starts: vec![0], items: Vec::new() }
@@ -91,12 +99,29 @@ impl Csr {
     }
 
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
-        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+        self.starts.windows(2).map(|ends| counted(&self.items[ends[0] as usize..ends[1] as usize]))
     }
 
     /// Every `(row, item)`.
     pub fn pairs(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
         self.rows().zip(0..).flat_map(|(items, row)| items.iter().map(move |&item| (row, item)))
+    }
+
+    /// The given `rows` of a square table, with each item replaced by its entry in `positions`. Items whose entry is
+    /// `u32::MAX` are dropped.
+    pub fn induced(&self, rows: &[u32], positions: &[u32]) -> Self {
+        let mut table = Self::default();
+        // Growing by doubling could take twice the memory that the caller has asked for.
+        table.items.reserve_exact(rows.iter().map(|&row| self.row_len(row)).sum());
+        for &row in rows {
+            table.push(self[row].iter().map(|&item| positions[item as usize]).filter(|&at| at != u32::MAX));
+        }
+        table.items.shrink_to_fit();
+        table
+    }
+
+    pub fn row_len(&self, row: u32) -> usize {
+        (self.starts[row as usize + 1] - self.starts[row as usize]) as usize
     }
 
     /// Swaps rows and items; the new rows are sorted.
@@ -111,7 +136,7 @@ impl Index<u32> for Csr {
     #[inline(always)]
     fn index(&self, row: u32) -> &[u32] {
         let row = row as usize;
-        &self.items[self.starts[row] as usize..self.starts[row + 1] as usize]
+        counted(&self.items[self.starts[row] as usize..self.starts[row + 1] as usize])
     }
 }
 

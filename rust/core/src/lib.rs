@@ -37,8 +37,10 @@ pub mod text;
 pub mod tiny;
 pub mod traversal;
 pub mod variants;
+#[cfg(test)]
+mod work_count;
 
-pub use control::{Control, Forecast, Snapshot, Watcher};
+pub use control::{Control, Forecast, Snapshot, StopCheck, Watcher};
 pub use cover::{Budget, Cost, Cover, ElementId, SetId, Sides, UNBOUNDED};
 pub use csr::Csr;
 pub use indices::flagged;

@@ -15,6 +15,7 @@ def build(table: Table, options: ReadOptions) -> Reading:
         from .points import to_points
 
         return to_points(table, options)
+    table = table.without_stored_index()
     if kind == "distances":
         from .distances import to_distances
 

@@ -14,7 +14,7 @@ from ..._errors import GraphError
 from ..doubts import warn
 from ..edges import Attributes, Edges, from_labels, hypergraph, positions, unnamed
 from ..labels import check_spellings
-from ..numbers import Cells, Floats, as_floats, is_blank, refusal
+from ..numbers import Cells, Floats, as_floats, is_blank, refusal, rounding_of
 from ..read_options import ReadOptions
 from ..roles.sides import Long, check_rows_are_clients, choose_long, wide_layout
 from ..table import Table
@@ -83,7 +83,7 @@ def _from_wide(table: Table, options: ReadOptions) -> Edges:
         clients = Edges(rows, edges.ends[:0], attribute=own if spare else None)
         edges = replace(edges, clients=clients)
     origin = f"{table.origin}, a row for each {'site' if turned else 'client'}"
-    return replace(_measured(edges, floats), origin=origin)
+    return replace(_measured(edges, floats), origin=origin, rounding=table.rounding(columns))
 
 
 def _own_columns(table: Table, others: list[int], owners: NDArray[Any], count: int) -> Attributes:
@@ -150,6 +150,7 @@ def _from_long(table: Table, long: Long) -> Edges:
     return replace(
         edges,
         attribute=own[1],
+        rounding=table.rounding([long.distance]),
         clients=Edges(clients.labels, clients.ends[:0], attribute=own[0]),
         origin="{}, clients {}, sites {}, in the unit of {}".format(
             table.origin, *map(table.head.title, places)
@@ -186,7 +187,7 @@ def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
         ends = [[tails, heads[~own], lacking], [heads, tails[~own], lacking]]
         whole = hypergraph(tuple(place), tuple(place), *map(np.concatenate, ends))
         floats = np.concatenate([floats, floats[~own], np.full(len(lacking), diagonal or 0.0)])
-        return replace(_measured(whole, floats), origin=edges.origin)
+        return replace(_measured(whole, floats), origin=edges.origin, rounding=edges.rounding)
     if diagonal is None:
         same = shared == min(len(sites), len(clients)) >= max(0.6 * count, 2 + (least > 2))
         if same and len(tails) and not own.any():
@@ -217,7 +218,7 @@ def to_distances(table: Table, options: ReadOptions) -> Edges:
 def _from_sides(rows: Edges, columns: Edges, cells: Cells, options: ReadOptions) -> Edges:
     clients, sites = (columns, rows) if options.sites_in_rows else (rows, columns)
     edges = _from_pairs(clients, sites, as_floats(cells), lambda: cells, isinstance(cells, list))
-    return _among_themselves(edges, options.diagonal)
+    return _among_themselves(replace(edges, rounding=rounding_of(cells)), options.diagonal)
 
 
 def from_sparse(matrix: Any, options: ReadOptions) -> Edges:

@@ -38,10 +38,12 @@ def _are_rows_of_edges(values: NDArray[Any]) -> bool:
     return len(values) == 2 or bool(lopsided and (worded or not (values[:, :2] % 1).any()))
 
 
-def _square(table: Table, rows: list[Any], first: int, options: ReadOptions) -> Edges | None:
-    """The matrix in the columns from `first` on, if they have the labels of the rows."""
-    names = table.names[first:]
-    place = {str(name): at for at, name in enumerate(names, first)}
+def _square(
+    table: Table, rows: list[Any], corner: int | None, options: ReadOptions
+) -> Edges | None:
+    """The matrix in the columns besides `corner`, if they have the labels of the rows."""
+    names = [name for at, name in enumerate(table.names) if at != corner]
+    place = {str(name): at for at, name in enumerate(table.names) if at != corner}
     counted = rows == list(range(len(rows)))
     if len(place) < len(rows):
         return None
@@ -63,9 +65,10 @@ def _square(table: Table, rows: list[Any], first: int, options: ReadOptions) -> 
 
 def _as_matrix(table: Table, options: ReadOptions) -> Edges | None:
     if table.width == len(table) + 1 > 2 and not end_columns(table.names):
-        return _square(table, table.objects(0), 1, options)
+        corner = table.index_columns[0] if table.index_columns else 0
+        return _square(table, table.objects(corner), corner, options)
     if table.width == len(table) > 0:
-        return _square(table, list(table.row_labels()), 0, options)
+        return _square(table, list(table.row_labels()), None, options)
     return None
 
 

@@ -21,6 +21,7 @@ from ..roles.axes import SAY_AXES, Axes, choose_axes
 from ..roles.axis_names import order_in
 from ..roles.identity import row_names
 from ..roles.names import word
+from ..sample import Sample
 from ..table import Table
 
 _LARGEST = 1e150
@@ -64,6 +65,24 @@ def _numbers(table: Table, at: int, angles: bool, options: ReadOptions) -> Float
     return values
 
 
+def _check_overruled(geometry: Geometry, given: Any) -> None:
+    """Warns if crs= contradicts the data's own CRS, unless the coordinates refute that."""
+    if geometry.crs is None or crs.are_same(geometry.crs, given):
+        return
+    points = geometry.locate(crs.unchanged)
+    x, y = points[np.isfinite(points).all(axis=1)].T
+    if crs.is_in_degrees(geometry.crs):
+        is_mislabelled = not degrees.fit_the_globe(y, x)
+    else:
+        is_mislabelled = crs.is_in_degrees(given) and degrees.look_like_degrees(x, y)
+    if not is_mislabelled:
+        warn(
+            f"the data names its CRS, {crs.name_of(geometry.crs)}, but was read as "
+            f"{crs.name_of(given)}, since crs= (--crs) overrules that and converts nothing; leave "
+            "it out, or if it is meant for the sites alone, give sites=Points(sites, crs=...)"
+        )
+
+
 def _in_crs(geometry: Geometry, source: str, options: ReadOptions) -> _Spots:
     own = geometry.crs if options.crs is None else options.crs
     if own is None:
@@ -76,14 +95,18 @@ def _in_crs(geometry: Geometry, source: str, options: ReadOptions) -> _Spots:
             )
         elif options.metric != "haversine":
             return _Spots(points, False, source)
+        points = geometry.locate(crs.ToGlobe(crs.unchanged, is_projected=False))
         return _Spots(points[:, ::-1], True, source, GLOBE)
     source += f" in {crs.name_of(own)}"
+    crs.check_horizontal(own)
+    if options.crs is not None:
+        _check_overruled(geometry, options.crs)
     if options.metric == "euclidean":
         return _Spots(geometry.locate(crs.unchanged), False, source, own, "the unit of the CRS")
     if (metres := crs.local_unit(own)) is not None:
         return _Spots(metres * geometry.locate(crs.unchanged), False, source, unit="metres")
 
-    move = crs.transform(own)
+    move = crs.ToGlobe(crs.transform(own), is_projected=not crs.is_in_degrees(own))
     if not crs.is_in_degrees(own) and not geometry.kinds:
         x, y = geometry.locate(crs.unchanged).T
         if degrees.look_like_degrees(x[np.isfinite(x)], y[np.isfinite(x)]):
@@ -166,10 +189,14 @@ def _from_columns(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
     if not angles:
         table.check_numbers(columns)
     points = np.column_stack([_numbers(table, at, angles, options) for at in columns])
-    source = f"column{'s' * (len(columns) > 1)} {table.head.titles(columns[:4])}"
+    titles = (Sample(None, []) if table.is_bare_numbers else table.head).titles(columns[:4])
+    source = f"column{'s' * (len(columns) > 1)} {titles}"
     source = source if len(columns) <= 4 else f"{len(columns)} columns"
     if options.crs is not None and len(columns) >= 2:
-        flat_points = points[:, 1::-1] if axes.form == "globe" else points[:, :2]
+        is_latitude_first = axes.form == "globe" or (
+            axes.form == "bare" and metric == "haversine" and crs.is_in_degrees(options.crs)
+        )
+        flat_points = points[:, 1::-1] if is_latitude_first else points[:, :2]
         return _in_crs(Geometry(None, {}, lambda move: move(flat_points)), source, options)
     if not angles:
         if metric is None and len(columns) in (2, 3):
@@ -294,6 +321,8 @@ def _like_the_clients(
     )
     if not bare or options.metric is not None:
         return options if bare else replace(options, crs=None)
+    if on_globe and options.crs is not None:
+        return options
     if not on_globe or theirs is None or crs.is_in_degrees(theirs):
         return replace(options, metric="haversine" if on_globe else "euclidean")
     if options.crs is None:

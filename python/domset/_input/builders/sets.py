@@ -86,7 +86,8 @@ def _holds_bits(column: Column) -> bool:
 
 def to_sets(table: Table, options: ReadOptions) -> Edges:
     columns = table.head.columns
-    bits = all(map(_holds_bits, columns[1:])) and not (
+    entries = [column for at, column in enumerate(columns) if at and at not in table.index_columns]
+    bits = all(map(_holds_bits, entries)) and not (
         table.width == 2 and names_sides(table.names) and not columns[0].is_distinct
     )
     paired = table.origin != "array" and (table.width == 2 or names_sides(table.names))

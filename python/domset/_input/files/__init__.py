@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -111,9 +112,19 @@ def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b
     )
 
 
+def _with_file(reading: Reading, source: Source) -> Reading:
+    files = (os.path.abspath(describe(source)),)
+    if isinstance(reading, Cloud):
+        return changed(reading, vertices=changed(reading.vertices, files=files))
+    if isinstance(reading, Measured):
+        return Measured(changed(reading.pairs, files=files))
+    return changed(reading, files=files)
+
+
 def read(source: Source, options: ReadOptions) -> Reading:
     with reporting(source), concerning(describe(source)), open_source(source) as stream:
-        return _parse(source, stream, options)
+        reading = _parse(source, stream, options)
+    return _with_file(reading, source) if stream.name else reading
 
 
 def read_each(source: Source, options: ReadOptions) -> Iterator[bytes | Reading]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ..._core import TextError
 from ..._errors import GraphError
 from ..builders.edges import to_edges
-from ..doubts import warn
-from ..edges import Edges
+from ..edges import Edges, flat
 from ..table import Table
 from .delimited import Delimited, read_delimited
 from .dialect import Row, sniff
@@ -50,10 +51,8 @@ def read_tntp(document: Document) -> Edges | Table:
             document.last_line(),
             f"the header declares {facts['NUMBER OF LINKS']} links, but the file has {found}",
         )
-    if facts.get("FIRST THRU NODE", 1) > 1 and options.reach:
-        warn(
-            f"the nodes below {facts['FIRST THRU NODE']} are zones that traffic does not cross, "
-            "but paths were allowed to"
-        )
     edges = with_isolated(document, edges, facts.get("NUMBER OF NODES", 0), (1, 0))
-    return replace(edges, directed=True, origin="tntp")
+    first_through = facts.get("FIRST THRU NODE", 1)
+    is_zone = [first_through > 1 and type(n) is int and n < first_through for n in edges.labels]
+    zones = flat(np.flatnonzero(is_zone)) if any(is_zone) else None
+    return replace(edges, directed=True, origin="tntp", zones=zones)

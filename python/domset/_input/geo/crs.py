@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._classes import record
 from ..._errors import GraphError
 from ..numbers import Floats
 from . import GLOBE, Transform
@@ -22,6 +23,17 @@ def needs_geo(what: str) -> GraphError:
 
 def unchanged(points: Floats) -> Floats:
     return points
+
+
+@record
+class ToGlobe:
+    """A transform that ends in longitude and latitude, where longitudes wrap round."""
+
+    transform: Transform
+    is_projected: bool
+
+    def __call__(self, points: Floats) -> Floats:
+        return self.transform(points)
 
 
 def _code(crs: Any) -> str:
@@ -62,6 +74,27 @@ def local_unit(crs: Any) -> float | None:
     if _code(crs) in _DEGREES + _WEB_MERCATOR or not _parsed(crs).is_engineering:
         return None
     return float(_parsed(crs).axis_info[0].unit_conversion_factor)
+
+
+def check_horizontal(crs: Any) -> None:
+    """Only x and y are read, so the first two axes must fix a place."""
+    if _code(crs) in _DEGREES + _WEB_MERCATOR:
+        return
+    parsed = _parsed(crs)
+    if parsed.is_geocentric:
+        raise GraphError(
+            f"the CRS {name_of(crs)} is geocentric, so x and y alone are no place; convert the "
+            "data to longitude and latitude, as layer.to_crs(4979) does"
+        )
+    if len(parsed.axis_info) < 2:
+        raise GraphError(f"the CRS {name_of(crs)} is for heights; give that of x and y")
+
+
+def are_same(one: Any, other: Any) -> bool:
+    codes = {"4326" if code == "CRS84" else code for code in map(_code, (one, other))}
+    if "" not in codes and (len(codes) == 1 or codes <= set(_DEGREES + _WEB_MERCATOR)):
+        return len(codes) == 1
+    return bool(_parsed(one).equals(_parsed(other), ignore_axis_order=True))
 
 
 def name_of(crs: Any) -> str:

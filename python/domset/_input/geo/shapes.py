@@ -6,14 +6,16 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..._errors import GraphError
+from ..doubts import warn
 from ..numbers import Floats, is_blank
 from . import GLOBE, Geometry, Transform
-from .crs import needs_geo
+from .crs import ToGlobe, needs_geo
 
 _WKT = (
     r"(?is)\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON))\s*(?:ZM?|M)?\s*"
@@ -72,16 +74,42 @@ def _pieces(shape: Mapping[str, Any] | None) -> tuple[str, list[Any]]:
     return kind, [piece for piece in pieces or () if piece is not None and len(piece)]
 
 
-def _stand_in(kind: str, pieces: list[Any], move: Transform) -> Any:
-    def moved(positions: Any) -> Floats:
-        return move(np.array([position[:2] for position in positions], dtype=float))
+def _crosses_antimeridian(path: Floats) -> bool:
+    """A step from 180 to -180 itself is the border of a shape that spans the whole map."""
+    longitudes = path[:, 0]
+    is_on_border = np.abs(longitudes) == 180
+    is_long = np.abs(np.diff(longitudes)) > 180
+    return bool((is_long & ~(is_on_border[:-1] & is_on_border[1:])).any())
 
+
+def _central_point(kind: str, pieces: list[list[Floats]]) -> Any:
+    """Each piece is the rings of a polygon, or else one line or all the points."""
     if kind == "polygon":
-        return _inside([list(map(moved, rings)) for rings in pieces])
+        return _inside(pieces)
     if kind == "line":
-        return _halfway(list(map(moved, pieces)))
-    points = moved(pieces)
+        return _halfway([line for (line,) in pieces])
+    points = pieces[0][0]
     return points[np.hypot(*(points - points.mean(axis=0)).T).argmin()]
+
+
+def _stand_in(kind: str, pieces: list[Any], move: Transform) -> Any:
+    nested = {"polygon": pieces, "line": [[line] for line in pieces], "point": [[pieces]]}[kind]
+    source = [[np.array([xy[:2] for xy in path], dtype=float) for path in p] for p in nested]
+    moved = [list(map(move, piece)) for piece in source]
+    if not isinstance(move, ToGlobe) or not any(map(_crosses_antimeridian, chain(*moved))):
+        return _central_point(kind, moved)
+    if move.is_projected:
+        # The shape is whole in its own projection, even if it lies around a pole.
+        return move(np.array([_central_point(kind, source)]))[0]
+    if kind != "point":
+        warn(
+            f"a {kind} has an edge of over 180 degrees of longitude, which was taken the short "
+            "way, across the antimeridian; if it goes the long way, give that edge more corners"
+        )
+    for path in chain(*moved):
+        path[:, 0] %= 360
+    longitude, latitude = _central_point(kind, moved)
+    return longitude - 360 * (longitude > 180), latitude
 
 
 def as_geojson(shape: Any, move: Transform) -> dict[str, Any]:

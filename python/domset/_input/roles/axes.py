@@ -190,11 +190,14 @@ def _named(table: Table, columns: Sequence[Any]) -> Axes:
 
 def _unnamed(table: Table) -> Axes:
     """The columns of numbers, where no name speaks for any."""
+    if table.is_bare_numbers and table.width != 3:
+        return Axes("bare", tuple(range(table.width)))
     head = table.head
     if (single := _in_one_column(table, 0, table.width == 1) if table.width else None) is not None:
         return single
     known = head.columns + head.columns[-1:] * table.width
     numeric = [at for at in range(table.width) if not known or known[at].has_numbers]
+    numeric = [at for at in numeric if at not in table.index_columns]
     axes = tuple(at for at in numeric if not is_label_word(table.names[at]))
     if not table.has_header and axes and (len(axes) <= 2 or not table.is_text):
         counted = len(axes) == 3 and len(table) > 3 and head.columns[0].counts_up

@@ -11,7 +11,7 @@ from ..._classes import record
 from ..._errors import GraphError
 from ..doubts import warn
 from ..labels import typed
-from ..numbers import TRUTHS
+from ..numbers import TRUTHS, is_time, time_refusal
 from ..table import Table
 from .axis_names import globe_pairs, plane_pairs
 from .identity import PLACE_NOUNS, distinct, is_id, is_label_word, is_name, is_place_noun
@@ -160,17 +160,12 @@ def _is_square(table: Table) -> bool:
     return 2 * sum(str(name) in labels for name in table.names) > min(len(labels), table.width)
 
 
-def _is_bare_numbers(table: Table) -> bool:
-    """Such an array has no labels, and looking for them takes longer than most solves."""
-    cells = table.cells(0) if table.origin == "array" and table.width else None
-    return isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf" and not table.has_header
-
-
 def _corner(table: Table) -> int:
     """The column of a wide table that would hold the labels: the first, or the only one of text."""
     worded = [at for at, column in enumerate(table.head.columns) if not column.has_numbers]
     named = [at for at, name in enumerate(table.names) if word(name) in ("client", "id")]
     alone = len(worded) == 1 and table.head.columns[worded[0]].is_distinct
+    named = [*table.index_columns, *named]
     return worded[0] if alone else named[0] if named and not worded else 0
 
 
@@ -185,11 +180,20 @@ def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
         return Long(places[0], places[1], places[2])
     if (found := evident_long(table)) is not None:
         return found
+    last = table.width - 1
+    if (
+        table.width
+        and len(table)
+        and not table.is_text
+        and last not in table.index_columns
+        and is_time(cell := table.cells(last)[0])
+    ):
+        raise time_refusal("the first distance", cell)
     if globe_pairs(table.names) and not _is_square(table):
         raise GraphError("these are coordinates, not distances; use Points (--format points)")
     if any(not table.head.columns[x].is_whole for x, _ in plane_pairs(table.names[:100])):
         warn("x and y were read as sites; if they are coordinates, use Points (--format points)")
-    if not _is_bare_numbers(table):
+    if not table.is_bare_numbers:
         corner = _corner(table)
         worded = not all(c.has_numbers for at, c in enumerate(table.head.columns) if at != corner)
         if worded or any(word(name) in _DISTANCES for name in table.names[1:]):
@@ -201,8 +205,10 @@ def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
 
 def _names_rows(table: Table) -> bool:
     """Whether the first column of a wide table holds labels."""
-    if _is_bare_numbers(table):
+    if table.is_bare_numbers:
         return False
+    if 0 in table.index_columns:
+        return True
     if not table.width or not table.head.rows:
         return bool(table.width) and is_corner(str(table.names[0]))
     name, (first, *others) = table.names[0], table.head.columns
@@ -235,6 +241,7 @@ def wide_layout(table: Table) -> tuple[Sequence[Any], Sequence[Any], list[int], 
     others = [at for at in range(table.width) if at != corner]
     labelled = corner > 0 or _names_rows(table)
     others = others if labelled else list(range(table.width))
+    others = [at for at in others if at not in table.index_columns]
     placed = {at for pair in globe_pairs(table.names)[:1] for at in pair}
     spare = [at for at in others if at in placed or word(table.names[at]) in _DEMANDS]
     columns = [at for at in others if at not in spare]

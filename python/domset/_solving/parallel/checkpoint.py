@@ -19,6 +19,7 @@ from ..._places import Distances, Points
 from ..._problem.checks import weighed
 from ..._problem.keywords import named
 from ..._problem.variant import Variant
+from ..._problem.verify import faults
 from ..._problem.weights import first_weights
 from .tasks import Branch
 
@@ -73,8 +74,11 @@ def _measures(graph: Graph, variant: Variant) -> list[Any]:
     return [digest(np.asarray(array, dtype="<f8").tobytes()) for array in arrays]
 
 
-def problem_digest(graph: Graph, variant: Variant) -> str:
-    """Covers all that a proof depends on. Labels play no part in one."""
+def problem_digest(graph: Graph, variant: Variant, corrected: bool = True) -> str:
+    """Covers all that a proof depends on. Labels play no part in one.
+
+    Unless `corrected`, it leaves out what earlier releases ignored: zones and single floats.
+    """
     lists = [getattr(variant, name) for name in named("vertices")]
     arrays = [*graph._core.reach(), variant.costs, *lists]
     hashes = [None if array is None else digest(array.astype("<u8").tobytes()) for array in arrays]
@@ -93,6 +97,9 @@ def problem_digest(graph: Graph, variant: Variant) -> str:
             for array in newer
         ]
         later.append([own, variant.spacing, share and share.spare])
+    zones = None if variant.length is None or graph._zones is None else graph._zones.tolist()
+    if corrected and (zones or variant.tolerance):
+        later.append({"zones": zones, "tolerance": variant.tolerance})
     return digest(_canonical([hashes, flags, variant.distance, *later]))
 
 
@@ -142,6 +149,15 @@ class Checkpoint:
         self._variant = fitting[0]
         self._problem = stored
 
+    def _corrected(self, state: State) -> State:
+        """What still holds of a run that measured some distances otherwise.
+
+        A component is known by its own hash, so it is only taken up if it has not changed.
+        """
+        best = np.array(sorted(state.best or []), dtype=np.uint32)
+        is_solution = state.best is not None and not faults(self._graph, self._variant, best)
+        return State(state.best if is_solution else None, 0, state.components)
+
     def load(self, weights: Any) -> tuple[State, Variant]:
         """The state, and the variant whose costs it counts in. `weights` are the user's own."""
         try:
@@ -162,6 +178,12 @@ class Checkpoint:
                 )
             if document["sha256"] != digest(_canonical(body)):
                 raise ValueError("checksum")
+            if (
+                self._problem
+                != body["problem"]
+                == problem_digest(self._graph, self._variant, False)
+            ):
+                return self._corrected(_parse(body)), self._variant
             if body["problem"] != self._problem:
                 self._adopt(body["problem"], weights)
             return _parse(body), self._variant

@@ -174,12 +174,7 @@ impl<D: Demands> Visit<'_, D> {
         let mut rng = fastrand::Rng::with_seed(node.seed);
         let gaining = estimate - node.estimate > WORTHWHILE * gap && node.rounds < MAX_ROUNDS;
         if gaining && self.demands.wants_zero_half() {
-            changes.cuts.extend(residual.cuts(
-                CUT_PASSES,
-                &mut rng,
-                &|| self.control.stopped(),
-                &mut self.work,
-            ));
+            changes.cuts.extend(residual.cuts(CUT_PASSES, &mut rng, self.control, &mut self.work));
         }
         if gaining || node.rounds == 0 {
             changes.cuts.extend(self.missing_rows(&residual, &residual.point.levels));

@@ -81,14 +81,14 @@ impl<'a, W: Write + Send> Agenda<'a, W> {
             let counts = (features.unit_costs || features.conflicts) && !features.has_few_picks();
             let is_wanted =
                 shared.may(Method::Cores) && features.plain && (counts || !shared.may(Method::Prices));
-            if is_wanted && memory::fits(2_000 * cover.sets() + 100 * cover.size()) {
+            if is_wanted && memory::fits(2_000 * cover.sets() + 100 * cover.entries()) {
                 self.wait(
                     HEAD_START * cover.size() as u64,
                     &piece,
                     (1, Box::new(Cores::start(piece.clone(), shared))),
                 );
             }
-            if shared.may(Method::Prices) && memory::fits(150 * cover.size()) {
+            if shared.may(Method::Prices) && memory::fits(150 * cover.entries()) {
                 self.wait(0, &piece, (1, Box::new(Root::new(piece.clone(), shared))));
             }
             self.pieces.push(piece);
@@ -126,6 +126,9 @@ impl<'a, W: Write + Send> Agenda<'a, W> {
     fn work(agenda: &Mutex<Self>, shared: &Shared) {
         while !shared.control.stopped() && !shared.store.has_failed() {
             let mut own = agenda.lock();
+            if own.sheet.lower == crate::UNBOUNDED {
+                return;
+            }
             let Some(((spent, _), mut job)) = own.waiting.pop_first() else {
                 if own.running == 0 {
                     return;

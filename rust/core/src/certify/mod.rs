@@ -104,11 +104,10 @@ pub fn certify(
         &Shared { store, settings, control, methods: &plan.methods, is_optimal: outcome.is_optimal() };
     let variables = vertices.iter().map(|&vertex| i64::from(vertex) + 1).collect();
     let rows = (1..).map(Id::Fixed).take(cover.elements()).collect();
-    let is_too_late = outcome.best.is_some() && cover.size() > SPLIT_ANYWAY && control.stopped();
-    let whole = (!is_too_late).then(|| Piece::new(cover.clone(), variables, rows, outcome.best.clone()));
+    let whole = Piece::new(cover.clone(), variables, rows, outcome.best.clone());
 
     let mut agenda = Agenda::new(shared, Sheet::new(shared, model, out, plan.most_bytes));
-    if let Some(pieces) = whole.and_then(|whole| agenda.sheet.split(&whole, &[])) {
+    if let Some(pieces) = agenda.sheet.split(&whole, &[]) {
         agenda.open(pieces);
         agenda = agenda.run();
         let own = |piece: &Piece| {

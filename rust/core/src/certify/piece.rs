@@ -4,11 +4,14 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 
 use parking_lot::Mutex;
 
-use super::{Method, Shared};
+use super::{Method, SPLIT_ANYWAY, Shared};
 use crate::indices::{NONE, positions};
 use crate::proof::{Id, Literal, Text};
 use crate::reduce::{Fixing, explained};
 use crate::{Cost, Cover, SetId, greedy};
+
+/// Presolve has this part of the time left for a large piece, so that some remains to split it and to prove a bound.
+const PRESOLVE_PART: f64 = 0.25;
 
 pub struct Piece {
     pub cover: Cover,
@@ -93,9 +96,18 @@ impl Piece {
     }
 
     /// Makes the choices that the proof has `decided`, writes what the rules then add, and splits the rest. `text` will
-    /// follow `before` constraints.
-    pub fn split(&self, decided: &[(SetId, bool)], text: &mut Text, before: u64, shared: &Shared) -> Split {
-        let control = shared.control;
+    /// follow `before` constraints. `None` if the piece is large and the run stops.
+    pub fn split(
+        &self,
+        decided: &[(SetId, bool)],
+        text: &mut Text,
+        before: u64,
+        shared: &Shared,
+    ) -> Option<Split> {
+        let (control, patient) = (shared.control, shared.control.patient());
+        let is_large = self.cover.entries() > SPLIT_ANYWAY;
+        let in_time = || (!is_large || !control.stopped()).then_some(());
+        in_time()?;
         let (mut is_free, mut taken) = (vec![true; self.cover.sets()], Vec::new());
         for &(set, is_taken) in decided {
             taken.extend(is_taken.then_some(set));
@@ -107,8 +119,11 @@ impl Piece {
         };
         let (mut spent, elements) = (priced(self, &taken), Vec::from_iter(self.cover.owners.ids()));
         let rest = self.within((&crate::flagged(&is_free), &taken), &elements, text, before);
+        in_time()?;
 
-        let (fixings, left) = explained(&rest.cover, shared.may(Method::Rules), control);
+        let presolving = control.for_part(if is_large { PRESOLVE_PART } else { 1.0 });
+        let (fixings, left) = explained(&rest.cover, shared.may(Method::Rules), &presolving);
+        in_time()?;
         for Fixing { set, is_taken, mends } in fixings {
             let literal = rest.literal((set, is_taken));
             text.word("red").clause([literal]).word(":");
@@ -117,13 +132,17 @@ impl Piece {
             }
             text.end();
         }
-        let Some((lifting, elements)) = left else { return Split { pieces: Vec::new(), taken: None } };
+        let Some((lifting, elements)) = left else { return Some(Split { pieces: Vec::new(), taken: None }) };
         let taken = lifting.lift([]);
         spent.extend(priced(&rest, &taken));
         let start = rest.best().map(|best| lifting.project(&best));
         let rest = rest.within((&lifting.kept, &taken), &elements, text, before);
 
-        let components = rest.cover.clone().into_components(&control.patient());
+        in_time()?;
+
+        let patience = if is_large { control } else { &patient };
+        let components = rest.cover.clone().into_components(patience);
+        in_time()?;
         let mut homes = vec![0; rest.cover.sets()];
         components
             .iter()
@@ -136,16 +155,13 @@ impl Piece {
         let piece = |((cover, sets), rows): ((Cover, Vec<SetId>), &[u32])| {
             let is_start =
                 |&at: &SetId| start.as_ref().is_some_and(|start| start[sets[at as usize] as usize]);
-            let best = greedy::complete(
-                &cover,
-                &Vec::from_iter(cover.members.ids().filter(is_start)),
-                &control.patient(),
-            );
+            let best =
+                greedy::complete(&cover, &Vec::from_iter(cover.members.ids().filter(is_start)), patience);
             let variables = sets.iter().map(|&set| rest.variables[set as usize]).collect();
             Self::new(cover, variables, rows.iter().map(|&row| rest.rows[row as usize]).collect(), best)
         };
         let pieces =
             components.into_iter().zip(rows.rows()).filter(|(_, rows)| !rows.is_empty()).map(piece).collect();
-        Split { pieces, taken: Some(spent) }
+        in_time().map(|()| Split { pieces, taken: Some(spent) })
     }
 }

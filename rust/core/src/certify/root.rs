@@ -125,7 +125,7 @@ impl<'a> Root<'a> {
             // Cuts would spoil a symmetry, and the dense search has no use for them.
             let mut origin = match is_tree && !is_symmetric {
                 true => Origin { state: state.clone(), text: self.text.fork(), frame: Frame::Cheap },
-                false => Origin { state: State::new(piece, &mut text), text, frame: Frame::Cheap },
+                false => Origin { state: State::new(piece, &mut text, control), text, frame: Frame::Cheap },
             };
             if is_symmetric {
                 let is_cheap = store.fresh_variable();
@@ -200,13 +200,12 @@ impl<'a> Attempt<'a> for Root<'a> {
     fn advance(&mut self, limit: u64) -> (u64, Event<'a>) {
         let mut work = 1_000;
         while work < limit && !self.shared.control.stopped() {
-            let mut round = self
-                .round
-                .take()
-                .unwrap_or_else(|| Round::new(State::new(&self.piece, &mut self.text), &mut work));
+            let mut round = self.round.take().unwrap_or_else(|| {
+                Round::new(State::new(&self.piece, &mut self.text, self.shared.control), &mut work)
+            });
             work += round.ascent.run(1);
             self.passes += 1;
-            if !self.passes.is_multiple_of(15) {
+            if !self.passes.is_multiple_of(15) || self.shared.control.stopped() {
                 self.round = Some(round);
                 continue;
             }

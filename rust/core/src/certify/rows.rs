@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::piece::Piece;
 use crate::lp::{Changes, Model, Point, Residual, Row, Term};
 use crate::proof::{Id, Text};
-use crate::{Cost, SetId};
+use crate::{Control, Cost, SetId};
 
 /// That the cost is low.
 const ASSUMPTION: Id = Id::Own(0);
@@ -114,8 +114,11 @@ impl Priced {
 
 impl State {
     /// The whole piece. Its conflicts become cliques.
-    pub fn new(piece: &Piece, text: &mut Text) -> Self {
-        let model = Model { unit: None, ..Model::of(&piece.cover) };
+    pub fn new(piece: &Piece, text: &mut Text, control: &Control) -> Self {
+        // A stopped run searches no more, so a model that lacks the conflicts will do.
+        let model = Model::with_all_conflicts(&piece.cover, control)
+            .unwrap_or_else(|| Model::of(&piece.cover, control));
+        let model = Model { unit: None, ..model };
         let known = |(at, (terms, need)): (usize, (&[Term], i64))| {
             let clique = || Vec::from_iter(terms.iter().map(|term| piece.variables[term.set as usize]));
             let id = piece.rows.get(at).copied().unwrap_or_else(|| text.at_most_one(&clique()));

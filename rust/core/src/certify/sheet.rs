@@ -125,10 +125,10 @@ impl<'a, W: Write> Sheet<'a, W> {
         self.fit(&[&head, body, &tail])
     }
 
-    /// Reduces a piece and splits it. `None` if the steps do not fit.
+    /// Reduces a piece and splits it. `None` if the steps do not fit, or the run stops.
     pub fn split(&mut self, piece: &Piece, decided: &[(SetId, bool)]) -> Option<Vec<Arc<Piece>>> {
         let mut text = Text::new(self.shared.store);
-        let Split { pieces, taken } = piece.split(decided, &mut text, self.steps, self.shared);
+        let Split { pieces, taken } = piece.split(decided, &mut text, self.steps, self.shared)?;
         let spent = taken.as_ref().map_or(UNBOUNDED, |taken| taken.iter().map(|own| own.0).sum());
         let terms = taken.iter().flatten().map(|&(cost, variable)| (cost.into(), variable));
         text.word("rup").at_least(terms, if taken.is_some() { spent.into() } else { 1 }).end();
@@ -142,9 +142,14 @@ impl<'a, W: Write> Sheet<'a, W> {
     /// `best` are sets of the model.
     pub fn conclude(mut self, best: Option<&[SetId]>) -> io::Result<u64> {
         let (mut text, problem) = (Text::new(self.shared.store), &self.model.problem);
-        text.word("rup >= 0").end();
-        text.word("pol").sum(self.bounds.iter().map(|&bound| (bound, 1)).chain([(Id::Own(1), 1)]));
-        text.number(self.model.unit).word("*").end();
+        if self.lower < UNBOUNDED {
+            text.word("rup >= 0").end();
+            text.word("pol").sum(self.bounds.iter().map(|&bound| (bound, 1)).chain([(Id::Own(1), 1)]));
+            text.number(self.model.unit).word("*").end();
+        } else {
+            // One component's bound is a contradiction. Its sum with the others' bounds need not be.
+            text.word("rup >= 1").end();
+        }
         text.line("output NONE;");
         text.word("conclusion BOUNDS");
         _ = if self.lower < UNBOUNDED {

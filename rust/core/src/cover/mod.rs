@@ -35,7 +35,7 @@ pub struct Cover {
     pub owners: Arc<Csr>,
     pub costs: Vec<Cost>,
     /// For each set, the other sets that may not be chosen with it. Symmetric.
-    pub conflicts: Option<Csr>,
+    pub conflicts: Option<Arc<Csr>>,
     /// How many chosen sets must hold each element, where that is not one for all.
     pub needs: Option<Vec<u32>>,
     pub budget: Option<Budget>,
@@ -93,13 +93,14 @@ impl Cover {
         self.members.items().len()
     }
 
+    /// The incidences and the conflicts, each of those counted from both ends. A pass over the problem reads them all.
+    pub fn entries(&self) -> usize {
+        self.size() + self.conflict_entries()
+    }
+
     /// About the memory that reducing and splitting it take. Each engine asks for its own.
     pub fn bytes_to_solve(&self) -> usize {
-        let pairs = [&self.links, &self.conflicts]
-            .into_iter()
-            .flatten()
-            .map(|rows| rows.items().len())
-            .sum::<usize>();
+        let pairs = self.conflict_entries() + self.links.as_ref().map_or(0, |links| links.items().len());
         let copies = if self.links.is_some() { 2 } else { 1 };
         copies * (20 * self.size() + 8 * pairs + 90 * self.sets() + 40 * self.elements())
     }
@@ -148,15 +149,15 @@ impl Cover {
     pub fn restricted(&self, sets: &[SetId], elements: &[ElementId], local: &[u32]) -> Self {
         let kept = |&set: &SetId| Some(local[set as usize]).filter(|&at| at != NONE);
         let owners: Csr = elements.iter().map(|&e| self.owners[e].iter().filter_map(kept)).collect();
-        let inner = |pairs: &Csr| sets.iter().map(|&set| pairs[set].iter().filter_map(kept)).collect();
-        let (conflicts, links) = (self.conflicts.as_ref().map(inner), self.links.as_ref().map(inner));
+        let links = self.links.as_ref().map(|links| links.induced(sets, local));
         let costs = sets.iter().map(|&set| self.cost(set)).collect();
         let (needs, budget) = (self.needs_among(elements), self.budget_among(sets));
         Self {
             budget,
             links,
+            conflicts: self.conflicts_among(sets, local),
             skips: sets.len() - sets.partition_point(|&set| !self.is_skip(set)),
-            ..Self::from_sorted_owners(owners, costs).with_conflicts(conflicts).with_needs(needs)
+            ..Self::from_sorted_owners(owners, costs).with_needs(needs)
         }
     }
 }

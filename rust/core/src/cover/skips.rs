@@ -2,6 +2,8 @@
 //!
 //! Either they cost the demand that is missed and the sites share a budget, or the sites cost and they share one.
 
+use std::sync::Arc;
+
 use super::{Cost, Cover, ElementId, SetId};
 
 impl Cover {
@@ -15,7 +17,7 @@ impl Cover {
         let owners =
             self.owners.rows().zip(0..).map(|(row, at)| row.iter().copied().chain(skip(at))).collect();
         let (skips, mut conflicts) = (costs.len() - sites, self.conflicts);
-        conflicts.iter_mut().for_each(|rivals| (0..skips).for_each(|_| rivals.push([])));
+        conflicts.iter_mut().for_each(|rivals| (0..skips).for_each(|_| Arc::make_mut(rivals).push([])));
         Self { skips, conflicts, needs: self.needs, ..Self::from_sorted_owners(owners, costs) }
     }
 

@@ -26,6 +26,7 @@ impl EngineKind {
         covers::annealing::ENGINE,
         bounds::arborescence::ENGINE,
         bounds::separators::ENGINE,
+        proofs::feasibility::ENGINE,
     ];
 
     pub fn named(name: &str) -> Option<Self> {

@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::{Control, Cover, SetId};
+use crate::{Control, Cover, SetId, StopCheck};
 
 struct Choice<'a> {
     cover: &'a Cover,
@@ -44,13 +44,13 @@ impl Choice<'_> {
         };
         let mut waiting: BinaryHeap<_> =
             cover.members.ids().filter_map(|set| worth(set, &self.short)).collect();
-        for step in 1u64.. {
-            let Some(was) = waiting.pop() else { break };
+        let mut stop = StopCheck::new(control);
+        while let Some(was) = waiting.pop() {
             match worth(was.1, &self.short).filter(|_| cover.share(was.1) <= self.room) {
                 Some(now) if now == was => self.take(was.1),
                 now => waiting.extend(now),
             }
-            if step % 16_384 == 0 && control.stopped() {
+            if stop.is_due_after(10 + cover.members.row_len(was.1)) {
                 return None;
             }
         }
@@ -68,10 +68,10 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
         chosen: Vec::new(),
     };
     cover.owners.ids().flat_map(|element| cover.forced(element)).for_each(|&set| choice.take(set));
-    let kept = |&&set: &&SetId| cover.budget.is_none() || cover.share(set) > 0;
+    let kept = |&&set: &&SetId| cover.budget.is_none() || cover.is_contested(set);
     start.iter().filter(kept).for_each(|&set| choice.take(set));
     if cover.budget.is_some() {
-        let share = |set| (cover.share(set) > 0).then(|| cover.share(set) as f64);
+        let share = |set| cover.is_contested(set).then(|| (cover.share(set) as f64).max(0.5));
         // A stop leaves some budget unspent, which still gives a cover.
         choice.fill(share, &cover.penalties(), control);
         for (element, owners) in cover.owners.rows().enumerate() {
@@ -92,7 +92,8 @@ pub fn hasty(cover: &Cover, control: &Control) -> Option<Vec<SetId>> {
     if cover.budget.is_some() || cover.conflicts.is_some() {
         return super::complete(cover, &[], control);
     }
-    let worth = |set: SetId| (cover.members[set].len() as f32 / (cover.cost(set) as f32).max(0.5)).to_bits();
+    let worth =
+        |set: SetId| (cover.members.row_len(set) as f32 / (cover.cost(set) as f32).max(0.5)).to_bits();
     let short = cover.owners.ids().map(|element| cover.need(element)).collect();
     let mut choice = Choice { cover, short, barred: vec![false; cover.sets()], room: 0, chosen: Vec::new() };
     for (element, owners) in cover.owners.rows().enumerate() {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::{Control, Cost, Cover, SetId};
+use crate::{Control, Cost, Cover, SetId, StopCheck};
 
 struct Tally<'a> {
     cover: &'a Cover,
@@ -64,13 +64,12 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
         .for_each(|&set| take(set, &mut tally));
     let sites = (0..cover.sites() as SetId).filter(|_| tally.excess > 0);
     let mut waiting: BinaryHeap<_> = sites.filter_map(|set| tally.worth(set)).collect();
-    for step in 1u64.. {
-        if tally.excess <= 0 {
-            break;
-        } else if step % 16_384 == 0 && control.stopped() {
+    let mut stop = StopCheck::new(control);
+    while tally.excess > 0 {
+        let was = waiting.pop()?;
+        if stop.is_due_after(10 + cover.members.row_len(was.1)) {
             return None;
         }
-        let was = waiting.pop()?;
         match tally.worth(was.1) {
             Some(now) if now == was => take(was.1, &mut tally),
             now => waiting.extend(now),

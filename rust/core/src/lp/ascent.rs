@@ -27,6 +27,10 @@ const SKIP_STIFFNESS: f32 = 0.1;
 /// The row that limits the missed demand ties all skips together, so it is softer than their own rows.
 const SHARE_STIFFNESS: f32 = 0.07;
 
+/// A row is as stiff as if its sets cost this part of its last dual value, at least. A dual value that must grow far
+/// past the cheapest costs then grows geometrically from round to round, and not by equal steps.
+const DUAL_STIFFNESS: f32 = 0.2;
+
 /// How much the rows that do not pull still damp a step, since the step may wake them.
 const CAUTION: f32 = 0.2;
 
@@ -128,7 +132,7 @@ fn mask_of(pulls: &[Shared]) -> usize {
 }
 
 /// The root of each row's stiffness. Cuts come and go, so they do not count towards a set's size.
-fn scales(model: &Model) -> Vec<f32> {
+fn scales(model: &Model, prices: &[f32]) -> Vec<f32> {
     let &Model { ref costs, ref rows, plain, .. } = model;
     let mut shares = vec![0f32; costs.len()];
     for (terms, _) in rows.reading(&shares).take(plain) {
@@ -190,6 +194,7 @@ fn scales(model: &Model) -> Vec<f32> {
             f32::MAX => usual,
             _ => share,
         } * softness;
+        let share = share.max(DUAL_STIFFNESS * prices.get(at).map_or(0.0, |price| price * top as f32));
         let (top, need) = (top as f32, need.unsigned_abs().max(1) as f32);
         (STIFFNESS * share * if at < plain || limits { 1.0 / top } else { CUT_STIFFNESS } / need.max(top))
             .sqrt()
@@ -201,7 +206,7 @@ impl Ascent {
     /// What `start` lacks is zero.
     pub fn new(model: Arc<Model>, start: &Point) -> Self {
         let Model { costs, rows, .. } = &*model;
-        let scales = scales(&model);
+        let scales = scales(&model, &start.prices);
         let mut next = vec![0u32; costs.len()];
         rows.reading(&next).flat_map(|(terms, _)| terms).for_each(|term| next[term.set as usize] += 1);
         let mut end = 0;
@@ -250,7 +255,9 @@ impl Ascent {
 
     /// About the bytes that an ascent on `cover` and its model take.
     pub fn bytes(cover: &Cover) -> usize {
-        16 * cover.size() + 60 * cover.sets() + 40 * cover.elements()
+        // At worst, each conflict is a row of its own.
+        let conflicts = if cover.has_dense_conflicts() { 4 } else { 20 } * cover.conflict_entries();
+        conflicts + 16 * cover.size() + 60 * cover.sets() + 40 * cover.elements()
     }
 
     /// Goes on from `start`, with no set fixed.

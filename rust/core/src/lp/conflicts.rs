@@ -1,9 +1,12 @@
 //! Rows from conflicts. At most one set of a clique is chosen; and if one is, an element needs an
 //! owner that is not in conflict with all of the clique.
 
+use std::cell::OnceCell;
+use std::ops::Index;
+
 use super::{Cut, Residual, Row, Term};
 use crate::indices::{NONE, positions};
-use crate::{Csr, SetId};
+use crate::{Control, Csr, SetId, StopCheck};
 
 /// A set above this level is in use, and a row is worth adding if it is missed by this much.
 const IN_USE: f32 = 0.01;
@@ -29,8 +32,9 @@ fn intersect(sets: &mut Vec<SetId>, others: &[SetId], marks: &mut [bool]) -> usi
     before + others.len()
 }
 
-/// Cliques that hold every conflict between them, ascending. Where time is short, they are pairs.
-pub fn clique_cover(conflicts: &Csr) -> Csr {
+/// Cliques that hold every conflict between them, ascending. Where time is short, they are pairs. `None` if
+/// `control` stops a long run.
+pub fn clique_cover(conflicts: &Csr, control: &Control) -> Option<Csr> {
     let (mut held, mut marks) = (vec![false; conflicts.items().len()], vec![false; conflicts.len()]);
     let place = |a: SetId, b: SetId| {
         conflicts.starts()[a as usize] as usize + conflicts[a].binary_search(&b).expect("a conflict")
@@ -39,6 +43,7 @@ pub fn clique_cover(conflicts: &Csr) -> Csr {
     let mut allowance = 100_000 + ALLOWANCE * held.len().min(1_000_000);
     let mut order: Vec<SetId> = conflicts.ids().collect();
     order.sort_by_key(|&set| conflicts[set].len());
+    let mut stop = StopCheck::new(control);
     for first in order {
         let (rivals, start) = (&conflicts[first], conflicts.starts()[first as usize] as usize);
         for at in 0..rivals.len() {
@@ -60,6 +65,9 @@ pub fn clique_cover(conflicts: &Csr) -> Csr {
             while let Some(set) = next {
                 let work = intersect(&mut common, &conflicts[set], &mut marks);
                 allowance = allowance.saturating_sub(work + 16 * clique.len());
+                if stop.is_due_after(work + 16 * clique.len()) {
+                    return None;
+                }
                 for &other in &clique {
                     (held[place(set, other)], held[place(other, set)]) = (true, true);
                 }
@@ -70,15 +78,33 @@ pub fn clique_cover(conflicts: &Csr) -> Csr {
             cliques.push(clique.iter().copied());
         }
     }
-    cliques
+    Some(cliques)
+}
+
+/// The conflicts among the free sets. A row is made when it is first needed, since few are where conflicts are dense.
+struct FreeConflicts<'a> {
+    conflicts: &'a Csr,
+    sets: &'a [SetId],
+    positions: Vec<u32>,
+    rows: Vec<OnceCell<Vec<SetId>>>,
+}
+
+impl Index<SetId> for FreeConflicts<'_> {
+    type Output = [SetId];
+
+    fn index(&self, set: SetId) -> &[SetId] {
+        self.rows[set as usize].get_or_init(|| {
+            let others = self.conflicts[self.sets[set as usize]].iter();
+            others.map(|&other| self.positions[other as usize]).filter(|&at| at != NONE).collect()
+        })
+    }
 }
 
 /// A search for such rows that a point misses.
 struct Search<'a> {
     residual: &'a Residual,
     levels: &'a [f32],
-    /// Among the free sets.
-    rivals: Csr,
+    rivals: FreeConflicts<'a>,
     marks: Vec<bool>,
     cuts: Vec<Cut>,
     work: usize,
@@ -141,13 +167,20 @@ impl Search<'_> {
 }
 
 /// Rows that the residual's point misses, from a search worth about `budget`, and the work done.
-pub fn conflict_cuts(residual: &Residual, budget: u64, rng: &mut fastrand::Rng) -> (Vec<Cut>, u64) {
+pub fn conflict_cuts(
+    residual: &Residual,
+    budget: u64,
+    rng: &mut fastrand::Rng,
+    control: &Control,
+) -> (Vec<Cut>, u64) {
     let (model, levels) = (&residual.model, &residual.point.levels[..]);
     let Some(conflicts) = &model.conflicts else { return (Vec::new(), 0) };
-    let local = positions(&residual.sets, conflicts.len());
-    let free =
-        |&set: &SetId| conflicts[set].iter().map(|&rival| local[rival as usize]).filter(|&at| at != NONE);
-    let rivals: Csr = residual.sets.iter().map(free).collect();
+    let rivals = FreeConflicts {
+        conflicts,
+        sets: &residual.sets,
+        positions: positions(&residual.sets, conflicts.len()),
+        rows: vec![OnceCell::new(); levels.len()],
+    };
     let is_element =
         |&((terms, need), _): &((&[Term], i64), u32)| need == 1 && terms.iter().all(|term| term.factor == 1);
     let elements = model.rows.iter().take(model.plain).zip(0..).filter(is_element);
@@ -156,7 +189,7 @@ pub fn conflict_cuts(residual: &Residual, budget: u64, rng: &mut fastrand::Rng) 
         elements.flat_map(|((terms, _), row)| terms.iter().map(move |term| (term.set, row))),
     );
     let slacks: Vec<f32> = model.rows.slacks(levels).take(model.plain).collect();
-    let work = 3 * rivals.items().len() + 5 * model.rows.size() + local.len();
+    let work = 5 * model.rows.size() + conflicts.len();
     let mut search =
         Search { residual, levels, rivals, marks: vec![false; levels.len()], cuts: Vec::new(), work };
     let mut order: Vec<SetId> = (0..levels.len() as SetId)
@@ -164,10 +197,13 @@ pub fn conflict_cuts(residual: &Residual, budget: u64, rng: &mut fastrand::Rng) 
         .collect();
     rng.shuffle(&mut order);
     let (mut barred, mut near) = (vec![0f32; model.plain], Vec::new());
+    let (mut stop, mut counted) = (StopCheck::new(control), search.work);
     for set in order {
-        if search.work as u64 > budget + work as u64 {
+        let fresh = search.work - std::mem::replace(&mut counted, search.work);
+        if search.work as u64 > budget + work as u64 || stop.is_due_after(fresh) {
             break;
         }
+        search.work += 6 * conflicts.row_len(residual.sets[set as usize]);
         search.clique_around(set);
         for &rival in search.rivals[set].iter().filter(|&&rival| levels[rival as usize] > IN_USE) {
             search.work += 2 * rows_of[rival].len();

@@ -6,7 +6,7 @@ use super::{
     Ascent, Bound, Model, Point, Row, Rows, Settlement, Term, ZeroHalf, conflict_cuts, deepest, knapsack_cuts,
 };
 use crate::indices::NONE;
-use crate::{Cost, SetId, UNBOUNDED};
+use crate::{Control, Cost, SetId, UNBOUNDED};
 
 /// A cut goes once its price is under this part of the mean price.
 const IDLE_PRICE: f32 = 0.01;
@@ -99,22 +99,19 @@ impl Residual {
     }
 
     /// Cuts that the point violates, from a search worth about `passes` passes. Adds to `work`.
-    pub fn cuts(
-        &self,
-        passes: u64,
-        rng: &mut fastrand::Rng,
-        stopped: &dyn Fn() -> bool,
-        work: &mut u64,
-    ) -> Vec<Row> {
+    pub fn cuts(&self, passes: u64, rng: &mut fastrand::Rng, control: &Control, work: &mut u64) -> Vec<Row> {
         let (rows, levels) = (&self.model.rows, &self.point.levels);
         let (mut cuts, used) = ZeroHalf::new(rows, levels, rng).search(
             rows,
             levels,
             (0, 1),
             passes * self.model.pass_work(),
-            stopped,
+            &|| control.stopped(),
         );
-        let (more, more_used) = conflict_cuts(self, passes * self.model.pass_work(), rng);
+        if control.stopped() {
+            return Vec::new();
+        }
+        let (more, more_used) = conflict_cuts(self, passes * self.model.pass_work(), rng, control);
         let (rounded, rounding) = knapsack_cuts(&self.model, levels);
         cuts.extend(more.into_iter().chain(rounded));
         *work += used + more_used + rounding;
@@ -216,8 +213,9 @@ impl Residual {
             }
         }
         let mut kept = Rows::with_capacity(open.len(), open.iter().map(|row| row.0.len()).sum());
-        let budget =
-            budget_row.and_then(|row| open.iter().position(|own| std::ptr::eq(own.0, rows.get(row).0)));
+        let budget = budget_row
+            .map(|row| rows.get(row).0)
+            .and_then(|terms| open.iter().position(|row| std::ptr::eq(row.0, terms)));
         trace.iter_mut().for_each(|trace| trace.kept.extend(open.iter().map(|row| row.4)));
         for (&(terms, _, price, ..), (need, enough)) in open.iter().zip(left) {
             // A set that meets the row whatever else is taken needs no larger factor than does that.

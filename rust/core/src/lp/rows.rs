@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::cache::{AHEAD, CACHED, prefetch};
-use crate::{Budget, Cost, Cover, Csr, SetId};
+use crate::csr::counted;
+use crate::{Budget, Control, Cost, Cover, Csr, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term {
@@ -70,7 +71,7 @@ impl Rows {
 
     #[inline]
     pub fn get(&self, row: usize) -> (&[Term], i64) {
-        (&self.terms[self.starts[row]..self.starts[row + 1]], self.needs[row])
+        (counted(&self.terms[self.starts[row]..self.starts[row + 1]]), self.needs[row])
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Term], i64)> + Clone {
@@ -127,8 +128,21 @@ impl Model {
         }
     }
 
-    /// A row for each element, in order, and then one for the budget and each clique of conflicts.
-    pub fn of(cover: &Cover) -> Self {
+    /// A row for each element, in order, and then one for the budget and each clique of conflicts. Dense conflicts get
+    /// no rows: a search must add them as lazy constraints. Nor do any once `control` has stopped, which still
+    /// leaves a relaxation.
+    pub fn of(cover: &Cover, control: &Control) -> Self {
+        let complete = (!cover.has_dense_conflicts()).then(|| Self::with_all_conflicts(cover, control));
+        complete.flatten().unwrap_or_else(|| Self::with_cliques(cover, &Csr::default()))
+    }
+
+    /// `None` if `control` stops a long run.
+    pub fn with_all_conflicts(cover: &Cover, control: &Control) -> Option<Self> {
+        let cliques = cover.conflicts.as_ref().map(|conflicts| super::clique_cover(conflicts, control));
+        Some(Self::with_cliques(cover, &cliques.unwrap_or_else(|| Some(Csr::default()))?))
+    }
+
+    fn with_cliques(cover: &Cover, cliques: &Csr) -> Self {
         let mut rows = Rows::with_capacity(cover.elements(), cover.size());
         for (owners, element) in cover.owners.rows().zip(0..) {
             rows.push(
@@ -143,12 +157,12 @@ impl Model {
                 shares.iter().zip(0..).map(|(share, set)| Term { set, factor: -((share >> shift) as i32) });
             rows.push(terms.filter(|term| term.factor < 0), -((limit >> shift) as i64));
         }
-        for clique in cover.conflicts.as_ref().map(super::clique_cover).unwrap_or_default().rows() {
+        for clique in cliques.rows() {
             rows.push(clique.iter().map(|&set| Term { set, factor: -1 }), -1);
         }
         let unit = super::tiers::unit_of(&cover.costs);
         Self {
-            conflicts: cover.conflicts.clone().map(Arc::new),
+            conflicts: cover.conflicts.clone(),
             unit,
             budget_row: cover
                 .budget

@@ -22,6 +22,8 @@ const MAX_WEIGHT: f32 = 0.9;
 /// Each row in a sum counts as this much slack, which favours sparse cuts.
 const ROW_WEIGHT: f32 = 0.005;
 
+const CHECK_INTERVAL: u64 = 500_000;
+
 const STEPS: u32 = 12;
 
 /// A round of cuts adds no more than this part to the size of the rows.
@@ -238,9 +240,13 @@ impl ZeroHalf {
         let mut rng = fastrand::Rng::with_seed(self.seed.wrapping_add(part.0 as u64));
         let (mut walk, mut sums) = (Walk::new(&self.parities), vec![0; levels.len()]);
         let (mut known, mut cuts) = (FxHashSet::default(), Vec::new());
-        for (at, &seed) in self.seeds.iter().skip(part.0).step_by(part.1).enumerate() {
-            if walk.work > budget || (at % 256 == 255 && stopped()) {
+        let mut checked = 0;
+        for &seed in self.seeds.iter().skip(part.0).step_by(part.1) {
+            let is_check_due = walk.work - checked > CHECK_INTERVAL;
+            if walk.work > budget || (is_check_due && stopped()) {
                 break;
+            } else if is_check_due {
+                checked = walk.work;
             }
             let Some(mut sum) = walk.explore(seed, &mut rng) else {
                 continue;

@@ -87,10 +87,13 @@ fn translate(
     }
     let element_of = crate::indices::positions(&targets, graph.targets);
     let members = variant.members(graph, sites, &element_of, |_| None, control)?;
-    Refusal::unless_fits(24 * members.items().len() + 150 * (sites.len() + targets.len()))?;
+    let conflict_entries = conflicts.as_ref().map_or(0, |conflicts| conflicts.items().len());
+    Refusal::unless_fits(
+        24 * members.items().len() + 4 * conflict_entries + 150 * (sites.len() + targets.len()),
+    )?;
     let (shares, demands) =
         (variant.costs(sites), Vec::from_iter(targets.iter().map(|&at| demand[at as usize])));
-    let is_bulky = members.items().len() > 4 * HUGE;
+    let is_bulky = members.items().len() + conflict_entries > 4 * HUGE;
     let work = move |control: &Control| {
         let plain =
             Cover::from_members(members, demands.len(), shares).with_needs(needs).with_conflicts(conflicts);

@@ -37,6 +37,9 @@ const CLOSE_PART: f64 = 0.93;
 const FAIR_TRY: u64 = 20 * MILLISECOND;
 const FAIR_TRY_PER_INCIDENCE: u64 = 2_000;
 
+/// With fewer incidences than this, branch and cut solves thousands of nodes a second.
+const SMALL: u64 = 20_000;
+
 const LONG_RUN: u64 = 30 * MILLISECOND;
 
 /// No proof has been seen to close a settled gap of both this many picks and this fraction.
@@ -244,6 +247,14 @@ impl Standing<'_> {
 
     pub fn is_far(&self) -> bool {
         self.gap_in_picks() > FAR_PICKS
+    }
+
+    /// Whether heuristics have long stalled on a component so small that only a tree search has more to give.
+    pub fn is_small_and_stalled(&self) -> bool {
+        self.features.size < SMALL
+            && self.stale > self.spent / 2
+            && self.spent > LONG_RUN
+            && !self.is_hopeless()
     }
 
     /// Whether many wide sets tie, the relaxation is far off, and no forecast gives hope of the search.

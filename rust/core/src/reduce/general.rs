@@ -38,7 +38,7 @@ impl Round<'_> {
     /// lacks one of them to swap it for, or has them all and does not need it.
     fn dominated_set(&mut self, control: &Control) -> u64 {
         let (cover, mut count) = (self.cover, 0);
-        let mut supersets = Supersets::new(&cover.members, &cover.owners);
+        let mut supersets = Supersets::new(&cover.members, &cover.owners, control);
         for set in cover.members.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
             let most =
                 cover.members[set].iter().map(|&element| cover.need(element)).max().unwrap_or(0) as usize;

@@ -136,7 +136,8 @@ impl<'a> Round<'a> {
     /// neighbours. One that covers nothing can go if its neighbours are joined to each other.
     fn dominated_set(&mut self, control: &Control) -> u64 {
         let (cover, links, mut count) = (self.cover, self.links, 0);
-        let (mut supersets, mut beside) = (Supersets::new(&cover.members, &cover.owners), Vec::new());
+        let (mut supersets, mut beside) =
+            (Supersets::new(&cover.members, &cover.owners, control), Vec::new());
         for set in cover.members.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
             if self.required[set as usize] {
                 continue;

@@ -232,6 +232,7 @@ impl Reducer<'_> {
                 self.examine_element(element);
             } else if let Some(set) = self.sets.next_due(false) {
                 self.examine_set(set);
+                long = self.original.rivals(set).len() > LONG;
                 if self.sets.is_alive(set) && !std::mem::replace(&mut waiting[set as usize], true) {
                     rewritable.push(set);
                 }
@@ -287,16 +288,12 @@ impl Reducer<'_> {
             }
             owners.push(row.iter().map(|&set| local[set as usize]));
         }
-        let live_rivals = |&set: &SetId| {
-            let rivals = self.original.rivals(set).iter();
-            rivals.filter(|&&rival| self.sets.is_alive(rival)).map(|&rival| local[rival as usize])
-        };
-        let conflicts = self.original.conflicts.as_ref().map(|_| kept.iter().map(live_rivals).collect());
+        let conflicts = self.original.conflicts_among(&kept, &local);
         let costs = kept.iter().map(|&set| self.costs[set as usize]).collect();
         let cover = Cover::from_sorted_owners(owners, costs);
         let Self { offset, applied, trail, .. } = self;
         Some((
-            cover.with_conflicts(conflicts),
+            Cover { conflicts, ..cover },
             Lifting { offset, kept, applied, original_sets: local.len(), trail },
         ))
     }

@@ -117,8 +117,9 @@ impl Reducer<'_> {
         let cheap = |other: SetId| costs[other as usize] <= costs[set as usize];
         let work =
             self.sets.supersets(set, &mut self.elements, &mut self.found, |other| plain && cheap(other));
+        let own = self.original.rivals(set);
         let no_new_rival = |other: SetId| {
-            let (own, theirs) = (self.original.rivals(set), self.original.rivals(other));
+            let theirs = self.original.rivals(other);
             theirs.len() <= 16 * LONG
                 && theirs.iter().all(|&r| r == set || !self.sets.is_alive(r) || own.binary_search(&r).is_ok())
         };

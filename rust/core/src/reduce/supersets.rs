@@ -1,6 +1,6 @@
 //! Containment among the rows of a table that does not change.
 
-use crate::{Control, Cover, Csr};
+use crate::{Control, Cover, Csr, StopCheck};
 
 /// The steps that one search for supersets may take, for each incidence.
 const ALLOWANCE: usize = 60;
@@ -12,36 +12,44 @@ pub struct Supersets<'a> {
     /// A bit for each item of a row, which rules out most pairs.
     prints: Vec<u128>,
     allowance: usize,
+    stop: StopCheck<'a>,
 }
 
 impl<'a> Supersets<'a> {
-    pub fn new(rows: &'a Csr, holders: &'a Csr) -> Self {
+    pub fn new(rows: &'a Csr, holders: &'a Csr, control: &'a Control) -> Self {
         let bit = |&item: &u32| 1u128 << (item.wrapping_mul(0x9e37_79b9) >> 25);
         let prints = rows.rows().map(|row| row.iter().map(bit).fold(0, |all, one| all | one)).collect();
-        Self { rows, holders, prints, allowance: 100_000 + ALLOWANCE * rows.items().len() }
+        let allowance = 100_000 + ALLOWANCE * rows.items().len();
+        Self { rows, holders, prints, allowance, stop: StopCheck::new(control) }
     }
 
     /// Up to `most` other rows that are `wanted` and hold all of `row`.
     pub fn of(&mut self, row: u32, most: usize, wanted: impl Fn(u32) -> bool) -> Vec<u32> {
+        let before = self.allowance;
         let (items, print, mut found) = (&self.rows[row], self.prints[row as usize], Vec::new());
-        let Some(&rarest) = items.iter().min_by_key(|&&item| self.holders[item].len()) else { return found };
+        let Some(&rarest) = items.iter().min_by_key(|&&item| self.holders.row_len(item)) else {
+            return found;
+        };
         for &other in &self.holders[rarest] {
             if found.len() == most || self.allowance == 0 {
                 break;
             }
             self.allowance -= 1;
-            let theirs = &self.rows[other];
             if other != row
                 && print & !self.prints[other as usize] == 0
-                && theirs.len() >= items.len()
+                && self.rows.row_len(other) >= items.len()
                 && wanted(other)
             {
+                let theirs = &self.rows[other];
                 let mut rest = theirs.iter();
                 if items.iter().all(|item| rest.find(|&held| held >= item) == Some(item)) {
                     found.push(other);
                 }
                 self.allowance = self.allowance.saturating_sub(theirs.len() - rest.len());
             }
+        }
+        if self.stop.is_due_after(before - self.allowance) {
+            self.allowance = 0;
         }
         found
     }
@@ -50,7 +58,7 @@ impl<'a> Supersets<'a> {
 /// An element goes if another that needs as many sets has only owners of its own. Clears its flag
 /// in `elements`, and returns how many went.
 pub fn drop_dominated_elements(cover: &Cover, elements: &mut [bool], control: &Control) -> u64 {
-    let (mut supersets, mut count) = (Supersets::new(&cover.owners, &cover.members), 0);
+    let (mut supersets, mut count) = (Supersets::new(&cover.owners, &cover.members, control), 0);
     for element in cover.owners.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
         if elements[element as usize] {
             let easier = |other: u32| elements[other as usize] && cover.need(other) <= cover.need(element);

@@ -16,6 +16,8 @@ pub struct Arcs {
     targets: usize,
     /// Whether all lengths are whole numbers, and so small that their sums are exact.
     pub(super) are_exact: bool,
+    /// Flags the vertices at which a path may start or end, but which it may not cross. Empty if there are none.
+    zones: Vec<bool>,
 }
 
 impl Arcs {
@@ -34,7 +36,21 @@ impl Arcs {
         }
         let are_exact = lengths.iter().all(|length| length.fract() == 0.0)
             && lengths.iter().sum::<f64>() <= 2f64.powi(53);
-        Self { are_exact, heads, lengths, targets }
+        Self { are_exact, heads, lengths, targets, zones: Vec::new() }
+    }
+
+    pub fn with_zones(self, zones: Vec<bool>) -> Self {
+        Self { zones, ..self }
+    }
+
+    pub(super) fn has_zones(&self) -> bool {
+        !self.zones.is_empty()
+    }
+
+    /// Whether a path that starts at `source` may go on from `vertex`.
+    #[inline]
+    pub(super) fn may_leave(&self, vertex: Vertex, source: Vertex) -> bool {
+        self.zones.get(vertex as usize) != Some(&true) || vertex == source
     }
 
     pub(super) fn len(&self) -> usize {
@@ -47,7 +63,7 @@ impl Arcs {
 
     pub(super) fn reversed(&self) -> Self {
         let arcs = self.heads.pairs().zip(&self.lengths).map(|((tail, head), &length)| (head, tail, length));
-        Self::new(self.targets, self.heads.len(), arcs)
+        Self::new(self.targets, self.heads.len(), arcs).with_zones(self.zones.clone())
     }
 
     #[inline]
@@ -89,6 +105,9 @@ impl Arcs {
                     distances.clear();
                     heap.clear();
                     return None;
+                }
+                if !self.may_leave(vertex, source) {
+                    continue;
                 }
                 for (head, length) in self.from(vertex) {
                     let further = distance + length;

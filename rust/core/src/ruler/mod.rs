@@ -116,6 +116,15 @@ impl Ruler {
         }
     }
 
+    /// Whether no distance is longer than the way through a third place.
+    pub fn obeys_triangle_inequality(&self) -> bool {
+        match self {
+            Self::Paths(arcs) => !arcs.has_zones(),
+            Self::Table(_) => false,
+            Self::Points(_) => true,
+        }
+    }
+
     /// Builds what searches need, unless `control` stops that. Searches would do it too, but could not be stopped.
     pub fn prepare(&self, control: &Control) -> bool {
         match self {

@@ -271,7 +271,8 @@ impl Points {
             .map(|cloud| cloud.compact.get_or_init(|| Compact::new(&cloud.coordinates, middle, *scale)))
     }
 
-    fn between(&self, source: Vertex, target: Vertex, limit: f64) -> Option<f64> {
+    /// The distance of one pair, if it is within `limit`.
+    pub fn between(&self, source: Vertex, target: Vertex, limit: f64) -> Option<f64> {
         self.measure(self.sources.point(source), self.targets.point(target), limit)
     }
 

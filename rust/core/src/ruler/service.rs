@@ -167,10 +167,12 @@ fn serve_by_paths(
             arcs.fetch(soon, later);
             prefetch(arrivals.at(later).as_ptr());
         }
-        if arrivals.at(vertex).contains(&(bits, pick)) {
+        // A pick that ties with others at its own zone must still set out, as those cannot go on from there.
+        let is_current = arrivals.at(vertex).contains(&(bits, pick)) || (vertex == pick && arcs.has_zones());
+        if is_current && arcs.may_leave(vertex, pick) {
             for (head, length) in arcs.from(vertex) {
                 let further = f64::from_bits(bits) + length;
-                if further <= limit && arrivals.admit(head, (further.to_bits(), pick)) {
+                if further <= limit && head != pick && arrivals.admit(head, (further.to_bits(), pick)) {
                     frontier.push((further.to_bits(), pick, head));
                 }
             }

@@ -82,7 +82,7 @@ impl Matrix {
             leaders: Leaders::default(),
             members,
             owners,
-            rivals: cover.conflicts.as_ref().map(as_bits),
+            rivals: cover.conflicts.as_deref().map(as_bits),
             owner_lanes,
         }
     }

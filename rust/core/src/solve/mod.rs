@@ -151,6 +151,13 @@ impl Outcome {
     }
 }
 
+impl Cover {
+    /// Conflicts count for less than incidences, since presolve only copies them.
+    pub fn is_huge(&self) -> bool {
+        self.size() > HUGE || self.conflict_entries() > 8 * HUGE
+    }
+}
+
 fn cheaper(cover: &Cover, one: Option<Vec<SetId>>, other: Option<Vec<SetId>>) -> Option<Vec<SetId>> {
     one.into_iter().chain(other).min_by_key(|sets| cover.cost_of(sets))
 }
@@ -158,7 +165,7 @@ fn cheaper(cover: &Cover, one: Option<Vec<SetId>>, other: Option<Vec<SetId>>) ->
 impl Kernel {
     /// Runs the engines on those of `parts` that are open, and returns the work done.
     pub fn run(self: &Arc<Self>, parts: Vec<usize>, settings: &Settings, control: &Control) -> u64 {
-        if parts.iter().all(|&part| self.parts[part].cover.size() < UNWIELDY) {
+        if parts.iter().all(|&part| self.parts[part].cover.entries() < UNWIELDY) {
             return Schedule::new(self, parts, settings, control).run();
         }
         let (kernel, own) = (self.clone(), settings.clone());
@@ -200,7 +207,7 @@ fn prepare(
 /// A cover to fall back on: the start, or for a problem that takes long to reduce, a hasty one.
 pub fn first_cover(cover: &Cover, settings: &Settings, control: &Control) -> Option<Vec<SetId>> {
     let given = settings.initial.as_ref().and_then(|sets| greedy::complete(cover, sets, &control.patient()));
-    given.or_else(|| (cover.size() > HUGE).then(|| greedy::hasty(cover, control)).flatten())
+    given.or_else(|| cover.is_huge().then(|| greedy::hasty(cover, control)).flatten())
 }
 
 /// The best cover that can be found before `control` stops, with a proved lower bound.
@@ -210,7 +217,7 @@ pub fn solve(cover: &Cover, settings: &Settings, control: &Control) -> Outcome {
         publish(cover, 0, given.as_deref(), control);
     }
     let (given, floor, kernel) = match given {
-        Some(given) if cover.size() > HUGE => {
+        Some(given) if cover.is_huge() => {
             let (shared, start, own) = (cover.clone(), given.clone(), settings.clone());
             let prepared = control.detached(move |inner| prepare(&shared, start, &own, inner), |_| true);
             let (given, floor, kernel) = prepared.unwrap_or_else(|| match settings.public {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use crate::race::{Engine, EngineKind, Features, Outlook, Stage, Standing, Task, Turn};
-use crate::{Cost, memory};
+use crate::{Cost, UNBOUNDED, memory};
 
 /// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
 const MIN_TURN: u64 = 20_000;
@@ -32,6 +32,7 @@ struct Entrant<'a> {
 
 struct Race<'a> {
     entrants: Vec<Entrant<'a>>,
+    features: Features,
     spent: u64,
     /// The upper bound, and the work at which it was reached.
     last_gain: (Cost, u64),
@@ -40,7 +41,6 @@ struct Race<'a> {
 
 pub struct Portfolio<'a> {
     pub task: Task<'a>,
-    features: Features,
     /// Whether engines run that the policy gives no share; they do if the caller named few.
     forced: bool,
     race: Mutex<Race<'a>>,
@@ -62,11 +62,17 @@ impl<'a> Portfolio<'a> {
                 outlook: Outlook::default(),
             })
             .collect();
+        let features = Features::new(task.cover, task.board.best().as_deref());
         Self {
             task,
-            features: Features::new(task.cover, task.board.best().as_deref()),
             forced: task.engines.len() == 1,
-            race: Mutex::new(Race { entrants, spent: 0, last_gain: (task.board.upper(), 0), now: 0.0 }),
+            race: Mutex::new(Race {
+                entrants,
+                features,
+                spent: 0,
+                last_gain: (task.board.upper(), 0),
+                now: 0.0,
+            }),
         }
     }
 
@@ -78,6 +84,10 @@ impl<'a> Portfolio<'a> {
     fn pick(&self, race: &mut Race<'a>, passed: u32) -> Option<(usize, f64)> {
         let (lower, upper) = (self.task.board.lower(), self.task.board.upper());
         if upper < race.last_gain.0 {
+            if race.last_gain.0 == UNBOUNDED {
+                // The number and the cost of the picks were only guesses until now.
+                race.features = Features::new(self.task.cover, self.task.board.best().as_deref());
+            }
             race.last_gain = (upper, race.spent);
         }
         let prices = self.task.board.prices();
@@ -90,7 +100,7 @@ impl<'a> Portfolio<'a> {
             upper,
             spent: race.spent,
             stale: race.spent - race.last_gain.1,
-            features: &Features { search_left, symmetric, ..self.features },
+            features: &Features { search_left, symmetric, ..race.features },
             stage: prices.as_ref().map_or(Stage::Unpriced, |prices| prices.stage),
             relaxed: prices.map_or(0.0, |prices| prices.residual.spent as f64 + prices.bound.value),
             prices_lead: race.entrants.iter().all(|entrant| entrant.outlook.bound < lower),

@@ -56,9 +56,12 @@ fn cuts_from_conflicts_keep_every_solution() {
     for seed in 0..1500 {
         let (cover, rng) = (independent_cover(seed, 12), &mut fastrand::Rng::with_seed(seed));
         let levels = cover.members.ids().map(|_| 0.6 * rng.f32() * f32::from(rng.u8(..4) > 0)).collect();
-        let residual = Residual::whole(Model::of(&cover).into(), Point { levels, prices: Vec::new() });
+        let residual = Residual::whole(
+            Model::of(&cover, &Control::new(None)).into(),
+            Point { levels, prices: Vec::new() },
+        );
         let solutions = all_solutions(&cover);
-        for cut in conflict_cuts(&residual, u64::MAX / 2, rng).0 {
+        for cut in conflict_cuts(&residual, u64::MAX / 2, rng, &Control::new(None)).0 {
             let sum = |sets: &[u32]| {
                 cut.row
                     .terms
@@ -88,7 +91,7 @@ proptest! {
     #[test]
     fn cliques_hold_just_the_conflicts(seed: u64) {
         let cover = independent_cover(seed, 30);
-        let cliques = cover.conflicts.as_ref().map(clique_cover).unwrap_or_default();
+        let cliques = cover.conflicts.as_ref().and_then(|conflicts| clique_cover(conflicts, &Control::new(None))).unwrap_or_default();
         let pairs = cliques.rows().flat_map(|row| row.iter().flat_map(move |&a| row.iter().map(move |&b| (a, b))));
         let held: std::collections::BTreeSet<_> = pairs.filter(|(a, b)| a < b).collect();
         prop_assert!(held.into_iter().eq(cover.conflict_pairs()));

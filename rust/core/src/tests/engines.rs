@@ -97,7 +97,6 @@ fn engines_on_prices_agree_with_the_bitset_search() {
         &["lagrangian", "rounding", "cheapest_sets"],
         &["lagrangian", "exclusion", "branch_and_cut"],
     ];
-    let mut excluded = 0;
     for seed in 0..cases(120) {
         let cover = priced_cover(seed, 70);
         let optimum = run(&cover, &[kind("bitset_search")], true, 1, None).upper;
@@ -107,7 +106,30 @@ fn engines_on_prices_agree_with_the_bitset_search() {
             let outcome = run(&cover, &engines, seed % 2 == 0, 1 + usize::from(seed % 4 < 2), limit);
             assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{team:?}, seed {seed}");
             assert!(outcome.is_optimal() || limit.is_some(), "seed {seed}");
-            excluded += closed(&outcome, "exclusion");
+        }
+    }
+}
+
+/// One thread runs the same way every time, so the count does not depend on timing.
+#[test]
+fn reduced_cost_fixing_closes_what_the_lp_leaves_open() {
+    let mut excluded = 0;
+    for seed in 0..40 {
+        let cover = priced_cover(seed, 160);
+        let outcome = run(
+            &cover,
+            &[kind("lagrangian"), kind("exclusion"), kind("rounding")],
+            false,
+            1,
+            Some(20_000_000),
+        );
+        if closed(&outcome, "exclusion") > 0 {
+            assert_eq!(
+                outcome.upper,
+                run(&cover, &[kind("branch_and_cut")], true, 1, None).upper,
+                "seed {seed}"
+            );
+            excluded += 1;
         }
     }
     assert!(excluded >= 2, "{excluded}");

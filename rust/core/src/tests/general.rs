@@ -107,3 +107,60 @@ fn the_first_bound_holds() {
     }
     assert!(tight > 100, "{tight}");
 }
+
+#[test]
+fn phase_one_decides_feasibility() {
+    // MaxSAT takes no budget, so it can only work on the problem of phase one.
+    let engines = ["feasibility", "maxsat"].map(|name| EngineKind::named(name).expect("an engine")).to_vec();
+    let settings = Settings { engines, rules: Vec::new(), ..Settings::default() };
+    let mut counts = [0; 2];
+    for seed in 0..cases(1_500) {
+        let rng = &mut Rng::with_seed(seed);
+        let owners =
+            (0..6).map(|at| Vec::from_iter((0..8).filter(|&site| site == at || rng.u8(..4) == 0))).collect();
+        let pairs = super::common::random_edges(rng, 8, 0.5);
+        let conflicts = Csr::from_pairs(8, pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]));
+        let plain = Cover::from_owners(&owners, random_costs(rng, 8)).with_conflicts(Some(conflicts));
+        let shares = std::iter::repeat_n(0, 8).chain((0..5).map(|_| rng.u64(1..6))).collect();
+        let cover =
+            plain.with_skips(|at| (at > 0).then_some(0)).with_budget(Some(Budget { shares, limit: 4 }));
+        let (optimum, outcome) = (brute_force(&cover), solve(&cover, &settings, &Control::new(None)));
+        let is_feasible = optimum < UNBOUNDED;
+        assert_eq!(
+            (outcome.best.is_some(), outcome.lower < UNBOUNDED),
+            (is_feasible, is_feasible),
+            "seed {seed}"
+        );
+        counts[usize::from(is_feasible)] +=
+            usize::from(crate::greedy::complete(&cover, &[], &Control::new(None)).is_none());
+    }
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
+}
+
+#[test]
+fn dense_conflicts_are_kept_as_lazy_constraints() {
+    const PADDING: u32 = 1_010;
+    let named =
+        |names: &[&str]| names.iter().map(|name| EngineKind::named(name).expect("an engine")).collect();
+    for seed in 0..cases(12) {
+        // A large clique of further sets makes the conflicts dense. Exactly one of them is chosen.
+        let small = super::common::independent_cover(seed, 12);
+        let padding = small.sets() as u32..small.sets() as u32 + PADDING;
+        let rows = small.owners.rows().map(<[u32]>::to_vec);
+        let owners = rows.chain([padding.clone().chain([0]).collect()]).collect();
+        let inner = small.members.ids().map(|set| small.rivals(set).to_vec());
+        let outer = padding.clone().map(|set| padding.clone().filter(|&other| other != set).collect());
+        let costs = small.costs.iter().copied().chain(padding.clone().map(|_| 0)).collect();
+        let cover = Cover::from_owners(&owners, costs).with_conflicts(Some(inner.chain(outer).collect()));
+        assert!(cover.has_dense_conflicts());
+        for engines in [named(&["branch_and_cut"]), named(&["lagrangian", "rounding", "branch_and_cut"])] {
+            let settings = Settings { engines, rules: Vec::new(), ..Settings::default() };
+            let outcome = solve(&cover, &settings, &Control::new(None));
+            assert_eq!(
+                (outcome.lower, outcome.upper),
+                (brute_force(&small), brute_force(&small)),
+                "seed {seed}"
+            );
+        }
+    }
+}

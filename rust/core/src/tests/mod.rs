@@ -11,4 +11,5 @@ mod prices;
 mod reductions;
 mod rulers;
 mod search;
+mod stopping;
 mod symmetry;

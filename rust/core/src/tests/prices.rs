@@ -31,7 +31,7 @@ fn random_row(rng: &mut Rng, sets: u32) -> Row {
 fn random_model(seed: u64) -> Model {
     let rng = &mut Rng::with_seed(seed);
     if rng.bool() {
-        return Model::of(&random_cover(seed, 12));
+        return Model::of(&random_cover(seed, 12), &Control::new(None));
     }
     let (sets, mut rows) = (rng.u32(4..=12), Rows::default());
     for _ in 0..rng.u32(1..2 * sets) {
@@ -82,7 +82,8 @@ fn the_ascent_reaches_the_relaxation() {
         let edges: Vec<[u32; 2]> = (0..vertices).map(|at| [at, (at + 1) % vertices]).collect();
         let mut cover = super::common::domination(vertices, &edges);
         cover.costs.fill(cost);
-        let part = priced(Model::of(&cover), 2_000).1.value / (f64::from(vertices) * cost as f64 / 3.0);
+        let part = priced(Model::of(&cover, &Control::new(None)), 2_000).1.value
+            / (f64::from(vertices) * cost as f64 / 3.0);
         assert!((0.998..=1.0).contains(&part), "{part}");
     }
 }
@@ -101,7 +102,7 @@ fn cuts_are_violated_and_keep_every_solution() {
                 .for_each(|level| *level = (*level + 0.3 * rng.f32() - 0.15).clamp(0.0, 1.0));
         }
         let all = solutions(&residual.model);
-        for Row { terms, need } in residual.cuts(1_000, rng, &|| false, &mut 0) {
+        for Row { terms, need } in residual.cuts(1_000, rng, &Control::new(None), &mut 0) {
             let reached: f32 =
                 terms.iter().map(|term| term.factor as f32 * residual.point.levels[term.set as usize]).sum();
             assert!(reached < need as f32, "seed {seed}");
@@ -153,7 +154,7 @@ fn settling_the_units_keeps_every_cheaper_solution_at_its_cost() {
         let (mut cover, rng) = (random_cover(seed, 11), &mut Rng::with_seed(seed));
         let tiers = if rng.bool() { [0, 0, 1] } else { [1, 1, 2] };
         cover.costs.fill_with(|| 10_000 * tiers[rng.usize(..3)] + rng.u64(..9));
-        let residual = Residual::whole(Model::of(&cover).into(), Point::default());
+        let residual = Residual::whole(Model::of(&cover, &Control::new(None)).into(), Point::default());
         let mut all = solutions(&residual.model);
         let lower = least(&all).saturating_sub(rng.u64(..2) * rng.u64(..6_000));
         let room = (least(&all) + rng.u64(..12)).min(UNBOUNDED).saturating_sub(rng.u64(..2) * 200);
@@ -189,7 +190,7 @@ fn cuts_of_a_budget_keep_every_solution() {
             .iter_mut()
             .zip(&cover.budget.as_ref().unwrap().shares)
             .for_each(|(cost, &share)| *cost = Cost::from(share == 0));
-        let model = Model::of(&cover);
+        let model = Model::of(&cover, &Control::new(None));
         let levels: Vec<f32> = (0..model.sets()).map(|_| rng.f32()).collect();
         for cut in knapsack_cuts(&model, &levels).0 {
             assert!(solutions(&model).iter().all(|&(mask, _)| meets(mask, &cut.row.terms, cut.row.need)));

@@ -68,13 +68,12 @@ impl Problem {
         }
         required.iter().for_each(|&set| owners.push([local[set as usize]]));
         needs.resize(owners.len(), 1);
-        let restrict = |rows: &Csr| kept.iter().map(|&set| renumbered(&rows[set])).collect();
         let costs = kept.iter().map(|&set| self.cover.cost(set)).collect();
         let cover = Cover::from_owners(&owners, costs)
-            .with_links(self.cover.links.as_ref().map(restrict))
-            .with_conflicts(self.cover.conflicts.as_ref().map(restrict))
+            .with_links(self.cover.links.as_ref().map(|links| links.induced(&kept, &local)))
             .with_needs(Some(needs))
             .with_budget(self.cover.budget_among(&kept));
-        Self { cover: Cover { skips: self.cover.skips, ..cover }, vertices: kept }
+        let conflicts = self.cover.conflicts_among(&kept, &local);
+        Self { cover: Cover { conflicts, skips: self.cover.skips, ..cover }, vertices: kept }
     }
 }

@@ -40,18 +40,33 @@ pub(crate) fn merged(cover: Cover, demands: &mut Vec<Cost>) -> Cover {
     if owners.len() == cover.elements() {
         return cover;
     }
-    Cover::from_sorted_owners(owners, cover.costs).with_needs(Some(needs)).with_conflicts(cover.conflicts)
+    Cover {
+        conflicts: cover.conflicts,
+        ..Cover::from_sorted_owners(owners, cover.costs).with_needs(Some(needs))
+    }
 }
 
 /// The cover that may leave open elements of `spare` demand in all, beside those out of reach.
 pub(super) fn sparing(cover: Cover, mut demands: Vec<Cost>, spare: Cost) -> Cover {
     let mut cover = merged(cover, &mut demands);
-    if demands.iter().filter(|&&demand| demand <= spare).sum::<Cost>() <= spare {
-        demands.iter_mut().filter(|demand| **demand <= spare).for_each(|demand| *demand = 0);
-        return merged(cover, &mut demands);
+    let skippable = Vec::from_iter(demands.iter().copied().filter(|&demand| demand <= spare));
+    let Budget { shares, limit } = match skippable.iter().sum::<Cost>() <= spare {
+        true => Budget { shares: vec![0; skippable.len()], limit: 0 },
+        false => Budget::tightened(skippable, spare),
+    };
+    // An element whose skip takes none of the budget is dropped.
+    let mut shares = shares.into_iter();
+    for demand in &mut demands {
+        *demand = if *demand <= spare { shares.next().expect("one for each") } else { UNBOUNDED };
     }
-    cover = cover.with_skips(|at| (demands[at as usize] <= spare).then_some(0));
-    let skipped = demands.into_iter().filter(|&demand| demand <= spare);
+    if demands.contains(&0) {
+        cover = merged(cover, &mut demands);
+    }
+    if limit == 0 {
+        return cover;
+    }
+    cover = cover.with_skips(|at| (demands[at as usize] <= limit).then_some(0));
+    let skipped = demands.into_iter().filter(|&demand| demand <= limit);
     let shares = std::iter::repeat_n(0, cover.sites()).chain(skipped).collect();
-    cover.with_budget(Some(Budget::tightened(shares, spare)))
+    cover.with_budget(Some(Budget { shares, limit }))
 }

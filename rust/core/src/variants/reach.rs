@@ -209,7 +209,7 @@ impl Variant {
         };
         let places = positions(chosen, graph.targets);
         let rows = Self { total: true, ..self.clone() }.members(graph, chosen, &places, |_| None, control)?;
-        Ok(super::spacing::both_ways(chosen.len(), rows.pairs()))
+        super::spacing::both_ways(rows, control)
     }
 
     /// About the memory that [`Self::serve`] and [`Self::undominated`] take.
@@ -262,15 +262,6 @@ impl Variant {
             targets.retain(|&target| counts[target as usize] < self.need(target));
         }
         Some(targets)
-    }
-
-    /// Whether ascending `chosen` reaches all that must be. `None` if `control` stops it.
-    pub(crate) fn is_reached_by(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<bool> {
-        let missed = self.undominated(graph, chosen, control)?;
-        let spares = |share: &super::Share| {
-            missed.iter().map(|&at| share.demands[at as usize]).sum::<u64>() <= share.spare
-        };
-        Some(self.share.as_ref().map_or(missed.is_empty(), spares))
     }
 
     /// Where each target may be picked and then serves itself: picks each that no earlier pick reaches, for a

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::{Refusal, Variant};
 use crate::graph::{Graph, Vertex};
-use crate::indices::{NONE, positions};
+use crate::indices::positions;
 use crate::ruler::Ruler;
-use crate::{Control, Csr};
+use crate::{Control, Csr, memory};
 
 /// No pick is within `distance` of another, in either direction.
 #[derive(Clone, Debug)]
@@ -16,8 +16,29 @@ pub struct Spacing {
     pub distance: f64,
 }
 
-pub(super) fn both_ways(rows: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Csr {
-    Csr::from_pairs(rows, pairs.flat_map(|(a, b)| [(a, b), (b, a)]))
+/// Adds the reverse of each pair to a square table with ascending rows.
+pub(super) fn both_ways(table: Csr, control: &Control) -> Result<Csr, Refusal> {
+    Refusal::unless_fits(4 * table.items().len())?;
+    let reversed = table.transposed(table.len());
+    if reversed == table { Ok(table) } else { union(&table, &reversed, control) }
+}
+
+fn union(one: &Csr, other: &Csr, control: &Control) -> Result<Csr, Refusal> {
+    let (entries, mut table, mut row) = (one.items().len() + other.items().len(), Csr::default(), Vec::new());
+    if !(memory::fits(4 * entries) && table.try_reserve(entries)) {
+        return Err(Refusal::OutOfMemory(4 * entries));
+    }
+    for id in one.ids() {
+        row.extend(one[id].iter().chain(&other[id]));
+        // A stable sort merges the two ascending halves in linear time.
+        row.sort();
+        row.dedup();
+        table.push(row.drain(..));
+        if id % 1024 == 1023 && control.stopped() {
+            return Err(Refusal::Stopped);
+        }
+    }
+    Ok(table)
 }
 
 impl Variant {
@@ -35,8 +56,7 @@ impl Variant {
         let near = Self { ruler, distance, total: true, threads: self.threads, ..Self::default() };
         let rows =
             near.members(graph, vertices, &positions(vertices, graph.vertices()), |_| None, control)?;
-        Refusal::unless_fits(12 * rows.items().len())?;
-        Ok(Some(both_ways(vertices.len(), rows.pairs())))
+        both_ways(rows, control).map(Some)
     }
 
     /// Who may not be picked with whom among `vertices`, which hold the included ones. `adjacent` are those
@@ -64,9 +84,7 @@ impl Variant {
             return Err(Refusal::NearIncludes(a, b));
         }
         Ok(match (adjacent, near) {
-            (Some(one), Some(other)) => {
-                Some(Csr::from_pairs(vertices.len(), one.pairs().chain(other.pairs())))
-            }
+            (Some(one), Some(other)) => Some(union(&one, &other, control)?),
             (one, other) => one.or(other),
         })
     }
@@ -80,13 +98,16 @@ impl Variant {
     ) -> Result<Option<Csr>, Refusal> {
         let adjacent = self.independent.then(|| self.links_among(graph, sites, control)).transpose()?;
         let rivals = self.rivals(graph, sites, adjacent, control)?;
+        if self.include.is_empty() {
+            return Ok(rivals);
+        }
         let is_free = |set: &u32| self.include.binary_search(&sites[*set as usize]).is_err();
         let is_kept =
             |set: &u32| is_free(set) && rivals.as_ref().is_none_or(|rivals| rivals[*set].iter().all(is_free));
         let kept: Vec<u32> = (0..sites.len() as u32).filter(is_kept).collect();
         let local = positions(&kept, sites.len());
         *sites = kept.iter().map(|&set| sites[set as usize]).collect();
-        let renumbered = |set: &u32| Some(local[*set as usize]).filter(|&at| at != NONE);
-        Ok(rivals.map(|rivals| kept.iter().map(|&set| rivals[set].iter().filter_map(renumbered)).collect()))
+        Refusal::unless_fits(rivals.as_ref().map_or(0, |rivals| 4 * rivals.items().len()))?;
+        Ok(rivals.map(|rivals| rivals.induced(&kept, &local)))
     }
 }

@@ -107,7 +107,7 @@ struct Lagrangian<'a> {
 
 impl<'a> Lagrangian<'a> {
     fn new(task: Task<'a>) -> Self {
-        let residual = Residual::whole(Model::of(task.cover).into(), Point::default());
+        let residual = Residual::whole(Model::of(task.cover, task.control).into(), Point::default());
         let state = State {
             ascent: residual.ascent(),
             residual,
@@ -195,7 +195,8 @@ impl<'a> Lagrangian<'a> {
     /// Follows up a search: adds its cuts, and drops the sets that the prices rule out.
     fn after_search(&self, state: &mut State) -> u64 {
         let pass_work = state.residual.model.pass_work();
-        let (more, work) = conflict_cuts(&state.residual, CUT_PASSES * pass_work, &mut state.rng);
+        let (more, work) =
+            conflict_cuts(&state.residual, CUT_PASSES * pass_work, &mut state.rng, self.task.control);
         let (rounded, rounding) = knapsack_cuts(&state.residual.model, &state.residual.point.levels);
         self.cuts.lock().extend(more.into_iter().chain(rounded));
         let (bound, upper, spent) =
@@ -221,7 +222,8 @@ impl<'a> Lagrangian<'a> {
         state.search = None;
         match state.residual.changed(&changes, false) {
             Some(residual) if residual.sets.is_empty() => {
-                if self.task.cover.affords(&residual.taken) {
+                // The model may lack conflicts, or have a rounded budget.
+                if self.task.cover.is_solution(&residual.taken) {
                     self.task.offer(residual.taken);
                 }
                 self.task.raise(self.task.board.upper());

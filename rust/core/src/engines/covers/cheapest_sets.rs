@@ -12,7 +12,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "cheapest_sets",
     takes: Sides::ALL,
     applies: |_| true,
-    bytes: |cover| 40 * cover.size(),
+    bytes: |cover| 40 * cover.size() + 12 * cover.conflict_entries(),
     grows: false,
     claim,
     start: |task| Box::new(Mutex::new(Core { task, open: None, width: 1.0, patience: 0, idle: 0 })),

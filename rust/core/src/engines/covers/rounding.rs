@@ -102,7 +102,7 @@ impl SerialEngine for Rounding<'_> {
         let (mut residual, priced) = match (self.dive.take(), board.prices()) {
             (Some(residual), _) => (residual, false),
             (None, Some(prices)) => (prices.residual.clone(), true),
-            (None, None) => (Residual::whole(Model::of(cover).into(), Point::default()), false),
+            (None, None) => (Residual::whole(Model::of(cover, control).into(), Point::default()), false),
         };
         let (mut work, mut value) = (6 * residual.model.pass_work(), 0.0);
         if !priced {
@@ -117,7 +117,10 @@ impl SerialEngine for Rounding<'_> {
         }
         let mut changes = Changes { decided: self.favourites(&residual), ..Changes::default() };
         if self.haste < CUTTING_HASTE {
-            changes.cuts = residual.cuts(20, &mut self.rng, &|| control.stopped(), &mut work);
+            changes.cuts = residual.cuts(20, &mut self.rng, control, &mut work);
+            if control.stopped() {
+                return Turn::Worked(work);
+            }
         }
         let lost = value > board.upper() as f64;
         match residual.changed(&changes, false) {

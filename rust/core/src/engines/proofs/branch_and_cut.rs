@@ -30,6 +30,8 @@ fn claim(standing: &Standing) -> Claim {
         Claim::NEVER
     } else if features.is_shallow() && outsearched {
         Claim::share(if features.unit_costs { 0.05 } else { 0.5 })
+    } else if !features.plain && standing.is_small_and_stalled() {
+        Claim::share(8.0)
     } else if standing.is_far() || standing.is_for_counting() {
         standing.for_proof(0.03)
     } else if standing.gap_in_picks() > 1.0
@@ -51,17 +53,25 @@ struct BranchAndCut<'a> {
 }
 
 impl Demands for Improvement<'_> {
-    /// The relaxation rounds large shares down, so its solutions may be over the budget.
+    /// The relaxation rounds large shares down, so its solutions may be over the budget. It also lacks
+    /// dense conflicts.
     fn has_missing_rows(&self) -> bool {
-        self.is_rounded
+        self.is_rounded || self.task.cover.has_dense_conflicts()
     }
 
     fn missing_rows(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
         let cover = self.task.cover;
         *work += levels.len() as u64;
-        let whole = |&set: &SetId| cover.share(set) > 0 && levels[set as usize] == 1.0;
-        let taken: Vec<SetId> = cover.members.ids().filter(whole).collect();
-        Vec::from_iter((!cover.affords(&taken)).then(|| Row::at_most(taken.len() as i64 - 1, &taken)))
+        let mut taken: Vec<SetId> = cover.members.ids().filter(|&set| levels[set as usize] == 1.0).collect();
+        let mut rows = Vec::new();
+        for &set in taken.iter().filter(|_| cover.has_dense_conflicts()) {
+            *work += cover.rivals(set).len() as u64;
+            let other = cover.rivals(set).iter().find(|&&other| other > set && levels[other as usize] == 1.0);
+            rows.extend(other.map(|&other| Row::at_most(1, &[set, other])));
+        }
+        taken.retain(|&set| cover.share(set) > 0);
+        rows.extend((!cover.affords(&taken)).then(|| Row::at_most(taken.len() as i64 - 1, &taken)));
+        rows
     }
 
     fn suggest(&self, sets: &[SetId]) -> u64 {
@@ -73,7 +83,7 @@ impl<'a> BranchAndCut<'a> {
     fn new(task: Task<'a>) -> Self {
         let root = match task.board.prices() {
             Some(prices) => prices.residual.clone(),
-            None => Residual::whole(Model::of(task.cover).into(), Point::default()),
+            None => Residual::whole(Model::of(task.cover, task.control).into(), Point::default()),
         };
         Self { goal: Improvement::new(task), tree: Tree::new(task.cover.sets(), root, task.seed, MAX_BYTES) }
     }

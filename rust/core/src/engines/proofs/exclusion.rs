@@ -16,7 +16,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "exclusion",
     takes: Sides::ALL,
     applies: |_| true,
-    bytes: |cover| 40 * cover.size(),
+    bytes: |cover| 40 * cover.size() + 12 * cover.conflict_entries(),
     grows: false,
     claim,
     start: |task| Box::new(Exclusion { task, looked_at: Mutex::default(), rest: OnceLock::new() }),

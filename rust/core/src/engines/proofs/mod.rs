@@ -5,5 +5,6 @@ pub(super) mod branch_and_cut;
 pub(super) mod branch_decomposition;
 pub(super) mod clique;
 pub(super) mod exclusion;
+pub(super) mod feasibility;
 pub(super) mod maxsat;
 pub(super) mod tree_decomposition;

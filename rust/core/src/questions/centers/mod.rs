@@ -5,13 +5,14 @@
 
 mod bisection;
 mod bracket;
+mod constrained;
+mod coreset;
 mod field;
 mod nudges;
 mod proof;
 mod relaxation;
 mod sample;
 mod swaps;
-mod whole;
 
 use bisection::Bisection;
 pub use field::Centers;
@@ -89,7 +90,7 @@ pub fn centers(
 ) -> Result<Centers, Refusal> {
     let Variant { times, total, independent, connected, share, spacing, .. } = variant;
     if *times > 1 || *total || *independent || *connected || share.is_some() || spacing.is_some() {
-        return whole::centers(graph, variant, budget, settings, control);
+        return constrained::centers(graph, variant, budget, settings, control);
     }
     let patience = control.patient();
     let mut field = Field::new(graph, variant, budget, control, &patience).ok_or(Refusal::Stopped)?;

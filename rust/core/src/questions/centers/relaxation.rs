@@ -114,7 +114,7 @@ impl Relaxation {
             levels: sets.iter().map(|&set| self.point.levels[set as usize]).collect(),
             prices: rows.iter().map(|&row| self.point.prices[row]).collect(),
         };
-        let mut ascent = Ascent::new(Model::of(&cover).into(), &start);
+        let mut ascent = Ascent::new(Model::of(&cover, field.control).into(), &start);
         for _ in 0..PASSES {
             field.work += (!field.control.stopped()).then(|| ascent.run(1))?;
         }

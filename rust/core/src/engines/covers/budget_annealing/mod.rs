@@ -35,7 +35,11 @@ pub const ENGINE: EngineKind = EngineKind {
 };
 
 fn claim(standing: &Standing) -> Claim {
-    Claim::share(if standing.is_far() { 8.0 } else { 2.0 * standing.freshness() })
+    Claim::share(if standing.is_far() && !standing.is_small_and_stalled() {
+        8.0
+    } else {
+        2.0 * standing.freshness()
+    })
 }
 
 /// What one cooling does.
@@ -127,7 +131,7 @@ impl<'a, M: Moves<'a>> Annealing<'a, M> {
         if !is_turned || board.upper() <= self.limit {
             self.limit = if is_turned { board.upper().saturating_sub(1) } else { self.limit };
             self.best = board.best().unwrap_or_default();
-            self.best.retain(|&set| cover.share(set) > 0);
+            self.best.retain(|&set| cover.is_contested(set));
         }
         let best = &self.best;
         let missed = self.penalties - self.record;

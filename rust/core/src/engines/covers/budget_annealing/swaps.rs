@@ -26,7 +26,10 @@ impl Swaps<'_> {
         let from = self.rng.usize(..=chosen.len().saturating_sub(SAMPLE));
         let sample = chosen[from..].iter().take(SAMPLE).chain(overlapped).copied();
         let rate = |set: SetId| (losses[set as usize] / cover.share(set) as f64, set);
-        let rated = sample.filter(|&set| !self.added.contains(&set) && is_chosen[set as usize]).map(rate);
+        let rated = sample
+            .filter(|&set| cover.share(set) > 0)
+            .filter(|&set| !self.added.contains(&set) && is_chosen[set as usize])
+            .map(rate);
         rated.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, set)| set)
     }
 
@@ -49,7 +52,10 @@ impl Swaps<'_> {
             let fits =
                 added.iter().all(|other| *other != set && cover.rivals(set).binary_search(other).is_err());
             added.extend(
-                (fits && !tally.is_chosen[set as usize] && (1..=*limit).contains(&cover.share(set)))
+                (fits
+                    && !tally.is_chosen[set as usize]
+                    && cover.is_contested(set)
+                    && cover.share(set) <= *limit)
                     .then_some(set),
             );
         }
@@ -107,10 +113,9 @@ impl<'a> Moves<'a> for Swaps<'a> {
         }
         (self.tally.saved, self.tally.value, self.limit) = (0.0, 0.0, limit);
         sets.iter().for_each(|&set| self.tally.add(set));
-        while self.tally.used > limit
-            && let Some(weakest) = self.weakest()
-        {
-            self.tally.remove(weakest);
+        while self.tally.used > limit {
+            // A sample may hold only free sets.
+            self.weakest().into_iter().for_each(|weakest| self.tally.remove(weakest));
         }
         sets.len()
     }

@@ -34,7 +34,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "maxsat",
     takes: Sides::CONFLICTS,
     applies: |_| true,
-    bytes: |cover| 2_000 * cover.sets() + 100 * cover.size(),
+    bytes: |cover| 2_000 * cover.sets() + 100 * cover.entries(),
     grows: true,
     claim,
     start: |task| Box::new(MaxSat::new(task)),
@@ -124,8 +124,10 @@ impl<'a> MaxSat<'a> {
             constraints.push(clique);
             clique_amounts.push(amount);
         }
-        let rivals = cover.conflicts.as_ref().map(clique_cover).unwrap_or_default();
-        rivals.rows().for_each(|clique| constraints.push(clique.iter().copied()));
+        if let Some(conflicts) = &cover.conflicts {
+            let cliques = clique_cover(conflicts, self.task.control)?;
+            cliques.rows().for_each(|clique| constraints.push(clique.iter().copied()));
+        }
         let leaf = self.task.region_size;
         let hierarchy = Hierarchy::new(cover.sets(), &constraints, leaf, self.task.seed, self.task.control)?;
         let unsolved_children: Vec<usize> = hierarchy.nodes.iter().map(|node| node.children.len()).collect();

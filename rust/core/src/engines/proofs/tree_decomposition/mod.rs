@@ -20,7 +20,7 @@ pub const ENGINE: EngineKind = EngineKind {
     name: "tree_decomposition",
     takes: Sides::CONFLICTS,
     applies: |_| true,
-    bytes: |cover| 200 * cover.sets() + 100 * cover.size(),
+    bytes: |cover| 200 * cover.sets() + 100 * cover.entries(),
     grows: true,
     claim,
     start: |task| Box::new(Mutex::new(TreeDecomposition::new(task))),
