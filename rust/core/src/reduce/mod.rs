@@ -232,7 +232,8 @@ impl Reducer<'_> {
                 self.examine_element(element);
             } else if let Some(set) = self.sets.next_due(false) {
                 self.examine_set(set);
-                long = self.original.rivals(set).len() > LONG;
+                // Comparing the conflicts of two sets takes as long as they have many.
+                long = self.original.conflict_entries() > LONG * self.original.sets();
                 if self.sets.is_alive(set) && !std::mem::replace(&mut waiting[set as usize], true) {
                     rewritable.push(set);
                 }
