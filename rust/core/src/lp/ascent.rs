@@ -27,8 +27,9 @@ const SKIP_STIFFNESS: f32 = 0.1;
 /// The row that limits the missed demand ties all skips together, so it is softer than their own rows.
 const SHARE_STIFFNESS: f32 = 0.07;
 
-/// A row is as stiff as if its sets cost this part of its last dual value, at least. A dual value that must grow far
-/// past the cheapest costs then grows geometrically from round to round, and not by equal steps.
+/// Under a budget or conflicts, a dual value may have to grow far past the cheapest costs. A row is then as stiff as if
+/// its sets cost at least this part of its last dual value, so that the value grows geometrically from round to round.
+/// Pure covering problems converge faster without this.
 const DUAL_STIFFNESS: f32 = 0.2;
 
 /// How much the rows that do not pull still damp a step, since the step may wake them.
@@ -206,7 +207,8 @@ impl Ascent {
     /// What `start` lacks is zero.
     pub fn new(model: Arc<Model>, start: &Point) -> Self {
         let Model { costs, rows, .. } = &*model;
-        let scales = scales(&model, &start.prices);
+        let has_packing_rows = model.budget_row.is_some() || model.conflicts.is_some();
+        let scales = scales(&model, if has_packing_rows { &start.prices } else { &[] });
         let mut next = vec![0u32; costs.len()];
         rows.reading(&next).flat_map(|(terms, _)| terms).for_each(|term| next[term.set as usize] += 1);
         let mut end = 0;
