@@ -1,7 +1,7 @@
 //! mimalloc for all but large blocks, which are mapped on their own.
 //!
 //! mimalloc never gives address space back, and takes it a gigabyte at a time. Under `ulimit -v` that
-//! would starve NumPy, and hide from [`domset_core::memory`] how much is left.
+//! would starve NumPy, and hide from [`domset_core::util::memory`] how much is left.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::ffi::c_void;

@@ -3,10 +3,11 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use domset_core::graph::{Graph, Kind};
+use domset_core::Control;
+use domset_core::model::graph::{Graph, Kind};
+use domset_core::problems::tiny;
+use domset_core::problems::variants::Variant;
 use domset_core::text::graph6;
-use domset_core::variants::Variant;
-use domset_core::{Control, tiny};
 use pyo3::prelude::*;
 
 use crate::run::{Run, duration};

@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use domset_core::certify::{self, Labels, Method, Plan};
+use domset_core::certificate::{self, Labels, Method, Plan};
+use domset_core::problems::variants::{Refusal, Variant};
 use domset_core::solve::Settings;
-use domset_core::variants::{Refusal, Variant};
 use numpy::{PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 
@@ -16,7 +16,7 @@ use crate::run::{Indices, Run, promptly};
 use crate::settings::settings;
 
 #[pyclass(frozen, module = "domset._core")]
-pub struct Model(certify::Model);
+pub struct Model(certificate::Model);
 
 fn created(path: &Path) -> io::Result<BufWriter<File>> {
     File::create(path).map(|file| BufWriter::with_capacity(1 << 20, file))
@@ -30,7 +30,7 @@ impl Model {
         let (bulk, graph, patient) = (graph.bulk(&variant), graph.0.clone(), run.control.patient());
         let model = py.detach(|| {
             promptly(&patient, bulk, move |control| {
-                certify::Model::new(&graph, &variant, unit.max(1), control)
+                certificate::Model::new(&graph, &variant, unit.max(1), control)
             })
         });
         model.unwrap_or(Err(Refusal::Stopped)).map(Self).map_err(raised)
@@ -68,7 +68,8 @@ impl Model {
         let initial = initial.map(|sets| indices(&sets, self.0.problem.cover.sets())).transpose()?;
         let (out, settings) = (created(&path)?, Settings { initial, ..settings(run.threads, seed) });
         let plan = Plan { methods: Method::ALL.to_vec(), most_bytes, folder: path.with_file_name(".") };
-        let (outcome, written) = py.detach(|| certify::certify(&self.0, &plan, out, &settings, &run.control));
+        let (outcome, written) =
+            py.detach(|| certificate::certify(&self.0, &plan, out, &settings, &run.control));
         let bytes = written.as_ref().map_or(0, |&bytes| bytes);
         Ok((
             answer(py, outcome)?,

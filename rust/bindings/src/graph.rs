@@ -1,15 +1,15 @@
 //! The graph, and the options of a variant.
 
 use domset_core::Control;
-use domset_core::graph::{self, Kind};
-use domset_core::traversal::components;
-use domset_core::variants::{Refusal, Share, Spacing, Variant};
+use domset_core::model::graph::{self, Kind};
+use domset_core::problems::variants::{Refusal, Share, Spacing, Variant};
+use domset_core::util::traversal::components;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::distances::Ruler;
 use crate::outcome::raised;
-use crate::ruler::Ruler;
 use crate::run::{Indices, promptly, require_memory, until_interrupted};
 
 /// Something to ask of a set. `None` if the control stops it.

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::sync::{Arc, OnceLock};
 
-use domset_core::reduce::Rule;
-use domset_core::search::{Matrix, Subtree, search_slice, work_in};
+use domset_core::bitset_search::{Matrix, Subtree, search_slice, work_in};
+use domset_core::presolve::Rule;
+use domset_core::problems::variants;
 use domset_core::solve::{self, Outcome, Settings};
-use domset_core::{Control, Cost, Cover, Csr, SetId, variants};
+use domset_core::{Control, Cost, Cover, Csr, SetId};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

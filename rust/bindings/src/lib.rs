@@ -4,14 +4,14 @@
 mod allocator;
 mod batch;
 mod certify;
+mod distances;
 mod graph;
 mod kernel;
 mod labels;
 mod outcome;
 mod paper;
 mod problem;
-mod questions;
-mod ruler;
+mod problems;
 mod run;
 mod settings;
 mod text;
@@ -32,14 +32,14 @@ mod _core {
     use super::{
         batch::solve_graph6,
         certify::Model,
+        distances::Ruler,
         graph::Graph,
         kernel::{Component, Kernel, json_list},
         labels::{number_integers, number_neighbours, number_pairs},
         outcome::Refused,
         paper::{bds, dbs, greedy_start, shapes},
         problem::{Problem, Solutions, last_resort},
-        questions::{Coverage, centers, observers, power_domination},
-        ruler::Ruler,
+        problems::{Coverage, centers, observers, power_domination},
         run::Run,
         settings::{engines_and_rules, instruction_set},
         text::{Cells, Pairs, TextError, decode_graph6, scan_numbers, scan_pairs, scan_rows},
@@ -55,7 +55,7 @@ mod _core {
     }
 
     #[pymodule_export]
-    const MAX_BITSET: usize = domset_core::search::MAX_BITSET;
+    const MAX_BITSET: usize = domset_core::bitset_search::MAX_BITSET;
     #[pymodule_export]
     const SPARE_VERTICES: usize = domset_core::text::graph6::SPARE_VERTICES;
     #[pymodule_export]

@@ -1,8 +1,8 @@
 //! The core's answers and refusals, as Python gets them.
 
-use domset_core::optima::Unanswered;
+use domset_core::problems::enumeration::Unanswered;
+use domset_core::problems::variants::Refusal;
 use domset_core::solve::Outcome;
-use domset_core::variants::Refusal;
 use numpy::IntoPyArray;
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;

@@ -1,8 +1,9 @@
 //! BDS, DBS and the facts behind the bounds.
 
+use domset_core::Cover;
+use domset_core::heuristics::greedy;
 use domset_core::paper::dbs::{BaseRule, Options};
 use domset_core::paper::{self, shape};
-use domset_core::{Cover, greedy};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 

@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use domset_core::Control;
-use domset_core::optima::{self, MinimumSets, Unanswered};
+use domset_core::problems::enumeration::{self, MinimumSets, Unanswered};
+use domset_core::problems::variants::{self, Refusal, Variant};
 use domset_core::solve::Settings;
-use domset_core::variants::{self, Refusal, Variant};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
@@ -65,7 +65,7 @@ impl Problem {
     /// 0 for never, 1 for sometimes and 2 for always.
     fn roles<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Bound<'py, PyArray1<u8>>> {
         let (problem, settings) = (self.0.clone(), settings(run.threads, 0));
-        let ask = move |control: &Control| optima::roles(&problem, &settings, control);
+        let ask = move |control: &Control| enumeration::roles(&problem, &settings, control);
         // A stopped run has no part of an answer to wait for.
         let is_huge = self.0.cover.is_huge();
         let roles =
@@ -82,12 +82,12 @@ impl Problem {
     }
 
     fn minimal_sets(&self, most: Option<usize>) -> Solutions {
-        Solutions(Mutex::new(optima::minimal_sets(variants::Problem::clone(&self.0), most)))
+        Solutions(Mutex::new(enumeration::minimal_sets(variants::Problem::clone(&self.0), most)))
     }
 }
 
 #[pyclass(frozen, module = "domset._core")]
-pub struct Solutions(Mutex<Box<dyn optima::Solutions>>);
+pub struct Solutions(Mutex<Box<dyn enumeration::Solutions>>);
 
 #[pymethods]
 impl Solutions {

@@ -23,7 +23,7 @@ pub struct Run {
 
 /// Refuses work whose allocations would otherwise abort the interpreter.
 pub fn require_memory(bytes: usize, what: &str) -> PyResult<()> {
-    if domset_core::memory::fits(bytes) { Ok(()) } else { Err(out_of_memory(bytes, what)) }
+    if domset_core::util::memory::fits(bytes) { Ok(()) } else { Err(out_of_memory(bytes, what)) }
 }
 
 pub fn out_of_memory(bytes: usize, what: &str) -> PyErr {

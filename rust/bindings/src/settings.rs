@@ -3,9 +3,9 @@
 use std::sync::LazyLock;
 
 use domset_core::EngineKind;
-use domset_core::reduce::Rule;
-use domset_core::search::Isa;
+use domset_core::presolve::Rule;
 use domset_core::solve::Settings;
+use domset_core::util::simd::Isa;
 use pyo3::prelude::*;
 
 /// The best that the CPU has, unless `DOMSET_PORTABLE` is set.

@@ -1,7 +1,7 @@
 use domset_core::Control;
-use domset_core::graph::Graph;
+use domset_core::model::graph::Graph;
+use domset_core::problems::variants::Variant;
 use domset_core::solve::Settings;
-use domset_core::variants::Variant;
 
 fn main() {
     let control = Control::new(None);

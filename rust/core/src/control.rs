@@ -129,7 +129,7 @@ impl Control {
     /// [`Snapshot`] takes.
     pub fn stopped(&self) -> bool {
         #[cfg(test)]
-        self.interrupted.fetch_or(crate::work_count::check(), Relaxed);
+        self.interrupted.fetch_or(crate::util::work_count::check(), Relaxed);
         if self.stop.load(Relaxed) || self.is_interrupted() {
             return true;
         }
@@ -224,7 +224,7 @@ impl Control {
         may_leave: impl Fn(&Self) -> bool,
     ) -> Option<T> {
         #[cfg(test)]
-        if crate::work_count::is_counting() {
+        if crate::util::work_count::is_counting() {
             return Some(work(self));
         }
         let inner = Arc::new(Self { interrupted: self.interrupted.clone(), ..Self::new(None) });

@@ -1,47 +1,38 @@
 //! Minimum dominating sets, by way of weighted set cover.
 //!
+//! [`problems`] translates a question about a graph into an instance of the [`model`]. [`solve`] runs [`presolve`] on
+//! that, splits it into components, runs a portfolio of engines on each, and postsolves and checks the answer.
+//! [`certificate`] does the same with proof logging.
+//!
 //! ```
 #![doc = include_str!("../examples/path.rs")]
 //! ```
 
-mod bits;
+pub mod bitset_search;
 pub mod branch_and_cut;
-mod cache;
-pub mod certify;
-mod connect;
+pub mod certificate;
+mod connectivity;
 mod control;
-mod cover;
-mod csr;
+pub mod distances;
 mod engines;
-pub mod graph;
-pub mod greedy;
-mod indices;
-pub mod local_search;
+pub mod heuristics;
 pub mod lp;
-pub mod memory;
-pub mod optima;
+pub mod model;
 pub mod paper;
-mod proof;
-pub mod questions;
-mod race;
-pub mod reduce;
-pub mod ruler;
+mod portfolio;
+pub mod presolve;
+pub mod problems;
 mod sat;
-pub mod search;
 pub mod solve;
-mod split;
 pub mod symmetry;
 #[cfg(test)]
 mod tests;
 pub mod text;
-pub mod tiny;
-pub mod traversal;
-pub mod variants;
-#[cfg(test)]
-mod work_count;
+pub mod util;
+mod veripb;
 
 pub use control::{Control, Forecast, Snapshot, StopCheck, Watcher};
-pub use cover::{Budget, Cost, Cover, ElementId, SetId, Sides, UNBOUNDED};
-pub use csr::Csr;
-pub use indices::flagged;
-pub use race::EngineKind;
+pub use model::{Budget, Cost, Cover, ElementId, SetId, Sides, UNBOUNDED};
+pub use portfolio::EngineKind;
+pub use util::csr::Csr;
+pub use util::indices::flagged;

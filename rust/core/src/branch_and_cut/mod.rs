@@ -3,19 +3,19 @@
 //! No simplex is needed: each node's ascent starts from its parent's point, and only a
 //! [`crate::lp::Bound`] prunes a node or decides a set.
 
-mod agenda;
 mod branching;
 mod node;
+mod node_queue;
 mod orbital;
 
 use parking_lot::Mutex;
 
-use agenda::Agenda;
 pub(crate) use branching::{History, choose};
 use node::{Node, Step, Visit};
+use node_queue::Agenda;
 
+use crate::bitset_search::Goal;
 use crate::lp::{Residual, Row};
-use crate::search::Goal;
 use crate::{Control, Cost, SetId};
 
 /// If there is a solution, a cheapest one holds one of `one_of`, or else none of those and none of `followers`.

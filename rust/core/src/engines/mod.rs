@@ -1,32 +1,40 @@
-//! The engines. Each works on one component, in short turns, and knows nothing of the others.
+//! The engines of the portfolio. Each works on one component in short turns, and knows nothing of the others.
 
-mod bounds;
-mod covers;
-mod proofs;
+mod arborescence;
+mod bitset_search;
+mod branch_and_cut;
+mod clique;
+mod dynamic_programming;
+mod feasibility;
+mod heuristics;
+mod maxsat;
+mod reduced_cost_fixing;
+mod root_lp;
+mod separators;
 
-pub(crate) use proofs::maxsat::{Journal, MaxSat, OptimalModels};
+pub(crate) use maxsat::{Journal, MaxSat, OptimalModels};
 
-use crate::race::EngineKind;
+use crate::portfolio::EngineKind;
 
 impl EngineKind {
     pub const ALL: &[Self] = &[
-        proofs::tree_decomposition::ENGINE,
-        proofs::branch_decomposition::ENGINE,
-        proofs::bitset_search::ENGINE,
-        proofs::clique::ENGINE,
-        proofs::maxsat::ENGINE,
-        covers::local_search::ENGINE,
-        bounds::lagrangian::ENGINE,
-        covers::rounding::ENGINE,
-        covers::cheapest_sets::ENGINE,
-        proofs::exclusion::ENGINE,
-        proofs::branch_and_cut::ENGINE,
-        covers::budget_annealing::ENGINE,
-        covers::matching::ENGINE,
-        covers::annealing::ENGINE,
-        bounds::arborescence::ENGINE,
-        bounds::separators::ENGINE,
-        proofs::feasibility::ENGINE,
+        dynamic_programming::tree_decomposition::ENGINE,
+        dynamic_programming::branch_decomposition::ENGINE,
+        bitset_search::ENGINE,
+        clique::ENGINE,
+        maxsat::ENGINE,
+        heuristics::local_search::ENGINE,
+        root_lp::ENGINE,
+        heuristics::diving::ENGINE,
+        heuristics::core_problem::ENGINE,
+        reduced_cost_fixing::ENGINE,
+        branch_and_cut::ENGINE,
+        heuristics::budget_annealing::ENGINE,
+        heuristics::matching::ENGINE,
+        heuristics::annealing::ENGINE,
+        arborescence::ENGINE,
+        separators::ENGINE,
+        feasibility::ENGINE,
     ];
 
     pub fn named(name: &str) -> Option<Self> {

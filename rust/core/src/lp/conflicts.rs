@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::ops::Index;
 
 use super::{Cut, Residual, Row, Term};
-use crate::indices::{NONE, positions};
+use crate::util::indices::{NONE, positions};
 use crate::{Control, Csr, SetId, StopCheck};
 
 /// A set above this level is in use, and a row is worth adding if it is missed by this much.

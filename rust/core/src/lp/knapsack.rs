@@ -1,7 +1,7 @@
 //! Cuts from single rows with unequal factors: a budget, or a need that a skip meets at once.
 
 use super::{Cut, Model, Row, Term};
-use crate::cover::gcd;
+use crate::model::gcd;
 
 /// The divisors that are tried besides the least share, and the shortfall that makes a cut worth its row.
 const DIVISORS: usize = 8;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Ascent, Bound, Model, Point, Row, Rows, Settlement, Term, ZeroHalf, conflict_cuts, deepest, knapsack_cuts,
 };
-use crate::indices::NONE;
+use crate::util::indices::NONE;
 use crate::{Control, Cost, SetId, UNBOUNDED};
 
 /// A cut goes once its price is under this part of the mean price.
@@ -227,7 +227,7 @@ impl Residual {
             point.prices.push(price);
         }
         let model = Model {
-            unit: if settled.is_some() { super::tiers::unit_of(&kept_costs) } else { *unit },
+            unit: if settled.is_some() { super::cost_units::unit_of(&kept_costs) } else { *unit },
             budget_row: budget.filter(|&row| !kept.get(row).0.is_empty()),
             sites: local[..*sites].iter().filter(|&&at| at != NONE).count(),
             costs: kept_costs,

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::cache::{AHEAD, CACHED, prefetch};
-use crate::csr::counted;
+use crate::util::csr::counted;
+use crate::util::prefetch::{AHEAD, CACHED, prefetch};
 use crate::{Budget, Control, Cost, Cover, Csr, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -160,7 +160,7 @@ impl Model {
         for clique in cliques.rows() {
             rows.push(clique.iter().map(|&set| Term { set, factor: -1 }), -1);
         }
-        let unit = super::tiers::unit_of(&cover.costs);
+        let unit = super::cost_units::unit_of(&cover.costs);
         Self {
             conflicts: cover.conflicts.clone(),
             unit,

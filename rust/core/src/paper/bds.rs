@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use parking_lot::Mutex;
 
 use super::shape::{Role, roles, shapes};
-use crate::graph::{Graph, Vertex};
-use crate::indices::NONE;
-use crate::search::{Goal, Isa, Matrix, Search, Subtree};
-use crate::{Control, Cost, Cover, Csr, Forecast, SetId, flagged, greedy};
+use crate::bitset_search::{Goal, Matrix, Search, Subtree};
+use crate::heuristics::greedy;
+use crate::model::graph::{Graph, Vertex};
+use crate::util::indices::NONE;
+use crate::util::simd::Isa;
+use crate::{Control, Cost, Cover, Csr, Forecast, SetId, flagged};
 
 pub struct Trial {
     /// The size tried, for one component.
@@ -59,7 +61,7 @@ pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Cover, Vec<Ve
     if free.len() == graph.vertices() {
         return (Cover::symmetric(&graph.reach, vec![1; free.len()]), free);
     }
-    let local = crate::indices::positions(&free, graph.vertices());
+    let local = crate::util::indices::positions(&free, graph.vertices());
     let rows = free.iter().map(|&vertex| &graph.reach[vertex]);
     // A free vertex with no support beside it has only free neighbours.
     let open = rows.filter(|row| row.iter().all(|&other| local[other as usize] != NONE));
@@ -72,11 +74,11 @@ pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Cover, Vec<Ve
 fn priority_list(cover: &Cover, in_best: impl Fn(SetId) -> bool) -> Vec<u16> {
     let mut order: Vec<SetId> = cover.members.ids().collect();
     order.sort_by_key(|&set| (!in_best(set), !cover.members[set].len()));
-    crate::indices::positions(&order, order.len()).into_iter().map(|rank| rank as u16).collect()
+    crate::util::indices::positions(&order, order.len()).into_iter().map(|rank| rank as u16).collect()
 }
 
 /// Improves the dominating set `start` to a minimum one, or as far as `control` allows. The graph
-/// has at most [`MAX_BITSET`](crate::search::MAX_BITSET) vertices.
+/// has at most [`MAX_BITSET`](crate::bitset_search::MAX_BITSET) vertices.
 pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control: &Control) -> Report {
     let roles = roles(graph);
     let (parts, shapes) = shapes(graph, &roles, 0, control);

@@ -6,10 +6,13 @@ use parking_lot::Mutex;
 
 use super::bds::residue;
 use super::shape::{Role, roles, shapes};
-use crate::graph::{Graph, Vertex};
-use crate::indices::NONE;
-use crate::search::{Isa, Kernel, Matrix, Vector};
-use crate::{Control, Cost, Cover, SetId, bits, greedy};
+use crate::bitset_search::Matrix;
+use crate::heuristics::greedy;
+use crate::model::graph::{Graph, Vertex};
+use crate::util::bits;
+use crate::util::indices::NONE;
+use crate::util::simd::{Isa, Kernel, Vector};
+use crate::{Control, Cost, Cover, SetId};
 
 /// Where the vertices of a base come from, beside the supports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,7 +105,7 @@ impl Kernel for &mut Extension<'_> {
 }
 
 /// Tries to improve the minimal dominating set `start`, whose order is that of its making. The
-/// graph has at most [`MAX_BITSET`](crate::search::MAX_BITSET) vertices.
+/// graph has at most [`MAX_BITSET`](crate::bitset_search::MAX_BITSET) vertices.
 pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Control) -> Report {
     let roles = roles(graph);
     let lower: usize = shapes(graph, &roles, 0, control).1.iter().map(|shape| shape.lower_bound()).sum();
@@ -121,7 +124,7 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
         control.report(lower as Cost, size as Cost);
     };
     // Swapping leaves for their supports may leave other vertices with nothing to do.
-    let local = crate::indices::positions(&free, graph.vertices());
+    let local = crate::util::indices::positions(&free, graph.vertices());
     let picks = start.iter().map(|&vertex| local[vertex as usize]).filter(|&set| set != NONE).collect();
     let purified = |picks: Vec<SetId>| greedy::prune(&cover, picks).into_iter().rev().collect::<Vec<SetId>>();
     let picks = Arc::new(purified(picks));

@@ -1,8 +1,8 @@
 //! The facts about each component from which the paper's bounds follow.
 
-use crate::graph::{Graph, Vertex};
-use crate::indices::NONE;
-use crate::traversal::components;
+use crate::model::graph::{Graph, Vertex};
+use crate::util::indices::NONE;
+use crate::util::traversal::components;
 use crate::{Control, Csr};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

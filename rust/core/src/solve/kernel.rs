@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Settings;
-use crate::race::{Board, Features, Task, Totals};
-use crate::reduce::{Lifting, reduce, reduce_in_time};
-use crate::search::Matrix;
-use crate::{Control, Cost, Cover, Forecast, SetId, greedy};
+use crate::bitset_search::Matrix;
+use crate::heuristics::greedy;
+use crate::portfolio::{Board, Features, Task, Totals};
+use crate::presolve::{Lifting, reduce, reduce_in_time};
+use crate::{Control, Cost, Cover, Forecast, SetId};
 
 pub struct Part {
     pub cover: Cover,

@@ -2,7 +2,6 @@
 
 mod kernel;
 mod nested;
-mod portfolio;
 mod schedule;
 
 use std::sync::Arc;
@@ -11,10 +10,11 @@ pub use kernel::{Kernel, Part};
 pub(crate) use nested::in_turns;
 use schedule::Schedule;
 
-use crate::race::{Board, EngineKind, Task};
-use crate::reduce::Rule;
-use crate::search::Isa;
-use crate::{Control, Cost, Cover, SetId, UNBOUNDED, greedy};
+use crate::heuristics::greedy;
+use crate::portfolio::{Board, EngineKind, Task};
+use crate::presolve::Rule;
+use crate::util::simd::Isa;
+use crate::{Control, Cost, Cover, SetId, UNBOUNDED};
 
 /// Problems with more incidences than this take over a tenth of a second to reduce.
 pub const HUGE: usize = 500_000;

@@ -2,7 +2,7 @@
 
 use super::schedule::Schedule;
 use super::{Kernel, Settings};
-use crate::race::{Brief, Subproblem, Task, Turn};
+use crate::portfolio::{Brief, Subproblem, Task, Turn};
 use crate::{Control, Cost, Cover, SetId};
 
 struct Posed<'a> {

@@ -9,9 +9,9 @@ use parking_lot::Mutex;
 
 use super::Settings;
 use super::kernel::Kernel;
-use super::portfolio::Portfolio;
 use crate::Control;
-use crate::race::Turn;
+use crate::portfolio::Portfolio;
+use crate::portfolio::Turn;
 
 /// The work done alone before threads are started.
 const SOLO_WORK: u64 = 150_000;

@@ -7,9 +7,9 @@ mod nauty;
 
 use rustc_hash::FxHashSet;
 
-use crate::indices::{NONE, positions};
 use crate::lp::Residual;
-use crate::traversal::leader;
+use crate::util::indices::{NONE, positions};
+use crate::util::traversal::leader;
 use crate::{Cost, Cover, Csr, SetId};
 
 /// The most sets and rows together. The search for symmetries takes up to their number cubed.

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::process::Command;
 
 use super::common::{brute_force, cases, clique_cover, independent_cover, random_cover, symmetric_cover};
-use crate::certify::{Labels, Method, Method::*, Model, Plan, certify};
+use crate::certificate::{Labels, Method, Method::*, Model, Plan, certify};
 use crate::solve::Settings;
 use crate::{Control, Cost, Cover, UNBOUNDED};
 use fastrand::Rng;

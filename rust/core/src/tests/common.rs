@@ -1,7 +1,7 @@
 //! Random problems and brute force.
 
-use crate::graph::Graph;
-use crate::variants::Variant;
+use crate::model::graph::Graph;
+use crate::problems::variants::Variant;
 use crate::{Control, Cost, Cover, Csr, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};

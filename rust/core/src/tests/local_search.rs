@@ -1,10 +1,11 @@
 //! Each local search on its own reaches the optimum of small problems, with covers that hold.
 
 use super::common::{brute_force, domination, linked_cover, random_cover, random_edges};
-use crate::local_search::{Start, Style};
-use crate::search::Isa;
+use crate::heuristics::greedy;
+use crate::heuristics::local_search::{Start, Style};
 use crate::solve::{Settings, solve};
-use crate::{Budget, Control, Cost, Cover, EngineKind, SetId, greedy};
+use crate::util::simd::Isa;
+use crate::{Budget, Control, Cost, Cover, EngineKind, SetId};
 use fastrand::Rng;
 
 fn search(style: Style, cover: &Cover, floor: Cost, isa: Isa) -> Option<Vec<SetId>> {

@@ -2,10 +2,10 @@
 //! sets. The answers come from a plain dynamic program that shares nothing with the crate.
 
 use super::common::random_costs;
-use crate::optima::{MinimumSets, Role, Solutions, roles};
-use crate::reduce::{Rule, reduce};
+use crate::presolve::{Rule, reduce};
+use crate::problems::enumeration::{MinimumSets, Role, Solutions, roles};
+use crate::problems::variants::Problem;
 use crate::solve::{Outcome, Settings, solve};
-use crate::variants::Problem;
 use crate::{Control, Cost, Cover, Csr, EngineKind, UNBOUNDED};
 use fastrand::Rng;
 

@@ -3,13 +3,13 @@
 mod certificates;
 pub mod common;
 mod constrained;
+mod distances;
 mod engines;
-mod general;
 mod local_search;
+mod lp;
 mod middle;
-mod prices;
-mod reductions;
-mod rulers;
+mod multicover;
+mod presolve;
 mod search;
 mod stopping;
 mod symmetry;

@@ -3,10 +3,12 @@
 use std::time::Duration;
 
 use super::common::{brute_force, domination, random_cover, random_edges, seeded};
-use crate::graph::Graph;
+use crate::bitset_search::{Matrix, Subtree, search_slice, work_in};
+use crate::model::graph::Graph;
 use crate::paper::bds;
-use crate::search::{Isa, Matrix, Subtree, search_slice, work_in};
-use crate::{Control, Cost, Cover, Csr, UNBOUNDED, tiny};
+use crate::problems::tiny;
+use crate::util::simd::Isa;
+use crate::{Control, Cost, Cover, Csr, UNBOUNDED};
 use fastrand::Rng;
 use proptest::prelude::*;
 

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::graph::{Graph, Kind};
-use crate::questions::{Coverage, centers};
-use crate::ruler::{Metric, Points, Ruler};
+use crate::distances::{Metric, Points, Ruler};
+use crate::model::graph::{Graph, Kind};
+use crate::problems::variants::{Share, Spacing, Variant};
+use crate::problems::{Coverage, centers};
 use crate::solve::Settings;
-use crate::variants::{Share, Spacing, Variant};
-use crate::work_count::longest_gap;
+use crate::util::work_count::longest_gap;
 use crate::{Control, EngineKind};
 
 /// Between two checks, a run may read its input this many times over.

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::common::{brute_force, cases, symmetric_cover};
-use crate::search::{Isa, Matrix, Subtree, search_slice};
+use crate::bitset_search::{Matrix, Subtree, search_slice};
 use crate::solve::{Outcome, Settings, solve};
+use crate::util::simd::Isa;
 use crate::{Control, Cost, Cover, EngineKind, UNBOUNDED};
 
 const AT_ONCE: u64 = 0;

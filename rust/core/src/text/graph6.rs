@@ -1,6 +1,6 @@
 //! graph6, sparse6 and digraph6, as described in Brendan McKay's `formats.txt`.
 
-use crate::graph::Vertex;
+use crate::model::graph::Vertex;
 
 /// A line may declare this many vertices more than it has bytes.
 pub const SPARE_VERTICES: usize = 10_000_000;

@@ -1,0 +1,114 @@
+//! Distances: along edges, from a table, or between points.
+
+use std::sync::Arc;
+
+use domset_core::Control;
+use domset_core::distances::{self, Arcs, Metric, Points, Span};
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::graph::indices;
+use crate::run::{Run, promptly, require_memory, until_interrupted};
+
+#[pyclass(frozen, module = "domset._core")]
+pub struct Ruler(pub Arc<distances::Ruler>);
+
+fn arcs(
+    py: Python<'_>,
+    shape: (usize, usize),
+    ends: &[u32],
+    lengths: &[f64],
+    both_ways: bool,
+) -> PyResult<Arcs> {
+    let pairs = ends.as_chunks().0;
+    let inside = |&[from, to]: &[u32; 2]| (from as usize) < shape.0 && (to as usize) < shape.1;
+    let measured =
+        pairs.len() == lengths.len() && lengths.iter().all(|length| (0.0..f64::INFINITY).contains(length));
+    if !measured || !pairs.iter().all(inside) || pairs.len() >= 1 << 31 {
+        return Err(PyValueError::new_err("an index or a length is out of range"));
+    }
+    require_memory((28 + 12 * usize::from(both_ways)) * pairs.len() + 12 * shape.0, "the distances")?;
+    let (size, pairs, lengths) = (pairs.len(), pairs.to_vec(), lengths.to_vec());
+    let build = move |_: &Control| {
+        let forward = pairs.iter().zip(&lengths).map(|(&[from, to], &length)| (from, to, length));
+        let backward = forward.clone().take(if both_ways { size } else { 0 });
+        Arcs::new(shape.0, shape.1, forward.chain(backward.map(|(from, to, length)| (to, from, length))))
+    };
+    until_interrupted(py, |control| promptly(control, size, build))
+}
+
+#[pymethods]
+impl Ruler {
+    /// `ends` holds two vertices for each of `lengths`. No path crosses one of `zones`.
+    #[staticmethod]
+    fn paths(
+        py: Python<'_>,
+        vertices: usize,
+        ends: PyReadonlyArray1<'_, u32>,
+        lengths: PyReadonlyArray1<'_, f64>,
+        both_ways: bool,
+        zones: Option<PyReadonlyArray1<'_, u32>>,
+    ) -> PyResult<Self> {
+        let arcs = arcs(py, (vertices, vertices), ends.as_slice()?, lengths.as_slice()?, both_ways)?;
+        let mut is_zone = vec![false; if zones.is_some() { vertices } else { 0 }];
+        for zone in zones.map(|zones| indices(&zones, vertices)).transpose()?.unwrap_or_default() {
+            is_zone[zone as usize] = true;
+        }
+        Ok(Self(distances::Ruler::Paths(arcs.with_zones(is_zone)).into()))
+    }
+
+    /// `ends` holds a site and a client for each of `lengths`, and no pair twice.
+    #[staticmethod]
+    fn table(
+        py: Python<'_>,
+        sites: usize,
+        clients: usize,
+        ends: PyReadonlyArray1<'_, u32>,
+        lengths: PyReadonlyArray1<'_, f64>,
+    ) -> PyResult<Self> {
+        Ok(Self(
+            distances::Ruler::Table(arcs(
+                py,
+                (sites, clients),
+                ends.as_slice()?,
+                lengths.as_slice()?,
+                false,
+            )?)
+            .into(),
+        ))
+    }
+
+    #[staticmethod]
+    fn points(
+        sites: Option<PyReadonlyArray1<'_, f64>>,
+        clients: PyReadonlyArray1<'_, f64>,
+        dimensions: usize,
+        haversine: bool,
+    ) -> PyResult<Self> {
+        let (sites, clients) =
+            (sites.as_ref().map(|sites| sites.as_slice()).transpose()?, clients.as_slice()?);
+        let mut all = sites.into_iter().flatten().chain(clients);
+        if dimensions == 0 || (haversine && dimensions != 2) || !all.all(|value| value.is_finite()) {
+            return Err(PyValueError::new_err("a coordinate is out of range"));
+        }
+        require_memory(16 * (clients.len() + sites.map_or(0, <[f64]>::len)), "the points")?;
+        let metric = if haversine { Metric::Haversine } else { Metric::Euclidean };
+        Ok(Self(distances::Ruler::Points(Points::new(sites, clients, dimensions, metric)).into()))
+    }
+
+    /// The sources that were tried if none reaches another place, and the largest distance if all reach
+    /// everything.
+    fn span(&self, py: Python<'_>, radius: f64, run: &Run) -> (Option<usize>, Option<f64>) {
+        match py.detach(|| self.0.span(radius, &run.control)) {
+            Span::Nothing { tried } => (Some(tried), None),
+            Span::Some => (None, None),
+            Span::Everything { farthest } => (None, Some(farthest)),
+        }
+    }
+
+    fn typical_choice(&self, py: Python<'_>, radius: f64, run: &Run) -> Option<usize> {
+        domset_core::util::memory::fits(self.0.bytes_to_reverse())
+            .then(|| py.detach(|| self.0.typical_choice(radius, &run.control)))?
+    }
+}

@@ -1,0 +1,217 @@
+//! The bitset search: branch and bound for problems whose covers have few sets.
+//!
+//! It is the paper's ranked combination generator, `Procedure_Next`, with everything skipped that
+//! provably holds no cover. BDS, `solve` and distributed proofs all run it.
+
+mod bound_selection;
+mod expand;
+mod gain_search;
+mod lagrangian;
+mod last_picks;
+mod matrix;
+mod node_duals;
+mod orbital;
+mod slice;
+mod tree_size;
+mod walker;
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use parking_lot::Mutex;
+
+pub use matrix::{MAX_BITSET, Matrix};
+pub(crate) use node_duals::Witness;
+pub use slice::search_slice;
+pub use tree_size::work_in;
+pub use walker::Subtree;
+use walker::{Walk, Walker};
+
+use crate::{Control, Cost, Forecast, SetId};
+
+/// The work between two looks at the clock and at the other threads.
+const STRETCH: u64 = 30_000;
+
+/// The work done alone before threads are started.
+const SOLO_WORK: u64 = 200_000;
+
+/// A thread says what it has left after this much work.
+const ACCOUNTING: u64 = 30_000_000;
+
+/// A forecast is made each time that the work has grown by this part, and takes this part of that.
+const FORECAST_STEP: f64 = 0.1;
+const FORECAST_SHARE: f64 = 0.015;
+const FORECAST_INTERVALS: std::ops::Range<f64> = 2e8..4e9;
+
+/// What a search is after.
+pub trait Goal: Sync {
+    /// Covers that cost this or more are of no interest. It never rises, and 0 ends the search.
+    fn below(&self) -> Cost;
+    /// Takes a cover that costs less than `below` did, and lowers `below` to its cost or less.
+    fn found(&self, sets: Vec<SetId>);
+    /// Whether it wants to [`Self::hear`] how far the search has come.
+    fn is_curious(&self) -> bool {
+        false
+    }
+    fn hear(&self, _forecast: Forecast) {}
+}
+
+/// A walker with its place in [`Account::held`], and its work when it last wrote there.
+struct Worker<'a> {
+    walker: Walker<'a>,
+    place: usize,
+    accounted: u64,
+}
+
+/// What forecasts are made from.
+#[derive(Default)]
+struct Account {
+    /// What each walker had left a moment ago, and whether any had symmetry.
+    held: Vec<Vec<Subtree>>,
+    is_symmetric: bool,
+    done: f64,
+    /// The work done at the last forecast, the work in all that it gave, and its goal.
+    last: (f64, f64, Cost),
+}
+
+/// A search in progress, which any number of threads may advance at once.
+pub struct Search<'a> {
+    matrix: &'a Matrix,
+    ranks: &'a [u16],
+    threads: usize,
+    /// Branches that busy threads have laid out for idle ones to steal.
+    spare: Mutex<VecDeque<Subtree>>,
+    resting: Mutex<Vec<Worker<'a>>>,
+    account: Mutex<Account>,
+    /// The subtrees not yet exhausted, spare or being walked.
+    unfinished: AtomicUsize,
+}
+
+impl<'a> Search<'a> {
+    /// `ranks` orders sets of equal gain, and may be empty.
+    pub fn new(matrix: &'a Matrix, ranks: &'a [u16], subtrees: Vec<Subtree>, threads: usize) -> Self {
+        let (unfinished, spare) = (AtomicUsize::new(subtrees.len()), Mutex::new(subtrees.into()));
+        Self {
+            matrix,
+            ranks,
+            threads,
+            spare,
+            resting: Mutex::default(),
+            account: Mutex::default(),
+            unfinished,
+        }
+    }
+
+    /// True once no cover below the goal is left anywhere.
+    pub fn is_exhausted(&self) -> bool {
+        self.unfinished.load(SeqCst) == 0
+    }
+
+    fn new_worker(&self) -> Worker<'a> {
+        let held = &mut self.account.lock().held;
+        held.push(Vec::new());
+        Worker { walker: Walker::new(self.matrix, self.ranks), place: held.len() - 1, accounted: 0 }
+    }
+
+    /// Notes what `worker` has done and has left, and makes a forecast if one is due.
+    fn give_account(&self, worker: &mut Worker, goal: &impl Goal) {
+        let (work, below) = (worker.walker.work(), goal.below());
+        let more = work - std::mem::replace(&mut worker.accounted, work);
+        let mut account = self.account.lock();
+        account.done += more as f64;
+        if !goal.is_curious() || !tree_size::is_shallow(self.matrix, below) {
+            return;
+        }
+        account.held[worker.place] = match tree_size::is_listable(self.matrix, below) {
+            true => worker.walker.remainder(),
+            // Next to nothing of so wide a tree ever gets done.
+            false => Vec::from_iter((worker.place == 0).then(|| Subtree::whole(self.matrix))),
+        };
+        account.is_symmetric |= worker.walker.is_symmetric;
+        let Account { done, last: (then, total, old_below), is_symmetric, .. } = *account;
+        let interval = (FORECAST_STEP * done).clamp(FORECAST_INTERVALS.start, FORECAST_INTERVALS.end);
+        // A better cover makes the last forecast void.
+        let is_void = old_below > below;
+        if below == 0 || done - then < if is_void { interval / 8.0 } else { interval } {
+            return;
+        }
+        account.last.0 = done;
+        let subtrees = account.held.iter().flatten().chain(&*self.spare.lock()).cloned().collect();
+        drop(account);
+        let budget = (FORECAST_SHARE * interval) as u64;
+        let Some(left) = work_in(self.matrix, subtrees, below, is_symmetric, budget, done as u64) else {
+            return;
+        };
+        // Each estimate is noisy, so the earlier ones count too, while they are for the same goal.
+        let left = if below == old_below && total > done { 0.3 * left + 0.7 * (total - done) } else { left };
+        self.account.lock().last = (done, done + left, below);
+        goal.hear(Forecast { done, left });
+    }
+
+    /// Searches for about `work` units and returns how many it used: none if there was nothing
+    /// to take.
+    pub fn advance(&self, goal: &impl Goal, work: u64, control: &Control) -> u64 {
+        let resting = self.resting.lock().pop();
+        let mut worker = resting.unwrap_or_else(|| self.new_worker());
+        let before = worker.walker.work();
+        while worker.walker.work() - before < work && goal.below() > 0 && !control.stopped() {
+            let walker = &mut worker.walker;
+            if walker.is_idle() {
+                let Some(subtree) = self.spare.lock().pop_front() else { break };
+                walker.start(subtree, goal.below());
+            }
+            match walker.walk(goal.below(), STRETCH.min(work)) {
+                Walk::Found(sets) => goal.found(sets),
+                Walk::Exhausted => {
+                    self.account.lock().held[worker.place].clear();
+                    self.unfinished.fetch_sub(1, SeqCst);
+                }
+                Walk::Paused if self.threads > 1 && walker.is_committed() => {
+                    let mut spare = self.spare.lock();
+                    while spare.len() + 1 < self.threads {
+                        let Some(subtree) = walker.donate() else { break };
+                        self.unfinished.fetch_add(1, SeqCst);
+                        spare.push_back(subtree);
+                    }
+                }
+                Walk::Paused => {}
+            }
+            if worker.walker.work() > worker.accounted + ACCOUNTING {
+                self.give_account(&mut worker, goal);
+            }
+        }
+        let used = worker.walker.work() - before;
+        // Walkers with work in hand are taken up first.
+        let mut resting = self.resting.lock();
+        let at = if worker.walker.is_idle() { 0 } else { resting.len() };
+        resting.insert(at, worker);
+        used
+    }
+
+    /// Searches on all threads until the tree is exhausted, the goal is met or the run stops.
+    pub fn finish(&self, goal: &impl Goal, control: &Control) {
+        let over = || self.is_exhausted() || goal.below() == 0 || control.stopped();
+        self.advance(goal, SOLO_WORK, control);
+        if over() {
+            return;
+        }
+        control.on_threads(self.threads, |_| {
+            while !over() {
+                if self.advance(goal, u64::MAX, control) == 0 {
+                    std::thread::yield_now();
+                }
+            }
+        });
+    }
+
+    /// The work done, while no thread is searching.
+    pub fn work(&self) -> u64 {
+        self.resting.lock().iter().map(|worker| worker.walker.work()).sum()
+    }
+
+    /// The subtrees not yet searched, in the order in which they would have been.
+    pub fn into_remainder(self) -> Vec<Subtree> {
+        let held = self.resting.into_inner().into_iter().flat_map(|worker| worker.walker.remainder());
+        held.chain(self.spare.into_inner()).collect()
+    }
+}

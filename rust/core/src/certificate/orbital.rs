@@ -1,0 +1,132 @@
+//! Orbital branching above another search. A cover that holds any set of an orbit has an image that holds the first,
+//! which the proof shows by giving each symmetry as a witness.
+//!
+//! The checker takes witnesses only outside subproofs, so here the choices are the conditions of clauses.
+
+use super::branch_and_cut::Round;
+use super::rows::State;
+use super::strategy::{Context, Refuter};
+use crate::SetId;
+use crate::symmetry::{Group, Shape};
+use crate::veripb::{Literal, Text};
+
+const PASSES: u32 = 60;
+
+enum Step {
+    /// What is left under the first so many choices and one more. `None` on a contradiction.
+    Node(Option<State>, usize, Literal),
+    /// Both branches under so many choices are refuted, by the constraints from this one on.
+    Join(usize, u64),
+}
+
+pub struct Orbits {
+    inner: Box<dyn Refuter>,
+    is_cheap: Literal,
+    is_inside: bool,
+    steps: Vec<Step>,
+    choices: Vec<Literal>,
+}
+
+/// For each other set of the orbit of `first`, a symmetry that takes `first` to it.
+fn ways(first: SetId, generators: &[Vec<SetId>], sets: usize) -> Vec<Vec<SetId>> {
+    let (mut ways, mut is_seen, mut next) = (vec![Vec::from_iter(0..sets as SetId)], vec![false; sets], 0);
+    is_seen[first as usize] = true;
+    while next < ways.len() {
+        for images in generators {
+            if !std::mem::replace(&mut is_seen[images[ways[next][first as usize] as usize] as usize], true) {
+                ways.push(ways[next].iter().map(|&set| images[set as usize]).collect());
+            }
+        }
+        next += 1;
+    }
+    ways.split_off(1)
+}
+
+impl Orbits {
+    /// `is_cheap` is a variable that is true just if the cost is below the best.
+    pub fn new(inner: Box<dyn Refuter>, is_cheap: Literal) -> Self {
+        Self { inner, is_cheap, is_inside: false, steps: Vec::new(), choices: Vec::new() }
+    }
+
+    fn unless_chosen(&self) -> impl Iterator<Item = Literal> {
+        self.choices.iter().map(|choice| -choice)
+    }
+
+    /// The first set of the orbit that the relaxation uses most, if branching on one is worth it.
+    fn orbit(state: &State, own: &mut Context) -> Option<(SetId, Group)> {
+        let group = Shape::of_residual(&state.residual)?.group(&mut own.work)?;
+        let mut round = Round::new(state.clone(), &mut own.work);
+        own.work += round.ascent.run(PASSES);
+        let mut totals = vec![(0f32, 0); group.orbits.len()];
+        for (&first, level) in group.orbits.iter().zip(round.ascent.levels()) {
+            totals[first as usize] = (totals[first as usize].0 + level, totals[first as usize].1 + 1);
+        }
+        let wide = totals.into_iter().zip(0..).filter(|&((total, count), _)| count > 1 && total > 0.05);
+        let (_, first) = wide.max_by_key(|&((total, _), _)| total.to_bits())?;
+        (round.estimate() < own.below() as f64 - 1.0).then_some((first, group))
+    }
+
+    fn visit(&mut self, state: State, own: &mut Context, text: &mut Text) {
+        let Some((first, group)) = Self::orbit(&state, own) else {
+            text.word("pbc").clause(self.unless_chosen()).assume_false();
+            self.inner.begin(state);
+            self.is_inside = true;
+            return;
+        };
+        let variable = |set: SetId| own.piece.variables[state.residual.sets[set as usize] as usize];
+        let (mut barred, depth) = (vec![(first, false)], self.choices.len());
+        self.steps.push(Step::Join(depth, text.steps + 1));
+        for images in ways(first, &group.generators, group.orbits.len()) {
+            let other = images[first as usize];
+            text.word("red")
+                .clause(self.unless_chosen().chain([-variable(other), variable(first)]))
+                .word(":");
+            for (&image, set) in images.iter().zip(0..).filter(|&(&image, set)| image != set) {
+                text.literal(variable(set)).literal(variable(image));
+            }
+            text.end();
+            barred.push((other, false));
+            own.work += 100 * images.len() as u64;
+        }
+        for (decided, choice) in [(barred, -variable(first)), (vec![(first, true)], variable(first))] {
+            self.steps.push(Step::Node(
+                state.changed(decided, (None, Vec::new()), own.piece, text),
+                depth,
+                choice,
+            ));
+        }
+    }
+}
+
+impl Refuter for Orbits {
+    fn begin(&mut self, state: State) {
+        self.steps.push(Step::Node(Some(state), 0, self.is_cheap));
+    }
+
+    /// Its last constraint says that the cost is not low.
+    fn step(&mut self, own: &mut Context, text: &mut Text) -> bool {
+        if self.is_inside {
+            self.is_inside = !self.inner.step(own, text);
+            if !self.is_inside {
+                text.conclude();
+            }
+        } else {
+            match self.steps.pop().expect("it has not ended") {
+                Step::Node(state, depth, choice) => {
+                    self.choices.truncate(depth);
+                    self.choices.push(choice);
+                    match state {
+                        Some(state) => self.visit(state, own, text),
+                        None => _ = text.word("rup").clause(self.unless_chosen()).end(),
+                    }
+                }
+                Step::Join(depth, first) => {
+                    self.choices.truncate(depth);
+                    text.word("rup").clause(self.unless_chosen()).end();
+                    text.delete(first, text.steps);
+                }
+            }
+        }
+        !self.is_inside && self.steps.is_empty()
+    }
+}

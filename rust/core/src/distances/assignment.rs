@@ -1,0 +1,256 @@
+//! Who serves whom: each target's nearest picks, in about linear time at any reach.
+
+use super::bucket_queue::Frontier;
+use super::{Arcs, Ruler, Search};
+use crate::model::graph::Vertex;
+use crate::util::indices::NONE;
+use crate::util::prefetch::{AHEAD, prefetch};
+use crate::{Control, Csr};
+
+/// All picks spread at once while each target keeps no more than this many of them.
+const FEW: usize = 8;
+
+/// Searches from each pick give way to searches from each target once they have found this many pairs for each.
+const OVERLAP: usize = 16;
+
+/// What is asked of each target.
+#[derive(Clone, Copy)]
+pub struct Demand {
+    pub radius: f64,
+    /// Picks are counted up to this many.
+    pub times: u32,
+    /// No pick serves itself.
+    pub total: bool,
+}
+
+/// For each target, its nearest pick or `u32::MAX`, the distance, and how many are within reach: all, or
+/// at least as many as were asked for. Ties go to the lowest number.
+pub struct Service {
+    pub picks: Vec<Vertex>,
+    pub distances: Vec<f64>,
+    pub counts: Vec<u32>,
+    total: bool,
+}
+
+impl Service {
+    pub(crate) fn new(targets: usize, total: bool) -> Self {
+        Self {
+            picks: vec![NONE; targets],
+            distances: vec![f64::INFINITY; targets],
+            counts: vec![0; targets],
+            total,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn note(&mut self, pick: Vertex, target: Vertex, distance: f64) {
+        let at = target as usize;
+        if !(self.total && target == pick) {
+            self.counts[at] += 1;
+            if (distance, pick) < (self.distances[at], self.picks[at]) {
+                (self.distances[at], self.picks[at]) = (distance, pick);
+            }
+        }
+    }
+}
+
+/// The nearest few different picks to have arrived at each vertex, in order. Any other need not go on:
+/// wherever it would arrive, those are there before it.
+struct Arrivals<D> {
+    slots: Vec<(D, Vertex)>,
+    room: usize,
+}
+
+impl<D: Copy + Ord> Arrivals<D> {
+    fn new(vertices: usize, demand: Demand, never: D) -> Self {
+        let room = demand.times as usize + usize::from(demand.total);
+        Self { slots: vec![(never, NONE); vertices * room], room }
+    }
+
+    #[inline]
+    fn at(&mut self, vertex: Vertex) -> &mut [(D, Vertex)] {
+        &mut self.slots[vertex as usize * self.room..][..self.room]
+    }
+
+    #[inline]
+    fn admit(&mut self, vertex: Vertex, arrival: (D, Vertex)) -> bool {
+        let own = self.at(vertex);
+        let mut at = own.iter().position(|slot| slot.1 == arrival.1).unwrap_or(own.len() - 1);
+        let is_better = arrival < own[at];
+        if is_better {
+            while at > 0 && arrival < own[at - 1] {
+                (own[at], at) = (own[at - 1], at - 1);
+            }
+            own[at] = arrival;
+        }
+        is_better
+    }
+
+    fn service(&self, total: bool, distance: impl Fn(D) -> f64) -> Service {
+        let mut service = Service::new(self.slots.len() / self.room, total);
+        for (own, vertex) in self.slots.chunks_exact(self.room).zip(0..) {
+            let arrived = own.iter().filter(|slot| slot.1 != NONE);
+            arrived.for_each(|&(way, pick)| service.note(pick, vertex, distance(way)));
+        }
+        service
+    }
+}
+
+/// Spreads `picks` at once, and leaves in `queue` each vertex with each pick that arrived there.
+fn spread(
+    reach: &Csr,
+    picks: &[Vertex],
+    radius: f64,
+    (arrivals, queue): (&mut Arrivals<u32>, &mut Vec<(Vertex, Vertex)>),
+    control: &Control,
+) -> Option<()> {
+    queue.extend(picks.iter().filter(|&&pick| arrivals.admit(pick, (0, pick))).map(|&pick| (pick, pick)));
+    let (mut rim, mut hops) = (0..queue.len(), 1);
+    while !rim.is_empty() && f64::from(hops) <= radius {
+        for at in rim.clone() {
+            if let Some(&[(soon, _), .., (later, _)]) = queue.get(at + AHEAD..at + 2 * AHEAD) {
+                prefetch(&reach.starts()[later as usize]);
+                prefetch(reach[soon].as_ptr());
+                prefetch(arrivals.at(soon).as_ptr());
+            }
+            let (vertex, pick) = queue[at];
+            let onward = reach[vertex].iter().filter(|&&next| arrivals.admit(next, (hops, pick)));
+            queue.extend(onward.map(|&next| (next, pick)));
+            if at % 4096 == 4095 && control.stopped() {
+                return None;
+            }
+        }
+        (rim, hops) = (rim.end..queue.len(), hops + 1);
+    }
+    Some(())
+}
+
+/// Counts the edges of `reach`. `picks` are ascending. `None` if `control` stops it.
+pub fn serve_by_hops(reach: &Csr, picks: &[Vertex], demand: Demand, control: &Control) -> Option<Service> {
+    let mut queue = Vec::with_capacity(reach.len());
+    if (demand.times as usize) < FEW {
+        let mut arrivals = Arrivals::new(reach.len(), demand, NONE);
+        spread(reach, picks, demand.radius, (&mut arrivals, &mut queue), control)?;
+        return Some(arrivals.service(demand.total, f64::from));
+    }
+    let mut service = Service::new(reach.len(), demand.total);
+    let mut arrivals = Arrivals::new(reach.len(), Demand { times: 1, total: false, ..demand }, NONE);
+    for (at, pick) in picks.chunks(1).enumerate() {
+        spread(reach, pick, demand.radius, (&mut arrivals, &mut queue), control)?;
+        for (vertex, pick) in queue.drain(..) {
+            service.note(pick, vertex, std::mem::replace(&mut arrivals.at(vertex)[0], (NONE, NONE)).0.into());
+        }
+        if at % 256 == 255 && control.stopped() {
+            return None;
+        }
+    }
+    Some(service)
+}
+
+fn serve_by_paths(
+    arcs: &Arcs,
+    picks: &[Vertex],
+    limit: f64,
+    demand: Demand,
+    control: &Control,
+) -> Option<Service> {
+    // Distances are kept as their bits, which sort as they do.
+    let mut arrivals = Arrivals::new(arcs.shape().1, demand, u64::MAX);
+    let mut frontier = Frontier::new(arcs.usual_length());
+    for &pick in picks {
+        arrivals.admit(pick, (0, pick));
+        frontier.push((0, pick, pick));
+    }
+    for step in 1u64.. {
+        let Some((bits, pick, vertex)) = frontier.pop() else { break };
+        if let Some((soon, later)) = frontier.coming(AHEAD).zip(frontier.coming(2 * AHEAD)) {
+            arcs.fetch(soon, later);
+            prefetch(arrivals.at(later).as_ptr());
+        }
+        // A pick that ties with others at its own zone must still set out, as those cannot go on from there.
+        let is_current = arrivals.at(vertex).contains(&(bits, pick)) || (vertex == pick && arcs.has_zones());
+        if is_current && arcs.may_leave(vertex, pick) {
+            for (head, length) in arcs.from(vertex) {
+                let further = f64::from_bits(bits) + length;
+                if further <= limit && head != pick && arrivals.admit(head, (further.to_bits(), pick)) {
+                    frontier.push((further.to_bits(), pick, head));
+                }
+            }
+        }
+        if step % 4096 == 0 && control.stopped() {
+            return None;
+        }
+    }
+    Some(arrivals.service(demand.total, f64::from_bits))
+}
+
+impl Ruler {
+    /// `picks` are ascending. `None` if `control` stops it.
+    pub fn serve(&self, picks: &[Vertex], demand: Demand, control: &Control) -> Option<Service> {
+        let (targets, few) = (self.shape().1, (demand.times as usize) < FEW);
+        let mut allowance = usize::MAX;
+        match self {
+            Self::Paths(arcs) if few => {
+                return serve_by_paths(arcs, picks, self.limit(demand.radius), demand, control);
+            }
+            Self::Points(_) if few && picks.len() > OVERLAP => allowance = OVERLAP * targets,
+            _ => {}
+        }
+        let mut service = Service::new(targets, demand.total);
+        if allowance < usize::MAX && self.overlaps_much(picks, demand.radius, control) {
+            allowance = 0;
+        }
+        let finished = allowance > 0
+            && self.each_within(picks, demand.radius, &mut Search::default(), control, |pick, found| {
+                found.iter().for_each(|&(target, distance)| service.note(pick, target, distance));
+                allowance = allowance.saturating_sub(found.len());
+                allowance > 0
+            });
+        match self {
+            Self::Points(points) if allowance == 0 => {
+                service = Service::new(targets, demand.total);
+                let count = demand.times as usize + usize::from(demand.total);
+                let note = |pick, target, distance| service.note(pick, target, distance);
+                points.nearest(picks, count, self.limit(demand.radius), control, note).then_some(service)
+            }
+            _ => finished.then_some(service),
+        }
+    }
+
+    /// Judged by one pick.
+    fn overlaps_much(&self, picks: &[Vertex], radius: f64, control: &Control) -> bool {
+        let reached =
+            |&pick: &Vertex| self.within(pick, radius, &mut Search::default(), control).map_or(0, <[_]>::len);
+        picks.get(picks.len() / 2).map_or(0, reached) * picks.len() > OVERLAP * self.shape().1
+    }
+
+    /// Flags the targets that any of `picks` reaches, and ends as soon as that is all. `None` if `control` stops it.
+    pub fn reached(&self, picks: &[Vertex], radius: f64, control: &Control) -> Option<Vec<bool>> {
+        let (mut flags, mut open) = (vec![false; self.shape().1], self.shape().1);
+        let mut mark = |target: Vertex| {
+            open -= usize::from(!std::mem::replace(&mut flags[target as usize], true));
+            open
+        };
+        let Self::Points(points) = self else { return self.reached_by_service(picks, radius, control) };
+        if points.is_indexed() && self.overlaps_much(picks, radius, control) {
+            return points.reached(picks, self.limit(radius), control);
+        }
+        let mut left = self.shape().1;
+        if points.is_reflexive() {
+            picks.iter().for_each(|&pick| left = mark(pick));
+        }
+        let mut allowance = OVERLAP * self.shape().1;
+        let finished = left == 0
+            || self.each_within(picks, radius, &mut Search::default(), control, |_, found| {
+                found.iter().for_each(|near| left = mark(near.0));
+                allowance = allowance.saturating_sub(found.len());
+                left > 0 && allowance > 0
+            });
+        if finished || left == 0 { Some(flags) } else { self.reached_by_service(picks, radius, control) }
+    }
+
+    fn reached_by_service(&self, picks: &[Vertex], radius: f64, control: &Control) -> Option<Vec<bool>> {
+        let service = self.serve(picks, Demand { radius, times: 1, total: false }, control)?;
+        Some(service.counts.into_iter().map(|count| count > 0).collect())
+    }
+}

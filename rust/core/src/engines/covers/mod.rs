@@ -1,8 +1,0 @@
-//! Engines that look for cheaper covers, and prove nothing.
-
-pub(super) mod annealing;
-pub(super) mod budget_annealing;
-pub(super) mod cheapest_sets;
-pub(super) mod local_search;
-pub(super) mod matching;
-pub(super) mod rounding;

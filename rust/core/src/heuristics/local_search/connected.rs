@@ -1,0 +1,251 @@
+//! Swaps that keep the chosen sets connected (after Wu, Lü and Glover, 2022).
+//!
+//! One depth-first search a step tells into which pieces each chosen set's removal would break them. A set
+//! may replace another if it has a neighbour in each of that one's pieces.
+
+use super::state::State;
+use super::{Search, Start};
+use crate::connectivity::Beside;
+use crate::util::indices::NONE;
+use crate::{Cost, Cover, Csr, SetId};
+
+/// What the depth-first search knows of a chosen set.
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    entered: u32,
+    /// The first place after its subtree, and the earliest that the subtree has a link to.
+    left: u32,
+    low: u32,
+    /// How many pieces there are without it.
+    pieces: u32,
+    /// The children whose subtrees are pieces, as a chain.
+    first_cut: SetId,
+    next_cut: SetId,
+}
+
+pub struct Linked<'a> {
+    state: State<'a>,
+    links: &'a Csr,
+    chosen: Vec<SetId>,
+    beside: Beside<'a>,
+    visits: Vec<Visit>,
+    stack: Vec<(SetId, u32)>,
+    /// Scratch: the weight that a candidate would take over from each chosen set.
+    overlap: Vec<i64>,
+    overlapped: Vec<SetId>,
+    best: Cost,
+    rng: fastrand::Rng,
+}
+
+impl<'a> Linked<'a> {
+    /// The start is connected.
+    pub fn new(cover: &'a Cover, Start { sets, below, weights, seed, .. }: Start) -> Self {
+        let links = cover.links.as_ref().expect("a connected problem");
+        let mut search = Self {
+            state: State::new(cover, sets, weights),
+            links,
+            chosen: sets.to_vec(),
+            beside: Beside::new(links),
+            visits: vec![Visit::default(); cover.sets()],
+            stack: Vec::new(),
+            overlap: vec![0; cover.sets()],
+            overlapped: vec![0; cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
+            best: below,
+            rng: fastrand::Rng::with_seed(seed),
+        };
+        sets.iter().for_each(|&set| search.link(set));
+        search
+    }
+
+    fn link(&mut self, set: SetId) {
+        self.beside.add(set);
+        self.state.work += 8 * self.links[set].len() as u64;
+    }
+
+    fn add(&mut self, set: SetId) {
+        self.state.add(set);
+        self.chosen.push(set);
+        self.link(set);
+    }
+
+    fn remove(&mut self, set: SetId) {
+        self.state.remove(set);
+        let at = self.chosen.iter().position(|&other| other == set).expect("it is chosen");
+        self.chosen.swap_remove(at);
+        self.beside.remove(set);
+    }
+
+    fn survey(&mut self) {
+        let blank = Visit { entered: NONE, left: 0, low: NONE, pieces: 1, first_cut: NONE, next_cut: NONE };
+        self.chosen.iter().for_each(|&set| self.visits[set as usize] = blank);
+        let Some(&root) = self.chosen.first() else { return };
+        self.visits[root as usize] = Visit { entered: 0, pieces: 0, ..blank };
+        let (mut time, mut set, mut next) = (1, root, 0);
+        loop {
+            if let Some(&other) = self.beside.of(set).get(next as usize) {
+                next += 1;
+                let entered = self.visits[other as usize].entered;
+                if entered == NONE {
+                    self.visits[other as usize].entered = time;
+                    self.stack.push((set, next));
+                    (time, set, next) = (time + 1, other, 0);
+                } else {
+                    self.visits[set as usize].low = self.visits[set as usize].low.min(entered);
+                }
+                continue;
+            }
+            self.visits[set as usize].left = time;
+            self.state.work += 14 + 4 * u64::from(next);
+            let Some((parent, resumed)) = self.stack.pop() else { return };
+            let (low, above) = (self.visits[set as usize].low, &mut self.visits[parent as usize]);
+            above.low = above.low.min(low);
+            if low >= above.entered {
+                above.pieces += 1;
+                self.visits[set as usize].next_cut = std::mem::replace(&mut above.first_cut, set);
+            }
+            (set, next) = (parent, resumed);
+        }
+    }
+
+    /// Whether the chosen sets stay connected if `new` takes the place of `old`.
+    #[inline]
+    fn can_replace(&self, new: SetId, old: SetId) -> bool {
+        let visit = &self.visits[old as usize];
+        if self.beside.degree(new) < visit.pieces {
+            return false;
+        }
+        let places = || {
+            let others = self.beside.of(new).iter().filter(|&&set| set != old);
+            others.map(|&set| self.visits[set as usize].entered)
+        };
+        let (mut outside, mut child) = (places().count(), visit.first_cut);
+        while let Some(below) = self.visits.get(child as usize) {
+            let inside = places().filter(|place| (below.entered..below.left).contains(place)).count();
+            if inside == 0 {
+                return false;
+            }
+            (outside, child) = (outside - inside, below.next_cut);
+        }
+        outside > 0 || visit.entered == 0
+    }
+
+    #[inline]
+    fn loss(&self, set: SetId) -> f32 {
+        (self.state.sets[set as usize].score - self.overlap[set as usize]) as f32
+            * self.state.thrift[set as usize]
+    }
+
+    /// Of the chosen sets that are `free`, the one missed least, with its loss. The oldest on a tie.
+    #[inline]
+    fn weakest(&self, sets: &[SetId], mut best: (f32, SetId), free: impl Fn(SetId) -> bool) -> (f32, SetId) {
+        for &set in sets {
+            let loss = self.loss(set);
+            if (loss < best.0 || (loss == best.0 && self.state.age(set) > self.state.age(best.1)))
+                && free(set)
+            {
+                best = (loss, set);
+            }
+        }
+        best
+    }
+
+    fn weakest_spare(&self, tenure: u32) -> (f32, SetId) {
+        let is_spare = |set: SetId| self.visits[set as usize].pieces <= 1 && self.state.age(set) >= tenure;
+        self.weakest(&self.chosen, (f32::INFINITY, NONE), is_spare)
+    }
+
+    /// The best set for `new` to replace, among those that it overlaps and `spare`, or else among all.
+    #[inline]
+    fn partner(&mut self, new: SetId, spare: Option<(f32, SetId)>, tenure: u32) -> (f32, SetId) {
+        let (members, mut count) = (&self.state.cover.members[new], 0);
+        for &element in members {
+            let entry = &self.state.elements[element as usize];
+            if entry.count == 1 {
+                self.overlapped[count] = entry.owner;
+                count += usize::from(self.overlap[entry.owner as usize] == 0);
+                self.overlap[entry.owner as usize] += i64::from(entry.weight);
+            }
+        }
+        let (is_free, none) =
+            (|old| self.state.age(old) >= tenure && self.can_replace(new, old), (f32::INFINITY, NONE));
+        let best = match spare {
+            Some(spare) => {
+                let first = if spare.1 != NONE && self.beside.of(new) != [spare.1] { spare } else { none };
+                self.weakest(
+                    self.beside.of(new),
+                    self.weakest(&self.overlapped[..count], first, is_free),
+                    is_free,
+                )
+            }
+            None => self.weakest(&self.chosen, none, is_free),
+        };
+        self.overlapped[..count].iter().for_each(|&set| self.overlap[set as usize] = 0);
+        self.state.work += (20 + 3 * members.len() + 12 * count) as u64;
+        best
+    }
+
+    /// The best owner of a random uncovered element to add, or a random neighbour if none is near.
+    fn strongest(&mut self, tenure: u32) -> Option<SetId> {
+        let (element, rest) = (*self.rng.choice(&self.state.uncovered)?, self.rng.u32(1..5));
+        let (spare, owners) = (self.weakest_spare(tenure), &self.state.cover.owners[element]);
+        let mut best = (f32::NEG_INFINITY, 0, NONE);
+        for &set in owners {
+            let gain = self.state.sets[set as usize].score as f32 * self.state.thrift[set as usize];
+            if self.beside.degree(set) > 0 && self.state.age(set) > rest && gain >= best.0 {
+                let own = (gain - self.partner(set, Some(spare), tenure).0, self.state.age(set), set);
+                best = if own > best { own } else { best };
+            }
+        }
+        match self.rng.choice(&self.chosen) {
+            _ if best.2 != NONE => Some(best.2),
+            None => self.rng.choice(owners).copied(),
+            Some(&set) => self
+                .rng
+                .choice(&self.links[set])
+                .copied()
+                .filter(|&next| !self.state.sets[next as usize].chosen),
+        }
+    }
+}
+
+impl Search for Linked<'_> {
+    fn run(&mut self, work: u64, floor: Cost) -> u64 {
+        let until = self.state.work + work;
+        while self.state.work < until && self.best > floor {
+            self.state.step = self.state.step.wrapping_add(1);
+            self.state.work += 50 + 4 * self.chosen.len() as u64;
+            if self.state.uncovered.is_empty() && self.state.cost < self.best {
+                self.state.save();
+                self.best = self.state.cost;
+                continue;
+            }
+            self.survey();
+            let tenure = self.rng.u32(2..5);
+            if self.state.cost >= self.best {
+                let rested = Some(self.weakest_spare(tenure).1).filter(|&set| set != NONE);
+                self.remove(rested.unwrap_or_else(|| self.weakest_spare(0).1));
+            } else if let Some(new) = self.strongest(tenure) {
+                let fits = self.state.cost + self.state.cover.cost(new) < self.best;
+                let old = if fits { NONE } else { self.partner(new, None, tenure).1 };
+                self.add(new);
+                if old != NONE {
+                    self.remove(old);
+                }
+            }
+            self.state.raise_uncovered();
+        }
+        std::mem::take(&mut self.state.work)
+    }
+
+    fn best(&self) -> Cost {
+        self.best
+    }
+
+    fn saved(&self) -> Vec<SetId> {
+        self.state.saved()
+    }
+
+    fn position(&self) -> (Vec<SetId>, Vec<u32>) {
+        self.state.position()
+    }
+}

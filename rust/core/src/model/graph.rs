@@ -1,0 +1,73 @@
+//! Graphs and hypergraphs, as what each vertex dominates.
+
+use std::sync::Arc;
+
+use crate::Csr;
+use crate::util::indices::NONE;
+
+pub type Vertex = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Undirected,
+    Directed,
+    /// The things to dominate are hyperedges, not vertices.
+    Hypergraph,
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub kind: Kind,
+    /// Each vertex's closed out-neighbourhood, or its hyperedges. Ascending.
+    pub reach: Arc<Csr>,
+    /// How many things there are to dominate.
+    pub targets: usize,
+}
+
+impl Graph {
+    /// Loops and repeats are dropped. For a hypergraph, pairs are `[vertex, hyperedge]`.
+    pub fn new(kind: Kind, vertices: usize, targets: usize, pairs: &[[u32; 2]]) -> Self {
+        let arcs = pairs.iter().map(|&[from, to]| (from, to));
+        let loops = (0..vertices as Vertex).map(|vertex| (vertex, vertex));
+        let reach = match kind {
+            // In this order, sorted edges give sorted rows.
+            Kind::Undirected => {
+                Csr::from_pairs(vertices, arcs.clone().map(|(a, b)| (b, a)).chain(loops).chain(arcs))
+            }
+            Kind::Directed => Csr::from_pairs(vertices, arcs.chain(loops)),
+            Kind::Hypergraph => Csr::from_pairs(vertices, arcs),
+        };
+        Self { kind, reach: reach.into(), targets }
+    }
+
+    pub fn undirected(vertices: usize, edges: &[[Vertex; 2]]) -> Self {
+        Self::new(Kind::Undirected, vertices, vertices, edges)
+    }
+
+    pub fn vertices(&self) -> usize {
+        self.reach.len()
+    }
+
+    pub fn edges(&self) -> usize {
+        match self.kind {
+            Kind::Undirected => (self.reach.items().len() - self.vertices()) / 2,
+            Kind::Directed => self.reach.items().len() - self.vertices(),
+            Kind::Hypergraph => self.targets,
+        }
+    }
+
+    pub fn degree(&self, vertex: Vertex) -> usize {
+        self.reach[vertex].len() - 1
+    }
+
+    /// The neighbours in either direction, among ascending `vertices` and renumbered as they are.
+    pub fn links(&self, vertices: &[Vertex]) -> Csr {
+        let local = crate::util::indices::positions(vertices, self.vertices());
+        let arcs = self.reach.pairs().map(|(from, to)| (local[from as usize], local[to as usize]));
+        let arcs = arcs.filter(|&(from, to)| from != to && from != NONE && to != NONE);
+        match self.kind {
+            Kind::Directed => Csr::from_pairs(vertices.len(), arcs.flat_map(|(a, b)| [(a, b), (b, a)])),
+            _ => Csr::bucket(vertices.len(), arcs),
+        }
+    }
+}

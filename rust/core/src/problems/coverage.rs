@@ -1,0 +1,123 @@
+//! The most demand within a budget, as a cover: each target is reached, or skipped at its demand.
+
+use crate::model::Budget;
+use crate::model::graph::{Graph, Vertex};
+use crate::presolve::{Rule, reduce};
+use crate::problems::variants::partial::{merged, out_of_reach};
+use crate::problems::variants::{Refusal, Variant};
+use crate::solve::{HUGE, Outcome, Settings, solve};
+use crate::{Control, Cost, Cover, SetId};
+
+pub struct Coverage {
+    /// The sites come first, and then a set for each element that skips it. `None` if there was no time to make it.
+    cover: Option<Cover>,
+    /// Without a cover, some that the budget affords.
+    sites: Vec<Vertex>,
+    include: Vec<Vertex>,
+    /// The demand of the targets that nothing reaches.
+    pub lost: Cost,
+}
+
+impl Coverage {
+    /// `budget` is what is left beside the included vertices. `demand` has a number for every target.
+    pub fn new(
+        graph: &Graph,
+        variant: &Variant,
+        budget: Cost,
+        demand: &[Cost],
+        control: &Control,
+    ) -> Result<Self, Refusal> {
+        Refusal::unless_fits(variant.bytes_to_serve(graph))?;
+        let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
+        sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
+        let (include, is_free_choice) =
+            (variant.include.clone(), !variant.independent && variant.spacing.is_none());
+        match translate(graph, variant, &mut sites, (budget, demand), control) {
+            Ok((cover, kept, lost)) => {
+                let sites = kept.into_iter().map(|set| sites[set as usize]).collect();
+                Ok(Self { cover: Some(cover), sites, include, lost })
+            }
+            Err(Refusal::Stopped) if !control.is_interrupted() && is_free_choice => {
+                sites.retain(|site| include.binary_search(site).is_err());
+                fastrand::Rng::with_seed(0).shuffle(&mut sites);
+                let mut room = budget;
+                sites.retain(|&site| {
+                    room.checked_sub(variant.cost(site)).inspect(|&left| room = left).is_some()
+                });
+                Ok(Self { cover: None, sites, include, lost: 0 })
+            }
+            Err(refusal) => Err(refusal),
+        }
+    }
+
+    /// The bounds are on the demand that is missed beside [`Self::lost`], and the sets are vertices.
+    pub fn solve(&self, settings: &Settings, control: &Control) -> Outcome {
+        let all = || Outcome {
+            best: Some((0..).take(self.sites.len()).collect()),
+            lower: 0,
+            ..Outcome::infeasible()
+        };
+        let mut outcome = self.cover.as_ref().map_or_else(all, |cover| solve(cover, settings, control));
+        let picked = outcome.best.iter().flatten().filter_map(|&set| self.sites.get(set as usize));
+        outcome.best = Some(picked.chain(&self.include).copied().collect());
+        outcome
+    }
+}
+
+/// The cover, the positions of the `sites` that it keeps, and the demand that none reaches.
+type Translated = (Cover, Vec<SetId>, Cost);
+
+fn translate(
+    graph: &Graph,
+    variant: &Variant,
+    sites: &mut Vec<Vertex>,
+    (budget, demand): (Cost, &[Cost]),
+    control: &Control,
+) -> Result<Translated, Refusal> {
+    let mut targets = variant.undominated(graph, &variant.include, control).ok_or(Refusal::Stopped)?;
+    targets.retain(|&target| demand[target as usize] > 0);
+    sites.extend(&variant.include);
+    sites.sort_unstable();
+    variant.arrange(sites, &mut targets, control)?;
+    let conflicts = variant.keep_apart(graph, sites, control)?;
+    let mut needs = None;
+    if variant.times > 1 {
+        let met = variant.serve(graph, &variant.include, control).ok_or(Refusal::Stopped)?.counts;
+        needs = Some(targets.iter().map(|&at| variant.need(at) - met[at as usize]).collect());
+    }
+    let element_of = crate::util::indices::positions(&targets, graph.targets);
+    let members = variant.members(graph, sites, &element_of, |_| None, control)?;
+    let conflict_entries = conflicts.as_ref().map_or(0, |conflicts| conflicts.items().len());
+    Refusal::unless_fits(
+        24 * members.items().len() + 4 * conflict_entries + 150 * (sites.len() + targets.len()),
+    )?;
+    let (shares, demands) =
+        (variant.costs(sites), Vec::from_iter(targets.iter().map(|&at| demand[at as usize])));
+    let is_bulky = members.items().len() + conflict_entries > 4 * HUGE;
+    let work = move |control: &Control| {
+        let plain =
+            Cover::from_members(members, demands.len(), shares).with_needs(needs).with_conflicts(conflicts);
+        compact(plain, budget, demands, control)
+    };
+    let translated =
+        if is_bulky { control.detached(work, |_| true).ok_or(Refusal::Stopped)? } else { work(control) };
+    Refusal::unless_fits(translated.0.bytes_to_solve())?;
+    Ok(translated)
+}
+
+/// The costs of `plain` are the sites' shares of the `budget`.
+fn compact(plain: Cover, budget: Cost, mut demands: Vec<Cost>, control: &Control) -> Translated {
+    let lost = out_of_reach(&plain, &demands);
+    let mut plain = merged(plain, &mut demands);
+    // A site that another outdoes for no more of the budget is not needed. The rule would
+    // take a free one, so none is free.
+    plain.costs.iter_mut().for_each(|cost| *cost += 1);
+    let rules = [Rule::DominatedSet];
+    let (fewer, lifting) = reduce(&plain, &rules, control).expect("each element has enough owners");
+    let mut plain = merged(fewer, &mut demands);
+
+    let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget);
+    budget.shares.extend(demands.iter().map(|_| 0));
+    plain.costs.fill(0);
+    (plain.with_skips(|at| Some(demands[at as usize])).with_budget(Some(budget)), lifting.kept, lost)
+}

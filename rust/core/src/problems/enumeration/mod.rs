@@ -1,0 +1,35 @@
+//! Questions about all solutions: lists of the minimum and the minimal ones, and vertex roles.
+
+mod components;
+mod minimal;
+mod minimal_connected;
+mod minimum;
+mod oracle;
+mod roles;
+
+pub use minimum::MinimumSets;
+pub use roles::{Role, roles};
+
+use crate::problems::variants::Problem;
+use crate::{Control, SetId};
+
+/// Why a question got no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unanswered {
+    Infeasible,
+    /// The run was stopped. A list loses nothing by it, and goes on at the next call.
+    Stopped,
+}
+
+/// A lazy list of solutions, each given once.
+pub trait Solutions: Send {
+    fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered>;
+}
+
+/// The solutions of up to `most` sets from which none can be dropped. The problem has no skips.
+pub fn minimal_sets(mut problem: Problem, most: Option<usize>) -> Box<dyn Solutions> {
+    match problem.cover.links.take() {
+        Some(links) => Box::new(minimal_connected::MinimalConnected::new(problem.cover, links, most)),
+        None => Box::new(minimal::MinimalCovers::new(problem.cover, most)),
+    }
+}

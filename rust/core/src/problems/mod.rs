@@ -1,0 +1,12 @@
+//! Questions that are answered by way of [`crate::solve`], once or many times.
+
+mod centers;
+mod coverage;
+pub mod enumeration;
+mod power;
+pub mod tiny;
+pub mod variants;
+
+pub use centers::{Centers, centers};
+pub use coverage::Coverage;
+pub use power::{observers, power_domination};

@@ -1,0 +1,305 @@
+//! Lists what each vertex reaches, on all threads, and checks what a set of them leaves out.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use std::time::Duration;
+
+use super::{Refusal, Variant};
+use crate::distances::{Demand, Ruler, Search, Service, serve_by_hops};
+use crate::model::graph::{Graph, Kind, Vertex};
+use crate::util::bits;
+use crate::util::indices::{NONE, positions};
+use crate::util::memory;
+use crate::{Control, Csr};
+
+/// The most (vertex, target) pairs that a distance may give: about 2 GB.
+const MAX_PAIRS: usize = 1 << 28;
+
+/// Threads take this many vertices at a time.
+const STRIDE: usize = 256;
+
+/// Memory is asked for again after this many pairs.
+const CHECKED_PAIRS: usize = 1 << 20;
+
+/// A run whose time is up before it has any set takes this much longer to make one.
+const LAST_MOMENT: Duration = Duration::from_millis(100);
+
+/// Lists what vertices reach.
+struct Balls<'a> {
+    graph: &'a Graph,
+    variant: &'a Variant,
+    /// The last centre whose ball held each vertex.
+    seen: Vec<Vertex>,
+    queue: Vec<Vertex>,
+    search: Search,
+}
+
+impl<'a> Balls<'a> {
+    fn new(graph: &'a Graph, variant: &'a Variant) -> Self {
+        Self { graph, variant, seen: Vec::new(), queue: Vec::new(), search: Search::default() }
+    }
+
+    /// Gives `visit` what each of `centres` reaches. False if it says so, or `control` stops a long search.
+    fn each(
+        &mut self,
+        centres: &[Vertex],
+        control: &Control,
+        mut visit: impl FnMut(Vertex, &[Vertex]) -> bool,
+    ) -> bool {
+        let Some(ruler) = &self.variant.ruler else {
+            return centres.iter().all(|&centre| visit(centre, self.around(centre)));
+        };
+        self.variant.each_reach(ruler, centres, &mut self.search, control, |centre, found| {
+            self.queue.clear();
+            self.queue.extend(found.iter().map(|near| near.0));
+            visit(centre, &self.queue)
+        })
+    }
+
+    /// Counts edges.
+    fn around(&mut self, centre: Vertex) -> &[Vertex] {
+        self.queue.clear();
+        if self.variant.is_by_neighbours() {
+            return &self.graph.reach[centre];
+        }
+        self.seen.resize(self.graph.vertices(), NONE);
+        self.seen[centre as usize] = centre;
+        self.queue.push(centre);
+        let mut rim = 0..1;
+        for _ in 0..self.variant.reach(centre) as u32 {
+            if rim.is_empty() || self.queue.len() == self.seen.len() {
+                break;
+            }
+            for at in rim.clone() {
+                let row = self.graph.reach[self.queue[at]].iter();
+                self.queue.extend(
+                    row.filter(|&&other| std::mem::replace(&mut self.seen[other as usize], centre) != centre),
+                );
+            }
+            rim = rim.end..self.queue.len();
+        }
+        &self.queue
+    }
+}
+
+impl Variant {
+    /// Whether a vertex reaches just what the graph lists for it.
+    pub(crate) fn is_by_neighbours(&self) -> bool {
+        self.ruler.is_none() && self.distance == 1.0 && self.reaches.is_none()
+    }
+
+    fn reach(&self, vertex: Vertex) -> f64 {
+        self.reaches.as_ref().map_or(self.distance, |reaches| reaches[vertex as usize])
+    }
+
+    /// As [`Ruler::each_within`], with each centre's own reach.
+    fn each_reach(
+        &self,
+        ruler: &Ruler,
+        centres: &[Vertex],
+        search: &mut Search,
+        control: &Control,
+        mut visit: impl FnMut(Vertex, &[(Vertex, f64)]) -> bool,
+    ) -> bool {
+        let mut runs = centres.chunk_by(|&a, &b| self.reach(a) == self.reach(b)).zip(1..);
+        runs.all(|(run, number)| {
+            ruler.each_within(run, self.reach(run[0]), search, control, &mut visit)
+                && (number % 64 > 0 || !control.stopped())
+        })
+    }
+
+    /// For each of `vertices`, the elements of the targets that it reaches, and then its `own` element.
+    pub(crate) fn members(
+        &self,
+        graph: &Graph,
+        vertices: &[Vertex],
+        element_of: &[u32],
+        own: impl Fn(Vertex) -> Option<u32> + Sync,
+        control: &Control,
+    ) -> Result<Csr, Refusal> {
+        let strides: Vec<_> = vertices.chunks(STRIDE).map(|stride| (stride, OnceLock::new())).collect();
+        let (next, pairs, refusal) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::new());
+        let searches = !self.is_by_neighbours();
+        let account = |fresh: usize| {
+            let so_far = pairs.fetch_add(fresh, Relaxed) + fresh;
+            if searches && so_far > MAX_PAIRS {
+                Err(Refusal::TooManyPairs)
+            } else if so_far % CHECKED_PAIRS < fresh && !memory::fits(8 * so_far) {
+                // The system may grant more than it can back, so ask it too.
+                Err(Refusal::OutOfMemory(8 * so_far))
+            } else if searches && (strides.len() > 1 || fresh >= CHECKED_PAIRS / 8) && control.stopped() {
+                Err(Refusal::Stopped)
+            } else {
+                Ok(())
+            }
+        };
+        let list = |stride: &[Vertex], balls: &mut Balls| {
+            let (mut members, mut row, mut counted, mut state) = (Csr::default(), Vec::new(), 0, Ok(()));
+            let finished = balls.each(stride, control, |vertex, ball| {
+                let ball = ball.iter().filter(|&&other| !(self.total && other == vertex));
+                row.extend(ball.map(|&other| element_of[other as usize]).filter(|&element| element != NONE));
+                row.sort_unstable();
+                if members.try_reserve(row.len() + 1) {
+                    members.push(row.drain(..).chain(own(vertex)));
+                } else {
+                    state = Err(Refusal::OutOfMemory(8 * pairs.load(Relaxed)));
+                }
+                let fresh = members.items().len() - counted;
+                if state.is_ok() && (fresh >= CHECKED_PAIRS / 8 || members.len() == stride.len()) {
+                    (counted, state) = (counted + fresh, account(fresh));
+                }
+                state.is_ok()
+            });
+            state.and(if finished { Ok(members) } else { Err(Refusal::Stopped) })
+        };
+        control.on_threads(if searches { self.threads.min(strides.len() / 2) } else { 1 }, |_| {
+            let mut balls = Balls::new(graph, self);
+            while let Some((stride, rows)) =
+                strides.get(next.fetch_add(1, Relaxed)).filter(|_| refusal.get().is_none())
+            {
+                match list(stride, &mut balls) {
+                    Ok(members) => drop(rows.set(members)),
+                    Err(why) => drop(refusal.set(why)),
+                }
+            }
+        });
+        let (mut members, pairs) = (Csr::default(), pairs.into_inner());
+        refusal.into_inner().map_or(Ok(()), Err)?;
+        if !memory::fits(4 * pairs) || !members.try_reserve(pairs) {
+            return Err(Refusal::OutOfMemory(8 * pairs));
+        }
+        for rows in strides.into_iter().filter_map(|(_, rows)| rows.into_inner()) {
+            rows.rows().for_each(|row| members.push(row.iter().copied()));
+        }
+        // Every caller turns the table round next.
+        Refusal::unless_fits(4 * (pairs + graph.targets)).map(|()| members)
+    }
+
+    /// Points have no edges but those between points in reach of each other. `None` for other inputs.
+    pub fn joined(&self, graph: &Graph, control: &Control) -> Result<Option<Graph>, Refusal> {
+        let Some(Ruler::Points(_)) = self.ruler.as_deref() else { return Ok(None) };
+        Refusal::unless_fits(self.bytes_to_serve(graph))?;
+        let all: Vec<Vertex> = graph.reach.ids().collect();
+        let reach = Self { total: false, ..self.clone() }.members(graph, &all, &all, |_| None, control)?;
+        let kind = if self.reaches.is_some() { Kind::Directed } else { graph.kind };
+        Ok(Some(Graph { kind, reach: reach.into(), ..graph.clone() }))
+    }
+
+    /// The candidates and the included vertices, ascending.
+    pub(crate) fn all_sites(&self, graph: &Graph) -> Vec<Vertex> {
+        let mut sites = self.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
+        sites.extend(&self.include);
+        sites.sort_unstable();
+        sites.dedup();
+        sites
+    }
+
+    /// Those that need a pick.
+    pub(crate) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
+        let mut targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
+        if self.needs.is_some() {
+            targets.retain(|&target| self.need(target) > 0);
+        }
+        targets
+    }
+
+    /// Who is next to whom among `chosen`, renumbered as they are. They are ascending, except for points.
+    pub fn links_among(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Result<Csr, Refusal> {
+        let Some(Ruler::Points(_)) = self.ruler.as_deref() else {
+            return Refusal::unless_fits(12 * graph.reach.items().len()).map(|()| graph.links(chosen));
+        };
+        let places = positions(chosen, graph.targets);
+        let rows = Self { total: true, ..self.clone() }.members(graph, chosen, &places, |_| None, control)?;
+        super::spacing::both_ways(rows, control)
+    }
+
+    /// About the memory that [`Self::serve`] and [`Self::undominated`] take.
+    pub fn bytes_to_serve(&self, graph: &Graph) -> usize {
+        let index = match self.ruler.as_deref() {
+            Some(Ruler::Points(points)) => points.bytes_to_index(),
+            _ => 0,
+        };
+        index + (24 + 24 * (self.times.min(8) as usize + usize::from(self.total))) * graph.targets
+    }
+
+    /// Who serves whom, of ascending `chosen`. `None` if `control` stops it.
+    pub fn serve(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Service> {
+        let demand = Demand { radius: self.distance, times: self.times, total: self.total };
+        match self.ruler.as_deref() {
+            ruler if self.reaches.is_some() => {
+                let (hops, mut service) =
+                    (ruler.is_none().then(|| Ruler::hops(graph)), Service::new(graph.targets, self.total));
+                let note = |pick, found: &[(Vertex, f64)]| {
+                    found.iter().for_each(|&(target, distance)| service.note(pick, target, distance));
+                    true
+                };
+                self.each_reach(ruler.or(hops.as_ref())?, chosen, &mut Search::default(), control, note)
+                    .then_some(service)
+            }
+            Some(ruler) => ruler.serve(chosen, demand, control),
+            None if graph.kind == Kind::Hypergraph => Ruler::hops(graph).serve(chosen, demand, control),
+            None => serve_by_hops(&graph.reach, chosen, demand, control),
+        }
+    }
+
+    /// The targets that ascending `chosen` leaves undominated. `None` if `control` stops it.
+    pub fn undominated(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Vec<Vertex>> {
+        let mut targets = self.all_targets(graph);
+        if self.times == 1 && self.is_by_neighbours() {
+            // One bit for each target stays in the cache.
+            let mut reached = vec![0; graph.targets.div_ceil(64)];
+            for &vertex in chosen {
+                let others = graph.reach[vertex].iter().filter(|&&target| !self.total || target != vertex);
+                others.for_each(|&target| bits::insert(&mut reached, target));
+            }
+            targets.retain(|&target| !bits::has(&reached, target));
+        } else if let Some(ruler) =
+            self.ruler.as_deref().filter(|_| self.times == 1 && !self.total && self.reaches.is_none())
+        {
+            let reached = ruler.reached(chosen, self.distance, control)?;
+            targets.retain(|&target| !reached[target as usize]);
+        } else {
+            let counts = self.serve(graph, chosen, control)?.counts;
+            targets.retain(|&target| counts[target as usize] < self.need(target));
+        }
+        Some(targets)
+    }
+
+    /// Where each target may be picked and then serves itself: picks each that no earlier pick reaches, for a
+    /// moment, and then all that are left. Ascending.
+    pub fn last_resort(&self, graph: &Graph, control: &Control) -> Option<Vec<Vertex>> {
+        let targets = self.all_targets(graph);
+        let is_allowed =
+            |target| self.candidates.as_ref().is_none_or(|own| own.binary_search(target).is_ok());
+        let reflexive =
+            self.ruler.as_ref().map_or(graph.kind != Kind::Hypergraph, |ruler| ruler.is_reflexive());
+        if !reflexive
+            || self.times > 1
+            || self.total
+            || self.independent
+            || self.connected
+            || self.spacing.is_some()
+            || !targets.iter().all(is_allowed)
+        {
+            return None;
+        }
+        let (moment, mut balls) = (control.extended(LAST_MOMENT), Balls::new(graph, self));
+        let (mut picks, mut reached) = (self.include.clone(), vec![false; graph.targets]);
+        let mut looking = self.ruler.as_ref().is_none_or(|ruler| ruler.prepare(&moment));
+        for target in targets {
+            if !reached[target as usize] {
+                picks.push(target);
+                looking = looking
+                    && !moment.stopped()
+                    && balls.each(&[target], &moment, |_, ball| {
+                        ball.iter().for_each(|&other| reached[other as usize] = true);
+                        true
+                    });
+            }
+        }
+        picks.sort_unstable();
+        picks.dedup();
+        Some(picks)
+    }
+}

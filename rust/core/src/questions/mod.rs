@@ -1,9 +1,0 @@
-//! Questions that are answered by way of [`crate::solve`], once or many times.
-
-mod centers;
-mod coverage;
-mod power;
-
-pub use centers::{Centers, centers};
-pub use coverage::Coverage;
-pub use power::{observers, power_domination};
