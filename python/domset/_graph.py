@@ -55,7 +55,7 @@ class Graph:
         at_least: float | Mapping[Any, float] | None = None,
         value: str | int | None = None,
     ) -> None:
-        if isinstance(data, Graph) and data._own_ruler is not None:
+        if isinstance(data, Graph) and data._fixed_oracle is not None:
             raise GraphError(f"{type(data).__name__} are complete as they are, and take no nodes=")
         edges = data._source() if isinstance(data, Graph) else data
         if not isinstance(edges, Edges):
@@ -92,10 +92,10 @@ class Graph:
             self._valued = changed(
                 edges, directed=self._directed, one_way=one_way, typed=self._typed
             )
-        self._rulers: dict[Any, _core.Ruler] = {}
+        self._oracles: dict[Any, _core.DistanceOracle] = {}
         self._roundings: dict[Any, float] = {}
         # Points and tables measure their own distances.
-        self._own_ruler: _core.Ruler | None = None
+        self._fixed_oracle: _core.DistanceOracle | None = None
         try:
             self._core = _core.Graph(
                 len(self._labels), edges.ends, self._directed, self._hyperedges
@@ -231,21 +231,21 @@ class Graph:
         edges = self._valued or self._edges()
         return edges, edge_values(edges, length, "length")
 
-    def _ruler(self, length: Any) -> _core.Ruler | None:
+    def _oracle(self, length: Any) -> _core.DistanceOracle | None:
         """What measures distances, unless they are counted in edges."""
         if length is None:
-            return self._own_ruler
-        if self.is_hypergraph or self._own_ruler is not None:
+            return self._fixed_oracle
+        if self.is_hypergraph or self._fixed_oracle is not None:
             raise GraphError(
                 "length is for the edges of a graph; points, distances and sets have none"
             )
-        if length not in self._rulers:
+        if length not in self._oracles:
             edges, lengths = self._lengths(length)
             undirected = not (self._directed or edges.one_way)
-            self._rulers[length] = _core.Ruler.paths(
+            self._oracles[length] = _core.DistanceOracle.paths(
                 len(self._labels), edges.ends, lengths, undirected, self._zones
             )
-        return self._rulers[length]
+        return self._oracles[length]
 
     def _rounding(self, length: Any) -> float:
         """The relative error of the distances, if they come from single floats."""
@@ -257,9 +257,9 @@ class Graph:
             self._roundings[length] = edge_rounding(self._valued, length, "length")
         return self._roundings[length]
 
-    def _among_sites(self) -> _core.Ruler | None:
+    def _among_sites(self) -> _core.DistanceOracle | None:
         """What measures the spacing of picks, where the reach is measured by something else."""
-        if self.is_hypergraph and self._own_ruler is None:
+        if self.is_hypergraph and self._fixed_oracle is None:
             raise GraphError("spacing does not apply to sets, which have no distances")
         return None
 
@@ -327,7 +327,7 @@ class Graph:
         return flat(np.flatnonzero(masks.truths(kept, what)))
 
     def _require_edges(self, function: str) -> None:
-        if self._own_ruler is not None:
+        if self._fixed_oracle is not None:
             raise GraphError(f"{function} takes graphs, not {type(self).__name__}; use solve")
 
     def _undirected_for(self, function: str) -> Graph:

@@ -134,7 +134,7 @@ class Points(Graph):
         super().__init__(replace(edges, origin="; sites: ".join(sources) + f"; in {clients.unit}"))
         self._clouds = clients, sites
         own = None if sites is None else sites.coordinates.reshape(-1)
-        self._own_ruler = _core.Ruler.points(
+        self._fixed_oracle = _core.DistanceOracle.points(
             own, clients.coordinates.reshape(-1), widths[0], clients.haversine
         )
 
@@ -194,12 +194,12 @@ class Distances(Graph):
         super().__init__(replace(edges, ends=edges.ends[:0], values=None))
         self._table = edges
         lengths = edge_values(edges, True, "length")
-        self._own_ruler = _core.Ruler.table(len(self.nodes), len(self.clients), edges.ends, lengths)
+        self._fixed_oracle = _core.DistanceOracle.table(len(self.nodes), len(self.clients), edges.ends, lengths)
 
     def _rounding(self, length: Any) -> float:
         return self._table.rounding
 
-    def _among_sites(self) -> _core.Ruler:
+    def _among_sites(self) -> _core.DistanceOracle:
         """Only a place that is at no distance from itself is surely both a site and a client."""
         sites = np.array([self._places.get(label, -1) for label in self.clients], dtype=np.int64)
         tails, heads = self._table.ends[::2], sites[self._table.ends[1::2]]
@@ -210,7 +210,7 @@ class Distances(Graph):
                 "distance of 0 from itself"
             )
         ends = np.column_stack([tails, heads])[heads >= 0].astype(np.uint32).reshape(-1)
-        return _core.Ruler.table(len(self.nodes), len(self.nodes), ends, lengths[heads >= 0])
+        return _core.DistanceOracle.table(len(self.nodes), len(self.nodes), ends, lengths[heads >= 0])
 
     def __repr__(self) -> str:
         return f"Distances({len(self.clients)} clients, {len(self.nodes)} sites)"

@@ -67,12 +67,12 @@ def load_graph(options: Namespace, path: str | None = None) -> Graph:
 
 def _choice(graph: Graph, options: Namespace) -> str:
     """How many sites reach a typical client: a wrong unit or column shows in that at once."""
-    ruler = graph._ruler(vars(options).get("length") or None)
+    oracle = graph._oracle(vars(options).get("length") or None)
     distance = vars(options).get("distance", ONE_EDGE)
-    if ruler is None or is_unstated(distance) or isinstance(distance, str) or not distance >= 0:
+    if oracle is None or is_unstated(distance) or isinstance(distance, str) or not distance >= 0:
         return ""
     run = Run(_SURVEY_SECONDS, 1, None)
-    count = ruler.typical_choice(min(distance, 1e308), run)
+    count = oracle.typical_choice(min(distance, 1e308), run)
     run.raise_error()
     sites = "site is" if count == 1 else "sites are"
     return (
@@ -85,7 +85,7 @@ def announce(graph: Graph, options: Namespace) -> None:
     kind = "directed" if graph.directed else "undirected"
     links = f"{graph.num_edges:,} " + ("hyperedges" if graph.is_hypergraph else f"edges, {kind}")
     counts, origin = f"{len(graph.nodes):,} vertices, {links}", graph._origin
-    if graph._own_ruler is not None or graph._client_facts is not None:
+    if graph._fixed_oracle is not None or graph._client_facts is not None:
         counts = f"{len(graph.clients):,} clients, {len(graph.nodes):,} sites"
     if length := vars(options).get("length"):
         origin += "; in the unit of " + ("the edges' values" if length is True else repr(length))

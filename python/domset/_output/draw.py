@@ -45,7 +45,7 @@ def check_drawable(graph: Graph) -> None:
 def _has_lengths(scene: Scene) -> bool:
     valued = scene.service.graph._valued
     names = (valued.values.first_names or valued.values.names)() if valued and valued.values else ()
-    return scene.service.variant.ruler is not None or any(has_part(n, LENGTHS) for n in names)
+    return scene.service.variant.oracle is not None or any(has_part(n, LENGTHS) for n in names)
 
 
 def _title(scene: Scene, result: Any) -> str:

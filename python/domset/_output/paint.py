@@ -54,7 +54,7 @@ class Painter:
     def _links(self) -> None:
         scene, service = self._scene, self._scene.service
         self._lines(scene.edges, colors=_PLAIN, linewidths=max(self._width / 2, 0.6), zorder=1)
-        if service.graph.directed and service.variant.ruler is None and len(scene.links):
+        if service.graph.directed and service.variant.oracle is None and len(scene.links):
             tails, heads = scene.points[scene.links].transpose(1, 2, 0)
             style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "zorder": 2}
             colours, width = self._fills[scene.links[:, 1]], 0.002 * self._width

@@ -47,7 +47,7 @@ def plural(noun: str) -> str:
 
 def unit_of(graph: Graph, variant: Variant) -> str | None:
     """Of distances. It is empty where only the user knows it, and None where there are none."""
-    if variant.ruler is None:
+    if variant.oracle is None:
         return None if graph.is_hypergraph else EDGES
     is_known = isinstance(graph, Points) and graph._clouds[0].unit.startswith("metres")
     named = parts(variant.length)[-1:] if isinstance(variant.length, str) else ()
@@ -64,7 +64,7 @@ def nouns(service: Service) -> tuple[str, str, str]:
     """What is picked, what that does, and to whom."""
     if service.observers is not None:
         return "unit", "observe", "bus"
-    if service.variant.ruler is not None or service.graph._client_facts is not None:
+    if service.variant.oracle is not None or service.graph._client_facts is not None:
         return "site", "reach", "client"
     return (
         ("vertex", "hit", "set")

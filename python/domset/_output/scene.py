@@ -94,7 +94,7 @@ def _along_edges(service: Service, edges: NDArray[Any]) -> tuple[NDArray[Any], N
     arcs = edges if graph.directed else np.concatenate([edges, edges[:, ::-1]])
     tails, heads = arcs.T
     inside = (picks[tails] != NOBODY) & (picks[tails] == picks[heads])
-    if variant.ruler is not None:
+    if variant.oracle is not None:
         return picks, arcs[inside & (graph.directed | (tails < heads))], _NO_PAIRS
     onward = arcs[inside & (steps[tails] + 1 == steps[heads])]
     links = onward[np.unique(onward[:, 1], return_index=True)[1]]
@@ -126,14 +126,14 @@ def to_scene(service: Service, pos: Any) -> Scene:
     picks[chosen] = chosen
     owners = np.where(picks == NOBODY, -1, np.searchsorted(chosen, picks))
     pairs = owners[edges][(owners[edges] >= 0).all(axis=1)]
-    if variant.ruler is not None:
+    if variant.oracle is not None:
         pairs = np.concatenate([pairs, neighbours_in_space(points[chosen])])
     demands = None
     if service.demand is not None:
         values = weight_values(graph._clients, service.demand, variant.targets)
         demands = np.array([min(values[at], 1e300) for at in service.targets.tolist()], dtype=float)
     sites = np.arange(first) if variant.pickable is None else variant.pickable
-    is_measured = spots is not None and variant.ruler is not None
+    is_measured = spots is not None and variant.oracle is not None
     plane_unit = unit_of(graph, variant) if isinstance(graph, Points) else ""
     return Scene(
         service,

@@ -31,7 +31,7 @@ def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
                 "instance"
             )
     has_reach = values["distance"] != 1 or values["reaches"] is not None
-    if graph.is_hypergraph and values["ruler"] is None and has_reach:
+    if graph.is_hypergraph and values["oracle"] is None and has_reach:
         raise GraphError("distance does not apply to sets, or to a hitting-set instance")
 
 
@@ -44,8 +44,8 @@ def checked_variant(graph: Graph, given: dict[str, Any], lowers_weights: bool) -
             "length must name an edge attribute or column, or be True, not "
             f"{values['length']!r:.60}"
         )
-    values["ruler"] = graph._ruler(values["length"])
-    measured = values["ruler"] is not None
+    values["oracle"] = graph._oracle(values["length"])
+    measured = values["oracle"] is not None
     values["tolerance"] = graph._rounding(values["length"])
     for name in named("switch"):
         values[name] = bool(values[name])
@@ -75,7 +75,7 @@ def checked_variant(graph: Graph, given: dict[str, Any], lowers_weights: bool) -
     if not is_unstated(stated) and not isinstance(stated, Settled) and stated != math.inf:
         if measured:
             check_reach(
-                graph, values["ruler"], to_length(stated, True, "distance"), values["tolerance"]
+                graph, values["oracle"], to_length(stated, True, "distance"), values["tolerance"]
             )
         else:
             check_lengths_used(graph, lengths, stated)

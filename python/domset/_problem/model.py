@@ -26,7 +26,7 @@ def _quoted(labels: Sequence[Any]) -> list[str]:
 
 
 def _measure(graph: Graph, variant: Variant) -> str:
-    if variant.ruler is None:
+    if variant.oracle is None:
         return "counted in edges" + " along their direction" * graph.directed
     if isinstance(graph, Points):
         return f"measured in {graph._clouds[0].unit}"
@@ -42,7 +42,7 @@ def _question(graph: Graph, variant: Variant) -> Iterator[str]:
     count = "a pick" if variant.times == 1 else f"{variant.times} picks"
     count = count if variant.needs is None else "as many picks as its row asks (times)"
     yield f"Pick the {goal} so that every target is within reach of {count}."
-    if graph.is_hypergraph and variant.ruler is None:
+    if graph.is_hypergraph and variant.oracle is None:
         yield "A pick reaches the targets that the input lists for it."
     elif variant.reaches is None:
         yield f"The reach (distance) is {variant.distance}, {_measure(graph, variant)}."

@@ -24,7 +24,7 @@ def _needs_no_check(graph: Graph, name: str, value: Any) -> bool:
 def to_variant(graph: Graph, lowers_weights: bool = True, **given: Any) -> Variant:
     given = stated(given)
     # The checks take longer than solving a small graph, and so does importing them.
-    if not (graph._own_ruler or graph._own_weights):
+    if not (graph._fixed_oracle or graph._own_weights):
         if not given:
             return PLAIN
         if not graph.is_hypergraph and all(_needs_no_check(graph, *own) for own in given.items()):

@@ -68,11 +68,11 @@ def _likely_cause(graph: Graph, too_long: bool) -> str:
     return f"it is in {clients.unit}" + degrees * bool(too_long and inside)
 
 
-def check_reach(graph: Graph, ruler: _core.Ruler, distance: float, tolerance: float) -> None:
+def check_reach(graph: Graph, oracle: _core.DistanceOracle, distance: float, tolerance: float) -> None:
     if distance == 0 or len(graph.clients) < 3 or not graph.nodes:
         return
     run = _core.Run(_SURVEY_SECONDS, 1, None)
-    tried, farthest = ruler.span(distance * (1 + tolerance), run)
+    tried, farthest = oracle.span(distance * (1 + tolerance), run)
     run.raise_error()
     if farthest is not None and distance > farthest * (1 + 1e-9) and len(graph.nodes) > 1:
         warn(

@@ -47,7 +47,7 @@ class Service:
 
 def _posed(graph: Any, nodes: Iterable[Any] | None, given: dict[str, Any]) -> tuple[Graph, Variant]:
     own = as_graph(graph, nodes, given)
-    if own._own_ruler is not None or given.get("length") not in (None, False):
+    if own._fixed_oracle is not None or given.get("length") not in (None, False):
         given = {"distance": math.inf} | given
     return own, to_variant(own, **given)
 

@@ -32,15 +32,15 @@ class Variant:
     distance: float = 1
     reaches: NDArray[np.float64] | None = None
     length: Any = None
-    ruler: _core.Ruler | None = None
+    oracle: _core.DistanceOracle | None = None
     # A distance may exceed a reach or the spacing by this part of it, and still be within it.
     tolerance: float = 0.0
     times: int = 1
     needs: NDArray[np.uint32] | None = None
     share: Share | None = None
     spacing: float | None = None
-    # What measures `spacing`, where `ruler` does not.
-    among_sites: _core.Ruler | None = None
+    # What measures `spacing`, where `oracle` does not.
+    among_sites: _core.DistanceOracle | None = None
     total: bool = False
     independent: bool = False
     connected: bool = False
@@ -72,7 +72,7 @@ class Variant:
 
     def reaching(self, distance: float) -> Variant:
         return changed(
-            self, distance=int(min(distance, MAX_COUNT)) if self.ruler is None else distance
+            self, distance=int(min(distance, MAX_COUNT)) if self.oracle is None else distance
         )
 
 

@@ -143,7 +143,7 @@ def k_center(
             raise ValueError("distance cannot be given to k_center, which finds the least one")
         graph = as_graph(graph, nodes, {**variant, "distance": math.inf})
         check_lengths_used(graph, variant.get("length"), None)
-        if graph.is_hypergraph and graph._own_ruler is None:
+        if graph.is_hypergraph and graph._fixed_oracle is None:
             raise ValueError("k_center needs distances, and sets have none; use maximum_coverage")
         for name in ("independent", "connected") if isinstance(graph, Points) else ():
             if variant.get(name):
@@ -152,7 +152,7 @@ def k_center(
                     "the reach that it looks for"
                 )
         call.variant, room = to_budgeted(graph, k, "k", {**variant, "distance": math.inf})
-        number = int if call.variant.ruler is None else float
+        number = int if call.variant.oracle is None else float
 
         def shown(*bounds: int) -> tuple[float, float]:
             lower, upper = (np.array(bounds, dtype=np.uint64) * np.uint64(2)).view(float).tolist()

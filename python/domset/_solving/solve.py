@@ -111,7 +111,7 @@ def solve(
                 )
             problem = call.pose(graph)
         except NoSolutionFound:
-            if (chosen := _core.last_resort(graph._core, call.variant, call.run)) is None:
+            if (chosen := _core.fallback_solution(graph._core, call.variant, call.run)) is None:
                 raise
             return call.finish(graph, chosen, 0, stats)
         sets, lower, report = problem.solve(

@@ -37,7 +37,7 @@ fn solve_line(line: &[u8], time_limit: Option<f64>, seed: u64, batch: &Arc<Contr
         let size = best.len();
         (best, size)
     } else {
-        let control = &batch.part(duration(time_limit));
+        let control = &batch.nested(duration(time_limit));
         let problem = Variant::default()
             .translate(
                 &Graph::new(

@@ -27,9 +27,10 @@ impl Model {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, unit: u64, run: &Run) -> PyResult<Self> {
         let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
-        let (bulk, graph, patient) = (graph.bulk(&variant), graph.0.clone(), run.control.patient());
+        let (bulk, graph, without_deadline) =
+            (graph.bulk(&variant), graph.0.clone(), run.control.without_deadline());
         let model = py.detach(|| {
-            promptly(&patient, bulk, move |control| {
+            promptly(&without_deadline, bulk, move |control| {
                 certificate::Model::new(&graph, &variant, unit.max(1), control)
             })
         });
@@ -65,7 +66,7 @@ impl Model {
         seed: u64,
         initial: Option<PyReadonlyArray1<'_, u32>>,
     ) -> PyResult<(Answer<'py>, u64, Option<Py<PyAny>>)> {
-        let initial = initial.map(|sets| indices(&sets, self.0.problem.cover.sets())).transpose()?;
+        let initial = initial.map(|sets| indices(&sets, self.0.problem.instance.sets())).transpose()?;
         let (out, settings) = (created(&path)?, Settings { initial, ..settings(run.threads, seed) });
         let plan = Plan { methods: Method::ALL.to_vec(), most_bytes, folder: path.with_file_name(".") };
         let (outcome, written) =

@@ -12,7 +12,7 @@ use crate::graph::indices;
 use crate::run::{Run, promptly, require_memory, until_interrupted};
 
 #[pyclass(frozen, module = "domset._core")]
-pub struct Ruler(pub Arc<distances::Ruler>);
+pub struct DistanceOracle(pub Arc<distances::DistanceOracle>);
 
 fn arcs(
     py: Python<'_>,
@@ -39,7 +39,7 @@ fn arcs(
 }
 
 #[pymethods]
-impl Ruler {
+impl DistanceOracle {
     /// `ends` holds two vertices for each of `lengths`. No path crosses one of `zones`.
     #[staticmethod]
     fn paths(
@@ -55,7 +55,7 @@ impl Ruler {
         for zone in zones.map(|zones| indices(&zones, vertices)).transpose()?.unwrap_or_default() {
             is_zone[zone as usize] = true;
         }
-        Ok(Self(distances::Ruler::Paths(arcs.with_zones(is_zone)).into()))
+        Ok(Self(distances::DistanceOracle::Paths(arcs.with_zones(is_zone)).into()))
     }
 
     /// `ends` holds a site and a client for each of `lengths`, and no pair twice.
@@ -68,7 +68,7 @@ impl Ruler {
         lengths: PyReadonlyArray1<'_, f64>,
     ) -> PyResult<Self> {
         Ok(Self(
-            distances::Ruler::Table(arcs(
+            distances::DistanceOracle::Table(arcs(
                 py,
                 (sites, clients),
                 ends.as_slice()?,
@@ -94,7 +94,7 @@ impl Ruler {
         }
         require_memory(16 * (clients.len() + sites.map_or(0, <[f64]>::len)), "the points")?;
         let metric = if haversine { Metric::Haversine } else { Metric::Euclidean };
-        Ok(Self(distances::Ruler::Points(Points::new(sites, clients, dimensions, metric)).into()))
+        Ok(Self(distances::DistanceOracle::Points(Points::new(sites, clients, dimensions, metric)).into()))
     }
 
     /// The sources that were tried if none reaches another place, and the largest distance if all reach

@@ -8,11 +8,11 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::distances::Ruler;
+use crate::distances::DistanceOracle;
 use crate::outcome::raised;
 use crate::run::{Indices, promptly, require_memory, until_interrupted};
 
-/// Something to ask of a set. `None` if the control stops it.
+/// A question about a set of vertices. It returns `None` if the control stops it.
 type Question<T> = fn(&Variant, &graph::Graph, &[u32], &Control) -> Option<Result<T, Refusal>>;
 
 /// Keeps every offset in the core within 32 bits.
@@ -34,15 +34,15 @@ pub fn indices(array: &PyReadonlyArray1<'_, u32>, below: usize) -> PyResult<Vec<
 #[derive(FromPyObject)]
 pub struct Options<'py> {
     costs: Option<PyReadonlyArray1<'py, u64>>,
-    ruler: Option<Bound<'py, Ruler>>,
+    oracle: Option<Bound<'py, DistanceOracle>>,
     distance: f64,
     reaches: Option<PyReadonlyArray1<'py, f64>>,
     tolerance: f64,
     times: u32,
-    needs: Option<PyReadonlyArray1<'py, u32>>,
+    requirements: Option<PyReadonlyArray1<'py, u32>>,
     share: Option<Spare<'py>>,
     spacing: Option<f64>,
-    among_sites: Option<Bound<'py, Ruler>>,
+    among_sites: Option<Bound<'py, DistanceOracle>>,
     total: bool,
     independent: bool,
     connected: bool,
@@ -69,30 +69,35 @@ impl Options<'_> {
     pub fn variant(&self, graph: &graph::Graph) -> PyResult<Variant> {
         let list =
             |array: &Option<_>| array.as_ref().map(|array| indices(array, graph.vertices())).transpose();
-        let ruler = self.ruler.as_ref().map(|ruler| ruler.get().0.clone());
-        if ruler.as_ref().is_some_and(|ruler| ruler.shape() != (graph.vertices(), graph.targets)) {
+        let oracle = self.oracle.as_ref().map(|oracle| oracle.get().0.clone());
+        if oracle.as_ref().is_some_and(|oracle| oracle.shape() != (graph.vertices(), graph.targets)) {
             return Err(PyValueError::new_err("the ruler is for another graph"));
         }
         let widened = |distance: f64| distance * (1.0 + self.tolerance);
         let reaches =
             |array| one_each(array, graph.vertices()).map(|all| all.into_iter().map(widened).collect());
         let spacing = |distance| {
-            let own = self.among_sites.as_ref().map(|ruler| ruler.get().0.clone());
-            let own = own.filter(|own| own.shape() == (graph.vertices(), graph.vertices()));
-            let among = ruler.as_ref().map(|ruler| ruler.among_sources().or(own));
+            let among_sites = self.among_sites.as_ref().map(|oracle| oracle.get().0.clone());
+            let among_sites =
+                among_sites.filter(|oracle| oracle.shape() == (graph.vertices(), graph.vertices()));
+            let among = oracle.as_ref().map(|oracle| oracle.among_sources().or(among_sites));
             let is_known = among.as_ref().map_or(graph.kind != Kind::Hypergraph, Option::is_some);
-            let spacing = is_known.then(|| Spacing { ruler: among.flatten(), distance });
+            let spacing = is_known.then(|| Spacing { oracle: among.flatten(), distance });
             spacing.ok_or_else(|| PyValueError::new_err("there are no distances among the sites"))
         };
-        let share = |own: &Spare| {
-            one_each(&own.demands, graph.targets).map(|demands| Share { demands, spare: own.spare })
+        let share = |given: &Spare| {
+            one_each(&given.demands, graph.targets).map(|demands| Share { demands, spare: given.spare })
         };
         Ok(Variant {
             spacing: self.spacing.map(widened).map(spacing).transpose()?,
             share: self.share.as_ref().map(share).transpose()?,
             reaches: self.reaches.as_ref().map(reaches).transpose()?,
-            needs: self.needs.as_ref().map(|array| one_each(array, graph.targets)).transpose()?,
-            ruler,
+            requirements: self
+                .requirements
+                .as_ref()
+                .map(|array| one_each(array, graph.targets))
+                .transpose()?,
+            oracle,
             times: self.times,
             threads: 1,
             weights: self.costs.as_ref().map(|costs| costs.as_array().to_vec()),
@@ -187,13 +192,13 @@ impl Graph {
     ) -> PyResult<[Option<[u32; 2]>; 3]> {
         self.examine(py, &options, &chosen, |variant, graph, chosen, control| {
             let look = || {
-                let links = (variant.independent || variant.connected)
-                    .then(|| variant.links_among(graph, chosen, control));
-                let (links, near) =
-                    (links.transpose()?.unwrap_or_default(), variant.too_near(graph, chosen, control)?);
-                let pieces = components(&links, |_| true);
+                let adjacency = (variant.independent || variant.connected)
+                    .then(|| variant.adjacency_among(graph, chosen, control));
+                let (adjacency, near) =
+                    (adjacency.transpose()?.unwrap_or_default(), variant.too_near(graph, chosen, control)?);
+                let pieces = components(&adjacency, |_| true);
                 let apart = (pieces.len() > 1).then(|| (pieces[0][0], pieces[1][0]));
-                let pairs = [links.pairs().next(), apart, near.and_then(|near| near.pairs().next())];
+                let pairs = [adjacency.pairs().next(), apart, near.and_then(|near| near.pairs().next())];
                 Ok(pairs.map(|pair| pair.map(|(a, b)| [chosen[a as usize], chosen[b as usize]])))
             };
             Some(look()).filter(|found| *found != Err(Refusal::Stopped))
@@ -202,14 +207,14 @@ impl Graph {
 }
 
 impl Graph {
-    /// About the entries that a pass over it, or over what measures it, goes through.
+    /// About the number of entries that a pass over the graph or its distances reads.
     pub fn bulk(&self, variant: &Variant) -> usize {
         // Any part of all pairs may be within the spacing.
         let conflicts = variant.spacing.as_ref().map_or(0, |_| self.0.vertices().saturating_pow(2) / 16);
         conflicts
             + self.0.reach.items().len()
             + self.0.targets
-            + variant.ruler.as_ref().map_or(0, |ruler| ruler.bulk())
+            + variant.oracle.as_ref().map_or(0, |oracle| oracle.bulk())
     }
 
     /// Asks something of a set, which `question` gets in ascending order. It gives `None` if it is stopped.

@@ -1,4 +1,4 @@
-//! A reduced problem opened up, so that Python can hand its components and subtrees to workers.
+//! A presolved problem whose components and subtrees Python can hand to workers.
 
 use std::io::Write;
 use std::sync::{Arc, OnceLock};
@@ -7,7 +7,7 @@ use domset_core::bitset_search::{Matrix, Subtree, search_slice, work_in};
 use domset_core::presolve::Rule;
 use domset_core::problems::variants;
 use domset_core::solve::{self, Outcome, Settings};
-use domset_core::{Control, Cost, Cover, Csr, SetId};
+use domset_core::{Control, Cost, Csr, Instance, SetId};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -27,8 +27,8 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    fn parts(&self) -> &[solve::Part] {
-        self.kernel.as_ref().map_or(&[], |kernel| &kernel.parts)
+    fn components(&self) -> &[solve::Component] {
+        self.kernel.as_ref().map_or(&[], |kernel| &kernel.components)
     }
 }
 
@@ -43,14 +43,14 @@ impl Kernel {
         first_rules: bool,
     ) -> PyResult<Self> {
         let rules = if first_rules { Rule::FIRST.to_vec() } else { Rule::ALL.to_vec() };
-        let (settings, cover) = (
+        let (settings, instance) = (
             Settings { initial: problem.sets(initial)?, rules, ..settings(run.threads, 0) },
-            &problem.0.cover,
+            &problem.0.instance,
         );
         Ok(py.detach(|| {
-            let (given, shared) = (solve::first_cover(cover, &settings, &run.control), problem.0.clone());
-            let build = move |control: &Control| solve::Kernel::new(&shared.cover, &settings, control);
-            let kernel = match given.is_some() && cover.is_huge() {
+            let (given, shared) = (solve::first_cover(instance, &settings, &run.control), problem.0.clone());
+            let build = move |control: &Control| solve::Kernel::new(&shared.instance, &settings, control);
+            let kernel = match given.is_some() && instance.is_huge() {
                 true => run.control.detached(build, |_| true).flatten(),
                 false => build(&run.control),
             };
@@ -60,14 +60,16 @@ impl Kernel {
 
     /// The best sets, in order and unchecked, which is quicker than `answer`.
     fn best<'py>(&self, py: Python<'py>) -> Option<Indices<'py>> {
-        let found = self.kernel.as_ref().and_then(|kernel| kernel.best());
-        let best =
-            found.into_iter().chain(self.given.clone()).min_by_key(|sets| self.problem.cover.cost_of(sets));
+        let found = self.kernel.as_ref().and_then(|kernel| kernel.incumbent());
+        let best = found
+            .into_iter()
+            .chain(self.given.clone())
+            .min_by_key(|sets| self.problem.instance.cost_of(sets));
         best.map(|sets| ascending(sets).into_pyarray(py))
     }
 
     fn __len__(&self) -> usize {
-        self.parts().len()
+        self.components().len()
     }
 
     fn bounds(&self) -> (Cost, Cost) {
@@ -75,30 +77,33 @@ impl Kernel {
     }
 
     fn bounds_of(&self, part: usize) -> (Cost, Cost) {
-        self.parts()[part].bounds()
+        self.components()[part].bounds()
     }
 
     fn best_of(&self, part: usize) -> Option<Vec<SetId>> {
-        self.parts()[part].best().map(ascending)
+        self.components()[part].incumbent().map(ascending)
     }
 
     fn suits_branching(&self, part: usize) -> bool {
-        self.parts()[part].suits_branching()
+        self.components()[part].suits_branching()
     }
 
     /// The component in the form that [`Component`] reads: little-endian 64-bit numbers. They are
-    /// the counts of sets and elements, the costs, and then the owners of each element and the
-    /// rivals of each set, every list led by its length.
+    /// the counts of sets and elements, the costs, and then the covering sets of each element and the
+    /// conflicting sets of each set, every list led by its length.
     fn encode<'py>(&self, py: Python<'py>, part: usize) -> PyResult<Bound<'py, PyBytes>> {
-        let cover = &self.parts()[part].cover;
-        let lists = cover.owners.rows().chain(cover.members.ids().map(|set| cover.rivals(set)));
-        let count = 2 + cover.sets() + lists.clone().map(|row| 1 + row.len()).sum::<usize>();
+        let instance = &self.components()[part].instance;
+        let lists = instance
+            .covering_sets
+            .rows()
+            .chain(instance.members.ids().map(|set| instance.conflicting_sets(set)));
+        let count = 2 + instance.sets() + lists.clone().map(|row| 1 + row.len()).sum::<usize>();
         PyBytes::new_with(py, 8 * count, |bytes| {
             let mut slots = bytes.as_chunks_mut().0.iter_mut();
             let mut write = |number: u64| *slots.next().expect("counted above") = number.to_le_bytes();
-            [cover.sets() as u64, cover.elements() as u64]
+            [instance.sets() as u64, instance.elements() as u64]
                 .iter()
-                .chain(&cover.costs)
+                .chain(&instance.costs)
                 .for_each(|&number| write(number));
             lists.for_each(|row| {
                 write(row.len() as u64);
@@ -109,7 +114,7 @@ impl Kernel {
     }
 
     fn learn(&self, part: usize, sets: Option<Vec<SetId>>, lower: Cost, run: &Run) -> bool {
-        self.parts()[part].learn(sets, lower, &run.control)
+        self.components()[part].learn(sets, lower, &run.control)
     }
 
     fn run(&self, py: Python<'_>, parts: Vec<usize>, run: &Run, seed: u64) {
@@ -119,10 +124,10 @@ impl Kernel {
     }
 
     fn answer<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
-        let checked = |kernel| Outcome::of(&self.problem.cover, kernel, self.given.clone(), 0);
+        let checked = |kernel| Outcome::of(&self.problem.instance, kernel, self.given.clone(), 0);
         let unreduced = || match self.given.clone() {
             Some(sets) => Outcome {
-                upper: self.problem.cover.cost_of(&sets),
+                upper: self.problem.instance.cost_of(&sets),
                 lower: 0,
                 best: Some(sets),
                 ..Outcome::infeasible()
@@ -159,11 +164,11 @@ type Branch = (Vec<SetId>, Vec<u8>);
 /// One component, as a worker holds it.
 #[pyclass(frozen, module = "domset._core")]
 pub struct Component {
-    cover: Cover,
+    instance: Instance,
     matrix: OnceLock<Matrix>,
 }
 
-fn decode(bytes: &[u8]) -> Option<Cover> {
+fn decode(bytes: &[u8]) -> Option<Instance> {
     let mut numbers = bytes.as_chunks().0.iter().map(|&chunk| u64::from_le_bytes(chunk));
     let (sets, elements) = (numbers.next()? as usize, numbers.next()? as usize);
     let costs: Vec<Cost> = numbers.by_ref().take(sets).collect();
@@ -175,20 +180,21 @@ fn decode(bytes: &[u8]) -> Option<Cover> {
         }
         rows.items().iter().all(|&set| (set as usize) < sets).then_some(rows)
     };
-    let (owners, rivals) = (lists(elements)?, lists(sets)?);
-    Some(Cover::from_owners(&owners, costs).with_conflicts(Some(rivals)))
+    let (covering_sets, conflicting_sets) = (lists(elements)?, lists(sets)?);
+    Some(Instance::from_covering_sets(&covering_sets, costs).with_conflicts(Some(conflicting_sets)))
 }
 
 impl Component {
     fn subtrees(&self, branches: Vec<Branch>) -> PyResult<(&Matrix, Vec<Subtree>)> {
-        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.cover, isa()));
+        let matrix = self.matrix.get_or_init(|| Matrix::new(&self.instance, isa()));
         let subtrees = branches.into_iter().map(|branch| self.subtree(matrix, branch));
         Ok((matrix, subtrees.collect::<PyResult<_>>()?))
     }
 
     fn subtree(&self, matrix: &Matrix, (chosen, barred): Branch) -> PyResult<Subtree> {
         let mut allowed = Subtree::whole(matrix).allowed;
-        if barred.len() > 8 * allowed.len() || chosen.iter().any(|&set| set as usize >= self.cover.sets()) {
+        if barred.len() > 8 * allowed.len() || chosen.iter().any(|&set| set as usize >= self.instance.sets())
+        {
             return Err(PyValueError::new_err("a subtree names a set that the component does not have"));
         }
         barred
@@ -203,11 +209,11 @@ impl Component {
 impl Component {
     #[new]
     fn new(encoded: &[u8]) -> PyResult<Self> {
-        let cover = decode(encoded).ok_or_else(|| PyValueError::new_err("not an encoded component"))?;
-        Ok(Self { cover, matrix: OnceLock::new() })
+        let instance = decode(encoded).ok_or_else(|| PyValueError::new_err("not an encoded component"))?;
+        Ok(Self { instance, matrix: OnceLock::new() })
     }
 
-    /// The best cover and the lower bound that all engines reach.
+    /// The incumbent and the lower bound that all engines reach.
     fn solve(
         &self,
         py: Python<'_>,
@@ -216,7 +222,7 @@ impl Component {
         initial: Option<Vec<SetId>>,
     ) -> (Option<Vec<SetId>>, Cost) {
         let outcome = py.detach(|| {
-            solve::solve(&self.cover, &Settings { initial, ..settings(run.threads, seed) }, &run.control)
+            solve::solve(&self.instance, &Settings { initial, ..settings(run.threads, seed) }, &run.control)
         });
         (outcome.best.map(ascending), outcome.lower)
     }
@@ -233,7 +239,7 @@ impl Component {
         Ok(py.detach(|| work_in(matrix, subtrees, below, true, FORECAST_WORK, seed)))
     }
 
-    /// The best cover cheaper than `below` in `branches`, the branches that are left, and the work.
+    /// The incumbent cheaper than `below` in `branches`, the branches that are left, and the work.
     fn search(
         &self,
         py: Python<'_>,
@@ -248,7 +254,7 @@ impl Component {
         let branch = |Subtree { chosen, allowed }| {
             let barred =
                 allowed.iter().zip(&all).flat_map(|(allowed, all): (&u64, _)| (all & !allowed).to_le_bytes());
-            (chosen, barred.take(self.cover.sets().div_ceil(8)).collect())
+            (chosen, barred.take(self.instance.sets().div_ceil(8)).collect())
         };
         Ok((best, left.into_iter().map(branch).collect(), work))
     }

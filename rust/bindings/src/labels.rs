@@ -68,7 +68,7 @@ pub fn number_pairs<'py>(
         Some(known) => known.extract().ok(),
         None => Some(places.len() as u32).filter(|&next| places.set_item(end, next).is_ok()),
     };
-    Ok(ends(pairs, place).map(|own| (places.keys().to_tuple(), own.into_pyarray(py))))
+    Ok(ends(pairs, place).map(|entry| (places.keys().to_tuple(), entry.into_pyarray(py))))
 }
 
 /// The ends of the edges, but for loops, where each row holds the neighbours of one of `places`.
@@ -81,8 +81,8 @@ pub fn number_neighbours<'py>(
     let as_small = |label: &Bound<'py, PyAny>| label.cast_exact::<PyInt>().ok()?.extract::<usize>().ok();
     // An array is far quicker to look small numbers up in than a dict.
     let mut small = vec![None; 2 * places.len()];
-    for (label, place) in places.iter().map(|own| own.0).zip(0u32..) {
-        as_small(&label).and_then(|at| small.get_mut(at)).into_iter().for_each(|own| *own = Some(place));
+    for (label, place) in places.iter().map(|entry| entry.0).zip(0u32..) {
+        as_small(&label).and_then(|at| small.get_mut(at)).into_iter().for_each(|entry| *entry = Some(place));
     }
     let mut ends = Vec::new();
     for (row, tail) in rows.iter().zip(0u32..) {

@@ -1,6 +1,6 @@
 //! BDS, DBS and the facts behind the bounds.
 
-use domset_core::Cover;
+use domset_core::Instance;
 use domset_core::heuristics::greedy;
 use domset_core::paper::dbs::{BaseRule, Options};
 use domset_core::paper::{self, shape};
@@ -48,8 +48,8 @@ fn require_bitsets(graph: &Graph) -> PyResult<()> {
 #[pyfunction]
 pub fn greedy_start<'py>(py: Python<'py>, graph: &Graph) -> PyResult<Indices<'py>> {
     require_memory(40 * graph.0.vertices(), "the greedy set")?;
-    let cover = Cover::symmetric(&graph.0.reach, vec![1; graph.0.vertices()]);
-    let picks = until_interrupted(py, |control| greedy::complete(&cover, &[], control))?;
+    let instance = Instance::symmetric(&graph.0.reach, vec![1; graph.0.vertices()]);
+    let picks = until_interrupted(py, |control| greedy::complete(&instance, &[], control))?;
     Ok(PyArray1::from_iter(py, picks.into_iter().rev()))
 }
 

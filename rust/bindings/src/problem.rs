@@ -22,7 +22,7 @@ pub struct Problem(pub Arc<variants::Problem>);
 
 impl Problem {
     pub fn sets(&self, sets: Option<PyReadonlyArray1<'_, u32>>) -> PyResult<Option<Vec<u32>>> {
-        sets.map(|sets| indices(&sets, self.0.cover.sets())).transpose()
+        sets.map(|sets| indices(&sets, self.0.instance.sets())).transpose()
     }
 }
 
@@ -35,7 +35,7 @@ impl Problem {
         let problem =
             py.detach(|| promptly(&run.control, bulk, move |control| variant.translate(&graph, control)));
         let problem = problem.unwrap_or(Err(Refusal::Stopped)).map_err(raised)?;
-        require_memory(problem.cover.bytes_to_solve(), "solving this problem")?;
+        require_memory(problem.instance.bytes_to_solve(), "solving this problem")?;
         Ok(Self(Arc::new(problem)))
     }
 
@@ -67,7 +67,7 @@ impl Problem {
         let (problem, settings) = (self.0.clone(), settings(run.threads, 0));
         let ask = move |control: &Control| enumeration::roles(&problem, &settings, control);
         // A stopped run has no part of an answer to wait for.
-        let is_huge = self.0.cover.is_huge();
+        let is_huge = self.0.instance.is_huge();
         let roles =
             py.detach(|| if is_huge { run.control.detached(ask, |_| true) } else { Some(ask(&run.control)) });
         let roles = roles.unwrap_or(Err(Unanswered::Stopped)).map_err(unanswered)?;
@@ -97,9 +97,10 @@ impl Solutions {
     }
 }
 
-/// A solution that takes no listing of who reaches whom, for a run whose time is up. `None` if there is no such.
+/// A fallback solution for a run whose time is up, made without listing all pairs within reach. `None` if there is
+/// none.
 #[pyfunction]
-pub fn last_resort<'py>(
+pub fn fallback_solution<'py>(
     py: Python<'py>,
     graph: &Graph,
     options: Options<'_>,
@@ -107,5 +108,5 @@ pub fn last_resort<'py>(
 ) -> PyResult<Option<Indices<'py>>> {
     let variant = options.variant(&graph.0)?;
     require_memory(variant.bytes_to_serve(&graph.0), "a first set")?;
-    Ok(py.detach(|| variant.last_resort(&graph.0, &run.control)).map(|picks| picks.into_pyarray(py)))
+    Ok(py.detach(|| variant.fallback_solution(&graph.0, &run.control)).map(|picks| picks.into_pyarray(py)))
 }

@@ -58,7 +58,7 @@ pub fn centers<'py>(
 ) -> PyResult<(Indices<'py>, f64, f64, usize, usize)> {
     let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
     let measures =
-        variant.ruler.as_ref().map_or(24 * graph.0.reach.items().len(), |ruler| ruler.bytes_to_reverse());
+        variant.oracle.as_ref().map_or(24 * graph.0.reach.items().len(), |oracle| oracle.bytes_to_reverse());
     require_memory(
         variant.bytes_to_serve(&graph.0) + 100 * (graph.0.vertices() + graph.0.targets) + measures,
         "this problem",

@@ -51,8 +51,8 @@ pub fn until_interrupted<T: Send>(
 /// With more entries than this, single passes over an input take a tenth of a second.
 const BULKY: usize = 1_000_000;
 
-/// Bulky `work` gets a thread of its own, so that an interrupt need not wait for a pass to end. `None` if it
-/// did not.
+/// Runs `work` on a separate thread if it is bulky, so that an interrupt need not wait for a pass to end. `None` if the
+/// work was left unfinished.
 pub fn promptly<T: Send + 'static>(
     control: &Control,
     size: usize,

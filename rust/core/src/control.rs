@@ -14,7 +14,7 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 /// How long detached work is waited for after a stop.
 const GRACE: Duration = Duration::from_millis(30);
 
-/// Called now and then on the thread that made the [`Control`]; true stops the run.
+/// A callback that runs periodically on the thread that made the [`Control`]. Returning true stops the run.
 pub type Watcher = Box<dyn Fn(&Control) -> bool + Send + Sync>;
 
 /// Builds the best solution known at the time of the call.
@@ -30,7 +30,7 @@ pub struct Forecast {
 pub type Forecaster = Arc<dyn Fn() -> Option<Forecast> + Send + Sync>;
 
 struct Progress {
-    /// With the time at which its search began.
+    /// The forecaster, and the time at which its search began.
     forecaster: Option<(Forecaster, Duration)>,
     bounds: (Cost, Cost),
     unread: Vec<(Cost, Cost)>,
@@ -47,7 +47,8 @@ pub struct Control {
     started: Instant,
     limit: Duration,
     stop: AtomicBool,
-    /// Whether the watcher has called the run off. Unlike the deadline, that ends even patient work.
+    /// Whether the watcher has interrupted the run. Unlike the deadline, this also stops [`Control::without_deadline`]
+    /// work.
     interrupted: Arc<AtomicBool>,
     outer: Option<Arc<Control>>,
     watch: Option<Arc<Watch>>,
@@ -55,7 +56,7 @@ pub struct Control {
 }
 
 impl Control {
-    /// A run has one, made where it begins. All its work is handed that, or one derived from it.
+    /// Creates the control of a whole run. Every step of the run must be given this control, or one derived from it.
     pub fn new(limit: Option<Duration>) -> Self {
         let progress =
             Progress { bounds: (0, UNBOUNDED), unread: Vec::new(), snapshot: None, forecaster: None };
@@ -76,19 +77,19 @@ impl Control {
         self
     }
 
-    /// A run of its own, with its own limit and bounds, that also stops when this one does.
-    pub fn part(self: &Arc<Self>, limit: Option<Duration>) -> Self {
+    /// A nested run with a separate time limit and separate bounds. It also stops when this run does.
+    pub fn nested(self: &Arc<Self>, limit: Option<Duration>) -> Self {
         Self { outer: Some(self.clone()), interrupted: self.interrupted.clone(), ..Self::new(limit) }
     }
 
-    /// The same run, but going on for `more` from now whatever its deadline.
+    /// The same run, with the deadline moved so that at least `more` time is left.
     pub fn extended(&self, more: Duration) -> Self {
         Self {
             started: self.started,
             limit: self.limit.max(self.elapsed().saturating_add(more)),
             stop: AtomicBool::new(false),
             interrupted: self.interrupted.clone(),
-            outer: self.outer.as_ref().map(|outer| outer.patient().into()),
+            outer: self.outer.as_ref().map(|outer| outer.without_deadline().into()),
             watch: self.watch.clone(),
             progress: self.progress.clone(),
         }
@@ -98,18 +99,19 @@ impl Control {
         self.limit.saturating_sub(self.elapsed())
     }
 
-    /// The same run, but stopping after this part of the time that is left.
-    pub fn for_part(&self, part: f64) -> Self {
+    /// The same run, but stopping after the given fraction of the time that is left.
+    pub fn for_fraction(&self, fraction: f64) -> Self {
         let limit = if self.limit == Duration::MAX {
             self.limit
         } else {
-            self.elapsed() + self.time_left().mul_f64(part)
+            self.elapsed() + self.time_left().mul_f64(fraction)
         };
         Self { limit, ..self.extended(Duration::ZERO) }
     }
 
-    /// For the work without which there is no answer at all: only an interrupt stops it.
-    pub fn patient(&self) -> Self {
+    /// The same run with no deadline, for work without which there would be no answer at all. Only an interrupt stops
+    /// it.
+    pub fn without_deadline(&self) -> Self {
         self.extended(Duration::MAX)
     }
 
@@ -125,8 +127,7 @@ impl Control {
         self.interrupted.load(Relaxed)
     }
 
-    /// Whether to give up. Reads the clock and may run the watcher, so hold no lock that a
-    /// [`Snapshot`] takes.
+    /// Whether to stop. This reads the clock and may run the watcher, so do not hold a lock that a [`Snapshot`] takes.
     pub fn stopped(&self) -> bool {
         #[cfg(test)]
         self.interrupted.fetch_or(crate::util::work_count::check(), Relaxed);
@@ -146,7 +147,7 @@ impl Control {
         self.stop.load(Relaxed) || self.is_interrupted()
     }
 
-    /// Records bounds on the whole problem; those that are no news are ignored.
+    /// Records bounds on the whole problem. Bounds that improve nothing are ignored.
     pub fn report(&self, lower: Cost, upper: Cost) {
         let mut progress = self.progress.lock();
         let bounds = (lower.max(progress.bounds.0), upper.min(progress.bounds.1));
@@ -167,12 +168,12 @@ impl Control {
         self.progress.lock().snapshot = Some(snapshot);
     }
 
-    /// For a search that begins now.
+    /// Registers the forecaster of a search that begins now.
     pub fn set_forecaster(&self, forecaster: Forecaster) {
         self.progress.lock().forecaster = Some((forecaster, self.elapsed()));
     }
 
-    /// The part of the search that is done, and the seconds that the rest should take at its pace so far.
+    /// The fraction of the search that is done, and the seconds that the rest should take at the pace so far.
     pub fn forecast(&self) -> Option<(f64, f64)> {
         let (forecaster, began) = self.progress.lock().forecaster.clone()?;
         let Forecast { done, left } = forecaster()?;
@@ -194,7 +195,7 @@ impl Control {
         let running = AtomicUsize::new(0);
         let caller = thread::current();
         let run = |index| {
-            let _leaving = Leaving { control: self, running: &running, caller: &caller };
+            let _guard = FinishGuard { control: self, running: &running, caller: &caller };
             work(index);
         };
         thread::scope(|scope| {
@@ -215,9 +216,10 @@ impl Control {
         });
     }
 
-    /// Runs `work` on a thread of its own, while this one watches and passes its reports on. Once
-    /// the run is interrupted, or stops and `may_leave` agrees, work that is slow to notice is left to wind down alone,
-    /// and the result is `None`.
+    /// Runs `work` on a separate thread, while this thread runs the watcher and forwards progress reports.
+    ///
+    /// If the run is interrupted, or if it stops and `may_leave` agrees, work that is slow to notice is left to finish
+    /// in the background, and the result is `None`.
     pub fn detached<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Self) -> T + Send + 'static,
@@ -228,7 +230,7 @@ impl Control {
             return Some(work(self));
         }
         let inner = Arc::new(Self { interrupted: self.interrupted.clone(), ..Self::new(None) });
-        let (patience, caller) = (self.patient(), thread::current());
+        let (patience, caller) = (self.without_deadline(), thread::current());
         let (work, result) = (Arc::new(Mutex::new(Some(work))), Arc::new(Mutex::new(None)));
         let shared = (inner.clone(), work.clone(), result.clone());
         let spawned = thread::Builder::new().spawn(move || {
@@ -308,14 +310,14 @@ impl<'a> StopCheck<'a> {
     }
 }
 
-/// Signs a thread off even when it panics, so that the others do not wait for it forever.
-struct Leaving<'a> {
+/// Marks a thread as finished even when it panics, so that the others do not wait for it forever.
+struct FinishGuard<'a> {
     control: &'a Control,
     running: &'a AtomicUsize,
     caller: &'a thread::Thread,
 }
 
-impl Drop for Leaving<'_> {
+impl Drop for FinishGuard<'_> {
     fn drop(&mut self) {
         if thread::panicking() {
             self.control.stop();

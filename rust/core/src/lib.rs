@@ -32,7 +32,7 @@ pub mod util;
 mod veripb;
 
 pub use control::{Control, Forecast, Snapshot, StopCheck, Watcher};
-pub use model::{Budget, Cost, Cover, ElementId, SetId, Sides, UNBOUNDED};
+pub use model::{Budget, ConstraintKinds, Cost, ElementId, Instance, SetId, UNBOUNDED};
 pub use portfolio::EngineKind;
 pub use util::csr::Csr;
 pub use util::indices::flagged;

@@ -1,4 +1,4 @@
-//! CaDiCaL, tied to a run's stop flag and metered in repeatable units of work.
+//! A wrapper of the SAT solver CaDiCaL that obeys the run's stop flag and counts work deterministically.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -7,8 +7,8 @@ use tempfile::NamedTempFile;
 
 pub type Literal = i32;
 
-/// Has a solver report all that it learns, which it does not when it strengthens clauses on the fly. The crate
-/// can set that option only through the header of a DIMACS file.
+/// Options that make CaDiCaL report every learnt clause, which it does not while it strengthens clauses on the fly. The
+/// crate can set that option only through the header of a DIMACS file.
 pub struct ProofOptions(NamedTempFile);
 
 impl ProofOptions {
@@ -42,7 +42,7 @@ impl cadical::Callbacks for Meter<'_> {
     }
 }
 
-/// When a call gives up; `None` is no limit.
+/// The limits at which one call gives up. `None` is no limit.
 #[derive(Clone, Copy, Default)]
 pub struct Effort {
     pub conflicts: Option<i32>,
@@ -87,7 +87,7 @@ impl<'a> Sat<'a> {
         self.solver.add_clause(clause);
     }
 
-    /// Whether the clauses can be met along with `assumptions`; `None` if it gave up.
+    /// Whether the clauses are satisfiable under `assumptions`. `None` if the solver gave up.
     pub fn solve(&mut self, assumptions: impl IntoIterator<Item = Literal>, effort: Effort) -> Option<bool> {
         for (name, limit) in [("conflicts", effort.conflicts), ("decisions", effort.decisions)] {
             if let Some(limit) = limit {

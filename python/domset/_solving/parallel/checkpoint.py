@@ -86,7 +86,7 @@ def problem_digest(graph: Graph, variant: Variant, corrected: bool = True) -> st
     # What the first release lacked counts only where it is used, so that its digests still match.
     later = (
         []
-        if variant.ruler is None and variant.times == 1
+        if variant.oracle is None and variant.times == 1
         else [variant.times, _measures(graph, variant)]
     )
     share = variant.share

@@ -38,7 +38,7 @@ class _Driver:
         self._save = Saver(call, checkpoint, self._state)
 
     def _state(self) -> State:
-        sets = self._kernel.best()
+        sets = self._kernel.incumbent()
         best = None if sets is None else self._call.as_vertices(sets).tolist()
         return State(best, self._kernel.bounds()[0], self._ledger.components())
 

@@ -1,53 +1,54 @@
-//! Finds out, as the search goes, at which nodes prices and the tail pay.
+//! Learns during the search at which nodes the Lagrangian bound and the gain search pay.
 //!
-//! Nodes of one kind are dealt tactics at random for a while, and the tactic whose subtrees took the least
-//! work is then kept for much longer. Any tactic gives the same answer.
+//! Nodes of one kind get random tactics for a while. The tactic whose subtrees took the least work is then kept for
+//! much longer. Every tactic gives the same answer.
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-/// The picks left at which the tail can be used.
-pub const TAIL_PICKS: RangeInclusive<usize> = 4..=super::gain_search::MAX_PICKS;
+/// The numbers of picks left at which the gain search can be used.
+pub const GAIN_SEARCH_PICKS: RangeInclusive<usize> = 4..=super::gain_search::MAX_PICKS;
 const LEVELS: usize = 4;
 
-/// A node's kind is its picks, and how many branches the tail would have for each of the usual ones.
+/// Nodes are classified by their picks left, and by the ratio of the gain search's branches to the usual ones.
 const WIDTHS: [f32; 6] = [0.25, 0.5, 1.0, 2.0, 4.0, f32::MAX];
 const KINDS: usize = LEVELS * WIDTHS.len();
 
-/// A trial takes this many nodes. The winner then gets this many for each, and more if it won by much.
+/// A trial takes this many nodes. The winner is then used for `REST` times as many, and more if it won by much.
 const TRIAL_NODES: u32 = 48;
 const REST: f32 = 12.0;
 
-/// Nodes with four picks wait this many for their first trial. On the densest graphs they are all the work, and
-/// too few to repay one.
+/// Nodes with four picks left get their first trial after this many. On the densest graphs they are all the work, and
+/// too few to repay a trial.
 const FIRST_REST: u32 = 500;
 
-/// What is left of earlier trials' work after each.
-const MEMORY: f32 = 0.9;
+/// The factor by which the work of earlier trials decays after each trial.
+const DECAY: f32 = 0.9;
 
 #[derive(Clone, Copy)]
 pub struct Tactic(u8);
 
 impl Tactic {
-    pub fn prices(self) -> bool {
+    pub fn uses_lagrangian(self) -> bool {
         self.0 & 1 != 0
     }
 
-    pub fn uses_tail(self) -> bool {
+    pub fn uses_gain_search(self) -> bool {
         self.0 & 2 != 0
     }
 }
 
-/// The best tactic for each kind, shared by all who search a problem.
-pub struct Leaders([AtomicU8; KINDS]);
+/// The best tactic for each kind of node, shared by all threads on a problem.
+pub struct BestTactics([AtomicU8; KINDS]);
 
-impl Default for Leaders {
+impl Default for BestTactics {
     fn default() -> Self {
         Self(std::array::from_fn(|kind| {
-            let (picks, width) = (TAIL_PICKS.start() + kind / WIDTHS.len(), WIDTHS[kind % WIDTHS.len()]);
-            // With four picks the tail must beat the endgame, which is quick on wide nodes.
-            let uses_tail = width <= if picks == 4 { 1.0 } else { 4.0 };
-            (u8::from(picks >= 6 + usize::from(uses_tail)) + 2 * u8::from(uses_tail)).into()
+            let (picks, width) =
+                (GAIN_SEARCH_PICKS.start() + kind / WIDTHS.len(), WIDTHS[kind % WIDTHS.len()]);
+            // With four picks left, the gain search competes with `last_picks`, which is quick on wide nodes.
+            let uses_gain_search = width <= if picks == 4 { 1.0 } else { 4.0 };
+            (u8::from(picks >= 6 + usize::from(uses_gain_search)) + 2 * u8::from(uses_gain_search)).into()
         }))
     }
 }
@@ -62,27 +63,27 @@ struct Record {
 }
 
 pub struct Tactics<'a> {
-    leaders: &'a Leaders,
+    best_tactics: &'a BestTactics,
     records: [Record; KINDS],
     /// At each level, the node on trial: its kind, its tactic, and the work when it began.
     pending: [Option<(usize, Tactic, u64)>; LEVELS],
     rng: fastrand::Rng,
-    /// The work before the first trial. Nothing can be learnt unless whole subtrees are walked.
+    /// The work before the first trial. Trials teach nothing unless whole subtrees are searched.
     pub quiet_work: u64,
 }
 
 impl<'a> Tactics<'a> {
-    pub fn new(leaders: &'a Leaders, quiet_work: u64) -> Self {
+    pub fn new(best_tactics: &'a BestTactics, quiet_work: u64) -> Self {
         let resting = |kind| if kind < WIDTHS.len() { FIRST_REST } else { 0 };
         let records = std::array::from_fn(|kind| Record { resting: resting(kind), ..Record::default() });
         let rng = fastrand::Rng::with_seed(0);
-        Self { leaders, records, pending: [None; LEVELS], rng, quiet_work }
+        Self { best_tactics, records, pending: [None; LEVELS], rng, quiet_work }
     }
 
-    /// A node with so many picks left ends the subtrees of all with no more.
+    /// Reaching a node with `picks` left ends the trial subtrees of all nodes that had as many or fewer.
     #[inline(always)]
     pub fn arrive(&mut self, picks: usize, work: u64) {
-        for level in 0..(picks + 1).saturating_sub(*TAIL_PICKS.start()).min(LEVELS) {
+        for level in 0..(picks + 1).saturating_sub(*GAIN_SEARCH_PICKS.start()).min(LEVELS) {
             if let Some((kind, tactic, began)) = self.pending[level].take() {
                 self.note(kind, tactic, work - began);
             }
@@ -95,27 +96,27 @@ impl<'a> Tactics<'a> {
         record.tried += 1;
         if record.tried.is_multiple_of(TRIAL_NODES / 3) {
             let best = (0..4).min_by(|&a, &b| record.work[a].total_cmp(&record.work[b])).expect("four");
-            self.leaders.0[kind].store(best as u8, Relaxed);
+            self.best_tactics.0[kind].store(best as u8, Relaxed);
             if record.tried == TRIAL_NODES {
                 let loss = record.work.iter().sum::<f32>() / record.work[best] / 4.0;
                 (record.tried, record.resting) = (0, (REST * loss * TRIAL_NODES as f32) as u32);
-                record.work = record.work.map(|work| MEMORY * work);
+                record.work = record.work.map(|work| DECAY * work);
             }
         }
     }
 
-    /// For a node at which the tail would have `strong` branches, in place of `options`.
+    /// The tactic for a node at which the gain search would have `strong` branches, and the usual search `options`.
     #[inline(always)]
     pub fn choose(&mut self, picks: usize, strong: usize, options: usize, work: u64) -> Tactic {
-        let level = picks - TAIL_PICKS.start();
+        let level = picks - GAIN_SEARCH_PICKS.start();
         let kind = level * WIDTHS.len()
             + WIDTHS.iter().filter(|&width| strong as f32 > width * options.max(1) as f32).count();
         let record = &mut self.records[kind];
         if record.resting > 0 || work < self.quiet_work {
             record.resting = record.resting.saturating_sub(1);
-            return Tactic(self.leaders.0[kind].load(Relaxed));
+            return Tactic(self.best_tactics.0[kind].load(Relaxed));
         }
-        // Neighbouring nodes are alike, so each four get one tactic each.
+        // Neighbouring nodes are alike, so each run of four nodes gets each tactic once.
         if record.tried.is_multiple_of(4) {
             record.order = [0, 1, 2, 3];
             self.rng.shuffle(&mut record.order);

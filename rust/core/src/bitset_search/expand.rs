@@ -1,24 +1,24 @@
 //! One node of the search: bound it, drop the sets that cannot help, and list its branches.
 
-use super::bound_selection::{TAIL_PICKS, Tactic, Tactics};
-use super::gain_search::{MAX_GAIN, MAX_OPEN, Tail, Workspace};
-use super::lagrangian::{self, Price, Pricing};
+use super::bound_selection::{GAIN_SEARCH_PICKS, Tactic, Tactics};
+use super::gain_search::{GainSearch, MAX_GAIN, MAX_OPEN, Workspace};
+use super::lagrangian::{self, LagrangianBound, Subgradient};
 use super::last_picks::{Tables, ThreePicks, two_picks};
 use super::matrix::Matrix;
 use crate::util::bits;
 use crate::util::simd::Vector;
 use crate::{Cost, ElementId, SetId};
 
-/// Where the tail does not apply, prices are used from this many picks left.
-const PRICED_PICKS: usize = 6;
+/// Where the gain search does not apply, the Lagrangian bound is used from this many picks left.
+const LAGRANGIAN_PICKS: usize = 6;
 
-/// A search keeps its first tactics for this many times the matrix's patience.
+/// A search keeps its initial tactics for this multiple of [`Matrix::patience`].
 const QUIET: u64 = 10;
 
 /// With no more branches than this, a rare element is not worth looking for.
 const HANDFUL: usize = 12;
 
-/// From this many first picks on, the endgame builds tables.
+/// From this many branches on, the search for the last three picks builds lookup tables.
 const WIDE: usize = 24;
 
 /// Branches are compared pairwise for containment up to this many.
@@ -26,10 +26,10 @@ const MAX_COMPARED: usize = 16;
 
 pub enum Verdict {
     /// No cover within the budget lies below the node.
-    Barren,
+    Pruned,
     /// The sets in `Expander::picks` complete a cover.
     Solved,
-    /// If a cover lies below, a cheapest one holds a set of `Expander::picks`.
+    /// If the node has a cover, some cheapest one holds a set of `Expander::picks`.
     Branch,
 }
 
@@ -40,16 +40,16 @@ pub struct Expander<'a> {
     pub picks: Vec<SetId>,
     /// Roughly nanoseconds, but the same on every run.
     pub work: u64,
-    pub pricing: Pricing,
+    pub subgradient: Subgradient,
     pub tactics: Tactics<'a>,
-    /// Whether only bounds may take sets out of those allowed, which keeps a node symmetric.
-    pub is_impartial: bool,
-    /// The open elements that each allowed set covers.
+    /// Whether only bounds may remove allowed sets. Dominance would break the symmetry that orbital branching needs.
+    pub keeps_symmetry: bool,
+    /// How many uncovered elements each allowed set covers.
     gains: Vec<u16>,
     live: Vec<SetId>,
     tally: Vec<u16>,
     keys: Vec<u64>,
-    /// `owners << 16 | element`, for each open element.
+    /// `number of allowed sets << 16 | element`, for each uncovered element.
     rarity: Vec<u32>,
     rest: Vec<u64>,
     tables: Tables,
@@ -63,9 +63,9 @@ impl<'a> Expander<'a> {
             ranks,
             picks: Vec::with_capacity(matrix.sets()),
             work: 0,
-            pricing: Pricing::default(),
-            tactics: Tactics::new(&matrix.leaders, QUIET.saturating_mul(matrix.patience)),
-            is_impartial: false,
+            subgradient: Subgradient::default(),
+            tactics: Tactics::new(&matrix.best_tactics, QUIET.saturating_mul(matrix.patience)),
+            keeps_symmetry: false,
             gains: vec![0; matrix.sets()],
             live: Vec::with_capacity(matrix.sets()),
             tally: vec![0; matrix.elements + 1],
@@ -77,7 +77,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// Examines the node that has `budget` left to cover `open` from `allowed`.
+    /// Examines the node that must cover the elements `open` with `allowed` sets that cost at most `budget`.
     #[inline(always)]
     pub fn expand<V: Vector>(
         &mut self,
@@ -94,9 +94,9 @@ impl<'a> Expander<'a> {
             return Verdict::Solved;
         }
         let picks = budget.min(missing as Cost) as usize;
-        let endgame = matrix.unit_costs && !matrix.has_conflicts();
+        let has_last_picks = matrix.unit_costs && !matrix.has_conflicts();
         self.tactics.arrive(picks, self.work);
-        if endgame && picks == 2 {
+        if has_last_picks && picks == 2 {
             let pair = two_picks::<V>(matrix, open, allowed, &mut self.work);
             return self.verdict(pair);
         }
@@ -104,7 +104,7 @@ impl<'a> Expander<'a> {
         let mut by_gain = usize::MAX;
         if matrix.unit_costs {
             if best_gain * picks < missing {
-                return Verdict::Barren;
+                return Verdict::Pruned;
             }
             if best_gain == missing {
                 let whole = self.live.iter().find(|&&set| self.gains[set as usize] as usize == missing);
@@ -112,31 +112,31 @@ impl<'a> Expander<'a> {
             }
             by_gain = self.bound_by_gains(allowed, missing, picks, best_gain);
             if by_gain == 0 {
-                return Verdict::Barren;
+                return Verdict::Pruned;
             }
         }
         let (mut options, mut rarest) = (usize::MAX, 0);
         if picks > 3 || by_gain > HANDFUL {
             (options, rarest) = self.rarest(open, allowed);
         }
-        let tactic = if endgame { self.tactic(missing, picks, best_gain, options) } else { None };
-        let is_tail = tactic.is_some_and(Tactic::uses_tail);
-        let priced = options > 1
-            && tactic.map_or(!matrix.unit_costs || picks >= PRICED_PICKS, Tactic::prices)
-            && self.is_worth_pricing(picks, missing);
-        self.pricing.pass_down(depth);
-        if priced {
-            let (pricing, work) = (&mut self.pricing, &mut self.work);
-            if !matrix.isa.run(Price { pricing, matrix, open, allowed, budget, depth, work }) {
-                return Verdict::Barren;
+        let tactic = if has_last_picks { self.tactic(missing, picks, best_gain, options) } else { None };
+        let has_gain_search = tactic.is_some_and(Tactic::uses_gain_search);
+        let has_duals = options > 1
+            && tactic.map_or(!matrix.unit_costs || picks >= LAGRANGIAN_PICKS, Tactic::uses_lagrangian)
+            && self.is_lagrangian_worthwhile(picks, missing);
+        self.subgradient.pass_down(depth);
+        if has_duals {
+            let (subgradient, work) = (&mut self.subgradient, &mut self.work);
+            if !matrix.isa.run(LagrangianBound { subgradient, matrix, open, allowed, budget, depth, work }) {
+                return Verdict::Pruned;
             }
             (options, rarest) = self.rarest(open, allowed);
         }
         if options == 0 {
-            return Verdict::Barren;
+            return Verdict::Pruned;
         }
-        // Branching by gain shuts out the strong sets first, so its later branches are small.
-        let ratio = if priced {
+        // Branching by gain excludes the strong sets first, so its later branches are small.
+        let ratio = if has_duals {
             1.0
         } else if picks > 3 {
             2.0
@@ -146,36 +146,36 @@ impl<'a> Expander<'a> {
         if (by_gain as f64) <= options as f64 * ratio {
             self.list_strongest(allowed, missing.div_ceil(picks), by_gain);
         } else {
-            self.list_owners(open, allowed, rarest, priced);
+            self.list_covering_sets(open, allowed, rarest, has_duals);
         }
-        if endgame && picks == 3 {
+        if has_last_picks && picks == 3 {
             let triple = self.three_picks::<V>(open, allowed, options != usize::MAX);
             return self.verdict(triple);
         }
-        if is_tail {
+        if has_gain_search {
             let (firsts, space, work) = (&self.picks[..], &mut self.space, &mut self.work);
-            let refuted = matrix.isa.run(Tail { matrix, open, allowed, firsts, picks, space, work });
+            let refuted = matrix.isa.run(GainSearch { matrix, open, allowed, firsts, picks, space, work });
             self.picks.drain(..refuted).for_each(|set| bits::remove(allowed, set));
             if self.picks.is_empty() {
-                return Verdict::Barren;
+                return Verdict::Pruned;
             }
         }
         Verdict::Branch
     }
 
-    /// `None` where the tail cannot be used.
+    /// `None` where the gain search cannot be used.
     #[inline(always)]
     fn tactic(&mut self, missing: usize, picks: usize, best_gain: usize, options: usize) -> Option<Tactic> {
-        if !TAIL_PICKS.contains(&picks) || missing > MAX_OPEN || best_gain > MAX_GAIN {
+        if !GAIN_SEARCH_PICKS.contains(&picks) || missing > MAX_OPEN || best_gain > MAX_GAIN {
             return None;
         }
         let strong: u16 = self.tally[..=best_gain].iter().skip(missing.div_ceil(picks - 1)).sum();
         Some(self.tactics.choose(picks, strong.into(), options, self.work))
     }
 
-    /// Prices prove nothing while the picks left could cover everything several times over, and where the
-    /// whole problem fits a word the search is quicker without them.
-    fn is_worth_pricing(&self, picks: usize, missing: usize) -> bool {
+    /// The Lagrangian bound proves nothing while the picks left could cover everything several times over. Where the
+    /// whole problem fits one word, the search is quicker without it.
+    fn is_lagrangian_worthwhile(&self, picks: usize, missing: usize) -> bool {
         let (matrix, is_tiny) = (self.matrix, self.matrix.sets().max(self.matrix.elements) <= 64);
         (!matrix.unit_costs || !is_tiny && picks * matrix.degree < 2 * matrix.sets())
             && 2 * missing * matrix.degree <= lagrangian::MAX_WORK
@@ -183,7 +183,7 @@ impl<'a> Expander<'a> {
 
     #[inline(always)]
     fn verdict<const N: usize>(&mut self, found: Option<[SetId; N]>) -> Verdict {
-        let Some(sets) = found else { return Verdict::Barren };
+        let Some(sets) = found else { return Verdict::Pruned };
         self.picks.clear();
         self.picks.extend(sets);
         self.picks.sort_unstable();
@@ -191,7 +191,7 @@ impl<'a> Expander<'a> {
         Verdict::Solved
     }
 
-    /// Fills `gains` and `live`, drops sets that are useless or too dear, and returns the top gain.
+    /// Fills `gains` and `live`, drops sets that are useless or too expensive, and returns the top gain.
     #[inline(always)]
     fn count_gains(&mut self, open: &[u64], allowed: &mut [u64], budget: Cost) -> usize {
         let (matrix, words) = (self.matrix, open.len());
@@ -217,8 +217,8 @@ impl<'a> Expander<'a> {
         best as usize
     }
 
-    /// The gains of `picks` sets must add up to `missing`. Drops the sets too weak to complete
-    /// even the best others, and returns how many sets can be the strongest of a cover.
+    /// The gains of `picks` sets must add up to `missing`. Removes the sets that fall short even together with the best
+    /// others, and returns how many sets can be the one with the highest gain in a cover.
     #[inline(always)]
     fn bound_by_gains(&mut self, allowed: &mut [u64], missing: usize, picks: usize, best: usize) -> usize {
         let tally = &mut self.tally[..=best];
@@ -250,13 +250,14 @@ impl<'a> Expander<'a> {
         strong
     }
 
-    /// The fewest allowed owners that an open element has, and that element.
+    /// The fewest allowed covering sets that an uncovered element has, and that element.
     #[inline(always)]
     fn rarest(&mut self, open: &[u64], allowed: &[u64]) -> (usize, ElementId) {
         self.rarity.clear();
         let mut least = u32::MAX;
         for element in bits::ones(open) {
-            let key = bits::count_common(allowed, self.matrix.owners(element, open.len())) << 16 | element;
+            let key =
+                bits::count_common(allowed, self.matrix.covering_sets(element, open.len())) << 16 | element;
             self.rarity.push(key);
             least = least.min(key);
         }
@@ -291,17 +292,17 @@ impl<'a> Expander<'a> {
 
     /// Branches on which set covers `element`.
     #[inline(always)]
-    fn list_owners(&mut self, open: &[u64], allowed: &mut [u64], element: ElementId, priced: bool) {
+    fn list_covering_sets(&mut self, open: &[u64], allowed: &mut [u64], element: ElementId, has_duals: bool) {
         let (matrix, words) = (self.matrix, open.len());
         self.keys.clear();
-        for set in bits::ones(matrix.owners(element, words)) {
+        for set in bits::ones(matrix.covering_sets(element, words)) {
             if bits::has(allowed, set) {
                 self.keys.push(self.priority(set));
             }
         }
         self.list_keys(usize::MAX);
         if self.picks.len() <= MAX_COMPARED && !matrix.has_conflicts() {
-            // A set can give way to one that covers all it does and is no dearer.
+            // A set is dominated by one that covers all its uncovered elements and costs no more.
             let mut kept = 0;
             for at in 0..self.picks.len() {
                 let set = self.picks[at];
@@ -314,14 +315,14 @@ impl<'a> Expander<'a> {
                 if !beaten {
                     self.picks[kept] = set;
                     kept += 1;
-                } else if !self.is_impartial {
+                } else if !self.keeps_symmetry {
                     bits::remove(allowed, set);
                 }
             }
             self.picks.truncate(kept);
         }
-        if priced {
-            self.pricing.order(&mut self.picks);
+        if has_duals {
+            self.subgradient.order(&mut self.picks);
         }
     }
 

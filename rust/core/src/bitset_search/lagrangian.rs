@@ -1,48 +1,48 @@
-//! The Lagrangian bound inside the search, each node starting from the prices of its last priced ancestor.
+//! The Lagrangian bound of the bitset search. Each node is warm-started from its nearest ancestor that computed one.
 //!
-//! It is the bound of [`crate::lp::Bound`], but on bitsets and in 16-bit whole numbers, as a node has
-//! microseconds for it. Costs are scaled and rounded down, and all sums are exact, so it is safe.
-//! Subgradient steps in floating point only suggest the prices.
+//! It is the bound of [`crate::lp::DualBound`], but on bitsets and in 16-bit integers, because a node has only
+//! microseconds for it. Costs are scaled and rounded down, and all sums are exact, so the bound is safe. Subgradient
+//! steps in floating point only suggest the dual values.
 
 use super::matrix::Matrix;
 use crate::util::bits;
-use crate::util::simd::{Kernel, Lane, Vector, transpose};
+use crate::util::simd::{Lane, Vector, VectorKernel, transpose};
 use crate::{Cost, SetId};
 
-/// Deeper nodes share the last row of prices. That costs strength only, as any prices are valid.
+/// Deeper nodes share the last row of dual values. That costs strength only, as any dual values are valid.
 const KEPT_DEPTHS: usize = 64;
 
 /// A node cannot be stopped, so its rounds take no more work than this.
 pub const MAX_WORK: usize = 40_000_000;
 
-/// The dearest allowed set has this many bits, which leaves room to overcharge it.
+/// Costs are scaled so that the highest has this many bits, which leaves room for negative reduced costs.
 const COST_BITS: i32 = 14;
 
 /// Averaging with the last direction damps the zigzag of plain subgradients.
 const MOMENTUM: f32 = 0.7;
 
-/// Steps aim at this multiple of the bound that would do.
+/// The Polyak step size aims at this multiple of the bound that would prune the node.
 const OVERSHOOT: f32 = 1.015;
 
 /// A number for each bit of a word.
 type Each<T> = [T; 64];
 
 #[derive(Default)]
-pub struct Pricing {
-    /// A row of prices for each depth, and the row that holds for the node at each depth.
-    prices: Vec<Each<f32>>,
+pub struct Subgradient {
+    /// A row of dual values for each depth, and the row that holds for the node at each depth.
+    duals: Vec<Each<f32>>,
     rows: Vec<usize>,
-    /// Whether each node follows its parent at depth 0, as in a forecast's dive.
+    /// Whether each node is a child of the previous one but has depth 0, as in the dives that estimate the tree size.
     pub is_diving: bool,
-    /// The allowed sets, and for each 64 of them: the owners of each element, 256 elements at a time.
+    /// The allowed sets, and for each 64 of them: the covering sets of each element, 256 elements at a time.
     sets: Vec<SetId>,
     squares: Vec<Each<Lane>>,
-    /// In a sparse problem, the open elements that each 64 sets hold, back to back, and where those end.
+    /// In a sparse problem, the uncovered elements that each 64 sets hold, back to back, and where those end.
     held: Vec<u16>,
     ends: Vec<usize>,
     costs: Vec<Each<i32>>,
-    trial: Trial,
-    /// Of the best trial, by position in `sets`, and then by set.
+    iterate: Iterate,
+    /// The reduced costs of the best iterate, by position in `sets`, and then by set.
     best_reduced: Vec<Each<i32>>,
     reduced: Vec<i32>,
     /// How far the last bound fell short of the budget.
@@ -50,18 +50,18 @@ pub struct Pricing {
     scale: f32,
 }
 
-/// Scaled prices under way.
+/// The current iterate of the subgradient method, scaled.
 #[derive(Default)]
-struct Trial {
-    /// One for each open element.
+struct Iterate {
+    /// 1 for each uncovered element, and 0 for the others.
     wanted: Vec<Each<f32>>,
-    prices: Vec<Each<f32>>,
+    duals: Vec<Each<f32>>,
     direction: Vec<Each<f32>>,
     whole: Vec<Each<u16>>,
     open: Vec<u16>,
-    paying: Vec<u16>,
+    positive_elements: Vec<u16>,
     reduced: Vec<Each<i32>>,
-    bought: Vec<SetId>,
+    negative_sets: Vec<SetId>,
 }
 
 /// For each bit, the sum of the values of the words that have it, or `u16::MAX` if that is less.
@@ -81,38 +81,38 @@ fn positive(value: f32) -> f32 {
     if value > 0.0 { value } else { 0.0 }
 }
 
-impl Trial {
-    /// Rounds the prices, lists the elements that have one, and returns their sum.
+impl Iterate {
+    /// Rounds the dual values, lists the elements with a positive one, and returns their sum.
     #[inline(always)]
     fn round(&mut self) -> i64 {
         // Adding 2^23 leaves the nearest whole number in the low bits.
-        let whole = |price: f32| (price + 8_388_608.0).to_bits() as u16;
-        let mut paid = 0;
-        for (prices, own) in self.prices.iter().zip(&mut self.whole) {
-            (0..64).for_each(|at| own[at] = whole(prices[at]));
-            paid += own.iter().map(|&price| u32::from(price)).sum::<u32>();
+        let whole = |dual: f32| (dual + 8_388_608.0).to_bits() as u16;
+        let mut dual_sum = 0;
+        for (duals, value) in self.duals.iter().zip(&mut self.whole) {
+            (0..64).for_each(|at| value[at] = whole(duals[at]));
+            dual_sum += value.iter().map(|&dual| u32::from(dual)).sum::<u32>();
         }
         let (mut count, whole) = (0, self.whole.as_flattened());
-        self.paying.resize(self.open.len(), 0);
+        self.positive_elements.resize(self.open.len(), 0);
         for &element in &self.open {
-            self.paying[count] = element;
+            self.positive_elements[count] = element;
             count += usize::from(whole[usize::from(element)] > 0);
         }
-        self.paying.truncate(count);
-        paid.into()
+        self.positive_elements.truncate(count);
+        dual_sum.into()
     }
 
-    /// Raises the prices of what the bought sets miss, and lowers those of what they hold twice, so as to
-    /// gain about `gain`. False if they are an exact cover.
+    /// A subgradient step that aims to raise the bound by `gain`. It raises the dual values of elements that the sets
+    /// with negative reduced costs miss, and lowers those that they cover twice. False if they are an exact cover.
     #[inline(always)]
     fn step<V: Vector>(&mut self, matrix: &Matrix, gain: f32) -> bool {
         let mut norms = [0f32; 8];
         for (word, direction) in self.direction.iter_mut().enumerate() {
-            let counts = add_up::<V>(self.bought.iter().map(|&set| (matrix.row(set)[word], 1)));
-            let (wanted, prices) = (&self.wanted[word], &self.prices[word]);
+            let counts = add_up::<V>(self.negative_sets.iter().map(|&set| (matrix.row(set)[word], 1)));
+            let (wanted, duals) = (&self.wanted[word], &self.duals[word]);
             for at in 0..64 {
                 let next = wanted[at] - f32::from(counts[at]) + MOMENTUM * direction[at];
-                direction[at] = if prices[at] > 0.0 { next } else { positive(next) };
+                direction[at] = if duals[at] > 0.0 { next } else { positive(next) };
             }
             for eight in direction.as_chunks::<8>().0 {
                 (0..8).for_each(|at| norms[at] += eight[at] * eight[at]);
@@ -120,18 +120,17 @@ impl Trial {
         }
         let norm: f32 = norms.iter().sum();
         let (step, most) = (gain / norm.max(1e-6), (2 << COST_BITS) as f32);
-        for (price, &direction) in
-            self.prices.as_flattened_mut().iter_mut().zip(self.direction.as_flattened())
+        for (dual, &direction) in self.duals.as_flattened_mut().iter_mut().zip(self.direction.as_flattened())
         {
-            let next = positive(*price + step * direction);
-            *price = if next < most { next } else { most };
+            let next = positive(*dual + step * direction);
+            *dual = if next < most { next } else { most };
         }
         norm > 1e-6
     }
 }
 
-impl Pricing {
-    /// Gives the node at `depth` the prices of its parent.
+impl Subgradient {
+    /// Gives the node at `depth` the dual values of its parent.
     #[inline(always)]
     pub fn pass_down(&mut self, depth: usize) {
         self.rows.resize(self.rows.len().max(depth + 1), 0);
@@ -141,11 +140,11 @@ impl Pricing {
     /// Lists the allowed sets, and turns their rows into columns.
     #[inline(always)]
     fn gather<V: Vector>(&mut self, matrix: &Matrix, open: &[u64], allowed: &[u64]) {
-        let (words, trial) = (matrix.elements.div_ceil(64), &mut self.trial);
+        let (words, iterate) = (matrix.elements.div_ceil(64), &mut self.iterate);
         self.sets.clear();
         self.sets.extend(bits::ones(allowed));
-        trial.open.clear();
-        trial.open.extend(bits::ones(open).map(|element| element as u16));
+        iterate.open.clear();
+        iterate.open.extend(bits::ones(open).map(|element| element as u16));
         let blocks = words.div_ceil(4);
         self.squares
             .resize(self.squares.len().max(self.sets.len().div_ceil(64) * blocks), [Lane::default(); 64]);
@@ -161,24 +160,24 @@ impl Pricing {
                 transpose::<V>(square);
             }
             if matrix.is_sparse() {
-                self.held.extend(trial.open.iter().filter(|&&element| column(squares, element) != 0));
+                self.held.extend(iterate.open.iter().filter(|&&element| column(squares, element) != 0));
                 self.ends.push(self.held.len());
             }
         }
-        trial.wanted.clear();
-        trial
+        iterate.wanted.clear();
+        iterate
             .wanted
             .extend(open[..words].iter().map(|&word| add_up::<V>([(word, 1)].into_iter()).map(f32::from)));
-        trial.whole.resize(words, [0; 64]);
-        trial.direction.clear();
-        trial.direction.resize(words, [0.0; 64]);
+        iterate.whole.resize(words, [0; 64]);
+        iterate.direction.clear();
+        iterate.direction.resize(words, [0.0; 64]);
     }
 
     /// Scales the costs by a power of two, and returns that and the scaled budget.
     #[inline(always)]
     fn scale(&mut self, matrix: &Matrix, budget: Cost) -> (f32, i64) {
-        let dearest = self.sets.iter().map(|&set| matrix.costs[set as usize]).max().unwrap_or(0).max(1);
-        let shift = COST_BITS - 1 - dearest.ilog2() as i32;
+        let highest_cost = self.sets.iter().map(|&set| matrix.costs[set as usize]).max().unwrap_or(0).max(1);
+        let shift = COST_BITS - 1 - highest_cost.ilog2() as i32;
         let scaled = |cost: Cost| ((u128::from(cost) << 64) >> (64 - shift)).min(1 << 40) as i64;
         self.costs.clear();
         self.costs.resize(self.sets.len().div_ceil(64), [0; 64]);
@@ -187,59 +186,60 @@ impl Pricing {
         (2f32.powi(shift), scaled(budget))
     }
 
-    /// The bound that the trial's prices prove. `None` if a charge has overflowed.
+    /// The bound that the iterate's dual values prove. `None` if a sum has overflowed.
     #[inline(always)]
     fn evaluate<V: Vector>(&mut self, matrix: &Matrix, work: &mut u64) -> Option<i64> {
-        let (mut bound, mut highest, mut count) = (self.trial.round(), 0, 0);
-        let Trial { whole, paying, reduced, bought, .. } = &mut self.trial;
+        let (mut bound, mut highest, mut count) = (self.iterate.round(), 0, 0);
+        let Iterate { whole, positive_elements, reduced, negative_sets, .. } = &mut self.iterate;
         reduced.resize(self.costs.len(), [0; 64]);
-        bought.resize(self.sets.len(), 0);
+        negative_sets.resize(self.sets.len(), 0);
         let (squares, whole) = (self.squares.chunks(whole.len().div_ceil(4)), whole.as_flattened());
         for (word, (squares, sets)) in squares.zip(self.sets.chunks(64)).enumerate() {
             let elements = match self.ends.get(word) {
                 Some(&end) => &self.held[word.checked_sub(1).map_or(0, |last| self.ends[last])..end],
-                None => &paying[..],
+                None => &positive_elements[..],
             };
-            let charges =
+            let dual_sums =
                 add_up::<V>(elements.iter().map(|&at| (column(squares, at), whole[usize::from(at)])));
             let (reduced, costs) = (&mut reduced[word], &self.costs[word]);
-            (0..64).for_each(|at| reduced[at] = costs[at] - i32::from(charges[at]));
-            highest = charges.into_iter().fold(highest, u16::max);
-            bound += i64::from(reduced.iter().map(|&own| own.min(0)).sum::<i32>());
-            for (&set, &own) in sets.iter().zip(&*reduced) {
-                bought[count] = set;
-                count += usize::from(own < 0);
+            (0..64).for_each(|at| reduced[at] = costs[at] - i32::from(dual_sums[at]));
+            highest = dual_sums.into_iter().fold(highest, u16::max);
+            bound += i64::from(reduced.iter().map(|&value| value.min(0)).sum::<i32>());
+            for (&set, &value) in sets.iter().zip(&*reduced) {
+                negative_sets[count] = set;
+                count += usize::from(value < 0);
             }
             *work += 30 + 3 * elements.len() as u64 / 2;
         }
-        bought.truncate(count);
+        negative_sets.truncate(count);
         *work += ((50 + 2 * count) * matrix.elements.div_ceil(64)) as u64;
         (highest < u16::MAX).then_some(bound)
     }
 
-    /// Prices each element at the least cost per element among its sets.
+    /// Sets each element's dual value to the least cost per element among its sets.
     fn reset(&mut self, matrix: &Matrix, open: &[u64]) {
-        self.prices.resize(matrix.elements.div_ceil(64), [0.0; 64]);
-        let prices = self.prices.as_flattened_mut();
-        bits::ones(open).for_each(|element| prices[element as usize] = 1e19);
+        self.duals.resize(matrix.elements.div_ceil(64), [0.0; 64]);
+        let duals = self.duals.as_flattened_mut();
+        bits::ones(open).for_each(|element| duals[element as usize] = 1e19);
         for &set in &self.sets {
-            let share = matrix.costs[set as usize] as f32 / bits::count_common(open, matrix.row(set)) as f32;
+            let unit_cost =
+                matrix.costs[set as usize] as f32 / bits::count_common(open, matrix.row(set)) as f32;
             bits::common_ones(open, matrix.row(set))
-                .for_each(|at| prices[at as usize] = prices[at as usize].min(share));
+                .for_each(|at| duals[at as usize] = duals[at as usize].min(unit_cost));
         }
     }
 
-    /// The best prices of the node at `depth`, or those that have just closed it.
-    pub fn last_prices(&self, matrix: &Matrix, depth: usize, is_open: bool) -> impl Iterator<Item = f32> {
-        let kept = &self.prices[self.rows[depth] * matrix.elements.div_ceil(64)..];
-        let (wanted, whole) = (self.trial.wanted.as_flattened(), self.trial.whole.as_flattened());
-        let price =
+    /// The best dual values of the node at `depth`, or those that have just closed it.
+    pub fn last_duals(&self, matrix: &Matrix, depth: usize, is_open: bool) -> impl Iterator<Item = f32> {
+        let kept = &self.duals[self.rows[depth] * matrix.elements.div_ceil(64)..];
+        let (wanted, whole) = (self.iterate.wanted.as_flattened(), self.iterate.whole.as_flattened());
+        let dual =
             move |at: usize| if is_open { kept[at / 64][at % 64] } else { f32::from(whole[at]) / self.scale };
-        (0..matrix.elements).map(move |at| price(at) * wanted[at])
+        (0..matrix.elements).map(move |at| dual(at) * wanted[at])
     }
 
-    /// Sorts `branches` by reduced cost. Each branch shuts out those before it, which lifts the
-    /// bound by what they saved; the list ends where that passes the budget.
+    /// Sorts `branches` by reduced cost. Each branch excludes those before it, which raises its bound by their negative
+    /// reduced costs. The list is cut where the bound exceeds the budget.
     pub fn order(&self, branches: &mut Vec<SetId>) {
         branches.sort_by_key(|&set| self.reduced[set as usize]);
         let mut room = self.room;
@@ -258,10 +258,10 @@ fn column(squares: &[Each<Lane>], element: u16) -> u64 {
     squares[at / 256][at % 64].0[at / 64 % 4]
 }
 
-/// Its output is false if covering `open` must cost more than `budget`. Otherwise it drops from `allowed`
-/// the sets whose reduced cost would lift the bound past that.
-pub struct Price<'a> {
-    pub pricing: &'a mut Pricing,
+/// Computes the Lagrangian bound of a node. The output is false if covering `open` must cost more than `budget`.
+/// Otherwise, reduced-cost fixing removes sets from `allowed`.
+pub struct LagrangianBound<'a> {
+    pub subgradient: &'a mut Subgradient,
     pub matrix: &'a Matrix,
     pub open: &'a [u64],
     pub allowed: &'a mut [u64],
@@ -270,48 +270,48 @@ pub struct Price<'a> {
     pub work: &'a mut u64,
 }
 
-impl Kernel for Price<'_> {
+impl VectorKernel for LagrangianBound<'_> {
     type Output = bool;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> bool {
-        let Self { pricing, matrix, open, allowed, budget, depth, work } = self;
-        pricing.gather::<V>(matrix, open, allowed);
-        let (words, is_first) = (matrix.elements.div_ceil(64), pricing.prices.is_empty());
+        let Self { subgradient, matrix, open, allowed, budget, depth, work } = self;
+        subgradient.gather::<V>(matrix, open, allowed);
+        let (words, is_first) = (matrix.elements.div_ceil(64), subgradient.duals.is_empty());
         if is_first {
-            pricing.reset(matrix, open);
+            subgradient.reset(matrix, open);
         }
-        let ((scale, enough), row) = (pricing.scale(matrix, budget), depth.min(KEPT_DEPTHS));
-        pricing.scale = scale;
-        let inherited = std::mem::replace(&mut pricing.rows[depth], row);
-        pricing.prices.resize(pricing.prices.len().max((row + 1) * words), [0.0; 64]);
-        let Trial { prices, wanted, .. } = &mut pricing.trial;
-        prices.resize(words, [0.0; 64]);
-        let given = pricing.prices[inherited * words..].as_flattened().iter().zip(wanted.as_flattened());
-        for (price, (given, wanted)) in prices.as_flattened_mut().iter_mut().zip(given) {
-            *price = (given * scale).min((1 << COST_BITS) as f32) * wanted;
+        let ((scale, enough), row) = (subgradient.scale(matrix, budget), depth.min(KEPT_DEPTHS));
+        subgradient.scale = scale;
+        let inherited = std::mem::replace(&mut subgradient.rows[depth], row);
+        subgradient.duals.resize(subgradient.duals.len().max((row + 1) * words), [0.0; 64]);
+        let Iterate { duals, wanted, .. } = &mut subgradient.iterate;
+        duals.resize(words, [0.0; 64]);
+        let given = subgradient.duals[inherited * words..].as_flattened().iter().zip(wanted.as_flattened());
+        for (dual, (given, wanted)) in duals.as_flattened_mut().iter_mut().zip(given) {
+            *dual = (given * scale).min((1 << COST_BITS) as f32) * wanted;
         }
-        *work += (200 + pricing.costs.len() * (150 + 60 * words)) as u64;
+        *work += (200 + subgradient.costs.len() * (150 + 60 * words)) as u64;
         let (rounds, patience) =
-            if (depth == 0 && !pricing.is_diving) || is_first { (80, 5) } else { (20, 4) };
-        // No prices at all prove nothing, and leave the costs as they are.
-        pricing.best_reduced.clone_from(&pricing.costs);
+            if (depth == 0 && !subgradient.is_diving) || is_first { (80, 5) } else { (20, 4) };
+        // With all dual values at zero, the bound is zero and the reduced costs are the costs.
+        subgradient.best_reduced.clone_from(&subgradient.costs);
         let (mut best, mut pace, mut stale, until) = (0, 1.0, 0, *work + MAX_WORK as u64);
         for round in 1..=rounds {
-            let Some(bound) = pricing.evaluate::<V>(matrix, work) else {
-                pricing.trial.prices.as_flattened_mut().iter_mut().for_each(|price| *price /= 2.0);
+            let Some(bound) = subgradient.evaluate::<V>(matrix, work) else {
+                subgradient.iterate.duals.as_flattened_mut().iter_mut().for_each(|dual| *dual /= 2.0);
                 continue;
             };
             if bound > enough {
                 return false;
             } else if bound > best || round == 1 {
                 stale = 0;
-                let kept = pricing.prices[row * words..].as_flattened_mut().iter_mut();
-                kept.zip(pricing.trial.prices.as_flattened())
-                    .for_each(|(kept, own)| *kept = own * scale.recip());
+                let kept = subgradient.duals[row * words..].as_flattened_mut().iter_mut();
+                kept.zip(subgradient.iterate.duals.as_flattened())
+                    .for_each(|(kept, value)| *kept = value * scale.recip());
                 if bound > best {
                     best = bound;
-                    std::mem::swap(&mut pricing.best_reduced, &mut pricing.trial.reduced);
+                    std::mem::swap(&mut subgradient.best_reduced, &mut subgradient.iterate.reduced);
                 }
             } else {
                 stale += 1;
@@ -320,15 +320,15 @@ impl Kernel for Price<'_> {
                 }
             }
             let gain = pace * (OVERSHOOT * (enough + 1) as f32 - bound as f32);
-            if round == rounds || *work > until || !pricing.trial.step::<V>(matrix, gain) {
+            if round == rounds || *work > until || !subgradient.iterate.step::<V>(matrix, gain) {
                 break;
             }
         }
-        pricing.room = enough - best;
-        pricing.reduced.resize(matrix.sets(), 0);
-        for (&set, &reduced) in pricing.sets.iter().zip(pricing.best_reduced.as_flattened()) {
-            pricing.reduced[set as usize] = reduced;
-            allowed[set as usize / 64] &= !(u64::from(i64::from(reduced) > pricing.room) << (set % 64));
+        subgradient.room = enough - best;
+        subgradient.reduced.resize(matrix.sets(), 0);
+        for (&set, &reduced) in subgradient.sets.iter().zip(subgradient.best_reduced.as_flattened()) {
+            subgradient.reduced[set as usize] = reduced;
+            allowed[set as usize / 64] &= !(u64::from(i64::from(reduced) > subgradient.room) << (set % 64));
         }
         true
     }

@@ -7,7 +7,7 @@
 use super::matrix::Matrix;
 use crate::SetId;
 use crate::util::bits;
-use crate::util::simd::{Kernel, Lane, Vector, majority, transpose};
+use crate::util::simd::{Lane, Vector, VectorKernel, majority, transpose};
 
 /// Intersections of the sample's first `GROUPS * GROUP_BITS` rows are looked up in tables.
 const GROUPS: usize = 10;
@@ -16,8 +16,8 @@ const GROUP_BITS: usize = 6;
 /// Pairs are completed this many at a time, block by block, so that one table stays in cache.
 const BATCH: usize = 512;
 
-/// A vote's rows before the voters are filled in: ones and zeros by turns, which cancel out.
-/// An even number of voters leaves one more row of ones, so a tie counts as a majority.
+/// The rows of a vote before the voters are filled in: all ones and all zeros in turn, which cancel out. An even number
+/// of voters leaves one more row of ones, so a tie counts as a majority.
 #[inline(always)]
 fn abstentions(ones_row: u32) -> [u32; 32] {
     let mut rows = [ones_row; 32];
@@ -43,7 +43,7 @@ fn last_pick<V: Vector>(matrix: &Matrix, open: &[u64], allowed: &[u64], taken: S
     let covered = matrix.members(taken, words);
     let mut anything_left = 0;
     'blocks: for block in 0..words.div_ceil(4) {
-        let rows = matrix.owner_block(block);
+        let rows = matrix.covering_block(block);
         let mut common = V::load(&lane_of(allowed, block));
         for word in 0..words {
             let mut left = open[word] & !covered[word];
@@ -79,7 +79,7 @@ pub fn two_picks<V: Vector>(
     }
     for block in 0..open.len().div_ceil(4) {
         *work += 30;
-        let rows = matrix.owner_block(block);
+        let rows = matrix.covering_block(block);
         let vote =
             if seats == 31 { majority::<V>(rows, &voters[..31]) } else { majority::<V>(rows, &voters[..15]) };
         let strong = vote.and(V::load(&lane_of(allowed, block)));
@@ -149,13 +149,13 @@ impl Block {
     }
 }
 
-/// The innermost loop. It is a function of its own so that it gets the registers to itself.
+/// The innermost loop. It is a separate function so that it has all the registers to itself.
 struct FirstCompletable<'a> {
     block: &'a Block,
     misses: &'a [Key],
 }
 
-impl Kernel for FirstCompletable<'_> {
+impl VectorKernel for FirstCompletable<'_> {
     type Output = Option<usize>;
 
     #[inline(always)]
@@ -193,7 +193,7 @@ pub struct ThreePicks<'a> {
     pub open: &'a [u64],
     pub allowed: &'a [u64],
     pub firsts: &'a [SetId],
-    /// Up to 64 open elements, the rarest first.
+    /// Up to 64 uncovered elements, the rarest first.
     pub sample: &'a [u32],
     pub tables: &'a mut Tables,
     pub work: &'a mut u64,
@@ -206,7 +206,7 @@ impl ThreePicks<'_> {
         let set_blocks = self.matrix.words.div_ceil(4);
         hits.resize(256 * set_blocks, 0);
         for (block, hits) in hits.chunks_exact_mut(256).enumerate() {
-            let (mut square, rows) = ([Lane([!0; 4]); 64], self.matrix.owner_block(block));
+            let (mut square, rows) = ([Lane([!0; 4]); 64], self.matrix.covering_block(block));
             for (row, &element) in square.iter_mut().zip(self.sample) {
                 *row = rows[element as usize];
             }
@@ -314,7 +314,7 @@ impl ThreePicks<'_> {
     }
 }
 
-impl Kernel for ThreePicks<'_> {
+impl VectorKernel for ThreePicks<'_> {
     type Output = Option<[SetId; 3]>;
 
     #[inline(always)]

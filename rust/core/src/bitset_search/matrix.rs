@@ -2,10 +2,10 @@
 
 use std::sync::atomic::AtomicBool;
 
-use super::bound_selection::Leaders;
+use super::bound_selection::BestTactics;
 use crate::util::bits;
 use crate::util::simd::{Isa, Lane};
-use crate::{Cost, Cover, Csr, ElementId, SetId};
+use crate::{Cost, Csr, ElementId, Instance, SetId};
 
 /// The most sets or elements that a [`Matrix`] takes.
 pub const MAX_BITSET: usize = 16_384;
@@ -13,10 +13,10 @@ pub const MAX_BITSET: usize = 16_384;
 /// The word counts that the search is compiled for; longer rows use a count known at run time.
 const FIXED_WORDS: [usize; 6] = [1, 2, 4, 6, 8, 12];
 
-/// Most subtrees end within this much work, and are not looked at for symmetry.
+/// Most subtrees end within this much work, so symmetry detection starts only after it.
 const PATIENCE: u64 = 500_000;
 
-/// Sets keep their numbers. Elements are renumbered, those with the fewest owners first.
+/// Sets keep their numbers. Elements are renumbered, those with the fewest covering sets first.
 pub struct Matrix {
     pub(super) words: usize,
     pub(super) elements: usize,
@@ -25,66 +25,68 @@ pub struct Matrix {
     /// One or more.
     pub(super) mean_cost: Cost,
     pub(super) isa: Isa,
-    /// The mean number of owners of an element.
+    /// The mean number of covering sets of an element.
     pub(super) degree: usize,
-    /// The work after which a subtree is looked at for symmetry.
+    /// The work after which symmetry detection runs on a subtree.
     pub(super) patience: u64,
-    /// Whether a search has found some.
+    /// Whether a search has found symmetry.
     pub has_symmetry: AtomicBool,
-    pub(super) leaders: Leaders,
+    pub(super) best_tactics: BestTactics,
     members: Vec<u64>,
-    owners: Vec<u64>,
-    rivals: Option<Vec<u64>>,
-    /// `owners` again, 256 sets at a time; each block ends with a row of ones and a row of zeros.
-    owner_lanes: Vec<Lane>,
+    covering_sets: Vec<u64>,
+    conflicting_sets: Option<Vec<u64>>,
+    /// `covering_sets` again, 256 sets at a time; each block ends with a row of ones and a row of zeros.
+    covering_lanes: Vec<Lane>,
 }
 
 impl Matrix {
-    pub fn fits(cover: &Cover) -> bool {
-        cover.sets().max(cover.elements()) <= MAX_BITSET
+    pub fn fits(instance: &Instance) -> bool {
+        instance.sets().max(instance.elements()) <= MAX_BITSET
     }
 
-    pub fn new(cover: &Cover, isa: Isa) -> Self {
-        assert!(Self::fits(cover), "too large for bitsets");
-        let elements = cover.elements();
-        let needed = cover.sets().max(elements).div_ceil(64);
+    pub fn new(instance: &Instance, isa: Isa) -> Self {
+        assert!(Self::fits(instance), "too large for bitsets");
+        let elements = instance.elements();
+        let needed = instance.sets().max(elements).div_ceil(64);
         let words = FIXED_WORDS.into_iter().find(|&words| words >= needed).unwrap_or(needed);
-        let mut order: Vec<ElementId> = cover.owners.ids().collect();
-        order.sort_by_key(|&element| cover.owners[element].len());
+        let mut order: Vec<ElementId> = instance.covering_sets.ids().collect();
+        order.sort_by_key(|&element| instance.covering_sets[element].len());
 
-        let (mut members, mut owners) = (vec![0; cover.sets() * words], vec![0; elements * words]);
-        let mut owner_lanes = vec![Lane::default(); words.div_ceil(4) * (elements + 2)];
+        let (mut members, mut covering_sets) = (vec![0; instance.sets() * words], vec![0; elements * words]);
+        let mut covering_lanes = vec![Lane::default(); words.div_ceil(4) * (elements + 2)];
         for (at, &element) in order.iter().enumerate() {
-            let row = &mut owners[at * words..][..words];
-            for &set in &cover.owners[element] {
+            let row = &mut covering_sets[at * words..][..words];
+            for &set in &instance.covering_sets[element] {
                 bits::insert(row, set);
                 bits::insert(&mut members[set as usize * words..], at as u32);
             }
             for (word, &value) in row.iter().enumerate() {
-                owner_lanes[word / 4 * (elements + 2) + at].0[word % 4] = value;
+                covering_lanes[word / 4 * (elements + 2) + at].0[word % 4] = value;
             }
         }
-        owner_lanes.chunks_mut(elements + 2).for_each(|block| block[elements] = Lane([!0; 4]));
+        covering_lanes.chunks_mut(elements + 2).for_each(|block| block[elements] = Lane([!0; 4]));
         let as_bits = |conflicts: &Csr| {
-            let mut rows = vec![0; cover.sets() * words];
-            conflicts.pairs().for_each(|(set, rival)| bits::insert(&mut rows[set as usize * words..], rival));
+            let mut rows = vec![0; instance.sets() * words];
+            conflicts
+                .pairs()
+                .for_each(|(set, conflicting)| bits::insert(&mut rows[set as usize * words..], conflicting));
             rows
         };
         Self {
             has_symmetry: AtomicBool::new(false),
             words,
             elements,
-            costs: cover.costs.clone(),
-            unit_costs: cover.has_unit_costs(),
-            mean_cost: (cover.costs.iter().sum::<Cost>() / cover.sets().max(1) as Cost).max(1),
+            costs: instance.costs.clone(),
+            unit_costs: instance.has_unit_costs(),
+            mean_cost: (instance.costs.iter().sum::<Cost>() / instance.sets().max(1) as Cost).max(1),
             isa,
-            degree: cover.size() / elements.max(1),
-            patience: PATIENCE + 10 * cover.size() as u64,
-            leaders: Leaders::default(),
+            degree: instance.size() / elements.max(1),
+            patience: PATIENCE + 10 * instance.size() as u64,
+            best_tactics: BestTactics::default(),
             members,
-            owners,
-            rivals: cover.conflicts.as_deref().map(as_bits),
-            owner_lanes,
+            covering_sets,
+            conflicting_sets: instance.conflicts.as_deref().map(as_bits),
+            covering_lanes,
         }
     }
 
@@ -101,7 +103,7 @@ impl Matrix {
         self.words
     }
 
-    /// Whether most words of a row of owners are empty.
+    /// Whether most words of a row of covering sets are empty.
     pub(super) fn is_sparse(&self) -> bool {
         self.degree < self.sets() / 80
     }
@@ -117,11 +119,11 @@ impl Matrix {
     }
 
     /// The sets that hold `element`, as a bitset.
-    pub(crate) fn owners_of(&self, element: ElementId) -> &[u64] {
-        self.owners(element, self.words)
+    pub(crate) fn covering_sets_of(&self, element: ElementId) -> &[u64] {
+        self.covering_sets(element, self.words)
     }
 
-    // These take the word count from the caller, to whom it is a constant.
+    // The caller passes the word count, since it is a compile-time constant there.
 
     #[inline(always)]
     pub(super) fn members(&self, set: SetId, words: usize) -> &[u64] {
@@ -129,23 +131,23 @@ impl Matrix {
     }
 
     #[inline(always)]
-    pub(super) fn owners(&self, element: ElementId, words: usize) -> &[u64] {
-        &self.owners[element as usize * words..][..words]
+    pub(super) fn covering_sets(&self, element: ElementId, words: usize) -> &[u64] {
+        &self.covering_sets[element as usize * words..][..words]
     }
 
     #[inline(always)]
-    pub(super) fn rivals(&self, set: SetId, words: usize) -> Option<&[u64]> {
-        Some(&self.rivals.as_ref()?[set as usize * words..][..words])
+    pub(super) fn conflicting_sets(&self, set: SetId, words: usize) -> Option<&[u64]> {
+        Some(&self.conflicting_sets.as_ref()?[set as usize * words..][..words])
     }
 
     #[inline(always)]
     pub(super) fn has_conflicts(&self) -> bool {
-        self.rivals.is_some()
+        self.conflicting_sets.is_some()
     }
 
-    /// The owners of each element among sets `256 * block..`.
+    /// The covering sets of each element among sets `256 * block..`.
     #[inline(always)]
-    pub(super) fn owner_block(&self, block: usize) -> &[Lane] {
-        &self.owner_lanes[block * (self.elements + 2)..][..self.elements + 2]
+    pub(super) fn covering_block(&self, block: usize) -> &[Lane] {
+        &self.covering_lanes[block * (self.elements + 2)..][..self.elements + 2]
     }
 }

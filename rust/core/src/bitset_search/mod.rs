@@ -21,7 +21,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use parking_lot::Mutex;
 
 pub use matrix::{MAX_BITSET, Matrix};
-pub(crate) use node_duals::Witness;
+pub(crate) use node_duals::NodeDuals;
 pub use slice::search_slice;
 pub use tree_size::work_in;
 pub use walker::Subtree;
@@ -29,34 +29,34 @@ use walker::{Walk, Walker};
 
 use crate::{Control, Cost, Forecast, SetId};
 
-/// The work between two looks at the clock and at the other threads.
-const STRETCH: u64 = 30_000;
+/// The work between two checks of the clock and of the other threads.
+const WORK_PER_CHECK: u64 = 30_000;
 
 /// The work done alone before threads are started.
 const SOLO_WORK: u64 = 200_000;
 
-/// A thread says what it has left after this much work.
+/// A thread records its remaining subtrees for the forecast after this much work.
 const ACCOUNTING: u64 = 30_000_000;
 
-/// A forecast is made each time that the work has grown by this part, and takes this part of that.
+/// A forecast is made whenever the work has grown by the first fraction, and takes the second fraction of that growth.
 const FORECAST_STEP: f64 = 0.1;
-const FORECAST_SHARE: f64 = 0.015;
+const FORECAST_FRACTION: f64 = 0.015;
 const FORECAST_INTERVALS: std::ops::Range<f64> = 2e8..4e9;
 
-/// What a search is after.
+/// The cutoff of a tree search, and the receiver of its solutions.
 pub trait Goal: Sync {
     /// Covers that cost this or more are of no interest. It never rises, and 0 ends the search.
-    fn below(&self) -> Cost;
-    /// Takes a cover that costs less than `below` did, and lowers `below` to its cost or less.
+    fn cutoff(&self) -> Cost;
+    /// Receives a solution that was cheaper than the cutoff, and lowers the cutoff to its cost or less.
     fn found(&self, sets: Vec<SetId>);
-    /// Whether it wants to [`Self::hear`] how far the search has come.
-    fn is_curious(&self) -> bool {
+    /// Whether it wants calls of [`Self::report_forecast`].
+    fn wants_forecasts(&self) -> bool {
         false
     }
-    fn hear(&self, _forecast: Forecast) {}
+    fn report_forecast(&self, _forecast: Forecast) {}
 }
 
-/// A walker with its place in [`Account::held`], and its work when it last wrote there.
+/// A walker, its index in [`Account::held`], and its work when it last wrote there.
 struct Worker<'a> {
     walker: Walker<'a>,
     place: usize,
@@ -70,7 +70,7 @@ struct Account {
     held: Vec<Vec<Subtree>>,
     is_symmetric: bool,
     done: f64,
-    /// The work done at the last forecast, the work in all that it gave, and its goal.
+    /// At the last forecast: the work done, the predicted total, and the cutoff.
     last: (f64, f64, Cost),
 }
 
@@ -79,7 +79,7 @@ pub struct Search<'a> {
     matrix: &'a Matrix,
     ranks: &'a [u16],
     threads: usize,
-    /// Branches that busy threads have laid out for idle ones to steal.
+    /// Subtrees that busy threads have donated for idle ones to steal.
     spare: Mutex<VecDeque<Subtree>>,
     resting: Mutex<Vec<Worker<'a>>>,
     account: Mutex<Account>,
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// True once no cover below the goal is left anywhere.
+    /// True once no solution below the cutoff is left anywhere.
     pub fn is_exhausted(&self) -> bool {
         self.unfinished.load(SeqCst) == 0
     }
@@ -115,37 +115,38 @@ impl<'a> Search<'a> {
 
     /// Notes what `worker` has done and has left, and makes a forecast if one is due.
     fn give_account(&self, worker: &mut Worker, goal: &impl Goal) {
-        let (work, below) = (worker.walker.work(), goal.below());
+        let (work, cutoff) = (worker.walker.work(), goal.cutoff());
         let more = work - std::mem::replace(&mut worker.accounted, work);
         let mut account = self.account.lock();
         account.done += more as f64;
-        if !goal.is_curious() || !tree_size::is_shallow(self.matrix, below) {
+        if !goal.wants_forecasts() || !tree_size::is_shallow(self.matrix, cutoff) {
             return;
         }
-        account.held[worker.place] = match tree_size::is_listable(self.matrix, below) {
+        account.held[worker.place] = match tree_size::is_listable(self.matrix, cutoff) {
             true => worker.walker.remainder(),
-            // Next to nothing of so wide a tree ever gets done.
+            // Almost none of so wide a tree ever gets searched, so the whole tree is a good estimate of what is left.
             false => Vec::from_iter((worker.place == 0).then(|| Subtree::whole(self.matrix))),
         };
         account.is_symmetric |= worker.walker.is_symmetric;
-        let Account { done, last: (then, total, old_below), is_symmetric, .. } = *account;
+        let Account { done, last: (then, total, old_cutoff), is_symmetric, .. } = *account;
         let interval = (FORECAST_STEP * done).clamp(FORECAST_INTERVALS.start, FORECAST_INTERVALS.end);
         // A better cover makes the last forecast void.
-        let is_void = old_below > below;
-        if below == 0 || done - then < if is_void { interval / 8.0 } else { interval } {
+        let is_void = old_cutoff > cutoff;
+        if cutoff == 0 || done - then < if is_void { interval / 8.0 } else { interval } {
             return;
         }
         account.last.0 = done;
         let subtrees = account.held.iter().flatten().chain(&*self.spare.lock()).cloned().collect();
         drop(account);
-        let budget = (FORECAST_SHARE * interval) as u64;
-        let Some(left) = work_in(self.matrix, subtrees, below, is_symmetric, budget, done as u64) else {
+        let budget = (FORECAST_FRACTION * interval) as u64;
+        let Some(left) = work_in(self.matrix, subtrees, cutoff, is_symmetric, budget, done as u64) else {
             return;
         };
-        // Each estimate is noisy, so the earlier ones count too, while they are for the same goal.
-        let left = if below == old_below && total > done { 0.3 * left + 0.7 * (total - done) } else { left };
-        self.account.lock().last = (done, done + left, below);
-        goal.hear(Forecast { done, left });
+        // Each estimate is noisy, so it is averaged with earlier ones for the same cutoff.
+        let left =
+            if cutoff == old_cutoff && total > done { 0.3 * left + 0.7 * (total - done) } else { left };
+        self.account.lock().last = (done, done + left, cutoff);
+        goal.report_forecast(Forecast { done, left });
     }
 
     /// Searches for about `work` units and returns how many it used: none if there was nothing
@@ -154,13 +155,13 @@ impl<'a> Search<'a> {
         let resting = self.resting.lock().pop();
         let mut worker = resting.unwrap_or_else(|| self.new_worker());
         let before = worker.walker.work();
-        while worker.walker.work() - before < work && goal.below() > 0 && !control.stopped() {
+        while worker.walker.work() - before < work && goal.cutoff() > 0 && !control.stopped() {
             let walker = &mut worker.walker;
             if walker.is_idle() {
                 let Some(subtree) = self.spare.lock().pop_front() else { break };
-                walker.start(subtree, goal.below());
+                walker.start(subtree, goal.cutoff());
             }
-            match walker.walk(goal.below(), STRETCH.min(work)) {
+            match walker.walk(goal.cutoff(), WORK_PER_CHECK.min(work)) {
                 Walk::Found(sets) => goal.found(sets),
                 Walk::Exhausted => {
                     self.account.lock().held[worker.place].clear();
@@ -181,7 +182,7 @@ impl<'a> Search<'a> {
             }
         }
         let used = worker.walker.work() - before;
-        // Walkers with work in hand are taken up first.
+        // Walkers with an unfinished subtree are resumed first.
         let mut resting = self.resting.lock();
         let at = if worker.walker.is_idle() { 0 } else { resting.len() };
         resting.insert(at, worker);
@@ -190,7 +191,7 @@ impl<'a> Search<'a> {
 
     /// Searches on all threads until the tree is exhausted, the goal is met or the run stops.
     pub fn finish(&self, goal: &impl Goal, control: &Control) {
-        let over = || self.is_exhausted() || goal.below() == 0 || control.stopped();
+        let over = || self.is_exhausted() || goal.cutoff() == 0 || control.stopped();
         self.advance(goal, SOLO_WORK, control);
         if over() {
             return;

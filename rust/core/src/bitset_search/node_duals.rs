@@ -1,20 +1,20 @@
-//! The prices of a node, for a search that must show them.
+//! The dual values of a node of the bitset search, for certificates.
 
-use super::lagrangian::{Price, Pricing};
+use super::lagrangian::{LagrangianBound, Subgradient};
 use super::matrix::Matrix;
 use crate::Cost;
 
 #[derive(Default)]
-pub struct Witness {
-    pricing: Pricing,
+pub struct NodeDuals {
+    subgradient: Subgradient,
     allowed: Vec<u64>,
     pub work: u64,
 }
 
-impl Witness {
-    /// A price for each element, in the order of the matrix. The node is the child of the last one at the depth above,
-    /// or else goes on from the last one at its own.
-    pub fn prices(
+impl NodeDuals {
+    /// A dual value for each element, in the order of the matrix. If `is_new`, the node is a child of the last node at
+    /// the depth above. Otherwise it continues the last node at this depth.
+    pub fn duals(
         &mut self,
         matrix: &Matrix,
         (open, allowed): (&[u64], &[u64]),
@@ -22,13 +22,21 @@ impl Witness {
         depth: usize,
         is_new: bool,
     ) -> impl Iterator<Item = f32> {
-        let Self { pricing, allowed: own, work } = self;
+        let Self { subgradient, allowed: allowed_copy, work } = self;
         if is_new {
-            pricing.pass_down(depth);
+            subgradient.pass_down(depth);
         }
-        own.clear();
-        own.extend(allowed);
-        let is_open = matrix.isa.run(Price { pricing, matrix, open, allowed: own, budget, depth, work });
-        pricing.last_prices(matrix, depth, is_open)
+        allowed_copy.clear();
+        allowed_copy.extend(allowed);
+        let is_open = matrix.isa.run(LagrangianBound {
+            subgradient,
+            matrix,
+            open,
+            allowed: allowed_copy,
+            budget,
+            depth,
+            work,
+        });
+        subgradient.last_duals(matrix, depth, is_open)
     }
 }

@@ -1,4 +1,4 @@
-//! A stretch of search on some subtrees: the unit of work of checkpoints and remote tasks.
+//! A time-limited search of some subtrees: the unit of work of checkpoints and remote tasks.
 
 use parking_lot::Mutex;
 
@@ -11,7 +11,7 @@ struct Cheapest<'a> {
 }
 
 impl Goal for Cheapest<'_> {
-    fn below(&self) -> Cost {
+    fn cutoff(&self) -> Cost {
         self.best.lock().0
     }
 
@@ -25,17 +25,17 @@ impl Goal for Cheapest<'_> {
     }
 }
 
-/// Searches `subtrees` for covers cheaper than `below` until `control` stops. Returns the best one
+/// Searches `subtrees` for covers cheaper than `cutoff` until `control` stops. Returns the best one
 /// found, the subtrees that may still hold a cheaper one, and the work done.
 pub fn search_slice(
     matrix: &Matrix,
     subtrees: Vec<Subtree>,
-    below: Cost,
+    cutoff: Cost,
     threads: usize,
     control: &Control,
 ) -> (Option<Vec<SetId>>, Vec<Subtree>, u64) {
-    let below = below.min(matrix.costs.iter().sum::<Cost>() + 1);
-    let goal = Cheapest { matrix, best: Mutex::new((below, None)) };
+    let cutoff = cutoff.min(matrix.costs.iter().sum::<Cost>() + 1);
+    let goal = Cheapest { matrix, best: Mutex::new((cutoff, None)) };
     let search = Search::new(matrix, &[], subtrees, threads);
     search.finish(&goal, control);
     let ((cost, best), work) = (goal.best.into_inner(), search.work());

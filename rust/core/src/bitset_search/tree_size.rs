@@ -1,4 +1,4 @@
-//! How much work some subtrees hold, from random dives (Knuth, 1975).
+//! Estimates the work in some subtrees from random dives (Knuth, 1975).
 
 use super::matrix::Matrix;
 use super::walker::{Subtree, Walker};
@@ -19,12 +19,12 @@ const ENDLESS: f64 = 1e20;
 /// The work of listing a dive's branches, which the walker does not count.
 const DIVE_OVERHEAD: u64 = 10_000;
 
-pub(super) fn is_shallow(matrix: &Matrix, below: Cost) -> bool {
-    below / matrix.mean_cost <= MAX_PICKS
+pub(super) fn is_shallow(matrix: &Matrix, cutoff: Cost) -> bool {
+    cutoff / matrix.mean_cost <= MAX_PICKS
 }
 
-pub(super) fn is_listable(matrix: &Matrix, below: Cost) -> bool {
-    (below / matrix.mean_cost) as usize * matrix.degree * matrix.words <= MAX_WORDS
+pub(super) fn is_listable(matrix: &Matrix, cutoff: Cost) -> bool {
+    (cutoff / matrix.mean_cost) as usize * matrix.degree * matrix.words <= MAX_WORDS
 }
 
 /// Picks one of `count` branches, and returns it with its chance. Early branches are the large ones.
@@ -40,11 +40,12 @@ fn draw(count: usize, rng: &mut fastrand::Rng) -> (usize, f64) {
     (at, weight(at) / total)
 }
 
-/// The work of a dive, each node counted for all that it stands for. `None` if it takes too long.
+/// Knuth's estimate from one dive: each node's work divided by the probability of reaching it. `None` if it takes too
+/// long.
 fn dive(
     walker: &mut Walker,
     subtrees: &[Subtree],
-    below: Cost,
+    cutoff: Cost,
     mut symmetric: bool,
     rng: &mut fastrand::Rng,
 ) -> Option<f64> {
@@ -53,41 +54,41 @@ fn dive(
     while walker.work() < until {
         let before = walker.work();
         let mut children;
-        (children, symmetric) = walker.children(node, below, symmetric);
+        (children, symmetric) = walker.children(node, cutoff, symmetric);
         total += (walker.work() - before) as f64 / chance;
         if children.is_empty() || total > ENDLESS {
             return Some(total);
         }
-        let (at, own) = draw(children.len(), rng);
-        (node, chance) = (children.swap_remove(at), chance * own);
+        let (at, probability) = draw(children.len(), rng);
+        (node, chance) = (children.swap_remove(at), chance * probability);
     }
     None
 }
 
-/// The likely work of showing that `subtrees` hold no cover under `below`, found with about `budget`
+/// The likely work of showing that `subtrees` hold no cover under `cutoff`, found with about `budget`
 /// work. Subtrees of one depth come in the order of the search.
 pub fn work_in(
     matrix: &Matrix,
     mut subtrees: Vec<Subtree>,
-    below: Cost,
+    cutoff: Cost,
     symmetric: bool,
     budget: u64,
     seed: u64,
 ) -> Option<f64> {
-    if !is_shallow(matrix, below) {
+    if !is_shallow(matrix, cutoff) {
         return None;
     }
     subtrees.sort_by_key(|subtree| subtree.chosen.len());
     let (mut walker, mut rng) = (Walker::new(matrix, &[]), fastrand::Rng::with_seed(seed));
-    let (mut total, mut share) = (0.0, budget / 2);
+    let (mut total, mut level_budget) = (0.0, budget / 2);
     for level in subtrees.chunk_by(|a, b| a.chosen.len() == b.chosen.len()) {
         // Each level holds far less than the one above it.
-        let (until, mut sum, mut dives) = (walker.work() + share, 0.0, 0);
+        let (until, mut sum, mut dives) = (walker.work() + level_budget, 0.0, 0);
         while dives == 0 || walker.work() + DIVE_OVERHEAD * dives < until {
-            sum += dive(&mut walker, level, below, symmetric, &mut rng)?;
+            sum += dive(&mut walker, level, cutoff, symmetric, &mut rng)?;
             dives += 1;
         }
-        (total, share) = (total + sum / dives as f64, share / 2);
+        (total, level_budget) = (total + sum / dives as f64, level_budget / 2);
         if walker.work() > 2 * budget {
             break;
         }

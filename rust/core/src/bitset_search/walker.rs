@@ -6,7 +6,7 @@ use super::expand::{Expander, Verdict};
 use super::matrix::Matrix;
 use super::orbital;
 use crate::util::bits;
-use crate::util::simd::{Kernel, Vector};
+use crate::util::simd::{Vector, VectorKernel};
 use crate::{Cost, SetId};
 
 /// The covers that hold `chosen` and otherwise only sets of the bitset `allowed`.
@@ -40,16 +40,16 @@ pub struct Walker<'a> {
     expander: Expander<'a>,
     frames: Vec<Frame>,
     branches: Vec<SetId>,
-    /// The open elements and the allowed sets at each depth.
+    /// The uncovered elements and the allowed sets at each depth.
     states: Vec<u64>,
     /// The subtree's own sets, then the pick of each frame.
     chosen: Vec<SetId>,
     inherited: usize,
-    /// The cost so far of the node above the frames, if there is one that awaits expansion.
+    /// The cost so far of the node that is to be expanded next, if there is one.
     pending: Option<Cost>,
-    /// The subtree, and the work at which it is looked at for symmetry, until it has been.
+    /// The subtree and the work at which symmetry detection runs on it. `None` once it has run.
     unexamined: Option<(Subtree, u64)>,
-    /// If it has any: the orbits at each of the first frames, as far down as there are some.
+    /// Whether the subtree has symmetry, and the orbits at each depth for as long as there are some.
     pub is_symmetric: bool,
     orbits: Vec<Vec<SetId>>,
 }
@@ -79,15 +79,15 @@ impl<'a> Walker<'a> {
         self.pending.is_none() && self.frames.is_empty()
     }
 
-    pub fn start(&mut self, subtree: Subtree, below: Cost) {
+    pub fn start(&mut self, subtree: Subtree, cutoff: Cost) {
         let spent: Cost = subtree.chosen.iter().map(|&set| self.matrix.costs[set as usize]).sum();
         let due = self.work().saturating_add(self.matrix.patience);
         self.unexamined =
-            orbital::is_deep(self.matrix, below.saturating_sub(spent + 1)).then(|| (subtree.clone(), due));
+            orbital::is_deep(self.matrix, cutoff.saturating_sub(spent + 1)).then(|| (subtree.clone(), due));
         self.enter(subtree, false);
     }
 
-    /// Starts again with orbits if the subtree has lasted, and has symmetry.
+    /// Restarts the subtree with orbital branching, if it has taken long and has symmetry.
     fn examine(&mut self) {
         let work = self.work();
         let Some((subtree, _)) = self.unexamined.take_if(|&mut (_, due)| work >= due) else { return };
@@ -118,31 +118,33 @@ impl<'a> Walker<'a> {
         self.chosen = subtree.chosen;
     }
 
-    /// Looks for a cover that costs less than `below`, for about `work` units. After a find,
-    /// go on with a lower `below`; it must never rise.
-    pub fn walk(&mut self, below: Cost, work: u64) -> Walk {
+    /// Looks for a solution cheaper than `cutoff`, for about `work` units. After a solution is found, continue with a
+    /// lower cutoff. The cutoff must never rise.
+    pub fn walk(&mut self, cutoff: Cost, work: u64) -> Walk {
         if !self.is_idle() {
             self.examine();
         }
         let (isa, until) = (self.matrix.isa, self.work() + work);
         match self.matrix.words {
-            1 => isa.run(Stretch::<1> { walker: self, below, until }),
-            2 => isa.run(Stretch::<2> { walker: self, below, until }),
-            4 => isa.run(Stretch::<4> { walker: self, below, until }),
-            6 => isa.run(Stretch::<6> { walker: self, below, until }),
-            8 => isa.run(Stretch::<8> { walker: self, below, until }),
-            12 => isa.run(Stretch::<12> { walker: self, below, until }),
-            _ => isa.run(Stretch::<0> { walker: self, below, until }),
+            1 => isa.run(WalkKernel::<1> { walker: self, cutoff, until }),
+            2 => isa.run(WalkKernel::<2> { walker: self, cutoff, until }),
+            4 => isa.run(WalkKernel::<4> { walker: self, cutoff, until }),
+            6 => isa.run(WalkKernel::<6> { walker: self, cutoff, until }),
+            8 => isa.run(WalkKernel::<8> { walker: self, cutoff, until }),
+            12 => isa.run(WalkKernel::<12> { walker: self, cutoff, until }),
+            _ => isa.run(WalkKernel::<0> { walker: self, cutoff, until }),
         }
     }
 
     /// The subtree of the branch `set` at `depth`, which is then barred from `allowed`.
     fn branch(&self, depth: usize, set: SetId, allowed: &mut [u64]) -> Subtree {
         bits::remove(allowed, set);
-        let mut own = allowed.to_vec();
+        let mut child_allowed = allowed.to_vec();
         self.orbits.get(depth).inspect(|orbits| orbital::bar_orbit(orbits, set, allowed));
-        self.matrix.rivals(set, self.matrix.words).inspect(|rivals| bits::subtract(&mut own, rivals));
-        Subtree { chosen: [&self.chosen[..self.inherited + depth], &[set]].concat(), allowed: own }
+        self.matrix
+            .conflicting_sets(set, self.matrix.words)
+            .inspect(|conflicting_sets| bits::subtract(&mut child_allowed, conflicting_sets));
+        Subtree { chosen: [&self.chosen[..self.inherited + depth], &[set]].concat(), allowed: child_allowed }
     }
 
     fn allowed_at(&self, depth: usize) -> Vec<u64> {
@@ -174,11 +176,11 @@ impl<'a> Walker<'a> {
     }
 
     /// The branches of one node, and whether they may have symmetry.
-    pub fn children(&mut self, node: Subtree, below: Cost, is_symmetric: bool) -> (Vec<Subtree>, bool) {
+    pub fn children(&mut self, node: Subtree, cutoff: Cost, is_symmetric: bool) -> (Vec<Subtree>, bool) {
         self.expander.tactics.quiet_work = u64::MAX;
-        self.expander.pricing.is_diving = node.chosen.len() == self.inherited + 1;
+        self.expander.subgradient.is_diving = node.chosen.len() == self.inherited + 1;
         self.enter(node, is_symmetric);
-        match self.walk(below, 1) {
+        match self.walk(cutoff, 1) {
             Walk::Paused => (self.remainder(), !self.orbits.is_empty()),
             Walk::Found(_) | Walk::Exhausted => (Vec::new(), false),
         }
@@ -204,13 +206,13 @@ fn use_orbits(
 }
 
 /// One call of [`Walker::walk`], for rows of `WORDS` words; 0 stands for any length.
-struct Stretch<'w, 'a, const WORDS: usize> {
+struct WalkKernel<'w, 'a, const WORDS: usize> {
     walker: &'w mut Walker<'a>,
-    below: Cost,
+    cutoff: Cost,
     until: u64,
 }
 
-impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
+impl<const WORDS: usize> VectorKernel for WalkKernel<'_, '_, WORDS> {
     type Output = Walk;
 
     #[inline(always)]
@@ -238,15 +240,15 @@ impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
                 if expander.work >= self.until {
                     return Walk::Paused;
                 }
-                if spent < self.below {
+                if spent < self.cutoff {
                     let (open, allowed) = states[2 * words * depth..][..2 * words].split_at_mut(words);
-                    let budget = self.below - 1 - spent;
-                    expander.is_impartial =
+                    let budget = self.cutoff - 1 - spent;
+                    expander.keeps_symmetry =
                         *is_symmetric && orbits.len() == depth && orbital::is_deep(matrix, budget);
-                    let before = expander.is_impartial.then(|| allowed.to_vec());
-                    // A node with a find stays pending, as it may hold a cheaper cover too.
+                    let before = expander.keeps_symmetry.then(|| allowed.to_vec());
+                    // A node that yields a solution stays pending, since it may hold a cheaper one too.
                     match expander.expand::<V>(open, allowed, budget, depth) {
-                        Verdict::Barren => {}
+                        Verdict::Pruned => {}
                         Verdict::Solved => return Walk::Found([&chosen[..], &expander.picks].concat()),
                         Verdict::Branch => {
                             if let Some(before) = before {
@@ -271,15 +273,15 @@ impl<const WORDS: usize> Kernel for Stretch<'_, '_, WORDS> {
             let set = branches[frame.next];
             frame.next += 1;
             let (parent, child) = states[2 * words * (depth - 1)..][..4 * words].split_at_mut(2 * words);
-            // Every cover with this set is met below it, so later branches do without.
+            // This branch finds every solution with the set, so later branches exclude it.
             bits::remove(&mut parent[words..], set);
             child.copy_from_slice(parent);
             if let Some(orbits) = orbits.get(depth - 1) {
                 orbital::bar_orbit(orbits, set, &mut parent[words..]);
             }
             bits::subtract(&mut child[..words], matrix.members(set, words));
-            if let Some(rivals) = matrix.rivals(set, words) {
-                bits::subtract(&mut child[words..], rivals);
+            if let Some(conflicting_sets) = matrix.conflicting_sets(set, words) {
+                bits::subtract(&mut child[words..], conflicting_sets);
             }
             chosen.truncate(*inherited + depth - 1);
             chosen.push(set);

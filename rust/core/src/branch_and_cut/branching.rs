@@ -1,135 +1,140 @@
-//! What to branch on: a set, by what earlier branches on it gained or by a short trial, or a group.
+//! Branching rules: reliability branching (pseudocosts, initialised by strong branching) and Ryan-Foster branching.
 
 use parking_lot::Mutex;
 
-use crate::lp::{Ascent, Residual};
+use crate::lp::{AugmentedLagrangian, Residual};
 use crate::{Csr, SetId};
 
 /// A set is fractional if it is this far from both 0 and 1.
 const FRACTIONAL: f32 = 0.05;
 
-/// The best guesses that are compared, how many of them get a trial, and its passes.
-const OPTIONS: usize = 20;
-const TRIALS: usize = 4;
-const TRIAL_PASSES: u32 = 6;
+/// The number of candidates that are compared, how many of them get strong branching, and the LP passes for that.
+const CANDIDATES: usize = 20;
+const STRONG_BRANCHINGS: usize = 4;
+const STRONG_BRANCHING_PASSES: u32 = 6;
 
-/// A set needs no more trials once it has had two. Each trial counts for less than the next.
+/// A pseudocost is reliable after two rounds of strong branching. Older observations decay by `DECAY`.
 const RELIABLE: f32 = 1.5;
-const MEMORY: f32 = 0.8;
+const DECAY: f32 = 0.8;
 
-/// Before any trial, moving a level by one is taken to gain this part of the set's cost.
+/// Without any observation, a pseudocost is taken to be this fraction of the set's cost.
 const FIRST_GUESS: f32 = 0.3;
 
-/// The gain of the bound for each unit by which a level was moved, down and up.
+/// The observed gains of the bound per unit change of a variable, down and up.
 #[derive(Clone, Copy, Default)]
-pub struct Gains {
+pub struct Pseudocost {
     sums: [f32; 2],
     count: f32,
 }
 
-/// By the sets' first numbers.
-pub type History = Mutex<Vec<Gains>>;
+/// Pseudocosts, indexed by each set's id in the root problem.
+pub type Pseudocosts = Mutex<Vec<Pseudocost>>;
 
-/// Either none of `sets` is taken, or at least one.
+/// A branching decision: either none of `sets` is taken, or at least one.
 pub struct Choice {
     pub sets: Vec<SetId>,
-    /// What each side is likely to gain.
+    /// The expected gain of the bound on each side.
     pub gains: [f32; 2],
 }
 
-/// `ascent` is on `residual`, `gap` short of closing it. Adds to `work`.
+/// Chooses what to branch on. `lp_solver` has solved `residual`, whose bound is `gap` below the cutoff. Adds to `work`.
 pub fn choose(
     residual: &Residual,
-    ascent: &mut Ascent,
+    lp_solver: &mut AugmentedLagrangian,
     gap: f32,
-    history: &History,
+    pseudocosts: &Pseudocosts,
     work: &mut u64,
 ) -> Choice {
-    let (levels, costs) = (&residual.point.levels, &residual.model.costs);
-    // Where all costs are equal, barring one set only makes way for its neighbour.
+    let (primal, costs) = (&residual.solution.primal, &residual.model.costs);
+    // Where all costs are equal, fixing one set to zero only makes way for its neighbour.
     if costs.iter().all(|&cost| cost == costs[0])
-        && let Some(sets) = shared_by_two_rows(residual, work)
+        && let Some(sets) = ryan_foster(residual, work)
     {
         return Choice { sets, gains: [0.0; 2] };
     }
     let least = (1e-3 * gap).max(f32::MIN_POSITIVE);
-    let merit = |gains: [f32; 2], most: f32| {
+    let score = |gains: [f32; 2], most: f32| {
         gains.map(|gain| f64::from(gain.min(most).max(least))).iter().product::<f64>()
     };
-    let are_free = residual.model.budget_row.is_some() && !residual.model.limits_skips();
+    let are_free = residual.model.budget_row.is_some() && !residual.model.limits_slack_sets();
     let worth = |set: usize| if are_free { gap.max(1.0) } else { FIRST_GUESS * costs[set] as f32 };
-    let known = history.lock();
+    let known = pseudocosts.lock();
     let guess = |set: usize| {
-        let (level, Gains { sums, count }) = (levels[set], known[residual.sets[set] as usize]);
+        let (primal_value, Pseudocost { sums, count }) = (primal[set], known[residual.sets[set] as usize]);
         let rates = if count > 0.0 { sums.map(|sum| sum / count) } else { [worth(set); 2] };
-        (set, count, [rates[0] * level, rates[1] * (1.0 - level)])
+        (set, count, [rates[0] * primal_value, rates[1] * (1.0 - primal_value)])
     };
     let fractional =
-        (0..residual.model.sites).filter(|&set| levels[set].min(1.0 - levels[set]) >= FRACTIONAL);
-    let mut options: Vec<_> = fractional.map(guess).collect();
+        (0..residual.model.sites).filter(|&set| primal[set].min(1.0 - primal[set]) >= FRACTIONAL);
+    let mut candidates: Vec<_> = fractional.map(guess).collect();
     drop(known);
-    options.sort_by(|a, b| merit(b.2, f32::MAX).total_cmp(&merit(a.2, f32::MAX)));
-    options.truncate(OPTIONS);
+    candidates.sort_by(|a, b| score(b.2, f32::MAX).total_cmp(&score(a.2, f32::MAX)));
+    candidates.truncate(CANDIDATES);
 
-    let mut trial = |fixed: Option<(usize, f32)>| {
-        ascent.restart(&residual.point);
-        fixed.iter().for_each(|&(set, level)| ascent.fix(set as SetId, level));
-        *work += ascent.run(TRIAL_PASSES) + residual.model.pass_work();
-        ascent.estimate()
+    let mut strong_branch = |fixed: Option<(usize, f32)>| {
+        lp_solver.restart(&residual.solution);
+        fixed.iter().for_each(|&(set, primal_value)| lp_solver.fix(set as SetId, primal_value));
+        *work += lp_solver.run(STRONG_BRANCHING_PASSES) + residual.model.pass_work();
+        lp_solver.estimate()
     };
-    let (mut unchanged, mut trials) = (None, 0..TRIALS);
-    options.retain_mut(|&mut (set, count, ref mut gains)| {
-        if count >= RELIABLE || trials.next().is_none() {
+    let (mut unchanged, mut strong_branchings) = (None, 0..STRONG_BRANCHINGS);
+    candidates.retain_mut(|&mut (set, count, ref mut gains)| {
+        if count >= RELIABLE || strong_branchings.next().is_none() {
             return count >= RELIABLE;
         }
-        let unchanged = *unchanged.get_or_insert_with(|| trial(None));
-        *gains = [0.0, 1.0].map(|level| (trial(Some((set, level))) - unchanged).max(0.0) as f32);
-        let rates = [gains[0] / levels[set], gains[1] / (1.0 - levels[set])];
-        let Gains { sums, count } = &mut history.lock()[residual.sets[set] as usize];
-        (*sums, *count) = ([0, 1].map(|side| MEMORY * sums[side] + rates[side]), MEMORY * *count + 1.0);
+        let unchanged = *unchanged.get_or_insert_with(|| strong_branch(None));
+        *gains = [0.0, 1.0]
+            .map(|primal_value| (strong_branch(Some((set, primal_value))) - unchanged).max(0.0) as f32);
+        let rates = [gains[0] / primal[set], gains[1] / (1.0 - primal[set])];
+        let Pseudocost { sums, count } = &mut pseudocosts.lock()[residual.sets[set] as usize];
+        (*sums, *count) = ([0, 1].map(|side| DECAY * sums[side] + rates[side]), DECAY * *count + 1.0);
         true
     });
-    let best = options.into_iter().rev().max_by(|a, b| merit(a.2, gap).total_cmp(&merit(b.2, gap)));
+    let best = candidates.into_iter().rev().max_by(|a, b| score(a.2, gap).total_cmp(&score(b.2, gap)));
     let (set, _, gains) = best.unwrap_or_else(|| {
-        // All is nearly whole, but rounding keeps the bound short. Taking a set leaves the least to do.
-        let unsettled = |&set: &usize| (levels[set].min(1.0 - levels[set]) + 1e-3 * levels[set]).to_bits();
-        ((0..levels.len()).max_by_key(unsettled).expect("a free set"), 0.0, [0.0; 2])
+        // The LP solution is nearly integral, but rounding errors keep the bound too low. Fixing a set to one leaves
+        // least to do.
+        let unsettled = |&set: &usize| (primal[set].min(1.0 - primal[set]) + 1e-3 * primal[set]).to_bits();
+        ((0..primal.len()).max_by_key(unsettled).expect("a free set"), 0.0, [0.0; 2])
     });
     Choice { sets: vec![set as SetId], gains }
 }
 
-/// The sets common to two dear rows that those sets half meet (after Ryan and Foster, 1981), if
-/// several of them are in use.
-fn shared_by_two_rows(residual: &Residual, work: &mut u64) -> Option<Vec<SetId>> {
+/// Ryan-Foster branching (1981): the sets common to two rows with high dual values, whose total value is fractional.
+/// `None` unless several of them have a positive value.
+fn ryan_foster(residual: &Residual, work: &mut u64) -> Option<Vec<SetId>> {
     const IN_USE: f32 = 0.02;
-    let (model, levels, prices) = (&residual.model, &residual.point.levels, &residual.point.prices);
+    let (model, primal, duals) = (&residual.model, &residual.solution.primal, &residual.solution.duals);
     let rows = model
         .rows
         .iter()
-        .take(model.plain)
+        .take(model.permanent_rows)
         .zip(0u32..)
-        .filter(|&((_, need), row)| need == 1 && prices[row as usize] > 0.0);
+        .filter(|&((_, rhs), row)| rhs == 1 && duals[row as usize] > 0.0);
     let entries = rows.clone().flat_map(|((terms, _), row)| terms.iter().map(move |term| (term.set, row)));
-    let rows_of = Csr::bucket(levels.len(), entries.filter(|&(set, _)| levels[set as usize] > IN_USE / 2.0));
-    let (mut shared, mut near, mut best) = (vec![0f32; model.plain], Vec::new(), (0.0, None));
+    let rows_of = Csr::bucket(primal.len(), entries.filter(|&(set, _)| primal[set as usize] > IN_USE / 2.0));
+    let (mut shared, mut near, mut best) = (vec![0f32; model.permanent_rows], Vec::new(), (0.0, None));
     for ((terms, _), one) in rows {
         for term in terms {
             *work += 2 + 2 * rows_of[term.set].len() as u64;
             for &other in rows_of[term.set].iter().filter(|&&other| other > one) {
                 near.extend((shared[other as usize] == 0.0).then_some(other));
-                shared[other as usize] += levels[term.set as usize];
+                shared[other as usize] += primal[term.set as usize];
             }
         }
         for other in near.drain(..) {
-            let level = std::mem::take(&mut shared[other as usize]);
-            let merit = level * (1.0 - level) * prices[one as usize].sqrt() * prices[other as usize].sqrt();
-            if level.min(1.0 - level) > 2.0 * FRACTIONAL && merit > best.0 {
-                best = (merit, Some([one, other]));
+            let primal_value = std::mem::take(&mut shared[other as usize]);
+            let score = primal_value
+                * (1.0 - primal_value)
+                * duals[one as usize].sqrt()
+                * duals[other as usize].sqrt();
+            if primal_value.min(1.0 - primal_value) > 2.0 * FRACTIONAL && score > best.0 {
+                best = (score, Some([one, other]));
             }
         }
     }
     let [one, other] = best.1?.map(|row| model.rows.get(row as usize).0.iter().map(|term| term.set));
     let other: rustc_hash::FxHashSet<SetId> = other.collect();
     let sets: Vec<SetId> = one.filter(|set| other.contains(set)).collect();
-    (sets.iter().filter(|&&set| levels[set as usize] > IN_USE).count() >= 2).then_some(sets)
+    (sets.iter().filter(|&&set| primal[set as usize] > IN_USE).count() >= 2).then_some(sets)
 }

@@ -1,7 +1,7 @@
-//! Branch and cut over any rows, for problems that the relaxation nearly closes.
+//! Branch and cut over any linear rows, for problems with a strong LP relaxation.
 //!
-//! No simplex is needed: each node's ascent starts from its parent's point, and only a
-//! [`crate::lp::Bound`] prunes a node or decides a set.
+//! There is no simplex: each node's LP solver is warm-started from its parent's solution, and only a
+//! [`crate::lp::DualBound`] prunes a node or fixes a set.
 
 mod branching;
 mod node;
@@ -10,30 +10,30 @@ mod orbital;
 
 use parking_lot::Mutex;
 
-pub(crate) use branching::{History, choose};
+pub(crate) use branching::{Pseudocosts, choose};
 use node::{Node, Step, Visit};
-use node_queue::Agenda;
+use node_queue::NodeQueue;
 
 use crate::bitset_search::Goal;
 use crate::lp::{Residual, Row};
 use crate::{Control, Cost, SetId};
 
-/// If there is a solution, a cheapest one holds one of `one_of`, or else none of those and none of `followers`.
+/// A disjunction to branch on: some optimal solution holds one of `one_of`, or else none of those and none of
+/// `followers`.
 pub struct Fork {
     pub one_of: Vec<SetId>,
     pub followers: Vec<SetId>,
 }
 
-/// What a search is after, beyond the rows that it starts with.
-pub trait Demands: Goal {
-    /// Whether [`Self::missing_rows`] ever gives any.
-    fn has_missing_rows(&self) -> bool {
+/// The callbacks through which a problem adds lazy constraints, branching rules and heuristics to the search.
+pub trait Callbacks: Goal {
+    /// Whether [`Self::lazy_constraints`] ever gives any.
+    fn has_lazy_constraints(&self) -> bool {
         false
     }
 
-    /// Rows that every solution meets and `levels` do not. If all levels are 0 or 1, none means
-    /// that they are a solution. Adds to `work`.
-    fn missing_rows(&self, _levels: &[f32], _work: &mut u64) -> Vec<Row> {
+    /// Valid rows that `primal` violates. If `primal` is integral and there are none, it is a solution. Adds to `work`.
+    fn lazy_constraints(&self, _primal: &[f32], _work: &mut u64) -> Vec<Row> {
         Vec::new()
     }
 
@@ -42,12 +42,12 @@ pub trait Demands: Goal {
         true
     }
 
-    /// A better way to branch at `levels` than on one set, if there is any. Adds to `work`.
-    fn fork(&self, _levels: &[f32], _work: &mut u64) -> Option<Fork> {
+    /// A problem-specific disjunction to branch on at the LP solution `primal`, if there is one. Adds to `work`.
+    fn fork(&self, _primal: &[f32], _work: &mut u64) -> Option<Fork> {
         None
     }
 
-    /// May make a solution of `sets`, which the relaxation favours. Returns the work done.
+    /// A primal heuristic, which may repair `sets`, a rounded LP solution. Returns the work done.
     fn suggest(&self, _sets: &[SetId]) -> u64 {
         0
     }
@@ -56,38 +56,39 @@ pub trait Demands: Goal {
 /// A search in progress, which any number of threads may advance at once.
 pub struct Tree {
     sets: usize,
-    agenda: Mutex<Agenda>,
-    history: History,
+    queue: Mutex<NodeQueue>,
+    pseudocosts: Pseudocosts,
 }
 
 impl Tree {
-    /// `root` is what is left of a problem on `sets` sets. Open nodes take about `max_bytes` at most.
+    /// `root` is the residual of a problem with `sets` sets. Open nodes take at most about `max_bytes`.
     pub fn new(sets: usize, root: Residual, seed: u64, max_bytes: usize) -> Self {
         let root = Node::root(root, seed);
         Self {
             sets,
-            agenda: Agenda::new(root, max_bytes).into(),
-            history: vec![Default::default(); sets].into(),
+            queue: NodeQueue::new(root, max_bytes).into(),
+            pseudocosts: vec![Default::default(); sets].into(),
         }
     }
 
-    /// No solution that the goal still wants costs less; `None` once there is no such solution.
+    /// The least bound of an open node, or `None` once the tree is exhausted.
     pub fn lower(&self) -> Option<Cost> {
-        self.agenda.lock().lower()
+        self.queue.lock().lower()
     }
 
     /// Searches for about `work` units and returns how many it used: none if there was nothing
     /// to take.
-    pub fn advance(&self, demands: &impl Demands, work: u64, control: &Control) -> u64 {
-        let mut visit = Visit { demands, control, history: &self.history, sets: self.sets, work: 0 };
-        while visit.work < work && demands.below() > 0 && !control.stopped() {
-            let Some((node, ticket)) = self.agenda.lock().take() else { break };
+    pub fn advance(&self, callbacks: &impl Callbacks, work: u64, control: &Control) -> u64 {
+        let mut visit =
+            Visit { callbacks, control, pseudocosts: &self.pseudocosts, sets: self.sets, work: 0 };
+        while visit.work < work && callbacks.cutoff() > 0 && !control.stopped() {
+            let Some((node, ticket)) = self.queue.lock().take() else { break };
             let next = match visit.step(node) {
                 Step::Closed => Vec::new(),
                 Step::Again(node) => vec![node],
                 Step::Split(children) => children.into(),
             };
-            self.agenda.lock().replace(ticket, next, demands.below());
+            self.queue.lock().replace(ticket, next, callbacks.cutoff());
         }
         visit.work
     }

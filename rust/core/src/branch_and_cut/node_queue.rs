@@ -1,4 +1,4 @@
-//! The open nodes: the weakest bound first, with dives, and depth first once memory is short.
+//! The node queue: best-bound search with plunging, and depth first once memory is short.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use super::node::Node;
 use crate::Cost;
 
-/// A dive goes on while its node is in this lower part of the gap.
-const DIVE_DEPTH: f64 = 0.5;
+/// A plunge goes on while its node's estimate is in this lower fraction of the gap.
+const PLUNGE_FRACTION: f64 = 0.5;
 
 struct Ranked(Node);
 
@@ -31,19 +31,19 @@ impl PartialEq for Ranked {
 
 impl Eq for Ranked {}
 
-/// Stands for a node that a thread has taken, by its bound.
+/// Holds the bound of a node that a thread is processing, so that the tree's bound stays valid meanwhile.
 pub struct Ticket(Cost);
 
-pub struct Agenda {
+pub struct NodeQueue {
     waiting: BinaryHeap<Ranked>,
-    /// Nodes that go before those, the last first.
+    /// A stack of nodes that go before the waiting ones.
     urgent: Vec<Node>,
     taken: Vec<Cost>,
     bytes: usize,
     max_bytes: usize,
 }
 
-impl Agenda {
+impl NodeQueue {
     pub fn new(root: Node, max_bytes: usize) -> Self {
         Self { waiting: BinaryHeap::new(), urgent: vec![root], taken: Vec::new(), bytes: 0, max_bytes }
     }
@@ -64,13 +64,13 @@ impl Agenda {
         Some((node, ticket))
     }
 
-    /// Puts `nodes` in the place of the one taken. The last of them is the most promising.
-    pub fn replace(&mut self, Ticket(lower): Ticket, nodes: Vec<Node>, below: Cost) {
+    /// Replaces a processed node by its successors. The last of them is the most promising.
+    pub fn replace(&mut self, Ticket(lower): Ticket, nodes: Vec<Node>, cutoff: Cost) {
         let at = self.taken.iter().position(|&other| other == lower).expect("a ticket is used once");
         self.taken.swap_remove(at);
         let (count, least) = (nodes.len(), self.waiting.peek().map_or(f64::MAX, |ranked| ranked.0.estimate));
         for (at, node) in nodes.into_iter().enumerate() {
-            let near = node.estimate <= least + DIVE_DEPTH * (below as f64 - least).max(0.0);
+            let near = node.estimate <= least + PLUNGE_FRACTION * (cutoff as f64 - least).max(0.0);
             if count == 1 || (at + 1 == count && near) || self.bytes > self.max_bytes {
                 self.urgent.push(node);
             } else {

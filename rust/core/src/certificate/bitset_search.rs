@@ -1,22 +1,25 @@
-//! The search on bitsets, for covers of few sets. It prices every node, since a leaf is proved by prices alone.
+//! The bitset search with proof logging, for solutions of few sets.
+//!
+//! It is separate from [`crate::bitset_search`], because the counting arguments that make that search fast have no
+//! short proof. Here every leaf is proved by dual values.
 
-use super::component::Piece;
-use super::rows::{Prices, State};
+use super::component::Component;
+use super::rows::{IntegerDuals, State};
 use super::strategy::{Context, Refuter};
-use crate::bitset_search::{Matrix, Witness};
+use crate::bitset_search::{Matrix, NodeDuals};
 use crate::util::bits;
 use crate::util::simd::Isa;
 use crate::veripb::{Id, Text};
-use crate::{Cost, Cover, SetId};
+use crate::{Cost, Instance, SetId};
 
-/// A node that has come this near to closing is priced again, up to so many times.
+/// A node whose bound is within this fraction of pruning it gets more subgradient steps, up to so many times.
 const NEAR: f32 = 0.02;
 const RETRIES: usize = 3;
 
-/// Prices are written for the sake of the sets that they bar only if those are this part of all.
+/// Dual values are written just for reduced-cost fixing only if they fix this fraction of the sets.
 const MIN_BARRED: f32 = 0.3;
 
-/// Coarse prices are shorter to write, and more of them are zero.
+/// Coarse dual values are shorter to write, and more of them are zero.
 const SCALES: [i128; 4] = [32, 128, 1 << 10, 1 << 14];
 
 #[derive(Clone)]
@@ -28,76 +31,82 @@ struct Node {
     is_new: bool,
 }
 
-pub struct Dense {
+pub struct BitsetSearch {
     matrix: Matrix,
-    /// The owners and the constraint of each element, in the order of the matrix.
-    cover: Cover,
+    /// The covering sets and the constraint of each element, in the order of the matrix.
+    instance: Instance,
     rows: Vec<Id>,
-    witness: Witness,
-    /// Each node but the last is at work on a subproof in which one more set is taken.
+    node_duals: NodeDuals,
+    /// The path from the root. Each node but the last has an open subproof, in which one more set is taken.
     nodes: Vec<Node>,
     reduced: Vec<i128>,
 }
 
-impl Dense {
-    pub fn new(piece: &Piece, isa: Isa) -> Self {
-        let mut order = Vec::from_iter(piece.cover.owners.ids());
-        order.sort_by_key(|&element| piece.cover.owners[element].len());
-        let sets = Vec::from_iter(piece.cover.members.ids());
-        let (cover, rows) = (
-            piece.cover.restricted(&sets, &order, &sets),
-            order.iter().map(|&at| piece.rows[at as usize]).collect(),
+impl BitsetSearch {
+    pub fn new(component: &Component, isa: Isa) -> Self {
+        let mut order = Vec::from_iter(component.instance.covering_sets.ids());
+        order.sort_by_key(|&element| component.instance.covering_sets[element].len());
+        let sets = Vec::from_iter(component.instance.members.ids());
+        let (instance, rows) = (
+            component.instance.restricted(&sets, &order, &sets),
+            order.iter().map(|&at| component.rows[at as usize]).collect(),
         );
         Self {
-            matrix: Matrix::new(&cover, isa),
+            matrix: Matrix::new(&instance, isa),
             reduced: vec![0; sets.len()],
-            cover,
+            instance,
             rows,
-            witness: Witness::default(),
+            node_duals: NodeDuals::default(),
             nodes: Vec::new(),
         }
     }
 
     fn take(&self, node: &mut Node, set: SetId) {
         bits::subtract(&mut node.open, self.matrix.row(set));
-        self.cover.rivals(set).iter().chain([&set]).for_each(|&gone| bits::remove(&mut node.allowed, gone));
+        self.instance
+            .conflicting_sets(set)
+            .iter()
+            .chain([&set])
+            .for_each(|&gone| bits::remove(&mut node.allowed, gone));
         node.taken.push(set);
-        node.spent += self.cover.cost(set);
+        node.spent += self.instance.cost(set);
     }
 
-    /// By how much the bound falls short of closing the node, times the scale. Negative if it closes.
-    fn room(&mut self, node: &Node, prices: &Prices, budget: Cost, work: &mut u64) -> i128 {
+    /// How far the bound is below pruning the node, times the scale. Negative if it prunes the node.
+    fn room(&mut self, node: &Node, duals: &IntegerDuals, budget: Cost, work: &mut u64) -> i128 {
         bits::ones(&node.allowed)
-            .for_each(|set| self.reduced[set as usize] = prices.scale * i128::from(self.cover.cost(set)));
-        let mut room = prices.scale * i128::from(budget);
-        for (&price, element) in prices.prices.iter().zip(0..).filter(|&(&price, _)| price > 0) {
-            bits::common_ones(&node.allowed, self.matrix.owners_of(element))
-                .for_each(|set| self.reduced[set as usize] -= price);
-            (room, *work) = (room - price, *work + self.cover.owners[element].len() as u64);
+            .for_each(|set| self.reduced[set as usize] = duals.scale * i128::from(self.instance.cost(set)));
+        let mut room = duals.scale * i128::from(budget);
+        for (&dual, element) in duals.duals.iter().zip(0..).filter(|&(&dual, _)| dual > 0) {
+            bits::common_ones(&node.allowed, self.matrix.covering_sets_of(element))
+                .for_each(|set| self.reduced[set as usize] -= dual);
+            (room, *work) = (room - dual, *work + self.instance.covering_sets[element].len() as u64);
         }
         room - bits::ones(&node.allowed).map(|set| self.reduced[set as usize].min(0)).sum::<i128>()
     }
 
-    /// Whether prices close the node. They may bar some of its sets.
-    fn price(&mut self, node: &mut Node, budget: Cost, own: &mut Context, text: &mut Text) -> bool {
+    /// Whether the Lagrangian bound prunes the node. If not, it may still fix some sets to zero.
+    fn is_pruned(&mut self, node: &mut Node, budget: Cost, context: &mut Context, text: &mut Text) -> bool {
         let (depth, mut tries) = (self.nodes.len(), 0..RETRIES);
         loop {
             let sets = (&node.open[..], &node.allowed[..]);
-            let found = Vec::from_iter(self.witness.prices(
+            let found = Vec::from_iter(self.node_duals.duals(
                 &self.matrix,
                 sets,
                 budget,
                 depth,
                 std::mem::take(&mut node.is_new),
             ));
-            own.work += 2 * std::mem::take(&mut self.witness.work);
-            let fine = Prices::new(found.iter().copied(), SCALES[3]);
-            let room = self.room(node, &fine, budget, &mut own.work);
+            context.work += 2 * std::mem::take(&mut self.node_duals.work);
+            let fine = IntegerDuals::new(found.iter().copied(), SCALES[3]);
+            let room = self.room(node, &fine, budget, &mut context.work);
             if room < 0 {
-                let mut coarse = SCALES[..3].iter().map(|&scale| Prices::new(found.iter().copied(), scale));
-                let prices =
-                    coarse.find(|prices| self.room(node, prices, budget, &mut own.work) < 0).unwrap_or(fine);
-                prices.write(|row, _| self.rows[row], text);
+                let mut coarse =
+                    SCALES[..3].iter().map(|&scale| IntegerDuals::new(found.iter().copied(), scale));
+                let duals = coarse
+                    .find(|duals| self.room(node, duals, budget, &mut context.work) < 0)
+                    .unwrap_or(fine);
+                duals.write(|row, _| self.rows[row], text);
                 return true;
             } else if room as f32 > NEAR * fine.scale as f32 * budget as f32 || tries.next().is_none() {
                 let barred = Vec::from_iter(
@@ -112,36 +121,38 @@ impl Dense {
         }
     }
 
-    /// The open element with the fewest allowed owners, and their number.
+    /// The uncovered element with the fewest allowed covering sets, and their number.
     fn rarest(&self, node: &Node) -> Option<(u32, u32)> {
         bits::ones(&node.open)
-            .map(|at| (bits::count_common(&node.allowed, self.matrix.owners_of(at)), at))
+            .map(|at| (bits::count_common(&node.allowed, self.matrix.covering_sets_of(at)), at))
             .min()
     }
 
     /// The set to branch on. `None` once unit propagation gives a contradiction.
-    fn examine(&mut self, node: &mut Node, own: &mut Context, text: &mut Text) -> Option<SetId> {
-        let mut is_priced = false;
+    fn examine(&mut self, node: &mut Node, context: &mut Context, text: &mut Text) -> Option<SetId> {
+        let mut has_bound = false;
         loop {
-            let budget = own.below().checked_sub(node.spent + 1)?;
-            let dear = Vec::from_iter(bits::ones(&node.allowed).filter(|&set| self.cover.cost(set) > budget));
-            dear.into_iter().for_each(|set| bits::remove(&mut node.allowed, set));
-            own.work += 500 + 10 * self.cover.sets() as u64;
+            let budget = context.cutoff().checked_sub(node.spent + 1)?;
+            let expensive =
+                Vec::from_iter(bits::ones(&node.allowed).filter(|&set| self.instance.cost(set) > budget));
+            expensive.into_iter().for_each(|set| bits::remove(&mut node.allowed, set));
+            context.work += 500 + 10 * self.instance.sets() as u64;
             let Some((options, element)) = self.rarest(node) else {
-                own.piece.offer(node.taken.clone());
+                context.component.offer(node.taken.clone());
                 return None;
             };
-            let owners = Vec::from_iter(bits::common_ones(&node.allowed, self.matrix.owners_of(element)));
+            let covering_sets =
+                Vec::from_iter(bits::common_ones(&node.allowed, self.matrix.covering_sets_of(element)));
             let gain = |set: SetId| bits::count_common(&node.open, self.matrix.row(set));
             match options {
                 0 => return None,
-                1 => self.take(node, owners[0]),
-                _ if !std::mem::replace(&mut is_priced, true) => {
-                    (!self.price(node, budget, own, text)).then_some(())?
+                1 => self.take(node, covering_sets[0]),
+                _ if !std::mem::replace(&mut has_bound, true) => {
+                    (!self.is_pruned(node, budget, context, text)).then_some(())?
                 }
                 _ => {
-                    let worth = |set: SetId| gain(set) as f32 / self.cover.cost(set) as f32;
-                    return owners
+                    let worth = |set: SetId| gain(set) as f32 / self.instance.cost(set) as f32;
+                    return covering_sets
                         .into_iter()
                         .max_by_key(|&set| (worth(set).to_bits(), -self.reduced[set as usize]));
                 }
@@ -150,7 +161,7 @@ impl Dense {
     }
 }
 
-impl Refuter for Dense {
+impl Refuter for BitsetSearch {
     fn begin(&mut self, state: State) {
         let (open, mut allowed) = (self.matrix.all_elements(), vec![0; self.matrix.words()]);
         state.residual.sets.iter().for_each(|&set| bits::insert(&mut allowed, set));
@@ -159,10 +170,10 @@ impl Refuter for Dense {
         self.nodes.push(node);
     }
 
-    fn step(&mut self, own: &mut Context, text: &mut Text) -> bool {
+    fn step(&mut self, context: &mut Context, text: &mut Text) -> bool {
         let mut node = self.nodes.pop().expect("it has begun");
-        if let Some(set) = self.examine(&mut node, own, text) {
-            text.word("pbc").clause([own.piece.literal((set, false))]).assume_false();
+        if let Some(set) = self.examine(&mut node, context, text) {
+            text.word("pbc").clause([context.component.literal((set, false))]).assume_false();
             bits::remove(&mut node.allowed, set);
             let mut child = Node { is_new: true, ..node.clone() };
             self.take(&mut child, set);

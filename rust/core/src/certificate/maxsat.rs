@@ -1,64 +1,74 @@
-//! The MaxSAT engine, with its log.
+//! The MaxSAT engine with proof logging.
 
 use std::sync::Arc;
 
 use super::Shared;
-use super::component::Piece;
-use super::strategy::{Attempt, Event, Frame, Stretch};
+use super::component::Component;
+use super::strategy::{Event, Frame, Strategy, Subproof};
 use crate::Cost;
-use crate::engines::{Journal, MaxSat};
-use crate::portfolio::{Board, Engine, Task, Totals, Turn};
+use crate::engines::{MaxSat, SharedProof};
+use crate::portfolio::{Engine, EngineContext, SharedBounds, Totals, Turn};
 use crate::veripb::Text;
 
-struct Posed<'a> {
+struct Prepared<'a> {
     shared: &'a Shared<'a>,
-    piece: Arc<Piece>,
-    board: Board,
-    journal: Journal<'a>,
+    component: Arc<Component>,
+    shared_bounds: SharedBounds,
+    proof: SharedProof<'a>,
 }
 
 type Running<'a> = MaxSat<'a>;
 
 self_cell::self_cell!(
-    pub struct Cores<'a> {
-        owner: Posed<'a>,
+    pub struct LoggedMaxSat<'a> {
+        owner: Prepared<'a>,
         #[not_covariant]
         dependent: Running,
     }
 );
 
-impl<'a> Cores<'a> {
-    pub fn start(piece: Arc<Piece>, shared: &'a Shared<'a>) -> Self {
-        let (journal, board) = (
-            Journal::new(Text::new(shared.store), piece.variables.clone()),
-            Board::new(Totals::new(0, 1, false).into()),
+impl<'a> LoggedMaxSat<'a> {
+    pub fn start(component: Arc<Component>, shared: &'a Shared<'a>) -> Self {
+        let (proof, shared_bounds) = (
+            SharedProof::new(Text::new(shared.store), component.variables.clone()),
+            SharedBounds::new(Totals::new(0, 1, false).into()),
         );
-        Self::new(Posed { shared, piece, board, journal }, |Posed { shared, piece, board, journal }| {
-            let task = Task { threads: 1, ..shared.settings.task(&piece.cover, board, shared.control) };
-            piece.best().into_iter().for_each(|sets| task.offer(sets));
-            MaxSat::logging(task, journal)
-        })
+        Self::new(
+            Prepared { shared, component, shared_bounds, proof },
+            |Prepared { shared, component, shared_bounds, proof }| {
+                let context = EngineContext {
+                    threads: 1,
+                    ..shared.settings.context(&component.instance, shared_bounds, shared.control)
+                };
+                component.incumbent().into_iter().for_each(|sets| context.offer(sets));
+                MaxSat::logging(context, proof)
+            },
+        )
     }
 }
 
-impl<'a> Attempt<'a> for Cores<'a> {
+impl<'a> Strategy<'a> for LoggedMaxSat<'a> {
     fn advance(&mut self, work: u64) -> (u64, Event<'a>) {
-        let (turn, Posed { piece, board, .. }) =
+        let (turn, Prepared { component, shared_bounds, .. }) =
             (self.with_dependent(|_, engine| engine.advance(work)), self.borrow_owner());
-        board.best().filter(|_| board.upper() < piece.upper()).into_iter().for_each(|sets| piece.offer(sets));
+        shared_bounds
+            .incumbent()
+            .filter(|_| shared_bounds.upper() < component.upper())
+            .into_iter()
+            .for_each(|sets| component.offer(sets));
         match turn {
-            Turn::Worked(work) if self.standing().0 < piece.upper() => (work, Event::Going),
+            Turn::Worked(work) if self.progress().0 < component.upper() => (work, Event::Going),
             _ => (0, Event::Ended),
         }
     }
 
-    fn standing(&self) -> (Cost, u64) {
-        let Posed { piece, journal, .. } = self.borrow_owner();
-        let (lower, bytes) = journal.standing();
-        (lower.min(piece.upper()), bytes)
+    fn progress(&self) -> (Cost, u64) {
+        let Prepared { component, proof, .. } = self.borrow_owner();
+        let (lower, bytes) = proof.state();
+        (lower.min(component.upper()), bytes)
     }
 
-    fn finish(self: Box<Self>) -> Stretch<'a> {
-        Stretch { lower: self.standing().0, frame: Frame::Bare, text: self.into_owner().journal.finish() }
+    fn finish(self: Box<Self>) -> Subproof<'a> {
+        Subproof { lower: self.progress().0, frame: Frame::Bare, text: self.into_owner().proof.finish() }
     }
 }

@@ -1,7 +1,7 @@
 //! Certificates: a plain model, and a proof of its bounds that the checker VeriPB accepts.
 //!
-//! `solve` finds the best cover first. The problem is then reduced and split, and on each piece some attempts race to
-//! show that no cover is cheaper. Only what wins is kept.
+//! `solve` first finds an incumbent. The problem is then presolved and split, and on each component several proof
+//! strategies run in turns. Only the subproof of the one that gets furthest is kept.
 
 mod bitset_search;
 mod branch_and_cut;
@@ -19,52 +19,52 @@ mod writer;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use component::Piece;
+use component::Component;
 pub use model::{Labels, Model};
-use scheduler::Agenda;
-use writer::Sheet;
+use scheduler::Scheduler;
+use writer::ProofWriter;
 
 use crate::solve::{Outcome, Settings, solve};
 use crate::util::indices::positions;
 use crate::veripb::{Id, Store};
 use crate::{Control, UNBOUNDED};
 
-/// The search for the best cover has this part of the time, and the proof the rest.
+/// The search for the incumbent gets this fraction of the time, and the proof gets the rest.
 const SEARCH_PART: f64 = 0.4;
 
-/// A problem of up to so many incidences is reduced even after the limit, which takes no time to speak of.
+/// A problem of up to this many incidences is presolved even after the time limit, since that takes very little time.
 const SPLIT_ANYWAY: usize = 100_000;
 
-/// The kinds of step that a proof may take. The searches start from the prices.
+/// The techniques that a proof may use. The searches also need [`Method::Lp`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Rules,
-    Prices,
+    Lp,
     Cuts,
-    Narrowing,
+    Restart,
     Tree,
-    Dense,
+    BitsetSearch,
     Symmetry,
-    Cores,
+    MaxSat,
 }
 
 impl Method {
     pub const ALL: [Self; 8] = [
         Self::Rules,
-        Self::Prices,
+        Self::Lp,
         Self::Cuts,
-        Self::Narrowing,
+        Self::Restart,
         Self::Tree,
-        Self::Dense,
+        Self::BitsetSearch,
         Self::Symmetry,
-        Self::Cores,
+        Self::MaxSat,
     ];
 }
 
 pub struct Plan {
     pub methods: Vec<Method>,
     pub most_bytes: u64,
-    /// Where stretches of proof wait.
+    /// The folder for temporary files of unfinished subproofs.
     pub folder: PathBuf,
 }
 
@@ -74,7 +74,7 @@ struct Shared<'a> {
     settings: &'a Settings,
     control: &'a Control,
     methods: &'a [Method],
-    /// Whether `solve` has a proof of its own.
+    /// Whether `solve` has proved the incumbent optimal, though without a certificate.
     is_optimal: bool,
 }
 
@@ -84,8 +84,8 @@ impl Shared<'_> {
     }
 }
 
-/// The best cover with the bound that the proof shows, and the bytes of the proof. After an error there is no proof,
-/// and the bound is zero.
+/// Returns the best solution with the bound that the proof shows, and the size of the proof. After an error there is no
+/// proof, and the bound is zero.
 pub fn certify(
     model: &Model,
     plan: &Plan,
@@ -93,9 +93,9 @@ pub fn certify(
     settings: &Settings,
     control: &Control,
 ) -> (Outcome, io::Result<u64>) {
-    let (cover, vertices) = (&model.problem.cover, &model.problem.vertices);
-    let mut outcome = match cover.has_enough_owners() {
-        true => solve(cover, settings, &control.for_part(SEARCH_PART)),
+    let (instance, vertices) = (&model.problem.instance, &model.problem.vertices);
+    let mut outcome = match instance.has_enough_covering_sets() {
+        true => solve(instance, settings, &control.for_fraction(SEARCH_PART)),
         false => Outcome::infeasible(),
     };
     control.report(0, outcome.upper);
@@ -103,28 +103,32 @@ pub fn certify(
     let shared =
         &Shared { store, settings, control, methods: &plan.methods, is_optimal: outcome.is_optimal() };
     let variables = vertices.iter().map(|&vertex| i64::from(vertex) + 1).collect();
-    let rows = (1..).map(Id::Fixed).take(cover.elements()).collect();
-    let whole = Piece::new(cover.clone(), variables, rows, outcome.best.clone());
+    let rows = (1..).map(Id::Absolute).take(instance.elements()).collect();
+    let whole = Component::new(instance.clone(), variables, rows, outcome.best.clone());
 
-    let mut agenda = Agenda::new(shared, Sheet::new(shared, model, out, plan.most_bytes));
-    if let Some(pieces) = agenda.sheet.split(&whole, &[]) {
-        agenda.open(pieces);
-        agenda = agenda.run();
-        let own = |piece: &Piece| {
-            Some(Vec::from_iter(piece.best()?.into_iter().map(|set| piece.variables[set as usize])))
+    let mut scheduler = Scheduler::new(shared, ProofWriter::new(shared, model, out, plan.most_bytes));
+    if let Some(components) = scheduler.writer.split(&whole, &[]) {
+        scheduler.open(components);
+        scheduler = scheduler.run();
+        let variables_of = |component: &Component| {
+            Some(Vec::from_iter(
+                component.incumbent()?.into_iter().map(|set| component.variables[set as usize]),
+            ))
         };
-        if let Some(bests) = agenda.pieces.iter().map(|piece| own(piece)).collect::<Option<Vec<_>>>() {
+        if let Some(bests) =
+            scheduler.components.iter().map(|component| variables_of(component)).collect::<Option<Vec<_>>>()
+        {
             let set_of = positions(vertices, model.vertices);
             let sets = Vec::from_iter(
-                bests.iter().flatten().chain(&agenda.sheet.taken).map(|&name| set_of[name as usize - 1]),
+                bests.iter().flatten().chain(&scheduler.writer.taken).map(|&name| set_of[name as usize - 1]),
             );
-            if cover.cost_of(&sets) < outcome.upper && agenda.sheet.lower < UNBOUNDED {
-                assert!(cover.is_solution(&sets), "the pieces give no cover");
-                (outcome.upper, outcome.best) = (cover.cost_of(&sets), Some(sets));
+            if instance.cost_of(&sets) < outcome.upper && scheduler.writer.lower < UNBOUNDED {
+                assert!(instance.is_solution(&sets), "the pieces give no cover");
+                (outcome.upper, outcome.best) = (instance.cost_of(&sets), Some(sets));
             }
         }
     }
-    let (lower, written) = (agenda.sheet.lower, agenda.sheet.conclude(outcome.best.as_deref()));
+    let (lower, written) = (scheduler.writer.lower, scheduler.writer.conclude(outcome.best.as_deref()));
     assert!(lower <= outcome.upper, "the proof's bound exceeds a known cover");
     outcome.lower = if written.is_ok() { lower } else { 0 };
     control.report(outcome.lower, outcome.upper);

@@ -1,11 +1,11 @@
-//! The problem as it was asked, with nothing left out, and its text in the format OPB.
+//! The problem exactly as the user stated it, without presolve, and its text in OPB format.
 
 use std::io::{self, Write};
 
 use crate::model::graph::{Graph, Vertex};
 use crate::problems::variants::{Problem, Refusal, Variant};
 use crate::util::indices::positions;
-use crate::{Control, Cost, Cover};
+use crate::{Control, Cost, Instance};
 
 /// The words of a model's comments, each on one line.
 pub struct Labels {
@@ -15,44 +15,54 @@ pub struct Labels {
     pub targets: Vec<String>,
 }
 
-/// Its constraints are the elements of the cover, and then its conflicts.
+/// The model that a certificate refers to. Its constraints are the elements, and then the conflicts.
 pub struct Model {
     pub problem: Problem,
     pub vertices: usize,
-    /// What a cost of one is in the objective.
+    /// The factor by which all costs are multiplied in the objective.
     pub unit: u64,
     targets: Vec<Vertex>,
-    /// The targets that need no pick.
+    /// The targets whose requirement is zero.
     idle: Vec<Vertex>,
 }
 
 impl Model {
-    /// The variant has no share, and is not connected.
+    /// The variant must be neither a partial cover nor connected.
     pub fn new(graph: &Graph, variant: &Variant, unit: u64, control: &Control) -> Result<Self, Refusal> {
         Refusal::unless_fits(variant.bytes_to_serve(graph) + 28 * graph.reach.items().len())?;
         let (targets, vertices) = (variant.all_targets(graph), variant.all_sites(graph));
-        let own = |vertex| variant.include.binary_search(&vertex).ok().map(|at| (targets.len() + at) as u32);
-        let members = variant.members(graph, &vertices, &positions(&targets, graph.targets), own, control)?;
-        let needs = targets.iter().map(|&at| variant.need(at)).chain(variant.include.iter().map(|_| 1));
+        let private_element =
+            |vertex| variant.include.binary_search(&vertex).ok().map(|at| (targets.len() + at) as u32);
+        let members = variant.members(
+            graph,
+            &vertices,
+            &positions(&targets, graph.targets),
+            private_element,
+            control,
+        )?;
+        let requirements =
+            targets.iter().map(|&at| variant.requirement(at)).chain(variant.include.iter().map(|_| 1));
         let adjacent =
-            variant.independent.then(|| variant.links_among(graph, &vertices, control)).transpose()?;
-        let rivals =
-            Variant { include: Vec::new(), ..variant.clone() }.rivals(graph, &vertices, adjacent, control)?;
-        let cover =
-            Cover::from_members(members, targets.len() + variant.include.len(), variant.costs(&vertices));
-        let cover = cover.with_needs(Some(needs.collect())).with_conflicts(rivals);
-        Refusal::unless_fits(2 * cover.bytes_to_solve())?;
+            variant.independent.then(|| variant.adjacency_among(graph, &vertices, control)).transpose()?;
+        let conflicting_sets = Variant { include: Vec::new(), ..variant.clone() }
+            .conflicting_sets(graph, &vertices, adjacent, control)?;
+        let instance =
+            Instance::from_members(members, targets.len() + variant.include.len(), variant.costs(&vertices));
+        let instance =
+            instance.with_requirements(Some(requirements.collect())).with_conflicts(conflicting_sets);
+        Refusal::unless_fits(2 * instance.bytes_to_solve())?;
         let mut idle = variant.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
-        idle.retain(|&target| variant.need(target) == 0);
-        Ok(Self { problem: Problem { cover, vertices }, vertices: graph.vertices(), unit, targets, idle })
+        idle.retain(|&target| variant.requirement(target) == 0);
+        Ok(Self { problem: Problem { instance, vertices }, vertices: graph.vertices(), unit, targets, idle })
     }
 
     /// Each set is a vertex, and each element a target.
-    pub fn of_cover(cover: Cover, unit: u64) -> Self {
-        let (vertices, targets) = (Vec::from_iter(cover.members.ids()), cover.owners.ids().collect());
+    pub fn of_instance(instance: Instance, unit: u64) -> Self {
+        let (vertices, targets) =
+            (Vec::from_iter(instance.members.ids()), instance.covering_sets.ids().collect());
         Self {
             vertices: vertices.len(),
-            problem: Problem { cover, vertices },
+            problem: Problem { instance, vertices },
             unit,
             targets,
             idle: Vec::new(),
@@ -60,8 +70,8 @@ impl Model {
     }
 
     pub fn constraints(&self) -> u64 {
-        let cover = &self.problem.cover;
-        (cover.elements() + cover.conflict_pairs().count() + self.idle.len()) as u64
+        let instance = &self.problem.instance;
+        (instance.elements() + instance.conflict_pairs().count() + self.idle.len()) as u64
     }
 
     pub(super) fn scaled(&self, cost: Cost) -> u128 {
@@ -69,31 +79,33 @@ impl Model {
     }
 
     pub fn write(&self, labels: &Labels, out: &mut impl Write) -> io::Result<()> {
-        let (Problem { cover, vertices }, mut digits) = (&self.problem, itoa::Buffer::new());
+        let (Problem { instance, vertices }, mut digits) = (&self.problem, itoa::Buffer::new());
         writeln!(out, "* #variable= {} #constraint= {}", self.vertices, self.constraints())?;
         labels.heading.iter().try_for_each(|line| writeln!(out, "* {line}"))?;
         labels.vertices.iter().zip(1..).try_for_each(|(label, at)| writeln!(out, "* x{at} is {label}"))?;
         write!(out, "min:")?;
-        for (&vertex, &cost) in vertices.iter().zip(&cover.costs) {
+        for (&vertex, &cost) in vertices.iter().zip(&instance.costs) {
             write!(out, " +{} x{}", self.scaled(cost), vertex + 1)?;
         }
         writeln!(out, " ;")?;
         let of_targets = if labels.targets.is_empty() { &labels.vertices } else { &labels.targets };
-        for (owners, element) in cover.owners.rows().zip(0..) {
+        for (covering_sets, element) in instance.covering_sets.rows().zip(0..) {
             match self.targets.get(element as usize) {
                 Some(&target) => writeln!(out, "* reach {}", of_targets[target as usize])?,
-                None => {
-                    writeln!(out, "* include {}", labels.vertices[vertices[owners[0] as usize] as usize])?
-                }
+                None => writeln!(
+                    out,
+                    "* include {}",
+                    labels.vertices[vertices[covering_sets[0] as usize] as usize]
+                )?,
             }
-            for &set in owners {
+            for &set in covering_sets {
                 [b"+1 x", digits.format(vertices[set as usize] + 1).as_bytes(), b" "]
                     .iter()
                     .try_for_each(|part: &&[u8]| out.write_all(part))?;
             }
-            writeln!(out, ">= {} ;", cover.need(element))?;
+            writeln!(out, ">= {} ;", instance.requirement(element))?;
         }
-        for (at, (a, b)) in cover.conflict_pairs().enumerate() {
+        for (at, (a, b)) in instance.conflict_pairs().enumerate() {
             let (a, b) = (vertices[a as usize] + 1, vertices[b as usize] + 1);
             writeln!(out, "{}-1 x{a} -1 x{b} >= -1 ;", if at == 0 { "* not both\n" } else { "" })?;
         }

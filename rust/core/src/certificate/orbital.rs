@@ -1,27 +1,28 @@
-//! Orbital branching above another search. A cover that holds any set of an orbit has an image that holds the first,
-//! which the proof shows by giving each symmetry as a witness.
+//! Orbital branching with proof logging, on top of another search. A solution that holds any set of an orbit has an
+//! image that holds the first set, and the proof gives each such symmetry as a witness.
 //!
-//! The checker takes witnesses only outside subproofs, so here the choices are the conditions of clauses.
+//! This is separate from the orbital branching of the other searches, because VeriPB takes witnesses only outside
+//! subproofs. So the branching decisions become the conditions of clauses instead of nested assumptions.
 
 use super::branch_and_cut::Round;
 use super::rows::State;
 use super::strategy::{Context, Refuter};
 use crate::SetId;
-use crate::symmetry::{Group, Shape};
+use crate::symmetry::{Group, Structure};
 use crate::veripb::{Literal, Text};
 
 const PASSES: u32 = 60;
 
 enum Step {
-    /// What is left under the first so many choices and one more. `None` on a contradiction.
+    /// The residual under the first so many decisions and one more. `None` on a contradiction.
     Node(Option<State>, usize, Literal),
-    /// Both branches under so many choices are refuted, by the constraints from this one on.
+    /// Both branches under so many decisions are refuted, by the constraints from this id on.
     Join(usize, u64),
 }
 
 pub struct Orbits {
     inner: Box<dyn Refuter>,
-    is_cheap: Literal,
+    is_below_cutoff: Literal,
     is_inside: bool,
     steps: Vec<Step>,
     choices: Vec<Literal>,
@@ -43,37 +44,37 @@ fn ways(first: SetId, generators: &[Vec<SetId>], sets: usize) -> Vec<Vec<SetId>>
 }
 
 impl Orbits {
-    /// `is_cheap` is a variable that is true just if the cost is below the best.
-    pub fn new(inner: Box<dyn Refuter>, is_cheap: Literal) -> Self {
-        Self { inner, is_cheap, is_inside: false, steps: Vec::new(), choices: Vec::new() }
+    /// `is_below_cutoff` is a variable that is true exactly if the cost is below the cutoff.
+    pub fn new(inner: Box<dyn Refuter>, is_below_cutoff: Literal) -> Self {
+        Self { inner, is_below_cutoff, is_inside: false, steps: Vec::new(), choices: Vec::new() }
     }
 
     fn unless_chosen(&self) -> impl Iterator<Item = Literal> {
         self.choices.iter().map(|choice| -choice)
     }
 
-    /// The first set of the orbit that the relaxation uses most, if branching on one is worth it.
-    fn orbit(state: &State, own: &mut Context) -> Option<(SetId, Group)> {
-        let group = Shape::of_residual(&state.residual)?.group(&mut own.work)?;
-        let mut round = Round::new(state.clone(), &mut own.work);
-        own.work += round.ascent.run(PASSES);
+    /// The first set of the orbit that the LP relaxation uses most, if branching on one is worth it.
+    fn orbit(state: &State, context: &mut Context) -> Option<(SetId, Group)> {
+        let group = Structure::of_residual(&state.residual)?.group(&mut context.work)?;
+        let mut round = Round::new(state.clone(), &mut context.work);
+        context.work += round.lp_solver.run(PASSES);
         let mut totals = vec![(0f32, 0); group.orbits.len()];
-        for (&first, level) in group.orbits.iter().zip(round.ascent.levels()) {
-            totals[first as usize] = (totals[first as usize].0 + level, totals[first as usize].1 + 1);
+        for (&first, primal_value) in group.orbits.iter().zip(round.lp_solver.primal()) {
+            totals[first as usize] = (totals[first as usize].0 + primal_value, totals[first as usize].1 + 1);
         }
         let wide = totals.into_iter().zip(0..).filter(|&((total, count), _)| count > 1 && total > 0.05);
         let (_, first) = wide.max_by_key(|&((total, _), _)| total.to_bits())?;
-        (round.estimate() < own.below() as f64 - 1.0).then_some((first, group))
+        (round.estimate() < context.cutoff() as f64 - 1.0).then_some((first, group))
     }
 
-    fn visit(&mut self, state: State, own: &mut Context, text: &mut Text) {
-        let Some((first, group)) = Self::orbit(&state, own) else {
+    fn visit(&mut self, state: State, context: &mut Context, text: &mut Text) {
+        let Some((first, group)) = Self::orbit(&state, context) else {
             text.word("pbc").clause(self.unless_chosen()).assume_false();
             self.inner.begin(state);
             self.is_inside = true;
             return;
         };
-        let variable = |set: SetId| own.piece.variables[state.residual.sets[set as usize] as usize];
+        let variable = |set: SetId| context.component.variables[state.residual.sets[set as usize] as usize];
         let (mut barred, depth) = (vec![(first, false)], self.choices.len());
         self.steps.push(Step::Join(depth, text.steps + 1));
         for images in ways(first, &group.generators, group.orbits.len()) {
@@ -86,11 +87,11 @@ impl Orbits {
             }
             text.end();
             barred.push((other, false));
-            own.work += 100 * images.len() as u64;
+            context.work += 100 * images.len() as u64;
         }
         for (decided, choice) in [(barred, -variable(first)), (vec![(first, true)], variable(first))] {
             self.steps.push(Step::Node(
-                state.changed(decided, (None, Vec::new()), own.piece, text),
+                state.changed(decided, (None, Vec::new()), context.component, text),
                 depth,
                 choice,
             ));
@@ -100,13 +101,13 @@ impl Orbits {
 
 impl Refuter for Orbits {
     fn begin(&mut self, state: State) {
-        self.steps.push(Step::Node(Some(state), 0, self.is_cheap));
+        self.steps.push(Step::Node(Some(state), 0, self.is_below_cutoff));
     }
 
-    /// Its last constraint says that the cost is not low.
-    fn step(&mut self, own: &mut Context, text: &mut Text) -> bool {
+    /// The last constraint that it writes says that the cost is not below the cutoff.
+    fn step(&mut self, context: &mut Context, text: &mut Text) -> bool {
         if self.is_inside {
-            self.is_inside = !self.inner.step(own, text);
+            self.is_inside = !self.inner.step(context, text);
             if !self.is_inside {
                 text.conclude();
             }
@@ -116,7 +117,7 @@ impl Refuter for Orbits {
                     self.choices.truncate(depth);
                     self.choices.push(choice);
                     match state {
-                        Some(state) => self.visit(state, own, text),
+                        Some(state) => self.visit(state, context, text),
                         None => _ = text.word("rup").clause(self.unless_chosen()).end(),
                     }
                 }

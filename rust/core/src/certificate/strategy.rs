@@ -1,27 +1,27 @@
-//! The ways to prove a bound on one piece, each of which goes on in turns and writes a stretch of its own.
+//! The interface of proof strategies. Each proves a bound on one component, in turns, and writes a separate subproof.
 
 use std::sync::Arc;
 
-use super::component::Piece;
-use super::rising_cutoff::Ladder;
+use super::component::Component;
+use super::rising_cutoff::RisingCutoff;
 use super::rows::State;
 use crate::veripb::{Literal, Text};
 use crate::{Control, Cost, SetId};
 
-/// What a stretch takes for granted, and so how it must be framed once its bound is known.
+/// What a subproof assumes. That decides which steps the writer puts around it, once its bound is known.
 #[derive(Clone, Copy)]
 pub enum Frame {
-    /// That the cost is under the bound, in the constraint before it. It ends in a contradiction.
-    Cheap,
-    /// The same where the variable is true, and the opposite where it is false in the constraint before that. It ends
-    /// with the variable being false.
+    /// The constraint before it says that the cost is under the bound, and it ends in a contradiction.
+    BelowCutoff,
+    /// The two constraints before it define the variable as true exactly if the cost is under the bound. It ends by
+    /// deriving that the variable is false.
     Switched(Literal),
-    /// Nothing. Its last constraint implies the bound.
+    /// It assumes nothing, and its last constraint implies the bound.
     Bare,
 }
 
-/// That no cover of a piece costs less than `lower`.
-pub struct Stretch<'a> {
+/// A proof that no solution of a component costs less than `lower`.
+pub struct Subproof<'a> {
     pub text: Text<'a>,
     pub frame: Frame,
     pub lower: Cost,
@@ -29,26 +29,26 @@ pub struct Stretch<'a> {
 
 pub enum Event<'a> {
     Going,
-    /// It has reached the best cost, or has no more to give.
+    /// Its bound has reached the incumbent's cost, or it has nothing more to give.
     Ended,
-    /// These should now run beside it, each with how many times its work counts.
-    Starts(Vec<(u64, Box<dyn Attempt<'a> + 'a>)>),
-    /// Every cover cheaper than the best makes these choices, and so does the best. The stretch, which takes the
-    /// cost to be lower, leads unit propagation to them.
-    Narrows(Text<'a>, Vec<(SetId, bool)>, Vec<SetId>),
+    /// These strategies should now run beside it, each with a factor on its work.
+    Starts(Vec<(u64, Box<dyn Strategy<'a> + 'a>)>),
+    /// The incumbent and every cheaper solution agree with these fixings. The text assumes a cost below the
+    /// incumbent's, and lets unit propagation derive them.
+    Restarts(Text<'a>, Vec<(SetId, bool)>, Vec<SetId>),
 }
 
-pub trait Attempt<'a>: Send {
-    /// Returns the work done too.
+pub trait Strategy<'a>: Send {
+    /// Takes a turn of about `work` units, and returns the work done with what came of it.
     fn advance(&mut self, work: u64) -> (u64, Event<'a>);
-    /// What it could prove if it ended now, and its bytes.
-    fn standing(&self) -> (Cost, u64);
-    fn finish(self: Box<Self>) -> Stretch<'a>;
+    /// The bound that it could prove if it ended now, and the size of that proof.
+    fn progress(&self) -> (Cost, u64);
+    fn finish(self: Box<Self>) -> Subproof<'a>;
 }
 
 /// What the steps of a search share.
 pub struct Context<'p> {
-    pub piece: &'p Piece,
+    pub component: &'p Component,
     pub control: &'p Control,
     goal: Cost,
     pub rng: &'p mut fastrand::Rng,
@@ -56,40 +56,40 @@ pub struct Context<'p> {
 }
 
 impl<'p> Context<'p> {
-    pub fn new(piece: &'p Piece, control: &'p Control, rng: &'p mut fastrand::Rng) -> Self {
-        Self { piece, control, goal: Cost::MAX, rng, work: 0 }
+    pub fn new(component: &'p Component, control: &'p Control, rng: &'p mut fastrand::Rng) -> Self {
+        Self { component, control, goal: Cost::MAX, rng, work: 0 }
     }
 
     /// The cost is assumed to be under this.
-    pub fn below(&self) -> Cost {
-        self.piece.upper().min(self.goal)
+    pub fn cutoff(&self) -> Cost {
+        self.component.upper().min(self.goal)
     }
 }
 
-/// A search that leads unit propagation to a contradiction.
+/// A search that refutes the assumption that the cost is below the cutoff.
 pub trait Refuter: Send {
     fn begin(&mut self, state: State);
-    /// True once it has done that.
-    fn step(&mut self, own: &mut Context, text: &mut Text) -> bool;
+    /// Takes one step. Returns true once unit propagation gives a contradiction.
+    fn step(&mut self, context: &mut Context, text: &mut Text) -> bool;
 }
 
-/// Where a search begins: what is left of the piece, and the stretch that has brought it there.
+/// Where a search begins: the residual of the component, and the proof text that leads there.
 pub struct Origin<'a> {
     pub state: State,
     pub text: Text<'a>,
     pub frame: Frame,
 }
 
-/// Without a ladder it proves the best cost or nothing.
+/// A tree search as a strategy. Without a rising cutoff, it proves the incumbent optimal or proves nothing.
 pub struct Search<'a> {
-    piece: Arc<Piece>,
+    component: Arc<Component>,
     control: &'a Control,
     refuter: Box<dyn Refuter>,
     origin: Origin<'a>,
-    ladder: Option<Ladder>,
-    /// The stretch under way, and the last that was finished.
+    rising_cutoff: Option<RisingCutoff>,
+    /// The subproof in progress, and the last one that was finished.
     text: Option<Text<'a>>,
-    done: Option<Stretch<'a>>,
+    done: Option<Subproof<'a>>,
     rng: fastrand::Rng,
 }
 
@@ -97,16 +97,16 @@ impl<'a> Search<'a> {
     pub fn new(
         refuter: Box<dyn Refuter>,
         origin: Origin<'a>,
-        ladder: Option<Ladder>,
-        piece: Arc<Piece>,
+        rising_cutoff: Option<RisingCutoff>,
+        component: Arc<Component>,
         control: &'a Control,
     ) -> Self {
         Self {
-            piece,
+            component,
             control,
             refuter,
             origin,
-            ladder,
+            rising_cutoff,
             text: None,
             done: None,
             rng: fastrand::Rng::with_seed(0),
@@ -114,38 +114,39 @@ impl<'a> Search<'a> {
     }
 }
 
-impl<'a> Attempt<'a> for Search<'a> {
+impl<'a> Strategy<'a> for Search<'a> {
     fn advance(&mut self, work: u64) -> (u64, Event<'a>) {
-        let Self { piece, control, refuter, origin, ladder, done, .. } = self;
+        let Self { component, control, refuter, origin, rising_cutoff, done, .. } = self;
         let text = self.text.get_or_insert_with(|| {
             refuter.begin(origin.state.clone());
             origin.text.fork()
         });
-        let (mut own, mut is_complete) = (Context::new(piece, control, &mut self.rng), false);
-        own.goal = ladder.as_ref().map_or(Cost::MAX, |ladder| ladder.goal);
-        while own.work < work && !is_complete && !control.stopped() {
-            own.work += 1_000;
-            is_complete = refuter.step(&mut own, text);
+        let (mut context, mut is_complete) = (Context::new(component, control, &mut self.rng), false);
+        context.goal = rising_cutoff.as_ref().map_or(Cost::MAX, |rising_cutoff| rising_cutoff.cutoff);
+        while context.work < work && !is_complete && !control.stopped() {
+            context.work += 1_000;
+            is_complete = refuter.step(&mut context, text);
         }
         if is_complete {
-            *done = self.text.take().map(|text| Stretch { text, frame: origin.frame, lower: own.below() });
+            *done =
+                self.text.take().map(|text| Subproof { text, frame: origin.frame, lower: context.cutoff() });
         }
-        if let Some(ladder) = ladder {
-            ladder.spend(own.work);
+        if let Some(rising_cutoff) = rising_cutoff {
+            rising_cutoff.spend(context.work);
             if is_complete {
-                ladder.climb(own.goal, control);
+                rising_cutoff.climb(context.goal, control);
             }
         }
-        (own.work, Event::Going)
+        (context.work, Event::Going)
     }
 
-    fn standing(&self) -> (Cost, u64) {
+    fn progress(&self) -> (Cost, u64) {
         let (lower, text) =
             (self.done.as_ref().map_or(0, |done| done.lower), self.done.as_ref().map(|done| &done.text));
-        (lower.min(self.piece.upper()), self.text.as_ref().or(text).map_or(0, Text::len))
+        (lower.min(self.component.upper()), self.text.as_ref().or(text).map_or(0, Text::len))
     }
 
-    fn finish(self: Box<Self>) -> Stretch<'a> {
-        Stretch { lower: self.standing().0, ..self.done.expect("it has a bound") }
+    fn finish(self: Box<Self>) -> Subproof<'a> {
+        Subproof { lower: self.progress().0, ..self.done.expect("it has a bound") }
     }
 }

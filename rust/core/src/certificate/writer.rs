@@ -1,17 +1,17 @@
-//! The proof file: the stretches that were finished, each framed, and the conclusion that adds up their bounds.
+//! Writes the proof file: the finished subproofs, and the conclusion that adds up their bounds.
 
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::Shared;
-use super::component::{Piece, Split};
+use super::component::{Component, Split};
 use super::model::Model;
-use super::strategy::{Frame, Stretch};
+use super::strategy::{Frame, Subproof};
 use crate::veripb::{Id, Literal, Text};
 use crate::{Cost, SetId, UNBOUNDED};
 
-pub struct Sheet<'a, W> {
+pub struct ProofWriter<'a, W> {
     shared: &'a Shared<'a>,
     model: &'a Model,
     out: W,
@@ -26,10 +26,10 @@ pub struct Sheet<'a, W> {
     pub taken: Vec<Literal>,
 }
 
-impl<'a, W: Write> Sheet<'a, W> {
+impl<'a, W: Write> ProofWriter<'a, W> {
     pub fn new(shared: &'a Shared<'a>, model: &'a Model, out: W, most_bytes: u64) -> Self {
         let room = most_bytes.saturating_sub(200 + 24 * model.vertices as u64);
-        let mut sheet = Self {
+        let mut writer = Self {
             shared,
             model,
             out,
@@ -43,8 +43,8 @@ impl<'a, W: Write> Sheet<'a, W> {
         let mut text = Text::new(shared.store);
         text.line("pseudo-Boolean proof version 3.0");
         text.word("f").number(model.constraints()).line(";");
-        sheet.write(&[&text]);
-        sheet
+        writer.write(&[&text]);
+        writer
     }
 
     fn write(&mut self, texts: &[&Text]) {
@@ -61,29 +61,29 @@ impl<'a, W: Write> Sheet<'a, W> {
     }
 
     fn note_bound(&mut self, lower: Cost) {
-        self.bounds.push(Id::Fixed(self.steps));
+        self.bounds.push(Id::Absolute(self.steps));
         self.lower = self.lower.saturating_add(lower).min(UNBOUNDED);
     }
 
     /// False if it does not fit.
-    pub fn add(&mut self, piece: &Piece, Stretch { text: body, frame, lower }: Stretch) -> bool {
+    pub fn add(&mut self, component: &Component, Subproof { text: body, frame, lower }: Subproof) -> bool {
         let (mut head, mut tail) = (Text::new(self.shared.store), Text::new(self.shared.store));
-        let (bound, total) = (i128::from(lower), piece.costs().map(|term| term.0).sum::<i128>());
+        let (bound, total) = (i128::from(lower), component.costs().map(|term| term.0).sum::<i128>());
         match frame {
-            Frame::Cheap => _ = head.word("pbc").at_least(piece.costs(), bound).assume_false(),
-            Frame::Switched(is_cheap) => {
+            Frame::BelowCutoff => _ = head.word("pbc").at_least(component.costs(), bound).assume_false(),
+            Frame::Switched(is_below_cutoff) => {
                 let (spared, rest) =
-                    (piece.costs().map(|(cost, variable)| (cost, -variable)), total + 1 - bound);
+                    (component.costs().map(|(cost, variable)| (cost, -variable)), total + 1 - bound);
                 head.word("red")
-                    .at_least(piece.costs().chain([(bound, is_cheap)]), bound)
+                    .at_least(component.costs().chain([(bound, is_below_cutoff)]), bound)
                     .word(":")
-                    .literal(is_cheap)
+                    .literal(is_below_cutoff)
                     .word("1")
                     .end();
                 head.word("red")
-                    .at_least(spared.chain([(rest, -is_cheap)]), rest)
+                    .at_least(spared.chain([(rest, -is_below_cutoff)]), rest)
                     .word(":")
-                    .literal(is_cheap)
+                    .literal(is_below_cutoff)
                     .word("0")
                     .end();
             }
@@ -91,13 +91,13 @@ impl<'a, W: Write> Sheet<'a, W> {
         }
         let (first, last) = (self.steps + 1, self.steps + head.steps + body.steps + 1);
         match frame {
-            Frame::Cheap => _ = tail.conclude(),
+            Frame::BelowCutoff => _ = tail.conclude(),
             Frame::Switched(_) => {
-                _ = tail.word("pol").sum([(Id::Own(0), lower.into()), (Id::Fixed(first), 1)]).end()
+                _ = tail.word("pol").sum([(Id::Relative(0), lower.into()), (Id::Absolute(first), 1)]).end()
             }
-            Frame::Bare => _ = tail.word("ia").at_least(piece.costs(), bound).word(": -1").end(),
+            Frame::Bare => _ = tail.word("ia").at_least(component.costs(), bound).word(": -1").end(),
         }
-        if !matches!(frame, Frame::Cheap) {
+        if !matches!(frame, Frame::BelowCutoff) {
             tail.word("del range").number(first).number(last).line(";");
         }
         let fits = self.fit(&[&head, &body, &tail]);
@@ -107,12 +107,20 @@ impl<'a, W: Write> Sheet<'a, W> {
         fits
     }
 
-    /// Fixes what is `decided`, which `body` shows of every cover cheaper than `best`. Any other cover can give way to
-    /// that one. False if it does not fit.
-    pub fn narrow(&mut self, piece: &Piece, body: &Text, decided: &[(SetId, bool)], best: &[SetId]) -> bool {
+    /// Fixes the `decided` sets. `body` shows that every solution cheaper than `best` agrees with them, and any other
+    /// solution can be replaced by `best`. False if it does not fit.
+    pub fn restart(
+        &mut self,
+        component: &Component,
+        body: &Text,
+        decided: &[(SetId, bool)],
+        best: &[SetId],
+    ) -> bool {
         let (mut head, mut tail) = (Text::new(self.shared.store), Text::new(self.shared.store));
-        head.word("red").all_of(&Vec::from_iter(decided.iter().map(|&fate| piece.literal(fate)))).word(":");
-        for (&variable, taken) in piece.variables.iter().zip(piece.cover.flags(best)) {
+        head.word("red")
+            .all_of(&Vec::from_iter(decided.iter().map(|&fixing| component.literal(fixing))))
+            .word(":");
+        for (&variable, taken) in component.variables.iter().zip(component.instance.flags(best)) {
             head.literal(variable).number(u8::from(taken));
         }
         head.assume_false();
@@ -125,26 +133,26 @@ impl<'a, W: Write> Sheet<'a, W> {
         self.fit(&[&head, body, &tail])
     }
 
-    /// Reduces a piece and splits it. `None` if the steps do not fit, or the run stops.
-    pub fn split(&mut self, piece: &Piece, decided: &[(SetId, bool)]) -> Option<Vec<Arc<Piece>>> {
+    /// Presolves a component and splits it. `None` if the steps do not fit, or the run stops.
+    pub fn split(&mut self, component: &Component, decided: &[(SetId, bool)]) -> Option<Vec<Arc<Component>>> {
         let mut text = Text::new(self.shared.store);
-        let Split { pieces, taken } = piece.split(decided, &mut text, self.steps, self.shared)?;
-        let spent = taken.as_ref().map_or(UNBOUNDED, |taken| taken.iter().map(|own| own.0).sum());
+        let Split { components, taken } = component.split(decided, &mut text, self.steps, self.shared)?;
+        let spent = taken.as_ref().map_or(UNBOUNDED, |taken| taken.iter().map(|term| term.0).sum());
         let terms = taken.iter().flatten().map(|&(cost, variable)| (cost.into(), variable));
         text.word("rup").at_least(terms, if taken.is_some() { spent.into() } else { 1 }).end();
         self.fit(&[&text]).then_some(())?;
         self.note_bound(spent);
-        self.taken.extend(taken.into_iter().flatten().map(|own| own.1));
-        piece.is_done.store(true, SeqCst);
-        Some(pieces.into_iter().map(Arc::new).collect())
+        self.taken.extend(taken.into_iter().flatten().map(|term| term.1));
+        component.is_done.store(true, SeqCst);
+        Some(components.into_iter().map(Arc::new).collect())
     }
 
-    /// `best` are sets of the model.
+    /// Writes the conclusion, with the solution `best`, and returns the size of the proof.
     pub fn conclude(mut self, best: Option<&[SetId]>) -> io::Result<u64> {
         let (mut text, problem) = (Text::new(self.shared.store), &self.model.problem);
         if self.lower < UNBOUNDED {
             text.word("rup >= 0").end();
-            text.word("pol").sum(self.bounds.iter().map(|&bound| (bound, 1)).chain([(Id::Own(1), 1)]));
+            text.word("pol").sum(self.bounds.iter().map(|&bound| (bound, 1)).chain([(Id::Relative(1), 1)]));
             text.number(self.model.unit).word("*").end();
         } else {
             // One component's bound is a contradiction. Its sum with the others' bounds need not be.
@@ -159,15 +167,17 @@ impl<'a, W: Write> Sheet<'a, W> {
         };
         match best {
             None => text.word(": -1 INF"),
-            Some(sets) => text.word(": -1").number(self.model.scaled(problem.cover.cost_of(sets))).word(":"),
+            Some(sets) => {
+                text.word(": -1").number(self.model.scaled(problem.instance.cost_of(sets))).word(":")
+            }
         };
         for (&vertex, taken) in
-            problem.vertices.iter().zip(best.map(|sets| problem.cover.flags(sets)).unwrap_or_default())
+            problem.vertices.iter().zip(best.map(|sets| problem.instance.flags(sets)).unwrap_or_default())
         {
             text.literal(i64::from(vertex + 1) * if taken { 1 } else { -1 });
         }
         if best.is_some() && problem.vertices.is_empty() {
-            // The checker takes an empty solution for none.
+            // The checker would read an empty solution as no solution.
             text.literal(self.shared.store.fresh_variable());
         }
         text.line(";");

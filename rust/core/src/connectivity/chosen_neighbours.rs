@@ -1,30 +1,30 @@
-//! The chosen neighbours of each set, or the chosen owners of each element, kept up as sets come and go.
+//! The chosen neighbours of each set, or the chosen covering sets of each element, kept up as sets come and go.
 
-use crate::{Cover, Csr, SetId};
+use crate::{Csr, Instance, SetId};
 
-pub struct Beside<'a> {
-    links: &'a Csr,
+pub struct ChosenNeighbours<'a> {
+    adjacency: &'a Csr,
     /// Where each row of the table starts. Its chosen sets are at its front.
     starts: &'a [u32],
     table: Vec<SetId>,
     degrees: Vec<u32>,
 }
 
-impl<'a> Beside<'a> {
-    pub fn new(links: &'a Csr) -> Self {
-        Self::shaped(links, links)
+impl<'a> ChosenNeighbours<'a> {
+    pub fn new(adjacency: &'a Csr) -> Self {
+        Self::shaped(adjacency, adjacency)
     }
 
     /// Its rows are the elements.
-    pub fn holding(cover: &'a Cover) -> Self {
-        Self::shaped(&cover.members, &cover.owners)
+    pub fn holding(instance: &'a Instance) -> Self {
+        Self::shaped(&instance.members, &instance.covering_sets)
     }
 
-    fn shaped(links: &'a Csr, back: &'a Csr) -> Self {
+    fn shaped(adjacency: &'a Csr, back: &'a Csr) -> Self {
         Self {
-            links,
+            adjacency,
             starts: back.starts(),
-            table: vec![0; links.items().len()],
+            table: vec![0; adjacency.items().len()],
             degrees: vec![0; back.len()],
         }
     }
@@ -41,7 +41,7 @@ impl<'a> Beside<'a> {
 
     #[inline]
     pub fn add(&mut self, set: SetId) {
-        for &next in &self.links[set] {
+        for &next in &self.adjacency[set] {
             let degree = &mut self.degrees[next as usize];
             self.table[(self.starts[next as usize] + *degree) as usize] = set;
             *degree += 1;
@@ -50,7 +50,7 @@ impl<'a> Beside<'a> {
 
     #[inline]
     pub fn remove(&mut self, set: SetId) {
-        for &next in &self.links[set] {
+        for &next in &self.adjacency[set] {
             let degree = &mut self.degrees[next as usize];
             let row = &mut self.table[self.starts[next as usize] as usize..];
             *degree -= 1;

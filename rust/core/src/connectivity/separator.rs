@@ -1,24 +1,24 @@
-//! Cuts that every connected cover meets, each an ordinary element of the covering problem.
+//! Vertex separator cuts: every connected cover holds a set of each, so each is a new element of the covering problem.
 
 use crate::util::indices::NONE;
-use crate::{Control, Cover, Csr, SetId};
+use crate::{Control, Csr, Instance, SetId};
 
 pub struct Separator<'a> {
-    pub cover: &'a Cover,
-    pub links: &'a Csr,
+    pub instance: &'a Instance,
+    pub adjacency: &'a Csr,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
     Unseen,
     Near,
-    Wall,
+    Separator,
     Far,
 }
 
 impl Separator<'_> {
-    /// Cuts that miss a cover whose components are `groups`, none of them a cover alone. At least
-    /// one, and about `most`.
+    /// Cuts that are violated by a disconnected cover with the components `groups`, none of which is a cover alone.
+    /// There is at least one, and at most about `most`.
     pub fn cuts(
         &self,
         groups: &Csr,
@@ -26,7 +26,7 @@ impl Separator<'_> {
         rng: &mut fastrand::Rng,
         control: &Control,
     ) -> Vec<Vec<SetId>> {
-        let mut group_of = vec![NONE; self.cover.sets()];
+        let mut group_of = vec![NONE; self.instance.sets()];
         groups.pairs().for_each(|(group, set)| group_of[set as usize] = group);
         let mut order: Vec<u32> = groups.ids().collect();
         rng.shuffle(&mut order);
@@ -34,8 +34,12 @@ impl Separator<'_> {
         let mut cuts: Vec<Vec<SetId>> =
             timely.filter_map(|group| self.around(groups, &group_of, group, rng)).collect();
         if cuts.is_empty() {
-            // A connected cover that avoids this lies inside one group, or misses element 0.
-            let beside = groups.items().iter().flat_map(|&set| &self.links[set]).chain(&self.cover.owners[0]);
+            // A connected cover that avoids all these sets would lie inside one group, or leave element 0 uncovered.
+            let beside = groups
+                .items()
+                .iter()
+                .flat_map(|&set| &self.adjacency[set])
+                .chain(&self.instance.covering_sets[0]);
             cuts.push(beside.copied().filter(|&set| group_of[set as usize] == NONE).collect());
         }
         for cut in &mut cuts {
@@ -45,8 +49,8 @@ impl Separator<'_> {
         cuts
     }
 
-    /// A wall between the owners of an element of `group` and those of one that lies beyond. A
-    /// connected cover holds a path from the first to the second, which must cross it.
+    /// A vertex separator between the sets of an element of `group` and those of an element outside it. A connected
+    /// cover has a path from the first to the second, which must cross the separator.
     fn around(
         &self,
         groups: &Csr,
@@ -54,53 +58,60 @@ impl Separator<'_> {
         group: u32,
         rng: &mut fastrand::Rng,
     ) -> Option<Vec<SetId>> {
-        let Self { cover, links } = self;
-        let mut sides = vec![Side::Unseen; cover.sets()];
+        let Self { instance, adjacency } = self;
+        let mut sides = vec![Side::Unseen; instance.sets()];
         let enclose = |group: u32, sides: &mut [Side]| {
             groups[group]
                 .iter()
-                .flat_map(|&set| &links[set])
-                .for_each(|&set| sides[set as usize] = Side::Wall);
+                .flat_map(|&set| &adjacency[set])
+                .for_each(|&set| sides[set as usize] = Side::Separator);
             groups[group].iter().for_each(|&set| sides[set as usize] = Side::Near);
         };
         enclose(group, &mut sides);
         let outside = |&element: &u32| {
-            let strays = cover.owners[element].iter().filter(|&&owner| sides[owner as usize] == Side::Unseen);
+            let strays = instance.covering_sets[element]
+                .iter()
+                .filter(|&&covering_set| sides[covering_set as usize] == Side::Unseen);
             strays
-                .map(|&owner| if group_of[owner as usize] == NONE { 1 } else { cover.sets() })
+                .map(
+                    |&covering_set| if group_of[covering_set as usize] == NONE { 1 } else { instance.sets() },
+                )
                 .sum::<usize>()
         };
         let near = groups[group]
             .iter()
-            .flat_map(|&set| &cover.members[set])
+            .flat_map(|&set| &instance.members[set])
             .take(256)
             .copied()
             .min_by_key(outside)?;
-        for &owner in &cover.owners[near] {
-            match (sides[owner as usize], group_of[owner as usize]) {
-                (Side::Unseen, NONE) => sides[owner as usize] = Side::Wall,
+        for &covering_set in &instance.covering_sets[near] {
+            match (sides[covering_set as usize], group_of[covering_set as usize]) {
+                (Side::Unseen, NONE) => sides[covering_set as usize] = Side::Separator,
                 (Side::Unseen, other) => enclose(other, &mut sides),
                 _ => {}
             }
         }
-        let start = rng.u32(cover.owners.ids());
-        let beyond =
-            |&element: &u32| cover.owners[element].iter().all(|&owner| sides[owner as usize] != Side::Near);
-        let far = (start..cover.elements() as u32).chain(0..start).find(beyond)?;
+        let start = rng.u32(instance.covering_sets.ids());
+        let beyond = |&element: &u32| {
+            instance.covering_sets[element]
+                .iter()
+                .all(|&covering_set| sides[covering_set as usize] != Side::Near)
+        };
+        let far = (start..instance.elements() as u32).chain(0..start).find(beyond)?;
 
-        // Only the part of the wall that can be reached from the far side is needed.
+        // Only the part of the separator that can be reached from the far side is needed.
         let (mut cut, mut stack) = (Vec::new(), Vec::new());
-        let mut row = &cover.owners[far];
+        let mut row = &instance.covering_sets[far];
         loop {
             for &set in row {
                 match std::mem::replace(&mut sides[set as usize], Side::Far) {
                     Side::Unseen => stack.push(set),
-                    Side::Wall => cut.push(set),
+                    Side::Separator => cut.push(set),
                     Side::Near | Side::Far => {}
                 }
             }
             let Some(set) = stack.pop() else { return Some(cut) };
-            row = &links[set];
+            row = &adjacency[set];
         }
     }
 }

@@ -1,16 +1,16 @@
-//! Who serves whom: each target's nearest picks, in about linear time at any reach.
+//! Assigns each target to its nearest picks, in about linear time at any radius.
 
 use super::bucket_queue::Frontier;
-use super::{Arcs, Ruler, Search};
+use super::{Arcs, DistanceOracle, Search};
 use crate::model::graph::Vertex;
 use crate::util::indices::NONE;
 use crate::util::prefetch::{AHEAD, prefetch};
 use crate::{Control, Csr};
 
-/// All picks spread at once while each target keeps no more than this many of them.
+/// A multi-source search is used while each target needs no more than this many picks.
 const FEW: usize = 8;
 
-/// Searches from each pick give way to searches from each target once they have found this many pairs for each.
+/// Searching from each pick is replaced by searching from each target once it has found this many pairs per target.
 const OVERLAP: usize = 16;
 
 /// What is asked of each target.
@@ -74,29 +74,29 @@ impl<D: Copy + Ord> Arrivals<D> {
 
     #[inline]
     fn admit(&mut self, vertex: Vertex, arrival: (D, Vertex)) -> bool {
-        let own = self.at(vertex);
-        let mut at = own.iter().position(|slot| slot.1 == arrival.1).unwrap_or(own.len() - 1);
-        let is_better = arrival < own[at];
+        let slots = self.at(vertex);
+        let mut at = slots.iter().position(|slot| slot.1 == arrival.1).unwrap_or(slots.len() - 1);
+        let is_better = arrival < slots[at];
         if is_better {
-            while at > 0 && arrival < own[at - 1] {
-                (own[at], at) = (own[at - 1], at - 1);
+            while at > 0 && arrival < slots[at - 1] {
+                (slots[at], at) = (slots[at - 1], at - 1);
             }
-            own[at] = arrival;
+            slots[at] = arrival;
         }
         is_better
     }
 
     fn service(&self, total: bool, distance: impl Fn(D) -> f64) -> Service {
         let mut service = Service::new(self.slots.len() / self.room, total);
-        for (own, vertex) in self.slots.chunks_exact(self.room).zip(0..) {
-            let arrived = own.iter().filter(|slot| slot.1 != NONE);
+        for (slots, vertex) in self.slots.chunks_exact(self.room).zip(0..) {
+            let arrived = slots.iter().filter(|slot| slot.1 != NONE);
             arrived.for_each(|&(way, pick)| service.note(pick, vertex, distance(way)));
         }
         service
     }
 }
 
-/// Spreads `picks` at once, and leaves in `queue` each vertex with each pick that arrived there.
+/// A multi-source breadth-first search from `picks`. Leaves in `queue` each vertex with each pick that arrived there.
 fn spread(
     reach: &Csr,
     picks: &[Vertex],
@@ -184,7 +184,7 @@ fn serve_by_paths(
     Some(arrivals.service(demand.total, f64::from_bits))
 }
 
-impl Ruler {
+impl DistanceOracle {
     /// `picks` are ascending. `None` if `control` stops it.
     pub fn serve(&self, picks: &[Vertex], demand: Demand, control: &Control) -> Option<Service> {
         let (targets, few) = (self.shape().1, (demand.times as usize) < FEW);
@@ -217,7 +217,7 @@ impl Ruler {
         }
     }
 
-    /// Judged by one pick.
+    /// Whether the picks' balls overlap much, judged by one pick.
     fn overlaps_much(&self, picks: &[Vertex], radius: f64, control: &Control) -> bool {
         let reached =
             |&pick: &Vertex| self.within(pick, radius, &mut Search::default(), control).map_or(0, <[_]>::len);

@@ -1,4 +1,5 @@
-//! The queue of a search from many sources. Unlike a heap, it knows what comes next, so that can be fetched early.
+//! A bucket queue for multi-source Dijkstra. Unlike a heap, it knows which entries come next, so they can be
+//! prefetched.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,7 +22,7 @@ pub struct Frontier {
     /// The next bands, each at its number modulo their count, and the entries in all.
     ring: Vec<Vec<Entry>>,
     waiting: usize,
-    /// What came too late for its band, or too early.
+    /// A heap for entries that belong to the current bucket, or lie beyond the ring.
     rest: BinaryHeap<Reverse<Entry>>,
 }
 

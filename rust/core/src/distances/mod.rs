@@ -19,14 +19,14 @@ pub use survey::Span;
 use crate::Control;
 use crate::model::graph::{Graph, Kind, Vertex};
 
-/// A sum of decimals may exceed what it stands for by this part of it.
+/// Rounding may make a sum of decimal lengths too large by this fraction.
 const SUM_SLACK: f64 = 1e-12;
 
 /// The clock is read after searches have found this many pairs, so a small problem is never cut short.
 const CHECKED: usize = 50_000;
 
 #[derive(Debug)]
-pub enum Ruler {
+pub enum DistanceOracle {
     /// The shortest paths along these arcs.
     Paths(Arcs),
     /// Each arc is the distance from a source to a target, and no paths are made of them.
@@ -43,7 +43,7 @@ pub struct Search {
     heap: BinaryHeap<Reverse<(u64, Vertex)>>,
 }
 
-impl Ruler {
+impl DistanceOracle {
     /// Counts the edges of a graph. In a hypergraph, a vertex is at no distance from its hyperedges.
     pub fn hops(graph: &Graph) -> Self {
         let (sources, pairs) = (graph.vertices(), graph.reach.pairs());
@@ -81,7 +81,7 @@ impl Ruler {
         }
     }
 
-    /// About the entries that a pass over it goes through.
+    /// About the number of entries that a pass over it reads.
     pub fn bulk(&self) -> usize {
         match self {
             Self::Paths(arcs) | Self::Table(arcs) => arcs.len(),
@@ -174,7 +174,7 @@ impl Ruler {
             }
             for &source in block {
                 let Some(found) = self.within(source, radius, search, control) else { return false };
-                unchecked += 20 + found.len() + self.toll();
+                unchecked += 20 + found.len() + self.overhead();
                 if !visit(source, found)
                     || (unchecked > CHECKED && std::mem::take(&mut unchecked) > 0 && control.stopped())
                 {
@@ -186,7 +186,7 @@ impl Ruler {
     }
 
     /// About the steps that a search may take without finding anything.
-    fn toll(&self) -> usize {
+    fn overhead(&self) -> usize {
         match self {
             Self::Points(points) if points.is_indexed() => 0,
             Self::Paths(_) => 0,

@@ -12,15 +12,15 @@ use crate::model::graph::Vertex;
 /// The mean radius, in metres.
 const EARTH: f64 = 6_371_008.8;
 
-/// The rounding of two points' coordinates may add this part of the largest of them to their distance. It is
-/// allowed for, up to a part of the reach: beyond that, the coordinates are taken as they are.
+/// Rounding of two points' coordinates may add this fraction of the largest coordinate to their distance. That is
+/// tolerated, but only up to the second fraction of the radius.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 const MOST_SLACK: f64 = 1e-6;
 
 /// An index of more points takes long enough to build for an interrupt to matter.
 const MANY: usize = 100_000;
 
-/// The picks of the last target are of no help once they are this many times as far as usual.
+/// The previous target's picks give no useful bound once they are this many times as far away as usual.
 const LEAP: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +100,7 @@ pub struct Points {
     sources: Arc<Cloud>,
     targets: Arc<Cloud>,
     metric: Metric,
-    /// The middle of all points, and the factor that brings them within one of it.
+    /// The centroid of the points, and the factor that scales all coordinates to within one of it.
     frame: Arc<OnceLock<(Vec<f64>, f64)>>,
 }
 
@@ -128,7 +128,7 @@ impl Points {
     /// The coordinates are finite, point after point. Without `sources`, the targets are those too.
     pub fn new(sources: Option<&[f64]>, targets: &[f64], dimensions: usize, metric: Metric) -> Self {
         let targets = Cloud::new(targets, dimensions, metric);
-        let sources = sources.map_or_else(|| targets.clone(), |own| Cloud::new(own, dimensions, metric));
+        let sources = sources.map_or_else(|| targets.clone(), |entry| Cloud::new(entry, dimensions, metric));
         Self { sources, targets, metric, frame: Arc::default() }
     }
 
@@ -260,7 +260,7 @@ impl Points {
             let all = self.sources.coordinates.iter().chain(&self.targets.coordinates);
             let widest = all
                 .zip(middle.iter().cycle())
-                .fold(1e-100, |most: f64, (value, own)| most.max((value - own).abs()));
+                .fold(1e-100, |most: f64, (value, entry)| most.max((value - entry).abs()));
             (middle, 1.0 / widest)
         })
     }
@@ -283,11 +283,13 @@ impl Points {
         limit: f64,
         control: &Control,
     ) -> Option<Vec<Vec<(Vertex, f64)>>> {
-        let ([own, others], mut rows) = (self.compacts(), vec![Vec::new(); sources.len()]);
+        let ([entry, others], mut rows) = (self.compacts(), vec![Vec::new(); sources.len()]);
         let check = |at: usize, target: Vertex, _: &mut f32| {
             rows[at].extend(self.between(sources[at], target, limit).map(|distance| (target, distance)));
         };
-        own.scan(sources, others, &mut others.bars(limit), || control.stopped(), check).then_some(rows)
+        entry
+            .scan(sources, others, &mut others.thresholds(limit), || control.stopped(), check)
+            .then_some(rows)
     }
 
     /// Flags the targets with a pick within `limit`. It is quickest where the pick of one target does for the next.
@@ -299,7 +301,7 @@ impl Points {
             let reaches = |&pick: &Vertex| self.between(pick, target, limit).is_some();
             let found = Some(last).filter(reaches).or_else(|| {
                 let near = tree.nearest_neighbor_iter_with_distance_2(leading(self.targets.point(target)));
-                near.take_while(|own| own.1 <= square).map(|own| own.0.data).find(reaches)
+                near.take_while(|entry| entry.1 <= square).map(|entry| entry.0.data).find(reaches)
             });
             (flags[target as usize], last) = (found.is_some(), found.unwrap_or(last));
             if step % 1024 == 1023 && control.stopped() {
@@ -320,44 +322,44 @@ impl Points {
         mut note: impl FnMut(Vertex, Vertex, f64),
     ) -> bool {
         if !self.is_indexed() {
-            let [own, others] = self.compacts();
-            let (mut bars, mut seen) = (others.bars(limit), vec![(0, 0f64); self.targets.len()]);
+            let [entry, others] = self.compacts();
+            let (mut thresholds, mut seen) = (others.thresholds(limit), vec![(0, 0f64); self.targets.len()]);
             return picks.chunks(SOURCES).all(|block| {
-                let check = |at: usize, target: Vertex, bar: &mut f32| {
+                let check = |at: usize, target: Vertex, threshold: &mut f32| {
                     let Some(distance) = self.between(block[at], target, limit) else { return };
                     note(block[at], target, distance);
                     // The farthest of any `count` picks is a limit on the nearest so many.
                     let (found, farthest) = &mut seen[target as usize];
                     (*found, *farthest) = (*found + 1, distance.max(*farthest));
                     if *found == count {
-                        *bar = bar.min(others.bar(target, std::mem::take(farthest)));
+                        *threshold = threshold.min(others.threshold(target, std::mem::take(farthest)));
                         *found = 0;
                     }
                 };
-                !control.stopped() && own.scan(block, others, &mut bars, || control.stopped(), check)
+                !control.stopped() && entry.scan(block, others, &mut thresholds, || control.stopped(), check)
             });
         }
         let tree = self.sources.tree_of::<3>(picks.iter().copied());
-        // The last target was close by, so its picks limit how far this one's can be.
+        // The previous target was close by, so its picks bound the distance to this one's nearest picks.
         let mut near: Vec<(f64, Vertex)> = picks.iter().take(count).map(|&pick| (0.0, pick)).collect();
         let mut usual = 0.0;
         for (step, target) in self.targets.order().into_iter().enumerate() {
             let point = self.targets.point(target);
             let to = |pick: Vertex| norm(self.sources.point(pick), point, -1.0);
-            let mut known = near.iter().map(|own| to(own.1)).fold(0.0, f64::max);
+            let mut known = near.iter().map(|entry| to(entry.1)).fold(0.0, f64::max);
             if known.min(limit) > LEAP * usual {
                 let nearest = tree.nearest_neighbor_iter(leading(point)).take(count);
-                known = nearest.map(|own| to(own.data)).fold(0.0, f64::max);
+                known = nearest.map(|entry| to(entry.data)).fold(0.0, f64::max);
             }
             let radius = if near.len() < count { limit } else { known.min(limit) } * (1.0 + 2.0 * MOST_SLACK);
             near.clear();
             near.extend(
                 tree.locate_within_distance(leading(point), radius * radius)
-                    .map(|own| (to(own.data), own.data)),
+                    .map(|entry| (to(entry.data), entry.data)),
             );
             near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            let last = near.get(count - 1).map_or(f64::INFINITY, |own| own.0 * (1.0 + 1e-12));
-            for &(_, pick) in near.iter().take_while(|own| own.0 <= last) {
+            let last = near.get(count - 1).map_or(f64::INFINITY, |entry| entry.0 * (1.0 + 1e-12));
+            for &(_, pick) in near.iter().take_while(|entry| entry.0 <= last) {
                 self.between(pick, target, limit)
                     .into_iter()
                     .for_each(|distance| note(pick, target, distance));

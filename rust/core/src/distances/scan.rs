@@ -35,12 +35,13 @@ impl Compact {
         }
     }
 
-    /// For each point, what a source's squared length and product with it must stay under to be within `limit`.
-    pub fn bars(&self, limit: f64) -> Vec<f32> {
-        (0..self.squares.len() as Vertex).map(|target| self.bar(target, limit)).collect()
+    /// For each point, the threshold on a source's squared length and dot product under which the source is within
+    /// `limit`.
+    pub fn thresholds(&self, limit: f64) -> Vec<f32> {
+        (0..self.squares.len() as Vertex).map(|target| self.threshold(target, limit)).collect()
     }
 
-    pub fn bar(&self, target: Vertex, limit: f64) -> f32 {
+    pub fn threshold(&self, target: Vertex, limit: f64) -> f32 {
         ((limit * self.scale).powi(2) * (1.0 + 1e-5)) as f32 - self.squares[target as usize]
     }
 
@@ -50,7 +51,7 @@ impl Compact {
         &self,
         sources: &[Vertex],
         targets: &Self,
-        bars: &mut [f32],
+        thresholds: &mut [f32],
         stopped: impl Fn() -> bool,
         mut visit: impl FnMut(usize, Vertex, &mut f32),
     ) -> bool {
@@ -58,29 +59,29 @@ impl Compact {
         let point = |&source: &Vertex| &self.coordinates[source as usize * depth..][..depth];
         let block: Vec<f32> = sources.iter().flat_map(point).copied().collect();
         let mut products = vec![0f32; sources.len() * TARGETS];
-        for (chunk, bars) in bars.chunks_mut(TARGETS).enumerate() {
-            let others = &targets.coordinates[chunk * TARGETS * depth..][..bars.len() * depth];
+        for (chunk, thresholds) in thresholds.chunks_mut(TARGETS).enumerate() {
+            let others = &targets.coordinates[chunk * TARGETS * depth..][..thresholds.len() * depth];
             // SAFETY: the three slices have just the sizes and the strides that are named.
             unsafe {
                 let (a, b, c) = (block.as_ptr(), others.as_ptr(), products.as_mut_ptr());
-                let (m, n, step) = (sources.len(), bars.len(), depth as isize);
+                let (m, n, step) = (sources.len(), thresholds.len(), depth as isize);
                 matrixmultiply::sgemm(m, depth, n, -2.0, a, step, 1, b, 1, step, 0.0, c, TARGETS as isize, 1);
             }
             for (at, (row, &source)) in products.chunks(TARGETS).zip(sources).enumerate() {
                 let square = self.squares[source as usize];
-                for (group, (row, bars)) in row.chunks(16).zip(bars.chunks_mut(16)).enumerate() {
+                for (group, (row, thresholds)) in row.chunks(16).zip(thresholds.chunks_mut(16)).enumerate() {
                     if row
                         .iter()
-                        .zip(&*bars)
-                        .fold(false, |any, (product, &bar)| any | (product + square <= bar))
+                        .zip(&*thresholds)
+                        .fold(false, |any, (product, &threshold)| any | (product + square <= threshold))
                     {
                         let first = (chunk * TARGETS + group * 16) as Vertex;
                         let near = row
                             .iter()
-                            .zip(bars)
+                            .zip(thresholds)
                             .zip(first..)
-                            .filter(|((product, bar), _)| *product + square <= **bar);
-                        near.for_each(|((_, bar), target)| visit(at, target, bar));
+                            .filter(|((product, threshold), _)| *product + square <= **threshold);
+                        near.for_each(|((_, threshold), target)| visit(at, target, threshold));
                     }
                 }
             }

@@ -1,11 +1,11 @@
 //! How a reach compares with the distances of a problem, judged by a sample.
 
-use super::{Ruler, Search};
+use super::{DistanceOracle, Search};
 use crate::Control;
 use crate::model::graph::Vertex;
 
-/// The sources that must all reach everything, or all reach nothing, for a verdict. One that does not
-/// ends the survey, and in a sound problem that is nearly always the first.
+/// How many sources must all reach everything, or all reach nothing, for a verdict. Any other source ends the survey,
+/// and in a sensible problem the first one nearly always does.
 const TRIED_FOR_ALL: usize = 12;
 const TRIED_FOR_NONE: usize = 20_000;
 
@@ -31,7 +31,7 @@ fn spread(count: usize, most: usize) -> impl ExactSizeIterator<Item = Vertex> {
     (0..taken).map(move |at| (at * count / taken) as Vertex)
 }
 
-impl Ruler {
+impl DistanceOracle {
     pub fn span(&self, radius: f64, control: &Control) -> Span {
         let ((sources, targets), mut search) = (self.shape(), Search::default());
         if !self.prepare(control) {

@@ -1,72 +1,73 @@
-//! The bitset search as an engine: branch and bound against the best known cover.
+//! The bitset search as an engine: branch and bound with the incumbent as the cutoff.
 
 use crate::bitset_search::{Matrix, Search, Subtree};
-use crate::model::Sides;
-use crate::portfolio::Improvement;
+use crate::model::ConstraintKinds;
+use crate::portfolio::IncumbentCutoff;
 use crate::portfolio::allocation::{MILLISECOND, SHALLOW_PICKS};
-use crate::portfolio::{Claim, Engine, EngineKind, Standing, Task, Turn};
+use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "bitset_search",
-    takes: Sides::CONFLICTS,
+    takes: ConstraintKinds::CONFLICTS,
     applies: Matrix::fits,
-    bytes: |cover| cover.sets().max(cover.elements()).pow(2) / 2,
+    bytes: |instance| instance.sets().max(instance.elements()).pow(2) / 2,
     grows: false,
-    claim,
-    start: |task| Box::new(BitsetSearch::new(task)),
+    time_allocation,
+    start: |context| Box::new(BitsetSearch::new(context)),
 };
 
-/// Its own bound can still carry it through covers of this many sets.
+/// Its bounds can still be enough for solutions of this many sets.
 const DEEP_PICKS: usize = 100;
 
 /// Beyond that it is a last resort, and only where a node is cheap.
 const LAST_RESORT_SETS: usize = 2_000;
 
-/// Its nodes are the cheapest, but where covers have many sets a tight relaxation prunes far more.
-fn claim(standing: &Standing) -> Claim {
-    let features = standing.features;
-    let outpriced = !features.unit_costs || (standing.is_tight() && standing.own_spent > 50 * MILLISECOND);
-    if outpriced && !features.has_some_picks() && features.picks <= DEEP_PICKS {
-        standing.for_proof(0.2)
+/// Its nodes are the cheapest, but where solutions have many sets, a tight LP relaxation prunes far more.
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    let features = state.features;
+    let is_lp_better = !features.unit_costs || (state.is_tight() && state.engine_work > 50 * MILLISECOND);
+    if is_lp_better && !features.has_some_picks() && features.picks <= DEEP_PICKS {
+        state.for_proof(0.2)
     } else if features.is_beyond_search() {
-        standing.for_proof(0.1)
-    } else if features.is_shallow() && standing.is_nearly_priced() && standing.own_spent > 10 * MILLISECOND {
-        Claim::share(1.0)
+        state.for_proof(0.1)
+    } else if features.is_shallow() && state.has_strong_lp_bound() && state.engine_work > 10 * MILLISECOND {
+        TimeAllocation::weight(1.0)
     } else if features.is_shallow() {
         let is_alone = features.has_few_picks() && features.unit_costs;
-        standing.for_proof(4.0 * if is_alone { standing.lead() } else { 1.0 })
-    } else if features.picks <= SHALLOW_PICKS && !features.has_dense_pairs() && standing.spent > MILLISECOND {
-        // A narrow component this small would have fallen to the tables by now.
-        standing.for_proof(1.5)
+        state.for_proof(4.0 * if is_alone { state.lead() } else { 1.0 })
+    } else if features.picks <= SHALLOW_PICKS && !features.has_dense_pairs() && state.spent > MILLISECOND {
+        // Dynamic programming would have solved a narrow component of this size by now.
+        state.for_proof(1.5)
     } else if features.picks <= DEEP_PICKS && !features.has_dense_pairs() {
-        standing.for_proof(0.5)
+        state.for_proof(0.5)
     } else if features.sets <= LAST_RESORT_SETS {
-        standing.for_proof(0.02).after(50 * MILLISECOND)
+        state.for_proof(0.02).after(50 * MILLISECOND)
     } else {
-        Claim::NEVER
+        TimeAllocation::NEVER
     }
 }
 
 pub struct BitsetSearch<'a> {
-    goal: Improvement<'a>,
+    goal: IncumbentCutoff<'a>,
     search: Search<'a>,
 }
 
 impl<'a> BitsetSearch<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        let matrix = task.board.matrix.get_or_init(|| Box::new(Matrix::new(task.cover, task.isa)));
-        let goal = Improvement::new(task);
-        Self { goal, search: Search::new(matrix, &[], vec![Subtree::whole(matrix)], task.threads) }
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let matrix =
+            context.shared_bounds.matrix.get_or_init(|| Box::new(Matrix::new(context.instance, context.isa)));
+        let goal = IncumbentCutoff::new(context);
+        Self { goal, search: Search::new(matrix, &[], vec![Subtree::whole(matrix)], context.threads) }
     }
 }
 
 impl Engine for BitsetSearch<'_> {
     fn advance(&self, work: u64) -> Turn {
-        let task = self.goal.task;
-        let used = self.search.advance(&self.goal, work, task.control);
-        // A closed board cuts the search short, and then there is nothing to add.
-        if self.search.is_exhausted() && !task.board.is_closed() {
-            task.raise(task.board.upper());
+        let context = self.goal.context;
+        let used = self.search.advance(&self.goal, work, context.control);
+        // Once another engine has solved the component, the search ends early and has proved nothing new.
+        if self.search.is_exhausted() && !context.shared_bounds.is_closed() {
+            context.raise_bound(context.shared_bounds.upper());
         }
         match used {
             _ if self.search.is_exhausted() => Turn::Done,

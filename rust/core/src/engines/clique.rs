@@ -1,34 +1,34 @@
 //! Dense vertex cover, by a bitset clique search with colouring bounds (after Tomita and Seki, 2003).
 //!
-//! Where every element has two owners, the sets left out of a cover are pairwise compatible: they
+//! Where every element has two covering sets, the sets left out of a cover are pairwise compatible: they
 //! share no element. The cheapest cover leaves out the heaviest such clique.
 
 use parking_lot::Mutex;
 
-use crate::model::Sides;
+use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::MILLISECOND;
-use crate::portfolio::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
+use crate::portfolio::{EngineContext, EngineKind, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::util::bits;
-use crate::{Cost, Cover, SetId};
+use crate::{Cost, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "clique",
-    takes: Sides::CONFLICTS,
+    takes: ConstraintKinds::CONFLICTS,
     applies: Clique::applies,
-    bytes: |cover| cover.sets().pow(2) / 2,
+    bytes: |instance| instance.sets().pow(2) / 2,
     grows: false,
-    claim,
-    start: |task| Box::new(Mutex::new(Clique::new(task))),
+    time_allocation,
+    start: |context| Box::new(Mutex::new(Clique::new(context))),
 };
 
 const MAX_SETS: usize = 4096;
 
-/// Colouring bounds are weak unless most sets clash with many.
-fn claim(standing: &Standing) -> Claim {
-    if standing.features.has_dense_pairs() {
-        Claim::share(4.0)
+/// Colouring bounds are weak unless most sets share elements with many others.
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    if state.features.has_dense_pairs() {
+        TimeAllocation::weight(4.0)
     } else {
-        Claim::share(0.05).after(20 * MILLISECOND)
+        TimeAllocation::weight(0.05).after(20 * MILLISECOND)
     }
 }
 
@@ -39,14 +39,14 @@ struct Frame {
 }
 
 pub struct Clique<'a> {
-    task: Task<'a>,
+    context: EngineContext<'a>,
     words: usize,
     /// The set behind each vertex.
     sets: Vec<SetId>,
     weights: Vec<Cost>,
     total: Cost,
-    /// For each vertex, those that cannot be left out along with it, and itself.
-    clashes: Vec<u64>,
+    /// For each vertex, a bitset of itself and the vertices that cannot be left out together with it.
+    incompatible: Vec<u64>,
     frames: Vec<Frame>,
     /// The candidates at each depth.
     candidates: Vec<u64>,
@@ -59,35 +59,39 @@ pub struct Clique<'a> {
 }
 
 impl<'a> Clique<'a> {
-    pub fn applies(cover: &Cover) -> bool {
-        cover.sets() <= MAX_SETS && cover.conflicts.is_none() && cover.owners.rows().all(|row| row.len() == 2)
+    pub fn applies(instance: &Instance) -> bool {
+        instance.sets() <= MAX_SETS
+            && instance.conflicts.is_none()
+            && instance.covering_sets.rows().all(|row| row.len() == 2)
     }
 
-    pub fn new(task: Task<'a>) -> Self {
-        let (cover, count) = (task.cover, task.cover.sets());
-        // Degeneracy order: the vertex with the most clashes among those left goes last.
-        let mut degrees: Vec<usize> = cover.members.rows().map(<[u32]>::len).collect();
-        let mut sets: Vec<SetId> = cover.members.ids().collect();
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let (instance, count) = (context.instance, context.instance.sets());
+        // Degeneracy order: the vertex with the most incompatible vertices among those left goes last.
+        let mut degrees: Vec<usize> = instance.members.rows().map(<[u32]>::len).collect();
+        let mut sets: Vec<SetId> = instance.members.ids().collect();
         for end in (1..=count).rev() {
             let worst = (0..end).max_by_key(|&at| degrees[sets[at] as usize]).expect("a set is left");
             sets.swap(worst, end - 1);
-            let touched = cover.members[sets[end - 1]].iter().flat_map(|&element| &cover.owners[element]);
+            let touched =
+                instance.members[sets[end - 1]].iter().flat_map(|&element| &instance.covering_sets[element]);
             touched.for_each(|&set| degrees[set as usize] = degrees[set as usize].saturating_sub(1));
         }
         let (vertex, words) = (crate::util::indices::positions(&sets, count), count.div_ceil(64));
-        let mut clashes = vec![0; count * words];
-        let edges = cover.owners.rows().map(|row| (vertex[row[0] as usize], vertex[row[1] as usize]));
+        let mut incompatible = vec![0; count * words];
+        let edges =
+            instance.covering_sets.rows().map(|row| (vertex[row[0] as usize], vertex[row[1] as usize]));
         for (a, b) in edges.chain((0..count as u32).map(|v| (v, v))) {
-            bits::insert(&mut clashes[a as usize * words..], b);
-            bits::insert(&mut clashes[b as usize * words..], a);
+            bits::insert(&mut incompatible[a as usize * words..], b);
+            bits::insert(&mut incompatible[b as usize * words..], a);
         }
         let mut search = Self {
-            task,
+            context,
             words,
-            weights: sets.iter().map(|&set| cover.cost(set)).collect(),
-            total: cover.costs.iter().sum(),
+            weights: sets.iter().map(|&set| instance.cost(set)).collect(),
+            total: instance.costs.iter().sum(),
             sets,
-            clashes,
+            incompatible,
             frames: Vec::new(),
             candidates: bits::full(count, words),
             branches: Vec::new(),
@@ -104,12 +108,12 @@ impl<'a> Clique<'a> {
     /// it weighs no more than the heaviest of each together.
     fn open_node(&mut self, weight: Cost) {
         let words = self.words;
-        if self.total - weight < self.task.board.upper() {
+        if self.total - weight < self.context.shared_bounds.upper() {
             let mut taken = vec![true; self.sets.len()];
             self.left_out.iter().for_each(|&vertex| taken[self.sets[vertex as usize] as usize] = false);
-            self.task.offer(crate::flagged(&taken));
+            self.context.offer(crate::flagged(&taken));
         }
-        let to_beat = self.total - self.task.board.upper() - weight;
+        let to_beat = self.total - self.context.shared_bounds.upper() - weight;
         self.uncoloured.copy_from_slice(&self.candidates[self.frames.len() * words..][..words]);
         self.frames.push(Frame { start: self.branches.len(), weight });
         let mut bound = 0;
@@ -121,8 +125,8 @@ impl<'a> Clique<'a> {
                     let vertex = 64 * word as u32 + self.free[word].trailing_zeros();
                     bits::remove(&mut self.uncoloured, vertex);
                     bits::remove(&mut self.free, vertex);
-                    let clashes = &self.clashes[vertex as usize * words..][word..words];
-                    self.free[word..].iter_mut().zip(clashes).for_each(|(free, clash)| *free &= clash);
+                    let incompatible = &self.incompatible[vertex as usize * words..][word..words];
+                    self.free[word..].iter_mut().zip(incompatible).for_each(|(free, mask)| *free &= mask);
                     heaviest = heaviest.max(self.weights[vertex as usize]);
                     if bound + heaviest > to_beat {
                         self.branches.push((vertex, bound + heaviest));
@@ -141,12 +145,12 @@ impl SerialEngine for Clique<'_> {
         self.work = 0;
         while self.work < work {
             let Some(&Frame { start, weight }) = self.frames.last() else {
-                self.task.raise(self.task.board.upper());
+                self.context.raise_bound(self.context.shared_bounds.upper());
                 return Turn::Done;
             };
             self.work += 20;
             let depth = self.frames.len() - 1;
-            let to_beat = self.total - self.task.board.upper();
+            let to_beat = self.total - self.context.shared_bounds.upper();
             let Some(&(vertex, _)) =
                 self.branches[start..].last().filter(|&&(_, bound)| weight + bound > to_beat)
             else {
@@ -160,7 +164,7 @@ impl SerialEngine for Clique<'_> {
             self.candidates.extend_from_within(depth * words..);
             bits::subtract(
                 &mut self.candidates[(depth + 1) * words..],
-                &self.clashes[vertex as usize * words..],
+                &self.incompatible[vertex as usize * words..],
             );
             self.left_out.truncate(depth);
             self.left_out.push(vertex);

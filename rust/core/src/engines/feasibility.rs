@@ -5,30 +5,34 @@
 
 use parking_lot::Mutex;
 
-use crate::model::Sides;
-use crate::portfolio::{Brief, Claim, EngineKind, SerialEngine, Standing, Subproblem, Task, Turn};
+use crate::model::ConstraintKinds;
+use crate::portfolio::{
+    EngineContext, EngineKind, SearchState, SerialEngine, Subproblem, SubproblemSpec, TimeAllocation, Turn,
+};
 use crate::util::indices::positions;
-use crate::{Cost, Cover, SetId, UNBOUNDED};
+use crate::{Cost, Instance, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "feasibility",
-    takes: Sides::ALL.without(Sides::LINKS),
-    // MaxSAT settles plain problems, and under a budget on the sites, taking none is a solution.
-    applies: |cover| {
-        cover.conflicts.is_some() && !cover.is_plain() && (cover.limits_skips() || cover.budget.is_none())
+    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    // MaxSAT decides plain instances. Under a budget on the sites, taking no site is a solution.
+    applies: |instance| {
+        instance.conflicts.is_some()
+            && !instance.is_plain()
+            && (instance.limits_slack_sets() || instance.budget.is_none())
     },
-    bytes: |cover| 60 * cover.size() + 12 * cover.conflict_entries(),
+    bytes: |instance| 60 * instance.size() + 12 * instance.conflict_entries(),
     grows: false,
-    claim,
-    start: |task| Box::new(Mutex::new(Feasibility::new(task))),
+    time_allocation,
+    start: |context| Box::new(Mutex::new(Feasibility::new(context))),
 };
 
-fn claim(standing: &Standing) -> Claim {
-    if standing.upper == UNBOUNDED { Claim::share(30.0) } else { Claim::NEVER }
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    if state.upper == UNBOUNDED { TimeAllocation::weight(30.0) } else { TimeAllocation::NEVER }
 }
 
 struct Feasibility<'a> {
-    task: Task<'a>,
+    context: EngineContext<'a>,
     /// The demand that a solution may miss.
     limit: Cost,
     /// `None` if its costs would overflow.
@@ -36,37 +40,47 @@ struct Feasibility<'a> {
 }
 
 impl<'a> Feasibility<'a> {
-    fn new(task: Task<'a>) -> Self {
-        let (cover, limit) = (task.cover, task.cover.budget.as_ref().map_or(0, |budget| budget.limit));
-        let penalty = |element| cover.skip_of(element).map_or(limit + 1, |skip| cover.share(skip));
-        let total = cover.owners.ids().map(penalty).fold(0, Cost::saturating_add);
+    fn new(context: EngineContext<'a>) -> Self {
+        let (instance, limit) =
+            (context.instance, context.instance.budget.as_ref().map_or(0, |budget| budget.limit));
+        let penalty = |element| {
+            instance.slack_set_of(element).map_or(limit + 1, |slack_set| instance.knapsack_weight(slack_set))
+        };
+        let total = instance.covering_sets.ids().map(penalty).fold(0, Cost::saturating_add);
         let phase_one = (total < UNBOUNDED).then(|| {
             let (sites, elements) =
-                (Vec::from_iter(0..cover.sites() as SetId), Vec::from_iter(cover.owners.ids()));
-            let free = cover.restricted(&sites, &elements, &positions(&sites, cover.sets()));
-            let free = Cover { costs: vec![0; sites.len()], budget: None, ..free };
-            let relaxed = free.with_skips(|element| Some(penalty(element)));
+                (Vec::from_iter(0..instance.sites() as SetId), Vec::from_iter(instance.covering_sets.ids()));
+            let free = instance.restricted(&sites, &elements, &positions(&sites, instance.sets()));
+            let free = Instance { costs: vec![0; sites.len()], budget: None, ..free };
+            let relaxed = free.with_slack_sets(|element| Some(penalty(element)));
             let start = (sites.len() as SetId..relaxed.sets() as SetId).collect();
-            (task.nest)(task, Brief { cover: relaxed, start, engines: task.engines.to_vec() })
+            (context.solve_subproblem)(
+                context,
+                SubproblemSpec { instance: relaxed, start, engines: context.engines.to_vec() },
+            )
         });
-        Self { task, limit, phase_one }
+        Self { context, limit, phase_one }
     }
 }
 
 impl SerialEngine for Feasibility<'_> {
     fn advance(&mut self, work: u64) -> Turn {
-        let (Some(phase_one), cover) = (&self.phase_one, self.task.cover) else { return Turn::Done };
+        let (Some(phase_one), instance) = (&self.phase_one, self.context.instance) else { return Turn::Done };
         let turn = phase_one.advance(work);
         let (lower, upper) = phase_one.bounds();
         if upper <= self.limit {
-            let mut sets = Vec::from_iter(phase_one.best().into_iter().filter(|&set| !cover.is_skip(set)));
-            let counts = cover.coverage(&sets);
-            let missed = cover.owners.ids().filter(|&element| counts[element as usize] < cover.need(element));
-            sets.extend(missed.filter_map(|element| cover.skip_of(element)));
-            self.task.offer_completed(&sets);
-            self.task.offer(sets);
+            let mut sets =
+                Vec::from_iter(phase_one.incumbent().into_iter().filter(|&set| !instance.is_slack_set(set)));
+            let counts = instance.coverage(&sets);
+            let missed = instance
+                .covering_sets
+                .ids()
+                .filter(|&element| counts[element as usize] < instance.requirement(element));
+            sets.extend(missed.filter_map(|element| instance.slack_set_of(element)));
+            self.context.offer_completed(&sets);
+            self.context.offer(sets);
         } else if lower > self.limit {
-            self.task.raise(UNBOUNDED);
+            self.context.raise_bound(UNBOUNDED);
         } else {
             return turn;
         }

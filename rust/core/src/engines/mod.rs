@@ -12,7 +12,7 @@ mod reduced_cost_fixing;
 mod root_lp;
 mod separators;
 
-pub(crate) use maxsat::{Journal, MaxSat, OptimalModels};
+pub(crate) use maxsat::{MaxSat, OptimalModels, SharedProof};
 
 use crate::portfolio::EngineKind;
 

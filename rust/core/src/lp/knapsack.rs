@@ -1,139 +1,146 @@
-//! Cuts from single rows with unequal factors: a budget, or a need that a skip meets at once.
+//! Cuts from single rows with unequal coefficients: the budget, and multicover rows with a slack set.
 
 use super::{Cut, Model, Row, Term};
 use crate::model::gcd;
 
-/// The divisors that are tried besides the least share, and the shortfall that makes a cut worth its row.
+/// How many divisors are tried besides the least weight, and the least efficacy of a cut.
 const DIVISORS: usize = 8;
-const MIN_DEPTH: f32 = 1e-3;
+const MIN_EFFICACY: f32 = 1e-3;
 
-/// A set above this level is rounded as one that may be left out, not as one that may be taken.
+/// A variable above this value is complemented before rounding.
 const TAKEN: f32 = 0.9;
 
-/// The `shares` of the chosen sets add up to `limit` or less.
+/// A knapsack row: the negated coefficients of the chosen sets add up to `limit` or less.
 struct Knapsack<'a> {
     terms: &'a [Term],
     limit: i64,
-    levels: &'a [f32],
+    primal: &'a [f32],
 }
 
 impl Knapsack<'_> {
-    fn level(&self, term: &Term) -> f32 {
-        self.levels[term.set as usize]
+    fn primal_value(&self, term: &Term) -> f32 {
+        self.primal[term.set as usize]
     }
 
-    /// The cut that `factor` of each term adds up to `most` or less, if the levels exceed that.
-    fn cut(&self, factor: impl Fn(&Term) -> i64, most: i64) -> Option<Cut> {
+    /// The cut that the `coefficient`s of the chosen sets add up to `most` or less, if the LP solution violates it.
+    fn cut(&self, coefficient: impl Fn(&Term) -> i64, most: i64) -> Option<Cut> {
         let (mut excess, mut norm, mut common) = (-most as f64, 0.0, 0);
         for term in self.terms {
-            let own = factor(term);
-            excess += own as f64 * f64::from(self.level(term));
-            norm += if self.level(term) > 0.0 { (own as f64).powi(2) } else { 0.0 };
-            common = if common == 1 { 1 } else { gcd(own.unsigned_abs(), common as u64) as i64 };
+            let entry = coefficient(term);
+            excess += entry as f64 * f64::from(self.primal_value(term));
+            norm += if self.primal_value(term) > 0.0 { (entry as f64).powi(2) } else { 0.0 };
+            common = if common == 1 { 1 } else { gcd(entry.unsigned_abs(), common as u64) as i64 };
         }
-        let depth = (excess / norm.sqrt()) as f32;
-        if !(common > 0 && depth > MIN_DEPTH) {
+        let efficacy = (excess / norm.sqrt()) as f32;
+        if !(common > 0 && efficacy > MIN_EFFICACY) {
             return None;
         }
-        let term =
-            |term: &Term| Some(Term { set: term.set, factor: (-factor(term) / common).try_into().ok()? });
-        let terms = self.terms.iter().filter(|term| factor(term) != 0).map(term).collect::<Option<_>>()?;
-        Some(Cut::new(depth, Row { terms, need: -most.div_euclid(common) }))
+        let term = |term: &Term| {
+            Some(Term { set: term.set, coefficient: (-coefficient(term) / common).try_into().ok()? })
+        };
+        let terms =
+            self.terms.iter().filter(|term| coefficient(term) != 0).map(term).collect::<Option<_>>()?;
+        Some(Cut::new(efficacy, Row { terms, rhs: -most.div_euclid(common) }))
     }
 
-    /// Mixed-integer rounding (Nemhauser and Wolsey, 1990): divide by `unit`, and round down. A share
-    /// keeps what its remainder exceeds the limit's by.
+    /// The mixed-integer rounding cut with divisor `unit` (Nemhauser and Wolsey, 1990). Variables with a value `above`
+    /// the threshold are complemented.
     fn rounded(&self, unit: i64, above: f32) -> Option<Cut> {
-        let is_flipped = |term: &Term| self.level(term) > above;
-        let flipped = || self.terms.iter().filter(|term| is_flipped(term));
-        let limit = self.limit + flipped().map(|term| i64::from(term.factor)).sum::<i64>();
+        let is_complemented = |term: &Term| self.primal_value(term) > above;
+        let complemented = || self.terms.iter().filter(|term| is_complemented(term));
+        let limit = self.limit + complemented().map(|term| i64::from(term.coefficient)).sum::<i64>();
         let rest = Some(limit.rem_euclid(unit)).filter(|&rest| rest > 0)?;
         let round =
-            |share: i64| share.div_euclid(unit) * (unit - rest) + (share.rem_euclid(unit) - rest).max(0);
-        let factor = |term: &Term| match is_flipped(term) {
-            true => -round(term.factor.into()),
-            false => round(-i64::from(term.factor)),
+            |weight: i64| weight.div_euclid(unit) * (unit - rest) + (weight.rem_euclid(unit) - rest).max(0);
+        let coefficient = |term: &Term| match is_complemented(term) {
+            true => -round(term.coefficient.into()),
+            false => round(-i64::from(term.coefficient)),
         };
-        self.cut(factor, round(limit) + flipped().map(factor).sum::<i64>())
+        self.cut(coefficient, round(limit) + complemented().map(coefficient).sum::<i64>())
     }
 
-    /// Of sets that together exceed the limit, one must stay out. Any other set counts for as many of the
-    /// largest of them as it outweighs (Balas, 1975).
+    /// A lifted cover inequality (Balas, 1975). Of sets that together exceed the limit, one must stay out. Any other
+    /// set counts for as many of the heaviest of them as it outweighs.
     fn lifted_cover(&self) -> Option<Cut> {
-        let share = |term: &Term| -i64::from(term.factor);
-        let mut used: Vec<&Term> = self.terms.iter().filter(|term| self.level(term) > 0.01).collect();
-        let regret = |term: &Term| (1.0 - self.level(term)) / share(term) as f32;
+        let weight = |term: &Term| -i64::from(term.coefficient);
+        let mut used: Vec<&Term> = self.terms.iter().filter(|term| self.primal_value(term) > 0.01).collect();
+        let regret = |term: &Term| (1.0 - self.primal_value(term)) / weight(term) as f32;
         used.sort_by(|a, b| regret(a).total_cmp(&regret(b)));
         let mut over = -self.limit;
         let last = used.iter().position(|term| {
-            over += share(term);
+            over += weight(term);
             over > 0
         })?;
         used.truncate(last + 1);
-        used.sort_by(|a, b| self.level(a).total_cmp(&self.level(b)));
+        used.sort_by(|a, b| self.primal_value(a).total_cmp(&self.primal_value(b)));
         used.retain(|term| {
-            let needed = share(term) >= over;
-            over -= if needed { 0 } else { share(term) };
+            let needed = weight(term) >= over;
+            over -= if needed { 0 } else { weight(term) };
             needed
         });
-        used.sort_by_key(|term| term.factor);
+        used.sort_by_key(|term| term.coefficient);
         let sums: Vec<i64> = used
             .iter()
             .scan(0, |sum, term| {
-                *sum += share(term);
+                *sum += weight(term);
                 Some(*sum)
             })
             .collect();
         used.sort_by_key(|term| term.set);
-        let factor = |term: &Term| match used.binary_search_by_key(&term.set, |own| own.set) {
+        let coefficient = |term: &Term| match used.binary_search_by_key(&term.set, |entry| entry.set) {
             Ok(_) => 1,
-            Err(_) => sums.partition_point(|&sum| sum <= share(term)) as i64,
+            Err(_) => sums.partition_point(|&sum| sum <= weight(term)) as i64,
         };
-        self.cut(factor, used.len() as i64 - 1)
+        self.cut(coefficient, used.len() as i64 - 1)
     }
 }
 
-/// Unless the last set is taken, the others must meet the need; so those that are left beside a few of them must
-/// meet the rest of it.
-fn cut_of_need(terms: &[Term], need: i64, levels: &[f32]) -> Option<Cut> {
-    let (skip, sites) = terms.split_last().filter(|(skip, _)| i64::from(skip.factor) == need)?;
-    let (level, open) = (|term: &Term| levels[term.set as usize], 1.0 - levels[skip.set as usize]);
-    // Leaving a site out deepens the cut if its level is above what the skip leaves.
-    let mut high: Vec<&Term> = sites.iter().filter(|term| level(term) > open + MIN_DEPTH).collect();
-    if high.is_empty() || sites.iter().any(|term| term.factor != 1) {
+/// A cut from a multicover row whose last term is a slack set. Unless the slack set is taken, the sites must meet the
+/// requirement. So if k sites are left out of the row, the others must meet the requirement minus k.
+fn multicover_cut(terms: &[Term], rhs: i64, primal: &[f32]) -> Option<Cut> {
+    let (slack, sites) = terms.split_last().filter(|(slack, _)| i64::from(slack.coefficient) == rhs)?;
+    let (primal_value, open) = (|term: &Term| primal[term.set as usize], 1.0 - primal[slack.set as usize]);
+    // Leaving a site out increases the violation if its value is above one minus that of the slack set.
+    let mut high: Vec<&Term> = sites.iter().filter(|term| primal_value(term) > open + MIN_EFFICACY).collect();
+    if high.is_empty() || sites.iter().any(|term| term.coefficient != 1) {
         return None;
     }
-    high.sort_by(|a, b| level(b).total_cmp(&level(a)));
-    high.truncate(need as usize - 1);
-    let (need, rest) = (need - high.len() as i64, sites.iter().filter(|term| !high.contains(term)));
-    let shortfall = need as f32 * open - rest.clone().map(level).sum::<f32>();
-    let depth = shortfall / (1.0 + rest.clone().filter(|term| level(term) > 0.0).count() as f32).sqrt();
-    let terms = || rest.copied().chain([Term { factor: need as i32, ..*skip }]).collect();
-    (depth > 10.0 * MIN_DEPTH).then(|| Cut::new(depth, Row { terms: terms(), need }))
+    high.sort_by(|a, b| primal_value(b).total_cmp(&primal_value(a)));
+    high.truncate(rhs as usize - 1);
+    let (rhs, rest) = (rhs - high.len() as i64, sites.iter().filter(|term| !high.contains(term)));
+    let shortfall = rhs as f32 * open - rest.clone().map(primal_value).sum::<f32>();
+    let efficacy =
+        shortfall / (1.0 + rest.clone().filter(|term| primal_value(term) > 0.0).count() as f32).sqrt();
+    let terms = || rest.copied().chain([Term { coefficient: rhs as i32, ..*slack }]).collect();
+    (efficacy > 10.0 * MIN_EFFICACY).then(|| Cut::new(efficacy, Row { terms: terms(), rhs }))
 }
 
-/// Cuts that `levels` violate and every 0/1 solution meets, and the work of finding them.
-pub fn knapsack_cuts(model: &Model, levels: &[f32]) -> (Vec<Cut>, u64) {
-    let several =
-        model.rows.iter().take(model.plain).filter(|&(_, need)| need > 1 && model.sites < model.sets());
+/// Cuts that `primal` violate and every 0/1 solution meets, and the work of finding them.
+pub fn knapsack_cuts(model: &Model, primal: &[f32]) -> (Vec<Cut>, u64) {
+    let several = model
+        .rows
+        .iter()
+        .take(model.permanent_rows)
+        .filter(|&(_, rhs)| rhs > 1 && model.sites < model.sets());
     let mut work = several.clone().map(|(terms, _)| 3 * terms.len() as u64).sum();
-    let mut cuts: Vec<Cut> = several.filter_map(|(terms, need)| cut_of_need(terms, need, levels)).collect();
-    for (terms, need) in model.rows.iter().take(model.plain).filter(|&(_, need)| need < -1) {
-        if terms.iter().any(|term| term.factor > 0) || terms.iter().all(|term| term.factor == terms[0].factor)
+    let mut cuts: Vec<Cut> = several.filter_map(|(terms, rhs)| multicover_cut(terms, rhs, primal)).collect();
+    for (terms, rhs) in model.rows.iter().take(model.permanent_rows).filter(|&(_, rhs)| rhs < -1) {
+        if terms.iter().any(|term| term.coefficient > 0)
+            || terms.iter().all(|term| term.coefficient == terms[0].coefficient)
         {
             continue;
         }
-        let knapsack = Knapsack { terms, limit: -need, levels };
-        let mut open: Vec<&Term> = terms.iter().filter(|term| knapsack.level(term) > 0.01).collect();
-        open.sort_by_key(|term| (knapsack.level(term) - 0.5).abs().to_bits());
-        let least = terms.iter().max_by_key(|term| term.factor);
+        let knapsack = Knapsack { terms, limit: -rhs, primal };
+        let mut open: Vec<&Term> = terms.iter().filter(|term| knapsack.primal_value(term) > 0.01).collect();
+        open.sort_by_key(|term| (knapsack.primal_value(term) - 0.5).abs().to_bits());
+        let least = terms.iter().max_by_key(|term| term.coefficient);
         let mut units: Vec<i64> =
-            open.into_iter().take(DIVISORS).chain(least).map(|term| -i64::from(term.factor)).collect();
+            open.into_iter().take(DIVISORS).chain(least).map(|term| -i64::from(term.coefficient)).collect();
         units.sort_unstable();
         units.dedup();
         for above in [TAKEN, 1.0] {
             let found = units.iter().filter_map(|&unit| knapsack.rounded(unit, above));
-            cuts.extend(found.max_by(|a, b| a.depth.total_cmp(&b.depth)));
+            cuts.extend(found.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy)));
         }
         cuts.extend(knapsack.lifted_cover());
         work += (terms.len() * (10 + 20 * units.len())) as u64;
@@ -153,12 +160,12 @@ mod tests {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let least = [1, 20, 100][rng.usize(..3)];
             let terms: Vec<Term> =
-                (0..8).map(|set| Term { set, factor: -rng.i32(least..least + 20) }).collect();
+                (0..8).map(|set| Term { set, coefficient: -rng.i32(least..least + 20) }).collect();
             let (mut rows, limit) = (Rows::default(), rng.i64(2..5 * i64::from(least + 10)));
             rows.push(terms, -limit);
-            let levels: Vec<f32> = (0..8).map(|_| (2.0 * rng.f32() - 0.5).clamp(0.0, 1.0)).collect();
+            let primal: Vec<f32> = (0..8).map(|_| (2.0 * rng.f32() - 0.5).clamp(0.0, 1.0)).collect();
             let model = Model::new(vec![0; 8], rows);
-            for Cut { row, .. } in knapsack_cuts(&model, &levels).0 {
+            for Cut { row, .. } in knapsack_cuts(&model, &primal).0 {
                 found += 1;
                 for choice in 0..256 {
                     let chosen: Vec<bool> = (0..8).map(|set| choice >> set & 1 == 1).collect();
@@ -166,9 +173,9 @@ mod tests {
                         .terms
                         .iter()
                         .filter(|term| chosen[term.set as usize])
-                        .map(|term| i64::from(term.factor))
+                        .map(|term| i64::from(term.coefficient))
                         .sum();
-                    assert!(sum >= row.need || !model.is_met_by(&chosen), "seed {seed}");
+                    assert!(sum >= row.rhs || !model.is_met_by(&chosen), "seed {seed}");
                 }
             }
         }
@@ -180,16 +187,16 @@ mod tests {
         let mut found = 0;
         for seed in 0..2000 {
             let rng = &mut fastrand::Rng::with_seed(seed);
-            let (need, levels) = (rng.i32(2..5), Vec::from_iter((0..7).map(|_| rng.f32().powi(4))));
+            let (rhs, primal) = (rng.i32(2..5), Vec::from_iter((0..7).map(|_| rng.f32().powi(4))));
             let terms: Vec<Term> =
-                (0..7).map(|set| Term { set, factor: if set < 6 { 1 } else { need } }).collect();
-            let Some(Cut { row, .. }) = cut_of_need(&terms, need.into(), &levels) else { continue };
+                (0..7).map(|set| Term { set, coefficient: if set < 6 { 1 } else { rhs } }).collect();
+            let Some(Cut { row, .. }) = multicover_cut(&terms, rhs.into(), &primal) else { continue };
             found += 1;
             for choice in 0..128 {
                 let sum = |terms: &[Term]| {
-                    terms.iter().map(|term| (choice >> term.set & 1) * term.factor).sum::<i32>()
+                    terms.iter().map(|term| (choice >> term.set & 1) * term.coefficient).sum::<i32>()
                 };
-                assert!(sum(&terms) < need || i64::from(sum(&row.terms)) >= row.need, "seed {seed}");
+                assert!(sum(&terms) < rhs || i64::from(sum(&row.terms)) >= row.rhs, "seed {seed}");
             }
         }
         assert!(found > 50, "{found}");

@@ -1,7 +1,7 @@
-//! The linear relaxation: minimise the cost of sets taken to a level from 0 to 1, under rows.
+//! The LP relaxation: minimise the cost of variables between 0 and 1, subject to linear rows.
 //!
-//! [`Ascent`] looks for good prices in single precision and only advises. [`Bound`] turns any
-//! prices into a proof.
+//! [`AugmentedLagrangian`] looks for good dual values in single precision, and only advises. [`DualBound`] turns any
+//! dual values into a proved bound.
 
 mod augmented_lagrangian;
 mod conflicts;
@@ -12,11 +12,11 @@ mod residual;
 mod rows;
 mod zero_half;
 
-pub use augmented_lagrangian::{Ascent, Point};
+pub use augmented_lagrangian::{AugmentedLagrangian, LpSolution};
 pub use conflicts::{clique_cover, conflict_cuts};
 pub use cost_units::{Settlement, Verdict};
-pub use dual_bound::Bound;
+pub use dual_bound::DualBound;
 pub use knapsack::knapsack_cuts;
 pub use residual::{Changes, Residual};
 pub use rows::{Model, Row, Rows, Term};
-pub use zero_half::{Cut, ZeroHalf, deepest, deepest_cuts};
+pub use zero_half::{Cut, ZeroHalf, select_cuts, select_rows};

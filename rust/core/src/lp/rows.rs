@@ -1,31 +1,31 @@
-//! Linear rows over the sets, with whole-number factors.
+//! Linear rows over the sets, with integer coefficients.
 
 use std::sync::Arc;
 
 use crate::util::csr::counted;
 use crate::util::prefetch::{AHEAD, CACHED, prefetch};
-use crate::{Budget, Control, Cost, Cover, Csr, SetId};
+use crate::{Budget, Control, Cost, Csr, Instance, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term {
     pub set: SetId,
-    pub factor: i32,
+    pub coefficient: i32,
 }
 
-/// The factors of the chosen sets must add up to `need` or more. No set occurs twice.
+/// The coefficients of the chosen sets must add up to `rhs` or more. No set occurs twice.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Row {
     pub terms: Vec<Term>,
-    pub need: i64,
+    pub rhs: i64,
 }
 
 impl Row {
     pub fn at_least(count: i64, sets: &[SetId]) -> Self {
-        Self { terms: sets.iter().map(|&set| Term { set, factor: 1 }).collect(), need: count }
+        Self { terms: sets.iter().map(|&set| Term { set, coefficient: 1 }).collect(), rhs: count }
     }
 
     pub fn at_most(count: i64, sets: &[SetId]) -> Self {
-        Self { terms: sets.iter().map(|&set| Term { set, factor: -1 }).collect(), need: -count }
+        Self { terms: sets.iter().map(|&set| Term { set, coefficient: -1 }).collect(), rhs: -count }
     }
 }
 
@@ -34,12 +34,12 @@ impl Row {
 pub struct Rows {
     starts: Vec<usize>,
     terms: Vec<Term>,
-    needs: Vec<i64>,
+    right_hand_sides: Vec<i64>,
 }
 
 impl Default for Rows {
     fn default() -> Self {
-        Self { starts: vec![0], terms: Vec::new(), needs: Vec::new() }
+        Self { starts: vec![0], terms: Vec::new(), right_hand_sides: Vec::new() }
     }
 }
 
@@ -47,21 +47,21 @@ impl Rows {
     pub fn with_capacity(rows: usize, size: usize) -> Self {
         let mut starts = Vec::with_capacity(rows + 1);
         starts.push(0);
-        Self { starts, terms: Vec::with_capacity(size), needs: Vec::with_capacity(rows) }
+        Self { starts, terms: Vec::with_capacity(size), right_hand_sides: Vec::with_capacity(rows) }
     }
 
-    pub fn push(&mut self, terms: impl IntoIterator<Item = Term>, need: i64) {
+    pub fn push(&mut self, terms: impl IntoIterator<Item = Term>, rhs: i64) {
         self.terms.extend(terms);
         self.starts.push(self.terms.len());
-        self.needs.push(need);
+        self.right_hand_sides.push(rhs);
     }
 
     pub fn len(&self) -> usize {
-        self.needs.len()
+        self.right_hand_sides.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.needs.is_empty()
+        self.right_hand_sides.is_empty()
     }
 
     /// The number of terms in all rows.
@@ -71,14 +71,14 @@ impl Rows {
 
     #[inline]
     pub fn get(&self, row: usize) -> (&[Term], i64) {
-        (counted(&self.terms[self.starts[row]..self.starts[row + 1]]), self.needs[row])
+        (counted(&self.terms[self.starts[row]..self.starts[row + 1]]), self.right_hand_sides[row])
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Term], i64)> + Clone {
         (0..self.len()).map(|row| self.get(row))
     }
 
-    /// [`Self::iter`], for a loop that goes on to read `table` at each term's set.
+    /// As [`Self::iter`], but prefetches the entry of `table` for each term's set.
     pub fn reading<T>(&self, table: &[T]) -> impl Iterator<Item = (&[Term], i64)> + use<'_, T> {
         let (start, ahead) = (table.as_ptr(), if table.len() > CACHED { AHEAD * AHEAD } else { usize::MAX });
         (0..self.len()).map(move |row| {
@@ -91,27 +91,28 @@ impl Rows {
         })
     }
 
-    /// By how much `levels` exceed each row's need.
-    pub fn slacks(&self, levels: &[f32]) -> impl Iterator<Item = f32> {
-        self.iter().map(|(terms, need)| {
-            terms.iter().map(|term| term.factor as f32 * levels[term.set as usize]).sum::<f32>() - need as f32
+    /// The slack of each row at the LP solution `primal`.
+    pub fn slacks(&self, primal: &[f32]) -> impl Iterator<Item = f32> {
+        self.iter().map(|(terms, rhs)| {
+            terms.iter().map(|term| term.coefficient as f32 * primal[term.set as usize]).sum::<f32>()
+                - rhs as f32
         })
     }
 }
 
-/// Choose sets of least cost that meet the rows.
+/// A 0/1 program: choose sets of least cost that satisfy the rows.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub costs: Vec<Cost>,
     pub rows: Rows,
-    /// The rows after this many are cuts, which may be dropped again.
-    pub plain: usize,
-    /// The conflicts that the rows hold, by the sets' first numbers. They are a source of cuts.
+    /// The number of permanent rows. Those after them are cuts, which may be removed again.
+    pub permanent_rows: usize,
+    /// The conflict graph by root ids, for separating cuts.
     pub conflicts: Option<Arc<Csr>>,
-    /// What all costs are multiples of, but for small rests.
+    /// A unit of which all costs are multiples, apart from small remainders.
     pub unit: Option<Cost>,
     pub budget_row: Option<usize>,
-    /// The sets after this many are skips, which only follow the others.
+    /// The sets after this many are slack sets, whose values follow from the others.
     pub sites: usize,
 }
 
@@ -120,7 +121,7 @@ impl Model {
         Self {
             sites: costs.len(),
             costs,
-            plain: rows.len(),
+            permanent_rows: rows.len(),
             rows,
             conflicts: None,
             unit: None,
@@ -128,49 +129,54 @@ impl Model {
         }
     }
 
-    /// A row for each element, in order, and then one for the budget and each clique of conflicts. Dense conflicts get
-    /// no rows: a search must add them as lazy constraints. Nor do any once `control` has stopped, which still
-    /// leaves a relaxation.
-    pub fn of(cover: &Cover, control: &Control) -> Self {
-        let complete = (!cover.has_dense_conflicts()).then(|| Self::with_all_conflicts(cover, control));
-        complete.flatten().unwrap_or_else(|| Self::with_cliques(cover, &Csr::default()))
+    /// The LP of `instance`: a row for each element, in order, then the budget, then each clique of conflicts.
+    ///
+    /// Dense conflicts get no rows, so a search must add them as lazy constraints. If `control` has stopped, no
+    /// conflicts get rows, which still gives a relaxation.
+    pub fn of(instance: &Instance, control: &Control) -> Self {
+        let complete = (!instance.has_dense_conflicts()).then(|| Self::with_all_conflicts(instance, control));
+        complete.flatten().unwrap_or_else(|| Self::with_cliques(instance, &Csr::default()))
     }
 
     /// `None` if `control` stops a long run.
-    pub fn with_all_conflicts(cover: &Cover, control: &Control) -> Option<Self> {
-        let cliques = cover.conflicts.as_ref().map(|conflicts| super::clique_cover(conflicts, control));
-        Some(Self::with_cliques(cover, &cliques.unwrap_or_else(|| Some(Csr::default()))?))
+    pub fn with_all_conflicts(instance: &Instance, control: &Control) -> Option<Self> {
+        let cliques = instance.conflicts.as_ref().map(|conflicts| super::clique_cover(conflicts, control));
+        Some(Self::with_cliques(instance, &cliques.unwrap_or_else(|| Some(Csr::default()))?))
     }
 
-    fn with_cliques(cover: &Cover, cliques: &Csr) -> Self {
-        let mut rows = Rows::with_capacity(cover.elements(), cover.size());
-        for (owners, element) in cover.owners.rows().zip(0..) {
+    fn with_cliques(instance: &Instance, cliques: &Csr) -> Self {
+        let mut rows = Rows::with_capacity(instance.elements(), instance.size());
+        for (covering_sets, element) in instance.covering_sets.rows().zip(0..) {
             rows.push(
-                owners.iter().map(|&set| Term { set, factor: cover.gives(set, element) as i32 }),
-                cover.need(element).into(),
+                covering_sets
+                    .iter()
+                    .map(|&set| Term { set, coefficient: instance.coefficient(set, element) as i32 }),
+                instance.requirement(element).into(),
             );
         }
-        if let Some(Budget { shares, limit }) = &cover.budget {
-            // Shares that are rounded down let every solution through, and perhaps a few more.
-            let shift = cover.lost_share_bits();
-            let terms =
-                shares.iter().zip(0..).map(|(share, set)| Term { set, factor: -((share >> shift) as i32) });
-            rows.push(terms.filter(|term| term.factor < 0), -((limit >> shift) as i64));
+        if let Some(Budget { weights, limit }) = &instance.budget {
+            // Rounding the weights down keeps every solution feasible, and perhaps admits a few more.
+            let shift = instance.lost_weight_bits();
+            let terms = weights
+                .iter()
+                .zip(0..)
+                .map(|(weight, set)| Term { set, coefficient: -((weight >> shift) as i32) });
+            rows.push(terms.filter(|term| term.coefficient < 0), -((limit >> shift) as i64));
         }
         for clique in cliques.rows() {
-            rows.push(clique.iter().map(|&set| Term { set, factor: -1 }), -1);
+            rows.push(clique.iter().map(|&set| Term { set, coefficient: -1 }), -1);
         }
-        let unit = super::cost_units::unit_of(&cover.costs);
+        let unit = super::cost_units::unit_of(&instance.costs);
         Self {
-            conflicts: cover.conflicts.clone(),
+            conflicts: instance.conflicts.clone(),
             unit,
-            budget_row: cover
+            budget_row: instance
                 .budget
                 .as_ref()
-                .map(|_| cover.elements())
+                .map(|_| instance.elements())
                 .filter(|&row| !rows.get(row).0.is_empty()),
-            sites: cover.sites(),
-            ..Self::new(cover.costs.clone(), rows)
+            sites: instance.sites(),
+            ..Self::new(instance.costs.clone(), rows)
         }
     }
 
@@ -179,7 +185,7 @@ impl Model {
     }
 
     /// Whether the budget is on the demand that may be missed.
-    pub fn limits_skips(&self) -> bool {
+    pub fn limits_slack_sets(&self) -> bool {
         self.budget_row.is_some_and(|row| self.rows.get(row).0[0].set as usize >= self.sites)
     }
 
@@ -190,13 +196,13 @@ impl Model {
 
     /// Whether the sets that are flagged meet every row.
     pub fn is_met_by(&self, chosen: &[bool]) -> bool {
-        self.rows.iter().all(|(terms, need)| {
+        self.rows.iter().all(|(terms, rhs)| {
             terms
                 .iter()
                 .filter(|term| chosen[term.set as usize])
-                .map(|term| i64::from(term.factor))
+                .map(|term| i64::from(term.coefficient))
                 .sum::<i64>()
-                >= need
+                >= rhs
         })
     }
 }

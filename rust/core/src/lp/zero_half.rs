@@ -1,16 +1,16 @@
 //! Zero-half cuts (Caprara and Fischetti, 1996): add some rows, halve, and round up.
 //!
-//! A set whose summed factor is odd is first made even by adding `level >= 0`, or `-level >= -1`
-//! if it is mostly taken. The sum is then even on the left, so an odd need rounds up. The cut is
-//! violated if the slacks of the rows and of those bounds add up to less than one. A short tabu
-//! walk from each row looks for such sums, and finds sparse ones.
+//! A variable whose summed coefficient is odd is first made even by adding `x >= 0`, or `-x >= -1` if its value is near
+//! one. The left side is then even, so an odd right-hand side rounds up. The cut is violated if the slacks of the rows
+//! and of those bounds add up to less than one. A short tabu search from each row looks for such sums, and finds sparse
+//! ones.
 
 use rustc_hash::FxHashSet;
 
 use super::{Row, Rows, Term};
 use crate::Csr;
 
-/// Sets nearer than this to 0 or 1 are not worth making even.
+/// Variables nearer than this to 0 or 1 are treated as integral.
 const NEGLIGIBLE: f32 = 0.004;
 
 /// Rows with more slack are left out.
@@ -26,15 +26,15 @@ const CHECK_INTERVAL: u64 = 500_000;
 
 const STEPS: u32 = 12;
 
-/// A round of cuts adds no more than this part to the size of the rows.
+/// A round of cuts adds no more than this fraction to the number of nonzeros.
 const MAX_GROWTH: f32 = 0.5;
 
 /// The tight rows, modulo two.
 struct Parities {
     rows: Vec<usize>,
     slacks: Vec<f32>,
-    odd_needs: Vec<bool>,
-    /// The fractional sets with an odd factor in each row, and the other way round.
+    has_odd_rhs: Vec<bool>,
+    /// The fractional sets with an odd coefficient in each row, and the transpose of that.
     sets: Csr,
     holders: Csr,
     /// The slack of each set's nearer bound.
@@ -42,17 +42,18 @@ struct Parities {
 }
 
 impl Parities {
-    fn new(rows: &Rows, levels: &[f32]) -> Self {
-        let weights: Vec<f32> = levels.iter().map(|level| level.min(1.0 - level)).collect();
-        let (mut kept, mut slacks, mut odd_needs, mut sets) =
+    fn new(rows: &Rows, primal: &[f32]) -> Self {
+        let weights: Vec<f32> =
+            primal.iter().map(|primal_value| primal_value.min(1.0 - primal_value)).collect();
+        let (mut kept, mut slacks, mut has_odd_rhs, mut sets) =
             (Vec::new(), Vec::new(), Vec::new(), Csr::default());
         let (mut seen, mut fractional) = (FxHashSet::default(), Vec::new());
-        for (row, slack) in rows.slacks(levels).enumerate().filter(|&(_, slack)| slack < MAX_SLACK) {
-            let (terms, need) = rows.get(row);
-            let (mut odd_need, mut hash) = (need % 2 != 0, 0u64);
+        for (row, slack) in rows.slacks(primal).enumerate().filter(|&(_, slack)| slack < MAX_SLACK) {
+            let (terms, rhs) = rows.get(row);
+            let (mut is_rhs_odd, mut hash) = (rhs % 2 != 0, 0u64);
             fractional.clear();
-            for term in terms.iter().filter(|term| term.factor % 2 != 0) {
-                odd_need ^= levels[term.set as usize] > 0.5;
+            for term in terms.iter().filter(|term| term.coefficient % 2 != 0) {
+                is_rhs_odd ^= primal[term.set as usize] > 0.5;
                 if weights[term.set as usize] > NEGLIGIBLE {
                     fractional.push(term.set);
                     hash =
@@ -60,33 +61,33 @@ impl Parities {
                 }
             }
             // Rows that look alike here would only cancel each other.
-            if !fractional.is_empty() && seen.insert((hash, odd_need)) {
+            if !fractional.is_empty() && seen.insert((hash, is_rhs_odd)) {
                 kept.push(row);
                 slacks.push(slack.max(0.0));
-                odd_needs.push(odd_need);
+                has_odd_rhs.push(is_rhs_odd);
                 sets.push(fractional.iter().copied());
             }
         }
-        Self { rows: kept, slacks, odd_needs, holders: sets.transposed(levels.len()), sets, weights }
+        Self { rows: kept, slacks, has_odd_rhs, holders: sets.transposed(primal.len()), sets, weights }
     }
 }
 
-/// A sum of rows, and what adding or removing each row would do to its weight.
-struct Walk<'a> {
+/// The state of the tabu search: a sum of rows, and how adding or removing each row would change its total slack.
+struct TabuSearch<'a> {
     parities: &'a Parities,
     inside: Vec<u32>,
     odd_sets: Vec<bool>,
-    odd_need: bool,
+    is_rhs_odd: bool,
     weight: f32,
     changes: Vec<f32>,
-    /// The rows whose change is not the first, and the step until which each must stay as it is.
+    /// The rows whose entry in `changes` has been touched, and the step until which each row is tabu.
     near: Vec<u32>,
-    held_until: Vec<u32>,
+    tabu_until: Vec<u32>,
     first_changes: Vec<f32>,
     work: u64,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> TabuSearch<'a> {
     fn new(parities: &'a Parities) -> Self {
         let alone = |(sets, slack): (&[u32], &f32)| {
             slack + sets.iter().map(|&set| parities.weights[set as usize]).sum::<f32>()
@@ -96,10 +97,10 @@ impl<'a> Walk<'a> {
             parities,
             inside: Vec::new(),
             odd_sets: vec![false; parities.weights.len()],
-            odd_need: false,
+            is_rhs_odd: false,
             weight: 0.0,
             near: Vec::new(),
-            held_until: vec![0; changes.len()],
+            tabu_until: vec![0; changes.len()],
             first_changes: changes.clone(),
             changes,
             work: 0,
@@ -107,9 +108,9 @@ impl<'a> Walk<'a> {
     }
 
     fn toggle(&mut self, row: u32) {
-        let Parities { sets, holders, weights, slacks, odd_needs, .. } = self.parities;
+        let Parities { sets, holders, weights, slacks, has_odd_rhs, .. } = self.parities;
         self.weight += self.changes[row as usize];
-        self.odd_need ^= odd_needs[row as usize];
+        self.is_rhs_odd ^= has_odd_rhs[row as usize];
         let place = self.inside.iter().position(|&other| other == row);
         match place {
             Some(place) => drop(self.inside.swap_remove(place)),
@@ -121,8 +122,8 @@ impl<'a> Walk<'a> {
             let step = weights[set as usize] * if self.odd_sets[set as usize] { -2.0 } else { 2.0 };
             for &other in &holders[set] {
                 self.changes[other as usize] += step;
-                if self.held_until[other as usize] == 0 {
-                    self.held_until[other as usize] = 1;
+                if self.tabu_until[other as usize] == 0 {
+                    self.tabu_until[other as usize] = 1;
                     self.near.push(other);
                 }
             }
@@ -130,16 +131,17 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// The lightest odd sum that a walk from `seed` meets, if it is light enough.
+    /// The sum with an odd right-hand side and the least slack that a search from the row `seed` finds, if it gives a
+    /// cut.
     fn explore(&mut self, seed: u32, rng: &mut fastrand::Rng) -> Option<Vec<u32>> {
         let mut best = (MAX_WEIGHT, None);
         self.toggle(seed);
-        self.held_until[seed as usize] = u32::MAX;
+        self.tabu_until[seed as usize] = u32::MAX;
         for step in 2..STEPS + 2 {
             let mut next = (f32::MAX, seed);
             for &row in &self.near {
                 let change = self.changes[row as usize];
-                if change < next.0 && self.held_until[row as usize] < step {
+                if change < next.0 && self.tabu_until[row as usize] < step {
                     next = (change, row);
                 }
             }
@@ -148,9 +150,9 @@ impl<'a> Walk<'a> {
                 break;
             }
             self.toggle(next.1);
-            self.held_until[next.1 as usize] = step + rng.u32(1..=2);
+            self.tabu_until[next.1 as usize] = step + rng.u32(1..=2);
             let score = self.weight + ROW_WEIGHT * self.inside.len() as f32;
-            if self.odd_need && score < best.0 {
+            if self.is_rhs_odd && score < best.0 {
                 best = (score, Some(self.inside.clone()));
             }
         }
@@ -158,24 +160,24 @@ impl<'a> Walk<'a> {
             self.parities.sets[row].iter().for_each(|&set| self.odd_sets[set as usize] = false);
         }
         for row in self.near.drain(..) {
-            (self.changes[row as usize], self.held_until[row as usize]) =
+            (self.changes[row as usize], self.tabu_until[row as usize]) =
                 (self.first_changes[row as usize], 0);
         }
-        (self.odd_need, self.weight) = (false, 0.0);
+        (self.is_rhs_odd, self.weight) = (false, 0.0);
         best.1
     }
 }
 
 /// Half the sum of the rows `added`, rounded. `sums` is scratch, all zeros.
-fn halve(rows: &Rows, added: impl Iterator<Item = usize>, levels: &[f32], sums: &mut [i64]) -> Option<Row> {
-    let (mut sets, mut need) = (Vec::new(), 0);
-    for (terms, own) in added.map(|row| rows.get(row)) {
-        need += own;
+fn halve(rows: &Rows, added: impl Iterator<Item = usize>, primal: &[f32], sums: &mut [i64]) -> Option<Row> {
+    let (mut sets, mut rhs) = (Vec::new(), 0);
+    for (terms, row_rhs) in added.map(|row| rows.get(row)) {
+        rhs += row_rhs;
         for term in terms {
             if sums[term.set as usize] == 0 {
                 sets.push(term.set);
             }
-            sums[term.set as usize] += i64::from(term.factor);
+            sums[term.set as usize] += i64::from(term.coefficient);
         }
     }
     sets.sort_unstable();
@@ -183,35 +185,35 @@ fn halve(rows: &Rows, added: impl Iterator<Item = usize>, levels: &[f32], sums: 
     for set in sets {
         let mut sum = std::mem::take(&mut sums[set as usize]);
         if sum % 2 != 0 {
-            let taken = levels[set as usize] > 0.5;
+            let taken = primal[set as usize] > 0.5;
             sum += if taken { -1 } else { 1 };
-            need -= i64::from(taken);
+            rhs -= i64::from(taken);
         }
         halves.extend((sum != 0).then_some((set, sum / 2)));
     }
-    let need = (need + 1).div_euclid(2);
-    // A set that meets the row whatever else is taken needs no larger factor than does that.
-    let enough = need - halves.iter().map(|&(_, half)| half.min(0)).sum::<i64>();
-    let term = |(set, half): (u32, i64)| Some(Term { set, factor: half.min(enough).try_into().ok()? });
+    let rhs = (rhs + 1).div_euclid(2);
+    // Coefficient tightening: a coefficient need not be larger than what satisfies the row alone.
+    let enough = rhs - halves.iter().map(|&(_, half)| half.min(0)).sum::<i64>();
+    let term = |(set, half): (u32, i64)| Some(Term { set, coefficient: half.min(enough).try_into().ok()? });
     let terms = halves.into_iter().map(term).collect::<Option<_>>()?;
-    (enough > 0).then_some(Row { terms, need })
+    (enough > 0).then_some(Row { terms, rhs })
 }
 
-/// A cut, and how far it lies from the point.
+/// A cut and its efficacy, which is its Euclidean distance from the LP solution.
 pub struct Cut {
-    pub(super) depth: f32,
+    pub(super) efficacy: f32,
     pub row: Row,
     /// The rows that it is half of, if it is a zero-half cut.
     pub sources: Vec<usize>,
 }
 
 impl Cut {
-    pub(super) fn new(depth: f32, row: Row) -> Self {
-        Self { depth, row, sources: Vec::new() }
+    pub(super) fn new(efficacy: f32, row: Row) -> Self {
+        Self { efficacy, row, sources: Vec::new() }
     }
 }
 
-/// A search for cuts at one point, which threads can share part by part.
+/// The separation of zero-half cuts for one LP solution. Threads can share it in parts.
 pub struct ZeroHalf {
     parities: Parities,
     /// The rows to start from, in a random order.
@@ -220,67 +222,67 @@ pub struct ZeroHalf {
 }
 
 impl ZeroHalf {
-    pub fn new(rows: &Rows, levels: &[f32], rng: &mut fastrand::Rng) -> Self {
-        let parities = Parities::new(rows, levels);
+    pub fn new(rows: &Rows, primal: &[f32], rng: &mut fastrand::Rng) -> Self {
+        let parities = Parities::new(rows, primal);
         let mut seeds: Vec<u32> = parities.sets.ids().collect();
         rng.shuffle(&mut seeds);
         Self { parities, seeds, seed: rng.u64(..) }
     }
 
-    /// Cuts that `levels` violate and every 0/1 solution of `rows` meets, from part `part.0` of
-    /// `part.1`. It ends after about `budget` units of work, and returns what it used.
+    /// Cuts that `primal` violates, from the starting rows of part `part.0` out of `part.1`. Stops after about `budget`
+    /// units of work, and also returns the work done.
     pub fn search(
         &self,
         rows: &Rows,
-        levels: &[f32],
+        primal: &[f32],
         part: (usize, usize),
         budget: u64,
         stopped: &dyn Fn() -> bool,
     ) -> (Vec<Cut>, u64) {
         let mut rng = fastrand::Rng::with_seed(self.seed.wrapping_add(part.0 as u64));
-        let (mut walk, mut sums) = (Walk::new(&self.parities), vec![0; levels.len()]);
+        let (mut tabu, mut sums) = (TabuSearch::new(&self.parities), vec![0; primal.len()]);
         let (mut known, mut cuts) = (FxHashSet::default(), Vec::new());
         let mut checked = 0;
         for &seed in self.seeds.iter().skip(part.0).step_by(part.1) {
-            let is_check_due = walk.work - checked > CHECK_INTERVAL;
-            if walk.work > budget || (is_check_due && stopped()) {
+            let is_check_due = tabu.work - checked > CHECK_INTERVAL;
+            if tabu.work > budget || (is_check_due && stopped()) {
                 break;
             } else if is_check_due {
-                checked = walk.work;
+                checked = tabu.work;
             }
-            let Some(mut sum) = walk.explore(seed, &mut rng) else {
+            let Some(mut sum) = tabu.explore(seed, &mut rng) else {
                 continue;
             };
             sum.sort_unstable();
             let added = sum.iter().map(|&row| self.parities.rows[row as usize]);
             if !known.contains(&sum)
-                && let Some(row) = halve(rows, added.clone(), levels, &mut sums)
+                && let Some(row) = halve(rows, added.clone(), primal, &mut sums)
             {
-                let (mut shortfall, mut norm) = (row.need as f32, 0.0);
-                for &Term { set, factor } in &row.terms {
-                    shortfall -= factor as f32 * levels[set as usize];
-                    norm += (factor as f32).powi(2);
+                let (mut violation, mut norm) = (row.rhs as f32, 0.0);
+                for &Term { set, coefficient } in &row.terms {
+                    violation -= coefficient as f32 * primal[set as usize];
+                    norm += (coefficient as f32).powi(2);
                 }
-                walk.work += 30 * row.terms.len() as u64;
-                if shortfall > (1.0 - MAX_WEIGHT) / 2.0 {
-                    cuts.push(Cut { depth: shortfall / norm.sqrt(), row, sources: added.collect() });
+                tabu.work += 30 * row.terms.len() as u64;
+                if violation > (1.0 - MAX_WEIGHT) / 2.0 {
+                    cuts.push(Cut { efficacy: violation / norm.sqrt(), row, sources: added.collect() });
                 }
                 known.insert(sum);
             }
         }
-        (cuts, walk.work + 3 * (rows.size() / part.1) as u64)
+        (cuts, tabu.work + 3 * (rows.size() / part.1) as u64)
     }
 }
 
-/// The deepest of `cuts`, each once, and not so many as to slow the ascent on `rows` much.
-pub fn deepest_cuts(mut cuts: Vec<Cut>, rows: &Rows) -> Vec<Cut> {
-    cuts.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+/// Selects the most efficacious of `cuts`, without duplicates, and few enough not to slow down the LP on `rows` much.
+pub fn select_cuts(mut cuts: Vec<Cut>, rows: &Rows) -> Vec<Cut> {
+    cuts.sort_by(|a, b| b.efficacy.total_cmp(&a.efficacy));
     cuts.dedup_by(|a, b| a.row == b.row);
     let mut space = (MAX_GROWTH * rows.size() as f32) as usize + 100;
     let fits = |cut: &Cut| space.checked_sub(cut.row.terms.len()).inspect(|&left| space = left).is_some();
     cuts.into_iter().take_while(fits).collect()
 }
 
-pub fn deepest(cuts: Vec<Cut>, rows: &Rows) -> Vec<Row> {
-    deepest_cuts(cuts, rows).into_iter().map(|cut| cut.row).collect()
+pub fn select_rows(cuts: Vec<Cut>, rows: &Rows) -> Vec<Row> {
+    select_cuts(cuts, rows).into_iter().map(|cut| cut.row).collect()
 }

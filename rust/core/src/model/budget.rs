@@ -1,45 +1,48 @@
-//! A limit on what the chosen sets take together.
+//! The knapsack constraint: a limit on the total weight of the chosen sets.
 
-use super::{Cost, Cover, SetId};
+use super::{Cost, Instance, SetId};
 
-/// The shares of the chosen sets must add up to `limit` or less. All of them sum to less than [`super::UNBOUNDED`].
+/// The knapsack weights of the chosen sets must add up to `limit` or less. All weights together are less than
+/// [`super::UNBOUNDED`].
 #[derive(Clone, Debug)]
 pub struct Budget {
-    pub shares: Vec<Cost>,
+    pub weights: Vec<Cost>,
     pub limit: Cost,
 }
 
 impl Budget {
-    /// The same choices, stated so that the relaxation cannot spend what no choice can.
-    pub fn tightened(mut shares: Vec<Cost>, limit: Cost) -> Self {
-        let mut sorted: Vec<Cost> = shares.iter().copied().filter(|&share| share > 0).collect();
+    /// Coefficient tightening: a constraint with the same 0/1 solutions and a stronger LP relaxation.
+    pub fn tightened(mut weights: Vec<Cost>, limit: Cost) -> Self {
+        let mut sorted: Vec<Cost> = weights.iter().copied().filter(|&weight| weight > 0).collect();
         sorted.sort_unstable();
-        let fitting = |shares: &mut dyn Iterator<Item = &Cost>| {
-            shares.scan(limit, |room, &share| room.checked_sub(share).inspect(|&left| *room = left)).count()
+        let fitting = |weights: &mut dyn Iterator<Item = &Cost>| {
+            weights
+                .scan(limit, |room, &weight| room.checked_sub(weight).inspect(|&left| *room = left))
+                .count()
         };
         let (most, surely) = (fitting(&mut sorted.iter()), fitting(&mut sorted.iter().rev()));
         if most == surely {
             // Only the number of picks matters.
-            shares.iter_mut().for_each(|share| *share = (*share).min(1));
-            return Self { shares, limit: most as Cost };
+            weights.iter_mut().for_each(|weight| *weight = (*weight).min(1));
+            return Self { weights, limit: most as Cost };
         }
         let unit = coarse_unit(&sorted, limit).unwrap_or_else(|| sorted.iter().copied().fold(0, gcd));
-        shares.iter_mut().for_each(|share| *share /= unit);
-        Self { shares, limit: limit / unit }
+        weights.iter_mut().for_each(|weight| *weight /= unit);
+        Self { weights, limit: limit / unit }
     }
 }
 
-/// A unit such that the remainders of all `sorted` shares fit into the limit's remainder. Only whole units matter
-/// then, so dividing by it and rounding down keeps the same choices. A share that exceeds all smaller ones together
-/// is a candidate.
+/// A unit such that the remainders of all `sorted` weights fit into the remainder of the limit. Only whole units matter
+/// then, so dividing by it and rounding down keeps the same solutions. Any weight that exceeds all smaller ones
+/// together is a candidate.
 fn coarse_unit(sorted: &[Cost], limit: Cost) -> Option<Cost> {
     let mut smaller = 0;
     let mut candidates = Vec::new();
-    for &share in sorted {
-        candidates.extend((smaller < share && share <= limit).then_some(share));
-        smaller += share;
+    for &weight in sorted {
+        candidates.extend((smaller < weight && weight <= limit).then_some(weight));
+        smaller += weight;
     }
-    let fits = |unit: &Cost| sorted.iter().map(|share| share % unit).sum::<Cost>() <= limit % unit;
+    let fits = |unit: &Cost| sorted.iter().map(|weight| weight % unit).sum::<Cost>() <= limit % unit;
     candidates.into_iter().rev().find(fits)
 }
 
@@ -47,55 +50,58 @@ pub(crate) fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-impl Cover {
-    /// The low bits of the shares that a linear row has no room for. Rows of sites are added up into cuts, so
-    /// they have less room.
-    pub fn lost_share_bits(&self) -> u32 {
-        let most = self.budget.iter().flat_map(|budget| &budget.shares).max().copied().unwrap_or(0);
-        (most >> if self.limits_skips() { 30 } else { 20 }).checked_ilog2().map_or(0, |bits| bits + 1)
+impl Instance {
+    /// How many low bits of the weights must be dropped to fit the coefficients of an LP row. A row over sites gets
+    /// fewer bits than one over slack sets, because it is added to other rows to make cuts.
+    pub fn lost_weight_bits(&self) -> u32 {
+        let most = self.budget.iter().flat_map(|budget| &budget.weights).max().copied().unwrap_or(0);
+        (most >> if self.limits_slack_sets() { 30 } else { 20 }).checked_ilog2().map_or(0, |bits| bits + 1)
     }
 
     pub fn with_budget(mut self, budget: Option<Budget>) -> Self {
-        self.budget = budget.filter(|budget| budget.shares.iter().sum::<Cost>() > budget.limit);
+        self.budget = budget.filter(|budget| budget.weights.iter().sum::<Cost>() > budget.limit);
         self
     }
 
-    /// What `set` takes of the budget.
+    /// The coefficient of `set` in the knapsack constraint.
     #[inline]
-    pub fn share(&self, set: SetId) -> Cost {
-        self.budget.as_ref().map_or(0, |budget| budget.shares[set as usize])
+    pub fn knapsack_weight(&self, set: SetId) -> Cost {
+        self.budget.as_ref().map_or(0, |budget| budget.weights[set as usize])
     }
 
-    pub fn share_of(&self, sets: &[SetId]) -> Cost {
-        sets.iter().map(|&set| self.share(set)).sum()
+    pub fn knapsack_weight_of(&self, sets: &[SetId]) -> Cost {
+        sets.iter().map(|&set| self.knapsack_weight(set)).sum()
     }
 
-    pub fn affords(&self, sets: &[SetId]) -> bool {
-        self.budget.as_ref().is_none_or(|budget| self.share_of(sets) <= budget.limit)
+    pub fn is_within_budget(&self, sets: &[SetId]) -> bool {
+        self.budget.as_ref().is_none_or(|budget| self.knapsack_weight_of(sets) <= budget.limit)
     }
 
-    /// Whether the heuristics must decide on `set`: it takes part of the budget, or it is a site that costs nothing
-    /// but has conflicts, or meets only part of a need.
+    /// Whether the heuristics must decide on `set`. That is so if it has a knapsack weight, or if it is a free site
+    /// that has conflicts or meets only part of a requirement.
     pub fn is_contested(&self, set: SetId) -> bool {
-        let is_free_site = self.cost(set) == 0 && !self.is_skip(set);
-        self.share(set) > 0 || (is_free_site && (self.needs.is_some() || !self.rivals(set).is_empty()))
+        let is_free_site = self.cost(set) == 0 && !self.is_slack_set(set);
+        self.knapsack_weight(set) > 0
+            || (is_free_site && (self.requirements.is_some() || !self.conflicting_sets(set).is_empty()))
     }
 
-    /// What each element costs to cover without contested sets; more than all sets if it cannot be.
+    /// What each element costs to cover without contested sets. If that is impossible, it is more than all sets cost.
     pub fn penalties(&self) -> Vec<f64> {
         let forbidding = self.costs.iter().sum::<Cost>() + 1;
         let least = |element| {
-            let suffices =
-                |&&set: &&SetId| !self.is_contested(set) && self.gives(set, element) == self.need(element);
-            self.owners[element].iter().filter(suffices).map(|&set| self.cost(set)).min()
+            let suffices = |&&set: &&SetId| {
+                !self.is_contested(set) && self.coefficient(set, element) == self.requirement(element)
+            };
+            self.covering_sets[element].iter().filter(suffices).map(|&set| self.cost(set)).min()
         };
-        self.owners.ids().map(|element| least(element).unwrap_or(forbidding) as f64).collect()
+        self.covering_sets.ids().map(|element| least(element).unwrap_or(forbidding) as f64).collect()
     }
 
-    /// It stays even where it does not bind, as the caller may yet lower it.
+    /// The budget restricted to `sets`. It is kept even if it does not bind, since the caller may still lower the
+    /// limit.
     pub(crate) fn budget_among(&self, sets: &[SetId]) -> Option<Budget> {
-        let shares = || sets.iter().map(|&set| self.share(set)).collect();
-        self.budget.as_ref().map(|budget| Budget { shares: shares(), limit: budget.limit })
+        let weights = || sets.iter().map(|&set| self.knapsack_weight(set)).collect();
+        self.budget.as_ref().map(|budget| Budget { weights: weights(), limit: budget.limit })
     }
 }
 
@@ -104,14 +110,14 @@ fn tightening_keeps_the_same_choices() {
     let mut coarsened = 0;
     for seed in 0..2_000 {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let shares = Vec::from_iter((0..7).map(|_| 100 * rng.u64(..3) + rng.u64(..3) * rng.u64(..8)));
+        let weights = Vec::from_iter((0..7).map(|_| 100 * rng.u64(..3) + rng.u64(..3) * rng.u64(..8)));
         let limit = rng.u64(..600);
-        let tight = Budget::tightened(shares.clone(), limit);
+        let tight = Budget::tightened(weights.clone(), limit);
         coarsened +=
-            usize::from(shares.iter().zip(&tight.shares).any(|(&before, &after)| before > 0 && after == 0));
+            usize::from(weights.iter().zip(&tight.weights).any(|(&before, &after)| before > 0 && after == 0));
         for choice in 0..128 {
-            let sum = |shares: &[Cost]| (0..7).map(|at| (choice >> at & 1) * shares[at]).sum::<Cost>();
-            assert_eq!(sum(&shares) <= limit, sum(&tight.shares) <= tight.limit, "seed {seed}");
+            let sum = |weights: &[Cost]| (0..7).map(|at| (choice >> at & 1) * weights[at]).sum::<Cost>();
+            assert_eq!(sum(&weights) <= limit, sum(&tight.weights) <= tight.limit, "seed {seed}");
         }
     }
     assert!(coarsened > 100, "{coarsened}");

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{Cover, SetId};
+use super::{Instance, SetId};
 use crate::Csr;
 
 /// Conflicts are dense beyond this many entries, and this many for each site.
 const DENSE_ENTRIES: usize = 1_000_000;
 const DENSE_DEGREE: usize = 200;
 
-impl Cover {
+impl Instance {
     pub fn with_conflicts(mut self, conflicts: Option<Csr>) -> Self {
-        self.conflicts = conflicts.filter(|rivals| !rivals.items().is_empty()).map(Arc::new);
+        self.conflicts = conflicts.filter(|conflicts| !conflicts.items().is_empty()).map(Arc::new);
         self
     }
 
@@ -25,7 +25,7 @@ impl Cover {
         self.conflict_entries() > DENSE_ENTRIES.max(DENSE_DEGREE * self.sites())
     }
 
-    /// The conflicts among ascending `sets`, whose `positions` number them.
+    /// The conflicts among the ascending `sets`, renumbered by `positions`.
     pub(crate) fn conflicts_among(&self, sets: &[SetId], positions: &[u32]) -> Option<Arc<Csr>> {
         let conflicts = self.conflicts.as_ref()?;
         if sets.len() == self.sets() {
@@ -36,7 +36,7 @@ impl Cover {
 
     /// The sets in conflict with `set`.
     #[inline]
-    pub fn rivals(&self, set: SetId) -> &[SetId] {
+    pub fn conflicting_sets(&self, set: SetId) -> &[SetId] {
         self.conflicts.as_ref().map_or(&[], |conflicts| &conflicts[set])
     }
 
@@ -45,7 +45,9 @@ impl Cover {
         self.conflicts.iter().flat_map(|conflicts| conflicts.pairs()).filter(|(a, b)| a < b)
     }
 
-    pub(crate) fn has_clash(&self, sets: &[SetId], chosen: &[bool]) -> bool {
-        sets.iter().flat_map(|&set| self.rivals(set)).any(|&rival| chosen[rival as usize])
+    pub(crate) fn has_conflict(&self, sets: &[SetId], chosen: &[bool]) -> bool {
+        sets.iter()
+            .flat_map(|&set| self.conflicting_sets(set))
+            .any(|&conflicting| chosen[conflicting as usize])
     }
 }

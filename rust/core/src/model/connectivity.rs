@@ -1,15 +1,17 @@
-//! Chosen sets that must hang together.
+//! The constraint that the chosen sets induce a connected subgraph.
 
-use super::Cover;
+use super::Instance;
 use crate::Csr;
 use crate::util::traversal::components;
 
-impl Cover {
-    pub fn with_links(self, links: Option<Csr>) -> Self {
-        Self { links, ..self }
+impl Instance {
+    pub fn with_connectivity(self, adjacency: Option<Csr>) -> Self {
+        Self { adjacency, ..self }
     }
 
-    pub(super) fn hangs_together(&self, chosen: &[bool]) -> bool {
-        self.links.as_ref().is_none_or(|links| components(links, |set| chosen[set as usize]).len() <= 1)
+    pub(super) fn is_connected(&self, chosen: &[bool]) -> bool {
+        self.adjacency
+            .as_ref()
+            .is_none_or(|adjacency| components(adjacency, |set| chosen[set as usize]).len() <= 1)
     }
 }

@@ -1,16 +1,16 @@
-//! Which side constraints a problem has, or an engine keeps to.
+//! The kinds of side constraints that an instance has, or that an engine supports.
 
-use super::Cover;
+use super::Instance;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sides(u8);
+pub struct ConstraintKinds(u8);
 
-impl Sides {
+impl ConstraintKinds {
     pub const NONE: Self = Self(0);
     pub const CONFLICTS: Self = Self(1);
-    pub const NEEDS: Self = Self(2);
+    pub const REQUIREMENTS: Self = Self(2);
     pub const BUDGET: Self = Self(4);
-    pub const LINKS: Self = Self(8);
+    pub const CONNECTIVITY: Self = Self(8);
     pub const ALL: Self = Self(15);
 
     pub const fn with(self, other: Self) -> Self {
@@ -26,19 +26,19 @@ impl Sides {
     }
 }
 
-impl Cover {
-    pub fn sides(&self) -> Sides {
+impl Instance {
+    pub fn constraint_kinds(&self) -> ConstraintKinds {
         let present = [
-            self.conflicts.as_ref().map(|_| Sides::CONFLICTS),
-            self.needs.as_ref().map(|_| Sides::NEEDS),
-            self.budget.as_ref().map(|_| Sides::BUDGET),
-            self.links.as_ref().map(|_| Sides::LINKS),
+            self.conflicts.as_ref().map(|_| ConstraintKinds::CONFLICTS),
+            self.requirements.as_ref().map(|_| ConstraintKinds::REQUIREMENTS),
+            self.budget.as_ref().map(|_| ConstraintKinds::BUDGET),
+            self.adjacency.as_ref().map(|_| ConstraintKinds::CONNECTIVITY),
         ];
-        present.into_iter().flatten().fold(Sides::NONE, Sides::with)
+        present.into_iter().flatten().fold(ConstraintKinds::NONE, ConstraintKinds::with)
     }
 
-    /// Whether it has no side constraint but conflicts, as most rules and engines need.
+    /// Whether the instance has no side constraints other than conflicts. Most presolve rules and engines require that.
     pub fn is_plain(&self) -> bool {
-        Sides::CONFLICTS.holds(self.sides())
+        ConstraintKinds::CONFLICTS.holds(self.constraint_kinds())
     }
 }

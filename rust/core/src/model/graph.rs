@@ -1,4 +1,4 @@
-//! Graphs and hypergraphs, as what each vertex dominates.
+//! Graphs and hypergraphs, stored as the list of what each vertex dominates.
 
 use std::sync::Arc;
 
@@ -60,8 +60,8 @@ impl Graph {
         self.reach[vertex].len() - 1
     }
 
-    /// The neighbours in either direction, among ascending `vertices` and renumbered as they are.
-    pub fn links(&self, vertices: &[Vertex]) -> Csr {
+    /// The undirected adjacency lists of the subgraph on the ascending `vertices`, renumbered in that order.
+    pub fn adjacency(&self, vertices: &[Vertex]) -> Csr {
         let local = crate::util::indices::positions(vertices, self.vertices());
         let arcs = self.reach.pairs().map(|(from, to)| (local[from as usize], local[to as usize]));
         let arcs = arcs.filter(|&(from, to)| from != to && from != NONE && to != NONE);

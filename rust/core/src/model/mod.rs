@@ -1,4 +1,4 @@
-//! The one problem that every engine solves: weighted set cover, with side constraints that have a file each.
+//! The model that every engine solves: weighted set cover with side constraints. Each kind of constraint has a file.
 
 mod budget;
 mod conflicts;
@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use budget::Budget;
 pub(crate) use budget::gcd;
-pub use constraint_kinds::Sides;
+pub use constraint_kinds::ConstraintKinds;
 pub(crate) use cost_sums::sum_below;
 
 use crate::Csr;
@@ -23,62 +23,72 @@ pub type SetId = u32;
 pub type ElementId = u32;
 pub type Cost = u64;
 
-/// The upper bound while no cover is known, and the lower bound once none can exist.
-/// The costs of a problem sum to less.
+/// The upper bound while no solution is known, and the lower bound of an infeasible instance. All costs of an instance
+/// together are less than this.
 pub const UNBOUNDED: Cost = 1 << 62;
 
-/// Choose sets of least total cost that hold every element, no two of them in conflict.
+/// A weighted set cover instance: choose sets of least total cost that cover every element and meet the side
+/// constraints.
 #[derive(Clone, Debug)]
-pub struct Cover {
+pub struct Instance {
     /// The elements of each set, ascending.
     pub members: Arc<Csr>,
     /// The sets that hold each element, ascending.
-    pub owners: Arc<Csr>,
+    pub covering_sets: Arc<Csr>,
     pub costs: Vec<Cost>,
     /// For each set, the other sets that may not be chosen with it. Symmetric.
     pub conflicts: Option<Arc<Csr>>,
-    /// How many chosen sets must hold each element, where that is not one for all.
-    pub needs: Option<Vec<u32>>,
+    /// For set multicover, how many chosen sets must cover each element. `None` means one for all.
+    pub requirements: Option<Vec<u32>>,
     pub budget: Option<Budget>,
-    /// How many of the last sets stand for leaving an element open.
-    pub skips: usize,
-    /// If present, the chosen sets must induce a connected part of this symmetric graph, whose rows
-    /// are ascending.
-    pub links: Option<Csr>,
+    /// The number of slack sets. They are the last sets, and each stands for leaving one element uncovered.
+    pub slack_sets: usize,
+    /// If present, the chosen sets must induce a connected subgraph of this undirected graph. Its rows are ascending.
+    pub adjacency: Option<Csr>,
 }
 
-impl Cover {
-    fn plain(members: Arc<Csr>, owners: Arc<Csr>, costs: Vec<Cost>) -> Self {
-        Self { members, owners, costs, conflicts: None, needs: None, budget: None, skips: 0, links: None }
+impl Instance {
+    fn plain(members: Arc<Csr>, covering_sets: Arc<Csr>, costs: Vec<Cost>) -> Self {
+        Self {
+            members,
+            covering_sets,
+            costs,
+            conflicts: None,
+            requirements: None,
+            budget: None,
+            slack_sets: 0,
+            adjacency: None,
+        }
     }
 
     pub fn from_members(members: Csr, elements: usize, costs: Vec<Cost>) -> Self {
-        let owners = members.transposed(elements);
-        Self::plain(members.into(), owners.into(), costs)
+        let covering_sets = members.transposed(elements);
+        Self::plain(members.into(), covering_sets.into(), costs)
     }
 
-    /// The rows of `owners` are sorted.
-    pub fn from_sorted_owners(owners: Csr, costs: Vec<Cost>) -> Self {
-        Self::plain(owners.transposed(costs.len()).into(), owners.into(), costs)
+    /// The rows of `covering_sets` are sorted.
+    pub fn from_sorted_covering_sets(covering_sets: Csr, costs: Vec<Cost>) -> Self {
+        Self::plain(covering_sets.transposed(costs.len()).into(), covering_sets.into(), costs)
     }
 
-    /// Where sets and elements are both the vertices of an undirected graph, one table serves twice.
+    /// For an undirected graph, whose closed neighbourhoods list both the members of a set and the sets of an element.
     pub fn symmetric(closed: &Arc<Csr>, costs: Vec<Cost>) -> Self {
         Self::plain(closed.clone(), closed.clone(), costs)
     }
 
-    /// The rows of `owners` need not be sorted.
-    pub fn from_owners(owners: &Csr, costs: Vec<Cost>) -> Self {
-        Self::from_members(owners.transposed(costs.len()), owners.len(), costs)
+    /// The rows of `covering_sets` need not be sorted.
+    pub fn from_covering_sets(covering_sets: &Csr, costs: Vec<Cost>) -> Self {
+        Self::from_members(covering_sets.transposed(costs.len()), covering_sets.len(), costs)
     }
 
-    /// What is left once other sets have `met` so much of each element's need, which is not all of it,
-    /// and `used` so much of the budget.
+    /// The residual instance after other sets have `met` part of each element's requirement and `used` part of the
+    /// budget.
     pub fn after(mut self, met: impl Iterator<Item = u32>, used: Cost) -> Self {
         let budget = self.budget.take().map(|budget| Budget { limit: budget.limit - used, ..budget });
-        let needs =
-            self.needs.take().map(|needs| needs.into_iter().zip(met).map(|(need, met)| need - met).collect());
-        self.with_needs(needs).with_budget(budget)
+        let requirements = self.requirements.take().map(|requirements| {
+            requirements.into_iter().zip(met).map(|(requirement, met)| requirement - met).collect()
+        });
+        self.with_requirements(requirements).with_budget(budget)
     }
 
     pub fn sets(&self) -> usize {
@@ -86,7 +96,7 @@ impl Cover {
     }
 
     pub fn elements(&self) -> usize {
-        self.owners.len()
+        self.covering_sets.len()
     }
 
     /// The number of (set, element) incidences.
@@ -99,10 +109,12 @@ impl Cover {
         self.size() + self.conflict_entries()
     }
 
-    /// About the memory that reducing and splitting it take. Each engine asks for its own.
+    /// An estimate of the memory for presolve and for splitting into components. Each engine estimates its memory
+    /// separately.
     pub fn bytes_to_solve(&self) -> usize {
-        let pairs = self.conflict_entries() + self.links.as_ref().map_or(0, |links| links.items().len());
-        let copies = if self.links.is_some() { 2 } else { 1 };
+        let pairs =
+            self.conflict_entries() + self.adjacency.as_ref().map_or(0, |adjacency| adjacency.items().len());
+        let copies = if self.adjacency.is_some() { 2 } else { 1 };
         copies * (20 * self.size() + 8 * pairs + 90 * self.sets() + 40 * self.elements())
     }
 
@@ -126,39 +138,40 @@ impl Cover {
         flags
     }
 
-    /// How much of each element's need `sets` meet.
+    /// How much of each element's requirement `sets` meet.
     pub fn coverage(&self, sets: &[SetId]) -> Vec<u32> {
         let mut counts = vec![0; self.elements()];
         for &set in sets {
             self.members[set]
                 .iter()
-                .for_each(|&element| counts[element as usize] += self.gives(set, element));
+                .for_each(|&element| counts[element as usize] += self.coefficient(set, element));
         }
         counts
     }
 
     pub fn is_solution(&self, sets: &[SetId]) -> bool {
         let chosen = self.flags(sets);
-        self.meets_needs(sets)
-            && !self.has_clash(sets, &chosen)
-            && self.affords(sets)
-            && self.hangs_together(&chosen)
+        self.meets_requirements(sets)
+            && !self.has_conflict(sets, &chosen)
+            && self.is_within_budget(sets)
+            && self.is_connected(&chosen)
     }
 
     /// The problem on ascending `sets` and the given `elements`, renumbered in those orders.
     /// `local` gives each set's position in `sets`, or `u32::MAX`.
     pub fn restricted(&self, sets: &[SetId], elements: &[ElementId], local: &[u32]) -> Self {
         let kept = |&set: &SetId| Some(local[set as usize]).filter(|&at| at != NONE);
-        let owners: Csr = elements.iter().map(|&e| self.owners[e].iter().filter_map(kept)).collect();
-        let links = self.links.as_ref().map(|links| links.induced(sets, local));
+        let covering_sets: Csr =
+            elements.iter().map(|&e| self.covering_sets[e].iter().filter_map(kept)).collect();
+        let adjacency = self.adjacency.as_ref().map(|adjacency| adjacency.induced(sets, local));
         let costs = sets.iter().map(|&set| self.cost(set)).collect();
-        let (needs, budget) = (self.needs_among(elements), self.budget_among(sets));
+        let (requirements, budget) = (self.requirements_among(elements), self.budget_among(sets));
         Self {
             budget,
-            links,
+            adjacency,
             conflicts: self.conflicts_among(sets, local),
-            skips: sets.len() - sets.partition_point(|&set| !self.is_skip(set)),
-            ..Self::from_sorted_owners(owners, costs).with_needs(needs)
+            slack_sets: sets.len() - sets.partition_point(|&set| !self.is_slack_set(set)),
+            ..Self::from_sorted_covering_sets(covering_sets, costs).with_requirements(requirements)
         }
     }
 }

@@ -1,39 +1,42 @@
-//! Elements that several chosen sets must hold.
+//! Set multicover: elements that several chosen sets must cover.
 
-use super::{Cover, ElementId, SetId};
+use super::{ElementId, Instance, SetId};
 
-impl Cover {
-    pub fn with_needs(mut self, needs: Option<Vec<u32>>) -> Self {
-        self.needs = needs.filter(|needs| needs.iter().any(|&need| need != 1));
+impl Instance {
+    pub fn with_requirements(mut self, requirements: Option<Vec<u32>>) -> Self {
+        self.requirements =
+            requirements.filter(|requirements| requirements.iter().any(|&requirement| requirement != 1));
         self
     }
 
     #[inline]
-    pub fn need(&self, element: ElementId) -> u32 {
-        self.needs.as_ref().map_or(1, |needs| needs[element as usize])
+    pub fn requirement(&self, element: ElementId) -> u32 {
+        self.requirements.as_ref().map_or(1, |requirements| requirements[element as usize])
     }
 
-    pub fn has_enough_owners(&self) -> bool {
-        self.owners
-            .ids()
-            .all(|at| self.owners[at].len() >= self.need(at) as usize || self.skip_of(at).is_some())
+    pub fn has_enough_covering_sets(&self) -> bool {
+        self.covering_sets.ids().all(|at| {
+            self.covering_sets[at].len() >= self.requirement(at) as usize || self.slack_set_of(at).is_some()
+        })
     }
 
-    /// The owners that every cover holds for the sake of `element`.
+    /// The sets that every solution must contain in order to cover `element`.
     pub fn forced(&self, element: ElementId) -> &[SetId] {
-        let (owners, need) = (&self.owners[element], self.need(element) as usize);
-        match self.skip_of(element) {
-            None if owners.len() == need => owners,
-            Some(_) if owners.len() <= need => &owners[owners.len() - 1..],
+        let (covering_sets, requirement) = (&self.covering_sets[element], self.requirement(element) as usize);
+        match self.slack_set_of(element) {
+            None if covering_sets.len() == requirement => covering_sets,
+            Some(_) if covering_sets.len() <= requirement => &covering_sets[covering_sets.len() - 1..],
             _ => &[],
         }
     }
 
-    pub(super) fn meets_needs(&self, sets: &[SetId]) -> bool {
-        self.coverage(sets).into_iter().zip(0..).all(|(count, element)| count >= self.need(element))
+    pub(super) fn meets_requirements(&self, sets: &[SetId]) -> bool {
+        self.coverage(sets).into_iter().zip(0..).all(|(count, element)| count >= self.requirement(element))
     }
 
-    pub(super) fn needs_among(&self, elements: &[ElementId]) -> Option<Vec<u32>> {
-        self.needs.as_ref().map(|_| elements.iter().map(|&element| self.need(element)).collect())
+    pub(super) fn requirements_among(&self, elements: &[ElementId]) -> Option<Vec<u32>> {
+        self.requirements
+            .as_ref()
+            .map(|_| elements.iter().map(|&element| self.requirement(element)).collect())
     }
 }

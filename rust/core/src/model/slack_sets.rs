@@ -1,64 +1,81 @@
-//! Sets that stand for leaving an element open. Each is the last owner of its one element, and meets all its need.
+//! Slack variables, modelled as sets. A slack set stands for leaving one element uncovered. It is the last covering set
+//! of that element, and meets its whole requirement. All other sets are called sites.
 //!
-//! Either they cost the demand that is missed and the sites share a budget, or the sites cost and they share one.
+//! In maximum coverage, slack sets cost the missed demand, and the budget limits the sites. In partial cover, the sites
+//! cost, and the budget limits the slack sets.
 
 use std::sync::Arc;
 
-use super::{Cost, Cover, ElementId, SetId};
+use super::{Cost, ElementId, Instance, SetId};
 
-impl Cover {
-    /// Adds a skip for each element that `price` gives a cost for. It has no budget or links yet.
-    pub fn with_skips(self, price: impl Fn(ElementId) -> Option<Cost>) -> Self {
+impl Instance {
+    /// Adds a slack set for each element for which `slack_cost` gives a cost. Call this before adding a budget or
+    /// connectivity.
+    pub fn with_slack_sets(self, slack_cost: impl Fn(ElementId) -> Option<Cost>) -> Self {
         let (mut costs, sites) = (self.costs.clone(), self.sets());
-        let mut skip = |element| {
-            costs.push(price(element)?);
+        let mut slack_set = |element| {
+            costs.push(slack_cost(element)?);
             Some(costs.len() as SetId - 1)
         };
-        let owners =
-            self.owners.rows().zip(0..).map(|(row, at)| row.iter().copied().chain(skip(at))).collect();
-        let (skips, mut conflicts) = (costs.len() - sites, self.conflicts);
-        conflicts.iter_mut().for_each(|rivals| (0..skips).for_each(|_| Arc::make_mut(rivals).push([])));
-        Self { skips, conflicts, needs: self.needs, ..Self::from_sorted_owners(owners, costs) }
+        let covering_sets = self
+            .covering_sets
+            .rows()
+            .zip(0..)
+            .map(|(row, at)| row.iter().copied().chain(slack_set(at)))
+            .collect();
+        let (slack_sets, mut conflicts) = (costs.len() - sites, self.conflicts);
+        conflicts
+            .iter_mut()
+            .for_each(|conflicts| (0..slack_sets).for_each(|_| Arc::make_mut(conflicts).push([])));
+        Self {
+            slack_sets,
+            conflicts,
+            requirements: self.requirements,
+            ..Self::from_sorted_covering_sets(covering_sets, costs)
+        }
     }
 
-    /// The number of sets that are no skips. They come first.
+    /// The number of sets that are not slack sets. They come first.
     #[inline]
     pub fn sites(&self) -> usize {
-        self.sets() - self.skips
+        self.sets() - self.slack_sets
     }
 
     #[inline]
-    pub fn is_skip(&self, set: SetId) -> bool {
+    pub fn is_slack_set(&self, set: SetId) -> bool {
         set as usize >= self.sites()
     }
 
     #[inline]
-    pub fn skip_of(&self, element: ElementId) -> Option<SetId> {
-        self.owners[element].last().copied().filter(|&set| self.is_skip(set))
+    pub fn slack_set_of(&self, element: ElementId) -> Option<SetId> {
+        self.covering_sets[element].last().copied().filter(|&set| self.is_slack_set(set))
     }
 
-    /// How much of the need of its `element` a set meets.
+    /// The coefficient of `set` in the covering constraint of `element`, which it must contain.
     #[inline]
-    pub fn gives(&self, set: SetId, element: ElementId) -> u32 {
-        if self.is_skip(set) { self.need(element) } else { 1 }
+    pub fn coefficient(&self, set: SetId, element: ElementId) -> u32 {
+        if self.is_slack_set(set) { self.requirement(element) } else { 1 }
     }
 
-    /// Whether the budget is on the demand that may be missed.
-    pub fn limits_skips(&self) -> bool {
-        (self.sites()..self.sets()).any(|skip| self.share(skip as SetId) > 0)
+    /// Whether the budget limits the missed demand, as in partial cover.
+    pub fn limits_slack_sets(&self) -> bool {
+        (self.sites()..self.sets()).any(|slack_set| self.knapsack_weight(slack_set as SetId) > 0)
     }
 
-    /// Where the budget limits skips: what leaving each element open takes of it, or more than all of it.
+    /// For partial cover: the knapsack weight of leaving each element uncovered, or more than the limit if it must be
+    /// covered.
     pub fn demands(&self) -> Vec<Cost> {
         let forbidding = self.budget.as_ref().map_or(0, |budget| budget.limit) + 1;
-        let demand =
-            |element| self.skip_of(element).map_or(forbidding, |skip| self.share(skip).min(forbidding));
-        self.owners.ids().map(demand).collect()
+        let demand = |element| {
+            self.slack_set_of(element)
+                .map_or(forbidding, |slack_set| self.knapsack_weight(slack_set).min(forbidding))
+        };
+        self.covering_sets.ids().map(demand).collect()
     }
 
-    /// The question the other way round: the least demand that sites of a cost up to `limit` miss.
-    pub fn turned(&self, limit: Cost) -> Self {
-        let costs = self.members.ids().map(|set| self.share(set)).collect();
-        Self { costs, budget: Some(super::Budget { shares: self.costs.clone(), limit }), ..self.clone() }
+    /// Swaps the objective and the budget: minimise the missed demand, with sites that cost at most `limit`.
+    pub fn with_cost_as_budget(&self, limit: Cost) -> Self {
+        let costs = self.members.ids().map(|set| self.knapsack_weight(set)).collect();
+        Self { costs, budget: Some(super::Budget { weights: self.costs.clone(), limit }), ..self.clone() }
     }
 }

@@ -11,7 +11,7 @@ use crate::heuristics::greedy;
 use crate::model::graph::{Graph, Vertex};
 use crate::util::indices::NONE;
 use crate::util::simd::Isa;
-use crate::{Control, Cost, Cover, Csr, Forecast, SetId, flagged};
+use crate::{Control, Cost, Csr, Forecast, Instance, SetId, flagged};
 
 pub struct Trial {
     /// The size tried, for one component.
@@ -26,54 +26,54 @@ pub struct Report {
     pub trials: Vec<Trial>,
 }
 
-/// Any one cover that costs less than `below`.
-struct Witness {
-    below: AtomicU64,
+/// The goal of a decision problem: any one solution that costs less than `cutoff`.
+struct AnySolution {
+    cutoff: AtomicU64,
     sets: Mutex<Option<Vec<SetId>>>,
     forecast: Arc<Mutex<Option<Forecast>>>,
 }
 
-impl Goal for Witness {
-    fn below(&self) -> Cost {
-        self.below.load(SeqCst)
+impl Goal for AnySolution {
+    fn cutoff(&self) -> Cost {
+        self.cutoff.load(SeqCst)
     }
 
     fn found(&self, sets: Vec<SetId>) {
         *self.sets.lock() = Some(sets);
-        self.below.store(0, SeqCst);
+        self.cutoff.store(0, SeqCst);
     }
 
-    fn is_curious(&self) -> bool {
+    fn wants_forecasts(&self) -> bool {
         true
     }
 
-    fn hear(&self, forecast: Forecast) {
+    fn report_forecast(&self, forecast: Forecast) {
         *self.forecast.lock() = Some(forecast);
     }
 }
 
-/// What is left of the vertices `part` once supports are fixed and leaves left out, and the
-/// vertex behind each set. `part` is a union of components.
-pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Cover, Vec<Vertex>) {
+/// The covering instance on `part`, a union of components, once support vertices are fixed and leaves removed. Also
+/// returns the vertex of each set.
+pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Instance, Vec<Vertex>) {
     let mut free: Vec<Vertex> =
         part.iter().copied().filter(|&vertex| roles[vertex as usize] == Role::Other).collect();
     free.sort_unstable();
     if free.len() == graph.vertices() {
-        return (Cover::symmetric(&graph.reach, vec![1; free.len()]), free);
+        return (Instance::symmetric(&graph.reach, vec![1; free.len()]), free);
     }
     let local = crate::util::indices::positions(&free, graph.vertices());
     let rows = free.iter().map(|&vertex| &graph.reach[vertex]);
     // A free vertex with no support beside it has only free neighbours.
     let open = rows.filter(|row| row.iter().all(|&other| local[other as usize] != NONE));
-    let owners: Csr = open.map(|row| row.iter().map(|&other| local[other as usize])).collect();
-    (Cover::from_owners(&owners, vec![1; free.len()]), free)
+    let covering_sets: Csr = open.map(|row| row.iter().map(|&other| local[other as usize])).collect();
+    (Instance::from_covering_sets(&covering_sets, vec![1; free.len()]), free)
 }
 
 /// The paper's priority list, as a rank for each set. The search ranks sets by what they newly
 /// dominate; this breaks its ties, in favour of the best set known and then of high degree.
-fn priority_list(cover: &Cover, in_best: impl Fn(SetId) -> bool) -> Vec<u16> {
-    let mut order: Vec<SetId> = cover.members.ids().collect();
-    order.sort_by_key(|&set| (!in_best(set), !cover.members[set].len()));
+fn priority_list(instance: &Instance, in_best: impl Fn(SetId) -> bool) -> Vec<u16> {
+    let mut order: Vec<SetId> = instance.members.ids().collect();
+    order.sort_by_key(|&set| (!in_best(set), !instance.members[set].len()));
     crate::util::indices::positions(&order, order.len()).into_iter().map(|rank| rank as u16).collect()
 }
 
@@ -103,13 +103,13 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
         if low == high || control.stopped() {
             continue;
         }
-        let (cover, free) = residue(graph, &roles, part);
-        let matrix = Matrix::new(&cover, isa);
-        let mut ranks = priority_list(&cover, |set| chosen[free[set as usize] as usize]);
+        let (instance, free) = residue(graph, &roles, part);
+        let matrix = Matrix::new(&instance, isa);
+        let mut ranks = priority_list(&instance, |set| chosen[free[set as usize] as usize]);
         while low < high {
             let (size, started) = ((low + high) / 2, control.elapsed());
-            let goal = Witness {
-                below: AtomicU64::new((size - shape.supports + 1) as Cost),
+            let goal = AnySolution {
+                cutoff: AtomicU64::new((size - shape.supports + 1) as Cost),
                 sets: Mutex::default(),
                 forecast: Arc::default(),
             };
@@ -121,13 +121,13 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
             let feasible = found.is_some();
             drop(search);
             if let Some(sets) = found {
-                let sets = greedy::prune(&cover, sets);
+                let sets = greedy::prune(&instance, sets);
                 part.iter()
                     .for_each(|&vertex| chosen[vertex as usize] = roles[vertex as usize] == Role::Support);
                 sets.iter().for_each(|&set| chosen[free[set as usize] as usize] = true);
                 upper -= high - (shape.supports + sets.len());
                 high = shape.supports + sets.len();
-                ranks = priority_list(&cover, |set| chosen[free[set as usize] as usize]);
+                ranks = priority_list(&instance, |set| chosen[free[set as usize] as usize]);
                 publish(&chosen);
             } else if exhausted {
                 lower += size + 1 - low;

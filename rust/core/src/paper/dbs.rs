@@ -11,8 +11,8 @@ use crate::heuristics::greedy;
 use crate::model::graph::{Graph, Vertex};
 use crate::util::bits;
 use crate::util::indices::NONE;
-use crate::util::simd::{Isa, Kernel, Vector};
-use crate::{Control, Cost, Cover, SetId};
+use crate::util::simd::{Isa, Vector, VectorKernel};
+use crate::{Control, Cost, Instance, SetId};
 
 /// Where the vertices of a base come from, beside the supports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,8 +63,8 @@ struct Progress {
 }
 
 /// Extends a base by the set that newly dominates the most, at random among equals.
-struct Extension<'a> {
-    cover: &'a Cover,
+struct GreedyExtension<'a> {
+    instance: &'a Instance,
     matrix: &'a Matrix,
     rng: fastrand::Rng,
     /// Sets by a gain that they once had, which is checked only when they come up.
@@ -73,7 +73,7 @@ struct Extension<'a> {
     most: usize,
 }
 
-impl Kernel for &mut Extension<'_> {
+impl VectorKernel for &mut GreedyExtension<'_> {
     /// Whether `picks` became a cover of at most `most` sets.
     type Output = bool;
 
@@ -82,7 +82,7 @@ impl Kernel for &mut Extension<'_> {
         let mut open = self.matrix.all_elements();
         self.picks.iter().for_each(|&set| bits::subtract(&mut open, self.matrix.row(set)));
         self.buckets.iter_mut().for_each(Vec::clear);
-        self.cover.members.ids().for_each(|set| self.buckets[self.cover.members[set].len()].push(set));
+        self.instance.members.ids().for_each(|set| self.buckets[self.instance.members[set].len()].push(set));
         let (mut missing, mut top) = (bits::count(&open) as usize, self.buckets.len() - 1);
         while missing > 0 && top * self.most.saturating_sub(self.picks.len()) >= missing {
             let bucket = &mut self.buckets[top];
@@ -104,16 +104,16 @@ impl Kernel for &mut Extension<'_> {
     }
 }
 
-/// Tries to improve the minimal dominating set `start`, whose order is that of its making. The
-/// graph has at most [`MAX_BITSET`](crate::bitset_search::MAX_BITSET) vertices.
+/// Tries to improve the minimal dominating set `start`, listed in the order in which it was built. The graph has at
+/// most [`MAX_BITSET`](crate::bitset_search::MAX_BITSET) vertices.
 pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Control) -> Report {
     let roles = roles(graph);
     let lower: usize = shapes(graph, &roles, 0, control).1.iter().map(|shape| shape.lower_bound()).sum();
     let everything: Vec<Vertex> = graph.reach.ids().collect();
     let supports: Vec<Vertex> =
         graph.reach.ids().filter(|&vertex| roles[vertex as usize] == Role::Support).collect();
-    let (cover, free) = residue(graph, &roles, &everything);
-    let matrix = Matrix::new(&cover, options.isa);
+    let (instance, free) = residue(graph, &roles, &everything);
+    let matrix = Matrix::new(&instance, options.isa);
     let whole = |picks: &[SetId]| {
         supports.iter().copied().chain(picks.iter().map(|&set| free[set as usize])).collect::<Vec<_>>()
     };
@@ -123,10 +123,11 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
         control.set_snapshot(Arc::new(move || Some(best.clone())));
         control.report(lower as Cost, size as Cost);
     };
-    // Swapping leaves for their supports may leave other vertices with nothing to do.
+    // Swapping leaves for their support vertices may make other vertices redundant.
     let local = crate::util::indices::positions(&free, graph.vertices());
     let picks = start.iter().map(|&vertex| local[vertex as usize]).filter(|&set| set != NONE).collect();
-    let purified = |picks: Vec<SetId>| greedy::prune(&cover, picks).into_iter().rev().collect::<Vec<SetId>>();
+    let purified =
+        |picks: Vec<SetId>| greedy::prune(&instance, picks).into_iter().rev().collect::<Vec<SetId>>();
     let picks = Arc::new(purified(picks));
     publish(&picks);
     let base_len = |picks: &[SetId]| (options.alpha * picks.len() as f64 + 1e-9) as usize;
@@ -135,9 +136,15 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
     let threads = if options.rule == BaseRule::First { 1 } else { options.threads };
     control.on_threads(threads, |thread| {
         let rng = fastrand::Rng::with_seed(options.seed.wrapping_add(thread as u64));
-        let buckets = vec![Vec::new(); cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1];
-        let mut extension =
-            Extension { cover: &cover, matrix: &matrix, rng, buckets, picks: Vec::new(), most: 0 };
+        let buckets = vec![Vec::new(); instance.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1];
+        let mut extension = GreedyExtension {
+            instance: &instance,
+            matrix: &matrix,
+            rng,
+            buckets,
+            picks: Vec::new(),
+            most: 0,
+        };
         let mut pool: Vec<SetId> = Vec::new();
         while !control.stopped() {
             let mut shared = progress.lock();
@@ -158,7 +165,7 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
             };
             pool.clear();
             if rule == BaseRule::Random {
-                pool.extend(cover.members.ids())
+                pool.extend(instance.members.ids())
             } else {
                 pool.extend(best.iter())
             }

@@ -59,10 +59,11 @@ impl Shape {
 /// `work`, a number of edge visits.
 pub fn shapes(graph: &Graph, roles: &[Role], work: usize, control: &Control) -> (Csr, Vec<Shape>) {
     let parts = components(&graph.reach, |_| true);
-    let mut ruler = Ruler { graph, distances: vec![NONE; graph.vertices()], queue: Vec::new(), work };
+    let mut eccentricities =
+        Eccentricities { graph, distances: vec![NONE; graph.vertices()], queue: Vec::new(), work };
     let shape = |part: &[Vertex]| {
         let count = |role| part.iter().filter(|&&vertex| roles[vertex as usize] == role).count();
-        let (radius, diameter, exact) = ruler.extremes(part, control);
+        let (radius, diameter, exact) = eccentricities.extremes(part, control);
         let max_degree = part.iter().map(|&vertex| graph.degree(vertex)).max().unwrap_or(0);
         Shape {
             vertices: part.len(),
@@ -78,14 +79,14 @@ pub fn shapes(graph: &Graph, roles: &[Role], work: usize, control: &Control) -> 
     (parts, shapes)
 }
 
-struct Ruler<'a> {
+struct Eccentricities<'a> {
     graph: &'a Graph,
     distances: Vec<u32>,
     queue: Vec<Vertex>,
     work: usize,
 }
 
-impl Ruler<'_> {
+impl Eccentricities<'_> {
     /// Fills `distances` from `source`, and returns its eccentricity.
     fn sweep(&mut self, part: &[Vertex], source: Vertex) -> u32 {
         part.iter().for_each(|&vertex| self.distances[vertex as usize] = NONE);

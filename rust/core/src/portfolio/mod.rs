@@ -1,4 +1,4 @@
-//! What an engine is, and what it is given in the race on a component.
+//! The algorithm portfolio: the interface of an engine, and the scheduler that runs several on one component.
 
 pub(crate) mod allocation;
 mod restricted;
@@ -8,29 +8,29 @@ mod subproblem;
 
 use parking_lot::Mutex;
 
-pub(crate) use allocation::{Claim, Features, Standing};
-pub(crate) use restricted::Narrowed;
+pub(crate) use allocation::{Features, SearchState, TimeAllocation};
+pub(crate) use restricted::RestrictedProblem;
 pub(crate) use scheduler::Portfolio;
-pub(crate) use shared_bounds::{Board, Improvement, Prices, Stage, Task, Totals};
-pub(crate) use subproblem::{Brief, Nest, Subproblem};
+pub(crate) use shared_bounds::{EngineContext, IncumbentCutoff, LpStage, RootLp, SharedBounds, Totals};
+pub(crate) use subproblem::{Subproblem, SubproblemSolver, SubproblemSpec};
 
-use crate::model::Sides;
-use crate::{Cost, Cover};
+use crate::model::ConstraintKinds;
+use crate::{Cost, Instance};
 
-/// All that the scheduler knows of an engine. Each engine's file holds its own.
+/// The description of an engine for the scheduler. Each engine's module defines one.
 #[derive(Clone, Copy)]
 pub struct EngineKind {
     /// The name of its module, and its name in the statistics.
     pub name: &'static str,
-    /// The side constraints that it keeps to, and whether it suits a component that has no others.
-    pub(crate) takes: Sides,
-    pub(crate) applies: fn(&Cover) -> bool,
-    /// About the memory that it takes to start. If that is not to be had, it steps aside.
-    pub(crate) bytes: fn(&Cover) -> usize,
-    /// Whether it takes more as it goes on.
+    /// The side constraints that it supports, and a further test of whether it suits a component.
+    pub(crate) takes: ConstraintKinds,
+    pub(crate) applies: fn(&Instance) -> bool,
+    /// An estimate of the memory that it needs to start. It is skipped if that is not available.
+    pub(crate) bytes: fn(&Instance) -> usize,
+    /// Whether its memory grows as it runs.
     pub(crate) grows: bool,
-    pub(crate) claim: fn(&Standing) -> Claim,
-    pub(crate) start: for<'a> fn(Task<'a>) -> Box<dyn Engine + 'a>,
+    pub(crate) time_allocation: fn(&SearchState) -> TimeAllocation,
+    pub(crate) start: for<'a> fn(EngineContext<'a>) -> Box<dyn Engine + 'a>,
 }
 
 impl std::fmt::Debug for EngineKind {
@@ -42,7 +42,7 @@ impl std::fmt::Debug for EngineKind {
 pub(crate) enum Turn {
     /// It did this much work, in units of roughly a nanosecond that are the same on every run.
     Worked(u64),
-    /// It did this much work, and from now on does all that the others would on a smaller problem.
+    /// It did this much work, and replaces all other engines, because it now runs them on a smaller problem.
     TookOver(u64),
     /// It has nothing for one more thread just now.
     Busy,
@@ -52,14 +52,14 @@ pub(crate) enum Turn {
     Done,
 }
 
-/// What an engine knows of its own progress, for its next claim.
+/// What an engine reports of its progress. Its next time allocation may depend on this.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Outlook {
+pub(crate) struct EngineProgress {
     /// The bound that it has proved by itself.
     pub bound: Cost,
     /// Whether it has a plan that will end in a proof.
     pub is_sure: bool,
-    /// Whether it knows that a proof of its own is far off.
+    /// Whether it knows that it is far from a proof.
     pub is_distant: bool,
 }
 
@@ -67,8 +67,8 @@ pub(crate) trait Engine: Send + Sync {
     /// Does about `work` units of work. Several threads may call at once.
     fn advance(&self, work: u64) -> Turn;
 
-    /// `None` if it cannot say just now.
-    fn outlook(&self) -> Option<Outlook> {
+    /// `None` if another thread is using the engine.
+    fn progress(&self) -> Option<EngineProgress> {
         None
     }
 }
@@ -77,8 +77,8 @@ pub(crate) trait Engine: Send + Sync {
 pub(crate) trait SerialEngine: Send {
     fn advance(&mut self, work: u64) -> Turn;
 
-    fn outlook(&self) -> Outlook {
-        Outlook::default()
+    fn progress(&self) -> EngineProgress {
+        EngineProgress::default()
     }
 }
 
@@ -87,7 +87,7 @@ impl<E: SerialEngine> Engine for Mutex<E> {
         self.try_lock().map_or(Turn::Busy, |mut engine| engine.advance(work))
     }
 
-    fn outlook(&self) -> Option<Outlook> {
-        self.try_lock().map(|engine| engine.outlook())
+    fn progress(&self) -> Option<EngineProgress> {
+        self.try_lock().map(|engine| engine.progress())
     }
 }

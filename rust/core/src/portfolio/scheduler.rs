@@ -1,11 +1,13 @@
-//! Races the engines of one component on its shared bounds.
+//! Shares one component's time among its engines, by weighted fair queueing.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use crate::portfolio::{Engine, EngineKind, Features, Outlook, Stage, Standing, Task, Turn};
+use crate::portfolio::{
+    Engine, EngineContext, EngineKind, EngineProgress, Features, LpStage, SearchState, Turn,
+};
 use crate::util::memory;
 use crate::{Cost, UNBOUNDED};
 
@@ -13,26 +15,26 @@ use crate::{Cost, UNBOUNDED};
 const MIN_TURN: u64 = 20_000;
 const MAX_TURN: u64 = 10_000_000;
 
-/// An engine that grows is checked on after this much work, and steps aside unless this is free.
+/// An engine whose memory grows is checked after this much work, and is stopped unless the headroom is free.
 const CHECK_INTERVAL: u64 = 50_000_000;
 const HEADROOM: usize = 256 << 20;
 
 type Lazy<'a> = Arc<OnceLock<Box<dyn Engine + 'a>>>;
 
-struct Entrant<'a> {
+struct ScheduledEngine<'a> {
     kind: EngineKind,
     /// `None` once it is done.
     engine: Option<Lazy<'a>>,
-    /// Its work, each part divided by the share it had then. The lowest goes next.
-    clock: f64,
+    /// Its virtual time: the sum of each turn's work divided by its weight in that turn. The lowest goes next.
+    virtual_time: f64,
     spent: u64,
     /// Its work when memory was last checked.
     checked: u64,
-    outlook: Outlook,
+    progress: EngineProgress,
 }
 
-struct Race<'a> {
-    entrants: Vec<Entrant<'a>>,
+struct SchedulerState<'a> {
+    engines: Vec<ScheduledEngine<'a>>,
     features: Features,
     spent: u64,
     /// The upper bound, and the work at which it was reached.
@@ -41,162 +43,167 @@ struct Race<'a> {
 }
 
 pub struct Portfolio<'a> {
-    pub task: Task<'a>,
-    /// Whether engines run that the policy gives no share; they do if the caller named few.
+    pub context: EngineContext<'a>,
+    /// Whether the caller named a single engine, which then runs even if its weight is zero.
     forced: bool,
-    race: Mutex<Race<'a>>,
+    scheduler: Mutex<SchedulerState<'a>>,
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        let kinds = task
-            .engines
-            .iter()
-            .filter(|kind| kind.takes.holds(task.cover.sides()) && (kind.applies)(task.cover));
-        let entrants = kinds
-            .map(|&kind| Entrant {
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let kinds = context.engines.iter().filter(|kind| {
+            kind.takes.holds(context.instance.constraint_kinds()) && (kind.applies)(context.instance)
+        });
+        let engines = kinds
+            .map(|&kind| ScheduledEngine {
                 kind,
                 engine: Some(Arc::default()),
-                clock: 0.0,
+                virtual_time: 0.0,
                 spent: 0,
                 checked: 0,
-                outlook: Outlook::default(),
+                progress: EngineProgress::default(),
             })
             .collect();
-        let features = Features::new(task.cover, task.board.best().as_deref());
+        let features = Features::new(context.instance, context.shared_bounds.incumbent().as_deref());
         Self {
-            task,
-            forced: task.engines.len() == 1,
-            race: Mutex::new(Race {
-                entrants,
+            context,
+            forced: context.engines.len() == 1,
+            scheduler: Mutex::new(SchedulerState {
+                engines,
                 features,
                 spent: 0,
-                last_gain: (task.board.upper(), 0),
+                last_gain: (context.shared_bounds.upper(), 0),
                 now: 0.0,
             }),
         }
     }
 
     pub fn spent(&self) -> u64 {
-        self.race.lock().spent
+        self.scheduler.lock().spent
     }
 
-    /// The engine that is furthest behind its share, leaving out those in the bit mask `passed`.
-    fn pick(&self, race: &mut Race<'a>, passed: u32) -> Option<(usize, f64)> {
-        let (lower, upper) = (self.task.board.lower(), self.task.board.upper());
-        if upper < race.last_gain.0 {
-            if race.last_gain.0 == UNBOUNDED {
+    /// The engine with the lowest virtual time and its weight, leaving out those in the bit mask `passed`.
+    fn pick(&self, scheduler: &mut SchedulerState<'a>, passed: u32) -> Option<(usize, f64)> {
+        let (lower, upper) = (self.context.shared_bounds.lower(), self.context.shared_bounds.upper());
+        if upper < scheduler.last_gain.0 {
+            if scheduler.last_gain.0 == UNBOUNDED {
                 // The number and the cost of the picks were only guesses until now.
-                race.features = Features::new(self.task.cover, self.task.board.best().as_deref());
+                scheduler.features =
+                    Features::new(self.context.instance, self.context.shared_bounds.incumbent().as_deref());
             }
-            race.last_gain = (upper, race.spent);
+            scheduler.last_gain = (upper, scheduler.spent);
         }
-        let prices = self.task.board.prices();
-        let search_left = self.task.board.forecast().map(|forecast| forecast.left);
-        let symmetric = self.task.board.matrix.get().is_some_and(|own| own.has_symmetry.load(Relaxed));
-        let mut standing = Standing {
-            own_spent: 0,
-            own: Outlook::default(),
+        let root_lp = self.context.shared_bounds.root_lp();
+        let search_left = self.context.shared_bounds.forecast().map(|forecast| forecast.left);
+        let symmetric =
+            self.context.shared_bounds.matrix.get().is_some_and(|matrix| matrix.has_symmetry.load(Relaxed));
+        let mut state = SearchState {
+            engine_work: 0,
+            progress: EngineProgress::default(),
             lower,
             upper,
-            spent: race.spent,
-            stale: race.spent - race.last_gain.1,
-            features: &Features { search_left, symmetric, ..race.features },
-            stage: prices.as_ref().map_or(Stage::Unpriced, |prices| prices.stage),
-            relaxed: prices.map_or(0.0, |prices| prices.residual.spent as f64 + prices.bound.value),
-            prices_lead: race.entrants.iter().all(|entrant| entrant.outlook.bound < lower),
+            spent: scheduler.spent,
+            stale: scheduler.spent - scheduler.last_gain.1,
+            features: &Features { search_left, symmetric, ..scheduler.features },
+            stage: root_lp.as_ref().map_or(LpStage::Unsolved, |root_lp| root_lp.stage),
+            lp_bound: root_lp.map_or(0.0, |root_lp| root_lp.residual.fixed_cost as f64 + root_lp.bound.value),
+            lp_bound_leads: scheduler.engines.iter().all(|scheduled| scheduled.progress.bound < lower),
         };
         let mut best = None;
-        for (index, entrant) in race.entrants.iter_mut().enumerate() {
-            (standing.own_spent, standing.own) = (entrant.spent, entrant.outlook);
-            let claim = (entrant.kind.claim)(&standing);
-            let share = if self.forced { 1.0 } else { claim.share };
-            let wait = claim.wait.saturating_sub(race.spent);
-            if wait > 0 || share == 0.0 || passed >> index & 1 == 1 {
+        for (index, scheduled) in scheduler.engines.iter_mut().enumerate() {
+            (state.engine_work, state.progress) = (scheduled.spent, scheduled.progress);
+            let time_allocation = (scheduled.kind.time_allocation)(&state);
+            let weight = if self.forced { 1.0 } else { time_allocation.weight };
+            let wait = time_allocation.wait.saturating_sub(scheduler.spent);
+            if wait > 0 || weight == 0.0 || passed >> index & 1 == 1 {
                 // Time that an engine could not use is not owed to it later.
-                entrant.clock = entrant.clock.max(race.now);
+                scheduled.virtual_time = scheduled.virtual_time.max(scheduler.now);
             }
-            let key = (wait, entrant.clock + MIN_TURN as f64 / share);
-            if entrant.engine.is_some()
-                && share > 0.0
+            let key = (wait, scheduled.virtual_time + MIN_TURN as f64 / weight);
+            if scheduled.engine.is_some()
+                && weight > 0.0
                 && passed >> index & 1 == 0
                 && best.is_none_or(|(least, _, _)| key < least)
             {
-                best = Some((key, index, share));
+                best = Some((key, index, weight));
             }
         }
-        best.map(|(_, index, share)| (index, share))
+        best.map(|(_, index, weight)| (index, weight))
     }
 
     /// Gives one engine a turn. `Done` means that the component is closed or no engine is left.
     pub fn advance(&self) -> Turn {
         let (mut passed, mut busy) = (0, false);
         loop {
-            let mut race = self.race.lock();
-            let picked = if self.task.board.is_closed() { None } else { self.pick(&mut race, passed) };
-            let Some((index, share)) = picked else {
-                if busy && !self.task.board.is_closed() {
+            let mut scheduler = self.scheduler.lock();
+            let picked =
+                if self.context.shared_bounds.is_closed() { None } else { self.pick(&mut scheduler, passed) };
+            let Some((index, weight)) = picked else {
+                if busy && !self.context.shared_bounds.is_closed() {
                     return Turn::Busy;
                 }
-                race.entrants.iter_mut().for_each(|entrant| entrant.engine = None);
-                self.task.board.clear();
+                scheduler.engines.iter_mut().for_each(|scheduled| scheduled.engine = None);
+                self.context.shared_bounds.clear();
                 return Turn::Done;
             };
-            let turn = ((race.spent as f64 * share.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
-            let Entrant { kind, clock, ref engine, .. } = race.entrants[index];
+            let turn = ((scheduler.spent as f64 * weight.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
+            let ScheduledEngine { kind, virtual_time, ref engine, .. } = scheduler.engines[index];
             let engine = engine.clone().expect("picked among the living");
             // Another thread is starting it, which on a large component is not worth waiting for.
             if engine.get().is_none() && Arc::strong_count(&engine) > 2 {
                 (passed, busy) = (passed | 1 << index, true);
                 continue;
             }
-            let Entrant { spent, checked, .. } = &mut race.entrants[index];
+            let ScheduledEngine { spent, checked, .. } = &mut scheduler.engines[index];
             let due = kind.grows && *spent > *checked + CHECK_INTERVAL;
             if due {
                 *checked = *spent;
             }
             // Charged ahead, so that other threads see the turn as taken.
-            race.entrants[index].clock += turn as f64 / share;
-            race.now = clock;
-            drop(race);
+            scheduler.engines[index].virtual_time += turn as f64 / weight;
+            scheduler.now = virtual_time;
+            drop(scheduler);
 
-            let started = self.task.control.elapsed();
+            let started = self.context.control.elapsed();
             // Twice, since other engines and other components may be starting too.
             let needed = match engine.get() {
-                None => 2 * (kind.bytes)(self.task.cover),
+                None => 2 * (kind.bytes)(self.context.instance),
                 Some(_) if due => HEADROOM,
                 Some(_) => 0,
             };
             let outcome = if memory::fits(needed) {
-                engine.get_or_init(|| (kind.start)(Task { name: kind.name, ..self.task })).advance(turn)
+                engine
+                    .get_or_init(|| (kind.start)(EngineContext { name: kind.name, ..self.context }))
+                    .advance(turn)
             } else {
                 Turn::Done
             };
-            let outlook = engine.get().and_then(|engine| engine.outlook());
+            let progress = engine.get().and_then(|engine| engine.progress());
             let used = match outcome {
                 // The clock is the truer measure, but one thread must run the same way every time.
-                _ if self.task.threads > 1 => (self.task.control.elapsed() - started).as_nanos() as u64,
+                _ if self.context.threads > 1 => (self.context.control.elapsed() - started).as_nanos() as u64,
                 Turn::Worked(used) | Turn::TookOver(used) => used.max(1_000),
                 Turn::Busy | Turn::Idle | Turn::Done => 1_000,
             };
-            let mut race = self.race.lock();
-            race.spent += used;
-            race.entrants[index].spent += used;
-            race.entrants[index].outlook = outlook.unwrap_or(race.entrants[index].outlook);
-            race.entrants[index].clock += (used as f64 - turn as f64) / share;
+            let mut scheduler = self.scheduler.lock();
+            scheduler.spent += used;
+            scheduler.engines[index].spent += used;
+            scheduler.engines[index].progress = progress.unwrap_or(scheduler.engines[index].progress);
+            scheduler.engines[index].virtual_time += (used as f64 - turn as f64) / weight;
             match outcome {
                 Turn::Busy => (passed, busy) = (passed | 1 << index, true),
                 Turn::Idle => passed |= 1 << index,
                 Turn::Worked(_) => return Turn::Worked(used),
                 Turn::TookOver(_) => {
-                    race.entrants
+                    scheduler
+                        .engines
                         .iter_mut()
                         .filter(|other| other.kind.name != kind.name)
                         .for_each(|other| other.engine = None);
                     return Turn::Worked(used);
                 }
                 Turn::Done => {
-                    race.entrants[index].engine = None;
+                    scheduler.engines[index].engine = None;
                     return Turn::Worked(used);
                 }
             }

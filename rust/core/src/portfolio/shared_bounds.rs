@@ -1,4 +1,4 @@
-//! The one place that takes new covers and bounds.
+//! The incumbent and the lower bound that all engines of a component share. Every update goes through here.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
@@ -6,13 +6,13 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use super::allocation::SOME_PICKS;
-use super::{EngineKind, Nest};
+use super::{EngineKind, SubproblemSolver};
 use crate::bitset_search::{Goal, Matrix};
 use crate::heuristics::greedy;
-use crate::lp::{Bound, Residual};
+use crate::lp::{DualBound, Residual};
 use crate::model::sum_below;
 use crate::util::simd::Isa;
-use crate::{Control, Cost, Cover, Forecast, SetId, UNBOUNDED};
+use crate::{Control, Cost, Forecast, Instance, SetId, UNBOUNDED};
 
 /// The bounds of all components, summed.
 pub struct Totals {
@@ -54,54 +54,54 @@ impl Totals {
     }
 }
 
-/// What the relaxation has found. Every cover cheaper than the board's is a solution of `residual`.
-pub struct Prices {
+/// The LP relaxation at the root. Every solution that is cheaper than the incumbent is a solution of `residual`.
+pub struct RootLp {
     pub residual: Residual,
     /// A bound on the residual's model.
-    pub bound: Bound,
-    pub stage: Stage,
+    pub bound: DualBound,
+    pub stage: LpStage,
 }
 
-/// How far the relaxation has come.
+/// How far the LP relaxation has come.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stage {
-    Unpriced,
-    /// Good enough to steer by.
-    Priced,
+pub enum LpStage {
+    Unsolved,
+    /// The dual values are good enough to guide heuristics.
+    Approximate,
     /// Cuts gain little more.
-    Settled,
+    Converged,
 }
 
 #[derive(Default)]
-struct Record {
+struct Incumbent {
     best: Option<Vec<SetId>>,
     closed_by: Option<&'static str>,
     forecast: Option<Forecast>,
 }
 
-/// The best cover and the best lower bound of one component.
-pub struct Board {
+/// The incumbent and the best lower bound of one component.
+pub struct SharedBounds {
     lower: AtomicU64,
     upper: AtomicU64,
-    record: Mutex<Record>,
-    prices: Mutex<Option<Arc<Prices>>>,
+    record: Mutex<Incumbent>,
+    root_lp: Mutex<Option<Arc<RootLp>>>,
     totals: Arc<Totals>,
     /// The component as bitsets, once an engine needs them.
     pub matrix: OnceLock<Box<Matrix>>,
-    /// Likewise [`Cover::turned`].
-    pub turned: OnceLock<Box<Cover>>,
+    /// The result of [`Instance::with_cost_as_budget`], once an engine needs it.
+    pub with_cost_as_budget: OnceLock<Box<Instance>>,
 }
 
-impl Board {
+impl SharedBounds {
     pub fn new(totals: Arc<Totals>) -> Self {
         Self {
             lower: AtomicU64::new(0),
             upper: AtomicU64::new(UNBOUNDED),
             record: Mutex::default(),
-            prices: Mutex::default(),
+            root_lp: Mutex::default(),
             totals,
             matrix: OnceLock::new(),
-            turned: OnceLock::new(),
+            with_cost_as_budget: OnceLock::new(),
         }
     }
 
@@ -117,33 +117,34 @@ impl Board {
         self.lower() >= self.upper()
     }
 
-    pub fn best(&self) -> Option<Vec<SetId>> {
+    pub fn incumbent(&self) -> Option<Vec<SetId>> {
         self.record.lock().best.clone()
     }
 
-    pub fn prices(&self) -> Option<Arc<Prices>> {
-        self.prices.lock().clone()
+    pub fn root_lp(&self) -> Option<Arc<RootLp>> {
+        self.root_lp.lock().clone()
     }
 
-    pub fn stage(&self) -> Stage {
-        self.prices.lock().as_ref().map_or(Stage::Unpriced, |prices| prices.stage)
+    pub fn stage(&self) -> LpStage {
+        self.root_lp.lock().as_ref().map_or(LpStage::Unsolved, |root_lp| root_lp.stage)
     }
 
-    pub fn post(&self, prices: Prices) {
-        *self.prices.lock() = Some(prices.into());
+    pub fn publish_root_lp(&self, root_lp: RootLp) {
+        *self.root_lp.lock() = Some(root_lp.into());
     }
 
     /// Frees what only engines need, once none is left.
     pub fn clear(&self) {
-        *self.prices.lock() = None;
+        *self.root_lp.lock() = None;
     }
 
-    /// That of the bitset search.
+    /// The latest forecast of the bitset search.
     pub fn forecast(&self) -> Option<Forecast> {
         self.record.lock().forecast
     }
 
-    /// Where another engine is likelier to give the proof, a forecast would mislead.
+    /// The forecast for the user. There is none where another engine is likelier to give the proof, as it would
+    /// mislead.
     pub fn forecast_to_show(&self) -> Option<Forecast> {
         let record = self.record.lock();
         record.forecast.filter(|_| record.best.as_ref().is_some_and(|best| best.len() <= SOME_PICKS))
@@ -164,109 +165,109 @@ impl Board {
 
 /// All that an engine is given.
 #[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pub cover: &'a Cover,
-    pub board: &'a Board,
+pub struct EngineContext<'a> {
+    pub instance: &'a Instance,
+    pub shared_bounds: &'a SharedBounds,
     pub control: &'a Control,
-    /// Who is credited with the bounds.
+    /// The engine's name, which the statistics credit with the bounds that it proves.
     pub name: &'static str,
-    /// The engines in the race, of which smaller problems get the same.
+    /// The engines of the portfolio. Subproblems are solved with the same ones.
     pub engines: &'a [EngineKind],
-    pub nest: Nest,
+    pub solve_subproblem: SubproblemSolver,
     pub threads: usize,
     pub seed: u64,
     pub region_size: u32,
     pub isa: Isa,
 }
 
-impl Task<'_> {
+impl EngineContext<'_> {
     /// Whether further work is pointless or forbidden.
     pub fn is_over(&self) -> bool {
-        self.board.is_closed() || self.control.stopped()
+        self.shared_bounds.is_closed() || self.control.stopped()
     }
 
-    /// Takes a cover if it is no dearer than the best; ties keep searches moving on plateaus.
+    /// Makes `sets` the incumbent unless it is more expensive. Accepting ties keeps searches moving on plateaus.
     pub fn offer(&self, sets: Vec<SetId>) {
-        assert!(!cfg!(test) || self.cover.is_solution(&sets), "{} offered a wrong cover", self.name);
-        let cost = self.cover.cost_of(&sets);
-        let mut record = self.board.record.lock();
-        if let Some(saved) = self.board.upper().checked_sub(cost) {
-            assert!(cost >= self.board.lower(), "a cover undercuts the lower bound");
+        assert!(!cfg!(test) || self.instance.is_solution(&sets), "{} offered a wrong cover", self.name);
+        let cost = self.instance.cost_of(&sets);
+        let mut record = self.shared_bounds.record.lock();
+        if let Some(saved) = self.shared_bounds.upper().checked_sub(cost) {
+            assert!(cost >= self.shared_bounds.lower(), "a cover undercuts the lower bound");
             (record.best, record.forecast) = (Some(sets), record.forecast.filter(|_| saved == 0));
-            self.board.upper.store(cost, SeqCst);
-            self.board.totals.narrow(0, saved, self.control);
+            self.shared_bounds.upper.store(cost, SeqCst);
+            self.shared_bounds.totals.narrow(0, saved, self.control);
         }
     }
 
     /// Makes a minimal cover of `sets`, if conflicts allow, and offers it. Returns the work done.
     pub fn offer_completed(&self, sets: &[SetId]) -> u64 {
-        greedy::complete(self.cover, sets, self.control).into_iter().for_each(|sets| self.offer(sets));
-        (3 * self.cover.size() + 20 * self.cover.sets()) as u64
+        greedy::complete(self.instance, sets, self.control).into_iter().for_each(|sets| self.offer(sets));
+        (3 * self.instance.size() + 20 * self.instance.sets()) as u64
     }
 
-    /// Takes a proof that every cover cheaper than the best costs `lower` or more.
-    pub fn raise_up_to_best(&self, lower: Cost) {
-        self.raise(lower.min(self.board.upper()));
+    /// Records a proof that every solution cheaper than the incumbent costs `lower` or more.
+    pub fn raise_bound_up_to_incumbent(&self, lower: Cost) {
+        self.raise_bound(lower.min(self.shared_bounds.upper()));
     }
 
     pub fn offer_optimum(&self, sets: Vec<SetId>) {
-        let cost = self.cover.cost_of(&sets);
+        let cost = self.instance.cost_of(&sets);
         self.offer(sets);
-        self.raise(cost);
+        self.raise_bound(cost);
     }
 
-    /// Takes a proof that every cover costs `lower` or more.
-    pub fn raise(&self, lower: Cost) {
-        let mut record = self.board.record.lock();
-        assert!(lower <= self.board.upper(), "{} proved a bound above a known cover", self.name);
-        if lower > self.board.lower() {
+    /// Records a proof that every solution costs `lower` or more.
+    pub fn raise_bound(&self, lower: Cost) {
+        let mut record = self.shared_bounds.record.lock();
+        assert!(lower <= self.shared_bounds.upper(), "{} proved a bound above a known cover", self.name);
+        if lower > self.shared_bounds.lower() {
             record.closed_by = Some(self.name);
-            let raised = lower - self.board.lower.swap(lower, SeqCst);
-            self.board.totals.narrow(raised, 0, self.control);
+            let raised = lower - self.shared_bounds.lower.swap(lower, SeqCst);
+            self.shared_bounds.totals.narrow(raised, 0, self.control);
         }
     }
 }
 
-/// The goal of beating the board's cover.
-pub struct Improvement<'a> {
-    pub task: Task<'a>,
+/// The goal of a tree search that looks for solutions cheaper than the incumbent.
+pub struct IncumbentCutoff<'a> {
+    pub context: EngineContext<'a>,
     /// More than any cover costs.
     ceiling: Cost,
-    /// Whether a linear row cannot hold the budget's shares exactly.
+    /// Whether the knapsack weights are too large for an LP row to hold exactly.
     pub is_rounded: bool,
     two_costs: Option<[Cost; 2]>,
 }
 
-impl<'a> Improvement<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        let ceiling = (task.cover.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED);
+impl<'a> IncumbentCutoff<'a> {
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let ceiling = (context.instance.costs.iter().sum::<Cost>() + 1).min(UNBOUNDED);
         Self {
-            task,
+            context,
             ceiling,
-            two_costs: task.cover.two_costs(),
-            is_rounded: task.cover.lost_share_bits() > 0,
+            two_costs: context.instance.two_costs(),
+            is_rounded: context.instance.lost_weight_bits() > 0,
         }
     }
 }
 
-impl Goal for Improvement<'_> {
-    fn below(&self) -> Cost {
-        match (self.task.board.upper().min(self.ceiling), self.two_costs) {
-            _ if self.task.board.is_closed() => 0,
+impl Goal for IncumbentCutoff<'_> {
+    fn cutoff(&self) -> Cost {
+        match (self.context.shared_bounds.upper().min(self.ceiling), self.two_costs) {
+            _ if self.context.shared_bounds.is_closed() => 0,
             (upper @ 1.., Some(costs)) => sum_below(costs, upper) + 1,
             (upper, _) => upper,
         }
     }
 
     fn found(&self, sets: Vec<SetId>) {
-        self.task.offer(sets);
+        self.context.offer(sets);
     }
 
-    fn is_curious(&self) -> bool {
+    fn wants_forecasts(&self) -> bool {
         true
     }
 
-    fn hear(&self, forecast: Forecast) {
-        self.task.board.set_forecast(forecast);
+    fn report_forecast(&self, forecast: Forecast) {
+        self.context.shared_bounds.set_forecast(forecast);
     }
 }

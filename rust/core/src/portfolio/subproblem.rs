@@ -1,23 +1,23 @@
-//! How an engine has a smaller problem solved, without knowing who solves it.
+//! The interface through which an engine has a subproblem solved. It keeps the engines independent of `solve`.
 
-use super::{EngineKind, Task, Turn};
-use crate::{Cost, Cover, SetId};
+use super::{EngineContext, EngineKind, Turn};
+use crate::{Cost, Instance, SetId};
 
-/// A problem to hand down.
-pub struct Brief {
-    pub cover: Cover,
-    /// One of its covers.
+/// A subproblem, and the engines to solve it with.
+pub struct SubproblemSpec {
+    pub instance: Instance,
+    /// A feasible solution to start from.
     pub start: Vec<SetId>,
     pub engines: Vec<EngineKind>,
 }
 
-/// Reduces and splits a problem, to be solved with the task's control, threads and seed.
-pub type Nest = for<'a> fn(Task<'a>, Brief) -> Box<dyn Subproblem + 'a>;
+/// Presolves and splits a subproblem, to be solved with the control, threads and seed of the context.
+pub type SubproblemSolver = for<'a> fn(EngineContext<'a>, SubproblemSpec) -> Box<dyn Subproblem + 'a>;
 
 /// A problem that is solved in turns, as an engine works.
 pub trait Subproblem: Send + Sync {
     fn advance(&self, work: u64) -> Turn;
     fn bounds(&self) -> (Cost, Cost);
     /// The cheapest cover known.
-    fn best(&self) -> Vec<SetId>;
+    fn incumbent(&self) -> Vec<SetId>;
 }

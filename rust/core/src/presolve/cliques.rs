@@ -2,14 +2,14 @@
 
 use super::lists::LONG;
 use super::postsolve::Step;
-use super::{Reducer, Rule};
+use super::{Presolver, Rule};
 use crate::{ElementId, SetId};
 
 const SIZES: std::ops::RangeInclusive<usize> = 3..=16;
 
-impl Reducer<'_> {
-    /// The one element of `member` that it does not share with just another of `clique`, if it shares
-    /// such an element with each of them. It has as many elements as the clique has sets.
+impl Presolver<'_> {
+    /// The exit of `member`: its one element that is not an edge of `clique`. An edge is an element that only two sets
+    /// cover. `None` unless `member` has an edge to every other set of the clique.
     fn exit(&mut self, member: SetId, clique: &[SetId]) -> Option<ElementId> {
         let (mut exit, mut met) = (None, 0u32);
         for at in 0..self.sets.clean(member, &self.elements).len() {
@@ -23,8 +23,8 @@ impl Reducer<'_> {
         exit.filter(|&exit| met.count_ones() as usize + 1 == clique.len() && self.elements.live(exit) <= LONG)
     }
 
-    /// At most one set of the clique is left out, and one can be just if another owner covers its
-    /// exit. So pay for all but `set`, whose exit then gets the other owners of every exit.
+    /// At most one set of the clique can be left out, and only if a set outside covers its exit. So take all but `set`,
+    /// and let the outside sets of every exit cover the exit of `set`.
     pub(super) fn fold_clique(&mut self, set: SetId) {
         let (size, roomy) = (self.sets.live(set), self.sets.has_room() && self.elements.has_room());
         let applies = self.may(Rule::CliqueFold) && self.original.conflicts.is_none() && roomy;
@@ -63,13 +63,15 @@ impl Reducer<'_> {
         self.note(Rule::CliqueFold);
         let (keeper, mut heirs) = (clique[0], Vec::new());
         for (&set, &exit) in clique.iter().zip(&exits).skip(1) {
-            for &with in self.elements.clean(exit, &self.sets).iter().filter(|&&owner| owner != set) {
-                self.trail.push(Step::Exchange { set, keeper, with });
+            for &with in
+                self.elements.clean(exit, &self.sets).iter().filter(|&&covering_set| covering_set != set)
+            {
+                self.postsolve_stack.push(Step::Exchange { set, keeper, with });
                 heirs.push(with);
             }
         }
         for &set in &clique[1..] {
-            self.trail.keep_only_with(keeper, set);
+            self.postsolve_stack.keep_only_with(keeper, set);
             self.take(set);
         }
         heirs.sort_unstable();

@@ -2,13 +2,13 @@
 
 use crate::util::prefetch::{AHEAD, CACHED, prefetch};
 use crate::util::traversal::leader;
-use crate::{Control, Cover, Csr, ElementId, SetId};
+use crate::{Control, Csr, ElementId, Instance, SetId};
 
-impl Cover {
-    /// Splits into independent problems, each with the sets that it renumbers.
-    /// A stopped run may leave it whole.
-    pub fn into_components(self, control: &Control) -> Vec<(Cover, Vec<SetId>)> {
-        if self.links.is_some() {
+impl Instance {
+    /// Splits the instance into independent components, each with the original ids of its sets. A stopped run may leave
+    /// it whole.
+    pub fn into_components(self, control: &Control) -> Vec<(Instance, Vec<SetId>)> {
+        if self.adjacency.is_some() {
             return crate::connectivity::blocks(self);
         }
         self.components(control).unwrap_or_else(|| {
@@ -17,22 +17,22 @@ impl Cover {
         })
     }
 
-    /// `None` if it is one piece, or `control` stops a long run.
-    fn components(&self, control: &Control) -> Option<Vec<(Cover, Vec<SetId>)>> {
+    /// `None` if it is one component, or `control` stops a long run.
+    fn components(&self, control: &Control) -> Option<Vec<(Instance, Vec<SetId>)>> {
         let mut leaders: Vec<u32> = self.members.ids().collect();
         let join = |leaders: &mut [u32], a: SetId, b: SetId| {
             let (a, b) = (leader(leaders, a), leader(leaders, b));
             leaders[a.max(b) as usize] = a.min(b);
         };
-        for (at, owners) in self.owners.rows().enumerate() {
+        for (at, covering_sets) in self.covering_sets.rows().enumerate() {
             if at % 65_536 == 65_535 && control.stopped() {
                 return None;
             }
             if self.sets() > CACHED && at + AHEAD < self.elements() {
-                let coming = &self.owners[(at + AHEAD) as ElementId];
+                let coming = &self.covering_sets[(at + AHEAD) as ElementId];
                 coming.iter().take(AHEAD).for_each(|&set| prefetch(&leaders[set as usize]));
             }
-            owners[1..].iter().for_each(|&set| join(&mut leaders, owners[0], set));
+            covering_sets[1..].iter().for_each(|&set| join(&mut leaders, covering_sets[0], set));
         }
         self.conflict_pairs().for_each(|(a, b)| join(&mut leaders, a, b));
         if self.budget.is_some() {
@@ -50,7 +50,7 @@ impl Cover {
         }
         let sets = Csr::bucket(count as usize, label.iter().copied().zip(0..));
         let elements =
-            Csr::bucket(count as usize, self.owners.rows().map(|row| label[row[0] as usize]).zip(0..));
+            Csr::bucket(count as usize, self.covering_sets.rows().map(|row| label[row[0] as usize]).zip(0..));
         let mut local = label;
         for row in sets.rows() {
             row.iter().zip(0..).for_each(|(&set, at)| local[set as usize] = at);

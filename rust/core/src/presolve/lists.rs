@@ -1,10 +1,10 @@
-//! One side of the incidence structure while it is being reduced.
+//! One side of the incidence matrix during presolve: either the sets or the elements.
 
 use std::collections::VecDeque;
 
 use crate::Csr;
 
-/// Lists longer than this wait until no short one is due, and draw on a budget.
+/// Lists longer than this are examined only when no short list is queued, and count against a work budget.
 pub const LONG: usize = 48;
 
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ struct Span {
     len: u32,
     /// How many of the items are alive.
     live: u32,
-    /// A bit for each item, hashed: a list that lacks a bit cannot hold the item.
+    /// A Bloom filter of the items: a list that lacks an item's bit cannot contain the item.
     signature: u32,
 }
 
@@ -32,7 +32,7 @@ pub struct Lists {
 }
 
 impl Lists {
-    /// Every list starts out due for a look.
+    /// Every list starts out in the work queue.
     pub fn new(rows: &Csr) -> Self {
         let span = |(row, &start): (&[u32], _)| Span {
             start,
@@ -85,7 +85,7 @@ impl Lists {
         &list[..span.len as usize]
     }
 
-    /// Marks a list as due for another look.
+    /// Queues a list to be examined again.
     #[inline]
     pub fn touch(&mut self, id: u32) {
         if !std::mem::replace(&mut self.queued[id as usize], true) {
@@ -137,8 +137,8 @@ impl Lists {
         self.items.len() < (u32::MAX as usize) / 4 * 3
     }
 
-    /// Fills `found` with lists other than `id` that hold all its live items, of which it has
-    /// some. Stops at the first that `enough` accepts, and returns the work done.
+    /// Fills `found` with the other lists that contain all live items of `id`, which must have some. Stops at the first
+    /// that `enough` accepts, and returns the work done.
     pub fn supersets(
         &mut self,
         id: u32,

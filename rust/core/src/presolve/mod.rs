@@ -1,4 +1,4 @@
-//! Shrinks a problem to a fixed point of the rules, in near-linear time, with exact lifting.
+//! Presolve: applies reduction rules up to a fixed point, in near-linear time, and records how to postsolve.
 
 mod cliques;
 mod components;
@@ -15,10 +15,10 @@ use rustc_hash::FxHashMap;
 
 use lists::{LONG, Lists};
 pub(crate) use logged::{Fixing, explained};
-use postsolve::Trail;
+use postsolve::PostsolveStack;
 
 use crate::util::indices::{flagged, positions};
-use crate::{Control, Cost, Cover, Csr, SetId};
+use crate::{Control, Cost, Csr, Instance, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -56,7 +56,8 @@ impl Rule {
         Self::CliqueFold,
     ];
 
-    /// The rules of the first release, whose checkpoints name components by what these leave.
+    /// The rules that old checkpoints were made with. A checkpoint identifies a component by the hash of its presolved
+    /// form.
     pub const FIRST: [Self; 9] = *Self::ALL.first_chunk().expect("later rules are added at the end");
 
     /// The rules that keep every cover, where the others keep just one optimum.
@@ -82,43 +83,44 @@ impl Rule {
     }
 }
 
-/// Turns covers of a reduced problem into covers of the original, dearer by exactly `offset`.
+/// Maps solutions of the presolved instance to solutions of the original, which cost exactly `offset` more.
 #[derive(Clone, Debug)]
-pub struct Lifting {
+pub struct Postsolve {
     pub offset: Cost,
     /// The original number of each set that is left.
     pub kept: Vec<SetId>,
     /// How often each of [`Rule::ALL`] applied.
     pub applied: [u64; Rule::ALL.len()],
     original_sets: usize,
-    trail: Trail,
+    postsolve_stack: PostsolveStack,
 }
 
-impl Lifting {
-    fn unchanged(cover: &Cover) -> Self {
-        let (kept, applied, trail) = (cover.members.ids().collect(), Default::default(), Trail::default());
-        Self { offset: 0, kept, applied, original_sets: cover.sets(), trail }
+impl Postsolve {
+    fn unchanged(instance: &Instance) -> Self {
+        let (kept, applied, postsolve_stack) =
+            (instance.members.ids().collect(), Default::default(), PostsolveStack::default());
+        Self { offset: 0, kept, applied, original_sets: instance.sets(), postsolve_stack }
     }
 
     pub fn lift(&self, sets: impl IntoIterator<Item = SetId>) -> Vec<SetId> {
         let mut chosen = vec![false; self.original_sets];
         sets.into_iter().for_each(|set| chosen[self.kept[set as usize] as usize] = true);
-        self.trail.undo(&mut chosen);
+        self.postsolve_stack.undo(&mut chosen);
         flagged(&chosen)
     }
 
-    /// The other way: a flag for each set that is left. A cover gives one that is no dearer, or
-    /// after folds one that lacks a few sets.
+    /// Maps a solution of the original instance to a flag for each remaining set. The result costs no more, but after
+    /// folds it may leave a few elements uncovered.
     pub fn project(&self, sets: &[SetId]) -> Vec<bool> {
         let mut chosen = vec![false; self.original_sets];
         sets.iter().for_each(|&set| chosen[set as usize] = true);
-        self.trail.redo(&mut chosen);
+        self.postsolve_stack.redo(&mut chosen);
         self.kept.iter().map(|&set| chosen[set as usize]).collect()
     }
 }
 
-/// With more sets than this every look misses the cache, and reducing takes seconds. It goes ahead
-/// only if `SAMPLES` looks have this yield.
+/// With more sets than this, every step misses the cache and presolve takes seconds. It then runs only if rules apply
+/// at a rate of `MIN_YIELD` in `SAMPLES` random places.
 const SAMPLED_SETS: usize = 1_000_000;
 const SAMPLES: usize = 2_000;
 const MIN_YIELD: f64 = 0.1;
@@ -126,84 +128,91 @@ const MIN_YIELD: f64 = 0.1;
 /// A success removes something, so a bounded refund keeps the total work linear.
 const MAX_REFUND: usize = 10_000;
 
-struct Reducer<'a> {
-    original: &'a Cover,
+struct Presolver<'a> {
+    original: &'a Instance,
     sets: Lists,
     elements: Lists,
     costs: Vec<Cost>,
     unit_costs: bool,
     enabled: [bool; Rule::ALL.len()],
     applied: [u64; Rule::ALL.len()],
-    /// What is left to spend on long lists, so that hubs cannot make the work quadratic.
+    /// The work budget for long lists, which keeps vertices of high degree from making presolve quadratic.
     allowance: usize,
-    /// What the next success earns back, so that rules go on while they pay.
+    /// What the next successful rule adds to the budget, so that rules go on while they pay.
     refund: usize,
     offset: Cost,
-    trail: Trail,
+    postsolve_stack: PostsolveStack,
     /// Kept only for a proof.
     fixings: Option<Vec<Fixing>>,
     found: Vec<u32>,
     marked: Vec<bool>,
-    /// For a set, a pendant that was seen to hang from it.
+    /// For each hub, one of its pendants.
     pendants: FxHashMap<SetId, SetId>,
-    /// For a list of rivals, a set that was seen to be chosen just if none of them is.
-    defaults: FxHashMap<Vec<SetId>, SetId>,
+    /// For a list of conflicting sets, a set that is chosen exactly when none of them is.
+    complements: FxHashMap<Vec<SetId>, SetId>,
 }
 
-/// What is left of `cover`, or `None` if it has no solution. A stopped run reduces less.
-pub fn reduce(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    if let (Some(links), Some(_)) = (&cover.links, &cover.needs) {
-        crate::connectivity::covering_groups(cover, &crate::util::traversal::components(links, |_| true))
-            .next()?;
+/// The presolved instance, or `None` if it is infeasible. A stopped run applies fewer rules.
+pub fn presolve(instance: &Instance, rules: &[Rule], control: &Control) -> Option<(Instance, Postsolve)> {
+    if let (Some(adjacency), Some(_)) = (&instance.adjacency, &instance.requirements) {
+        crate::connectivity::covering_groups(
+            instance,
+            &crate::util::traversal::components(adjacency, |_| true),
+        )
+        .next()?;
         // A set that the other rules take or drop may be what joins the rest.
         let rules = Vec::from_iter(rules.iter().copied().filter(|&rule| rule == Rule::DominatedElement));
-        return multicover::reduce(cover, &rules, control);
-    } else if cover.links.is_some() {
-        return connected::reduce(cover, rules, control);
-    } else if !cover.is_plain() {
-        return multicover::reduce(cover, rules, control);
+        return multicover::presolve(instance, &rules, control);
+    } else if instance.adjacency.is_some() {
+        return connected::presolve(instance, rules, control);
+    } else if !instance.is_plain() {
+        return multicover::presolve(instance, rules, control);
     }
-    let mut reducer = reducer(cover, rules);
-    reducer.run(control);
-    reducer.finish()
+    let mut presolver = presolver(instance, rules);
+    presolver.run(control);
+    presolver.finish()
 }
 
-/// As [`reduce`] for a problem with a solution, but `None` if the run has stopped, which saves
-/// building what is left. A huge problem that would hardly shrink is left as it is.
-pub(crate) fn reduce_in_time(cover: &Cover, rules: &[Rule], control: &Control) -> Option<(Cover, Lifting)> {
-    if !cover.is_plain() {
-        return reduce(cover, rules, control).filter(|_| !control.stopped());
+/// As [`presolve`], for a feasible instance. Returns `None` if the run has stopped, which saves building the result. A
+/// huge instance that would hardly shrink is left as it is.
+pub(crate) fn presolve_in_time(
+    instance: &Instance,
+    rules: &[Rule],
+    control: &Control,
+) -> Option<(Instance, Postsolve)> {
+    if !instance.is_plain() {
+        return presolve(instance, rules, control).filter(|_| !control.stopped());
     }
-    let mut reducer = reducer(cover, rules);
-    if cover.sets() > SAMPLED_SETS && reducer.sampled_yield() < MIN_YIELD {
-        return Some((cover.clone(), Lifting::unchanged(cover)));
+    let mut presolver = presolver(instance, rules);
+    if instance.sets() > SAMPLED_SETS && presolver.sampled_yield() < MIN_YIELD {
+        return Some((instance.clone(), Postsolve::unchanged(instance)));
     }
-    reducer.run(control);
-    if control.stopped() { None } else { reducer.finish() }
+    presolver.run(control);
+    if control.stopped() { None } else { presolver.finish() }
 }
 
-fn reducer<'a>(cover: &'a Cover, rules: &[Rule]) -> Reducer<'a> {
-    Reducer {
-        original: cover,
-        sets: Lists::new(&cover.members),
-        elements: Lists::new(&cover.owners),
-        costs: cover.costs.clone(),
-        unit_costs: cover.has_unit_costs(),
+fn presolver<'a>(instance: &'a Instance, rules: &[Rule]) -> Presolver<'a> {
+    Presolver {
+        original: instance,
+        sets: Lists::new(&instance.members),
+        elements: Lists::new(&instance.covering_sets),
+        costs: instance.costs.clone(),
+        unit_costs: instance.has_unit_costs(),
         enabled: Rule::ALL.map(|rule| rules.contains(&rule)),
         applied: [0; Rule::ALL.len()],
-        allowance: 20_000 + 2 * cover.size(),
+        allowance: 20_000 + 2 * instance.size(),
         refund: 0,
         offset: 0,
-        trail: Trail::default(),
+        postsolve_stack: PostsolveStack::default(),
         fixings: None,
         found: Vec::new(),
         pendants: FxHashMap::default(),
-        defaults: FxHashMap::default(),
-        marked: vec![false; cover.sets()],
+        complements: FxHashMap::default(),
+        marked: vec![false; instance.sets()],
     }
 }
 
-impl Reducer<'_> {
+impl Presolver<'_> {
     /// Looks at sets and elements all over the problem, and returns how often a rule applied.
     fn sampled_yield(&mut self) -> f64 {
         let mut rng = fastrand::Rng::with_seed(0);
@@ -269,7 +278,7 @@ impl Reducer<'_> {
     }
 
     /// Whether work on lists of this length may go ahead.
-    fn affords(&self, len: usize) -> bool {
+    fn has_allowance_for(&self, len: usize) -> bool {
         len <= LONG || len <= self.allowance
     }
 
@@ -280,24 +289,24 @@ impl Reducer<'_> {
         }
     }
 
-    fn finish(mut self) -> Option<(Cover, Lifting)> {
+    fn finish(mut self) -> Option<(Instance, Postsolve)> {
         let kept = flagged(&self.sets.alive);
         let local = positions(&kept, self.costs.len());
-        let mut owners = Csr::default();
+        let mut covering_sets = Csr::default();
         for element in flagged(&self.elements.alive) {
             let row = self.elements.clean(element, &self.sets);
             if row.is_empty() {
                 return None;
             }
-            owners.push(row.iter().map(|&set| local[set as usize]));
+            covering_sets.push(row.iter().map(|&set| local[set as usize]));
         }
         let conflicts = self.original.conflicts_among(&kept, &local);
         let costs = kept.iter().map(|&set| self.costs[set as usize]).collect();
-        let cover = Cover::from_sorted_owners(owners, costs);
-        let Self { offset, applied, trail, .. } = self;
+        let instance = Instance::from_sorted_covering_sets(covering_sets, costs);
+        let Self { offset, applied, postsolve_stack, .. } = self;
         Some((
-            Cover { conflicts, ..cover },
-            Lifting { offset, kept, applied, original_sets: local.len(), trail },
+            Instance { conflicts, ..instance },
+            Postsolve { offset, kept, applied, original_sets: local.len(), postsolve_stack },
         ))
     }
 }

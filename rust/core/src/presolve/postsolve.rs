@@ -1,4 +1,4 @@
-//! The record of reductions, which turns a cover of what is left into one of the original.
+//! The postsolve stack, which turns a solution of the presolved instance into one of the original.
 
 use crate::SetId;
 
@@ -29,44 +29,44 @@ pub enum Step {
     /// Take one set of a contracted chain: the one that lies three steps from a taken end.
     Chain {
         ends: [SetId; 2],
-        links: [SetId; 3],
+        inner_sets: [SetId; 3],
     },
 }
 
-/// What becomes of a set's part in a cover once it has been dropped.
+/// How to project a solution of the original instance past the deletion of a set.
 #[derive(Clone, Copy, Debug)]
-enum Legacy {
-    /// `by` does its work, or part of it.
-    StandIn { set: SetId, by: SetId },
+enum Projection {
+    /// `by` covers all or some of the elements of `set`.
+    Replace { set: SetId, by: SetId },
     /// `keeper` is needed only if `set` was taken too.
     Joint { keeper: SetId, set: SetId },
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Trail {
+pub struct PostsolveStack {
     steps: Vec<Step>,
-    legacies: Vec<Legacy>,
+    projections: Vec<Projection>,
 }
 
-impl Trail {
+impl PostsolveStack {
     pub fn push(&mut self, step: Step) {
         self.steps.push(step);
     }
 
     pub fn replace(&mut self, set: SetId, by: SetId) {
-        self.legacies.push(Legacy::StandIn { set, by });
+        self.projections.push(Projection::Replace { set, by });
     }
 
     pub fn keep_only_with(&mut self, keeper: SetId, set: SetId) {
-        self.legacies.push(Legacy::Joint { keeper, set });
+        self.projections.push(Projection::Joint { keeper, set });
     }
 
-    /// Chooses what stands in for each chosen set that was dropped.
+    /// Projects a solution forwards, by choosing the replacements of each chosen set that was deleted.
     pub fn redo(&self, chosen: &mut [bool]) {
-        for &legacy in &self.legacies {
-            match legacy {
-                Legacy::StandIn { set, by } => chosen[by as usize] |= chosen[set as usize],
-                Legacy::Joint { keeper, set } => chosen[keeper as usize] &= chosen[set as usize],
+        for &projection in &self.projections {
+            match projection {
+                Projection::Replace { set, by } => chosen[by as usize] |= chosen[set as usize],
+                Projection::Joint { keeper, set } => chosen[keeper as usize] &= chosen[set as usize],
             }
         }
     }
@@ -83,13 +83,13 @@ impl Trail {
                         (chosen[keeper as usize], chosen[set as usize]) = (true, false);
                     }
                 }
-                Step::Chain { ends, links } => {
-                    let link = match ends.map(|end| chosen[end as usize]) {
-                        [true, _] => links[2],
-                        [false, true] => links[0],
-                        [false, false] => links[1],
+                Step::Chain { ends, inner_sets } => {
+                    let inner_set = match ends.map(|end| chosen[end as usize]) {
+                        [true, _] => inner_sets[2],
+                        [false, true] => inner_sets[0],
+                        [false, false] => inner_sets[1],
                     };
-                    chosen[link as usize] = true;
+                    chosen[inner_set as usize] = true;
                 }
             }
         }

@@ -1,16 +1,16 @@
 //! Containment among the rows of a table that does not change.
 
-use crate::{Control, Cover, Csr, StopCheck};
+use crate::{Control, Csr, Instance, StopCheck};
 
-/// The steps that one search for supersets may take, for each incidence.
+/// The work budget of the searches for supersets, per incidence.
 const ALLOWANCE: usize = 60;
 
 /// Finds the rows that hold all of another.
 pub struct Supersets<'a> {
     rows: &'a Csr,
     holders: &'a Csr,
-    /// A bit for each item of a row, which rules out most pairs.
-    prints: Vec<u128>,
+    /// A Bloom filter of each row's items, which rules out most pairs.
+    signatures: Vec<u128>,
     allowance: usize,
     stop: StopCheck<'a>,
 }
@@ -18,15 +18,15 @@ pub struct Supersets<'a> {
 impl<'a> Supersets<'a> {
     pub fn new(rows: &'a Csr, holders: &'a Csr, control: &'a Control) -> Self {
         let bit = |&item: &u32| 1u128 << (item.wrapping_mul(0x9e37_79b9) >> 25);
-        let prints = rows.rows().map(|row| row.iter().map(bit).fold(0, |all, one| all | one)).collect();
+        let signatures = rows.rows().map(|row| row.iter().map(bit).fold(0, |all, one| all | one)).collect();
         let allowance = 100_000 + ALLOWANCE * rows.items().len();
-        Self { rows, holders, prints, allowance, stop: StopCheck::new(control) }
+        Self { rows, holders, signatures, allowance, stop: StopCheck::new(control) }
     }
 
     /// Up to `most` other rows that are `wanted` and hold all of `row`.
     pub fn of(&mut self, row: u32, most: usize, wanted: impl Fn(u32) -> bool) -> Vec<u32> {
         let before = self.allowance;
-        let (items, print, mut found) = (&self.rows[row], self.prints[row as usize], Vec::new());
+        let (items, signature, mut found) = (&self.rows[row], self.signatures[row as usize], Vec::new());
         let Some(&rarest) = items.iter().min_by_key(|&&item| self.holders.row_len(item)) else {
             return found;
         };
@@ -36,7 +36,7 @@ impl<'a> Supersets<'a> {
             }
             self.allowance -= 1;
             if other != row
-                && print & !self.prints[other as usize] == 0
+                && signature & !self.signatures[other as usize] == 0
                 && self.rows.row_len(other) >= items.len()
                 && wanted(other)
             {
@@ -55,13 +55,15 @@ impl<'a> Supersets<'a> {
     }
 }
 
-/// An element goes if another that needs as many sets has only owners of its own. Clears its flag
-/// in `elements`, and returns how many went.
-pub fn drop_dominated_elements(cover: &Cover, elements: &mut [bool], control: &Control) -> u64 {
-    let (mut supersets, mut count) = (Supersets::new(&cover.owners, &cover.members, control), 0);
-    for element in cover.owners.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
+/// An element is dominated by another that has at least its requirement and a subset of its sets. Clears the flags of
+/// dominated elements in `elements`, and returns their number.
+pub fn drop_dominated_elements(instance: &Instance, elements: &mut [bool], control: &Control) -> u64 {
+    let (mut supersets, mut count) = (Supersets::new(&instance.covering_sets, &instance.members, control), 0);
+    for element in instance.covering_sets.ids().take_while(|at| at % 1024 > 0 || !control.stopped()) {
         if elements[element as usize] {
-            let easier = |other: u32| elements[other as usize] && cover.need(other) <= cover.need(element);
+            let easier = |other: u32| {
+                elements[other as usize] && instance.requirement(other) <= instance.requirement(element)
+            };
             for other in supersets.of(element, usize::MAX, easier) {
                 elements[other as usize] = false;
                 count += 1;

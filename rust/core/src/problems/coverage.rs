@@ -1,17 +1,17 @@
-//! The most demand within a budget, as a cover: each target is reached, or skipped at its demand.
+//! The maximal covering location problem (MCLP) as a cover: each target is reached, or its slack set costs its demand.
 
 use crate::model::Budget;
 use crate::model::graph::{Graph, Vertex};
-use crate::presolve::{Rule, reduce};
+use crate::presolve::{Rule, presolve};
 use crate::problems::variants::partial::{merged, out_of_reach};
 use crate::problems::variants::{Refusal, Variant};
 use crate::solve::{HUGE, Outcome, Settings, solve};
-use crate::{Control, Cost, Cover, SetId};
+use crate::{Control, Cost, Instance, SetId};
 
 pub struct Coverage {
-    /// The sites come first, and then a set for each element that skips it. `None` if there was no time to make it.
-    cover: Option<Cover>,
-    /// Without a cover, some that the budget affords.
+    /// The sites come first, and then a slack set for each element. `None` if there was no time to build it.
+    instance: Option<Instance>,
+    /// The vertex of each site. Without an instance, some sites that fit the budget.
     sites: Vec<Vertex>,
     include: Vec<Vertex>,
     /// The demand of the targets that nothing reaches.
@@ -33,9 +33,9 @@ impl Coverage {
         let (include, is_free_choice) =
             (variant.include.clone(), !variant.independent && variant.spacing.is_none());
         match translate(graph, variant, &mut sites, (budget, demand), control) {
-            Ok((cover, kept, lost)) => {
+            Ok((instance, kept, lost)) => {
                 let sites = kept.into_iter().map(|set| sites[set as usize]).collect();
-                Ok(Self { cover: Some(cover), sites, include, lost })
+                Ok(Self { instance: Some(instance), sites, include, lost })
             }
             Err(Refusal::Stopped) if !control.is_interrupted() && is_free_choice => {
                 sites.retain(|site| include.binary_search(site).is_err());
@@ -44,28 +44,29 @@ impl Coverage {
                 sites.retain(|&site| {
                     room.checked_sub(variant.cost(site)).inspect(|&left| room = left).is_some()
                 });
-                Ok(Self { cover: None, sites, include, lost: 0 })
+                Ok(Self { instance: None, sites, include, lost: 0 })
             }
             Err(refusal) => Err(refusal),
         }
     }
 
-    /// The bounds are on the demand that is missed beside [`Self::lost`], and the sets are vertices.
+    /// Solves the problem. The bounds are on the missed demand apart from [`Self::lost`], and the sets are vertices.
     pub fn solve(&self, settings: &Settings, control: &Control) -> Outcome {
         let all = || Outcome {
             best: Some((0..).take(self.sites.len()).collect()),
             lower: 0,
             ..Outcome::infeasible()
         };
-        let mut outcome = self.cover.as_ref().map_or_else(all, |cover| solve(cover, settings, control));
+        let mut outcome =
+            self.instance.as_ref().map_or_else(all, |instance| solve(instance, settings, control));
         let picked = outcome.best.iter().flatten().filter_map(|&set| self.sites.get(set as usize));
         outcome.best = Some(picked.chain(&self.include).copied().collect());
         outcome
     }
 }
 
-/// The cover, the positions of the `sites` that it keeps, and the demand that none reaches.
-type Translated = (Cover, Vec<SetId>, Cost);
+/// The instance, the positions of the `sites` that it keeps, and the demand that no site reaches.
+type Translated = (Instance, Vec<SetId>, Cost);
 
 fn translate(
     graph: &Graph,
@@ -80,10 +81,10 @@ fn translate(
     sites.sort_unstable();
     variant.arrange(sites, &mut targets, control)?;
     let conflicts = variant.keep_apart(graph, sites, control)?;
-    let mut needs = None;
+    let mut requirements = None;
     if variant.times > 1 {
         let met = variant.serve(graph, &variant.include, control).ok_or(Refusal::Stopped)?.counts;
-        needs = Some(targets.iter().map(|&at| variant.need(at) - met[at as usize]).collect());
+        requirements = Some(targets.iter().map(|&at| variant.requirement(at) - met[at as usize]).collect());
     }
     let element_of = crate::util::indices::positions(&targets, graph.targets);
     let members = variant.members(graph, sites, &element_of, |_| None, control)?;
@@ -91,12 +92,13 @@ fn translate(
     Refusal::unless_fits(
         24 * members.items().len() + 4 * conflict_entries + 150 * (sites.len() + targets.len()),
     )?;
-    let (shares, demands) =
+    let (weights, demands) =
         (variant.costs(sites), Vec::from_iter(targets.iter().map(|&at| demand[at as usize])));
     let is_bulky = members.items().len() + conflict_entries > 4 * HUGE;
     let work = move |control: &Control| {
-        let plain =
-            Cover::from_members(members, demands.len(), shares).with_needs(needs).with_conflicts(conflicts);
+        let plain = Instance::from_members(members, demands.len(), weights)
+            .with_requirements(requirements)
+            .with_conflicts(conflicts);
         compact(plain, budget, demands, control)
     };
     let translated =
@@ -105,19 +107,18 @@ fn translate(
     Ok(translated)
 }
 
-/// The costs of `plain` are the sites' shares of the `budget`.
-fn compact(plain: Cover, budget: Cost, mut demands: Vec<Cost>, control: &Control) -> Translated {
+/// Removes dominated sites and merges equal targets. The costs of `plain` are the sites' knapsack weights.
+fn compact(plain: Instance, budget: Cost, mut demands: Vec<Cost>, control: &Control) -> Translated {
     let lost = out_of_reach(&plain, &demands);
     let mut plain = merged(plain, &mut demands);
-    // A site that another outdoes for no more of the budget is not needed. The rule would
-    // take a free one, so none is free.
+    // Presolve would take a site that costs nothing, so all costs are raised by one while dominated sites are removed.
     plain.costs.iter_mut().for_each(|cost| *cost += 1);
     let rules = [Rule::DominatedSet];
-    let (fewer, lifting) = reduce(&plain, &rules, control).expect("each element has enough owners");
+    let (fewer, postsolve) = presolve(&plain, &rules, control).expect("each element has enough owners");
     let mut plain = merged(fewer, &mut demands);
 
     let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget);
-    budget.shares.extend(demands.iter().map(|_| 0));
+    budget.weights.extend(demands.iter().map(|_| 0));
     plain.costs.fill(0);
-    (plain.with_skips(|at| Some(demands[at as usize])).with_budget(Some(budget)), lifting.kept, lost)
+    (plain.with_slack_sets(|at| Some(demands[at as usize])).with_budget(Some(budget)), postsolve.kept, lost)
 }

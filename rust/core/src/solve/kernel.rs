@@ -1,54 +1,58 @@
-//! A problem after reduction: its components, their bounds, and the way back.
+//! A presolved problem: its components, their bounds, and the postsolve that maps solutions back.
 
 use std::sync::Arc;
 
 use super::Settings;
 use crate::bitset_search::Matrix;
 use crate::heuristics::greedy;
-use crate::portfolio::{Board, Features, Task, Totals};
-use crate::presolve::{Lifting, reduce, reduce_in_time};
-use crate::{Control, Cost, Cover, Forecast, SetId};
+use crate::portfolio::{EngineContext, Features, SharedBounds, Totals};
+use crate::presolve::{Postsolve, presolve, presolve_in_time};
+use crate::{Control, Cost, Forecast, Instance, SetId};
 
-pub struct Part {
-    pub cover: Cover,
+pub struct Component {
+    pub instance: Instance,
     /// Each set's number in the reduced problem.
     sets: Vec<SetId>,
-    pub(crate) board: Board,
+    pub(crate) shared_bounds: SharedBounds,
 }
 
-impl Part {
-    pub(crate) fn task<'a>(&'a self, settings: &'a Settings, control: &'a Control) -> Task<'a> {
-        settings.task(&self.cover, &self.board, control)
+impl Component {
+    pub(crate) fn context<'a>(&'a self, settings: &'a Settings, control: &'a Control) -> EngineContext<'a> {
+        settings.context(&self.instance, &self.shared_bounds, control)
     }
 
     pub fn bounds(&self) -> (Cost, Cost) {
-        (self.board.lower(), self.board.upper())
+        (self.shared_bounds.lower(), self.shared_bounds.upper())
     }
 
-    pub fn best(&self) -> Option<Vec<SetId>> {
-        self.board.best()
+    pub fn incumbent(&self) -> Option<Vec<SetId>> {
+        self.shared_bounds.incumbent()
     }
 
     /// Whether the bitset search is the best hope of a proof.
     pub fn suits_branching(&self) -> bool {
-        Matrix::fits(&self.cover) && Features::new(&self.cover, self.best().as_deref()).is_shallow()
+        Matrix::fits(&self.instance)
+            && Features::new(&self.instance, self.incumbent().as_deref()).is_shallow()
     }
 
-    /// Takes a cover and a lower bound that were found elsewhere. False if they cannot be right.
+    /// Accepts a solution and a lower bound from a checkpoint or a worker. Returns false if they cannot be right.
     pub fn learn(&self, sets: Option<Vec<SetId>>, lower: Cost, control: &Control) -> bool {
         let settings = Settings::default();
-        let task = self.task(&settings, control);
+        let context = self.context(&settings, control);
         if let Some(sets) = sets {
-            let distinct =
-                sets.is_sorted_by(|a, b| a < b) && sets.iter().all(|&set| (set as usize) < self.cover.sets());
-            if !distinct || !self.cover.is_solution(&sets) || self.cover.cost_of(&sets) < self.board.lower() {
+            let distinct = sets.is_sorted_by(|a, b| a < b)
+                && sets.iter().all(|&set| (set as usize) < self.instance.sets());
+            if !distinct
+                || !self.instance.is_solution(&sets)
+                || self.instance.cost_of(&sets) < self.shared_bounds.lower()
+            {
                 return false;
             }
-            task.offer(sets);
+            context.offer(sets);
         }
-        let sound = lower <= self.board.upper();
+        let sound = lower <= self.shared_bounds.upper();
         if sound {
-            Task { name: "task_or_checkpoint", ..task }.raise(lower);
+            EngineContext { name: "task_or_checkpoint", ..context }.raise_bound(lower);
         }
         sound
     }
@@ -56,66 +60,71 @@ impl Part {
 
 pub struct Kernel {
     /// The smallest first.
-    pub parts: Vec<Part>,
-    pub lifting: Lifting,
+    pub components: Vec<Component>,
+    pub postsolve: Postsolve,
     pub(crate) totals: Arc<Totals>,
 }
 
 impl Kernel {
-    /// Reduces and splits `cover`, and gives each component first bounds. `None` if it has no
-    /// solution.
-    pub fn new(cover: &Cover, settings: &Settings, control: &Control) -> Option<Self> {
-        Self::build(cover, settings, control, false)
+    /// Presolves and splits `instance`, and gives each component initial bounds. `None` if it is infeasible.
+    pub fn new(instance: &Instance, settings: &Settings, control: &Control) -> Option<Self> {
+        Self::build(instance, settings, control, false)
     }
 
-    /// If the caller `may_give_up`, a stopped run gets `None` too, or components with no cover.
+    /// As [`Self::new`]. With `may_give_up`, a stopped run also gives `None`, or components without an incumbent.
     pub(super) fn build(
-        cover: &Cover,
+        instance: &Instance,
         settings: &Settings,
         control: &Control,
         may_give_up: bool,
     ) -> Option<Self> {
-        let patient = control.patient();
-        let patience = if may_give_up { control } else { &patient };
-        let (reduced, lifting) =
-            if may_give_up { reduce_in_time } else { reduce }(cover, &settings.rules, control)?;
-        let mut components = reduced.into_components(patience);
+        let without_deadline = control.without_deadline();
+        let patience = if may_give_up { control } else { &without_deadline };
+        let (reduced, postsolve) =
+            if may_give_up { presolve_in_time } else { presolve }(instance, &settings.rules, control)?;
+        let mut split = reduced.into_components(patience);
         if may_give_up && control.stopped() {
             return None;
         }
-        components.sort_by_key(|(cover, _)| cover.size());
-        let totals = Arc::new(Totals::new(lifting.offset, components.len(), settings.public));
-        let parts = components.into_iter().map(|(cover, sets)| Part {
-            cover,
+        split.sort_by_key(|(instance, _)| instance.size());
+        let totals = Arc::new(Totals::new(postsolve.offset, split.len(), settings.public));
+        let components = split.into_iter().map(|(instance, sets)| Component {
+            instance,
             sets,
-            board: Board::new(totals.clone()),
+            shared_bounds: SharedBounds::new(totals.clone()),
         });
-        let kernel = Self { parts: parts.collect(), lifting, totals };
-        let threads = if cover.size() > 100_000 { settings.threads } else { 1 };
-        control.for_each(threads, 2 * kernel.parts.len(), |index| {
-            let part = &kernel.parts[kernel.parts.len() - 1 - index / 2];
-            let task = part.task(settings, control);
+        let kernel = Self { components: components.collect(), postsolve, totals };
+        let threads = if instance.size() > 100_000 { settings.threads } else { 1 };
+        control.for_each(threads, 2 * kernel.components.len(), |index| {
+            let component = &kernel.components[kernel.components.len() - 1 - index / 2];
+            let context = component.context(settings, control);
             if patience.stopped() {
                 return;
             }
             if index % 2 == 0 {
-                task.raise(greedy::packing_bound(&part.cover));
+                context.raise_bound(greedy::packing_bound(&component.instance));
             } else {
-                greedy::complete(&part.cover, &[], patience).into_iter().for_each(|sets| task.offer(sets));
+                greedy::complete(&component.instance, &[], patience)
+                    .into_iter()
+                    .for_each(|sets| context.offer(sets));
             }
         });
         settings.initial.iter().for_each(|sets| kernel.offer(sets, settings, control, patience));
         Some(kernel)
     }
 
-    /// Hands each component its part of `sets` of the original problem, repaired if need be.
+    /// Projects a solution of the original problem onto each component, repairs it if need be, and offers it.
     pub(super) fn offer(&self, sets: &[SetId], settings: &Settings, control: &Control, patience: &Control) {
-        let chosen = self.lifting.project(sets);
-        for part in self.parts.iter().filter(|part| !part.board.is_closed()) {
-            let start: Vec<SetId> =
-                part.cover.members.ids().filter(|&set| chosen[part.sets[set as usize] as usize]).collect();
-            if let Some(sets) = greedy::complete(&part.cover, &start, patience) {
-                part.task(settings, control).offer(sets);
+        let chosen = self.postsolve.project(sets);
+        for component in self.components.iter().filter(|component| !component.shared_bounds.is_closed()) {
+            let start: Vec<SetId> = component
+                .instance
+                .members
+                .ids()
+                .filter(|&set| chosen[component.sets[set as usize] as usize])
+                .collect();
+            if let Some(sets) = greedy::complete(&component.instance, &start, patience) {
+                component.context(settings, control).offer(sets);
             }
         }
     }
@@ -124,23 +133,24 @@ impl Kernel {
         self.totals.bounds()
     }
 
-    /// For all open components together, if each has one.
+    /// The sum of the forecasts of all unsolved components, if each has one.
     pub fn forecast(&self) -> Option<Forecast> {
-        let mut open = self.parts.iter().filter(|part| !part.board.is_closed());
-        let first = open.next()?.board.forecast_to_show()?;
-        open.try_fold(first, |sum, part| {
-            part.board
+        let mut open = self.components.iter().filter(|component| !component.shared_bounds.is_closed());
+        let first = open.next()?.shared_bounds.forecast_to_show()?;
+        open.try_fold(first, |sum, component| {
+            component
+                .shared_bounds
                 .forecast_to_show()
-                .map(|own| Forecast { done: sum.done + own.done, left: sum.left + own.left })
+                .map(|forecast| Forecast { done: sum.done + forecast.done, left: sum.left + forecast.left })
         })
     }
 
-    /// The best covers of the components, as a cover of the original problem.
-    pub fn best(&self) -> Option<Vec<SetId>> {
+    /// The incumbents of all components, postsolved into a solution of the original problem.
+    pub fn incumbent(&self) -> Option<Vec<SetId>> {
         let mut sets = Vec::new();
-        for part in &self.parts {
-            sets.extend(part.best()?.into_iter().map(|set| part.sets[set as usize]));
+        for component in &self.components {
+            sets.extend(component.incumbent()?.into_iter().map(|set| component.sets[set as usize]));
         }
-        Some(self.lifting.lift(sets))
+        Some(self.postsolve.lift(sets))
     }
 }

@@ -1,16 +1,16 @@
-//! The whole method on a problem that an engine hands down, advanced in that engine's turns.
+//! Solves an engine's subproblem with the whole method, during that engine's turns.
 
 use super::schedule::Schedule;
 use super::{Kernel, Settings};
-use crate::portfolio::{Brief, Subproblem, Task, Turn};
-use crate::{Control, Cost, Cover, SetId};
+use crate::portfolio::{EngineContext, Subproblem, SubproblemSpec, Turn};
+use crate::{Control, Cost, Instance, SetId};
 
-struct Posed<'a> {
+struct Prepared<'a> {
     /// `None` if the run stopped before it was made.
     kernel: Option<Kernel>,
     settings: Settings,
     control: &'a Control,
-    /// The cover to start from, which the reductions may not have kept.
+    /// The starting solution and its cost. Presolve may have removed some of its sets.
     given: (Cost, Vec<SetId>),
 }
 
@@ -18,36 +18,39 @@ type Running<'a> = Option<Schedule<'a>>;
 
 self_cell::self_cell!(
     struct Nested<'a> {
-        owner: Posed<'a>,
+        owner: Prepared<'a>,
         #[not_covariant]
         dependent: Running,
     }
 );
 
-pub fn open<'a>(task: Task<'a>, Brief { cover, start, engines }: Brief) -> Box<dyn Subproblem + 'a> {
-    let Task { control, threads, seed, region_size, isa, .. } = task;
+pub fn open<'a>(
+    context: EngineContext<'a>,
+    SubproblemSpec { instance, start, engines }: SubproblemSpec,
+) -> Box<dyn Subproblem + 'a> {
+    let EngineContext { control, threads, seed, region_size, isa, .. } = context;
     in_turns(
-        &cover,
+        &instance,
         start,
         Settings { threads, seed, region_size, isa, engines, ..Settings::default() },
         control,
     )
 }
 
-/// `start` is one of the covers.
+/// Sets up the solving of `instance` in turns. `start` must be a feasible solution.
 pub fn in_turns<'a>(
-    cover: &Cover,
+    instance: &Instance,
     start: Vec<SetId>,
     settings: Settings,
     control: &'a Control,
 ) -> Box<dyn Subproblem + 'a> {
-    let (given, threads) = ((cover.cost_of(&start), start.clone()), settings.threads);
+    let (given, threads) = ((instance.cost_of(&start), start.clone()), settings.threads);
     let settings = Settings { threads: 1, initial: Some(start), ..settings };
     // The other threads are at work already, so this one reduces alone.
-    let kernel = Kernel::build(cover, &settings, control, true);
-    let posed = Posed { kernel, settings: Settings { threads, ..settings }, control, given };
-    Box::new(Nested::new(posed, |Posed { kernel, settings, control, .. }| {
-        kernel.as_ref().map(|kernel| Schedule::new(kernel, 0..kernel.parts.len(), settings, control))
+    let kernel = Kernel::build(instance, &settings, control, true);
+    let prepared = Prepared { kernel, settings: Settings { threads, ..settings }, control, given };
+    Box::new(Nested::new(prepared, |Prepared { kernel, settings, control, .. }| {
+        kernel.as_ref().map(|kernel| Schedule::new(kernel, 0..kernel.components.len(), settings, control))
     }))
 }
 
@@ -57,14 +60,14 @@ impl Subproblem for Nested<'_> {
     }
 
     fn bounds(&self) -> (Cost, Cost) {
-        let Posed { kernel, given, .. } = self.borrow_owner();
+        let Prepared { kernel, given, .. } = self.borrow_owner();
         let (lower, upper) = kernel.as_ref().map_or((0, Cost::MAX), Kernel::bounds);
         (lower, upper.min(given.0))
     }
 
-    fn best(&self) -> Vec<SetId> {
-        let Posed { kernel, given, .. } = self.borrow_owner();
-        let found = kernel.as_ref().filter(|kernel| kernel.bounds().1 <= given.0).and_then(Kernel::best);
+    fn incumbent(&self) -> Vec<SetId> {
+        let Prepared { kernel, given, .. } = self.borrow_owner();
+        let found = kernel.as_ref().filter(|kernel| kernel.bounds().1 <= given.0).and_then(Kernel::incumbent);
         found.unwrap_or_else(|| given.1.clone())
     }
 }

@@ -1,4 +1,6 @@
-//! Shares the threads among the components, by what each can still gain.
+//! Shares the threads among the components, weighted by their gaps.
+//!
+//! This is the level above [`Portfolio`], which shares one component's time among its engines.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -24,7 +26,7 @@ pub struct Schedule<'a> {
     settings: &'a Settings,
     control: &'a Control,
     portfolios: Vec<OnceLock<Box<Portfolio<'a>>>>,
-    /// Components with no thread on them, the one that is most owed first.
+    /// Components with no thread on them, by virtual time.
     waiting: Mutex<BinaryHeap<Reverse<(u64, usize)>>>,
     /// Components with a thread on them, which idle threads may join.
     visited: Mutex<Vec<usize>>,
@@ -35,17 +37,18 @@ pub struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     pub fn new(
         kernel: &'a Kernel,
-        parts: impl IntoIterator<Item = usize>,
+        components: impl IntoIterator<Item = usize>,
         settings: &'a Settings,
         control: &'a Control,
     ) -> Self {
-        let open = parts.into_iter().filter(|&index| !kernel.parts[index].board.is_closed());
+        let open =
+            components.into_iter().filter(|&index| !kernel.components[index].shared_bounds.is_closed());
         let waiting: BinaryHeap<_> = open.map(|index| Reverse((0, index))).collect();
         Self {
             kernel,
             settings,
             control,
-            portfolios: kernel.parts.iter().map(|_| OnceLock::new()).collect(),
+            portfolios: kernel.components.iter().map(|_| OnceLock::new()).collect(),
             unfinished: AtomicUsize::new(waiting.len()),
             waiting: Mutex::new(waiting),
             visited: Mutex::default(),
@@ -97,8 +100,8 @@ impl<'a> Schedule<'a> {
     }
 
     fn advance(&self, index: usize) -> (&Portfolio<'a>, Turn) {
-        let task = || self.kernel.parts[index].task(self.settings, self.control);
-        let portfolio = self.portfolios[index].get_or_init(|| Box::new(Portfolio::new(task())));
+        let context = || self.kernel.components[index].context(self.settings, self.control);
+        let portfolio = self.portfolios[index].get_or_init(|| Box::new(Portfolio::new(context())));
         let turn = portfolio.advance();
         if let Turn::Worked(used) = turn {
             self.work.fetch_add(used, Relaxed);
@@ -106,10 +109,10 @@ impl<'a> Schedule<'a> {
         (portfolio, turn)
     }
 
-    /// Returns the work done: none if there was nothing for one more thread.
+    /// Works on one component for about `length` units. Returns the work done, which is zero if no work was available.
     fn visit(&self, length: u64) -> u64 {
         let next = self.waiting.lock().pop();
-        let Some(Reverse((clock, index))) = next else { return self.help() };
+        let Some(Reverse((virtual_time, index))) = next else { return self.help() };
         self.visited.lock().push(index);
         let (mut stayed, mut worked) = (0, 0);
         let due = loop {
@@ -121,13 +124,15 @@ impl<'a> Schedule<'a> {
                 (portfolio, turn) => {
                     let used = if let Turn::Worked(used) = turn { Some(used) } else { None };
                     (stayed, worked) = (stayed + used.unwrap_or(length), worked + used.unwrap_or(0));
-                    let board = portfolio.task.board;
-                    if !board.is_closed() && (stayed >= length || self.is_over()) {
-                        // The gap in picks, roughly; its root keeps small gaps from starving.
-                        let gap = (board.upper() - board.lower().min(board.upper())) as f64
-                            / board.upper().max(1) as f64;
-                        let weight = (1.0 + gap * portfolio.task.cover.sets() as f64).sqrt();
-                        break Some(clock + 1 + (stayed as f64 / weight) as u64);
+                    let shared_bounds = portfolio.context.shared_bounds;
+                    if !shared_bounds.is_closed() && (stayed >= length || self.is_over()) {
+                        // The weight is the square root of the gap in picks, so that components with small gaps do not
+                        // starve.
+                        let gap = (shared_bounds.upper() - shared_bounds.lower().min(shared_bounds.upper()))
+                            as f64
+                            / shared_bounds.upper().max(1) as f64;
+                        let weight = (1.0 + gap * portfolio.context.instance.sets() as f64).sqrt();
+                        break Some(virtual_time + 1 + (stayed as f64 / weight) as u64);
                     }
                 }
             }

@@ -1,7 +1,7 @@
-//! The symmetries of a problem: permutations of its sets that keep costs, rows and conflicts.
+//! Symmetry detection: permutations of the sets that preserve costs, rows and conflicts.
 //!
-//! A search asks for those of the problem that is left at a node. That is at least the stabiliser of
-//! its choices, and needs no record of how the node was reached, so subtrees can be handed around.
+//! A search asks for the symmetries of the subproblem at a node. They include the stabiliser of its choices, and do not
+//! depend on how the node was reached, so subtrees can move between threads and machines.
 
 mod nauty;
 
@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use crate::lp::Residual;
 use crate::util::indices::{NONE, positions};
 use crate::util::traversal::leader;
-use crate::{Cost, Cover, Csr, SetId};
+use crate::{Cost, Csr, Instance, SetId};
 
 /// The most sets and rows together. The search for symmetries takes up to their number cubed.
 const MAX_VERTICES: usize = 1_300;
@@ -18,12 +18,12 @@ const MAX_VERTICES: usize = 1_300;
 /// The work after which that search gives up, with what it has found. Nothing else can stop it.
 const BUDGET: u64 = 300_000_000;
 
-/// Symmetries that move less than this part of the sets are local, and save a search little.
+/// Symmetries that move less than this fraction of the sets are local, and save a search little.
 const MIN_MOVED: f64 = 0.3;
 
-/// What a symmetry must keep.
+/// The structure that a symmetry must preserve.
 #[derive(Default)]
-pub struct Shape {
+pub struct Structure {
     costs: Vec<Cost>,
     /// Distinct rows: a number that tells their kinds apart, and their sets, ascending.
     rows: FxHashSet<(u64, Vec<SetId>)>,
@@ -52,7 +52,7 @@ fn orbits(sets: usize, generators: &[Vec<SetId>]) -> Vec<SetId> {
     (0..sets as SetId).map(|set| leader(&mut leaders, set)).collect()
 }
 
-impl Shape {
+impl Structure {
     pub fn fits(sets: usize, rows: usize) -> bool {
         sets + rows <= MAX_VERTICES
     }
@@ -65,30 +65,33 @@ impl Shape {
         Self { costs, rows: rows.collect(), conflicts: conflicts.filter(|(a, b)| a < b).collect() }
     }
 
-    /// `cover` has no budget and no links.
-    pub fn of_cover(cover: &Cover) -> Self {
-        let rows =
-            cover.owners.rows().zip(0..).map(|(row, element)| (cover.need(element).into(), row.to_vec()));
-        Self::new(cover.costs.clone(), rows, cover.conflict_pairs())
+    /// The structure of `instance`, which must have no budget and no connectivity constraint.
+    pub fn of_instance(instance: &Instance) -> Self {
+        let rows = instance
+            .covering_sets
+            .rows()
+            .zip(0..)
+            .map(|(row, element)| (instance.requirement(element).into(), row.to_vec()));
+        Self::new(instance.costs.clone(), rows, instance.conflict_pairs())
     }
 
-    /// Of the free sets and the rows that stay, which imply the cuts. `None` if it is too large, or
-    /// has rows that are neither counts of sets nor conflicts.
+    /// The structure of the free sets and the permanent rows, which imply the cuts. `None` if it is too large, or has
+    /// rows that are neither cardinality constraints nor conflicts.
     pub fn of_residual(residual: &Residual) -> Option<Self> {
         let model = &residual.model;
-        // How conflicts were grouped into rows is a matter of chance.
-        let is_conflict = |need: i64| model.conflicts.is_some() && need < 0;
-        let rows = model.rows.iter().take(model.plain).filter(|&(_, need)| !is_conflict(need));
+        // Conflicts are taken from the conflict graph, since their grouping into clique rows is arbitrary.
+        let is_conflict = |rhs: i64| model.conflicts.is_some() && rhs < 0;
+        let rows = model.rows.iter().take(model.permanent_rows).filter(|&(_, rhs)| !is_conflict(rhs));
         if !Self::fits(model.sets(), rows.clone().count())
             || model.budget_row.is_some()
-            || rows.clone().flat_map(|row| row.0).any(|term| term.factor != 1)
+            || rows.clone().flat_map(|row| row.0).any(|term| term.coefficient != 1)
         {
             return None;
         }
-        let rows = rows.map(|(terms, need)| {
+        let rows = rows.map(|(terms, rhs)| {
             let mut sets: Vec<SetId> = terms.iter().map(|term| term.set).collect();
             sets.sort_unstable();
-            (need as u64, sets)
+            (rhs as u64, sets)
         });
         let (none, sets) = (Csr::default(), &residual.sets);
         let conflicts = model.conflicts.as_deref().unwrap_or(&none);
@@ -104,7 +107,7 @@ impl Shape {
         self.rows.iter().map(|row| row.1.len()).sum::<usize>() + 2 * self.conflicts.len()
     }
 
-    /// Colours of the sets that symmetries keep, or `None` if too few sets share one. Most problems
+    /// A colouring of the sets that every symmetry preserves, or `None` if too few sets share a colour. Most problems
     /// end here, after a pass or two.
     fn colours(&self, work: &mut u64) -> Option<Vec<u64>> {
         let colours = self.refined(self.costs.iter().map(|&cost| mixed(cost)).collect(), work)?;
@@ -112,22 +115,24 @@ impl Shape {
         let mut overlaps = vec![0u16; colours.len().pow(2)];
         for (_, sets) in &self.rows {
             for &set in sets {
-                let own = &mut overlaps[set as usize * colours.len()..];
-                sets.iter().for_each(|&other| own[other as usize] += 1);
+                let set_overlaps = &mut overlaps[set as usize * colours.len()..];
+                sets.iter().for_each(|&other| set_overlaps[other as usize] += 1);
             }
             *work += sets.len().pow(2) as u64;
         }
         *work += overlaps.len() as u64;
-        let profile = |own: &[u16]| {
-            let met = own.iter().zip(&colours).filter(|&(&overlap, _)| overlap > 0);
+        let profile = |set_overlaps: &[u16]| {
+            let met = set_overlaps.iter().zip(&colours).filter(|&(&overlap, _)| overlap > 0);
             met.fold(0u64, |sum, (&overlap, colour)| sum.wrapping_add(mixed(colour ^ u64::from(overlap))))
         };
-        let profiles =
-            overlaps.chunks(colours.len()).zip(&colours).map(|(own, colour)| mixed(profile(own) ^ colour));
+        let profiles = overlaps
+            .chunks(colours.len())
+            .zip(&colours)
+            .map(|(set_overlaps, colour)| mixed(profile(set_overlaps) ^ colour));
         self.refined(profiles.collect(), work)
     }
 
-    /// Tells sets apart by the colours in their rows, until that changes nothing.
+    /// Colour refinement: separates sets by the colours in their rows, until nothing changes.
     fn refined(&self, mut colours: Vec<u64>, work: &mut u64) -> Option<Vec<u64>> {
         let mut kinds = 0;
         loop {
@@ -157,7 +162,7 @@ impl Shape {
         }
     }
 
-    /// No proof rests on the library, nor on the colours, since each permutation is checked.
+    /// Checks a permutation, so that no proof depends on the library or on the colouring.
     fn is_kept_by(&self, images: &[SetId]) -> bool {
         let image = |set: SetId| images[set as usize];
         let mut sorted = images.to_vec();
@@ -208,9 +213,9 @@ impl Shape {
 mod tests {
     use super::*;
 
-    fn ring(costs: Vec<Cost>, conflicts: &[(SetId, SetId)]) -> Shape {
+    fn ring(costs: Vec<Cost>, conflicts: &[(SetId, SetId)]) -> Structure {
         let rows = (0..6).map(|set| (1, vec![set.min((set + 1) % 6), set.max((set + 1) % 6)]));
-        Shape::new(costs, rows, conflicts.iter().copied())
+        Structure::new(costs, rows, conflicts.iter().copied())
     }
 
     #[test]
@@ -225,7 +230,7 @@ mod tests {
 
     #[test]
     fn orbits_follow_costs_and_conflicts() {
-        let orbits = |shape: Shape| shape.group(&mut 0).map(|group| group.orbits);
+        let orbits = |shape: Structure| shape.group(&mut 0).map(|group| group.orbits);
         assert_eq!(orbits(ring(vec![1; 6], &[])), Some(vec![0; 6]));
         assert_eq!(orbits(ring(vec![1, 2, 1, 2, 1, 2], &[])), Some(vec![0, 1, 0, 1, 0, 1]));
         assert_eq!(orbits(ring(vec![1; 6], &[(0, 3)])), Some(vec![0, 1, 1, 0, 1, 1]));
@@ -252,7 +257,9 @@ mod tests {
             sets.sort_unstable();
             (1, sets)
         };
-        assert!(Shape::new(vec![1; 500], (0..500).map(row), std::iter::empty()).group(&mut work).is_none());
+        assert!(
+            Structure::new(vec![1; 500], (0..500).map(row), std::iter::empty()).group(&mut work).is_none()
+        );
         assert!(work < 1_000_000, "{work}");
     }
 }

@@ -8,7 +8,7 @@ use canonaut::search::canonicalize;
 use canonaut::structs::{CanonautOptions, Statistics, add_one_edge};
 use canonaut::utilities::words_needed;
 
-// Its callbacks are plain functions, so they talk to the caller through these.
+// The library's callbacks are plain functions, so they reach the caller through thread-local state.
 thread_local! {
     static FOUND: RefCell<Vec<Vec<u32>>> = const { RefCell::new(Vec::new()) };
     static WORK_LEFT: Cell<u64> = const { Cell::new(0) };
@@ -29,7 +29,7 @@ fn charge(level: u32, cells: u32, words: u32, count: u32) {
     let work = u64::from(count) * (20 + u64::from(gained) * (2 + 2 * u64::from(words)));
     WORK_LEFT.set(WORK_LEFT.get().saturating_sub(work));
     if WORK_LEFT.get() == 0 {
-        // Its own way to stop is one flag for all threads. Unwinding stops this search alone, silently.
+        // The library can only be stopped by one flag for all threads. Unwinding stops just this search, silently.
         resume_unwind(Box::new(OutOfBudget));
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::model::graph::Graph;
 use crate::problems::variants::Variant;
-use crate::{Control, Cost, Cover, Csr, SetId, UNBOUNDED};
+use crate::{Control, Cost, Csr, Instance, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -37,33 +37,33 @@ pub fn stringy_edges(rng: &mut Rng, vertices: u32) -> Vec<[u32; 2]> {
     edges
 }
 
-pub fn domination(vertices: u32, edges: &[[u32; 2]]) -> Cover {
+pub fn domination(vertices: u32, edges: &[[u32; 2]]) -> Instance {
     Variant::default()
         .translate(&Graph::undirected(vertices as usize, edges), &Control::new(None))
         .unwrap()
-        .cover
+        .instance
 }
 
 pub fn random_costs(rng: &mut Rng, sets: usize) -> Vec<Cost> {
     let ranges = [1..=1, 1..=1, 1..=1, 1..=2, 0..=4, 20..=70, 1..=1000, 1 << 50..=(1 << 50) + 3, 0..=1 << 50];
     // One time in eight, zero, tiny and huge costs stand side by side.
-    let (mixed, own) = (rng.u8(..8) == 0, rng.usize(..ranges.len()));
+    let (mixed, fixed_range) = (rng.u8(..8) == 0, rng.usize(..ranges.len()));
     let cost = |_| {
-        let range = if mixed { rng.usize(..ranges.len()) } else { own };
+        let range = if mixed { rng.usize(..ranges.len()) } else { fixed_range };
         rng.u64(ranges[range].clone())
     };
     (0..sets).map(cost).collect()
 }
 
 /// A problem on up to `most` sets, of one of several shapes, perhaps with weights and conflicts.
-pub fn random_cover(seed: u64, most: u32) -> Cover {
+pub fn random_cover(seed: u64, most: u32) -> Instance {
     let rng = &mut Rng::with_seed(seed);
     let sets = rng.u32(most.div_ceil(4)..=most);
     let density = (rng.f64() * 6.0 + 1.0) / f64::from(sets);
-    let mut cover = match rng.u8(..5) {
+    let mut instance = match rng.u8(..5) {
         0 => domination(sets, &random_edges(rng, sets, density)),
         1 | 2 => domination(sets, &stringy_edges(rng, sets)),
-        3 => Cover::from_owners(
+        3 => Instance::from_covering_sets(
             &random_edges(rng, sets, density).into_iter().collect(),
             vec![1; sets as usize],
         ),
@@ -74,10 +74,13 @@ pub fn random_cover(seed: u64, most: u32) -> Cover {
                 .into_iter()
                 .map(|e| (e, rng.u32(..sets)))
                 .collect();
-            Cover::from_owners(&Csr::from_pairs(sets as usize, pairs.iter().copied()), vec![1; sets as usize])
+            Instance::from_covering_sets(
+                &Csr::from_pairs(sets as usize, pairs.iter().copied()),
+                vec![1; sets as usize],
+            )
         }
     };
-    cover.costs = random_costs(rng, sets as usize);
+    instance.costs = random_costs(rng, sets as usize);
     let clashes = match rng.u8(..8) {
         0 => random_edges(rng, sets, 1.5 / f64::from(sets)),
         // Independent domination of a tree with many leaves.
@@ -86,15 +89,15 @@ pub fn random_cover(seed: u64, most: u32) -> Cover {
                 (1..sets).map(|vertex| [vertex, rng.u32(..vertex.div_ceil(3))]).collect();
             let whole = domination(sets, &tree);
             let needed = |row: &&[u32]| row.len() == 2 || rng.bool();
-            cover = Cover::from_owners(
-                &whole.owners.rows().filter(needed).map(<[u32]>::to_vec).collect(),
-                cover.costs,
+            instance = Instance::from_covering_sets(
+                &whole.covering_sets.rows().filter(needed).map(<[u32]>::to_vec).collect(),
+                instance.costs,
             );
             tree
         }
         _ => Vec::new(),
     };
-    cover.with_conflicts(Some(Csr::from_pairs(
+    instance.with_conflicts(Some(Csr::from_pairs(
         sets as usize,
         clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]),
     )))
@@ -102,7 +105,7 @@ pub fn random_cover(seed: u64, most: u32) -> Cover {
 
 /// A problem whose covers must be connected: on a graph, with targets, candidates and a reach, or
 /// with links that have nothing to do with the elements.
-pub fn linked_cover(seed: u64, most: u32) -> Cover {
+pub fn linked_cover(seed: u64, most: u32) -> Instance {
     let rng = &mut Rng::with_seed(seed);
     let count = rng.u32(most.div_ceil(2)..=most);
     let density = (rng.f64() * 4.0 + 1.5) / f64::from(count);
@@ -117,8 +120,8 @@ pub fn linked_cover(seed: u64, most: u32) -> Cover {
         }
     };
     let graph = Graph::undirected(count as usize, &edges);
-    let [targets, candidates] = [[1.0, 1.0, 0.8, 0.3], [1.0, 1.0, 1.0, 0.85]].map(|shares| {
-        let share = shares[rng.usize(..4)];
+    let [targets, candidates] = [[1.0, 1.0, 0.8, 0.3], [1.0, 1.0, 1.0, 0.85]].map(|weights| {
+        let share = weights[rng.usize(..4)];
         (0..count).filter(|_| rng.f64() < share).collect::<Vec<u32>>()
     });
     let shape = rng.u8(..8);
@@ -131,23 +134,24 @@ pub fn linked_cover(seed: u64, most: u32) -> Cover {
             _ => is_near(site, target),
         }
     };
-    let owners_of = |&target: &u32| -> Vec<u32> {
+    let covering_sets_of = |&target: &u32| -> Vec<u32> {
         (0..).zip(&candidates).filter(|&(_, &site)| reaches(site, target)).map(|(set, _)| set).collect()
     };
-    let owners = targets.iter().map(owners_of).filter(|row| !row.is_empty()).collect();
-    Cover::from_owners(&owners, random_costs(rng, candidates.len()))
-        .with_links(Some(graph.links(&candidates)))
+    let covering_sets = targets.iter().map(covering_sets_of).filter(|row| !row.is_empty()).collect();
+    Instance::from_covering_sets(&covering_sets, random_costs(rng, candidates.len()))
+        .with_connectivity(Some(graph.adjacency(&candidates)))
 }
 
-fn is_connected(chosen: u32, links: &[u32]) -> bool {
+fn is_connected(chosen: u32, adjacency: &[u32]) -> bool {
     let spread = |seen: u32| {
-        (0..links.len()).filter(|at| seen >> at & 1 == 1).fold(seen, |all, at| all | links[at]) & chosen
+        (0..adjacency.len()).filter(|at| seen >> at & 1 == 1).fold(seen, |all, at| all | adjacency[at])
+            & chosen
     };
     (0..chosen.count_ones()).fold(chosen & chosen.wrapping_neg(), |seen, _| spread(seen)) == chosen
 }
 
 /// Independent domination, with twins and cliques, and perhaps weights and targets.
-pub fn independent_cover(seed: u64, most: u32) -> Cover {
+pub fn independent_cover(seed: u64, most: u32) -> Instance {
     let rng = &mut Rng::with_seed(seed);
     let (count, density) = (rng.u32(most.div_ceil(2)..=most), 0.15 + 0.5 * rng.f64());
     let first = rng.u32(count / 2..=count);
@@ -166,36 +170,36 @@ pub fn independent_cover(seed: u64, most: u32) -> Cover {
         weights: Some(random_costs(rng, count as usize)),
         ..Variant::default()
     };
-    variant.translate(&Graph::undirected(count as usize, &edges), &Control::new(None)).unwrap().cover
+    variant.translate(&Graph::undirected(count as usize, &edges), &Control::new(None)).unwrap().instance
 }
 
 /// Cliques of sets that each cover one element more, as formulas become in a vertex cover, with a few
 /// further elements that spoil some of them.
-pub fn clique_cover(seed: u64, most: u32) -> Cover {
+pub fn clique_cover(seed: u64, most: u32) -> Instance {
     let rng = &mut Rng::with_seed(seed);
-    let (mut owners, mut start) = (Csr::default(), rng.u32(1..5));
+    let (mut covering_sets, mut start) = (Csr::default(), rng.u32(1..5));
     let outside = start;
     while start + 3 <= most {
         let end = rng.u32(start + 3..=(start + 5).min(most));
         for set in start..end {
-            (start..set).for_each(|other| owners.push([other, set]));
+            (start..set).for_each(|other| covering_sets.push([other, set]));
             let reach = if rng.u8(..4) == 0 { most } else { outside };
             let mut exit: Vec<u32> = (0..rng.u8(1..3)).map(|_| rng.u32(..reach)).chain([set]).collect();
             exit.sort_unstable();
             exit.dedup();
-            owners.push(exit);
+            covering_sets.push(exit);
         }
         start = end;
     }
     random_edges(rng, most, 0.01)
         .into_iter()
         .chain(random_edges(rng, outside, 0.5))
-        .for_each(|pair| owners.push(pair));
+        .for_each(|pair| covering_sets.push(pair));
     let costs = (0..most)
         .map(|set| if set < outside { rng.u64(1..6) } else { 3 + u64::from(rng.u8(..20) == 0) })
         .collect();
     let clashes = random_edges(rng, most, if seed.is_multiple_of(4) { 0.04 } else { 0.0 });
-    Cover::from_owners(&owners, costs).with_conflicts(Some(Csr::from_pairs(
+    Instance::from_covering_sets(&covering_sets, costs).with_conflicts(Some(Csr::from_pairs(
         most as usize,
         clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]),
     )))
@@ -203,7 +207,7 @@ pub fn clique_cover(seed: u64, most: u32) -> Cover {
 
 /// A problem with many symmetries: a circulant, a product of two, or copies of a graph around a hub.
 /// Its costs are equal, follow some of the symmetries, or break nearly all. Some have conflicts.
-pub fn symmetric_cover(seed: u64, most: u32) -> Cover {
+pub fn symmetric_cover(seed: u64, most: u32) -> Instance {
     let rng = &mut Rng::with_seed(seed);
     let shape = rng.u8(..3);
     let rows = if shape == 0 { 1 } else { rng.u32(2..=most.isqrt()) };
@@ -241,34 +245,43 @@ pub fn symmetric_cover(seed: u64, most: u32) -> Cover {
         weights: Some(order.into_iter().map(cost).collect()),
         ..Variant::default()
     };
-    variant.translate(&Graph::undirected(count as usize, &edges), &Control::new(None)).unwrap().cover
+    variant.translate(&Graph::undirected(count as usize, &edges), &Control::new(None)).unwrap().instance
 }
 
 /// Every solution, found without the crate's own checks.
-pub fn all_solutions(cover: &Cover) -> Vec<Vec<SetId>> {
+pub fn all_solutions(instance: &Instance) -> Vec<Vec<SetId>> {
     let mask = |sets: &[SetId]| sets.iter().fold(0u32, |mask, set| mask | 1 << set);
-    let skips = !0 << cover.sites();
-    let needs: Vec<(u32, u32)> =
-        cover.owners.rows().zip(0..).map(|(row, at)| (mask(row), cover.need(at))).collect();
+    let slack_sets = !0 << instance.sites();
+    let requirements: Vec<(u32, u32)> = instance
+        .covering_sets
+        .rows()
+        .zip(0..)
+        .map(|(row, at)| (mask(row), instance.requirement(at)))
+        .collect();
     let spent = |chosen: u32| {
-        cover.members.ids().filter(|set| chosen >> set & 1 == 1).map(|set| cover.share(set)).sum::<Cost>()
+        instance
+            .members
+            .ids()
+            .filter(|set| chosen >> set & 1 == 1)
+            .map(|set| instance.knapsack_weight(set))
+            .sum::<Cost>()
     };
-    let clashes: Vec<u32> = cover.conflict_pairs().map(|(a, b)| mask(&[a, b])).collect();
-    let links: Option<Vec<u32>> = cover.links.as_ref().map(|links| links.rows().map(mask).collect());
+    let clashes: Vec<u32> = instance.conflict_pairs().map(|(a, b)| mask(&[a, b])).collect();
+    let adjacency: Option<Vec<u32>> =
+        instance.adjacency.as_ref().map(|adjacency| adjacency.rows().map(mask).collect());
     let fits = |&chosen: &u32| {
-        needs
-            .iter()
-            .all(|&(owners, need)| (owners & chosen).count_ones() >= need || owners & chosen & skips != 0)
-            && cover.budget.as_ref().is_none_or(|budget| spent(chosen) <= budget.limit)
+        requirements.iter().all(|&(covering_sets, need)| {
+            (covering_sets & chosen).count_ones() >= need || covering_sets & chosen & slack_sets != 0
+        }) && instance.budget.as_ref().is_none_or(|budget| spent(chosen) <= budget.limit)
             && clashes.iter().all(|&both| both & chosen != both)
-            && links.as_ref().is_none_or(|links| is_connected(chosen, links))
+            && adjacency.as_ref().is_none_or(|adjacency| is_connected(chosen, adjacency))
     };
-    (0..1 << cover.sets())
+    (0..1 << instance.sets())
         .filter(fits)
-        .map(|chosen| cover.members.ids().filter(|set| chosen >> set & 1 == 1).collect())
+        .map(|chosen| instance.members.ids().filter(|set| chosen >> set & 1 == 1).collect())
         .collect()
 }
 
-pub fn brute_force(cover: &Cover) -> Cost {
-    all_solutions(cover).iter().map(|sets| cover.cost_of(sets)).min().unwrap_or(UNBOUNDED)
+pub fn brute_force(instance: &Instance) -> Cost {
+    all_solutions(instance).iter().map(|sets| instance.cost_of(sets)).min().unwrap_or(UNBOUNDED)
 }

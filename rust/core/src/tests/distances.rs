@@ -2,7 +2,7 @@
 
 use super::common::{random_edges, seeded};
 use crate::Control;
-use crate::distances::{Arcs, Demand, Metric, Points, Ruler, Search, Service, serve_by_hops};
+use crate::distances::{Arcs, Demand, DistanceOracle, Metric, Points, Search, Service, serve_by_hops};
 use crate::model::graph::Graph;
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -10,13 +10,13 @@ use proptest::prelude::*;
 type Table = Vec<Vec<f64>>;
 
 /// Whole coordinates, so that many distances tie, and exactly.
-fn points(rng: &mut Rng) -> (Ruler, Table) {
+fn points(rng: &mut Rng) -> (DistanceOracle, Table) {
     let (count, dimensions) = (rng.usize(1..150), [1, 2, 3, 4, 9, 40][rng.usize(..6)]);
     let (shift, span) = ([0.0, 1e7][rng.usize(..2)], [2, 5, 1000][rng.usize(..3)]);
     let all: Vec<f64> = (0..count * dimensions).map(|_| shift + f64::from(rng.u32(..span))).collect();
     let between = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
     let table = all.chunks(dimensions).map(|a| all.chunks(dimensions).map(|b| between(a, b)).collect());
-    (Ruler::Points(Points::new(None, &all, dimensions, Metric::Euclidean)), table.collect())
+    (DistanceOracle::Points(Points::new(None, &all, dimensions, Metric::Euclidean)), table.collect())
 }
 
 fn shortest_paths(count: usize, arcs: &[(u32, u32, f64)]) -> Table {
@@ -31,7 +31,7 @@ fn shortest_paths(count: usize, arcs: &[(u32, u32, f64)]) -> Table {
     table
 }
 
-fn paths(rng: &mut Rng) -> (Ruler, Table) {
+fn paths(rng: &mut Rng) -> (DistanceOracle, Table) {
     let count = rng.u32(1..30);
     let pairs = random_edges(rng, count, 0.2).into_iter().flat_map(|[a, b]| [(a, b), (b, a)]);
     let arcs: Vec<_> = pairs
@@ -39,7 +39,7 @@ fn paths(rng: &mut Rng) -> (Ruler, Table) {
         .filter(|arc| arc.2 >= 0.0)
         .collect();
     let count = count as usize;
-    (Ruler::Paths(Arcs::new(count, count, arcs.iter().copied())), shortest_paths(count, &arcs))
+    (DistanceOracle::Paths(Arcs::new(count, count, arcs.iter().copied())), shortest_paths(count, &arcs))
 }
 
 fn question(rng: &mut Rng, table: &Table) -> (Vec<u32>, Demand) {
@@ -54,8 +54,9 @@ fn question(rng: &mut Rng, table: &Table) -> (Vec<u32>, Demand) {
 fn check(service: &Service, table: &Table, picks: &[u32], demand: Demand) {
     for (target, &count) in service.counts.iter().enumerate() {
         let serving = picks.iter().filter(|&&pick| !(demand.total && pick as usize == target));
-        let near =
-            serving.map(|&pick| (table[pick as usize][target], pick)).filter(|own| own.0 <= demand.radius);
+        let near = serving
+            .map(|&pick| (table[pick as usize][target], pick))
+            .filter(|entry| entry.0 <= demand.radius);
         let nearest = near.clone().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, u32::MAX));
         assert_eq!((service.distances[target], service.picks[target]), nearest);
         assert_eq!(count.min(demand.times), (near.count() as u32).min(demand.times));
@@ -68,12 +69,12 @@ proptest! {
     #[test]
     fn each_target_gets_its_nearest_pick(seed: u64) {
         let (rng, control) = (&mut Rng::with_seed(seed), Control::new(None));
-        let (ruler, table) = if rng.bool() { points(rng) } else { paths(rng) };
+        let (oracle, table) = if rng.bool() { points(rng) } else { paths(rng) };
         let (picks, demand) = question(rng, &table);
-        check(&ruler.serve(&picks, demand, &control).unwrap(), &table, &picks, demand);
+        check(&oracle.serve(&picks, demand, &control).unwrap(), &table, &picks, demand);
         let is_reached = |target| picks.iter().any(|&pick| table[pick as usize][target] <= demand.radius);
         let reached: Vec<bool> = (0..table.len()).map(|target: usize| is_reached(target)).collect();
-        prop_assert_eq!(ruler.reached(&picks, demand.radius, &control), Some(reached));
+        prop_assert_eq!(oracle.reached(&picks, demand.radius, &control), Some(reached));
     }
 
     #[test]
@@ -89,9 +90,9 @@ proptest! {
     #[test]
     fn the_scan_finds_just_what_is_within_reach(seed: u64) {
         let rng = &mut Rng::with_seed(seed);
-        let (ruler, table) = points(rng);
+        let (oracle, table) = points(rng);
         let ((picks, Demand { radius, .. }), mut visits) = (question(rng, &table), 0);
-        ruler.each_within(&picks, radius, &mut Search::default(), &Control::new(None), |pick, found| {
+        oracle.each_within(&picks, radius, &mut Search::default(), &Control::new(None), |pick, found| {
             let mut found = found.to_vec();
             found.sort_by_key(|near| near.0);
             let near = (0..).zip(table[pick as usize].iter().copied()).filter(|near| near.1 <= radius);

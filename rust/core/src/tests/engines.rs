@@ -4,7 +4,7 @@ use super::common::{
     brute_force, cases, domination, random_costs, random_cover, random_edges, seeded, stringy_edges,
 };
 use crate::solve::{Outcome, Settings, solve};
-use crate::{Control, Cover, Csr, EngineKind, UNBOUNDED};
+use crate::{Control, Csr, EngineKind, Instance, UNBOUNDED};
 use proptest::prelude::*;
 
 const EXACT: [&str; 6] =
@@ -15,7 +15,7 @@ fn kind(name: &str) -> EngineKind {
 }
 
 fn run(
-    cover: &Cover,
+    instance: &Instance,
     engines: &[EngineKind],
     reduce: bool,
     threads: usize,
@@ -24,7 +24,7 @@ fn run(
     let defaults = Settings::default();
     let rules = if reduce { defaults.rules.clone() } else { Vec::new() };
     solve(
-        cover,
+        instance,
         &Settings { engines: engines.to_vec(), rules, threads, work_limit, region_size: 3, ..defaults },
         &Control::new(None),
     )
@@ -38,10 +38,10 @@ fn closed(outcome: &Outcome, engine: &str) -> u64 {
 fn each_exact_engine_equals_brute_force() {
     let mut proofs = [0; EXACT.len()];
     for seed in 0..3000 {
-        let cover = random_cover(seed, 14);
-        let optimum = brute_force(&cover);
+        let instance = random_cover(seed, 14);
+        let optimum = brute_force(&instance);
         for (engine, proofs) in EXACT.into_iter().zip(&mut proofs) {
-            let outcome = run(&cover, &[kind(engine)], false, 1, None);
+            let outcome = run(&instance, &[kind(engine)], false, 1, None);
             assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{engine:?}, seed {seed}");
             let general = !matches!(engine, "branch_decomposition" | "clique");
             assert!(outcome.is_optimal() || !general, "{engine:?} did not finish, seed {seed}");
@@ -54,12 +54,17 @@ fn each_exact_engine_equals_brute_force() {
 #[test]
 fn engines_agree_on_larger_problems() {
     for seed in 0..cases(400) {
-        let cover = random_cover(seed, 56);
-        let reference = run(&cover, EngineKind::ALL, true, 1, None);
+        let instance = random_cover(seed, 56);
+        let reference = run(&instance, EngineKind::ALL, true, 1, None);
         assert!(reference.is_optimal());
         for engine in EXACT {
-            let outcome =
-                run(&cover, &[kind(engine)], seed % 2 == 0, 1 + usize::from(seed % 4 < 2), Some(20_000_000));
+            let outcome = run(
+                &instance,
+                &[kind(engine)],
+                seed % 2 == 0,
+                1 + usize::from(seed % 4 < 2),
+                Some(20_000_000),
+            );
             assert!(
                 outcome.lower <= reference.upper && reference.upper <= outcome.upper,
                 "{engine:?}, seed {seed}"
@@ -72,38 +77,38 @@ fn engines_agree_on_larger_problems() {
 fn branch_decomposition_agrees_with_maxsat_on_long_graphs() {
     for seed in 0..300 {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let mut cover = domination(250, &stringy_edges(rng, 250));
-        cover.costs.fill_with(|| rng.u64(1..=1 + seed % 3));
+        let mut instance = domination(250, &stringy_edges(rng, 250));
+        instance.costs.fill_with(|| rng.u64(1..=1 + seed % 3));
         let [tables, cores] = ["branch_decomposition", "maxsat"]
-            .map(|engine| run(&cover, &[kind(engine)], seed % 2 == 0, 1, Some(60_000_000)));
+            .map(|engine| run(&instance, &[kind(engine)], seed % 2 == 0, 1, Some(60_000_000)));
         assert!(tables.is_optimal(), "seed {seed}");
         assert!(cores.lower <= tables.upper && tables.upper <= cores.upper, "seed {seed}");
     }
 }
 
-/// Sparse random graphs with costs of every kind, on which the relaxation leaves a gap.
-fn priced_cover(seed: u64, vertices: u32) -> Cover {
+/// Sparse random graphs with costs of every kind, on which the LP relaxation leaves a gap.
+fn priced_cover(seed: u64, vertices: u32) -> Instance {
     let rng = &mut fastrand::Rng::with_seed(seed);
-    let mut cover = domination(vertices, &random_edges(rng, vertices, 5.0 / f64::from(vertices)));
-    cover.costs = random_costs(rng, vertices as usize);
-    cover
+    let mut instance = domination(vertices, &random_edges(rng, vertices, 5.0 / f64::from(vertices)));
+    instance.costs = random_costs(rng, vertices as usize);
+    instance
 }
 
 #[test]
 fn engines_on_prices_agree_with_the_bitset_search() {
     let teams: [&[&str]; 4] = [
-        &["lagrangian"],
-        &["lagrangian", "exclusion"],
-        &["lagrangian", "rounding", "cheapest_sets"],
-        &["lagrangian", "exclusion", "branch_and_cut"],
+        &["root_lp"],
+        &["root_lp", "reduced_cost_fixing"],
+        &["root_lp", "diving", "core_problem"],
+        &["root_lp", "reduced_cost_fixing", "branch_and_cut"],
     ];
     for seed in 0..cases(120) {
-        let cover = priced_cover(seed, 70);
-        let optimum = run(&cover, &[kind("bitset_search")], true, 1, None).upper;
+        let instance = priced_cover(seed, 70);
+        let optimum = run(&instance, &[kind("bitset_search")], true, 1, None).upper;
         for team in teams {
             let engines: Vec<EngineKind> = team.iter().map(|name| kind(name)).collect();
             let limit = (!team.contains(&"branch_and_cut")).then_some(10_000_000);
-            let outcome = run(&cover, &engines, seed % 2 == 0, 1 + usize::from(seed % 4 < 2), limit);
+            let outcome = run(&instance, &engines, seed % 2 == 0, 1 + usize::from(seed % 4 < 2), limit);
             assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{team:?}, seed {seed}");
             assert!(outcome.is_optimal() || limit.is_some(), "seed {seed}");
         }
@@ -115,18 +120,18 @@ fn engines_on_prices_agree_with_the_bitset_search() {
 fn reduced_cost_fixing_closes_what_the_lp_leaves_open() {
     let mut excluded = 0;
     for seed in 0..40 {
-        let cover = priced_cover(seed, 160);
+        let instance = priced_cover(seed, 160);
         let outcome = run(
-            &cover,
-            &[kind("lagrangian"), kind("exclusion"), kind("rounding")],
+            &instance,
+            &[kind("root_lp"), kind("reduced_cost_fixing"), kind("diving")],
             false,
             1,
             Some(20_000_000),
         );
-        if closed(&outcome, "exclusion") > 0 {
+        if closed(&outcome, "reduced_cost_fixing") > 0 {
             assert_eq!(
                 outcome.upper,
-                run(&cover, &[kind("branch_and_cut")], true, 1, None).upper,
+                run(&instance, &[kind("branch_and_cut")], true, 1, None).upper,
                 "seed {seed}"
             );
             excluded += 1;
@@ -142,19 +147,19 @@ fn beams_agree_with_branch_and_cut_on_priced_grids() {
         let (rng, side) = (&mut fastrand::Rng::with_seed(seed), 12 + seed as u32 % 3);
         let across = (0..side * side).filter(|at| at % side > 0).map(|at| [at - 1, at]);
         let edges: Vec<[u32; 2]> = across.chain((side..side * side).map(|at| [at - side, at])).collect();
-        let mut cover = domination(side * side, &edges);
+        let mut instance = domination(side * side, &edges);
         let range = [20..=70, 0..=9, 1 << 49..=1 << 50][seed as usize / 8].clone();
-        cover.costs.fill_with(|| rng.u64(range.clone()));
-        let beams = |limit| run(&cover, &[kind("branch_decomposition")], false, 1, Some(limit));
+        instance.costs.fill_with(|| rng.u64(range.clone()));
+        let beams = |limit| run(&instance, &[kind("branch_decomposition")], false, 1, Some(limit));
         let late = beams(1_700_000_000);
-        let other = run(&cover, &[kind("branch_and_cut")], false, 1, None).upper;
+        let other = run(&instance, &[kind("branch_and_cut")], false, 1, None).upper;
         assert!((late.lower..=late.upper).contains(&other), "seed {seed}");
         proofs += usize::from(late.is_optimal());
         // Only a beam gives this engine a bound short of a proof.
         let stopped = if late.is_optimal() { beams(late.stats.work / 2) } else { late };
         assert!(stopped.lower <= other, "seed {seed}");
         cut_short +=
-            usize::from(!stopped.is_optimal() && stopped.lower > run(&cover, &[], false, 1, None).lower);
+            usize::from(!stopped.is_optimal() && stopped.lower > run(&instance, &[], false, 1, None).lower);
     }
     assert!(proofs >= 15 && cut_short > 0, "{proofs}, {cut_short}");
 }
@@ -176,33 +181,34 @@ fn a_cover_that_meets_the_matching_bound_is_found() {
     for seed in 0..5 {
         let (rng, variables, clauses) = (&mut fastrand::Rng::with_seed(seed), 200, 800);
         let model: Vec<u32> = (0..variables).map(|at| 2 * at + rng.u32(..2)).collect();
-        let mut owners: Csr = (0..variables).map(|at| [2 * at, 2 * at + 1]).collect();
+        let mut covering_sets: Csr = (0..variables).map(|at| [2 * at, 2 * at + 1]).collect();
         for first in (0..clauses).map(|clause| 2 * variables + 3 * clause) {
             let literals =
                 [model[rng.usize(..model.len())], rng.u32(..2 * variables), rng.u32(..2 * variables)];
             for (at, literal) in (0..).zip(literals) {
-                owners.push([literal, first + at]);
-                owners.push([first + at, first + (at + 1) % 3]);
+                covering_sets.push([literal, first + at]);
+                covering_sets.push([first + at, first + (at + 1) % 3]);
             }
         }
-        let cover = Cover::from_owners(&owners, vec![1; (2 * variables + 3 * clauses) as usize]);
-        let outcome = run(&cover, &[kind("matching")], true, 1, Some(100_000_000));
-        assert!(!run(&cover, &[], true, 1, None).is_optimal());
+        let instance =
+            Instance::from_covering_sets(&covering_sets, vec![1; (2 * variables + 3 * clauses) as usize]);
+        let outcome = run(&instance, &[kind("matching")], true, 1, Some(100_000_000));
+        assert!(!run(&instance, &[], true, 1, None).is_optimal());
         assert!(outcome.is_optimal() && outcome.upper == u64::from(variables + 2 * clauses), "seed {seed}");
     }
 }
 
 #[test]
 fn heuristics_come_near_the_optimum() {
-    let cover = domination(1500, &stringy_edges(&mut fastrand::Rng::with_seed(5), 1500));
-    let optimum = run(&cover, EngineKind::ALL, true, 1, None).upper;
-    let greedy = run(&cover, &[], false, 1, None);
+    let instance = domination(1500, &stringy_edges(&mut fastrand::Rng::with_seed(5), 1500));
+    let optimum = run(&instance, EngineKind::ALL, true, 1, None).upper;
+    let greedy = run(&instance, &[], false, 1, None);
     assert!(greedy.upper > optimum + 20);
-    for engine in ["local_search", "rounding"] {
-        let outcome = run(&cover, &[kind(engine)], false, 1, Some(300_000_000));
+    for engine in ["local_search", "diving"] {
+        let outcome = run(&instance, &[kind(engine)], false, 1, Some(300_000_000));
         assert!(outcome.upper < optimum + (greedy.upper - optimum) / 3, "{engine:?}");
     }
-    let lower = run(&cover, &[kind("lagrangian")], false, 1, Some(100_000_000)).lower;
+    let lower = run(&instance, &[kind("root_lp")], false, 1, Some(100_000_000)).lower;
     assert!(greedy.lower < lower && lower <= optimum);
 }
 
@@ -211,27 +217,27 @@ proptest! {
 
     #[test]
     fn bounds_hold_when_cut_short(seed: u64, work in 0..400_000u64, engine in 0..EngineKind::ALL.len()) {
-        let cover = random_cover(seed, 60);
-        let optimum = run(&cover, EngineKind::ALL, true, 1, None).upper;
+        let instance = random_cover(seed, 60);
+        let optimum = run(&instance, EngineKind::ALL, true, 1, None).upper;
         for engines in [EngineKind::ALL, &EngineKind::ALL[engine..=engine]] {
-            let outcome = run(&cover, engines, seed % 2 == 0, 1, Some(work));
+            let outcome = run(&instance, engines, seed % 2 == 0, 1, Some(work));
             prop_assert!(outcome.lower <= optimum && optimum <= outcome.upper);
         }
     }
 
     #[test]
     fn a_start_is_never_made_worse(seed: u64) {
-        let cover = random_cover(seed, 60);
-        let best = run(&cover, EngineKind::ALL, true, 1, None);
+        let instance = random_cover(seed, 60);
+        let best = run(&instance, EngineKind::ALL, true, 1, None);
         prop_assume!(best.upper < UNBOUNDED);
         let settings = Settings { initial: best.best, work_limit: Some(0), ..Settings::default() };
-        prop_assert_eq!(solve(&cover, &settings, &Control::new(None)).upper, best.upper);
+        prop_assert_eq!(solve(&instance, &settings, &Control::new(None)).upper, best.upper);
     }
 
     #[test]
     fn one_thread_gives_one_answer(seed: u64) {
-        let cover = random_cover(seed, 70);
-        let [first, second] = [0; 2].map(|_| run(&cover, EngineKind::ALL, true, 1, None).best);
+        let instance = random_cover(seed, 70);
+        let [first, second] = [0; 2].map(|_| run(&instance, EngineKind::ALL, true, 1, None).best);
         prop_assert_eq!(first, second);
     }
 }

@@ -5,32 +5,37 @@ use crate::heuristics::greedy;
 use crate::heuristics::local_search::{Start, Style};
 use crate::solve::{Settings, solve};
 use crate::util::simd::Isa;
-use crate::{Budget, Control, Cost, Cover, EngineKind, SetId};
+use crate::{Budget, Control, Cost, EngineKind, Instance, SetId};
 use fastrand::Rng;
 
-fn search(style: Style, cover: &Cover, floor: Cost, isa: Isa) -> Option<Vec<SetId>> {
-    let sets = &greedy::complete(cover, &[], &Control::new(None))?;
-    let start =
-        Start { sets, below: cover.cost_of(sets) + 1, weights: vec![1; cover.elements()], seed: 1, isa };
-    let mut search = style.start(cover, start);
+fn search(style: Style, instance: &Instance, floor: Cost, isa: Isa) -> Option<Vec<SetId>> {
+    let sets = &greedy::complete(instance, &[], &Control::new(None))?;
+    let start = Start {
+        sets,
+        cutoff: instance.cost_of(sets) + 1,
+        weights: vec![1; instance.elements()],
+        seed: 1,
+        isa,
+    };
+    let mut search = style.start(instance, start);
     search.run(3_000_000, floor);
-    assert!(cover.is_solution(&search.saved()) && cover.cost_of(&search.saved()) == search.best());
+    assert!(instance.is_solution(&search.saved()) && instance.cost_of(&search.saved()) == search.best_cost());
     Some(search.saved())
 }
 
 #[test]
 fn each_style_reaches_the_optimum() {
-    for style in [Style::Careful, Style::Quick, Style::Linked] {
+    for style in [Style::PairedSwap, Style::RemoveThenAdd, Style::Connected] {
         let (mut tried, mut reached) = (0, 0);
         for seed in 0..300 {
-            let mut cover =
-                if style == Style::Linked { linked_cover(seed, 13) } else { random_cover(seed, 13) };
-            if style == Style::Quick {
-                cover = Cover::from_owners(&cover.owners, vec![1; cover.sets()]);
+            let mut instance =
+                if style == Style::Connected { linked_cover(seed, 13) } else { random_cover(seed, 13) };
+            if style == Style::RemoveThenAdd {
+                instance = Instance::from_covering_sets(&instance.covering_sets, vec![1; instance.sets()]);
             }
-            let optimum = brute_force(&cover);
-            if let Some(sets) = search(style, &cover, optimum, Isa::detect()) {
-                (tried, reached) = (tried + 1, reached + usize::from(cover.cost_of(&sets) == optimum));
+            let optimum = brute_force(&instance);
+            if let Some(sets) = search(style, &instance, optimum, Isa::detect()) {
+                (tried, reached) = (tried + 1, reached + usize::from(instance.cost_of(&sets) == optimum));
             }
         }
         assert!(tried > 150 && 100 * reached >= 95 * tried, "{style:?}: {reached} of {tried}");
@@ -41,11 +46,11 @@ fn each_style_reaches_the_optimum() {
 fn the_wide_search_reaches_the_optimum_with_and_without_vectors() {
     for seed in 0..6 {
         let count = 100 + 40 * seed as u32;
-        let cover =
+        let instance =
             domination(count, &random_edges(&mut Rng::with_seed(seed), count, 0.3 + 0.03 * seed as f64));
-        let optimum = solve(&cover, &Settings::default(), &Control::new(None)).upper;
+        let optimum = solve(&instance, &Settings::default(), &Control::new(None)).upper;
         let [portable, best] =
-            [Isa::PORTABLE, Isa::detect()].map(|isa| search(Style::Wide, &cover, optimum, isa));
+            [Isa::PORTABLE, Isa::detect()].map(|isa| search(Style::Bitset, &instance, optimum, isa));
         assert_eq!(portable, best);
         assert!(best.unwrap().len() as Cost <= optimum + 1, "seed {seed}");
     }
@@ -58,13 +63,14 @@ fn relocation_finds_the_most_that_a_budget_covers() {
         let (rng, sites, clients) = (&mut Rng::with_seed(seed), 25, 150);
         let row =
             |client| (0..sites).filter(|_| rng.u8(..5) == 0).chain([sites + client]).collect::<Vec<_>>();
-        let owners = (0..clients).map(row).collect();
+        let covering_sets = (0..clients).map(row).collect();
         let costs = (0..sites + clients).map(|set| Cost::from(set >= sites) * rng.u64(1..50)).collect();
-        let shares = (0..sites + clients).map(|set| Cost::from(set < sites)).collect();
-        let cover = Cover::from_owners(&owners, costs).with_budget(Some(Budget { shares, limit: 5 }));
+        let weights = (0..sites + clients).map(|set| Cost::from(set < sites)).collect();
+        let instance = Instance::from_covering_sets(&covering_sets, costs)
+            .with_budget(Some(Budget { weights, limit: 5 }));
         let run = |names: &[&str], isa, work_limit| {
             let engines = names.iter().map(|name| EngineKind::named(name).unwrap()).collect();
-            solve(&cover, &Settings { engines, isa, work_limit, ..Settings::default() }, &control).upper
+            solve(&instance, &Settings { engines, isa, work_limit, ..Settings::default() }, &control).upper
         };
         let optimum = run(&["branch_and_cut"], Isa::detect(), None);
         let found =

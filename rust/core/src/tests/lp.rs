@@ -1,11 +1,11 @@
-//! Bounds, cuts and exclusions from prices, and branch and cut over any rows, against brute force.
+//! Bounds, cuts and exclusions from dual values, and branch and cut over any rows, against brute force.
 
 use std::sync::Mutex;
 
 use super::common::{random_costs, random_cover, seeded};
 use crate::bitset_search::Goal;
-use crate::branch_and_cut::{Demands, Tree};
-use crate::lp::{Bound, Changes, Model, Point, Residual, Row, Rows, Term, Verdict, knapsack_cuts};
+use crate::branch_and_cut::{Callbacks, Tree};
+use crate::lp::{Changes, DualBound, LpSolution, Model, Residual, Row, Rows, Term, Verdict, knapsack_cuts};
 use crate::{Budget, Control, Cost, SetId, UNBOUNDED};
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -19,9 +19,9 @@ fn random_row(rng: &mut Rng, sets: u32) -> Row {
         2 => Row {
             terms: chosen
                 .iter()
-                .map(|&set| Term { set, factor: [-2, -1, 1, 2, 3][rng.usize(..5)] })
+                .map(|&set| Term { set, coefficient: [-2, -1, 1, 2, 3][rng.usize(..5)] })
                 .collect(),
-            need: rng.i64(-1..=2),
+            rhs: rng.i64(-1..=2),
         },
         _ => Row::at_least(1, &chosen),
     }
@@ -35,20 +35,20 @@ fn random_model(seed: u64) -> Model {
     }
     let (sets, mut rows) = (rng.u32(4..=12), Rows::default());
     for _ in 0..rng.u32(1..2 * sets) {
-        let Row { terms, need } = random_row(rng, sets);
-        rows.push(terms, need);
+        let Row { terms, rhs } = random_row(rng, sets);
+        rows.push(terms, rhs);
     }
     Model::new(random_costs(rng, sets as usize), rows)
 }
 
-fn meets(mask: u32, terms: &[Term], need: i64) -> bool {
-    terms.iter().map(|term| i64::from(term.factor) * i64::from(mask >> term.set & 1)).sum::<i64>() >= need
+fn meets(mask: u32, terms: &[Term], rhs: i64) -> bool {
+    terms.iter().map(|term| i64::from(term.coefficient) * i64::from(mask >> term.set & 1)).sum::<i64>() >= rhs
 }
 
 /// Each solution as a bit mask, with its cost.
 fn solutions(model: &Model) -> Vec<(u32, Cost)> {
     let cost = |mask: u32| (0..model.sets()).map(|set| model.costs[set] * Cost::from(mask >> set & 1)).sum();
-    let fits = |&mask: &u32| model.rows.iter().all(|(terms, need)| meets(mask, terms, need));
+    let fits = |&mask: &u32| model.rows.iter().all(|(terms, rhs)| meets(mask, terms, rhs));
     (0..1 << model.sets()).filter(fits).map(|mask| (mask, cost(mask))).collect()
 }
 
@@ -56,15 +56,15 @@ fn least(solutions: &[(u32, Cost)]) -> Cost {
     solutions.iter().map(|&(_, cost)| cost).min().unwrap_or(UNBOUNDED)
 }
 
-fn priced(model: Model, passes: u32) -> (Residual, Bound) {
-    let mut residual = Residual::whole(model.into(), Point::default());
-    let mut ascent = residual.ascent();
-    ascent.run(passes);
-    residual.point = ascent.point();
-    (residual, ascent.best_bound())
+fn priced(model: Model, passes: u32) -> (Residual, DualBound) {
+    let mut residual = Residual::whole(model.into(), LpSolution::default());
+    let mut lp_solver = residual.lp_solver();
+    lp_solver.run(passes);
+    residual.solution = lp_solver.solution();
+    (residual, lp_solver.best_bound())
 }
 
-fn check_bound(bound: &Bound, model: &Model) {
+fn check_bound(bound: &DualBound, model: &Model) {
     for (mask, cost) in solutions(model) {
         assert!(bound.lower() <= cost);
         for set in 0..model.sets() as SetId {
@@ -80,9 +80,9 @@ fn the_ascent_reaches_the_relaxation() {
     // A cycle's relaxation takes a third of each vertex, at any scale of costs.
     for (vertices, cost) in [(100, 1), (1_000, 37), (100, 1 << 50)] {
         let edges: Vec<[u32; 2]> = (0..vertices).map(|at| [at, (at + 1) % vertices]).collect();
-        let mut cover = super::common::domination(vertices, &edges);
-        cover.costs.fill(cost);
-        let part = priced(Model::of(&cover, &Control::new(None)), 2_000).1.value
+        let mut instance = super::common::domination(vertices, &edges);
+        instance.costs.fill(cost);
+        let part = priced(Model::of(&instance, &Control::new(None)), 2_000).1.value
             / (f64::from(vertices) * cost as f64 / 3.0);
         assert!((0.998..=1.0).contains(&part), "{part}");
     }
@@ -95,18 +95,18 @@ fn cuts_are_violated_and_keep_every_solution() {
         let rng = &mut Rng::with_seed(seed);
         let (mut residual, _) = priced(random_model(seed), 60);
         if seed % 3 == 0 {
-            residual
-                .point
-                .levels
-                .iter_mut()
-                .for_each(|level| *level = (*level + 0.3 * rng.f32() - 0.15).clamp(0.0, 1.0));
+            residual.solution.primal.iter_mut().for_each(|primal_value| {
+                *primal_value = (*primal_value + 0.3 * rng.f32() - 0.15).clamp(0.0, 1.0)
+            });
         }
         let all = solutions(&residual.model);
-        for Row { terms, need } in residual.cuts(1_000, rng, &Control::new(None), &mut 0) {
-            let reached: f32 =
-                terms.iter().map(|term| term.factor as f32 * residual.point.levels[term.set as usize]).sum();
-            assert!(reached < need as f32, "seed {seed}");
-            assert!(all.iter().all(|&(mask, _)| meets(mask, &terms, need)), "seed {seed}");
+        for Row { terms, rhs } in residual.cuts(1_000, rng, &Control::new(None), &mut 0) {
+            let reached: f32 = terms
+                .iter()
+                .map(|term| term.coefficient as f32 * residual.solution.primal[term.set as usize])
+                .sum();
+            assert!(reached < rhs as f32, "seed {seed}");
+            assert!(all.iter().all(|&(mask, _)| meets(mask, &terms, rhs)), "seed {seed}");
             found += 1;
         }
     }
@@ -121,29 +121,29 @@ struct Cheapest {
 }
 
 impl Goal for Cheapest {
-    fn below(&self) -> Cost {
+    fn cutoff(&self) -> Cost {
         *self.best.lock().unwrap()
     }
 
     fn found(&self, sets: Vec<SetId>) {
         let mask = sets.iter().map(|set| 1 << set).sum();
-        assert!(self.model.rows.iter().all(|(terms, need)| meets(mask, terms, need)));
-        assert!(self.hidden.iter().all(|row| meets(mask, &row.terms, row.need)));
+        assert!(self.model.rows.iter().all(|(terms, rhs)| meets(mask, terms, rhs)));
+        assert!(self.hidden.iter().all(|row| meets(mask, &row.terms, row.rhs)));
         let mut best = self.best.lock().unwrap();
         *best = sets.iter().map(|&set| self.model.costs[set as usize]).sum::<Cost>().min(*best);
     }
 }
 
-impl Demands for Cheapest {
-    fn has_missing_rows(&self) -> bool {
+impl Callbacks for Cheapest {
+    fn has_lazy_constraints(&self) -> bool {
         !self.hidden.is_empty()
     }
 
-    fn missing_rows(&self, levels: &[f32], _work: &mut u64) -> Vec<Row> {
+    fn lazy_constraints(&self, primal: &[f32], _work: &mut u64) -> Vec<Row> {
         let reached = |row: &Row| {
-            row.terms.iter().map(|term| term.factor as f32 * levels[term.set as usize]).sum::<f32>()
+            row.terms.iter().map(|term| term.coefficient as f32 * primal[term.set as usize]).sum::<f32>()
         };
-        self.hidden.iter().filter(|row| reached(row) < row.need as f32 - 0.6).take(1).cloned().collect()
+        self.hidden.iter().filter(|row| reached(row) < row.rhs as f32 - 0.6).take(1).cloned().collect()
     }
 }
 
@@ -151,10 +151,11 @@ impl Demands for Cheapest {
 fn settling_the_units_keeps_every_cheaper_solution_at_its_cost() {
     let mut verdicts = [0; 2];
     for seed in 0..1500 {
-        let (mut cover, rng) = (random_cover(seed, 11), &mut Rng::with_seed(seed));
+        let (mut instance, rng) = (random_cover(seed, 11), &mut Rng::with_seed(seed));
         let tiers = if rng.bool() { [0, 0, 1] } else { [1, 1, 2] };
-        cover.costs.fill_with(|| 10_000 * tiers[rng.usize(..3)] + rng.u64(..9));
-        let residual = Residual::whole(Model::of(&cover, &Control::new(None)).into(), Point::default());
+        instance.costs.fill_with(|| 10_000 * tiers[rng.usize(..3)] + rng.u64(..9));
+        let residual =
+            Residual::whole(Model::of(&instance, &Control::new(None)).into(), LpSolution::default());
         let mut all = solutions(&residual.model);
         let lower = least(&all).saturating_sub(rng.u64(..2) * rng.u64(..6_000));
         let room = (least(&all) + rng.u64(..12)).min(UNBOUNDED).saturating_sub(rng.u64(..2) * 200);
@@ -165,7 +166,7 @@ fn settling_the_units_keeps_every_cheaper_solution_at_its_cost() {
                 assert_eq!(all, [], "seed {seed}");
                 verdicts[0] += 1;
             }
-            Verdict::Settled(settlement) => {
+            Verdict::Fixed(settlement) => {
                 let changes = Changes { settlement: Some(settlement), ..Changes::default() };
                 let mut kept = residual.changed(&changes, true).map_or(Vec::new(), |left| lifted(&left));
                 kept.retain(|solution| solution.1 < room);
@@ -182,18 +183,19 @@ fn settling_the_units_keeps_every_cheaper_solution_at_its_cost() {
 fn cuts_of_a_budget_keep_every_solution() {
     let mut found = 0;
     for seed in 0..1000 {
-        let (mut cover, rng) = (random_cover(seed, 11).with_conflicts(None), &mut Rng::with_seed(seed));
-        let shares: Vec<Cost> = cover.costs.iter().map(|_| rng.u64(..4).min(1) * rng.u64(20..70)).collect();
-        cover.budget = Some(Budget { shares, limit: rng.u64(70..200) });
-        cover
+        let (mut instance, rng) = (random_cover(seed, 11).with_conflicts(None), &mut Rng::with_seed(seed));
+        let weights: Vec<Cost> =
+            instance.costs.iter().map(|_| rng.u64(..4).min(1) * rng.u64(20..70)).collect();
+        instance.budget = Some(Budget { weights, limit: rng.u64(70..200) });
+        instance
             .costs
             .iter_mut()
-            .zip(&cover.budget.as_ref().unwrap().shares)
+            .zip(&instance.budget.as_ref().unwrap().weights)
             .for_each(|(cost, &share)| *cost = Cost::from(share == 0));
-        let model = Model::of(&cover, &Control::new(None));
-        let levels: Vec<f32> = (0..model.sets()).map(|_| rng.f32()).collect();
-        for cut in knapsack_cuts(&model, &levels).0 {
-            assert!(solutions(&model).iter().all(|&(mask, _)| meets(mask, &cut.row.terms, cut.row.need)));
+        let model = Model::of(&instance, &Control::new(None));
+        let primal: Vec<f32> = (0..model.sets()).map(|_| rng.f32()).collect();
+        for cut in knapsack_cuts(&model, &primal).0 {
+            assert!(solutions(&model).iter().all(|&(mask, _)| meets(mask, &cut.row.terms, cut.row.rhs)));
             found += 1;
         }
     }
@@ -204,7 +206,7 @@ fn cuts_of_a_budget_keep_every_solution() {
 fn lifted(left: &Residual) -> Vec<(u32, Cost)> {
     let whole = |(mask, cost): (u32, Cost)| {
         let free = left.sets.iter().enumerate().filter(|(at, _)| mask >> at & 1 == 1).map(|(_, set)| set);
-        (free.chain(&left.taken).map(|set| 1 << set).sum(), cost + left.spent)
+        (free.chain(&left.taken).map(|set| 1 << set).sum(), cost + left.fixed_cost)
     };
     solutions(&left.model).into_iter().map(whole).collect()
 }
@@ -213,14 +215,14 @@ proptest! {
     #![proptest_config(seeded(2000))]
 
     #[test]
-    fn any_prices_give_a_safe_bound(seed: u64, passes in 0..200u32) {
+    fn any_duals_give_a_safe_bound(seed: u64, passes in 0..200u32) {
         let (model, rng) = (random_model(seed), &mut Rng::with_seed(seed));
         let (residual, bound) = priced(model.clone(), passes);
         check_bound(&bound, &model);
-        let wild = |&price: &f32| [price, price, price.next_up(), price * 2.0, -1.0, f32::NAN, f32::INFINITY, 1e30][rng.usize(..8)];
-        let bound = Bound::new(&model, bound.prices.iter().map(wild).collect());
+        let wild = |&dual: &f32| [dual, dual, dual.next_up(), dual * 2.0, -1.0, f32::NAN, f32::INFINITY, 1e30][rng.usize(..8)];
+        let bound = DualBound::new(&model, bound.duals.iter().map(wild).collect());
         check_bound(&bound, &model);
-        check_bound(&bound.polished(&model, &residual.point.levels), &model);
+        check_bound(&bound.polished(&model, &residual.solution.primal), &model);
     }
 
     #[test]
@@ -235,11 +237,11 @@ proptest! {
     }
 
     #[test]
-    fn a_tightened_budget_affords_the_same(shares in prop::collection::vec(0..6u64, 1..9), base in 0..3usize, limit in 0..700u64) {
-        let shares: Vec<Cost> = shares.into_iter().map(|share| [share * 30, 100 + share, share * share * 7][base]).collect();
-        let tight = Budget::tightened(shares.clone(), limit);
-        let spent = |shares: &[Cost], mask: u32| (0..shares.len()).map(|at| shares[at] * Cost::from(mask >> at & 1)).sum::<Cost>();
-        prop_assert!((0..1 << shares.len()).all(|mask| (spent(&shares, mask) <= limit) == (spent(&tight.shares, mask) <= tight.limit)));
+    fn a_tightened_budget_affords_the_same(weights in prop::collection::vec(0..6u64, 1..9), base in 0..3usize, limit in 0..700u64) {
+        let weights: Vec<Cost> = weights.into_iter().map(|share| [share * 30, 100 + share, share * share * 7][base]).collect();
+        let tight = Budget::tightened(weights.clone(), limit);
+        let spent = |weights: &[Cost], mask: u32| (0..weights.len()).map(|at| weights[at] * Cost::from(mask >> at & 1)).sum::<Cost>();
+        prop_assert!((0..1 << weights.len()).all(|mask| (spent(&weights, mask) <= limit) == (spent(&tight.weights, mask) <= tight.limit)));
     }
 
     #[test]
@@ -247,16 +249,16 @@ proptest! {
         let (model, rng) = (random_model(seed), &mut Rng::with_seed(!seed));
         let hidden: Vec<Row> = (0..hidden).map(|_| random_row(rng, model.sets() as u32)).collect();
         let mut all = solutions(&model);
-        all.retain(|&(mask, _)| hidden.iter().all(|row| meets(mask, &row.terms, row.need)));
-        let root = Residual::whole(model.clone().into(), Point::default());
+        all.retain(|&(mask, _)| hidden.iter().all(|row| meets(mask, &row.terms, row.rhs)));
+        let root = Residual::whole(model.clone().into(), LpSolution::default());
         let tree = Tree::new(model.sets(), root, seed, if roomy { usize::MAX } else { 0 });
         let (goal, control) = (Cheapest { model, hidden, best: UNBOUNDED.into() }, Control::new(None));
         control.on_threads(threads, |_| {
-            while let Some(lower) = tree.lower() && goal.below() > 0 {
-                assert!(lower.min(goal.below()) <= least(&all));
+            while let Some(lower) = tree.lower() && goal.cutoff() > 0 {
+                assert!(lower.min(goal.cutoff()) <= least(&all));
                 tree.advance(&goal, 1, &control);
             }
         });
-        prop_assert_eq!(goal.below(), least(&all));
+        prop_assert_eq!(goal.cutoff(), least(&all));
     }
 }

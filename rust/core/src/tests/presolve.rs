@@ -3,34 +3,34 @@
 use super::common::{
     all_solutions, brute_force, cases, clique_cover, independent_cover, linked_cover, random_cover, seeded,
 };
-use crate::presolve::{Rule, reduce};
-use crate::{Control, Cover, Csr, UNBOUNDED, flagged};
+use crate::presolve::{Rule, presolve};
+use crate::{Control, Csr, Instance, UNBOUNDED, flagged};
 use proptest::prelude::*;
 
 /// Returns how often each rule applied.
-fn check(cover: &Cover, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
-    let Some((reduced, lifting)) = reduce(cover, rules, &Control::new(None)) else {
-        assert_eq!(brute_force(cover), UNBOUNDED);
+fn check(instance: &Instance, rules: &[Rule]) -> [u64; Rule::ALL.len()] {
+    let Some((reduced, postsolve)) = presolve(instance, rules, &Control::new(None)) else {
+        assert_eq!(brute_force(instance), UNBOUNDED);
         return Default::default();
     };
-    assert_eq!((brute_force(&reduced) + lifting.offset).min(UNBOUNDED), brute_force(cover), "{rules:?}");
+    assert_eq!((brute_force(&reduced) + postsolve.offset).min(UNBOUNDED), brute_force(instance), "{rules:?}");
     for sets in all_solutions(&reduced).into_iter().step_by(7) {
-        let lifted = lifting.lift(sets.iter().copied());
-        assert!(cover.is_solution(&lifted), "{rules:?}");
-        assert_eq!(cover.cost_of(&lifted), reduced.cost_of(&sets) + lifting.offset, "{rules:?}");
+        let lifted = postsolve.lift(sets.iter().copied());
+        assert!(instance.is_solution(&lifted), "{rules:?}");
+        assert_eq!(instance.cost_of(&lifted), reduced.cost_of(&sets) + postsolve.offset, "{rules:?}");
     }
-    if cover.links.is_some() && brute_force(cover) < UNBOUNDED {
+    if instance.adjacency.is_some() && brute_force(instance) < UNBOUNDED {
         let blocks = reduced.into_components(&Control::new(None));
         let apart: u64 = blocks.iter().map(|(block, _)| brute_force(block)).sum();
-        assert_eq!(apart + lifting.offset, brute_force(cover), "{rules:?}");
+        assert_eq!(apart + postsolve.offset, brute_force(instance), "{rules:?}");
     }
-    lifting.applied
+    postsolve.applied
 }
 
 #[test]
 fn each_rule_alone_is_safe_and_applies() {
     use Rule::*;
-    type Maker = fn(u64, u32) -> Cover;
+    type Maker = fn(u64, u32) -> Instance;
     let kinds: [(Maker, &[Rule]); 4] = [
         (random_cover, &Rule::FIRST),
         (clique_cover, &[CliqueFold]),
@@ -52,30 +52,31 @@ fn each_rule_alone_is_safe_and_applies() {
 #[test]
 fn a_start_stays_a_cover_and_gets_no_dearer() {
     for seed in 0..1500 {
-        let cover = clique_cover(seed, 10).with_conflicts(None);
+        let instance = clique_cover(seed, 10).with_conflicts(None);
         let rules = [[Rule::DominatedSet, Rule::CliqueFold], [Rule::CliqueFold; 2]][seed as usize % 2];
-        let (reduced, lifting) = reduce(&cover, &rules, &Control::new(None)).unwrap();
-        for sets in all_solutions(&cover).into_iter().step_by(5) {
-            let start = flagged(&lifting.project(&sets));
+        let (reduced, postsolve) = presolve(&instance, &rules, &Control::new(None)).unwrap();
+        for sets in all_solutions(&instance).into_iter().step_by(5) {
+            let start = flagged(&postsolve.project(&sets));
             assert!(reduced.is_solution(&start), "seed {seed}");
-            assert!(reduced.cost_of(&start) + lifting.offset <= cover.cost_of(&sets), "seed {seed}");
+            assert!(reduced.cost_of(&start) + postsolve.offset <= instance.cost_of(&sets), "seed {seed}");
         }
     }
 }
 
-/// Three elements through set 0, whose other owners coincide in every way, beside a few random ones.
+/// Three elements through set 0, whose other covering sets coincide in every way, beside a few random ones.
 #[test]
 fn what_only_resembles_a_chain_is_left_alone() {
     let pairs: Vec<[u32; 3]> = (1..5).flat_map(|b| (1..b).map(move |a| [0, a, b])).collect();
     let mut applied = 0;
     for seed in 0..20_000 {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let mut owners: Csr = (0..3).map(|_| pairs[rng.usize(..pairs.len())]).collect();
+        let mut covering_sets: Csr = (0..3).map(|_| pairs[rng.usize(..pairs.len())]).collect();
         for _ in 0..rng.u8(..4) {
-            owners.push((1..7).filter(|_| rng.u8(..5) < 2).collect::<Vec<_>>());
+            covering_sets.push((1..7).filter(|_| rng.u8(..5) < 2).collect::<Vec<_>>());
         }
         let costs = (0..7).map(|_| 2 + u64::from(rng.u8(..12) == 0)).collect();
-        applied += check(&Cover::from_owners(&owners, costs), &[Rule::Chain])[Rule::Chain as usize];
+        applied +=
+            check(&Instance::from_covering_sets(&covering_sets, costs), &[Rule::Chain])[Rule::Chain as usize];
     }
     assert!(applied > 100, "{applied}");
 }
@@ -85,16 +86,16 @@ proptest! {
 
     #[test]
     fn any_mix_of_rules_is_safe(seed: u64, mix: u16) {
-        for cover in [random_cover(seed, 13), independent_cover(seed, 11), linked_cover(seed, 12), clique_cover(seed, 12)] {
-            check(&cover, &Rule::ALL);
-            check(&cover, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());
+        for instance in [random_cover(seed, 13), independent_cover(seed, 11), linked_cover(seed, 12), clique_cover(seed, 12)] {
+            check(&instance, &Rule::ALL);
+            check(&instance, &Rule::ALL.into_iter().filter(|&rule| mix >> rule as u8 & 1 == 1).collect::<Vec<_>>());
         }
     }
 
     #[test]
     fn lossless_rules_keep_every_solution(seed: u64) {
-        let cover = random_cover(seed, 10);
-        let left = reduce(&cover, &Rule::LOSSLESS, &Control::new(None)).map_or(0, |(reduced, _)| all_solutions(&reduced).len());
-        prop_assert_eq!(left, all_solutions(&cover).len());
+        let instance = random_cover(seed, 10);
+        let left = presolve(&instance, &Rule::LOSSLESS, &Control::new(None)).map_or(0, |(reduced, _)| all_solutions(&reduced).len());
+        prop_assert_eq!(left, all_solutions(&instance).len());
     }
 }

@@ -8,32 +8,32 @@ use crate::model::graph::Graph;
 use crate::paper::bds;
 use crate::problems::tiny;
 use crate::util::simd::Isa;
-use crate::{Control, Cost, Cover, Csr, UNBOUNDED};
+use crate::{Control, Cost, Csr, Instance, UNBOUNDED};
 use fastrand::Rng;
 use proptest::prelude::*;
 
-fn optimum(cover: &Cover, isa: Isa, threads: usize) -> Cost {
+fn optimum(instance: &Instance, isa: Isa, threads: usize) -> Cost {
     // With no patience, tactics are tried at random from the first node on.
-    let matrix = Matrix::new(cover, isa).with_patience(if threads > 1 { 0 } else { 500_000 });
+    let matrix = Matrix::new(instance, isa).with_patience(if threads > 1 { 0 } else { 500_000 });
     let (best, left, _) =
         search_slice(&matrix, vec![Subtree::whole(&matrix)], UNBOUNDED, threads, &Control::new(None));
-    assert!(left.is_empty() && best.as_ref().is_none_or(|sets| cover.is_solution(sets)));
-    best.map_or(UNBOUNDED, |sets| cover.cost_of(&sets))
+    assert!(left.is_empty() && best.as_ref().is_none_or(|sets| instance.is_solution(sets)));
+    best.map_or(UNBOUNDED, |sets| instance.cost_of(&sets))
 }
 
-/// Tries every owner of the first open element, and prunes nothing.
-fn plain_search(cover: &Cover, open: &[u32], picks: u64) -> bool {
+/// Tries every covering set of the first uncovered element, and prunes nothing.
+fn plain_search(instance: &Instance, open: &[u32], picks: u64) -> bool {
     let Some(&element) = open.first() else { return true };
-    let holds = |set: u32, element: &u32| cover.members[set].binary_search(element).is_ok();
+    let holds = |set: u32, element: &u32| instance.members[set].binary_search(element).is_ok();
     let completes = |&set: &u32| match picks {
         1 => open.iter().all(|element| holds(set, element)),
         _ => plain_search(
-            cover,
+            instance,
             &open.iter().copied().filter(|element| !holds(set, element)).collect::<Vec<_>>(),
             picks - 1,
         ),
     };
-    picks > 0 && cover.owners[element].iter().any(completes)
+    picks > 0 && instance.covering_sets[element].iter().any(completes)
 }
 
 #[test]
@@ -41,10 +41,13 @@ fn dense_graphs_match_a_plain_search() {
     for seed in 0..120 {
         let rng = &mut Rng::with_seed(seed);
         let (vertices, density) = (rng.u32(50..130), 0.42 + 0.3 * rng.f64());
-        let cover = domination(vertices, &random_edges(rng, vertices, density));
-        let found = optimum(&cover, Isa::detect(), 1);
-        assert_eq!(found, optimum(&cover, Isa::PORTABLE, 2), "seed {seed}");
-        assert!(!plain_search(&cover, &cover.owners.ids().collect::<Vec<_>>(), found - 1), "seed {seed}");
+        let instance = domination(vertices, &random_edges(rng, vertices, density));
+        let found = optimum(&instance, Isa::detect(), 1);
+        assert_eq!(found, optimum(&instance, Isa::PORTABLE, 2), "seed {seed}");
+        assert!(
+            !plain_search(&instance, &instance.covering_sets.ids().collect::<Vec<_>>(), found - 1),
+            "seed {seed}"
+        );
     }
 }
 
@@ -62,9 +65,9 @@ fn a_planted_cover_is_found_at_every_row_length() {
         edges.extend(
             (0..vertices).filter(|&v| reach[v as usize] == 0).map(|v| [v, planted[rng.usize(..picks)]]),
         );
-        let cover = domination(vertices, &edges);
+        let instance = domination(vertices, &edges);
         for isa in [Isa::detect(), Isa::PORTABLE] {
-            let matrix = Matrix::new(&cover, isa);
+            let matrix = Matrix::new(&instance, isa);
             let (best, _, _) = search_slice(
                 &matrix,
                 vec![Subtree::whole(&matrix)],
@@ -73,7 +76,7 @@ fn a_planted_cover_is_found_at_every_row_length() {
                 &Control::new(None),
             );
             assert!(
-                best.is_some_and(|sets| cover.is_solution(&sets)),
+                best.is_some_and(|sets| instance.is_solution(&sets)),
                 "{vertices} vertices, seed {seed}, {isa:?}"
             );
         }
@@ -103,10 +106,11 @@ fn a_planted_partition_is_found() {
         rng.shuffle(&mut members);
         let pairs =
             members.iter().zip(0..).flat_map(|(row, set)| row.iter().map(move |&element| (element, set)));
-        let owners = Csr::from_pairs(names.len(), pairs.map(|(element, set)| (names[element as usize], set)));
-        let cover = Cover::from_owners(&owners, vec![1; members.len()]);
+        let covering_sets =
+            Csr::from_pairs(names.len(), pairs.map(|(element, set)| (names[element as usize], set)));
+        let instance = Instance::from_covering_sets(&covering_sets, vec![1; members.len()]);
         for (isa, patience) in [(Isa::detect(), 500_000), (Isa::detect(), 0), (Isa::PORTABLE, 500_000)] {
-            let matrix = Matrix::new(&cover, isa).with_patience(patience);
+            let matrix = Matrix::new(&instance, isa).with_patience(patience);
             let (best, ..) = search_slice(
                 &matrix,
                 vec![Subtree::whole(&matrix)],
@@ -114,7 +118,7 @@ fn a_planted_partition_is_found() {
                 1,
                 &Control::new(None),
             );
-            assert!(best.is_some_and(|sets| cover.is_solution(&sets)), "seed {seed}, {isa:?}");
+            assert!(best.is_some_and(|sets| instance.is_solution(&sets)), "seed {seed}, {isa:?}");
         }
     }
 }
@@ -125,19 +129,19 @@ fn counting_picks_agrees_with_pricing_them() {
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let (vertices, density) = (rng.u32(40..75), 0.08 + 0.2 * rng.f64());
-        let mut cover = domination(vertices, &random_edges(rng, vertices, density));
-        let found = optimum(&cover, Isa::detect(), 1);
-        assert_eq!(found, optimum(&cover, Isa::PORTABLE, 2), "seed {seed}");
-        cover.costs.fill(2);
-        assert_eq!(2 * found, optimum(&cover, Isa::detect(), 1), "seed {seed}");
+        let mut instance = domination(vertices, &random_edges(rng, vertices, density));
+        let found = optimum(&instance, Isa::detect(), 1);
+        assert_eq!(found, optimum(&instance, Isa::PORTABLE, 2), "seed {seed}");
+        instance.costs.fill(2);
+        assert_eq!(2 * found, optimum(&instance, Isa::detect(), 1), "seed {seed}");
     }
 }
 
 #[test]
 fn a_forecast_is_near_the_work_that_a_proof_takes() {
     for (seed, (vertices, density)) in (0..).zip([(150, 0.2), (200, 0.3), (100, 0.1), (130, 0.17)]) {
-        let cover = domination(vertices, &random_edges(&mut Rng::with_seed(seed), vertices, density));
-        let (matrix, below) = (Matrix::new(&cover, Isa::detect()), optimum(&cover, Isa::detect(), 1));
+        let instance = domination(vertices, &random_edges(&mut Rng::with_seed(seed), vertices, density));
+        let (matrix, below) = (Matrix::new(&instance, Isa::detect()), optimum(&instance, Isa::detect(), 1));
         let whole = || vec![Subtree::whole(&matrix)];
         let (.., work) = search_slice(&matrix, whole(), below, 1, &Control::new(None));
         let ratio = work_in(&matrix, whole(), below, false, 40_000_000, seed).unwrap() / work as f64;
@@ -149,18 +153,18 @@ fn a_forecast_is_near_the_work_that_a_proof_takes() {
 fn slices_add_up_to_the_whole_search() {
     let mut slices = 0;
     for seed in 0..12 {
-        let cover = domination(90, &random_edges(&mut Rng::with_seed(seed), 90, 0.16));
-        let matrix = Matrix::new(&cover, Isa::detect());
+        let instance = domination(90, &random_edges(&mut Rng::with_seed(seed), 90, 0.16));
+        let matrix = Matrix::new(&instance, Isa::detect());
         let (mut open, mut below) = (vec![Subtree::whole(&matrix)], UNBOUNDED);
         while !open.is_empty() {
             let share = open.split_off(open.len() / 2);
             let (best, left, _) =
                 search_slice(&matrix, share, below, 1, &Control::new(Some(Duration::from_micros(150))));
-            below = best.map_or(below, |sets| cover.cost_of(&sets));
+            below = best.map_or(below, |sets| instance.cost_of(&sets));
             open.extend(left);
             slices += 1;
         }
-        assert_eq!(below, optimum(&cover, Isa::detect(), 1));
+        assert_eq!(below, optimum(&instance, Isa::detect(), 1));
     }
     assert!(slices > 24);
 }
@@ -190,16 +194,16 @@ proptest! {
 
     #[test]
     fn search_equals_brute_force(seed: u64) {
-        let cover = random_cover(seed, 14);
-        prop_assert_eq!(optimum(&cover, Isa::detect(), 1), brute_force(&cover));
-        prop_assert_eq!(optimum(&cover, Isa::PORTABLE, 1), brute_force(&cover));
+        let instance = random_cover(seed, 14);
+        prop_assert_eq!(optimum(&instance, Isa::detect(), 1), brute_force(&instance));
+        prop_assert_eq!(optimum(&instance, Isa::PORTABLE, 1), brute_force(&instance));
     }
 
     #[test]
     fn bds_and_the_tiny_search_equal_brute_force(seed: u64, vertices in 0..=14u32, density in 0.0..0.6) {
         let edges = random_edges(&mut Rng::with_seed(seed), vertices, density);
-        let (cover, small) = (domination(vertices, &edges), tiny::solve(vertices as usize, &edges));
-        prop_assert_eq!(bds_size(vertices, &edges), brute_force(&cover));
-        prop_assert!(cover.is_solution(&small) && small.len() as Cost == brute_force(&cover));
+        let (instance, small) = (domination(vertices, &edges), tiny::solve(vertices as usize, &edges));
+        prop_assert_eq!(bds_size(vertices, &edges), brute_force(&instance));
+        prop_assert!(instance.is_solution(&small) && small.len() as Cost == brute_force(&instance));
     }
 }

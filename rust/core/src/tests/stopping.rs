@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::distances::{Metric, Points, Ruler};
+use crate::distances::{DistanceOracle, Metric, Points};
 use crate::model::graph::{Graph, Kind};
 use crate::problems::variants::{Share, Spacing, Variant};
 use crate::problems::{Coverage, centers};
@@ -17,10 +17,11 @@ const MOST_PASSES: usize = 40;
 fn points(count: usize, reached: usize, conflicts: usize) -> (Graph, Variant) {
     let mut rng = fastrand::Rng::with_seed(1);
     let coordinates = Vec::from_iter((0..2 * count).map(|_| rng.f64()));
-    let ruler = Some(Arc::new(Ruler::Points(Points::new(None, &coordinates, 2, Metric::Euclidean))));
+    let oracle =
+        Some(Arc::new(DistanceOracle::Points(Points::new(None, &coordinates, 2, Metric::Euclidean))));
     let radius = |inside: usize| (inside as f64 / count as f64 / std::f64::consts::PI).sqrt();
-    let spacing = (conflicts > 0).then(|| Spacing { ruler: ruler.clone(), distance: radius(conflicts) });
-    let variant = Variant { ruler, distance: radius(reached), spacing, ..Variant::default() };
+    let spacing = (conflicts > 0).then(|| Spacing { oracle: oracle.clone(), distance: radius(conflicts) });
+    let variant = Variant { oracle, distance: radius(reached), spacing, ..Variant::default() };
     (Graph::new(Kind::Undirected, count, count, &[]), variant)
 }
 
@@ -64,7 +65,9 @@ fn covering_stops() {
         for variant in [Variant { share, ..plain.clone() }, plain] {
             let Ok(problem) = variant.translate(&graph, &Control::new(None)) else { panic!("no problem") };
             for (name, settings) in portfolios() {
-                assert_prompt(name, problem.cover.entries(), |control| _ = problem.solve(&settings, control));
+                assert_prompt(name, problem.instance.entries(), |control| {
+                    _ = problem.solve(&settings, control)
+                });
             }
         }
     }

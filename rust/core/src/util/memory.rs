@@ -3,17 +3,17 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
-/// Less than these are not worth asking about: the process's own limits, and the machine's.
-const CRUMB: usize = 1 << 20;
-const TRIFLE: usize = 16 << 20;
+/// Allocations below these sizes are not checked: against the process's limits, and against the machine's memory.
+const MIN_CHECKED_LIMITS: usize = 1 << 20;
+const MIN_CHECKED_MACHINE: usize = 16 << 20;
 
 /// The number that follows `key` at the start of a line of `text`.
 fn number_after(text: &str, key: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
 
-/// What the limit of one control group leaves, in version 2 or 1. Cached files can be dropped, but for
-/// those of a tmpfs, which are nowhere else.
+/// The memory left under the limit of one control group, in cgroup version 2 or 1. Cached files count as free, except
+/// those of a tmpfs, which cannot be dropped.
 fn under_group_limit(folder: &Path) -> Option<u64> {
     let number = |file: &str, key: &str| number_after(&read_to_string(folder.join(file)).ok()?, key);
     let left = |(limit, used, cache, shared)| {
@@ -73,15 +73,16 @@ fn under_resource_limits() -> Option<usize> {
     None
 }
 
-/// Whether `bytes` more are likely to be had.
+/// Whether `bytes` more are likely to be available.
 pub fn fits(bytes: usize) -> bool {
     // Elsewhere, asking the allocator without touching what it gives meets the resource limits.
     let granted = || {
         cfg!(target_os = "linux") || std::hint::black_box(Vec::<u8>::new()).try_reserve_exact(bytes).is_ok()
     };
-    bytes < CRUMB
+    bytes < MIN_CHECKED_LIMITS
         || (under_resource_limits().is_none_or(|left| bytes <= left)
-            && (bytes < TRIFLE || (available().is_none_or(|available| bytes <= available) && granted())))
+            && (bytes < MIN_CHECKED_MACHINE
+                || (available().is_none_or(|available| bytes <= available) && granted())))
 }
 
 #[cfg(test)]

@@ -27,7 +27,7 @@ pub trait Vector: Copy {
 }
 
 /// Work that is compiled once for each instruction set. `run` must be `#[inline(always)]`.
-pub trait Kernel {
+pub trait VectorKernel {
     type Output;
     fn run<V: Vector>(self) -> Self::Output;
 }
@@ -56,7 +56,7 @@ impl Isa {
         if self.avx2 { "avx2" } else { "portable" }
     }
 
-    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+    pub(crate) fn run<K: VectorKernel>(self, kernel: K) -> K::Output {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: only `detect` sets the flag, after finding every feature that `run` enables.
@@ -149,11 +149,11 @@ impl Vector for Lane {
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{Kernel, Lane, Vector};
+    use super::{Lane, Vector, VectorKernel};
 
     #[inline(never)]
     #[target_feature(enable = "avx2,popcnt,bmi1,bmi2")]
-    pub fn run<K: Kernel>(kernel: K) -> K::Output {
+    pub fn run<K: VectorKernel>(kernel: K) -> K::Output {
         kernel.run::<Avx2>()
     }
 
@@ -305,7 +305,7 @@ mod tests {
 
     struct PlusWhere(Lane, u64, u16, u16);
 
-    impl Kernel for PlusWhere {
+    impl VectorKernel for PlusWhere {
         type Output = [u16; 16];
 
         #[inline(always)]

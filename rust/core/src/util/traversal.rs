@@ -1,17 +1,17 @@
-//! Components and cut vertices of symmetric links.
+//! Connected components, cut vertices and union-find on undirected graphs.
 
 use crate::Csr;
 use crate::util::indices::NONE;
 
 type Vertex = u32;
 
-/// The connected components of symmetric `links` among the vertices that are `inside`, each in
+/// The connected components of symmetric `adjacency` among the vertices that are `inside`, each in
 /// breadth-first order.
-pub fn components(links: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
-    let mut seen: Vec<bool> = links.ids().map(|vertex| !inside(vertex)).collect();
+pub fn components(adjacency: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
+    let mut seen: Vec<bool> = adjacency.ids().map(|vertex| !inside(vertex)).collect();
     let mut unseen = seen.iter().filter(|&&seen| !seen).count();
     let (mut found, mut queue) = (Csr::default(), Vec::new());
-    for root in links.ids() {
+    for root in adjacency.ids() {
         if std::mem::replace(&mut seen[root as usize], true) {
             continue;
         }
@@ -19,7 +19,7 @@ pub fn components(links: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
         let mut next = 0;
         while next < queue.len() && queue.len() < unseen {
             queue.extend(
-                links[queue[next]]
+                adjacency[queue[next]]
                     .iter()
                     .filter(|&&other| !std::mem::replace(&mut seen[other as usize], true)),
             );
@@ -38,23 +38,23 @@ pub(crate) struct DepthFirst {
     pub entered: Vec<u32>,
     /// `NONE` for a root.
     pub parents: Vec<Vertex>,
-    /// The earliest place that each subtree has a link to.
+    /// The low point of each subtree: the earliest position that it has an edge to.
     low: Vec<u32>,
 }
 
 impl DepthFirst {
     /// The first tree grows from `first`.
-    pub fn new(links: &Csr, first: Option<Vertex>) -> Self {
-        let [mut entered, mut parents, mut low] = std::array::from_fn(|_| vec![NONE; links.len()]);
-        let (mut order, mut stack) = (Vec::with_capacity(links.len()), Vec::new());
-        for root in first.into_iter().chain(links.ids()) {
+    pub fn new(adjacency: &Csr, first: Option<Vertex>) -> Self {
+        let [mut entered, mut parents, mut low] = std::array::from_fn(|_| vec![NONE; adjacency.len()]);
+        let (mut order, mut stack) = (Vec::with_capacity(adjacency.len()), Vec::new());
+        for root in first.into_iter().chain(adjacency.ids()) {
             stack.extend((entered[root as usize] == NONE).then_some((root as usize, 0)));
             while let Some((vertex, next)) = stack.pop() {
                 if next == 0 {
                     (entered[vertex], low[vertex]) = (order.len() as u32, order.len() as u32);
                     order.push(vertex as Vertex);
                 }
-                if let Some(&other) = links[vertex as Vertex].get(next) {
+                if let Some(&other) = adjacency[vertex as Vertex].get(next) {
                     stack.push((vertex, next + 1));
                     match entered[other as usize] {
                         NONE => stack.push((other as usize, 0)),
@@ -68,7 +68,7 @@ impl DepthFirst {
         Self { order, entered, parents, low }
     }
 
-    /// The parent of `vertex`, if the subtree of `vertex` has no link to anything else.
+    /// The parent of `vertex`, if removing it would cut off the subtree of `vertex`.
     pub fn gate(&self, vertex: Vertex) -> Option<Vertex> {
         let parent = self.parents[vertex as usize];
         (parent != NONE && self.low[vertex as usize] >= self.entered[parent as usize]).then_some(parent)
@@ -76,9 +76,9 @@ impl DepthFirst {
 }
 
 /// The vertices whose removal splits their component.
-pub fn cut_vertices(links: &Csr) -> Vec<bool> {
-    let (forest, mut splits) = (DepthFirst::new(links, None), vec![0u32; links.len()]);
-    links.ids().filter_map(|vertex| forest.gate(vertex)).for_each(|gate| splits[gate as usize] += 1);
+pub fn cut_vertices(adjacency: &Csr) -> Vec<bool> {
+    let (forest, mut splits) = (DepthFirst::new(adjacency, None), vec![0u32; adjacency.len()]);
+    adjacency.ids().filter_map(|vertex| forest.gate(vertex)).for_each(|gate| splits[gate as usize] += 1);
     // A root has no side above it, so one subtree does not make it a cut.
     splits.into_iter().zip(forest.parents).map(|(count, parent)| count > u32::from(parent == NONE)).collect()
 }

@@ -1,4 +1,5 @@
-//! Proofs in the format of VeriPB 3, written in stretches that can stand anywhere in the file.
+//! Proof text in the format of VeriPB 3. It uses relative constraint ids, so a piece of text can go anywhere in the
+//! file.
 
 mod store;
 
@@ -11,18 +12,18 @@ use store::Spill;
 /// A variable counted from 1, or its negation. The vertices come first.
 pub type Literal = i64;
 
-/// A constraint that stands before the stretch, or one of its own.
+/// The id of a constraint: absolute, or relative to the start of a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Id {
-    Fixed(u64),
-    /// Counted from 1; 0 is the one just before the stretch.
-    Own(u64),
+    Absolute(u64),
+    /// Counted from 1 within the text. 0 is the constraint just before the text.
+    Relative(u64),
 }
 
-/// A stretch goes to disk once it is this long.
+/// A text is moved to a temporary file once it is this long.
 const BUFFER: usize = 4 << 20;
 
-/// A stretch of proof. It names its own constraints by how far back they are.
+/// A piece of a proof. It refers to its constraints by how far back they are.
 pub struct Text<'a> {
     pub store: &'a Store,
     buffer: Vec<u8>,
@@ -45,9 +46,9 @@ impl<'a> Text<'a> {
         out.write_all(&self.buffer)
     }
 
-    /// A stretch that goes on from here in its own way.
+    /// A copy that can be continued independently.
     pub fn fork(&self) -> Self {
-        let spill = self.spill.as_ref().and_then(|own| self.store.noting(own.copied(self.store)));
+        let spill = self.spill.as_ref().and_then(|item| self.store.noting(item.copied(self.store)));
         Self { buffer: self.buffer.clone(), spill, ..*self }
     }
 
@@ -66,8 +67,8 @@ impl<'a> Text<'a> {
     #[inline]
     pub fn id(&mut self, id: Id) -> &mut Self {
         match id {
-            Id::Fixed(id) => self.number(id),
-            Id::Own(id) => self.number(id as i64 - 1 - self.steps as i64),
+            Id::Absolute(id) => self.number(id),
+            Id::Relative(id) => self.number(id as i64 - 1 - self.steps as i64),
         }
     }
 
@@ -83,7 +84,7 @@ impl<'a> Text<'a> {
         terms
             .into_iter()
             .filter(|term| term.0 != 0)
-            .for_each(|(factor, literal)| _ = self.number(factor).literal(literal));
+            .for_each(|(coefficient, literal)| _ = self.number(coefficient).literal(literal));
         self.word(">=").number(least)
     }
 
@@ -98,10 +99,10 @@ impl<'a> Text<'a> {
     /// The checker copies a sum for each addition, so long ones are added up in pairs.
     pub fn sum(&mut self, parts: impl IntoIterator<Item = (Id, u128)>) -> &mut Self {
         let mut count = 0u32;
-        for (id, factor) in parts {
+        for (id, coefficient) in parts {
             self.id(id);
-            if factor != 1 {
-                self.number(factor).word("*");
+            if coefficient != 1 {
+                self.number(coefficient).word("*");
             }
             count += 1;
             (0..count.trailing_zeros()).for_each(|_| _ = self.word("+"));
@@ -126,14 +127,14 @@ impl<'a> Text<'a> {
     pub fn end(&mut self) -> Id {
         self.line(";");
         self.steps += 1;
-        Id::Own(self.steps)
+        Id::Relative(self.steps)
     }
 
     /// Goes on under the negation of the constraint just written, whose number it returns.
     pub fn assume_false(&mut self) -> Id {
         self.line(": subproof");
         self.steps += 1;
-        Id::Own(self.steps)
+        Id::Relative(self.steps)
     }
 
     /// Ends what [`Self::assume_false`] began, once unit propagation gives a contradiction.
@@ -145,16 +146,16 @@ impl<'a> Text<'a> {
     /// Deletes the constraints from `first` up to, but not with, `end`.
     pub fn delete(&mut self, first: u64, end: u64) {
         if first + 1 == end {
-            self.word("del id").id(Id::Own(first)).line(";");
+            self.word("del id").id(Id::Relative(first)).line(";");
         } else if first < end && end <= self.steps {
-            self.word("del range").id(Id::Own(first)).id(Id::Own(end)).line(";");
+            self.word("del range").id(Id::Relative(first)).id(Id::Relative(end)).line(";");
         } else if first < end {
             self.delete(first, end - 1);
             self.delete(end - 1, end);
         }
     }
 
-    /// A new variable that is true just if `count` or more of `literals` are, and the two directions of that.
+    /// A new variable that is true exactly if `count` or more of `literals` are, and the two directions of that.
     pub fn define(&mut self, literals: &[Literal], count: usize) -> (Literal, [Id; 2]) {
         let variable = self.store.fresh_variable();
         let mut direction = |sign: Literal, least: usize, value: &str| {
@@ -169,7 +170,7 @@ impl<'a> Text<'a> {
 
     /// That at most one of `literals` is true, of which each makes the others false by unit propagation.
     pub fn at_most_one(&mut self, literals: &[Literal]) -> Id {
-        let pair = literals.iter().take(2).map(|&own| (1, -own));
+        let pair = literals.iter().take(2).map(|&item| (1, -item));
         let mut so_far = self.word("rup").at_least(pair, literals.len().min(2) as i128 - 1).end();
         for (at, &next) in literals.iter().enumerate().skip(2) {
             let terms = literals[..at].iter().map(|&earlier| (1, -earlier)).chain([(at as i128, -next)]);

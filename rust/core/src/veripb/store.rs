@@ -1,4 +1,4 @@
-//! What the stretches of one proof share: its variables, a place on the disk, and the first error there.
+//! What all texts of one proof share: its variables, a folder for temporary files, and the first I/O error.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -30,7 +30,7 @@ impl Store {
         }
     }
 
-    /// Has a new solver keep what a proof needs.
+    /// Makes a new SAT solver keep its learnt clauses for the proof.
     pub fn prepare(&self, sat: &mut Sat) {
         let options = self.sat_options.get_or_init(|| self.noting(ProofOptions::new(&self.folder)));
         options.iter().for_each(|options| _ = self.noting(sat.keep_learnt(options)));

@@ -12,7 +12,7 @@ const NOBODY: u8 = 255;
 const DIGITS: usize = 7;
 pub const MAX_GAIN: usize = (1 << DIGITS) - 1;
 
-/// The owners of each element.
+/// The covering sets of each element.
 pub type Columns = [Lane; 256];
 
 /// The positions of each byte's ones, a byte each.
@@ -75,7 +75,7 @@ impl Block {
         Self { allowed, deficits: gains.map(|digit| Lane(digit.0.map(|word| !word))) }
     }
 
-    /// Once the elements `covered` are no longer open. It adds by carry-save adders (Harley and Seal).
+    /// The block after the elements `covered` have been covered. It adds with carry-save adders (Harley and Seal).
     #[inline(always)]
     pub fn after<V: Vector>(&self, columns: &Columns, covered: &[[u8; 8]]) -> Self {
         let mut digits = [V::splat(0); DIGITS];
@@ -105,7 +105,7 @@ impl Block {
         block
     }
 
-    /// That of the allowed sets.
+    /// The highest gain of an allowed set.
     #[inline(always)]
     pub fn best_gain<V: Vector>(&self) -> usize {
         let (mut leading, mut best) = (V::load(&self.allowed), 0);
@@ -123,8 +123,8 @@ impl Block {
     pub fn gaining<V: Vector>(&self, least: usize) -> V {
         let (mut carry, bits) = (V::splat(0), &SPREAD[least.min(MAX_GAIN)]);
         for digit in 0..DIGITS {
-            let (own, bit) = (V::load(&self.deficits[digit]), V::splat(bits[digit]));
-            carry = own.and(bit).or(own.or(bit).and(carry));
+            let (deficit, bit) = (V::load(&self.deficits[digit]), V::splat(bits[digit]));
+            carry = deficit.and(bit).or(deficit.or(bit).and(carry));
         }
         let allowed = V::load(&self.allowed);
         allowed.xor(allowed.and(carry))

@@ -1,7 +1,8 @@
-//! Refutes whole branches of a few picks by gains alone.
+//! The gain search: refutes whole branches with a few picks left by counting alone.
 //!
-//! Each level tries as its pick the strongest set of a cover. Where the gains can only just add up, few sets
-//! can be that. The open elements are renumbered into a few words, and gains follow each pick.
+//! A set's gain is the number of uncovered elements that it covers. Each level branches on which set of a cover has the
+//! highest gain. Where the gains only just add up, few sets qualify. The uncovered elements are renumbered into a few
+//! words, and gains are updated after each pick.
 
 mod gains;
 mod levels;
@@ -13,7 +14,7 @@ use levels::{Candidate, Level, Pairs, Triples};
 use super::matrix::Matrix;
 use crate::SetId;
 use crate::util::bits;
-use crate::util::simd::{Isa, Kernel, Lane, Vector, transpose};
+use crate::util::simd::{Isa, Lane, Vector, VectorKernel, transpose};
 
 /// A branch that takes more work is left to the walker, which can pause and share it.
 const MAX_WORK: u64 = 3_000_000;
@@ -24,20 +25,20 @@ type Row = [u64; 4];
 
 /// What is left to cover, and with how many picks.
 #[derive(Clone, Copy)]
-struct Need {
+struct Remaining {
     open: Row,
     missing: usize,
     picks: usize,
 }
 
-/// The least that the strongest of `picks` sets gains, without a division.
+/// The least gain of the best of `picks` sets that cover `missing` elements, computed without a division.
 #[inline(always)]
-fn share(missing: usize, picks: usize) -> usize {
+fn least_top_gain(missing: usize, picks: usize) -> usize {
     const INVERSES: [usize; MAX_PICKS + 1] = [0, 65536, 32768, 21846, 16384, 13108, 10923, 9363];
     ((missing + picks - 1) * INVERSES[picks]) >> 16
 }
 
-impl Need {
+impl Remaining {
     #[inline(always)]
     fn after(self, row: &Row) -> Self {
         let mut open = self.open;
@@ -69,13 +70,19 @@ impl Workspace {
     }
 
     #[inline(always)]
-    fn bar(&mut self, set: SetId, picks: usize) {
+    fn exclude(&mut self, set: SetId, picks: usize) {
         bits::remove(&mut self.levels[picks * self.columns.len() + set as usize / 256].allowed.0, set % 256);
     }
 
-    /// Sets up the first level, and returns its open elements.
+    /// Sets up the first level, and returns its uncovered elements.
     #[inline(always)]
-    fn renumber<V: Vector>(&mut self, matrix: &Matrix, open: &[u64], allowed: &[u64], picks: usize) -> Need {
+    fn renumber<V: Vector>(
+        &mut self,
+        matrix: &Matrix,
+        open: &[u64],
+        allowed: &[u64],
+        picks: usize,
+    ) -> Remaining {
         let (blocks, missing) = (matrix.sets().div_ceil(256), bits::count(open) as usize);
         self.words = missing.div_ceil(64);
         self.columns.resize(blocks, [Lane::default(); 256]);
@@ -88,11 +95,11 @@ impl Workspace {
         for (index, (columns, rows)) in
             self.columns.iter_mut().zip(self.rows.as_chunks_mut::<256>().0).enumerate()
         {
-            let owners = matrix.owner_block(index);
+            let covering_sets = matrix.covering_block(index);
             for (column, element) in columns.iter_mut().zip(bits::ones(open)) {
-                *column = owners[element as usize];
+                *column = covering_sets[element as usize];
             }
-            // What earlier calls left beyond the open elements is never looked at.
+            // What earlier calls left beyond the uncovered elements is never looked at.
             for (word, square) in columns.as_chunks::<64>().0.iter().enumerate().take(self.words) {
                 let mut square = *square;
                 transpose::<V>(&mut square);
@@ -100,23 +107,25 @@ impl Workspace {
                     rows[at][word] = square[at % 64].0[at / 64];
                 }
             }
-            let own = Lane(std::array::from_fn(|word| allowed.get(4 * index + word).copied().unwrap_or(0)));
-            self.levels[picks * blocks + index] = Block::new::<V>(own, columns, groups);
+            let allowed_lane =
+                Lane(std::array::from_fn(|word| allowed.get(4 * index + word).copied().unwrap_or(0)));
+            self.levels[picks * blocks + index] = Block::new::<V>(allowed_lane, columns, groups);
         }
         self.work = (100 + blocks * (200 + 12 * missing)) as u64;
-        Need { open: all, missing, picks }
+        Remaining { open: all, missing, picks }
     }
 
-    /// Whether `need` cannot be met with `set` among its picks. False too if that would take long to tell.
+    /// Whether it is proved that no cover of `remaining` holds `set`. False too if that would take long to decide.
     #[inline(always)]
-    fn refutes<V: Vector>(&mut self, set: SetId, need: Need, isa: Isa) -> bool {
+    fn refutes<V: Vector>(&mut self, set: SetId, remaining: Remaining, isa: Isa) -> bool {
         let (row, blocks) = (&self.rows[set as usize], self.columns.len());
-        let (rest, covered) = (need.after(row), V::load(&Lane(need.open)).and(V::load(&Lane(*row))).store());
+        let (rest, covered) =
+            (remaining.after(row), V::load(&Lane(remaining.open)).and(V::load(&Lane(*row))).store());
         if rest.missing == 0 || self.work > MAX_WORK {
             return false;
         }
         let (groups, strong) =
-            (self.covered.groups(&covered.0[..self.words]), share(rest.missing, rest.picks));
+            (self.covered.groups(&covered.0[..self.words]), least_top_gain(rest.missing, rest.picks));
         let (children, parents) = self.levels[rest.picks * blocks..].split_at_mut(blocks);
         let mut any = V::splat(0);
         for ((child, parent), columns) in children.iter_mut().zip(&*parents).zip(&self.columns) {
@@ -126,16 +135,16 @@ impl Workspace {
         self.work += (35 + blocks * (8 + 5 * groups.len())) as u64;
         any.is_zero()
             || match rest.picks {
-                2 => isa.run(Pairs { space: self, need: rest }),
-                3 => isa.run(Triples { space: self, need: rest, isa }),
-                _ => isa.run(Level { space: self, need: rest, isa }),
+                2 => isa.run(Pairs { space: self, remaining: rest }),
+                3 => isa.run(Triples { space: self, remaining: rest, isa }),
+                _ => isa.run(Level { space: self, remaining: rest, isa }),
             }
     }
 }
 
-/// Tries `firsts` in turn as one of `picks` allowed sets that cover `open`, each without those before
-/// it. Its output is how many it refutes; it stops at a cover, or once it has taken long.
-pub struct Tail<'a> {
+/// Tries each of `firsts` as one of `picks` allowed sets that cover `open`, excluding those tried before. The output is
+/// how many it refutes. It stops when it finds a cover, or has taken too long.
+pub struct GainSearch<'a> {
     pub matrix: &'a Matrix,
     pub open: &'a [u64],
     pub allowed: &'a [u64],
@@ -146,16 +155,16 @@ pub struct Tail<'a> {
     pub work: &'a mut u64,
 }
 
-impl Kernel for Tail<'_> {
+impl VectorKernel for GainSearch<'_> {
     type Output = usize;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> usize {
         let Self { matrix, open, allowed, firsts, picks, space, work } = self;
-        let (need, mut refuted) = (space.renumber::<V>(matrix, open, allowed, picks), 0);
+        let (remaining, mut refuted) = (space.renumber::<V>(matrix, open, allowed, picks), 0);
         for &set in firsts {
-            space.bar(set, picks);
-            if !space.refutes::<V>(set, need, matrix.isa) {
+            space.exclude(set, picks);
+            if !space.refutes::<V>(set, remaining, matrix.isa) {
                 break;
             }
             refuted += 1;
@@ -175,7 +184,7 @@ mod tests {
         for (missing, picks) in
             (0..=MAX_OPEN).flat_map(|missing| (1..=MAX_PICKS).map(move |picks| (missing, picks)))
         {
-            assert_eq!(share(missing, picks), missing.div_ceil(picks));
+            assert_eq!(least_top_gain(missing, picks), missing.div_ceil(picks));
         }
     }
 }

@@ -1,17 +1,18 @@
-//! A connected cover as a tree of arcs that grows from a root. An arc costs what its head does.
+//! The directed model of a connected cover: an arborescence that grows from an artificial root. An arc costs what its
+//! head does.
 
 use std::ops::Range;
 
 use crate::lp::{Model, Row, Rows, Term};
 use crate::util::indices::NONE;
-use crate::{Cover, Csr, SetId};
+use crate::{Csr, Instance, SetId};
 
 pub type ArcId = u32;
 
 pub struct Arcs<'a> {
-    pub cover: &'a Cover,
-    /// The tails of the arcs into each set; an arc is a place in this table. `NONE` is the root,
-    /// whose arcs lead to the owners of one element.
+    pub instance: &'a Instance,
+    /// The tails of the arcs into each set. An arc's id is its position in this table. `NONE` is the root, whose arcs
+    /// lead to the sets of one element.
     pub tails: Csr,
     pub heads: Vec<SetId>,
     /// The arcs out of each set.
@@ -20,31 +21,31 @@ pub struct Arcs<'a> {
 }
 
 impl<'a> Arcs<'a> {
-    pub fn new(cover: &'a Cover) -> Self {
-        let links = cover.links.as_ref().expect("a connected problem");
-        let appeal = |row: &&[SetId]| (row.len(), !links[row[0]].len());
-        let starts = cover.owners.rows().min_by_key(appeal).unwrap_or_default();
-        // If the first of them is chosen, the tree can start there.
+    pub fn new(instance: &'a Instance) -> Self {
+        let adjacency = instance.adjacency.as_ref().expect("a connected problem");
+        let appeal = |row: &&[SetId]| (row.len(), !adjacency[row[0]].len());
+        let starts = instance.covering_sets.rows().min_by_key(appeal).unwrap_or_default();
+        // If the first of those sets is chosen, the tree can start there, so it needs no other arcs into it.
         let tails_of = |set: SetId| {
-            let others = if starts.first() == Some(&set) { &[] } else { &links[set] };
+            let others = if starts.first() == Some(&set) { &[] } else { &adjacency[set] };
             others.iter().copied().chain(starts.binary_search(&set).is_ok().then_some(NONE))
         };
-        let tails: Csr = links.ids().map(tails_of).collect();
+        let tails: Csr = adjacency.ids().map(tails_of).collect();
         let arcs = tails.items().iter().copied().zip(0..);
         Self {
-            cover,
+            instance,
             heads: tails.pairs().map(|(head, _)| head).collect(),
-            outs: Csr::bucket(cover.sets(), arcs.clone().filter(|&(tail, _)| tail != NONE)),
+            outs: Csr::bucket(instance.sets(), arcs.clone().filter(|&(tail, _)| tail != NONE)),
             from_root: arcs.filter(|&(tail, _)| tail == NONE).map(|(_, arc)| arc).collect(),
             tails,
         }
     }
 
-    /// No fewer than the terms of [`Self::model`].
-    pub fn terms(cover: &Cover) -> usize {
-        let degree = |set: SetId| cover.links.as_ref().map_or(0, |links| links[set].len()) + 1;
-        cover.members.ids().map(|set| degree(set) * (1 + cover.members[set].len())).sum::<usize>()
-            << u8::from(cover.needs.is_some())
+    /// An upper bound on the number of nonzeros of [`Self::model`].
+    pub fn terms(instance: &Instance) -> usize {
+        let degree = |set: SetId| instance.adjacency.as_ref().map_or(0, |adjacency| adjacency[set].len()) + 1;
+        instance.members.ids().map(|set| degree(set) * (1 + instance.members[set].len())).sum::<usize>()
+            << u8::from(instance.requirements.is_some())
     }
 
     pub fn len(&self) -> usize {
@@ -71,39 +72,43 @@ impl<'a> Arcs<'a> {
         region.iter().flat_map(|&set| self.ins(set)).filter(enters)
     }
 
-    /// An arc must enter the owners of each element, and only one may leave the root. With needs, enough arcs
-    /// must lead to the owners, and only one to each.
+    /// The initial LP: an arc must enter the sets of each element, and only one may leave the root. For multicover,
+    /// enough arcs must lead to an element's sets, and at most one to each set.
     pub fn model(&self) -> Model {
-        let (mut rows, mut holder) = (Rows::default(), vec![NONE; self.cover.sets()]);
-        for (owners, element) in self.cover.owners.rows().zip(0..) {
-            owners.iter().for_each(|&set| holder[set as usize] = element);
-            let arcs = self.entering(owners, |set| holder[set as usize] == element);
-            rows.push(arcs.map(|set| Term { set, factor: 1 }), 1);
+        let (mut rows, mut holder) = (Rows::default(), vec![NONE; self.instance.sets()]);
+        for (covering_sets, element) in self.instance.covering_sets.rows().zip(0..) {
+            covering_sets.iter().for_each(|&set| holder[set as usize] = element);
+            let arcs = self.entering(covering_sets, |set| holder[set as usize] == element);
+            rows.push(arcs.map(|set| Term { set, coefficient: 1 }), 1);
         }
-        for (owners, &need) in
-            self.cover.owners.rows().zip(self.cover.needs.iter().flatten()).filter(|own| *own.1 > 1)
+        for (covering_sets, &rhs) in self
+            .instance
+            .covering_sets
+            .rows()
+            .zip(self.instance.requirements.iter().flatten())
+            .filter(|row| *row.1 > 1)
         {
             rows.push(
-                owners.iter().flat_map(|&set| self.ins(set)).map(|set| Term { set, factor: 1 }),
-                need.into(),
+                covering_sets.iter().flat_map(|&set| self.ins(set)).map(|set| Term { set, coefficient: 1 }),
+                rhs.into(),
             );
         }
-        for set in self.tails.ids().filter(|_| self.cover.needs.is_some()) {
-            rows.push(self.ins(set).map(|set| Term { set, factor: -1 }), -1);
+        for set in self.tails.ids().filter(|_| self.instance.requirements.is_some()) {
+            rows.push(self.ins(set).map(|set| Term { set, coefficient: -1 }), -1);
         }
-        let Row { terms, need } = Row::at_most(1, &self.from_root);
-        rows.push(terms, need);
-        Model::new(self.heads.iter().map(|&head| self.cover.cost(head)).collect(), rows)
+        let Row { terms, rhs } = Row::at_most(1, &self.from_root);
+        rows.push(terms, rhs);
+        Model::new(self.heads.iter().map(|&head| self.instance.cost(head)).collect(), rows)
     }
 
-    /// The level of each set: that of all arcs into it.
-    pub fn set_levels(&self, levels: &[f32]) -> Vec<f32> {
-        self.tails.ids().map(|set| self.ins(set).map(|arc| levels[arc as usize]).sum()).collect()
+    /// The primal value of each set, which is the sum over the arcs into it.
+    pub fn set_values(&self, primal: &[f32]) -> Vec<f32> {
+        self.tails.ids().map(|set| self.ins(set).map(|arc| primal[arc as usize]).sum()).collect()
     }
 
     /// The sets that the root reaches along `arcs`.
     pub fn reached(&self, arcs: &[ArcId]) -> Vec<SetId> {
-        let (mut usable, mut seen) = (vec![false; self.len()], vec![false; self.cover.sets()]);
+        let (mut usable, mut seen) = (vec![false; self.len()], vec![false; self.instance.sets()]);
         arcs.iter().for_each(|&arc| usable[arc as usize] = true);
         let (mut sets, mut row, mut next) = (Vec::new(), &self.from_root[..], 0);
         loop {

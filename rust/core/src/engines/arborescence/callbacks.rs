@@ -1,12 +1,12 @@
-//! What branch and cut needs to know of trees: their cuts, their branches and their covers.
+//! The branch-and-cut callbacks of the arborescence model: directed cuts, branching on sets, and rounding.
 
 use super::arcs::{ArcId, Arcs};
 use super::flow::Flow;
 use crate::bitset_search::Goal;
-use crate::branch_and_cut::{Demands, Fork};
+use crate::branch_and_cut::{Callbacks, Fork};
 use crate::lp::{Row, Term};
-use crate::portfolio::Improvement;
-use crate::portfolio::Task;
+use crate::portfolio::EngineContext;
+use crate::portfolio::IncumbentCutoff;
 use crate::util::indices::NONE;
 use crate::util::traversal::{DepthFirst, components};
 use crate::{Cost, Csr, ElementId, SetId};
@@ -14,134 +14,144 @@ use crate::{Cost, Csr, ElementId, SetId};
 /// How hard to look for cuts.
 #[derive(Clone, Copy)]
 pub struct Scope {
-    /// A cut is missed if less than this enters its region.
+    /// A cut counts as violated if less than this much flow enters its region.
     pub wanted: f32,
     /// The most sets that one search sees, and the most work in all.
     pub reach: usize,
     pub budget: u64,
 }
 
-/// It finds a cut unless whole levels are a solution.
+/// Finds a cut for every integral point that is not a solution.
 const THOROUGH: Scope = Scope { wanted: 0.5, reach: usize::MAX, budget: u64::MAX };
 
-/// For fractional levels below the root. The budget is for each arc.
-const BRIEF: Scope = Scope { wanted: 0.99, reach: 300, budget: 100 };
+/// For fractional points below the root. The work budget is per arc.
+const QUICK: Scope = Scope { wanted: 0.99, reach: 300, budget: 100 };
 
 /// A set is fractional if it is this far from both 0 and 1.
 const FRACTIONAL: f32 = 0.05;
 
-pub struct Trees<'a> {
-    pub goal: Improvement<'a>,
+pub struct ArborescenceModel<'a> {
+    pub goal: IncumbentCutoff<'a>,
     pub arcs: Arcs<'a>,
-    /// The elements, each near the last.
+    /// The elements in depth-first order, so that each is near the one before.
     tour: Vec<ElementId>,
 }
 
-impl<'a> Trees<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        let cover = task.cover;
-        let forest = DepthFirst::new(cover.links.as_ref().expect("a connected problem"), None);
+impl<'a> ArborescenceModel<'a> {
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let instance = context.instance;
+        let forest = DepthFirst::new(instance.adjacency.as_ref().expect("a connected problem"), None);
         let place = |&element: &ElementId| {
-            cover.owners[element].iter().map(|&set| forest.entered[set as usize]).min()
+            instance.covering_sets[element].iter().map(|&set| forest.entered[set as usize]).min()
         };
-        let mut tour: Vec<ElementId> = cover.owners.ids().collect();
+        let mut tour: Vec<ElementId> = instance.covering_sets.ids().collect();
         tour.sort_by_cached_key(place);
-        Self { goal: Improvement::new(task), arcs: Arcs::new(cover), tour }
+        Self { goal: IncumbentCutoff::new(context), arcs: Arcs::new(instance), tour }
     }
 
-    /// Cuts that `levels` miss, from a tour that begins anywhere. Adds to `work`.
+    /// Directed cuts that `primal` violates, searched along the tour from a random element. Adds to `work`.
     pub fn cuts(
         &self,
-        levels: &[f32],
+        primal: &[f32],
         Scope { wanted, reach, budget }: Scope,
         seed: u64,
         work: &mut u64,
     ) -> Csr {
-        let (task, mut flow, mut cuts) =
-            (self.goal.task, Flow::new(&self.arcs, levels, reach), Csr::default());
+        let (context, mut flow, mut cuts) =
+            (self.goal.context, Flow::new(&self.arcs, primal, reach), Csr::default());
         let (late, early) = self.tour.split_at(fastrand::Rng::with_seed(seed).usize(..self.tour.len()));
         for (at, &element) in early.iter().chain(late).enumerate() {
-            if flow.work > budget || (budget < u64::MAX && at % 256 == 255 && task.control.stopped()) {
+            if flow.work > budget || (budget < u64::MAX && at % 256 == 255 && context.control.stopped()) {
                 break;
             }
-            flow.cut(&task.cover.owners[element], wanted).into_iter().for_each(|cut| cuts.push(cut));
+            flow.cut(&context.instance.covering_sets[element], wanted)
+                .into_iter()
+                .for_each(|cut| cuts.push(cut));
         }
         *work += flow.work + 40 * cuts.items().len() as u64;
-        task.board.count_cuts(cuts.len());
+        context.shared_bounds.count_cuts(cuts.len());
         cuts
     }
 
-    /// With needs, every set with an arc into it counts, so all must hang together. A set of a piece is reached
-    /// from the root, or through a set beside the piece.
-    fn rows_of_strays(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
-        let (arcs, chosen) = (&self.arcs, self.arcs.set_levels(levels));
-        let links = arcs.cover.links.as_ref().expect("a connected problem");
-        let pieces = components(links, |set| chosen[set as usize] > 0.0);
+    /// Lazy constraints for connected multicover. Every set with an arc into it counts as chosen, so all must be
+    /// connected: a set of each component is reached from the root, or through a neighbour of the component.
+    fn connectivity_rows(&self, primal: &[f32], work: &mut u64) -> Vec<Row> {
+        let (arcs, chosen) = (&self.arcs, self.arcs.set_values(primal));
+        let adjacency = arcs.instance.adjacency.as_ref().expect("a connected problem");
+        let groups = components(adjacency, |set| chosen[set as usize] > 0.0);
         *work += 10 * arcs.len() as u64;
-        let row = |piece: &[SetId]| {
-            let mut beside: Vec<SetId> = piece.iter().flat_map(|&set| &links[set]).copied().collect();
-            beside.retain(|&set| chosen[set as usize] == 0.0);
-            beside.sort_unstable();
-            beside.dedup();
+        let row = |group: &[SetId]| {
+            let mut neighbours: Vec<SetId> = group.iter().flat_map(|&set| &adjacency[set]).copied().collect();
+            neighbours.retain(|&set| chosen[set as usize] == 0.0);
+            neighbours.sort_unstable();
+            neighbours.dedup();
             let roots =
-                piece[1..].iter().flat_map(|&set| arcs.ins(set)).filter(|&arc| arcs.tail(arc) == NONE);
-            let ways = beside
+                group[1..].iter().flat_map(|&set| arcs.ins(set)).filter(|&arc| arcs.tail(arc) == NONE);
+            let ways = neighbours
                 .into_iter()
                 .flat_map(|set| arcs.ins(set))
                 .chain(roots)
-                .map(|set| Term { set, factor: 1 });
-            let own =
-                arcs.ins(piece[0]).filter(|&arc| arcs.tail(arc) != NONE).map(|set| Term { set, factor: -1 });
-            Row { terms: ways.chain(own).collect(), need: 0 }
+                .map(|set| Term { set, coefficient: 1 });
+            let entering = arcs
+                .ins(group[0])
+                .filter(|&arc| arcs.tail(arc) != NONE)
+                .map(|set| Term { set, coefficient: -1 });
+            Row { terms: ways.chain(entering).collect(), rhs: 0 }
         };
-        pieces.rows().filter(|_| pieces.len() > 1).map(row).collect()
+        groups.rows().filter(|_| groups.len() > 1).map(row).collect()
     }
 
-    /// Offers a cover made of `sets`, and returns the work done.
+    /// Repairs `sets` into a solution and offers it. Returns the work done.
     pub fn complete(&self, sets: &[SetId]) -> u64 {
-        self.goal.task.offer_completed(sets) + 40 * self.arcs.len() as u64
+        self.goal.context.offer_completed(sets) + 40 * self.arcs.len() as u64
     }
 }
 
-impl Goal for Trees<'_> {
-    fn below(&self) -> Cost {
-        self.goal.below()
+impl Goal for ArborescenceModel<'_> {
+    fn cutoff(&self) -> Cost {
+        self.goal.cutoff()
     }
 
     fn found(&self, arcs: Vec<ArcId>) {
         let heads = || arcs.iter().map(|&arc| self.arcs.heads[arc as usize]).collect();
-        self.goal.found(if self.arcs.cover.needs.is_some() { heads() } else { self.arcs.reached(&arcs) });
+        self.goal.found(if self.arcs.instance.requirements.is_some() {
+            heads()
+        } else {
+            self.arcs.reached(&arcs)
+        });
     }
 }
 
-impl Demands for Trees<'_> {
-    fn has_missing_rows(&self) -> bool {
+impl Callbacks for ArborescenceModel<'_> {
+    fn has_lazy_constraints(&self) -> bool {
         true
     }
 
-    fn missing_rows(&self, levels: &[f32], work: &mut u64) -> Vec<Row> {
-        let scope = match levels.iter().all(|&level| level == 0.0 || level == 1.0) {
-            true if self.arcs.cover.needs.is_some() => return self.rows_of_strays(levels, work),
+    fn lazy_constraints(&self, primal: &[f32], work: &mut u64) -> Vec<Row> {
+        let scope = match primal.iter().all(|&primal_value| primal_value == 0.0 || primal_value == 1.0) {
+            true if self.arcs.instance.requirements.is_some() => return self.connectivity_rows(primal, work),
             true => THOROUGH,
-            false => Scope { budget: BRIEF.budget * self.arcs.len() as u64, ..BRIEF },
+            false => Scope { budget: QUICK.budget * self.arcs.len() as u64, ..QUICK },
         };
-        self.cuts(levels, scope, *work, work).rows().map(|cut| Row::at_least(1, cut)).collect()
+        self.cuts(primal, scope, *work, work).rows().map(|cut| Row::at_least(1, cut)).collect()
     }
 
     fn wants_zero_half(&self) -> bool {
         false
     }
 
-    /// On whether a set is taken, by any arc. If it is not, no arc leaves it either.
-    fn fork(&self, levels: &[f32], work: &mut u64) -> Option<Fork> {
-        let (arcs, cover) = (&self.arcs, self.arcs.cover);
+    /// Branches on whether any arc enters a set. If none does, no arc leaves it either.
+    fn fork(&self, primal: &[f32], work: &mut u64) -> Option<Fork> {
+        let (arcs, instance) = (&self.arcs, self.arcs.instance);
         *work += 5 * arcs.len() as u64;
-        let merit = |&(level, set): &(f32, SetId)| {
-            let onward: f32 = arcs.outs[set].iter().map(|&arc| levels[arc as usize]).sum();
-            (level * (1.0 - level) * cover.cost(set) as f32 * (1.0 + onward)).to_bits()
+        let score = |&(primal_value, set): &(f32, SetId)| {
+            let onward: f32 = arcs.outs[set].iter().map(|&arc| primal[arc as usize]).sum();
+            (primal_value * (1.0 - primal_value) * instance.cost(set) as f32 * (1.0 + onward)).to_bits()
         };
-        let open = |&(level, set): &(f32, SetId)| level.min(1.0 - level) > FRACTIONAL && cover.cost(set) > 0;
-        let (_, set) = arcs.set_levels(levels).into_iter().zip(0..).filter(open).max_by_key(merit)?;
+        let open = |&(primal_value, set): &(f32, SetId)| {
+            primal_value.min(1.0 - primal_value) > FRACTIONAL && instance.cost(set) > 0
+        };
+        let (_, set) = arcs.set_values(primal).into_iter().zip(0..).filter(open).max_by_key(score)?;
         Some(Fork { one_of: arcs.ins(set).collect(), followers: arcs.outs[set].to_vec() })
     }
 

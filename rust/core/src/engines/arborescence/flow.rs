@@ -1,16 +1,17 @@
-//! Finds regions that hold all owners of an element, and that too little of the arcs enters.
+//! Separates directed cuts by maximum flow: regions that contain all sets of an element, with less than one unit of
+//! capacity into them.
 //!
-//! A flow of one must reach the owners. What reached the last element stays where it is and may go
-//! on from there, so that along a tour of the elements most paths are short.
+//! The flow that reached the previous element stays there as excess, and may be sent on. So along a tour of
+//! neighbouring elements, most augmenting paths are short.
 
 use super::arcs::{ArcId, Arcs};
 use crate::SetId;
 use crate::util::indices::NONE;
 
-/// Less than this is no room on an arc.
-const TRACE: f32 = 1e-3;
+/// A residual capacity below this counts as zero.
+const EPSILON: f32 = 1e-3;
 
-/// How a set of the search leads on to the sink.
+/// The arc by which the breadth-first search reached a set, which leads towards the sink.
 #[derive(Clone, Copy, Default)]
 struct Mark {
     search: u32,
@@ -20,11 +21,11 @@ struct Mark {
 
 pub struct Flow<'a> {
     arcs: &'a Arcs<'a>,
-    /// What each arc can still take, and what it carries.
-    rooms: Vec<f32>,
-    loads: Vec<f32>,
-    /// What has arrived at each set and not left it.
-    stocks: Vec<f32>,
+    /// The residual capacity and the flow of each arc.
+    capacities: Vec<f32>,
+    flows: Vec<f32>,
+    /// The excess flow at each set.
+    excesses: Vec<f32>,
     marks: Vec<Mark>,
     search: u32,
     region: Vec<SetId>,
@@ -34,14 +35,14 @@ pub struct Flow<'a> {
 }
 
 impl<'a> Flow<'a> {
-    pub fn new(arcs: &'a Arcs<'a>, levels: &[f32], reach: usize) -> Self {
-        let (sets, rooms) = (arcs.cover.sets(), levels.to_vec());
+    pub fn new(arcs: &'a Arcs<'a>, primal: &[f32], reach: usize) -> Self {
+        let (sets, capacities) = (arcs.instance.sets(), primal.to_vec());
         Self {
             arcs,
-            loads: vec![0.0; rooms.len()],
-            work: 2 * rooms.len() as u64,
-            rooms,
-            stocks: vec![0.0; sets],
+            flows: vec![0.0; capacities.len()],
+            work: 2 * capacities.len() as u64,
+            capacities,
+            excesses: vec![0.0; sets],
             marks: vec![Mark::default(); sets],
             search: 0,
             region: Vec::new(),
@@ -49,9 +50,9 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// Moves up to `most` from `from` to the sink along the marks, and returns how much.
+    /// Augments by up to `most` from `from` to the sink along the marked arcs, and returns the amount.
     fn send(&mut self, from: SetId, most: f32) -> f32 {
-        let Self { arcs, rooms, loads, marks, .. } = self;
+        let Self { arcs, capacities, flows, marks, .. } = self;
         let hop = |set: SetId| {
             let arc = Some(marks[set as usize].arc).filter(|&arc| arc != NONE)?;
             let along = arcs.tail(arc) == set;
@@ -59,22 +60,22 @@ impl<'a> Flow<'a> {
         };
         let (mut amount, mut set) = (most, from);
         while let Some((arc, along, next)) = hop(set) {
-            (amount, set) = (amount.min(if along { rooms[arc] } else { loads[arc] }), next);
+            (amount, set) = (amount.min(if along { capacities[arc] } else { flows[arc] }), next);
             self.work += 10;
-            if amount < TRACE {
+            if amount < EPSILON {
                 return 0.0;
             }
         }
-        self.stocks[set as usize] += amount;
+        self.excesses[set as usize] += amount;
         set = from;
         while let Some((arc, along, next)) = hop(set) {
             let change = if along { amount } else { -amount };
-            (rooms[arc], loads[arc], set) = (rooms[arc] - change, loads[arc] + change, next);
+            (capacities[arc], flows[arc], set) = (capacities[arc] - change, flows[arc] + change, next);
         }
         amount
     }
 
-    /// Searches back from `sink` and draws up to `wanted` to it. Returns how much came.
+    /// Searches backwards from `sink`, and sends up to `wanted` units of flow to it. Returns the amount sent.
     fn draw(&mut self, sink: &[SetId], wanted: f32) -> f32 {
         let arcs = self.arcs;
         self.search += 1;
@@ -85,17 +86,17 @@ impl<'a> Flow<'a> {
         let (mut next, mut came, mut until) = (0, 0.0, self.reach.saturating_add(sink.len()));
         while next < self.region.len().min(until) && came < wanted {
             let set = self.region[next];
-            if next >= sink.len() && self.stocks[set as usize] > TRACE {
-                let sent = self.send(set, self.stocks[set as usize].min(wanted - came + 2.0 * TRACE));
-                self.stocks[set as usize] -= sent;
+            if next >= sink.len() && self.excesses[set as usize] > EPSILON {
+                let sent = self.send(set, self.excesses[set as usize].min(wanted - came + 2.0 * EPSILON));
+                self.excesses[set as usize] -= sent;
                 came += sent;
             }
             for arc in arcs.ins(set) {
-                let (tail, room) = (arcs.tail(arc), self.rooms[arc as usize]);
-                if room < TRACE {
+                let (tail, capacity) = (arcs.tail(arc), self.capacities[arc as usize]);
+                if capacity < EPSILON {
                 } else if tail == NONE {
-                    let sent = self.send(set, room.min(wanted - came + 2.0 * TRACE));
-                    self.rooms[arc as usize] -= sent;
+                    let sent = self.send(set, capacity.min(wanted - came + 2.0 * EPSILON));
+                    self.capacities[arc as usize] -= sent;
                     came += sent;
                 } else if self.marks[tail as usize].search != search {
                     self.marks[tail as usize] = Mark { search, arc };
@@ -104,7 +105,7 @@ impl<'a> Flow<'a> {
             }
             for &arc in &arcs.outs[set] {
                 let head = arcs.heads[arc as usize];
-                if self.loads[arc as usize] >= TRACE && self.marks[head as usize].search != search {
+                if self.flows[arc as usize] >= EPSILON && self.marks[head as usize].search != search {
                     self.marks[head as usize] = Mark { search, arc };
                     self.region.push(head);
                 }
@@ -112,22 +113,23 @@ impl<'a> Flow<'a> {
             self.work += 15 + 5 * arcs.outs[set].len() as u64;
             next += 1;
             if came > 0.0 {
-                // The marks now lead through full arcs, so it soon pays to start again.
+                // The marks now lead through saturated arcs, so it soon pays to restart the search.
                 until = until.min(2 * next);
             }
         }
         came
     }
 
-    /// The arcs into a region around `sink` that lets less than `wanted` in, if one is within reach.
+    /// The arcs into a region around `sink` with a capacity below `wanted`, if the search finds one within its limit.
     pub fn cut(&mut self, sink: &[SetId], wanted: f32) -> Option<Vec<ArcId>> {
-        let mut missing = wanted - sink.iter().map(|&set| self.stocks[set as usize]).sum::<f32>();
+        let mut missing = wanted - sink.iter().map(|&set| self.excesses[set as usize]).sum::<f32>();
         while missing > 0.0 {
             let came = self.draw(sink, missing);
             if came == 0.0 {
-                // Taken as met, it supplies the elements around it, which then need not search as far.
-                let share = (missing + 10.0 * TRACE) / sink.len() as f32;
-                sink.iter().for_each(|&set| self.stocks[set as usize] += share);
+                // Pretend that the flow arrived. The excess then supplies nearby elements, which need not search as
+                // far.
+                let weight = (missing + 10.0 * EPSILON) / sink.len() as f32;
+                sink.iter().for_each(|&set| self.excesses[set as usize] += weight);
                 let inside = |set: SetId| self.marks[set as usize].search == self.search;
                 let is_closed = self.region.len() <= self.reach.saturating_add(sink.len());
                 return is_closed.then(|| self.arcs.entering(&self.region, inside).collect());

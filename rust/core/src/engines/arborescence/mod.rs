@@ -1,8 +1,8 @@
-//! Connected covers by branch and cut on the arcs of a rooted tree (after Wong, 1984).
+//! Connected covers by branch and cut on the directed cut formulation (after Wong, 1984).
 //!
-//! An arc must enter every region that holds all owners of an element. These cuts imply the vertex
-//! separators, and the counting bounds of spanning trees: on a ring, separators let every set be
-//! half taken, but an arc serves only one way round.
+//! An arc must enter every region that contains all sets of an element. These cuts imply the vertex separator cuts and
+//! the counting bounds of spanning trees. On a cycle, for example, separators let every set have the value one half,
+//! but an arc serves only one direction.
 
 mod arcs;
 mod callbacks;
@@ -14,61 +14,62 @@ use std::sync::OnceLock;
 use parking_lot::Mutex;
 
 use arcs::Arcs;
-use callbacks::Trees;
+use callbacks::ArborescenceModel;
 use root::Root;
 
 use crate::UNBOUNDED;
 use crate::branch_and_cut::Tree;
-use crate::model::Sides;
+use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::MICROSECOND;
-use crate::portfolio::{Claim, Engine, EngineKind, Standing, Task, Turn};
+use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "arborescence",
-    takes: Sides::LINKS.with(Sides::NEEDS),
-    applies: |cover| cover.links.is_some() && Arcs::terms(cover) < MAX_TERMS,
-    bytes: |cover| 30 * Arcs::terms(cover),
+    takes: ConstraintKinds::CONNECTIVITY.with(ConstraintKinds::REQUIREMENTS),
+    applies: |instance| instance.adjacency.is_some() && Arcs::terms(instance) < MAX_TERMS,
+    bytes: |instance| 30 * Arcs::terms(instance),
     grows: true,
-    claim,
-    start: |task| Box::new(Arborescence::new(task)),
+    time_allocation,
+    start: |context| Box::new(Arborescence::new(context)),
 };
 
 const MAX_TERMS: usize = 50_000_000;
 const MAX_BYTES: usize = 200 << 20;
 
 /// Its rounds of cuts give the bound; branching pays only where the gap is a few picks.
-fn claim(standing: &Standing) -> Claim {
-    let share = match (standing.is_far(), standing.stage) {
-        (true, crate::portfolio::Stage::Settled) => 0.3,
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    let weight = match (state.is_far(), state.stage) {
+        (true, crate::portfolio::LpStage::Converged) => 0.3,
         (true, _) => 1.5,
-        (false, _) if standing.upper == standing.lower + 1 => 3.0 * standing.lead(),
+        (false, _) if state.upper == state.lower + 1 => 3.0 * state.lead(),
         (false, _) => 3.0,
     };
-    Claim::share(share).after(100 * MICROSECOND)
+    TimeAllocation::weight(weight).after(100 * MICROSECOND)
 }
 
 struct Arborescence<'a> {
-    trees: Trees<'a>,
-    /// Until rounds of cuts gain little more; then the tree takes over.
+    model: ArborescenceModel<'a>,
+    /// The root cut loop, until it converges and the search tree takes over.
     root: Mutex<Option<Root>>,
     tree: OnceLock<Tree>,
 }
 
 impl<'a> Arborescence<'a> {
-    fn new(task: Task<'a>) -> Self {
-        let trees = Trees::new(task);
-        Self { root: Some(Root::new(&trees)).into(), trees, tree: OnceLock::new() }
+    fn new(context: EngineContext<'a>) -> Self {
+        let model = ArborescenceModel::new(context);
+        Self { root: Some(Root::new(&model)).into(), model, tree: OnceLock::new() }
     }
 
     fn tighten(&self, work: u64) -> Turn {
         let Some(mut slot) = self.root.try_lock() else { return Turn::Busy };
         let Some(root) = slot.as_mut() else { return Turn::Busy };
-        let (task, mut used) = (self.trees.goal.task, 0);
-        while used < work && !root.is_settled && !task.is_over() {
-            used += root.advance(&self.trees);
+        let (context, mut used) = (self.model.goal.context, 0);
+        while used < work && !root.has_converged && !context.is_over() {
+            used += root.advance(&self.model);
         }
-        if let Some(root) = slot.take_if(|root| root.is_settled) {
-            self.tree.get_or_init(|| Tree::new(self.trees.arcs.len(), root.residual, task.seed, MAX_BYTES));
+        if let Some(root) = slot.take_if(|root| root.has_converged) {
+            self.tree
+                .get_or_init(|| Tree::new(self.model.arcs.len(), root.residual, context.seed, MAX_BYTES));
         }
         Turn::Worked(used)
     }
@@ -76,11 +77,11 @@ impl<'a> Arborescence<'a> {
 
 impl Engine for Arborescence<'_> {
     fn advance(&self, work: u64) -> Turn {
-        let task = self.trees.goal.task;
+        let context = self.model.goal.context;
         let Some(tree) = self.tree.get() else { return self.tighten(work) };
-        let used = tree.advance(&self.trees, work, task.control);
+        let used = tree.advance(&self.model, work, context.control);
         let lower = tree.lower();
-        task.raise_up_to_best(lower.unwrap_or(UNBOUNDED));
+        context.raise_bound_up_to_incumbent(lower.unwrap_or(UNBOUNDED));
         match used {
             _ if lower.is_none() => Turn::Done,
             0 => Turn::Busy,

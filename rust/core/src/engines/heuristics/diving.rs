@@ -1,84 +1,92 @@
-//! Covers from prices: take the sets that the relaxation favours most, price the rest, and repeat.
+//! The diving heuristic: fix the sets with the highest LP values, solve the rest again, and repeat.
 //!
-//! The first dive is hasty. Each later one takes fewer sets at a step, and so comes nearer.
+//! The first dive takes large steps. Each later one fixes fewer sets per step, and so finds better solutions.
 
 use parking_lot::Mutex;
 
-use crate::lp::{Ascent, Changes, Model, Point, Residual};
-use crate::model::Sides;
-use crate::portfolio::{Claim, EngineKind, SerialEngine, Stage, Standing, Task, Turn};
+use crate::lp::{AugmentedLagrangian, Changes, LpSolution, Model, Residual};
+use crate::model::ConstraintKinds;
+use crate::portfolio::{EngineContext, EngineKind, LpStage, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::{Csr, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
-    name: "rounding",
-    takes: Sides::ALL.without(Sides::LINKS),
+    name: "diving",
+    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
     applies: |_| true,
-    bytes: |cover| 2 * Ascent::bytes(cover),
+    bytes: |instance| 2 * AugmentedLagrangian::bytes(instance),
     grows: false,
-    claim,
-    start: |task| Box::new(Mutex::new(Rounding::new(task))),
+    time_allocation,
+    start: |context| Box::new(Mutex::new(Diving::new(context))),
 };
 
-/// Prices say much about weighted sets, and little where many sets tie.
-fn claim(standing: &Standing) -> Claim {
-    let features = standing.features;
-    if standing.stage == Stage::Unpriced {
-        Claim::NEVER
-    } else if features.unit_costs && features.has_some_picks() || standing.is_for_counting() {
-        Claim::share(0.01)
+/// The LP says much about weighted sets, and little where many sets tie.
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    let features = state.features;
+    if state.stage == LpStage::Unsolved {
+        TimeAllocation::NEVER
+    } else if features.unit_costs && features.has_some_picks() || state.favours_combinatorial_bounds() {
+        TimeAllocation::weight(0.01)
     } else if features.unit_costs {
-        let is_promising = standing.is_tight() && standing.gap_in_picks() > 1.0;
-        standing.for_proof(if is_promising { 8.0 } else { 0.3 } * standing.freshness())
+        let is_promising = state.is_tight() && state.gap_in_picks() > 1.0;
+        state.for_proof(if is_promising { 8.0 } else { 0.3 } * state.freshness())
     } else {
-        Claim::share(3.0 * standing.freshness())
+        TimeAllocation::weight(3.0 * state.freshness())
     }
 }
 
-/// The first dive's haste, which halves with each dive. Slow dives take cuts on the way.
-const FIRST_HASTE: f32 = 0.4;
-const CUTTING_HASTE: f32 = 0.15;
-const MIN_HASTE: f32 = 0.04;
+/// The step size of the first dive, which halves with each dive. Dives with small steps also separate cuts.
+const FIRST_STEP_SIZE: f32 = 0.4;
+const CUTTING_STEP_SIZE: f32 = 0.15;
+const MIN_STEP_SIZE: f32 = 0.04;
 
-/// The passes of a step, at a haste of one.
+/// The LP passes per step, at a step size of one.
 const PASSES: f32 = 10.0;
 
-/// A set above this level is all but taken.
+/// A set above this value is always fixed to one.
 const SURE: f32 = 0.95;
 
-/// Levels are raised at random by up to this part, so that dives differ.
+/// Primal values are raised at random by up to this fraction, so that dives differ.
 const NOISE: f32 = 0.2;
 
-struct Rounding<'a> {
-    task: Task<'a>,
+struct Diving<'a> {
+    context: EngineContext<'a>,
     dive: Option<Residual>,
-    /// The part of the fractional picks that a step takes.
-    haste: f32,
+    /// The fraction of the fractional picks that one step fixes.
+    step_size: f32,
     rng: fastrand::Rng,
 }
 
-impl<'a> Rounding<'a> {
-    fn new(task: Task<'a>) -> Self {
-        Self { task, dive: None, haste: FIRST_HASTE, rng: fastrand::Rng::with_seed(task.seed) }
+impl<'a> Diving<'a> {
+    fn new(context: EngineContext<'a>) -> Self {
+        Self { context, dive: None, step_size: FIRST_STEP_SIZE, rng: fastrand::Rng::with_seed(context.seed) }
     }
 
-    /// The sets that are all but taken, and the highest of the others, no two in one row.
-    fn favourites(&mut self, residual: &Residual) -> Vec<(SetId, bool)> {
+    /// The sets to fix: those with a value near one, and the highest of the others, no two in the same row.
+    fn sets_to_fix(&mut self, residual: &Residual) -> Vec<(SetId, bool)> {
         let (model, budget) = (&residual.model, residual.model.budget_row);
-        let mut levels = residual.point.levels.clone();
-        levels[model.sites..].fill(0.0);
-        let mut ranked: Vec<(f32, SetId)> = (levels.iter().zip(0..).filter(|&(&level, _)| level > 0.0))
-            .map(|(&level, set)| {
-                (if level > SURE { 2.0 } else { level * (1.0 + NOISE * self.rng.f32()) }, set)
-            })
-            .collect();
+        let mut primal = residual.solution.primal.clone();
+        primal[model.sites..].fill(0.0);
+        let mut ranked: Vec<(f32, SetId)> = (primal
+            .iter()
+            .zip(0..)
+            .filter(|&(&primal_value, _)| primal_value > 0.0))
+        .map(|(&primal_value, set)| {
+            (if primal_value > SURE { 2.0 } else { primal_value * (1.0 + NOISE * self.rng.f32()) }, set)
+        })
+        .collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let rows =
-            model.rows.iter().take(model.plain).zip(0..).filter(|&(_, row)| budget != Some(row as usize));
+        let rows = model
+            .rows
+            .iter()
+            .take(model.permanent_rows)
+            .zip(0..)
+            .filter(|&(_, row)| budget != Some(row as usize));
         let used = rows.flat_map(|((terms, _), row)| terms.iter().map(move |term| (term.set, row)));
-        let rows_of = Csr::bucket(levels.len(), used.filter(|&(set, _)| levels[set as usize] > 0.0));
-        let mut wanted =
-            (self.haste * levels.iter().filter(|&&level| level <= SURE).sum::<f32>()).ceil() as usize;
-        let (mut touched, mut chosen) = (vec![false; model.plain], Vec::new());
+        let rows_of = Csr::bucket(primal.len(), used.filter(|&(set, _)| primal[set as usize] > 0.0));
+        let mut wanted = (self.step_size
+            * primal.iter().filter(|&&primal_value| primal_value <= SURE).sum::<f32>())
+        .ceil() as usize;
+        let (mut touched, mut chosen) = (vec![false; model.permanent_rows], Vec::new());
         let floor = ranked.iter().find(|rank| rank.0 < 2.0).map_or(0.0, |rank| rank.0 * 0.5);
         for (rank, set) in ranked {
             if rank < 2.0 {
@@ -96,40 +104,43 @@ impl<'a> Rounding<'a> {
     }
 }
 
-impl SerialEngine for Rounding<'_> {
+impl SerialEngine for Diving<'_> {
     fn advance(&mut self, _work: u64) -> Turn {
-        let Task { cover, board, control, .. } = self.task;
-        let (mut residual, priced) = match (self.dive.take(), board.prices()) {
+        let EngineContext { instance, shared_bounds, control, .. } = self.context;
+        let (mut residual, is_solved) = match (self.dive.take(), shared_bounds.root_lp()) {
             (Some(residual), _) => (residual, false),
-            (None, Some(prices)) => (prices.residual.clone(), true),
-            (None, None) => (Residual::whole(Model::of(cover, control).into(), Point::default()), false),
+            (None, Some(root_lp)) => (root_lp.residual.clone(), true),
+            (None, None) => {
+                (Residual::whole(Model::of(instance, control).into(), LpSolution::default()), false)
+            }
         };
         let (mut work, mut value) = (6 * residual.model.pass_work(), 0.0);
-        if !priced {
-            let mut ascent = residual.ascent();
-            let passes = (PASSES / self.haste.sqrt()) as u32;
+        if !is_solved {
+            let mut lp_solver = residual.lp_solver();
+            let passes = (PASSES / self.step_size.sqrt()) as u32;
             work += 6 * residual.model.pass_work()
-                + (0..passes).take_while(|_| !control.stopped()).map(|_| ascent.run(1)).sum::<u64>();
-            (residual.point, value) = (ascent.point(), residual.spent as f64 + ascent.estimate());
+                + (0..passes).take_while(|_| !control.stopped()).map(|_| lp_solver.run(1)).sum::<u64>();
+            (residual.solution, value) =
+                (lp_solver.solution(), residual.fixed_cost as f64 + lp_solver.estimate());
         }
         if control.stopped() {
             return Turn::Worked(work);
         }
-        let mut changes = Changes { decided: self.favourites(&residual), ..Changes::default() };
-        if self.haste < CUTTING_HASTE {
+        let mut changes = Changes { decided: self.sets_to_fix(&residual), ..Changes::default() };
+        if self.step_size < CUTTING_STEP_SIZE {
             changes.cuts = residual.cuts(20, &mut self.rng, control, &mut work);
             if control.stopped() {
                 return Turn::Worked(work);
             }
         }
-        let lost = value > board.upper() as f64;
+        let lost = value > shared_bounds.upper() as f64;
         match residual.changed(&changes, false) {
             Some(next) if !next.sets.is_empty() && !changes.decided.is_empty() && !lost => {
                 self.dive = Some(next)
             }
             last => {
-                work += self.task.offer_completed(&last.unwrap_or(residual).rounded(0.5));
-                self.haste = (self.haste * 0.5).max(MIN_HASTE);
+                work += self.context.offer_completed(&last.unwrap_or(residual).rounded(0.5));
+                self.step_size = (self.step_size * 0.5).max(MIN_STEP_SIZE);
             }
         }
         Turn::Worked(work)

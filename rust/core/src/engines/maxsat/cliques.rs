@@ -1,11 +1,11 @@
-//! At-most-one detection: among sets that pairwise share a two-owner element, at most one is left out.
+//! At-most-one detection: if every two of some sets share an element that no third set covers, at most one is left out.
 
-use crate::{Cost, Cover, Csr, SetId};
+use crate::{Cost, Csr, Instance, SetId};
 
-/// Cliques of three or more sets, each with the amount that it takes off its sets' `costs`.
-pub fn extract(cover: &Cover, costs: &mut [Cost]) -> Vec<(Vec<SetId>, Cost)> {
-    let pairs = cover.owners.rows().filter(|row| row.len() == 2);
-    let graph = Csr::from_pairs(cover.sets(), pairs.flat_map(|row| [(row[0], row[1]), (row[1], row[0])]));
+/// Cliques of three or more sets, each with the amount that is subtracted from its sets' `costs`.
+pub fn extract(instance: &Instance, costs: &mut [Cost]) -> Vec<(Vec<SetId>, Cost)> {
+    let pairs = instance.covering_sets.rows().filter(|row| row.len() == 2);
+    let graph = Csr::from_pairs(instance.sets(), pairs.flat_map(|row| [(row[0], row[1]), (row[1], row[0])]));
     let mut order: Vec<SetId> = graph.ids().filter(|&set| graph[set].len() >= 2).collect();
     order.sort_by_key(|&set| graph[set].len());
     let adjacent = |a: SetId, b: SetId| graph[a].binary_search(&b).is_ok();

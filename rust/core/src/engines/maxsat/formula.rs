@@ -1,6 +1,6 @@
 //! A MaxSAT formula under OLL: hard clauses, weighted variables to keep false, and totalizers.
 
-use super::proof_log::{Log, Pages};
+use super::proof_log::{Log, ProofSink};
 use crate::sat::{Literal, Sat};
 use crate::util::indices::NONE;
 use crate::{Cost, SetId};
@@ -24,11 +24,11 @@ struct Variable {
     level: u32,
 }
 
-/// Every assignment costs at least `paid` plus the weights of its true variables, and every
-/// solution extends to an assignment that costs just that.
+/// Every assignment costs at least `lower_bound` plus the weights of its true variables, and every solution extends to
+/// an assignment that costs exactly that.
 pub struct Formula<'a> {
     pub sat: Sat<'a>,
-    pub paid: Cost,
+    pub lower_bound: Cost,
     /// The clauses, each ended by 0, so that another formula can take them over.
     clauses: Vec<Literal>,
     variables: Vec<Variable>,
@@ -37,9 +37,9 @@ pub struct Formula<'a> {
 }
 
 impl<'a> Formula<'a> {
-    pub fn new(mut sat: Sat<'a>, pages: Option<&'a dyn Pages>) -> Self {
-        let log = pages.map(|pages| Log::new(pages, &mut sat));
-        Self { sat, paid: 0, clauses: Vec::new(), variables: Vec::new(), counters: Vec::new(), log }
+    pub fn new(mut sat: Sat<'a>, sink: Option<&'a dyn ProofSink>) -> Self {
+        let log = sink.map(|sink| Log::new(sink, &mut sat));
+        Self { sat, lower_bound: 0, clauses: Vec::new(), variables: Vec::new(), counters: Vec::new(), log }
     }
 
     /// Writes to the proof, if there is one.
@@ -55,10 +55,11 @@ impl<'a> Formula<'a> {
         self.variable(weight)
     }
 
-    /// Pays `amount` for all but one of a clique, and charges it for the last.
+    /// Adds `amount` to the bound for all sets of a clique but one, and a variable of that weight for the case that all
+    /// are taken.
     pub fn clique(&mut self, clique: &[Literal], amount: Cost) {
         self.note(|log| log.clique(clique, amount));
-        self.paid += amount * (clique.len() as Cost - 1);
+        self.lower_bound += amount * (clique.len() as Cost - 1);
         let all_taken = self.variable(amount);
         self.clause(clique.iter().map(|variable| -variable).chain([all_taken]));
     }
@@ -83,7 +84,7 @@ impl<'a> Formula<'a> {
         self.clauses.push(0);
     }
 
-    /// A long list is taken three at a time, with a new variable for those so far (Sinz, CP 2005).
+    /// Adds an at-most-one constraint. A long list gets the sequential encoding, three at a time (Sinz, CP 2005).
     pub fn at_most_one(&mut self, mut literals: &[Literal]) {
         let mut earlier = None;
         while !literals.is_empty() {
@@ -105,7 +106,7 @@ impl<'a> Formula<'a> {
     pub fn absorb(&mut self, other: Formula<'_>) -> Literal {
         let (shift, first_counter) = (self.variables.len() as Literal, self.counters.len() as u32);
         let moved = |counter: u32| if counter == NONE { NONE } else { counter + first_counter };
-        self.paid += other.paid;
+        self.lower_bound += other.lower_bound;
         other.log.into_iter().for_each(|theirs| self.note(|log| log.absorb(theirs)));
         self.variables.extend(other.variables.iter().map(|&v| Variable { counter: moved(v.counter), ..v }));
         for mut counter in other.counters {
@@ -129,12 +130,12 @@ impl<'a> Formula<'a> {
         self.weighted(1).flat_map(|variable| [-variable, 0]).chain(self.clauses.iter().copied()).collect()
     }
 
-    /// Pays for a core: variables of which one must be true. Returns the amount; `relax` then
-    /// charges it again for each further one.
-    pub fn pay(&mut self, core: &[Literal]) -> Cost {
+    /// Raises the bound by the least weight of a core, which is a set of variables of which one must be true. Returns
+    /// that amount. `relax` then charges it again for each further true variable.
+    pub fn add_core_to_bound(&mut self, core: &[Literal]) -> Cost {
         let amount = core.iter().map(|&variable| self.weight(variable)).min().expect("a core is not empty");
-        self.paid += amount;
-        self.note(|log| log.pay(core, amount));
+        self.lower_bound += amount;
+        self.note(|log| log.add_core_to_bound(core, amount));
         for &variable in core {
             let entry = &mut self.variables[variable as usize - 1];
             entry.weight -= amount;

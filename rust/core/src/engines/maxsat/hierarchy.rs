@@ -33,7 +33,8 @@ struct Merges {
     sizes: Vec<u32>,
 }
 
-/// Merges the smallest cluster, again and again, with the neighbour it is most tied to for its size.
+/// Agglomerative clustering: repeatedly merges the smallest cluster with the neighbour that shares the most constraints
+/// with it, relative to that neighbour's size.
 fn agglomerate(sets: usize, constraints: &Csr, seed: u64, control: &Control) -> Option<Merges> {
     let mut rng = fastrand::Rng::with_seed(seed);
     let narrow = constraints.pairs().filter(|&(row, _)| constraints[row].len() <= WIDE);

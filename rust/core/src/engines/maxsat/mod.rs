@@ -19,61 +19,67 @@ use formula::Formula;
 use hierarchy::Hierarchy;
 pub use models::OptimalModels;
 use oll::{Event, Oll};
-pub use proof_log::Journal;
-use proof_log::Pages;
+use proof_log::ProofSink;
+pub use proof_log::SharedProof;
 
 use crate::lp::clique_cover;
-use crate::model::Sides;
+use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::{MICROSECOND, MILLISECOND, SECOND};
-use crate::portfolio::{Claim, Engine, EngineKind, Outlook, Stage, Standing, Task, Turn};
+use crate::portfolio::{
+    Engine, EngineContext, EngineKind, EngineProgress, LpStage, SearchState, TimeAllocation, Turn,
+};
 use crate::sat::{Literal, Sat};
 use crate::util::indices::NONE;
 use crate::{Cost, Csr, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "maxsat",
-    takes: Sides::CONFLICTS,
+    takes: ConstraintKinds::CONFLICTS,
     applies: |_| true,
-    bytes: |cover| 2_000 * cover.sets() + 100 * cover.entries(),
+    bytes: |instance| 2_000 * instance.sets() + 100 * instance.entries(),
     grows: true,
-    claim,
-    start: |task| Box::new(MaxSat::new(task)),
+    time_allocation,
+    start: |context| Box::new(MaxSat::new(context)),
 };
 
 const LARGE: u64 = 1_000_000;
 
-/// If it holds a near bound after this much work, no other engine is about to finish.
+/// If it has the best bound and a small gap after this much work, no other engine is about to finish.
 const LONG_LEAD: u64 = 4 * SECOND;
 
-/// Cores are small in sparse components. In dense ones it gets a short try, then a token share.
-fn claim(standing: &Standing) -> Claim {
-    let features = standing.features;
+/// Cores are small in sparse components. In dense ones, MaxSAT gets a short try, and then very little time.
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    let features = state.features;
     // Setting it up takes a long turn on a large component, which the quicker engines should not wait for.
     let wait = 500 * MICROSECOND + 3_000 * features.size.saturating_sub(LARGE);
     if features.has_few_picks() {
-        Claim::share(0.02).after(20 * MILLISECOND)
-    } else if is_outpriced(standing) {
-        standing.for_proof(0.1).after(wait + 10 * MILLISECOND)
+        TimeAllocation::weight(0.02).after(20 * MILLISECOND)
+    } else if is_lp_better(state) {
+        state.for_proof(0.1).after(wait + 10 * MILLISECOND)
     } else if features.is_shallow() || features.has_dense_pairs() {
-        Claim::share(if standing.spent < 100 * MILLISECOND { 0.5 } else { 0.05 }).after(2 * MILLISECOND)
-    } else if standing.own.bound == standing.lower && !standing.is_far() && standing.own_spent > LONG_LEAD {
-        Claim::share(8.0)
+        TimeAllocation::weight(if state.spent < 100 * MILLISECOND { 0.5 } else { 0.05 })
+            .after(2 * MILLISECOND)
+    } else if state.progress.bound == state.lower && !state.is_far() && state.engine_work > LONG_LEAD {
+        TimeAllocation::weight(8.0)
     } else {
-        standing.for_proof(2.0).after(wait)
+        state.for_proof(2.0).after(wait)
     }
 }
 
-/// Whether the relaxation does better than cores: with weights, or as a fair try has shown.
-fn is_outpriced(standing: &Standing) -> bool {
-    let &Standing { features, lower, upper, own, own_spent, .. } = standing;
-    let behind = standing.stage > Stage::Unpriced && lower.saturating_sub(own.bound) > upper - lower;
+/// Whether the LP bound is better than that of the cores: always with weights, and otherwise if a fair try has shown
+/// it.
+fn is_lp_better(state: &SearchState) -> bool {
+    let &SearchState { features, lower, upper, progress, engine_work, .. } = state;
+    let behind = state.stage > LpStage::Unsolved && lower.saturating_sub(progress.bound) > upper - lower;
     (!features.unit_costs && !features.conflicts)
-        || (behind && !standing.is_for_counting() && own_spent > 20 * MILLISECOND + 3_000 * features.size)
+        || (behind
+            && !state.favours_combinatorial_bounds()
+            && engine_work > 20 * MILLISECOND + 3_000 * features.size)
 }
 
 /// What is fixed before the first SAT call.
 struct Plan {
-    /// The owners of each element, then the cliques, then the cliques of conflicts.
+    /// The sets of each element, then the at-most-one cliques, then the cliques of conflicts.
     constraints: Csr,
     clique_amounts: Vec<Cost>,
     /// The costs of the sets, less what the cliques took.
@@ -85,61 +91,62 @@ struct Region<'a> {
     oll: Oll<'a>,
     /// The variable of each set, in the order of the hierarchy.
     variables: Vec<Literal>,
-    /// How much of the formula's bound is counted in `Agenda::paid`.
+    /// How much of the formula's bound is already counted in `RegionQueue::lower_bound`.
     counted: Cost,
 }
 
-struct Agenda<'a> {
+struct RegionQueue<'a> {
     /// Nodes whose children are all solved; the last is taken first.
     ready: Vec<u32>,
     /// The regions that are solved, or paused.
     regions: Vec<Option<Region<'a>>>,
     unsolved_children: Vec<usize>,
-    paid: Cost,
+    lower_bound: Cost,
 }
 
 pub struct MaxSat<'a> {
-    task: Task<'a>,
-    /// Whether models go to the board.
+    context: EngineContext<'a>,
+    /// Whether satisfying assignments are offered as incumbents.
     offers: bool,
-    pages: Option<&'a dyn Pages>,
+    sink: Option<&'a dyn ProofSink>,
     planning: Mutex<()>,
-    state: OnceLock<(Plan, Mutex<Agenda<'a>>)>,
+    state: OnceLock<(Plan, Mutex<RegionQueue<'a>>)>,
 }
 
 impl<'a> MaxSat<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        Self { task, offers: true, pages: None, planning: Mutex::default(), state: OnceLock::new() }
+    pub fn new(context: EngineContext<'a>) -> Self {
+        Self { context, offers: true, sink: None, planning: Mutex::default(), state: OnceLock::new() }
     }
 
-    pub fn logging(task: Task<'a>, journal: &'a Journal) -> Self {
-        Self { pages: Some(journal), ..Self::new(task) }
+    pub fn logging(context: EngineContext<'a>, proof: &'a SharedProof) -> Self {
+        Self { sink: Some(proof), ..Self::new(context) }
     }
 
-    fn plan(&self) -> Option<(Plan, Mutex<Agenda<'a>>)> {
-        let cover = self.task.cover;
-        let mut weights = cover.costs.clone();
-        let (mut constraints, mut clique_amounts) = (Csr::clone(&cover.owners), Vec::new());
-        for (clique, amount) in cliques::extract(cover, &mut weights) {
+    fn plan(&self) -> Option<(Plan, Mutex<RegionQueue<'a>>)> {
+        let instance = self.context.instance;
+        let mut weights = instance.costs.clone();
+        let (mut constraints, mut clique_amounts) = (Csr::clone(&instance.covering_sets), Vec::new());
+        for (clique, amount) in cliques::extract(instance, &mut weights) {
             constraints.push(clique);
             clique_amounts.push(amount);
         }
-        if let Some(conflicts) = &cover.conflicts {
-            let cliques = clique_cover(conflicts, self.task.control)?;
+        if let Some(conflicts) = &instance.conflicts {
+            let cliques = clique_cover(conflicts, self.context.control)?;
             cliques.rows().for_each(|clique| constraints.push(clique.iter().copied()));
         }
-        let leaf = self.task.region_size;
-        let hierarchy = Hierarchy::new(cover.sets(), &constraints, leaf, self.task.seed, self.task.control)?;
+        let leaf = self.context.region_size;
+        let hierarchy =
+            Hierarchy::new(instance.sets(), &constraints, leaf, self.context.seed, self.context.control)?;
         let unsolved_children: Vec<usize> = hierarchy.nodes.iter().map(|node| node.children.len()).collect();
-        let agenda = Agenda {
+        let queue = RegionQueue {
             ready: (0..hierarchy.nodes.len() as u32)
                 .filter(|&node| unsolved_children[node as usize] == 0)
                 .collect(),
             regions: hierarchy.nodes.iter().map(|_| None).collect(),
             unsolved_children,
-            paid: 0,
+            lower_bound: 0,
         };
-        Some((Plan { constraints, clique_amounts, weights, hierarchy }, Mutex::new(agenda)))
+        Some((Plan { constraints, clique_amounts, weights, hierarchy }, Mutex::new(queue)))
     }
 
     /// Joins solved children into the region of `index`, and adds what lies between them.
@@ -162,12 +169,12 @@ impl<'a> MaxSat<'a> {
             variables[start..]
                 .iter_mut()
                 .zip(&child.variables)
-                .for_each(|(own, &theirs)| *own = theirs + shift);
+                .for_each(|(variable, &in_child)| *variable = in_child + shift);
             counted += child.counted;
         }
         let mut formula = joined.unwrap_or_else(|| {
-            let task = self.task;
-            Formula::new(Sat::new(move || task.is_over()), self.pages)
+            let context = self.context;
+            Formula::new(Sat::new(move || context.is_over()), self.sink)
         });
         for (variable, &set) in variables.iter_mut().zip(&order[node.start as usize..]) {
             if *variable == 0 {
@@ -182,7 +189,7 @@ impl<'a> MaxSat<'a> {
         let mut elements = Vec::new();
         for &constraint in &node.constraints {
             match (constraint as usize)
-                .checked_sub(self.task.cover.elements())
+                .checked_sub(self.context.instance.elements())
                 .map(|at| plan.clique_amounts.get(at))
             {
                 None => {
@@ -195,7 +202,7 @@ impl<'a> MaxSat<'a> {
         }
         let max_core = if index == 0 { usize::MAX } else { (0.6 * (variables.len() as f64).sqrt()) as usize };
         let mut oll = Oll::new(formula, max_core);
-        // An element is a core that takes no search to find.
+        // The sets of an element are a core that needs no SAT call to find.
         elements.sort_by_key(|&element| plan.constraints[element].len());
         elements.into_iter().for_each(|element| oll.try_core(literals(element).collect()));
         Region { oll, variables, counted }
@@ -208,14 +215,14 @@ impl<'a> MaxSat<'a> {
             match region.oll.run(until) {
                 Event::Paused => return false,
                 Event::Infeasible => {
-                    self.task.raise(UNBOUNDED);
+                    self.context.raise_bound(UNBOUNDED);
                     return false;
                 }
                 Event::Model { optimal } => {
                     if index == 0 && self.offers {
                         let sets = plan.hierarchy.order.iter().zip(&region.variables);
                         let taken = sets.filter(|&(_, &variable)| region.oll.formula.sat.is_true(variable));
-                        self.task.offer(taken.map(|(&set, _)| set).collect::<Vec<SetId>>());
+                        self.context.offer(taken.map(|(&set, _)| set).collect::<Vec<SetId>>());
                     }
                     if optimal {
                         return true;
@@ -229,7 +236,7 @@ impl<'a> MaxSat<'a> {
 impl Engine for MaxSat<'_> {
     fn advance(&self, work: u64) -> Turn {
         let mut used = 0;
-        while used < work && !self.task.is_over() {
+        while used < work && !self.context.is_over() {
             match self.advance_region(work - used) {
                 Turn::Worked(more) => used += more.max(1),
                 Turn::Busy if used > 0 => break,
@@ -239,23 +246,25 @@ impl Engine for MaxSat<'_> {
         Turn::Worked(used)
     }
 
-    fn outlook(&self) -> Option<Outlook> {
-        self.state.get().map(|(_, agenda)| Outlook { bound: agenda.lock().paid, ..Outlook::default() })
+    fn progress(&self) -> Option<EngineProgress> {
+        self.state
+            .get()
+            .map(|(_, queue)| EngineProgress { bound: queue.lock().lower_bound, ..EngineProgress::default() })
     }
 }
 
 impl MaxSat<'_> {
     fn advance_region(&self, work: u64) -> Turn {
-        let Some((plan, agenda)) = self.state.get() else {
+        let Some((plan, queue)) = self.state.get() else {
             let Some(_alone) = self.planning.try_lock() else { return Turn::Busy };
             if self.state.get().is_none()
                 && let Some(state) = self.plan()
             {
                 self.state.get_or_init(|| state);
             }
-            return Turn::Worked(200 * self.task.cover.size() as u64);
+            return Turn::Worked(200 * self.context.instance.size() as u64);
         };
-        let mut shared = agenda.lock();
+        let mut shared = queue.lock();
         let Some(index) = shared.ready.pop() else { return Turn::Busy };
         let node = &plan.hierarchy.nodes[index as usize];
         let paused = shared.regions[index as usize].take();
@@ -271,12 +280,12 @@ impl MaxSat<'_> {
         let solved = self.solve(plan, index, &mut region, work);
         let used = region.oll.formula.sat.work - before;
 
-        let mut shared = agenda.lock();
-        shared.paid += region.oll.formula.paid - region.counted;
-        region.counted = region.oll.formula.paid;
+        let mut shared = queue.lock();
+        shared.lower_bound += region.oll.formula.lower_bound - region.counted;
+        region.counted = region.oll.formula.lower_bound;
         shared.regions[index as usize] = Some(region);
         if !solved {
-            // Behind the others, so that one hard region does not hold back the bound of the rest.
+            // It goes behind the others, so that one hard region does not hold back the bound of the rest.
             shared.ready.insert(0, index);
         } else if node.parent != NONE {
             shared.unsolved_children[node.parent as usize] -= 1;
@@ -284,9 +293,9 @@ impl MaxSat<'_> {
                 shared.ready.push(node.parent);
             }
         }
-        let paid = shared.paid;
+        let lower_bound = shared.lower_bound;
         drop(shared);
-        self.task.raise(paid);
+        self.context.raise_bound(lower_bound);
         if solved && index == 0 { Turn::Done } else { Turn::Worked(used) }
     }
 }

@@ -12,7 +12,7 @@ const CALL: Effort = Effort { conflicts: Some(3_000), decisions: None };
 const PROBE: Effort = Effort { conflicts: Some(100), decisions: Some(10) };
 
 /// A core that took this much work to find is worth a harder try to shrink it.
-const HARD_WON: u64 = 50_000_000;
+const EXPENSIVE_CORE: u64 = 50_000_000;
 const HARD_PROBE: Effort = Effort { conflicts: Some(200), decisions: Some(1_000) };
 
 /// Smaller cores seldom need a second true variable.
@@ -31,7 +31,7 @@ pub struct Oll<'a> {
     pub formula: Formula<'a>,
     /// Only variables that weigh this much are assumed false; 0 until it is first set.
     stratum: Cost,
-    /// Paid cores whose totalizers wait until no disjoint core is left.
+    /// Cores whose totalizers are delayed until no disjoint core is left (weight-aware core extraction).
     unrelaxed: Vec<(Vec<Literal>, Cost)>,
     /// The solver's work when it last found a core.
     last_find: u64,
@@ -53,18 +53,18 @@ impl<'a> Oll<'a> {
     /// Takes a clause of positive literals as a core, if all of them still have weight.
     pub fn try_core(&mut self, core: Vec<Literal>) {
         if core.iter().all(|&variable| self.formula.weight(variable) > 0) {
-            let amount = self.formula.pay(&core);
+            let amount = self.formula.add_core_to_bound(&core);
             self.unrelaxed.push((core, amount));
         }
     }
 
-    /// After a refuted call: the core, ascending, less what a short search shows that it does not need.
-    /// Light variables are tried first.
+    /// The core of an unsatisfiable call, ascending, after trimming and a short minimisation. Light variables are
+    /// dropped first.
     fn core(&mut self, assumed: &[Literal]) -> Vec<Literal> {
         let sat = &mut self.formula.sat;
         let mut core: Vec<Literal> =
             assumed.iter().copied().filter(|&variable| sat.failed(-variable)).collect();
-        let effort = if sat.work > self.last_find + HARD_WON { HARD_PROBE } else { PROBE };
+        let effort = if sat.work > self.last_find + EXPENSIVE_CORE { HARD_PROBE } else { PROBE };
         for _ in 0..2 {
             let before = core.len();
             core.reverse();
@@ -113,7 +113,7 @@ impl<'a> Oll<'a> {
         weighted.filter(|variable| self.deferred.binary_search(variable).is_err()).collect()
     }
 
-    /// Works until the solver's meter reads `until`, or something happens.
+    /// Runs until the solver's work reaches `until`, or there is an event to report.
     pub fn run(&mut self, until: u64) -> Event {
         if self.stratum == 0 {
             self.relax_all();
@@ -158,7 +158,7 @@ impl<'a> Oll<'a> {
                 && refutes(&mut self.formula.sat, &[output], PROBE)
             {
                 self.formula.clause([output]);
-                self.formula.pay(&[output]);
+                self.formula.add_core_to_bound(&[output]);
                 next = self.formula.successor(output);
             }
         }

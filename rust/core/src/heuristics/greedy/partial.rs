@@ -1,12 +1,12 @@
-//! First covers and a first bound where some of the demand may be missed.
+//! The greedy heuristic and a first lower bound for partial cover, where some demand may be missed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::{Control, Cost, Cover, SetId, StopCheck};
+use crate::{Control, Cost, Instance, SetId, StopCheck};
 
 struct Tally<'a> {
-    cover: &'a Cover,
+    instance: &'a Instance,
     demands: Vec<Cost>,
     counts: Vec<u32>,
     /// By how much the missed demand is over the limit.
@@ -15,59 +15,65 @@ struct Tally<'a> {
 
 impl Tally<'_> {
     fn change(&mut self, set: SetId, step: i32) {
-        for &element in &self.cover.members[set] {
-            let (count, need) = (&mut self.counts[element as usize], self.cover.need(element));
-            let was_met = *count >= need;
+        for &element in &self.instance.members[set] {
+            let (count, requirement) =
+                (&mut self.counts[element as usize], self.instance.requirement(element));
+            let was_met = *count >= requirement;
             *count = count.wrapping_add_signed(step);
-            if was_met != (*count >= need) {
+            if was_met != (*count >= requirement) {
                 self.excess -= i128::from(step) * i128::from(self.demands[element as usize]);
             }
         }
     }
 
-    /// An element that needs several sets gives each a part of its demand. The bits sort as the float does.
+    /// The set's gain per cost, as bits that sort as the float does. An element's demand is divided by its requirement.
     fn worth(&self, set: SetId) -> Option<(u32, SetId)> {
-        let open =
-            self.cover.members[set].iter().filter(|&&at| self.counts[at as usize] < self.cover.need(at));
+        let open = self.instance.members[set]
+            .iter()
+            .filter(|&&at| self.counts[at as usize] < self.instance.requirement(at));
         let gain: f64 =
-            open.map(|&at| self.demands[at as usize] as f64 / f64::from(self.cover.need(at))).sum();
-        let rate = gain.min(self.excess as f64) / (self.cover.cost(set) as f64).max(0.5);
+            open.map(|&at| self.demands[at as usize] as f64 / f64::from(self.instance.requirement(at))).sum();
+        let rate = gain.min(self.excess as f64) / (self.instance.cost(set) as f64).max(0.5);
         (gain > 0.0).then_some(((rate as f32).to_bits(), set))
     }
 
     fn loss(&self, set: SetId) -> i128 {
-        let own =
-            self.cover.members[set].iter().filter(|&&at| self.counts[at as usize] == self.cover.need(at));
-        own.map(|&at| i128::from(self.demands[at as usize])).sum()
+        let critical = self.instance.members[set]
+            .iter()
+            .filter(|&&at| self.counts[at as usize] == self.instance.requirement(at));
+        critical.map(|&at| i128::from(self.demands[at as usize])).sum()
     }
 }
 
-/// Adds to the sites of `start` those that reach the most for their cost, drops those least missed while that
-/// leaves enough, and skips the rest.
-pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
-    let (demands, limit) = (cover.demands(), cover.budget.as_ref()?.limit);
+/// Greedily adds sites to `start` until enough demand is met, removes those that can be spared, and takes the slack
+/// sets of the elements that are still uncovered.
+pub fn complete(instance: &Instance, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
+    let (demands, limit) = (instance.demands(), instance.budget.as_ref()?.limit);
     let excess = demands.iter().map(|&demand| i128::from(demand)).sum::<i128>() - i128::from(limit);
-    let mut tally = Tally { cover, demands, counts: vec![0; cover.elements()], excess };
-    let (mut barred, mut chosen) = (vec![false; cover.sets()], Vec::new());
+    let mut tally = Tally { instance, demands, counts: vec![0; instance.elements()], excess };
+    let (mut barred, mut chosen) = (vec![false; instance.sets()], Vec::new());
     let mut take = |set: SetId, tally: &mut Tally| {
-        if !cover.is_skip(set) && !std::mem::replace(&mut barred[set as usize], true) {
-            cover.rivals(set).iter().for_each(|&rival| barred[rival as usize] = true);
+        if !instance.is_slack_set(set) && !std::mem::replace(&mut barred[set as usize], true) {
+            instance
+                .conflicting_sets(set)
+                .iter()
+                .for_each(|&conflicting| barred[conflicting as usize] = true);
             chosen.push(set);
             tally.change(set, 1);
         }
     };
-    cover
-        .owners
+    instance
+        .covering_sets
         .ids()
-        .flat_map(|element| cover.forced(element))
+        .flat_map(|element| instance.forced(element))
         .chain(start)
         .for_each(|&set| take(set, &mut tally));
-    let sites = (0..cover.sites() as SetId).filter(|_| tally.excess > 0);
+    let sites = (0..instance.sites() as SetId).filter(|_| tally.excess > 0);
     let mut waiting: BinaryHeap<_> = sites.filter_map(|set| tally.worth(set)).collect();
     let mut stop = StopCheck::new(control);
     while tally.excess > 0 {
         let was = waiting.pop()?;
-        if stop.is_due_after(10 + cover.members.row_len(was.1)) {
+        if stop.is_due_after(10 + instance.members.row_len(was.1)) {
             return None;
         }
         match tally.worth(was.1) {
@@ -77,8 +83,8 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
     }
 
     let rated =
-        |set, tally: &Tally| Reverse(((tally.loss(set) as f32 / cover.cost(set) as f32).to_bits(), set));
-    let (free, paid): (Vec<_>, Vec<_>) = chosen.into_iter().partition(|&set| cover.cost(set) == 0);
+        |set, tally: &Tally| Reverse(((tally.loss(set) as f32 / instance.cost(set) as f32).to_bits(), set));
+    let (free, paid): (Vec<_>, Vec<_>) = chosen.into_iter().partition(|&set| instance.cost(set) == 0);
     let (mut chosen, mut waiting) =
         (free, BinaryHeap::from_iter(paid.into_iter().map(|set| rated(set, &tally))));
     while let Some(was @ Reverse((_, set))) = waiting.pop() {
@@ -88,27 +94,29 @@ pub fn complete(cover: &Cover, start: &[SetId], control: &Control) -> Option<Vec
             _ => tally.change(set, -1),
         }
     }
-    let open = cover.owners.ids().filter(|&at| tally.counts[at as usize] < cover.need(at));
-    chosen.extend(open.filter_map(|element| cover.skip_of(element)));
+    let open =
+        instance.covering_sets.ids().filter(|&at| tally.counts[at as usize] < instance.requirement(at));
+    chosen.extend(open.filter_map(|element| instance.slack_set_of(element)));
     Some(chosen)
 }
 
-/// The sites must reach what may not be missed, even if they could be taken in part and did not overlap.
-pub fn bound(cover: &Cover, limit: Cost) -> Cost {
-    let demands = cover.demands();
+/// A fractional knapsack bound: the sites must cover the demand that may not be missed, even if they did not overlap.
+pub fn bound(instance: &Instance, limit: Cost) -> Cost {
+    let demands = instance.demands();
     let mut wanted =
         demands.iter().map(|&demand| u128::from(demand)).sum::<u128>().saturating_sub(limit.into());
-    let part = |&at: &u32| u128::from(demands[at as usize].div_ceil(cover.need(at).into()));
-    let offer = |set: SetId| (cover.members[set].iter().map(part).sum::<u128>(), u128::from(cover.cost(set)));
-    let mut offers: Vec<_> = (0..cover.sites() as SetId).map(offer).filter(|offer| offer.0 > 0).collect();
-    if offers.iter().any(|offer| offer.0 >> 64 > 0) {
+    let part = |&at: &u32| u128::from(demands[at as usize].div_ceil(instance.requirement(at).into()));
+    let item =
+        |set: SetId| (instance.members[set].iter().map(part).sum::<u128>(), u128::from(instance.cost(set)));
+    let mut items: Vec<_> = (0..instance.sites() as SetId).map(item).filter(|item| item.0 > 0).collect();
+    if items.iter().any(|item| item.0 >> 64 > 0) {
         return 0;
     }
-    offers.sort_unstable_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
+    items.sort_unstable_by(|a, b| (b.0 * a.1).cmp(&(a.0 * b.1)));
     let mut pay = |(gain, cost): (u128, u128)| {
         let part = gain.min(wanted);
         wanted -= part;
         (cost * part).div_ceil(gain) as Cost
     };
-    offers.into_iter().map(&mut pay).sum()
+    items.into_iter().map(&mut pay).sum()
 }

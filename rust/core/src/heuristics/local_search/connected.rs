@@ -1,33 +1,33 @@
-//! Swaps that keep the chosen sets connected (after Wu, Lü and Glover, 2022).
+//! Local search by swaps that keep the chosen sets connected (after Wu, Lü and Glover, 2022).
 //!
-//! One depth-first search a step tells into which pieces each chosen set's removal would break them. A set
-//! may replace another if it has a neighbour in each of that one's pieces.
+//! One depth-first search per step finds the components that the removal of each chosen set would leave. A set may
+//! replace another if it has a neighbour in each of those components.
 
 use super::state::State;
 use super::{Search, Start};
-use crate::connectivity::Beside;
+use crate::connectivity::ChosenNeighbours;
 use crate::util::indices::NONE;
-use crate::{Cost, Cover, Csr, SetId};
+use crate::{Cost, Csr, Instance, SetId};
 
 /// What the depth-first search knows of a chosen set.
 #[derive(Clone, Copy, Default)]
 struct Visit {
     entered: u32,
-    /// The first place after its subtree, and the earliest that the subtree has a link to.
+    /// The first DFS position after its subtree, and the subtree's low point.
     left: u32,
     low: u32,
-    /// How many pieces there are without it.
-    pieces: u32,
-    /// The children whose subtrees are pieces, as a chain.
+    /// How many components there are without it.
+    components: u32,
+    /// A linked list of the children whose subtrees become components without it.
     first_cut: SetId,
     next_cut: SetId,
 }
 
-pub struct Linked<'a> {
+pub struct Connected<'a> {
     state: State<'a>,
-    links: &'a Csr,
+    adjacency: &'a Csr,
     chosen: Vec<SetId>,
-    beside: Beside<'a>,
+    chosen_neighbours: ChosenNeighbours<'a>,
     visits: Vec<Visit>,
     stack: Vec<(SetId, u32)>,
     /// Scratch: the weight that a candidate would take over from each chosen set.
@@ -37,52 +37,53 @@ pub struct Linked<'a> {
     rng: fastrand::Rng,
 }
 
-impl<'a> Linked<'a> {
+impl<'a> Connected<'a> {
     /// The start is connected.
-    pub fn new(cover: &'a Cover, Start { sets, below, weights, seed, .. }: Start) -> Self {
-        let links = cover.links.as_ref().expect("a connected problem");
+    pub fn new(instance: &'a Instance, Start { sets, cutoff, weights, seed, .. }: Start) -> Self {
+        let adjacency = instance.adjacency.as_ref().expect("a connected problem");
         let mut search = Self {
-            state: State::new(cover, sets, weights),
-            links,
+            state: State::new(instance, sets, weights),
+            adjacency,
             chosen: sets.to_vec(),
-            beside: Beside::new(links),
-            visits: vec![Visit::default(); cover.sets()],
+            chosen_neighbours: ChosenNeighbours::new(adjacency),
+            visits: vec![Visit::default(); instance.sets()],
             stack: Vec::new(),
-            overlap: vec![0; cover.sets()],
-            overlapped: vec![0; cover.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
-            best: below,
+            overlap: vec![0; instance.sets()],
+            overlapped: vec![0; instance.members.rows().map(<[u32]>::len).max().unwrap_or(0) + 1],
+            best: cutoff,
             rng: fastrand::Rng::with_seed(seed),
         };
-        sets.iter().for_each(|&set| search.link(set));
+        sets.iter().for_each(|&set| search.add_to_neighbours(set));
         search
     }
 
-    fn link(&mut self, set: SetId) {
-        self.beside.add(set);
-        self.state.work += 8 * self.links[set].len() as u64;
+    fn add_to_neighbours(&mut self, set: SetId) {
+        self.chosen_neighbours.add(set);
+        self.state.work += 8 * self.adjacency[set].len() as u64;
     }
 
     fn add(&mut self, set: SetId) {
         self.state.add(set);
         self.chosen.push(set);
-        self.link(set);
+        self.add_to_neighbours(set);
     }
 
     fn remove(&mut self, set: SetId) {
         self.state.remove(set);
         let at = self.chosen.iter().position(|&other| other == set).expect("it is chosen");
         self.chosen.swap_remove(at);
-        self.beside.remove(set);
+        self.chosen_neighbours.remove(set);
     }
 
-    fn survey(&mut self) {
-        let blank = Visit { entered: NONE, left: 0, low: NONE, pieces: 1, first_cut: NONE, next_cut: NONE };
+    fn find_cut_vertices(&mut self) {
+        let blank =
+            Visit { entered: NONE, left: 0, low: NONE, components: 1, first_cut: NONE, next_cut: NONE };
         self.chosen.iter().for_each(|&set| self.visits[set as usize] = blank);
         let Some(&root) = self.chosen.first() else { return };
-        self.visits[root as usize] = Visit { entered: 0, pieces: 0, ..blank };
+        self.visits[root as usize] = Visit { entered: 0, components: 0, ..blank };
         let (mut time, mut set, mut next) = (1, root, 0);
         loop {
-            if let Some(&other) = self.beside.of(set).get(next as usize) {
+            if let Some(&other) = self.chosen_neighbours.of(set).get(next as usize) {
                 next += 1;
                 let entered = self.visits[other as usize].entered;
                 if entered == NONE {
@@ -100,7 +101,7 @@ impl<'a> Linked<'a> {
             let (low, above) = (self.visits[set as usize].low, &mut self.visits[parent as usize]);
             above.low = above.low.min(low);
             if low >= above.entered {
-                above.pieces += 1;
+                above.components += 1;
                 self.visits[set as usize].next_cut = std::mem::replace(&mut above.first_cut, set);
             }
             (set, next) = (parent, resumed);
@@ -111,11 +112,11 @@ impl<'a> Linked<'a> {
     #[inline]
     fn can_replace(&self, new: SetId, old: SetId) -> bool {
         let visit = &self.visits[old as usize];
-        if self.beside.degree(new) < visit.pieces {
+        if self.chosen_neighbours.degree(new) < visit.components {
             return false;
         }
         let places = || {
-            let others = self.beside.of(new).iter().filter(|&&set| set != old);
+            let others = self.chosen_neighbours.of(new).iter().filter(|&&set| set != old);
             others.map(|&set| self.visits[set as usize].entered)
         };
         let (mut outside, mut child) = (places().count(), visit.first_cut);
@@ -132,12 +133,18 @@ impl<'a> Linked<'a> {
     #[inline]
     fn loss(&self, set: SetId) -> f32 {
         (self.state.sets[set as usize].score - self.overlap[set as usize]) as f32
-            * self.state.thrift[set as usize]
+            * self.state.inverse_costs[set as usize]
     }
 
-    /// Of the chosen sets that are `free`, the one missed least, with its loss. The oldest on a tie.
+    /// The set with the least loss among `best` and those of `sets` that are `free`, with that loss. Ties go to the
+    /// oldest.
     #[inline]
-    fn weakest(&self, sets: &[SetId], mut best: (f32, SetId), free: impl Fn(SetId) -> bool) -> (f32, SetId) {
+    fn least_loss(
+        &self,
+        sets: &[SetId],
+        mut best: (f32, SetId),
+        free: impl Fn(SetId) -> bool,
+    ) -> (f32, SetId) {
         for &set in sets {
             let loss = self.loss(set);
             if (loss < best.0 || (loss == best.0 && self.state.age(set) > self.state.age(best.1)))
@@ -149,66 +156,70 @@ impl<'a> Linked<'a> {
         best
     }
 
-    fn weakest_spare(&self, tenure: u32) -> (f32, SetId) {
-        let is_spare = |set: SetId| self.visits[set as usize].pieces <= 1 && self.state.age(set) >= tenure;
-        self.weakest(&self.chosen, (f32::INFINITY, NONE), is_spare)
+    fn least_loss_removable(&self, tenure: u32) -> (f32, SetId) {
+        let is_spare =
+            |set: SetId| self.visits[set as usize].components <= 1 && self.state.age(set) >= tenure;
+        self.least_loss(&self.chosen, (f32::INFINITY, NONE), is_spare)
     }
 
     /// The best set for `new` to replace, among those that it overlaps and `spare`, or else among all.
     #[inline]
     fn partner(&mut self, new: SetId, spare: Option<(f32, SetId)>, tenure: u32) -> (f32, SetId) {
-        let (members, mut count) = (&self.state.cover.members[new], 0);
+        let (members, mut count) = (&self.state.instance.members[new], 0);
         for &element in members {
             let entry = &self.state.elements[element as usize];
             if entry.count == 1 {
-                self.overlapped[count] = entry.owner;
-                count += usize::from(self.overlap[entry.owner as usize] == 0);
-                self.overlap[entry.owner as usize] += i64::from(entry.weight);
+                self.overlapped[count] = entry.covering_set;
+                count += usize::from(self.overlap[entry.covering_set as usize] == 0);
+                self.overlap[entry.covering_set as usize] += i64::from(entry.weight);
             }
         }
         let (is_free, none) =
             (|old| self.state.age(old) >= tenure && self.can_replace(new, old), (f32::INFINITY, NONE));
         let best = match spare {
             Some(spare) => {
-                let first = if spare.1 != NONE && self.beside.of(new) != [spare.1] { spare } else { none };
-                self.weakest(
-                    self.beside.of(new),
-                    self.weakest(&self.overlapped[..count], first, is_free),
+                let first =
+                    if spare.1 != NONE && self.chosen_neighbours.of(new) != [spare.1] { spare } else { none };
+                self.least_loss(
+                    self.chosen_neighbours.of(new),
+                    self.least_loss(&self.overlapped[..count], first, is_free),
                     is_free,
                 )
             }
-            None => self.weakest(&self.chosen, none, is_free),
+            None => self.least_loss(&self.chosen, none, is_free),
         };
         self.overlapped[..count].iter().for_each(|&set| self.overlap[set as usize] = 0);
         self.state.work += (20 + 3 * members.len() + 12 * count) as u64;
         best
     }
 
-    /// The best owner of a random uncovered element to add, or a random neighbour if none is near.
-    fn strongest(&mut self, tenure: u32) -> Option<SetId> {
+    /// The best set to add for a random uncovered element. If none is adjacent to the solution, a random neighbour of
+    /// it.
+    fn best_addition(&mut self, tenure: u32) -> Option<SetId> {
         let (element, rest) = (*self.rng.choice(&self.state.uncovered)?, self.rng.u32(1..5));
-        let (spare, owners) = (self.weakest_spare(tenure), &self.state.cover.owners[element]);
+        let (spare, covering_sets) =
+            (self.least_loss_removable(tenure), &self.state.instance.covering_sets[element]);
         let mut best = (f32::NEG_INFINITY, 0, NONE);
-        for &set in owners {
-            let gain = self.state.sets[set as usize].score as f32 * self.state.thrift[set as usize];
-            if self.beside.degree(set) > 0 && self.state.age(set) > rest && gain >= best.0 {
-                let own = (gain - self.partner(set, Some(spare), tenure).0, self.state.age(set), set);
-                best = if own > best { own } else { best };
+        for &set in covering_sets {
+            let gain = self.state.sets[set as usize].score as f32 * self.state.inverse_costs[set as usize];
+            if self.chosen_neighbours.degree(set) > 0 && self.state.age(set) > rest && gain >= best.0 {
+                let candidate = (gain - self.partner(set, Some(spare), tenure).0, self.state.age(set), set);
+                best = if candidate > best { candidate } else { best };
             }
         }
         match self.rng.choice(&self.chosen) {
             _ if best.2 != NONE => Some(best.2),
-            None => self.rng.choice(owners).copied(),
+            None => self.rng.choice(covering_sets).copied(),
             Some(&set) => self
                 .rng
-                .choice(&self.links[set])
+                .choice(&self.adjacency[set])
                 .copied()
                 .filter(|&next| !self.state.sets[next as usize].chosen),
         }
     }
 }
 
-impl Search for Linked<'_> {
+impl Search for Connected<'_> {
     fn run(&mut self, work: u64, floor: Cost) -> u64 {
         let until = self.state.work + work;
         while self.state.work < until && self.best > floor {
@@ -219,13 +230,13 @@ impl Search for Linked<'_> {
                 self.best = self.state.cost;
                 continue;
             }
-            self.survey();
+            self.find_cut_vertices();
             let tenure = self.rng.u32(2..5);
             if self.state.cost >= self.best {
-                let rested = Some(self.weakest_spare(tenure).1).filter(|&set| set != NONE);
-                self.remove(rested.unwrap_or_else(|| self.weakest_spare(0).1));
-            } else if let Some(new) = self.strongest(tenure) {
-                let fits = self.state.cost + self.state.cover.cost(new) < self.best;
+                let rested = Some(self.least_loss_removable(tenure).1).filter(|&set| set != NONE);
+                self.remove(rested.unwrap_or_else(|| self.least_loss_removable(0).1));
+            } else if let Some(new) = self.best_addition(tenure) {
+                let fits = self.state.cost + self.state.instance.cost(new) < self.best;
                 let old = if fits { NONE } else { self.partner(new, None, tenure).1 };
                 self.add(new);
                 if old != NONE {
@@ -237,7 +248,7 @@ impl Search for Linked<'_> {
         std::mem::take(&mut self.state.work)
     }
 
-    fn best(&self) -> Cost {
+    fn best_cost(&self) -> Cost {
         self.best
     }
 

@@ -1,15 +1,16 @@
-//! For equal costs and elements with many owners, where keeping every set's gain would take most of a step.
+//! Local search for equal costs and elements with many sets, where updating every set's gain would take most of a step.
 //!
-//! It counts, 256 sets at a time, how many uncovered elements each holds, and weighs only the best of those.
+//! It counts the uncovered elements of 256 sets at a time with bit-sliced counters, and computes weighted gains only
+//! for the sets with the highest counts.
 
 use super::{Search, Start};
 use crate::util::bits;
-use crate::util::simd::{Isa, Kernel, Lane, Vector, add};
-use crate::{Cost, Cover, ElementId, SetId};
+use crate::util::simd::{Isa, Lane, Vector, VectorKernel, add};
+use crate::{Cost, ElementId, Instance, SetId};
 
 const DIGITS: usize = 6;
 
-/// No more of the uncovered elements are counted, and no more sets weighed.
+/// The most uncovered elements that are counted, and the most sets whose weighted gain is computed.
 const COUNTED: usize = 60;
 const WEIGHED: usize = 24;
 
@@ -19,7 +20,7 @@ const MAX_BITS: usize = 1 << 29;
 #[derive(Clone, Copy)]
 struct Element {
     count: u16,
-    /// The xor of the slots of the chosen owners: the slot itself while there is one.
+    /// The xor of the slots of the chosen covering sets: the slot itself while there is one.
     slot: u8,
     weight: u32,
 }
@@ -32,17 +33,17 @@ struct Block {
     digits: [Lane; DIGITS],
 }
 
-pub struct Wide<'a> {
-    cover: &'a Cover,
+pub struct Bitset<'a> {
+    instance: &'a Instance,
     isa: Isa,
-    /// The owners of each element, and then a row of zeros.
-    owners: Vec<Lane>,
+    /// The covering sets of each element, and then a row of zeros.
+    covering_sets: Vec<Lane>,
     blocks: Vec<Block>,
     elements: Vec<Element>,
-    /// With room for all, of which so many are in use.
+    /// Has room for all elements. The first `missing` entries are in use.
     uncovered: Vec<ElementId>,
     missing: usize,
-    /// By slot: the set, and the weight that it alone covers. The last loss is of no slot.
+    /// By slot: the chosen set, and the weight that only it covers. The last loss is a dummy that saves a branch.
     chosen: Vec<SetId>,
     losses: [u64; 256],
     /// The step at which each set last moved.
@@ -56,42 +57,43 @@ pub struct Wide<'a> {
     work: u64,
 }
 
-impl<'a> Wide<'a> {
-    /// Those of its table of owners. `None` if that would be too sparse or too large.
-    pub fn bytes(cover: &Cover) -> Option<usize> {
-        let (degree, bits) = (cover.size() / cover.elements().max(1), cover.sets() * cover.elements());
-        let is_apt = degree >= 20 && 150 * degree >= cover.sets() && bits <= MAX_BITS;
-        is_apt.then(|| size_of::<Lane>() * cover.sets().div_ceil(256) * cover.elements())
+impl<'a> Bitset<'a> {
+    /// The size of the bitset table. `None` if the table would be too sparse or too large.
+    pub fn bytes(instance: &Instance) -> Option<usize> {
+        let (degree, bits) =
+            (instance.size() / instance.elements().max(1), instance.sets() * instance.elements());
+        let is_apt = degree >= 20 && 150 * degree >= instance.sets() && bits <= MAX_BITS;
+        is_apt.then(|| size_of::<Lane>() * instance.sets().div_ceil(256) * instance.elements())
     }
 
-    pub fn suits(cover: &Cover, picks: usize) -> bool {
-        (3..=MAX_PICKS).contains(&picks) && Self::bytes(cover).is_some()
+    pub fn suits(instance: &Instance, picks: usize) -> bool {
+        (3..=MAX_PICKS).contains(&picks) && Self::bytes(instance).is_some()
     }
 
-    pub fn new(cover: &'a Cover, Start { sets, below, weights, seed, isa }: Start) -> Self {
-        let blocks = cover.sets().div_ceil(256);
-        let mut owners = vec![Lane::default(); blocks * (cover.elements() + 1)];
-        for (element, set) in cover.owners.pairs() {
-            bits::insert(&mut owners[element as usize * blocks + set as usize / 256].0, set % 256);
+    pub fn new(instance: &'a Instance, Start { sets, cutoff, weights, seed, isa }: Start) -> Self {
+        let blocks = instance.sets().div_ceil(256);
+        let mut covering_sets = vec![Lane::default(); blocks * (instance.elements() + 1)];
+        for (element, set) in instance.covering_sets.pairs() {
+            bits::insert(&mut covering_sets[element as usize * blocks + set as usize / 256].0, set % 256);
         }
         let mut search = Self {
-            cover,
+            instance,
             isa,
-            owners,
+            covering_sets,
             blocks: vec![Block::default(); blocks],
             elements: weights.into_iter().map(|weight| Element { count: 0, slot: 0, weight }).collect(),
-            uncovered: (0..=cover.elements() as ElementId).collect(),
-            missing: cover.elements(),
+            uncovered: (0..=instance.elements() as ElementId).collect(),
+            missing: instance.elements(),
             chosen: Vec::new(),
             losses: [0; 256],
-            stamps: vec![0; cover.sets()],
+            stamps: vec![0; instance.sets()],
             step: 0,
             dropped: 0,
             newest: [usize::MAX; 2],
-            best: below.min(MAX_PICKS as Cost + 1),
+            best: cutoff.min(MAX_PICKS as Cost + 1),
             saved: Vec::new(),
             rng: fastrand::Rng::with_seed(seed),
-            work: 2 * cover.size() as u64,
+            work: 2 * instance.size() as u64,
         };
         sets.iter().take(MAX_PICKS).for_each(|&set| search.take(search.chosen.len(), set));
         search
@@ -103,7 +105,7 @@ impl<'a> Wide<'a> {
         self.chosen.resize(self.chosen.len().max(slot + 1), 0);
         (self.chosen[slot], self.stamps[set as usize]) = (set, self.step);
         let mut gain = 0;
-        for &element in &self.cover.members[set] {
+        for &element in &self.instance.members[set] {
             let entry = &mut self.elements[element as usize];
             let relieved = &mut self.losses[usize::from(if entry.count == 1 { entry.slot } else { 255 })];
             *relieved = relieved.wrapping_sub(entry.weight.into());
@@ -116,14 +118,14 @@ impl<'a> Wide<'a> {
             self.uncovered[kept] = self.uncovered[at];
             kept += usize::from(self.elements[self.uncovered[at] as usize].count == 0);
         }
-        self.work += (2 * self.cover.members[set].len() + self.missing) as u64;
+        self.work += (2 * self.instance.members[set].len() + self.missing) as u64;
         self.missing = kept;
     }
 
     #[inline(always)]
     fn free(&mut self, slot: usize) {
         let (set, mut missing) = (self.chosen[slot], self.missing);
-        for &element in &self.cover.members[set] {
+        for &element in &self.instance.members[set] {
             let entry = &mut self.elements[element as usize];
             (entry.count, entry.slot) = (entry.count - 1, entry.slot ^ slot as u8);
             let burdened = &mut self.losses[usize::from(if entry.count == 1 { entry.slot } else { 255 })];
@@ -132,12 +134,12 @@ impl<'a> Wide<'a> {
             missing += usize::from(entry.count == 0);
         }
         (self.missing, self.stamps[set as usize], self.dropped) = (missing, self.step, set);
-        self.work += 2 * self.cover.members[set].len() as u64;
+        self.work += 2 * self.instance.members[set].len() as u64;
     }
 
-    /// The slot of the set that is missed least, but for the newest ones; the oldest on a tie.
+    /// The slot of the set with the least loss, except the newest ones. Ties go to the oldest.
     #[inline(always)]
-    fn weakest(&self) -> usize {
+    fn least_loss(&self) -> usize {
         let losses = &self.losses[..self.chosen.len()];
         let others = || {
             losses.iter().enumerate().filter(|&(slot, _)| slot != self.newest[0] && slot != self.newest[1])
@@ -148,7 +150,7 @@ impl<'a> Wide<'a> {
     }
 
     fn shrink(&mut self) {
-        let (slot, last) = (self.weakest(), self.chosen.len() - 1);
+        let (slot, last) = (self.least_loss(), self.chosen.len() - 1);
         self.free(slot);
         if slot != last {
             self.free(last);
@@ -169,8 +171,10 @@ impl<'a> Wide<'a> {
             for group in &rows.as_chunks::<4>().0[..len.div_ceil(4)] {
                 let mut twos = [V::splat(0); 2];
                 for pair in 0..2 {
-                    let (a, b) =
-                        (&self.owners[group[2 * pair] + index], &self.owners[group[2 * pair + 1] + index]);
+                    let (a, b) = (
+                        &self.covering_sets[group[2 * pair] + index],
+                        &self.covering_sets[group[2 * pair + 1] + index],
+                    );
                     (digits[0], twos[pair]) = add(V::load(a), V::load(b), digits[0]);
                 }
                 let mut carry;
@@ -206,17 +210,17 @@ impl<'a> Wide<'a> {
         highest
     }
 
-    /// A good owner of a random uncovered element that did not just leave; the oldest on a tie.
+    /// A set with a high gain that covers a random uncovered element and was not just removed. Ties go to the oldest.
     #[inline(always)]
-    fn strongest<V: Vector>(&mut self) -> SetId {
+    fn best_addition<V: Vector>(&mut self) -> SetId {
         let (element, blocks) = (self.uncovered[self.rng.usize(..self.missing)], self.blocks.len());
-        let own = &self.owners[element as usize * blocks..];
-        self.blocks.iter_mut().zip(own).for_each(|(block, &lane)| block.allowed = lane);
+        let element_row = &self.covering_sets[element as usize * blocks..];
+        self.blocks.iter_mut().zip(element_row).for_each(|(block, &lane)| block.allowed = lane);
         bits::remove(&mut self.blocks[self.dropped as usize / 256].allowed.0, self.dropped % 256);
         self.count::<V>();
         let highest = self.highest::<V>();
         let (mut list, mut len, first) = ([0; 2 * WEIGHED], 0, self.rng.usize(..blocks));
-        // The leaders, and then those just behind them.
+        // First the sets with the highest count, and then those with one less.
         for count in (highest.saturating_sub(1)..=highest).rev() {
             for index in (first..blocks).chain(0..first) {
                 let block = &self.blocks[index];
@@ -236,9 +240,10 @@ impl<'a> Wide<'a> {
                 break;
             }
         }
-        let mut best = (0, 0, *self.rng.choice(&self.cover.owners[element]).expect("an owner"));
+        let mut best = (0, 0, *self.rng.choice(&self.instance.covering_sets[element]).expect("an owner"));
         for &set in &list[..len] {
-            let (lanes, word, bit) = (&self.owners[set as usize / 256..], set as usize / 64 % 4, set % 64);
+            let (lanes, word, bit) =
+                (&self.covering_sets[set as usize / 256..], set as usize / 64 % 4, set % 64);
             let mut gain = 0;
             for &at in &self.uncovered[..self.missing] {
                 gain += (lanes[at as usize * blocks].0[word] >> bit & 1)
@@ -252,12 +257,12 @@ impl<'a> Wide<'a> {
 }
 
 struct Steps<'s, 'a> {
-    search: &'s mut Wide<'a>,
+    search: &'s mut Bitset<'a>,
     work: u64,
     floor: Cost,
 }
 
-impl Kernel for Steps<'_, '_> {
+impl VectorKernel for Steps<'_, '_> {
     type Output = ();
 
     #[inline(always)]
@@ -272,11 +277,11 @@ impl Kernel for Steps<'_, '_> {
             } else if size as Cost >= search.best {
                 search.shrink();
             } else {
-                let slot = if size as Cost + 1 < search.best { size } else { search.weakest() };
+                let slot = if size as Cost + 1 < search.best { size } else { search.least_loss() };
                 if slot < size {
                     search.free(slot);
                 }
-                let set = search.strongest::<V>();
+                let set = search.best_addition::<V>();
                 search.take(slot, set);
                 search.newest = [slot, if search.rng.bool() { search.newest[0] } else { slot }];
                 for &element in &search.uncovered[..search.missing] {
@@ -288,14 +293,14 @@ impl Kernel for Steps<'_, '_> {
     }
 }
 
-impl Search for Wide<'_> {
+impl Search for Bitset<'_> {
     fn run(&mut self, work: u64, floor: Cost) -> u64 {
         let work = work + self.work;
         self.isa.run(Steps { search: self, work, floor });
         std::mem::take(&mut self.work)
     }
 
-    fn best(&self) -> Cost {
+    fn best_cost(&self) -> Cost {
         self.best
     }
 

@@ -1,7 +1,7 @@
-//! Local searches with weights on the elements.
+//! Row-weighting local search (Gao, Yao, Weise and Li, EJOR 2015).
 //!
-//! Each keeps its cost below a goal and swaps sets until all is covered. Elements that stay uncovered grow
-//! heavier, which drives it out of local optima (Gao, Yao, Weise and Li, EJOR 2015).
+//! Each variant keeps its cost below a cutoff, and swaps sets until every element is covered. Elements that stay
+//! uncovered gain weight, which drives the search out of local optima.
 
 mod connected;
 mod dense;
@@ -9,30 +9,30 @@ mod state;
 mod tournament;
 mod weighting;
 
-use connected::Linked;
-use dense::Wide;
+use connected::Connected;
+use dense::Bitset;
 use weighting::Weighting;
 
 use crate::util::simd::Isa;
-use crate::{Cost, Cover, SetId};
+use crate::{Cost, Instance, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// Judges a set together with the one that it would replace.
-    Careful,
+    PairedSwap,
     /// Drops a set, and takes the one that then gains most. For equal costs.
-    Quick,
-    /// The same on bitsets, for elements with many owners.
-    Wide,
+    RemoveThenAdd,
+    /// The same on bitsets, for elements with many covering sets.
+    Bitset,
     /// As the first, for connected covers.
-    Linked,
+    Connected,
 }
 
 pub struct Start<'a> {
     pub sets: &'a [SetId],
     /// Covers that cost this or more are of no interest.
-    pub below: Cost,
-    /// One for each element. From high ones the search stays greedy until it is stuck.
+    pub cutoff: Cost,
+    /// The initial weight of each element. High weights keep the search greedy until it is stuck.
     pub weights: Vec<u32>,
     pub seed: u64,
     pub isa: Isa,
@@ -41,31 +41,37 @@ pub struct Start<'a> {
 pub trait Search: Send {
     /// Works for about `work` units, or until it has a cover that costs `floor`. Returns the work done.
     fn run(&mut self, work: u64, floor: Cost) -> u64;
-    /// The cost of the cover that it has saved, or of the one to beat.
-    fn best(&self) -> Cost;
+    /// The cost of the saved solution, or the cutoff if there is none yet.
+    fn best_cost(&self) -> Cost;
     fn saved(&self) -> Vec<SetId>;
-    /// Where it stands, which need not be a cover, and the weights.
+    /// The current sets, which need not be a cover, and the element weights.
     fn position(&self) -> (Vec<SetId>, Vec<u32>);
 }
 
-/// About the memory of one search of each style that suits `cover`.
-pub fn bytes(cover: &Cover) -> usize {
-    let tables = cover.links.as_ref().map(|links| 4 * links.items().len()).or_else(|| Wide::bytes(cover));
-    70 * cover.sets() + 20 * cover.elements() + tables.unwrap_or(0)
+/// About the memory of one search of each style that suits `instance`.
+pub fn bytes(instance: &Instance) -> usize {
+    let tables = instance
+        .adjacency
+        .as_ref()
+        .map(|adjacency| 4 * adjacency.items().len())
+        .or_else(|| Bitset::bytes(instance));
+    70 * instance.sets() + 20 * instance.elements() + tables.unwrap_or(0)
 }
 
 impl Style {
-    /// The one of the two that drop a set first which suits `cover`, if any does.
-    pub fn quick_for(cover: &Cover, picks: usize) -> Option<Self> {
-        let style = if Wide::suits(cover, picks) { Self::Wide } else { Self::Quick };
-        (cover.has_unit_costs() && cover.conflicts.is_none() && cover.is_plain()).then_some(style)
+    /// The style that removes a set first and suits `instance`, if there is one.
+    pub fn quick_for(instance: &Instance, picks: usize) -> Option<Self> {
+        let style = if Bitset::suits(instance, picks) { Self::Bitset } else { Self::RemoveThenAdd };
+        (instance.has_unit_costs() && instance.conflicts.is_none() && instance.is_plain()).then_some(style)
     }
 
-    pub fn start<'a>(self, cover: &'a Cover, start: Start) -> Box<dyn Search + 'a> {
+    pub fn start<'a>(self, instance: &'a Instance, start: Start) -> Box<dyn Search + 'a> {
         match self {
-            Self::Careful | Self::Quick => Box::new(Weighting::new(cover, start, self == Self::Quick)),
-            Self::Wide => Box::new(Wide::new(cover, start)),
-            Self::Linked => Box::new(Linked::new(cover, start)),
+            Self::PairedSwap | Self::RemoveThenAdd => {
+                Box::new(Weighting::new(instance, start, self == Self::RemoveThenAdd))
+            }
+            Self::Bitset => Box::new(Bitset::new(instance, start)),
+            Self::Connected => Box::new(Connected::new(instance, start)),
         }
     }
 }

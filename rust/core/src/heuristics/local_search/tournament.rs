@@ -1,4 +1,4 @@
-//! The least of many keys that change often.
+//! A tournament tree, which finds the least of many keys that change often.
 
 /// A binary tree in which each node holds the least key below it.
 pub struct Tournament {

@@ -1,17 +1,17 @@
-//! Settles radii exactly, by covering problems on the sample.
+//! Decides radii exactly, by solving covering problems on the sample.
 
 use super::bracket::Bracket;
-use super::sample::{Posed, Sample};
-use super::state::Field;
+use super::sample::{Sample, SampledInstance};
+use super::state::CenterSearch;
 use crate::SetId;
 use crate::heuristics::greedy;
 use crate::solve::{Settings, solve};
 
-/// About the work of reducing a problem, for each incidence.
+/// About the work of reducing a problem, per incidence.
 pub const SETUP_WORK: u64 = 100;
 
 pub struct Bisection {
-    /// The last cover, which is often easy to mend for the next radius.
+    /// The last cover, which is often easy to repair for the next radius.
     last: Vec<SetId>,
     bracket: Bracket,
     /// The radius under way, if its last cover missed some targets.
@@ -19,24 +19,24 @@ pub struct Bisection {
 }
 
 pub enum Round {
-    Settled,
+    Decided,
     Widened,
     Hard,
 }
 
 /// Tries `sets`, which cover the sample within `radius`, on all targets.
-pub fn check(field: &mut Field, sample: &mut Sample, sets: &[SetId], radius: f64) -> Round {
-    let before = field.best.radius;
-    match sample.check(field, sets, radius) {
+pub fn check(state: &mut CenterSearch, sample: &mut Sample, sets: &[SetId], radius: f64) -> Round {
+    let before = state.best.radius;
+    match sample.check(state, sets, radius) {
         None => Round::Hard,
-        Some(true) if field.best.radius > field.ruler.limit(radius).min(f64::MAX) => Round::Widened,
+        Some(true) if state.best.radius > state.oracle.limit(radius).min(f64::MAX) => Round::Widened,
         Some(_) => {
-            // Picks that reach all within the radius, yet are no better: the bounds differ only by how sums
-            // are rounded one way and the other.
-            if field.best.radius == before && before.is_finite() {
-                field.best.lower = before;
+            // These picks reach all targets within the radius, but are no better. So the bounds differ only by
+            // rounding.
+            if state.best.radius == before && before.is_finite() {
+                state.best.lower = before;
             }
-            Round::Settled
+            Round::Decided
         }
     }
 }
@@ -52,41 +52,46 @@ impl Bisection {
 
     pub fn round(
         &mut self,
-        field: &mut Field,
+        state: &mut CenterSearch,
         sample: &mut Sample,
         radius: f64,
         settings: &Settings,
     ) -> Round {
-        let Some(Posed { cover, .. }) = sample.pose(field, radius, vec![true; field.sites.len()]) else {
-            return Round::Settled;
+        let Some(SampledInstance { instance, .. }) =
+            sample.instance_at(state, radius, vec![true; state.sites.len()])
+        else {
+            return Round::Decided;
         };
-        let Some(mut sets) = greedy::complete(&cover, &self.last, field.control) else { return Round::Hard };
-        if cover.cost_of(&sets) > field.budget {
-            let (decide, work_limit) = (Some(field.budget), radius.is_finite().then_some(self.bracket.work));
-            let own = Settings { decide, work_limit, initial: Some(sets), public: false, ..settings.clone() };
-            let outcome = solve(&cover, &own, field.control);
-            field.work += outcome.stats.work + SETUP_WORK * cover.size() as u64;
-            if outcome.lower > field.budget {
-                sample.refute(field, radius);
-                return Round::Settled;
+        let Some(mut sets) = greedy::complete(&instance, &self.last, state.control) else {
+            return Round::Hard;
+        };
+        if instance.cost_of(&sets) > state.budget {
+            let (decide, work_limit) = (Some(state.budget), radius.is_finite().then_some(self.bracket.work));
+            let probe_settings =
+                Settings { decide, work_limit, initial: Some(sets), public: false, ..settings.clone() };
+            let outcome = solve(&instance, &probe_settings, state.control);
+            state.work += outcome.stats.work + SETUP_WORK * instance.size() as u64;
+            if outcome.lower > state.budget {
+                sample.refute(state, radius);
+                return Round::Decided;
             }
-            let Some(found) = outcome.best.filter(|_| outcome.upper <= field.budget) else {
+            let Some(found) = outcome.best.filter(|_| outcome.upper <= state.budget) else {
                 return Round::Hard;
             };
             sets = found;
         }
         self.last = sets;
-        check(field, sample, &self.last, radius)
+        check(state, sample, &self.last, radius)
     }
 
-    pub fn advance(&mut self, field: &mut Field, sample: &mut Sample, settings: &Settings) {
+    pub fn advance(&mut self, state: &mut CenterSearch, sample: &mut Sample, settings: &Settings) {
         let current =
-            self.current.take().filter(|&radius| radius >= field.best.lower && field.is_better(radius));
-        let (lower, upper, is_alone) = (field.best.lower, field.best.radius, !self.has_struggled());
+            self.current.take().filter(|&radius| radius >= state.best.lower && state.is_better(radius));
+        let (lower, upper, is_alone) = (state.best.lower, state.best.radius, !self.has_struggled());
         let radius =
-            current.unwrap_or_else(|| self.bracket.next(lower, upper, is_alone).min(field.just_below()));
-        match self.round(field, sample, radius, settings) {
-            Round::Settled => {}
+            current.unwrap_or_else(|| self.bracket.next(lower, upper, is_alone).min(state.just_below()));
+        match self.round(state, sample, radius, settings) {
+            Round::Decided => {}
             Round::Widened => self.current = Some(radius),
             Round::Hard => self.bracket.put_off(radius),
         }

@@ -1,15 +1,16 @@
-//! Which radius to try next, and with how much work. One that takes too long is put off, so both bounds keep moving.
+//! Chooses the next radius to try, and its work limit. A radius that takes too long is put off, so both bounds keep
+//! moving.
 
-/// The work that a radius gets at first. It grows once the radii that it can settle are used up.
+/// The first work limit of a radius. It grows once the radii that it can decide are used up.
 const FIRST_WORK: u64 = 30_000_000;
 const GROWTH: u64 = 4;
 
-/// Radii are used up when those left on a side span less than this part of the gap.
+/// Radii are used up when those left on a side span less than this fraction of the gap.
 const NARROW: f64 = 0.13;
 
 pub struct Bracket {
     pub work: u64,
-    /// The radii that this much work has not settled lie in this range.
+    /// The radii that this much work has not decided lie in this range.
     hard: Option<(f64, f64)>,
     above: bool,
 }

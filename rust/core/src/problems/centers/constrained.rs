@@ -7,7 +7,7 @@ use super::Centers;
 use super::bracket::Bracket;
 use super::coreset::Coreset;
 use super::state::as_cost;
-use crate::distances::{Arcs, Points, Ruler, Search};
+use crate::distances::{Arcs, DistanceOracle, Points, Search};
 use crate::model::graph::{Graph, Vertex};
 use crate::problems::variants::{Refusal, Spacing, Variant};
 use crate::solve::Settings;
@@ -26,7 +26,7 @@ const TARGETS_PER_PICK: usize = 3;
 const SHARE_TARGETS_PER_PICK: usize = 12;
 const MIN_TARGETS: usize = 20;
 
-/// With a share, the coreset doubles once its own least radius is known to this part of its spread.
+/// With a share, the coreset doubles once its own least radius is known to this fraction of its spread.
 const RESOLUTION: f64 = 0.1;
 
 /// A radius is tried on a random subset of the sites first, with one entry for this much of the work allowed.
@@ -51,11 +51,11 @@ enum Verdict {
 struct Solver<'a> {
     graph: &'a Graph,
     variant: &'a Variant,
-    ruler: Arc<Ruler>,
+    oracle: Arc<DistanceOracle>,
     sites: Vec<Vertex>,
     targets: Vec<Vertex>,
     /// Unless the problem is small: the distances from targets to sites, and the targets in use.
-    coreset: Option<(Arc<Ruler>, Coreset)>,
+    coreset: Option<(Arc<DistanceOracle>, Coreset)>,
     /// About the number of ordered pairs of sites that are within the spacing.
     conflict_entries: f64,
     /// With the included vertices.
@@ -78,15 +78,15 @@ impl Solver<'_> {
     /// Each of `sources` with each of its `wanted` neighbours within `radius`.
     fn pairs(
         &self,
-        ruler: &Ruler,
+        oracle: &DistanceOracle,
         sources: &[Vertex],
         wanted: &[Vertex],
         radius: f64,
     ) -> Result<Vec<Pair>, Refusal> {
         let (mut pairs, mut state) = (Vec::new(), Ok(()));
-        let position = positions(wanted, ruler.shape().1);
+        let position = positions(wanted, oracle.shape().1);
         let is_finished =
-            ruler.each_within(sources, radius, &mut Search::default(), self.control, |source, found| {
+            oracle.each_within(sources, radius, &mut Search::default(), self.control, |source, found| {
                 let kept = found.iter().filter(|near| position[near.0 as usize] != NONE);
                 state = push_all(
                     &mut pairs,
@@ -101,7 +101,7 @@ impl Solver<'_> {
     /// The pairs of a site and a target in use.
     fn pairs_in_use(&self, radius: f64) -> Result<Vec<Pair>, Refusal> {
         let Some((backward, coreset)) = &self.coreset else {
-            return self.pairs(&self.ruler, &self.sites, &self.targets, radius);
+            return self.pairs(&self.oracle, &self.sites, &self.targets, radius);
         };
         let mut pairs = self.pairs(backward, &coreset.representatives(), &self.sites, radius)?;
         pairs.iter_mut().for_each(|pair| *pair = (pair.1, pair.0, pair.2));
@@ -116,7 +116,7 @@ impl Solver<'_> {
             }
             other => other?,
         };
-        Refusal::unless_fits(problem.cover.bytes_to_solve())?;
+        Refusal::unless_fits(problem.instance.bytes_to_solve())?;
         let is_picked: Vec<bool> =
             problem.vertices.iter().map(|at| self.best.picks.binary_search(at).is_ok()).collect();
         let (decide, initial, work_limit) = (Some(self.budget), Some(flagged(&is_picked)), Some(work_limit));
@@ -136,7 +136,11 @@ impl Solver<'_> {
     /// `variant`, with `pairs` as the only ones within reach.
     fn with_pairs(&self, variant: &Variant, pairs: &[Pair]) -> Variant {
         let table = Arcs::new(self.graph.vertices(), self.graph.targets, pairs.iter().copied());
-        Variant { ruler: Some(Ruler::Table(table).into()), distance: f64::INFINITY, ..variant.clone() }
+        Variant {
+            oracle: Some(DistanceOracle::Table(table).into()),
+            distance: f64::INFINITY,
+            ..variant.clone()
+        }
     }
 
     /// Measures every pair of `sources` and `targets`. For few, that is quicker than asking the index for all points
@@ -165,8 +169,8 @@ impl Solver<'_> {
         representatives: &[Vertex],
         radius: f64,
     ) -> Result<Variant, Refusal> {
-        let pairs = if let Ruler::Points(points) = &*self.ruler {
-            self.measure_all(points, &sites, representatives, self.ruler.limit(radius))?
+        let pairs = if let DistanceOracle::Points(points) = &*self.oracle {
+            self.measure_all(points, &sites, representatives, self.oracle.limit(radius))?
         } else {
             let (position, mut pairs) =
                 (positions(&sites, self.graph.vertices()), self.pairs_in_use(radius)?);
@@ -175,20 +179,20 @@ impl Solver<'_> {
         };
         let mut restricted = self.with_pairs(relaxed, &pairs);
         let is_wide = self.conflict_entries > sites.len() as f64 * self.sites.len() as f64;
-        if let Some(Spacing { ruler: Some(ruler), distance }) = relaxed.spacing.as_ref().filter(|_| is_wide)
-            && let Ruler::Points(points) = &**ruler
+        if let Some(Spacing { oracle: Some(oracle), distance }) = relaxed.spacing.as_ref().filter(|_| is_wide)
+            && let DistanceOracle::Points(points) = &**oracle
         {
             let (near, count) =
-                (self.measure_all(points, &sites, &sites, ruler.limit(*distance))?, self.graph.vertices());
-            let table = Ruler::Table(Arcs::new(count, count, near.into_iter()));
-            restricted.spacing = Some(Spacing { ruler: Some(table.into()), distance: f64::INFINITY });
+                (self.measure_all(points, &sites, &sites, oracle.limit(*distance))?, self.graph.vertices());
+            let table = DistanceOracle::Table(Arcs::new(count, count, near.into_iter()));
+            restricted.spacing = Some(Spacing { oracle: Some(table.into()), distance: f64::INFINITY });
         }
         Ok(Variant { candidates: Some(sites), ..restricted })
     }
 
     /// About this `fraction` of the sites, with the incumbent's and any that are `representatives`. Ascending.
     fn some_sites(&mut self, fraction: f64, representatives: &[Vertex]) -> Vec<Vertex> {
-        let representatives = if self.ruler.is_reflexive() { representatives } else { &[] };
+        let representatives = if self.oracle.is_reflexive() { representatives } else { &[] };
         let mut is_wanted = vec![false; self.graph.vertices()];
         let wanted = representatives.iter().chain(&self.best.picks).chain(&self.variant.include);
         wanted.for_each(|&site| is_wanted[site as usize] = true);
@@ -199,8 +203,8 @@ impl Solver<'_> {
             .collect()
     }
 
-    /// Whether some picks do for the targets in use within `radius`. Unless it `seeks_proof`, it gives up where a
-    /// subset of the sites will not do.
+    /// Whether some picks cover the targets in use within `radius`. Unless it `seeks_proof`, it gives up if a subset of
+    /// the sites fails.
     fn probe(&mut self, radius: f64, work_limit: u64, seeks_proof: bool) -> Result<Verdict, Refusal> {
         self.best.rounds += 1;
         let Some((backward, coreset)) = &self.coreset else {
@@ -238,12 +242,12 @@ impl Solver<'_> {
     /// For each target, the least radius within which it has all the picks that it needs; infinite beyond `limit`.
     /// The farthest come first.
     fn service_radii(&self, picks: &[Vertex], limit: f64) -> Result<Vec<(f64, Vertex)>, Refusal> {
-        let mut pairs = self.pairs(&self.ruler, picks, &self.targets, limit)?;
+        let mut pairs = self.pairs(&self.oracle, picks, &self.targets, limit)?;
         pairs.retain(|pair| !(self.variant.total && pair.0 == pair.1));
         pairs.sort_unstable_by_key(|pair| (pair.1, pair.2.to_bits()));
         let mut radii = vec![f64::INFINITY; self.graph.targets];
         for row in pairs.chunk_by(|a, b| a.1 == b.1) {
-            let last_needed = row.get(self.variant.need(row[0].1) as usize - 1);
+            let last_needed = row.get(self.variant.requirement(row[0].1) as usize - 1);
             radii[row[0].1 as usize] = last_needed.map_or(f64::INFINITY, |pair| pair.2);
         }
         let mut ranked = Vec::from_iter(self.targets.iter().map(|&target| (radii[target as usize], target)));
@@ -251,7 +255,7 @@ impl Solver<'_> {
         Ok(ranked)
     }
 
-    /// The radius that is left once the share has spared the farthest of `ranked`.
+    /// The radius of `ranked`, after leaving out the farthest targets that the share allows to be missed.
     fn radius_of(&self, ranked: &[(f64, Vertex)]) -> f64 {
         let Some(share) = &self.variant.share else {
             return ranked.first().map_or(0.0, |farthest| farthest.0);
@@ -268,7 +272,7 @@ impl Solver<'_> {
     /// Returns whether the coreset has taken in targets that they miss.
     fn offer(&mut self, picks: Vec<Vertex>, radius: f64) -> Result<bool, Refusal> {
         let slack = self.coreset.as_ref().map_or(0.0, |(_, coreset)| coreset.spread());
-        let mut limit = self.best.radius.min(self.ruler.limit(radius) + slack);
+        let mut limit = self.best.radius.min(self.oracle.limit(radius) + slack);
         let mut ranked = self.service_radii(&picks, limit)?;
         if self.radius_of(&ranked).is_infinite() && limit < self.best.radius {
             limit = self.best.radius;
@@ -281,7 +285,7 @@ impl Solver<'_> {
         let Some((_, coreset)) = self.coreset.as_mut().filter(|_| self.variant.share.is_none()) else {
             return Ok(false);
         };
-        let limit = self.ruler.limit(radius).min(f64::MAX);
+        let limit = self.oracle.limit(radius).min(f64::MAX);
         let missed = Vec::from_iter(ranked.iter().take_while(|far| far.0 > limit).map(|far| far.1));
         coreset
             .add_missed(&missed, count.max(MIN_TARGETS), radius / 2.0, self.control)
@@ -315,7 +319,7 @@ impl Solver<'_> {
             // Nothing changes short of the next distance between a site and a target.
             let distances = self.pairs_in_use(self.best.radius)?.into_iter().map(|pair| pair.2);
             bound =
-                distances.filter(|&next| next > self.ruler.limit(radius)).fold(self.best.radius, f64::min);
+                distances.filter(|&next| next > self.oracle.limit(radius)).fold(self.best.radius, f64::min);
         }
         self.best.lower = self.best.lower.max(bound);
         Ok(())
@@ -327,7 +331,7 @@ impl Solver<'_> {
         let nearest = anywhere.serve(self.graph, &self.sites, self.control).ok_or(Refusal::Stopped)?;
         let (mut search, first) = (Search::default(), self.sites.first());
         let around =
-            first.and_then(|&site| self.ruler.within(site, f64::INFINITY, &mut search, self.control));
+            first.and_then(|&site| self.oracle.within(site, f64::INFINITY, &mut search, self.control));
         let around =
             Vec::from_iter(around.unwrap_or_default().iter().map(|near| near.1).filter(|&way| way > 0.0));
         let greatest = |all: &[f64]| all.iter().copied().filter(|way| way.is_finite()).fold(0.0, f64::max);
@@ -335,10 +339,10 @@ impl Solver<'_> {
         let least = around.iter().copied().fold(far, f64::min).max(far / 8.0 / (1 + self.sites.len()) as f64);
         let spread = self.coreset.as_ref().map_or(0.0, |(_, coreset)| coreset.spread());
         let least = if spread.is_finite() { least.max(spread) } else { least };
-        Ok((if self.variant.ruler.is_none() { least.ceil() } else { least }, far))
+        Ok((if self.variant.oracle.is_none() { least.ceil() } else { least }, far))
     }
 
-    /// Doubles the radius until some picks do for it, or it is plain that none do for any.
+    /// Doubles the radius until it is feasible, or it is proved that no radius is.
     fn find_incumbent(&mut self) -> Result<(), Refusal> {
         let ((mut radius, far), mut work) = (self.radius_range()?, Bracket::new().work);
         while self.best.radius.is_infinite() && self.best.lower.is_finite() {
@@ -366,7 +370,7 @@ impl Solver<'_> {
 
     /// Reports the bounds, which meet if they differ only by rounding. Returns whether there is more to do.
     fn goes_on(&mut self) -> bool {
-        if self.ruler.limit(self.best.lower) >= self.best.radius {
+        if self.oracle.limit(self.best.lower) >= self.best.radius {
             self.best.lower = self.best.radius;
         }
         self.control.report(as_cost(self.best.lower), as_cost(self.best.radius));
@@ -397,7 +401,7 @@ impl Solver<'_> {
         let (mut bracket, mut repeated) = (Bracket::new(), None);
         while self.goes_on() {
             let Centers { lower, radius: upper, .. } = self.best;
-            let is_useful = |&radius: &f64| radius >= lower && self.ruler.limit(radius) < upper;
+            let is_useful = |&radius: &f64| radius >= lower && self.oracle.limit(radius) < upper;
             let wanted =
                 repeated.take().filter(is_useful).unwrap_or_else(|| bracket.next(lower, upper, true));
             let radius = Some(wanted).filter(is_useful).unwrap_or(lower);
@@ -422,19 +426,19 @@ impl Solver<'_> {
         let total_cost = self.variant.costs(&self.sites).iter().map(|&cost| cost as f64).sum::<f64>();
         let picks = (self.budget as f64 / total_cost.max(1.0) * self.sites.len() as f64).max(1.0) as usize;
         if let Some(spacing) = &self.variant.spacing {
-            let ruler = spacing.ruler.clone().unwrap_or_else(|| Ruler::hops(self.graph).into());
+            let oracle = spacing.oracle.clone().unwrap_or_else(|| DistanceOracle::hops(self.graph).into());
             let step = self.sites.len() / SURVEYED_SITES + 1;
             let surveyed = Vec::from_iter(self.sites.iter().copied().step_by(step));
             self.conflict_entries =
-                (step * self.pairs(&ruler, &surveyed, &self.sites, spacing.distance)?.len()) as f64;
+                (step * self.pairs(&oracle, &surveyed, &self.sites, spacing.distance)?.len()) as f64;
         }
         let pairs =
             (self.sites.len() * self.targets.len() / picks).saturating_mul(self.variant.times as usize);
         let limit = few_pairs as f64 * (FEW_PAIRS_GROWTH.0 * picks as f64).clamp(1.0, FEW_PAIRS_GROWTH.1);
-        if pairs as f64 + self.conflict_entries <= limit || !self.ruler.obeys_triangle_inequality() {
+        if pairs as f64 + self.conflict_entries <= limit || !self.oracle.obeys_triangle_inequality() {
             return Ok(());
         }
-        let backward = Arc::new(self.ruler.reversed());
+        let backward = Arc::new(self.oracle.reversed());
         backward.prepare(self.control).then_some(()).ok_or(Refusal::Stopped)?;
         if let Some(mut coreset) = Coreset::new(&backward, self.targets.clone()) {
             let per_pick =
@@ -448,7 +452,7 @@ impl Solver<'_> {
     }
 
     fn run(&mut self, few_pairs: usize) -> Result<(), Refusal> {
-        self.ruler.prepare(self.control).then_some(()).ok_or(Refusal::Stopped)?;
+        self.oracle.prepare(self.control).then_some(()).ok_or(Refusal::Stopped)?;
         self.start_coreset(few_pairs)?;
         self.find_incumbent()?;
         self.bisect_approximately()?;
@@ -478,7 +482,7 @@ fn centers_with(
     let mut solver = Solver {
         graph,
         variant,
-        ruler: variant.ruler.clone().unwrap_or_else(|| Ruler::hops(graph).into()),
+        oracle: variant.oracle.clone().unwrap_or_else(|| DistanceOracle::hops(graph).into()),
         sites: variant.all_sites(graph),
         targets: variant.all_targets(graph),
         coreset: None,
@@ -509,23 +513,23 @@ mod tests {
     const COUNT: usize = 9;
 
     /// Points or a directed network that may fall apart, and all its distances.
-    fn places(rng: &mut fastrand::Rng) -> (Arc<Ruler>, Vec<Vec<f64>>) {
-        let ruler = if rng.bool() {
+    fn places(rng: &mut fastrand::Rng) -> (Arc<DistanceOracle>, Vec<Vec<f64>>) {
+        let oracle = if rng.bool() {
             let coordinates = Vec::from_iter((0..2 * COUNT).map(|_| f64::from(rng.u8(..30))));
-            Ruler::Points(Points::new(None, &coordinates, 2, Metric::Euclidean))
+            DistanceOracle::Points(Points::new(None, &coordinates, 2, Metric::Euclidean))
         } else {
             let count = rng.usize(12..40);
             let arc = |_| (rng.u32(..COUNT as u32), rng.u32(..COUNT as u32), f64::from(rng.u8(..90)) / 10.0);
-            Ruler::Paths(Arcs::new(COUNT, COUNT, Vec::from_iter((0..count).map(arc)).into_iter()))
+            DistanceOracle::Paths(Arcs::new(COUNT, COUNT, Vec::from_iter((0..count).map(arc)).into_iter()))
         };
         let row = |site| {
             let (mut row, mut search) = (vec![f64::INFINITY; COUNT], Search::default());
-            let found = ruler.within(site, f64::INFINITY, &mut search, &Control::new(None)).unwrap();
+            let found = oracle.within(site, f64::INFINITY, &mut search, &Control::new(None)).unwrap();
             found.iter().for_each(|&(target, distance)| row[target as usize] = distance);
             row
         };
         let distances = (0..COUNT as Vertex).map(row).collect();
-        (ruler.into(), distances)
+        (oracle.into(), distances)
     }
 
     /// The least radius of the picks in `mask`, from the definition.
@@ -539,7 +543,7 @@ mod tests {
             let is_missed = |&target: &usize| {
                 let serves =
                     |&&pick: &&usize| distances[pick][target] <= radius && !(variant.total && pick == target);
-                picks.iter().filter(serves).count() < variant.need(target as Vertex) as usize
+                picks.iter().filter(serves).count() < variant.requirement(target as Vertex) as usize
             };
             let mut missed = (0..COUNT).filter(is_missed);
             match &variant.share {
@@ -556,17 +560,17 @@ mod tests {
         let mut feasible = 0;
         for seed in 0..cases(400) {
             let rng = &mut fastrand::Rng::with_seed(seed);
-            let (ruler, distances) = places(rng);
-            let needs = (seed % 3 == 0).then(|| Vec::from_iter((0..COUNT).map(|_| rng.u32(..3))));
+            let (oracle, distances) = places(rng);
+            let requirements = (seed % 3 == 0).then(|| Vec::from_iter((0..COUNT).map(|_| rng.u32(..3))));
             let demands = Vec::from_iter((0..COUNT).map(|_| rng.u64(..5)));
-            let spacing = Spacing { ruler: Some(ruler.clone()), distance: 0.05 + f64::from(rng.u8(..8)) };
+            let spacing = Spacing { oracle: Some(oracle.clone()), distance: 0.05 + f64::from(rng.u8(..8)) };
             let variant = Variant {
-                times: if needs.is_some() { 2 } else { rng.u32(1..3) },
-                needs,
+                times: if requirements.is_some() { 2 } else { rng.u32(1..3) },
+                requirements,
                 share: rng.bool().then(|| Share { demands, spare: rng.u64(..8) }),
                 spacing: rng.bool().then_some(spacing),
                 total: rng.u8(..4) == 0,
-                ruler: Some(ruler),
+                oracle: Some(oracle),
                 ..Variant::default()
             };
             let (graph, budget) = (Graph::new(Kind::Directed, COUNT, COUNT, &[]), rng.u32(1..5));

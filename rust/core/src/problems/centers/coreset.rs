@@ -6,15 +6,15 @@
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use crate::distances::{Ruler, Search};
+use crate::distances::{DistanceOracle, Search};
 use crate::model::graph::Vertex;
 use crate::problems::variants::{Share, Variant};
 use crate::{Control, flagged};
 
-/// What returns `None` was stopped.
+/// The methods that return an `Option` return `None` if the run stops.
 pub struct Coreset {
     /// From a representative, it finds the targets by their distance to that representative.
-    among_targets: Arc<Ruler>,
+    among_targets: Arc<DistanceOracle>,
     all_targets: Vec<Vertex>,
     is_representative: Vec<bool>,
     /// For each target, the distance to its nearest representative, and that representative.
@@ -25,10 +25,10 @@ pub struct Coreset {
 
 impl Coreset {
     /// `backward` measures from targets to sites. Returns `None` unless that gives distances among the targets.
-    pub fn new(backward: &Arc<Ruler>, all_targets: Vec<Vertex>) -> Option<Self> {
+    pub fn new(backward: &Arc<DistanceOracle>, all_targets: Vec<Vertex>) -> Option<Self> {
         let count = backward.shape().0;
         Some(Self {
-            among_targets: backward.among_sources().filter(|ruler| ruler.obeys_triangle_inequality())?,
+            among_targets: backward.among_sources().filter(|oracle| oracle.obeys_triangle_inequality())?,
             all_targets,
             is_representative: vec![false; count],
             nearest: (0..count as Vertex).map(|target| (f64::INFINITY, target)).collect(),
@@ -120,8 +120,9 @@ impl Coreset {
             for &target in &self.all_targets {
                 let representative = self.nearest[target as usize].1 as usize;
                 demands[representative] += share.demands[target as usize];
-                if let Some(needs) = &mut relaxed.needs {
-                    needs[representative] = needs[representative].min(variant.need(target));
+                if let Some(requirements) = &mut relaxed.requirements {
+                    requirements[representative] =
+                        requirements[representative].min(variant.requirement(target));
                 }
             }
             relaxed.share = Some(Share { demands, spare: share.spare });

@@ -1,10 +1,10 @@
-//! Works on the radius just below the best, for as long as that stays the best.
+//! Tries to refute the radius just below the incumbent's, for as long as the incumbent stands.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::bisection::{SETUP_WORK, check};
-use super::sample::{Posed, Sample};
-use super::state::Field;
+use super::sample::{Sample, SampledInstance};
+use super::state::CenterSearch;
 use crate::heuristics::greedy;
 use crate::portfolio::{Subproblem, Turn};
 use crate::solve::{Settings, in_turns};
@@ -17,16 +17,22 @@ pub struct Proof<'a> {
 }
 
 impl<'a> Proof<'a> {
-    pub fn advance(&mut self, field: &mut Field<'a>, sample: &mut Sample, settings: &Settings) -> Option<()> {
-        let (radius, budget, control) = (field.just_below(), field.budget, field.control);
+    pub fn advance(
+        &mut self,
+        state: &mut CenterSearch<'a>,
+        sample: &mut Sample,
+        settings: &Settings,
+    ) -> Option<()> {
+        let (radius, budget, control) = (state.just_below(), state.budget, state.control);
         let problem = match self.open.take().filter(|open| open.0 == radius) {
             Some((_, problem)) => problem,
             None => {
-                let Posed { cover, .. } = sample.pose(field, radius, vec![true; field.sites.len()])?;
-                let start = greedy::complete(&cover, &field.best_sets(), control)?;
-                field.work += SETUP_WORK * cover.size() as u64;
-                let own = Settings { decide: Some(budget), public: false, ..settings.clone() };
-                in_turns(&cover, start, own, control)
+                let SampledInstance { instance, .. } =
+                    sample.instance_at(state, radius, vec![true; state.sites.len()])?;
+                let start = greedy::complete(&instance, &state.best_sets(), control)?;
+                state.work += SETUP_WORK * instance.size() as u64;
+                let probe_settings = Settings { decide: Some(budget), public: false, ..settings.clone() };
+                in_turns(&instance, start, probe_settings, control)
             }
         };
         let used = AtomicU64::new(0);
@@ -39,10 +45,10 @@ impl<'a> Proof<'a> {
                 }
             }
         });
-        field.work += used.into_inner();
+        state.work += used.into_inner();
         match problem.bounds() {
-            (lower, _) if lower > budget => sample.refute(field, radius),
-            (_, upper) if upper <= budget => _ = check(field, sample, &problem.best(), radius),
+            (lower, _) if lower > budget => sample.refute(state, radius),
+            (_, upper) if upper <= budget => _ = check(state, sample, &problem.incumbent(), radius),
             _ => self.open = Some((radius, problem)),
         }
         Some(())

@@ -1,7 +1,7 @@
-//! The least radius within a budget.
+//! The p-center problem: the least radius within a budget.
 //!
-//! A bisection over covering problems settles most. Where it struggles, a local search for better picks and
-//! the relaxation share the time with it.
+//! A bisection over covering problems solves most instances. Where it struggles, a local search and an LP bound share
+//! the time with it.
 
 mod bisection;
 mod bracket;
@@ -18,8 +18,8 @@ use bisection::Bisection;
 use final_radius::Proof;
 use relaxation::Relaxation;
 use sample::Sample;
+use state::CenterSearch;
 pub use state::Centers;
-use state::Field;
 use swaps::Swaps;
 
 use crate::model::graph::Graph;
@@ -30,52 +30,52 @@ use crate::{Control, Cost};
 /// The bisection has this much work alone.
 const SOLO_WORK: u64 = 60_000_000;
 
-/// The work of the local search for each unit of the others', and the same once it gains nothing.
-const SWAPS_SHARE: f64 = 1.5;
-const STALE_SHARE: f64 = 0.15;
+/// The work of the local search per unit of the others' work, and the same once it has stalled.
+const SWAPS_RATIO: f64 = 1.5;
+const STALE_RATIO: f64 = 0.15;
 
-/// The best radius is likely the least within the first gap, and within the second if the local search is stale.
+/// The incumbent is likely optimal within the first gap, and within the second if the local search has stalled.
 const TINY_GAP: f64 = 0.003;
 const SMALL_GAP: f64 = 0.02;
 
 /// Then the radius just below the best gets this much work for each unit of the bisection's.
-const PROOF_SHARE: f64 = 20.0;
+const PROOF_RATIO: f64 = 20.0;
 
-fn search(field: &mut Field, sample: &mut Sample, settings: &Settings) -> Option<()> {
+fn search(state: &mut CenterSearch, sample: &mut Sample, settings: &Settings) -> Option<()> {
     let (mut bisection, mut relaxation) = (Bisection::new(), Relaxation::new());
-    field.complete(Vec::new(), field.from_included.clone())?;
-    while field.best.radius.is_infinite() && !field.is_over() {
-        bisection.round(field, sample, f64::INFINITY, settings);
+    state.complete(Vec::new(), state.from_included.clone())?;
+    while state.best.radius.is_infinite() && !state.is_over() {
+        bisection.round(state, sample, f64::INFINITY, settings);
     }
-    field.report();
-    while !field.is_over() && field.work < SOLO_WORK && !bisection.has_struggled() {
-        bisection.advance(field, sample, settings);
+    state.report();
+    while !state.is_over() && state.work < SOLO_WORK && !bisection.has_struggled() {
+        bisection.advance(state, sample, settings);
     }
-    let pairs = field.targets.len() * sample.entries / sample.len().max(1);
-    let (mut swaps, mut lead) = ((!field.is_over()).then(|| Swaps::new(field, pairs))??, 0.0);
+    let pairs = state.targets.len() * sample.entries / sample.len().max(1);
+    let (mut swaps, mut lead) = ((!state.is_over()).then(|| Swaps::new(state, pairs))??, 0.0);
     let (mut proof, mut proof_lead) = (Proof::default(), 0.0);
-    while !field.is_over() {
-        let (before, is_swapping) = (field.work, lead <= 0.0);
-        let is_likely_best = field.gap() < TINY_GAP || (field.gap() < SMALL_GAP && swaps.is_stale());
+    while !state.is_over() {
+        let (before, is_swapping) = (state.work, lead <= 0.0);
+        let is_likely_best = state.gap() < TINY_GAP || (state.gap() < SMALL_GAP && swaps.is_stale());
         if is_swapping {
-            swaps.advance(field, relaxation.levels(), settings);
-        } else if !relaxation.is_finished(field) {
-            relaxation.advance(field, sample);
+            swaps.advance(state, relaxation.primal(), settings);
+        } else if !relaxation.is_finished(state) {
+            relaxation.advance(state, sample);
         } else if is_likely_best && proof_lead <= 0.0 {
-            proof.advance(field, sample, settings);
-            proof_lead += (field.work - before + 1) as f64;
+            proof.advance(state, sample, settings);
+            proof_lead += (state.work - before + 1) as f64;
         } else {
-            bisection.advance(field, sample, settings);
-            proof_lead -= (field.work - before + 1) as f64 * if is_likely_best { PROOF_SHARE } else { 0.0 };
+            bisection.advance(state, sample, settings);
+            proof_lead -= (state.work - before + 1) as f64 * if is_likely_best { PROOF_RATIO } else { 0.0 };
         }
-        let share = if is_likely_best {
-            STALE_SHARE
-        } else if relaxation.is_finished(field) || !swaps.is_stale() {
-            SWAPS_SHARE
+        let ratio = if is_likely_best {
+            STALE_RATIO
+        } else if relaxation.is_finished(state) || !swaps.is_stale() {
+            SWAPS_RATIO
         } else {
-            SWAPS_SHARE / 3.0
+            SWAPS_RATIO / 3.0
         };
-        lead += (field.work - before + 1) as f64 * if is_swapping { 1.0 } else { -share };
+        lead += (state.work - before + 1) as f64 * if is_swapping { 1.0 } else { -ratio };
     }
     Some(())
 }
@@ -92,18 +92,18 @@ pub fn centers(
     if *times > 1 || *total || *independent || *connected || share.is_some() || spacing.is_some() {
         return constrained::centers(graph, variant, budget, settings, control);
     }
-    let patience = control.patient();
-    let mut field = Field::new(graph, variant, budget, control, &patience).ok_or(Refusal::Stopped)?;
-    let mut sample = Sample::new(&field);
-    search(&mut field, &mut sample, settings);
-    field.report();
-    Ok(Centers { sample: sample.len(), ..field.best })
+    let patience = control.without_deadline();
+    let mut state = CenterSearch::new(graph, variant, budget, control, &patience).ok_or(Refusal::Stopped)?;
+    let mut sample = Sample::new(&state);
+    search(&mut state, &mut sample, settings);
+    state.report();
+    Ok(Centers { sample: sample.len(), ..state.best })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::distances::{Metric, Points, Ruler};
+    use crate::distances::{DistanceOracle, Metric, Points};
     use crate::model::graph::Kind;
     use crate::tests::common::cases;
 
@@ -123,34 +123,34 @@ mod tests {
                     |at| ones(mask | include.len()).map(|pick| far(pick, at)).fold(f64::MAX, f64::min);
                 (0..count).map(nearest).fold(0.0, f64::max)
             };
-            let affords = |&mask: &usize| ones(mask).map(|at| weights[at]).sum::<Cost>() <= budget;
-            let optimum = (0..1 << count).filter(affords).map(radius).fold(f64::MAX, f64::min);
-            let ruler = Some(Ruler::Points(Points::new(None, &spots, 2, Metric::Euclidean)).into());
-            let variant = Variant { ruler, weights: Some(weights), include, ..Variant::default() };
+            let is_within_budget = |&mask: &usize| ones(mask).map(|at| weights[at]).sum::<Cost>() <= budget;
+            let optimum = (0..1 << count).filter(is_within_budget).map(radius).fold(f64::MAX, f64::min);
+            let oracle = Some(DistanceOracle::Points(Points::new(None, &spots, 2, Metric::Euclidean)).into());
+            let variant = Variant { oracle, weights: Some(weights), include, ..Variant::default() };
             let graph = Graph::new(Kind::Undirected, count, count, &[]);
             for (method, met) in met.iter_mut().enumerate() {
-                let field = &mut Field::new(&graph, &variant, budget, &control, &control).unwrap();
-                field.complete(Vec::new(), field.from_included.clone());
+                let state = &mut CenterSearch::new(&graph, &variant, budget, &control, &control).unwrap();
+                state.complete(Vec::new(), state.from_included.clone());
                 let (sample, mut swaps) =
-                    (&mut Sample::new(field), Swaps::new(field, seed as usize % 4 * 400_000).unwrap());
+                    (&mut Sample::new(state), Swaps::new(state, seed as usize % 4 * 400_000).unwrap());
                 let (mut bisection, mut relaxation, mut proof) =
                     (Bisection::new(), Relaxation::new(), Proof::default());
                 if seed % 5 == 0 {
-                    // The relaxation then sees only some of the sites.
+                    // The LP relaxation then sees only some of the sites.
                     sample.quick_entries = 3;
                 }
-                let first = field.best.radius;
+                let first = state.best.radius;
                 for _ in 0..[100, 30, 12, 100, 2][method] {
                     match method {
-                        _ if field.is_over() => {}
-                        0 => bisection.advance(field, sample, &settings),
-                        1 => _ = relaxation.advance(field, sample),
-                        2 => _ = swaps.advance(field, &[], &settings),
-                        3 => _ = proof.advance(field, sample, &settings),
-                        _ => _ = relocation::nudge(field, &field.best_sets()),
+                        _ if state.is_over() => {}
+                        0 => bisection.advance(state, sample, &settings),
+                        1 => _ = relaxation.advance(state, sample),
+                        2 => _ = swaps.advance(state, &[], &settings),
+                        3 => _ = proof.advance(state, sample, &settings),
+                        _ => _ = relocation::relocate(state, &state.best_sets()),
                     }
                 }
-                let Centers { lower, radius, .. } = field.best;
+                let Centers { lower, radius, .. } = state.best;
                 assert!(lower <= optimum + 1e-9 && optimum <= radius + 1e-9, "method {method}, seed {seed}");
                 let (is_proved, is_least) = (lower == radius, radius < optimum + 1e-9);
                 let is_better = is_least || radius < first;

@@ -1,31 +1,31 @@
-//! Finds the largest radius that the relaxation refutes. The sample grows by the targets that its fractional
-//! cover serves least, which takes far fewer and cheaper rounds than whole covers do.
+//! Finds the largest radius that the LP relaxation refutes. The sample grows by the targets that the LP solution covers
+//! least, which takes far fewer and cheaper rounds than integer solutions would.
 
-use super::sample::{Posed, Sample};
-use super::state::Field;
-use crate::lp::{Ascent, Bound, Model, Point, Rows, Term};
+use super::sample::{Sample, SampledInstance};
+use super::state::CenterSearch;
+use crate::lp::{AugmentedLagrangian, DualBound, LpSolution, Model, Rows, Term};
 
 const PASSES: u32 = 40;
 
-/// A target that has less of a cover than this is added.
+/// A target with less fractional coverage than this is added to the sample.
 const SERVED: f64 = 0.9;
 
-/// Sites of a lower level are sampled, to see what they serve.
+/// Sites with a smaller primal value are sampled when the coverage is computed.
 const GRAIN: f32 = 1.0 / 50.0;
 
-/// The chance that a site of low reduced cost is among those ascended on, where not all are.
+/// If the LP is solved on a subset of the sites, the probability that a site of low reduced cost is in it.
 const CHEAP_KEPT: f32 = 0.7;
 
-/// It ends once its range of radii is this part of the gap.
+/// It ends once its range of radii is this fraction of the gap.
 const NARROW: f64 = 0.06;
 
 pub struct Relaxation {
-    /// A level for each site, and a price for each row of the sample.
-    point: Point,
+    /// A primal value for each site, and a dual value for each row of the sample.
+    point: LpSolution,
     /// The least radius that it has failed to refute.
     ceiling: f64,
     tries: u32,
-    /// Of each site, where they are too many to ascend on all.
+    /// The reduced cost of each site, where they are too many to be in the LP together.
     reduced: Vec<f64>,
     rng: fastrand::Rng,
 }
@@ -33,7 +33,7 @@ pub struct Relaxation {
 impl Relaxation {
     pub fn new() -> Self {
         Self {
-            point: Point::default(),
+            point: LpSolution::default(),
             ceiling: f64::INFINITY,
             tries: 0,
             reduced: Vec::new(),
@@ -41,104 +41,111 @@ impl Relaxation {
         }
     }
 
-    pub fn is_finished(&self, field: &Field) -> bool {
-        self.ceiling - field.best.lower <= NARROW * (field.best.radius - field.best.lower)
+    pub fn is_finished(&self, state: &CenterSearch) -> bool {
+        self.ceiling - state.best.lower <= NARROW * (state.best.radius - state.best.lower)
     }
 
-    /// How much of a cover each target has.
-    fn service(&self, field: &mut Field, radius: f64) -> Option<Vec<f64>> {
-        let limit = field.ruler.limit(radius);
-        let mut served: Vec<f64> = field.from_included.iter().map(|&own| f64::from(own <= limit)).collect();
+    /// The fractional coverage of each target.
+    fn service(&self, state: &mut CenterSearch, radius: f64) -> Option<Vec<f64>> {
+        let limit = state.oracle.limit(radius);
+        let mut served: Vec<f64> =
+            state.from_included.iter().map(|&distance| f64::from(distance <= limit)).collect();
         let mut rest = 0.0;
-        for (&level, set) in self.point.levels.iter().zip(0..) {
-            rest += if level < GRAIN { level } else { 0.0 };
-            let level = if rest >= GRAIN { std::mem::take(&mut rest) } else { level };
-            if level >= GRAIN {
-                field
+        for (&primal_value, set) in self.point.primal.iter().zip(0..) {
+            rest += if primal_value < GRAIN { primal_value } else { 0.0 };
+            let primal_value = if rest >= GRAIN { std::mem::take(&mut rest) } else { primal_value };
+            if primal_value >= GRAIN {
+                state
                     .targets_near(set, radius)?
                     .iter()
-                    .for_each(|near| served[near.0 as usize] += f64::from(level));
+                    .for_each(|near| served[near.0 as usize] += f64::from(primal_value));
             }
         }
         Some(served)
     }
 
-    pub fn levels(&self) -> &[f32] {
-        &self.point.levels
+    pub fn primal(&self) -> &[f32] {
+        &self.point.primal
     }
 
-    /// About that `part` of the sites: those in use, and by chance, more often the ones of low reduced cost.
-    fn promising(&mut self, field: &Field, part: f32) -> Vec<bool> {
-        let mut kept: Vec<bool> = field.sites.iter().map(|_| self.rng.f32() < part || part > 0.5).collect();
-        if !self.reduced.is_empty() && part <= 0.5 {
+    /// About that `fraction` of the sites: those in use, and random others, with a preference for low reduced costs.
+    fn promising(&mut self, state: &CenterSearch, fraction: f32) -> Vec<bool> {
+        let mut kept: Vec<bool> =
+            state.sites.iter().map(|_| self.rng.f32() < fraction || fraction > 0.5).collect();
+        if !self.reduced.is_empty() && fraction <= 0.5 {
             let mut ranked: Vec<usize> = (0..kept.len()).collect();
-            let count = (part * kept.len() as f32) as usize;
+            let count = (fraction * kept.len() as f32) as usize;
             ranked.select_nth_unstable_by(count, |&a, &b| self.reduced[a].total_cmp(&self.reduced[b]));
             kept.iter_mut().for_each(|kept| *kept &= self.rng.f32() < 0.25);
             ranked[..count].iter().for_each(|&set| kept[set] |= self.rng.f32() < CHEAP_KEPT);
         }
-        kept.iter_mut().zip(&self.point.levels).for_each(|(kept, &level)| *kept |= level > 0.0);
+        kept.iter_mut().zip(&self.point.primal).for_each(|(kept, &primal_value)| *kept |= primal_value > 0.0);
         kept
     }
 
-    /// What the prices of a `bound` on some sites prove for all of them.
-    fn price_all(
+    /// What the dual values of a `bound` on some sites prove for all of them.
+    fn bound_for_all_sites(
         &mut self,
-        field: &mut Field,
+        state: &mut CenterSearch,
         sample: &Sample,
         radius: f64,
         rows: &[usize],
-        bound: &Bound,
-    ) -> Bound {
-        let (mut priced, mut prices) = (Rows::default(), Vec::new());
-        for (&row, &price) in rows.iter().zip(&bound.prices).filter(|&(_, &price)| price > 0.0) {
-            priced.push(sample.owners(field, row, radius).map(|set| Term { set, factor: 1 }), 1);
-            prices.push(price);
+        bound: &DualBound,
+    ) -> DualBound {
+        let (mut positive_rows, mut duals) = (Rows::default(), Vec::new());
+        for (&row, &dual) in rows.iter().zip(&bound.duals).filter(|&(_, &dual)| dual > 0.0) {
+            positive_rows
+                .push(sample.covering_sets(state, row, radius).map(|set| Term { set, coefficient: 1 }), 1);
+            duals.push(dual);
         }
-        let model = Model::new(field.variant.costs(&field.sites), priced);
-        let whole = Bound::new(&model, prices);
-        field.work += 5 * model.pass_work();
-        let polished = whole.polished(&model, &self.point.levels);
+        let model = Model::new(state.variant.costs(&state.sites), positive_rows);
+        let whole = DualBound::new(&model, duals);
+        state.work += 5 * model.pass_work();
+        let polished = whole.polished(&model, &self.point.primal);
         self.reduced = whole.reduced;
         polished
     }
 
-    pub fn advance(&mut self, field: &mut Field, sample: &mut Sample) -> Option<()> {
-        let (lower, budget) = (field.best.lower, field.budget as f64);
-        let radius = (lower + (self.ceiling.min(field.best.radius) - lower) / 2.0).min(field.just_below());
-        let Posed { cover, rows, sets } =
-            sample.pose(field, radius, self.promising(field, sample.thinning()))?;
-        self.point.prices.resize(sample.len(), 0.0);
-        self.point.levels.resize(field.sites.len(), 0.0);
-        let start = Point {
-            levels: sets.iter().map(|&set| self.point.levels[set as usize]).collect(),
-            prices: rows.iter().map(|&row| self.point.prices[row]).collect(),
+    pub fn advance(&mut self, state: &mut CenterSearch, sample: &mut Sample) -> Option<()> {
+        let (lower, budget) = (state.best.lower, state.budget as f64);
+        let radius = (lower + (self.ceiling.min(state.best.radius) - lower) / 2.0).min(state.just_below());
+        let SampledInstance { instance, rows, sets } =
+            sample.instance_at(state, radius, self.promising(state, sample.thinning()))?;
+        self.point.duals.resize(sample.len(), 0.0);
+        self.point.primal.resize(state.sites.len(), 0.0);
+        let start = LpSolution {
+            primal: sets.iter().map(|&set| self.point.primal[set as usize]).collect(),
+            duals: rows.iter().map(|&row| self.point.duals[row]).collect(),
         };
-        let mut ascent = Ascent::new(Model::of(&cover, field.control).into(), &start);
+        let mut lp_solver = AugmentedLagrangian::new(Model::of(&instance, state.control).into(), &start);
         for _ in 0..PASSES {
-            field.work += (!field.control.stopped()).then(|| ascent.run(1))?;
+            state.work += (!state.control.stopped()).then(|| lp_solver.run(1))?;
         }
-        field.work += 25 * cover.size() as u64;
-        let (Point { levels, prices }, bound) = (ascent.point(), ascent.best_bound());
-        sets.iter().zip(levels).for_each(|(&set, level)| self.point.levels[set as usize] = level);
-        rows.iter().zip(prices).for_each(|(&row, price)| self.point.prices[row] = price);
+        state.work += 25 * instance.size() as u64;
+        let (LpSolution { primal, duals }, bound) = (lp_solver.solution(), lp_solver.best_bound());
+        sets.iter()
+            .zip(primal)
+            .for_each(|(&set, primal_value)| self.point.primal[set as usize] = primal_value);
+        rows.iter().zip(duals).for_each(|(&row, dual)| self.point.duals[row] = dual);
         self.tries += 1;
-        let is_thin = sets.len() < field.sites.len();
-        let bound = if is_thin { self.price_all(field, sample, radius, &rows, &bound) } else { bound };
-        if bound.lower() > field.budget {
-            sample.refute(field, radius);
+        let is_thin = sets.len() < state.sites.len();
+        let bound =
+            if is_thin { self.bound_for_all_sites(state, sample, radius, &rows, &bound) } else { bound };
+        if bound.lower() > state.budget {
+            sample.refute(state, radius);
             self.tries = 0;
-        } else if ascent.estimate() < budget || self.tries > 3 {
-            let (served, most) = (self.service(field, radius)?, sample.len() / 3);
+        } else if lp_solver.estimate() < budget || self.tries > 3 {
+            let (served, most) = (self.service(state, radius)?, sample.len() / 3);
             let lack = |at: usize| Some(SERVED - served[at]).filter(|&lack| lack > 0.0);
             let before = sample.len();
-            sample.widen(field, radius, most, lack)?;
-            // What the new targets can add is seldom more than their share.
+            sample.widen(state, radius, most, lack)?;
+            // The new targets seldom raise the bound by more than their proportion of the sample.
             let hope = 1.0 + 0.5 * (sample.len() - before) as f64 / before.max(1) as f64;
             // A sample that still grows fast says little of the radius.
-            let is_ripe = 4 * sample.len() <= 5 * before;
-            if is_ripe
-                && ascent.estimate().min(if is_thin { f64::MAX } else { 1.01 * bound.value }) * hope < budget
+            let is_stable = 4 * sample.len() <= 5 * before;
+            if is_stable
+                && lp_solver.estimate().min(if is_thin { f64::MAX } else { 1.01 * bound.value }) * hope
+                    < budget
                 || self.tries > 12
             {
                 (self.ceiling, self.tries) = (radius, 0);

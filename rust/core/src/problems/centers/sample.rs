@@ -1,11 +1,11 @@
-//! Some of the targets. What cannot be done for them cannot be done for all, and a cover of them that
-//! misses others shows which to add (Chen and Chen, 2009).
+//! A sample of the targets, for row generation (Chen and Chen, 2009). A radius that is infeasible for the sample is
+//! infeasible for all targets, and a cover of the sample that misses other targets shows which to add.
 
-use super::state::Field;
+use super::state::CenterSearch;
 use crate::model::graph::Vertex;
 use crate::util::indices::{NONE, flagged, positions};
 use crate::util::memory;
-use crate::{Cover, Csr, SetId};
+use crate::{Csr, Instance, SetId};
 
 /// The fewest targets that a round may add.
 const MIN_ADDED: usize = 10;
@@ -15,13 +15,13 @@ const CHECKED_ENTRIES: usize = 1 << 18;
 
 struct Row {
     from_included: f64,
-    /// Each site that is nearer than that, and than the best radius of the time. Ascending.
+    /// The sites nearer than that, and nearer than the incumbent's radius when the row was added. Ascending.
     near: Vec<(SetId, f64)>,
 }
 
 /// A covering problem, with the row behind each element and the site behind each set.
-pub struct Posed {
-    pub cover: Cover,
+pub struct SampledInstance {
+    pub instance: Instance,
     pub rows: Vec<usize>,
     pub sets: Vec<SetId>,
 }
@@ -35,10 +35,10 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn new(field: &Field) -> Self {
+    pub fn new(state: &CenterSearch) -> Self {
         Self {
             rows: Vec::new(),
-            holds: vec![false; field.from_included.len()],
+            holds: vec![false; state.from_included.len()],
             entries: 0,
             quick_entries: 250_000,
         }
@@ -48,29 +48,29 @@ impl Sample {
         self.rows.len()
     }
 
-    pub fn add(&mut self, field: &mut Field, target: Vertex) -> Option<&[(SetId, f64)]> {
-        let from_included = field.from_included[target as usize];
-        let mut near = field.sites_near(target, from_included.min(field.best.radius))?;
+    pub fn add(&mut self, state: &mut CenterSearch, target: Vertex) -> Option<&[(SetId, f64)]> {
+        let from_included = state.from_included[target as usize];
+        let mut near = state.sites_near(target, from_included.min(state.best.radius))?;
         near.sort_unstable_by_key(|near| near.0);
         self.holds[target as usize] = true;
         self.entries += near.len();
         if self.entries % CHECKED_ENTRIES < near.len() && !memory::fits(50 * self.entries) {
-            field.control.stop();
+            state.control.stop();
         }
         self.rows.push(Row { from_included, near });
         self.rows.last().map(|row| &row.near[..])
     }
 
-    /// Adds about `most` of the targets that `lack` something: those that lack most, but no two that are
-    /// close beside `radius`. False if there is none to add.
+    /// Adds about `most` of the targets that `lack` coverage, the worst first, but no two that are close compared with
+    /// `radius`. False if there is none to add.
     pub fn widen(
         &mut self,
-        field: &mut Field,
+        state: &mut CenterSearch,
         radius: f64,
         most: usize,
         lack: impl Fn(usize) -> Option<f64>,
     ) -> Option<bool> {
-        let new = field.targets.iter().filter(|&&at| !self.holds[at as usize]);
+        let new = state.targets.iter().filter(|&&at| !self.holds[at as usize]);
         let mut missed: Vec<(f64, Vertex)> = new.filter_map(|&at| Some((lack(at as usize)?, at))).collect();
         missed.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut from_added, before) = (vec![f64::INFINITY; self.holds.len()], self.len());
@@ -78,10 +78,10 @@ impl Sample {
             if from_added[target as usize].is_finite() {
                 continue;
             }
-            if let Some(&(set, _)) = self.add(field, target)?.iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
-                field.add_pick(set, radius / 2.0, &mut from_added)?;
+            if let Some(&(set, _)) = self.add(state, target)?.iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
+                state.add_pick(set, radius / 2.0, &mut from_added)?;
             }
-            if self.len() - before >= MIN_ADDED.max(most) || field.control.stopped() {
+            if self.len() - before >= MIN_ADDED.max(most) || state.control.stopped() {
                 break;
             }
         }
@@ -89,63 +89,77 @@ impl Sample {
     }
 
     /// Tries `sets`, which cover the sample within `radius`, on all targets. False if they miss no others.
-    pub fn check(&mut self, field: &mut Field, sets: &[SetId], radius: f64) -> Option<bool> {
-        let (distances, limit) = (field.distances(sets)?, field.ruler.limit(radius).min(f64::MAX));
-        let widened =
-            self.widen(field, radius, sets.len(), |at| Some(distances[at]).filter(|&own| own > limit))?;
-        field.complete(sets.to_vec(), distances)?;
+    pub fn check(&mut self, state: &mut CenterSearch, sets: &[SetId], radius: f64) -> Option<bool> {
+        let (distances, limit) = (state.distances(sets)?, state.oracle.limit(radius).min(f64::MAX));
+        let widened = self.widen(state, radius, sets.len(), |at| {
+            Some(distances[at]).filter(|&distance| distance > limit)
+        })?;
+        state.complete(sets.to_vec(), distances)?;
         Some(widened)
     }
 
-    /// The part of the sites that keeps a problem on the sample quick to work on.
+    /// The fraction of the sites to keep, so that a problem on the sample stays quick to solve.
     pub fn thinning(&self) -> f32 {
         (self.quick_entries as f32 / self.entries.max(1) as f32).clamp(0.05, 1.0)
     }
 
     /// The sites within `radius` of the target in `row`.
-    pub fn owners(&self, field: &Field, row: usize, radius: f64) -> impl Iterator<Item = SetId> {
-        let limit = field.ruler.limit(radius).min(f64::MAX);
+    pub fn covering_sets(
+        &self,
+        state: &CenterSearch,
+        row: usize,
+        radius: f64,
+    ) -> impl Iterator<Item = SetId> {
+        let limit = state.oracle.limit(radius).min(f64::MAX);
         self.rows[row].near.iter().filter(move |near| near.1 <= limit).map(|near| near.0)
     }
 
     /// The covering problem at `radius` on the `kept` sites, and one more for any row that needs it. `None` if
     /// some row has no site at all, which refutes the radius.
-    pub fn pose(&self, field: &mut Field, radius: f64, mut kept: Vec<bool>) -> Option<Posed> {
-        let limit = field.ruler.limit(radius).min(f64::MAX);
+    pub fn instance_at(
+        &self,
+        state: &mut CenterSearch,
+        radius: f64,
+        mut kept: Vec<bool>,
+    ) -> Option<SampledInstance> {
+        let limit = state.oracle.limit(radius).min(f64::MAX);
         let rows: Vec<usize> = (0..self.len()).filter(|&at| self.rows[at].from_included > limit).collect();
-        field.best.rounds += 1;
+        state.best.rounds += 1;
         for &row in &rows {
-            if !self.owners(field, row, radius).any(|set| kept[set as usize]) {
-                let Some(set) = self.owners(field, row, radius).next() else {
-                    self.refute(field, radius);
+            if !self.covering_sets(state, row, radius).any(|set| kept[set as usize]) {
+                let Some(set) = self.covering_sets(state, row, radius).next() else {
+                    self.refute(state, radius);
                     return None;
                 };
                 kept[set as usize] = true;
             }
         }
         let sets = flagged(&kept);
-        let (local, mut own, mut owners) =
+        let (local, mut local_row, mut covering_sets) =
             (positions(&sets, kept.len()), vec![0; sets.len() + 1], Csr::default());
         for &row in &rows {
             let mut len = 0;
             for &(set, distance) in &self.rows[row].near {
-                own[len] = local[set as usize];
-                len += usize::from((distance <= limit) & (own[len] != NONE));
+                local_row[len] = local[set as usize];
+                len += usize::from((distance <= limit) & (local_row[len] != NONE));
             }
-            owners.push(own[..len].iter().copied());
+            covering_sets.push(local_row[..len].iter().copied());
         }
-        field.work += (self.entries + 4 * (owners.items().len() + kept.len())) as u64;
-        let cover = Cover::from_sorted_owners(owners, sets.iter().map(|&set| field.cost(set)).collect());
-        Some(Posed { cover, rows, sets })
+        state.work += (self.entries + 4 * (covering_sets.items().len() + kept.len())) as u64;
+        let instance = Instance::from_sorted_covering_sets(
+            covering_sets,
+            sets.iter().map(|&set| state.cost(set)).collect(),
+        );
+        Some(SampledInstance { instance, rows, sets })
     }
 
-    /// Notes that the sample cannot be covered within `radius`, and so within nothing short of its next distance.
-    pub fn refute(&self, field: &mut Field, radius: f64) {
-        let limit = field.ruler.limit(radius).min(f64::MAX);
+    /// Records that `radius` is infeasible for the sample. So is every radius below the sample's next larger distance.
+    pub fn refute(&self, state: &mut CenterSearch, radius: f64) {
+        let limit = state.oracle.limit(radius).min(f64::MAX);
         let all =
             self.rows.iter().flat_map(|row| row.near.iter().map(|near| near.1).chain([row.from_included]));
-        let next = all.filter(|&distance| distance > limit).fold(field.best.radius, f64::min);
-        field.best.lower = field.best.lower.max(next);
-        field.report();
+        let next = all.filter(|&distance| distance > limit).fold(state.best.radius, f64::min);
+        state.best.lower = state.best.lower.max(next);
+        state.report();
     }
 }

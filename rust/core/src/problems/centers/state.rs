@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use crate::distances::{Demand, Ruler, Search};
+use crate::distances::{Demand, DistanceOracle, Search};
 use crate::model::graph::{Graph, Vertex};
 use crate::problems::variants::Variant;
 use crate::util::indices::{NONE, positions};
@@ -23,13 +23,13 @@ pub struct Centers {
     pub sample: usize,
 }
 
-/// What gives `None` was stopped.
-pub struct Field<'a> {
+/// The state of a p-center search. Methods that return an `Option` return `None` if the run stops.
+pub struct CenterSearch<'a> {
     pub variant: &'a Variant,
     pub control: &'a Control,
     patience: &'a Control,
-    pub ruler: Arc<Ruler>,
-    backward: Ruler,
+    pub oracle: Arc<DistanceOracle>,
+    backward: DistanceOracle,
     pub budget: Cost,
     pub targets: Vec<Vertex>,
     /// The vertices that may be added to the included ones, and the position of each among them.
@@ -38,7 +38,7 @@ pub struct Field<'a> {
     pub from_included: Vec<f64>,
     pub best: Centers,
     searches: [Search; 2],
-    /// What the rounding of coordinates makes of a radius.
+    /// How much the rounding of the coordinates can change a radius.
     noise: Box<dyn Fn(f64) -> f64 + Sync>,
     pub work: u64,
 }
@@ -48,7 +48,7 @@ pub fn as_cost(radius: f64) -> Cost {
     if radius.is_finite() { radius.to_bits() >> 1 } else { crate::UNBOUNDED }
 }
 
-impl<'a> Field<'a> {
+impl<'a> CenterSearch<'a> {
     pub fn new(
         graph: &Graph,
         variant: &'a Variant,
@@ -56,23 +56,23 @@ impl<'a> Field<'a> {
         control: &'a Control,
         patience: &'a Control,
     ) -> Option<Self> {
-        let ruler = variant.ruler.clone().unwrap_or_else(|| Ruler::hops(graph).into());
+        let oracle = variant.oracle.clone().unwrap_or_else(|| DistanceOracle::hops(graph).into());
         let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
         sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
-        let backward = ruler.reversed();
+        let backward = oracle.reversed();
         let demand = Demand { radius: f64::INFINITY, times: 1, total: false };
-        let prepared = ruler.prepare(patience) && backward.prepare(patience);
-        let included = prepared.then(|| ruler.serve(&variant.include, demand, patience)).flatten()?;
+        let prepared = oracle.prepare(patience) && backward.prepare(patience);
+        let included = prepared.then(|| oracle.serve(&variant.include, demand, patience)).flatten()?;
         Some(Self {
             variant,
             control,
             patience,
             backward,
-            noise: match &*ruler {
-                Ruler::Points(points) => Box::new(points.noise()),
+            noise: match &*oracle {
+                DistanceOracle::Points(points) => Box::new(points.noise()),
                 _ => Box::new(|_| 0.0),
             },
-            ruler,
+            oracle,
             budget,
             targets: variant.all_targets(graph),
             set_of: positions(&sites, graph.vertices()),
@@ -84,7 +84,7 @@ impl<'a> Field<'a> {
         })
     }
 
-    /// The time limit does not cut short the way to a first answer.
+    /// The time limit does not apply until there is a first solution.
     fn control_of_searches(&self) -> &'a Control {
         if self.best.radius.is_finite() { self.control } else { self.patience }
     }
@@ -101,7 +101,7 @@ impl<'a> Field<'a> {
     /// The targets within `radius` of `set`.
     pub fn targets_near(&mut self, set: SetId, radius: f64) -> Option<&[(Vertex, f64)]> {
         let control = self.control_of_searches();
-        let near = self.ruler.within(self.sites[set as usize], radius, &mut self.searches[0], control)?;
+        let near = self.oracle.within(self.sites[set as usize], radius, &mut self.searches[0], control)?;
         self.work += PAIR_WORK * (10 + near.len() as u64);
         Some(near)
     }
@@ -165,7 +165,7 @@ impl<'a> Field<'a> {
 
     /// Whether a cover within `radius` would be better than the best by more than rounding.
     pub fn is_better(&self, radius: f64) -> bool {
-        self.ruler.limit(self.ruler.limit(radius)) + (self.noise)(radius) < self.best.radius
+        self.oracle.limit(self.oracle.limit(radius)) + (self.noise)(radius) < self.best.radius
     }
 
     /// The largest radius that is better, or the lower bound.

@@ -2,12 +2,12 @@
 
 use super::{Solutions, Unanswered};
 use crate::solve::{Settings, solve};
-use crate::{Control, Cost, Cover, ElementId, SetId, UNBOUNDED};
+use crate::{Control, Cost, ElementId, Instance, SetId, UNBOUNDED};
 
 /// How many uncovered elements are compared when choosing the one to branch on.
 const LOOKAHEAD: usize = 16;
 
-/// The ways to cover one element. Those before `next` have been taken, the last of them still is.
+/// The sets that can cover one element. Those before `next` have been tried, and the last of them is still chosen.
 struct Frame {
     options: Vec<SetId>,
     next: usize,
@@ -16,7 +16,7 @@ struct Frame {
 }
 
 pub struct MinimalCovers {
-    cover: Cover,
+    instance: Instance,
     most: Option<usize>,
     /// One minimal cover, whose sets are tried first so that the first descent cannot fail.
     guide: Option<Vec<bool>>,
@@ -25,86 +25,96 @@ pub struct MinimalCovers {
     holders: Vec<(u32, SetId)>,
     is_chosen: Vec<bool>,
     /// How many elements each chosen set is needed for.
-    private: Vec<u32>,
+    critical: Vec<u32>,
     /// How many chosen sets are needed for none.
     redundant: usize,
-    /// How many reasons bar each set: being chosen, a chosen rival, or having had its turn.
-    bars: Vec<u32>,
+    /// How many reasons exclude each set: it is chosen, a conflicting set is chosen, or it has been tried.
+    exclusions: Vec<u32>,
 }
 
 impl MinimalCovers {
-    pub fn new(mut cover: Cover, most: Option<usize>) -> Self {
-        let (holders, zeros) = (vec![(0, 0); cover.elements()], vec![0; cover.sets()]);
-        cover.costs.fill(1);
+    pub fn new(mut instance: Instance, most: Option<usize>) -> Self {
+        let (holders, zeros) = (vec![(0, 0); instance.elements()], vec![0; instance.sets()]);
+        instance.costs.fill(1);
         Self {
-            is_chosen: vec![false; cover.sets()],
-            cover,
+            is_chosen: vec![false; instance.sets()],
+            instance,
             most,
             guide: None,
             frames: Vec::new(),
             holders,
-            private: zeros.clone(),
+            critical: zeros.clone(),
             redundant: 0,
-            bars: zeros,
+            exclusions: zeros,
         }
     }
 
     fn shortfall(&self, element: ElementId) -> u32 {
-        self.cover.need(element).saturating_sub(self.holders[element as usize].0)
+        self.instance.requirement(element).saturating_sub(self.holders[element as usize].0)
     }
 
-    /// The holders of `element`, which are just as many as it needs, gain or lose it as a reason to be there.
+    /// `element` has exactly as many chosen sets as it requires. Adds `step` to the count of critical elements of each.
     fn credit(&mut self, element: ElementId, step: i32) {
         let (count, only) = self.holders[element as usize];
-        let holders = if count == 1 { std::slice::from_ref(&only) } else { &self.cover.owners[element] };
+        let holders =
+            if count == 1 { std::slice::from_ref(&only) } else { &self.instance.covering_sets[element] };
         for &holder in holders.iter().filter(|&&holder| self.is_chosen[holder as usize]) {
-            let private = &mut self.private[holder as usize];
-            self.redundant -= usize::from(*private == 0);
-            *private = private.wrapping_add_signed(step);
-            self.redundant += usize::from(*private == 0);
+            let critical = &mut self.critical[holder as usize];
+            self.redundant -= usize::from(*critical == 0);
+            *critical = critical.wrapping_add_signed(step);
+            self.redundant += usize::from(*critical == 0);
         }
     }
 
     fn take(&mut self, set: SetId) {
-        for at in 0..self.cover.members[set].len() {
-            let element = self.cover.members[set][at];
+        for at in 0..self.instance.members[set].len() {
+            let element = self.instance.members[set][at];
             let (count, holder) = self.holders[element as usize];
-            self.private[set as usize] += u32::from(count < self.cover.need(element));
-            if count == self.cover.need(element) {
+            self.critical[set as usize] += u32::from(count < self.instance.requirement(element));
+            if count == self.instance.requirement(element) {
                 self.credit(element, -1);
             }
             self.holders[element as usize] = (count + 1, holder ^ set);
         }
         self.is_chosen[set as usize] = true;
-        self.cover.rivals(set).iter().chain([&set]).for_each(|&barred| self.bars[barred as usize] += 1);
+        self.instance
+            .conflicting_sets(set)
+            .iter()
+            .chain([&set])
+            .for_each(|&barred| self.exclusions[barred as usize] += 1);
     }
 
     fn put_back(&mut self, set: SetId) {
-        (self.is_chosen[set as usize], self.private[set as usize]) = (false, 0);
-        for at in 0..self.cover.members[set].len() {
-            let element = self.cover.members[set][at];
+        (self.is_chosen[set as usize], self.critical[set as usize]) = (false, 0);
+        for at in 0..self.instance.members[set].len() {
+            let element = self.instance.members[set][at];
             let (count, holders) = self.holders[element as usize];
             self.holders[element as usize] = (count - 1, holders ^ set);
-            if count - 1 == self.cover.need(element) {
+            if count - 1 == self.instance.requirement(element) {
                 self.credit(element, 1);
             }
         }
-        self.cover.rivals(set).iter().chain([&set]).for_each(|&barred| self.bars[barred as usize] -= 1);
+        self.instance
+            .conflicting_sets(set)
+            .iter()
+            .chain([&set])
+            .for_each(|&barred| self.exclusions[barred as usize] -= 1);
     }
 
-    /// False if `left` more sets cannot do: open elements with no owner in common need more, or the largest
-    /// gains do not add up.
+    /// False if `left` more sets cannot complete a cover, by a bound from disjoint elements or from the largest gains.
     fn may_do_with(&self, left: usize, first_open: ElementId) -> bool {
-        let (mut gains, mut is_used) = (vec![0; self.cover.sets()], vec![false; self.cover.sets()]);
+        let (mut gains, mut is_used) = (vec![0; self.instance.sets()], vec![false; self.instance.sets()]);
         let (mut missing, mut apart) = (0, 0);
-        for element in (first_open..self.cover.elements() as u32).filter(|&at| self.shortfall(at) > 0) {
-            let owners =
-                self.cover.owners[element].iter().map(|&set| set as usize).filter(|&set| self.bars[set] == 0);
-            owners.clone().for_each(|set| gains[set] += 1);
+        for element in (first_open..self.instance.elements() as u32).filter(|&at| self.shortfall(at) > 0) {
+            let covering_sets = self.instance.covering_sets[element]
+                .iter()
+                .map(|&set| set as usize)
+                .filter(|&set| self.exclusions[set] == 0);
+            covering_sets.clone().for_each(|set| gains[set] += 1);
             missing += self.shortfall(element) as usize;
-            if !owners.clone().any(|set| is_used[set]) {
+            if !covering_sets.clone().any(|set| is_used[set]) {
                 apart += self.shortfall(element) as usize;
-                owners.for_each(|set| is_used[set] = true);
+                covering_sets.for_each(|set| is_used[set] = true);
             }
             if apart > left {
                 return false;
@@ -120,11 +130,15 @@ impl MinimalCovers {
     fn descend(&mut self) -> bool {
         let from = self.frames.last().map_or(0, |frame| frame.first_open);
         let is_open = |&element: &ElementId| self.shortfall(element) > 0;
-        let Some(first_open) = (from..self.cover.elements() as u32).find(is_open) else { return false };
-        let options =
-            |element| self.cover.owners[element].iter().copied().filter(|&set| self.bars[set as usize] == 0);
+        let Some(first_open) = (from..self.instance.elements() as u32).find(is_open) else { return false };
+        let options = |element| {
+            self.instance.covering_sets[element]
+                .iter()
+                .copied()
+                .filter(|&set| self.exclusions[set as usize] == 0)
+        };
         let nearby =
-            (first_open..self.cover.elements() as u32).take(8 * LOOKAHEAD).filter(is_open).take(LOOKAHEAD);
+            (first_open..self.instance.elements() as u32).take(8 * LOOKAHEAD).filter(is_open).take(LOOKAHEAD);
         let mut options: Vec<SetId> =
             options(nearby.min_by_key(|&element| options(element).count()).expect("`first_open`")).collect();
         if self.most.is_some_and(|most| !self.may_do_with(most - self.frames.len(), first_open)) {
@@ -139,20 +153,23 @@ impl MinimalCovers {
 impl Solutions for MinimalCovers {
     fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
         if self.guide.is_none() {
-            let any =
-                solve(&self.cover, &Settings { decide: Some(UNBOUNDED - 1), ..Settings::default() }, control);
+            let any = solve(
+                &self.instance,
+                &Settings { decide: Some(UNBOUNDED - 1), ..Settings::default() },
+                control,
+            );
             let reason = if any.lower == UNBOUNDED { Unanswered::Infeasible } else { Unanswered::Stopped };
             let mut guide = any.best.ok_or(reason)?;
             if let Some(most) = self.most.filter(|&most| most < guide.len()).map(|most| most as Cost) {
                 let small =
-                    solve(&self.cover, &Settings { decide: Some(most), ..Settings::default() }, control);
+                    solve(&self.instance, &Settings { decide: Some(most), ..Settings::default() }, control);
                 if small.lower > most {
                     self.guide = Some(Vec::new());
                     return Ok(None);
                 }
                 guide = small.best.filter(|_| small.upper <= most).ok_or(Unanswered::Stopped)?;
             }
-            self.guide = Some(self.cover.flags(&guide));
+            self.guide = Some(self.instance.flags(&guide));
             if !self.descend() {
                 return Ok(Some(Vec::new()));
             }
@@ -169,14 +186,14 @@ impl Solutions for MinimalCovers {
             frame.next += 1;
             if let Some(set) = last {
                 self.put_back(set);
-                self.bars[set as usize] += 1;
+                self.exclusions[set as usize] += 1;
             }
             let Some(set) = next else {
                 self.frames
                     .pop()
                     .into_iter()
                     .flat_map(|frame| frame.options)
-                    .for_each(|set| self.bars[set as usize] -= 1);
+                    .for_each(|set| self.exclusions[set as usize] -= 1);
                 continue;
             };
             self.take(set);

@@ -5,14 +5,14 @@ use super::{Solutions, Unanswered};
 use crate::connectivity::{Builder, HORIZON, Separator, covering_groups};
 use crate::sat::{Effort, Literal, Sat};
 use crate::util::traversal::components;
-use crate::{Control, Cover, Csr, SetId};
+use crate::{Control, Csr, Instance, SetId};
 
 /// The solver outlives the control of any one call, so it is kept to short calls instead.
 const SHORT: Effort = Effort { conflicts: Some(1_000), decisions: None };
 
 pub struct MinimalConnected {
-    cover: Cover,
-    links: Csr,
+    instance: Instance,
+    adjacency: Csr,
     sat: Sat<'static>,
     rng: fastrand::Rng,
     started: bool,
@@ -23,7 +23,7 @@ fn variable(set: &SetId) -> Literal {
     *set as Literal + 1
 }
 
-/// A literal that is true just if `count` of `literals` are, or `None` if they are fewer. A sequential counter
+/// A literal that is true exactly if `count` of `literals` are, or `None` if they are fewer. A sequential counter
 /// (Sinz, 2005), on the variables after `last`.
 fn at_least(
     sat: &mut Sat,
@@ -50,25 +50,27 @@ fn at_least(
 }
 
 impl MinimalConnected {
-    pub fn new(cover: Cover, links: Csr, most: Option<usize>) -> Self {
+    pub fn new(instance: Instance, adjacency: Csr, most: Option<usize>) -> Self {
         let mut sat = Sat::new(|| false);
-        let mut last = cover.sets() as Literal;
-        for (row, need) in cover.owners.rows().zip((0..).map(|at| cover.need(at) as usize)) {
-            if need == 1 {
+        let mut last = instance.sets() as Literal;
+        for (row, requirement) in
+            instance.covering_sets.rows().zip((0..).map(|at| instance.requirement(at) as usize))
+        {
+            if requirement == 1 {
                 sat.add(row.iter().map(variable));
             } else {
-                let enough = at_least(&mut sat, row.iter().map(variable), need, &mut last);
+                let enough = at_least(&mut sat, row.iter().map(variable), requirement, &mut last);
                 sat.add(enough);
             }
         }
-        let limit = most.filter(|&most| most < cover.sets());
+        let limit = most.filter(|&most| most < instance.sets());
         if let Some(most) = limit {
-            let too_many = at_least(&mut sat, 1..=cover.sets() as Literal, most + 1, &mut last);
+            let too_many = at_least(&mut sat, 1..=instance.sets() as Literal, most + 1, &mut last);
             sat.add(too_many.map(|literal| -literal));
         }
         Self {
-            cover,
-            links,
+            instance,
+            adjacency,
             sat,
             rng: fastrand::Rng::with_seed(0),
             started: false,
@@ -77,12 +79,13 @@ impl MinimalConnected {
     }
 
     fn propose(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
-        let (cover, links) = (&self.cover, &self.links);
+        let (instance, adjacency) = (&self.instance, &self.adjacency);
         if !self.started {
-            let groups = components(links, |_| true);
-            let first = covering_groups(cover, &groups).next().or((cover.elements() == 0).then_some(&[]));
+            let groups = components(adjacency, |_| true);
+            let first =
+                covering_groups(instance, &groups).next().or((instance.elements() == 0).then_some(&[]));
             let first = first.ok_or(Unanswered::Infeasible)?;
-            if !self.is_limited || cover.elements() == 0 {
+            if !self.is_limited || instance.elements() == 0 {
                 return Ok(Some(first.to_vec()));
             }
             self.started = true;
@@ -92,11 +95,11 @@ impl MinimalConnected {
                 None => {}
                 Some(false) => return Ok(None),
                 Some(true) => {
-                    let groups = components(links, |set| self.sat.is_true(variable(&set)));
-                    if let Some(group) = covering_groups(cover, &groups).next() {
+                    let groups = components(adjacency, |set| self.sat.is_true(variable(&set)));
+                    if let Some(group) = covering_groups(instance, &groups).next() {
                         return Ok(Some(group.to_vec()));
                     }
-                    for cut in (Separator { cover, links }).cuts(&groups, 64, &mut self.rng, control) {
+                    for cut in (Separator { instance, adjacency }).cuts(&groups, 64, &mut self.rng, control) {
                         self.sat.add(cut.iter().map(variable));
                     }
                 }
@@ -109,7 +112,7 @@ impl MinimalConnected {
 impl Solutions for MinimalConnected {
     fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
         let Some(sets) = self.propose(control)? else { return Ok(None) };
-        let builder = Builder { cover: &self.cover, links: &self.links };
+        let builder = Builder { instance: &self.instance, adjacency: &self.adjacency };
         // Pruning within a horizon is far cheaper, and leaves little for the full one.
         let prune = |sets, horizon| builder.prune_until(sets, horizon, &mut self.rng, || control.stopped());
         let sets = [HORIZON, usize::MAX].into_iter().try_fold(sets, prune).ok_or(Unanswered::Stopped)?;

@@ -1,15 +1,15 @@
-//! Lists the optima: Lawler's partitioning within each piece, and an odometer across pieces.
+//! Lists the optima: Lawler's partitioning within each component, and an odometer across components.
 
-use super::components::{Piece, Pieces};
+use super::components::{Component, Components};
 use super::oracle::Oracle;
 use super::{Solutions, Unanswered};
 use crate::problems::variants::Problem;
 use crate::solve::Settings;
 use crate::{Control, SetId};
 
-/// The optima of one piece.
+/// The optima of one component.
 struct Partition {
-    piece: Piece,
+    component: Component,
     /// Made when a second optimum is first asked for.
     oracle: Option<Oracle>,
     /// The sets that are fixed, in order, and whether each has yet to be tried the other way.
@@ -21,10 +21,10 @@ struct Partition {
 }
 
 impl Partition {
-    fn new(piece: Piece) -> Self {
-        let first = piece.optimum.clone();
+    fn new(component: Component) -> Self {
+        let first = component.optimum.clone();
         let mut partition = Self {
-            piece,
+            component,
             oracle: None,
             choices: Vec::new(),
             untried: Vec::new(),
@@ -35,19 +35,19 @@ impl Partition {
         partition
     }
 
-    /// Fixes the open sets as `optimum` has them. Any other optimum differs from it first at one
-    /// of them: it lacks one of its sets, or has a further set that is free.
+    /// Fixes the free sets as `optimum` has them. Any other optimum first differs at one of those: it lacks a set of
+    /// this one, or has a further set that costs nothing.
     fn record(&mut self, optimum: &[SetId]) {
-        let cover = &self.piece.problem.cover;
-        let mut fixed = vec![false; cover.sets()];
+        let instance = &self.component.problem.instance;
+        let mut fixed = vec![false; instance.sets()];
         self.choices.iter().for_each(|&(set, _)| fixed[set as usize] = true);
-        let free = cover.members.ids().filter(|&set| cover.cost(set) == 0).map(|set| (set, false));
+        let free = instance.members.ids().filter(|&set| instance.cost(set) == 0).map(|set| (set, false));
         let all = optimum.iter().map(|&set| (set, true)).chain(free);
-        self.choices.extend(
-            all.filter(|&(set, _)| !cover.is_skip(set) && !std::mem::replace(&mut fixed[set as usize], true)),
-        );
+        self.choices.extend(all.filter(|&(set, _)| {
+            !instance.is_slack_set(set) && !std::mem::replace(&mut fixed[set as usize], true)
+        }));
         self.untried.resize(self.choices.len(), true);
-        self.seen.push(self.piece.problem.named(optimum));
+        self.seen.push(self.component.problem.named(optimum));
     }
 
     /// Moves to the next optimum; false if there is none.
@@ -55,12 +55,12 @@ impl Partition {
         while self.shown + 1 == self.seen.len() {
             let Some(last) = self.choices.len().checked_sub(1) else { return Ok(false) };
             if self.untried[last] {
-                let piece = &self.piece;
-                let oracle = self
-                    .oracle
-                    .get_or_insert_with(|| Oracle::new(piece, piece.models(settings, control).as_ref()));
+                let component = &self.component;
+                let oracle = self.oracle.get_or_insert_with(|| {
+                    Oracle::new(component, component.models(settings, control).as_ref())
+                });
                 self.choices[last].1 ^= true;
-                let found = oracle.optimum_with(piece, &self.choices, settings, control);
+                let found = oracle.optimum_with(component, &self.choices, settings, control);
                 if let Some(optimum) = found.inspect_err(|_| self.choices[last].1 ^= true)? {
                     self.untried[last] = false;
                     self.record(&optimum);
@@ -78,7 +78,7 @@ impl Partition {
 pub struct MinimumSets {
     problem: Problem,
     settings: Settings,
-    /// The forced sets and the pieces, once the first optimum is known.
+    /// The forced sets and the components, once the first optimum is known.
     state: Option<(Vec<SetId>, Vec<Partition>)>,
 }
 
@@ -92,8 +92,9 @@ impl Solutions for MinimumSets {
     fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered> {
         let (forced, partitions) = match &mut self.state {
             None => {
-                let Pieces { forced, pieces } = Pieces::new(&self.problem, &self.settings, control)?;
-                self.state.insert((forced, pieces.into_iter().map(Partition::new).collect()))
+                let Components { forced, components } =
+                    Components::new(&self.problem, &self.settings, control)?;
+                self.state.insert((forced, components.into_iter().map(Partition::new).collect()))
             }
             Some(state) => {
                 let mut wheel = 0;
@@ -105,7 +106,7 @@ impl Solutions for MinimumSets {
                     wheel += 1;
                 }
                 state.1[..wheel].iter_mut().for_each(|partition| partition.shown = 0);
-                // The last wheel never goes round again, so it need remember nothing.
+                // The last wheel of the odometer never goes round again, so its earlier optima can be dropped.
                 if let [last] = &mut state.1[wheel..] {
                     last.seen.drain(..std::mem::take(&mut last.shown));
                 }
@@ -114,7 +115,7 @@ impl Solutions for MinimumSets {
         };
         let shown = partitions.iter().flat_map(|partition| &partition.seen[partition.shown]);
         let sets: Vec<SetId> = forced.iter().chain(shown).copied().collect();
-        assert!(self.problem.cover.is_solution(&sets), "a listed set is no solution");
+        assert!(self.problem.instance.is_solution(&sets), "a listed set is no solution");
         Ok(Some(sets))
     }
 }

@@ -26,10 +26,12 @@ pub trait Solutions: Send {
     fn next(&mut self, control: &Control) -> Result<Option<Vec<SetId>>, Unanswered>;
 }
 
-/// The solutions of up to `most` sets from which none can be dropped. The problem has no skips.
+/// The solutions of up to `most` sets from which none can be dropped. The problem has no slack sets.
 pub fn minimal_sets(mut problem: Problem, most: Option<usize>) -> Box<dyn Solutions> {
-    match problem.cover.links.take() {
-        Some(links) => Box::new(minimal_connected::MinimalConnected::new(problem.cover, links, most)),
-        None => Box::new(minimal::MinimalCovers::new(problem.cover, most)),
+    match problem.instance.adjacency.take() {
+        Some(adjacency) => {
+            Box::new(minimal_connected::MinimalConnected::new(problem.instance, adjacency, most))
+        }
+        None => Box::new(minimal::MinimalCovers::new(problem.instance, most)),
     }
 }

@@ -1,34 +1,39 @@
-//! Finds optima of a piece in which some sets are fixed.
+//! Finds optima of a component in which some sets are fixed.
 //!
-//! Once MaxSAT has solved a piece, its optima are the models of one formula, and each question is
+//! Once MaxSAT has solved a component, its optima are the models of one formula, and each question is
 //! a quick incremental SAT call. Where that fails, each question is a problem solved afresh.
 
 use std::sync::Arc;
 
 use super::Unanswered;
-use super::components::Piece;
+use super::components::Component;
 use crate::engines::OptimalModels;
-use crate::portfolio::{Board, Task, Totals};
+use crate::portfolio::{EngineContext, SharedBounds, Totals};
 use crate::sat::{Effort, Sat};
 use crate::solve::Settings;
 use crate::{Control, SetId};
 
-/// A smaller piece is solved afresh in less time than a SAT solver takes to start.
+/// A smaller component is solved afresh in less time than a SAT solver takes to start.
 const MIN_SETS_FOR_SAT: usize = 40;
 
 /// The solver outlives the control of any one call, so it is kept to short calls instead.
 const SHORT: Effort = Effort { conflicts: Some(1_000), decisions: None };
 const MAX_CALLS: usize = 20;
 
-impl Piece {
+impl Component {
     /// The formula, unless building it takes longer than solving afresh for every tenth set.
     pub fn models(&self, settings: &Settings, control: &Control) -> Option<OptimalModels> {
-        let cover = &self.problem.cover;
-        let budget = self.work.max(100_000).saturating_mul(cover.sets() as u64 / 10);
-        let worthwhile = cover.sets() >= MIN_SETS_FOR_SAT && cover.is_plain();
-        let board = Board::new(Arc::new(Totals::new(0, 1, false)));
+        let instance = &self.problem.instance;
+        let budget = self.work.max(100_000).saturating_mul(instance.sets() as u64 / 10);
+        let worthwhile = instance.sets() >= MIN_SETS_FOR_SAT && instance.is_plain();
+        let shared_bounds = SharedBounds::new(Arc::new(Totals::new(0, 1, false)));
         worthwhile
-            .then(|| OptimalModels::new(Task { threads: 1, ..settings.task(cover, &board, control) }, budget))
+            .then(|| {
+                OptimalModels::new(
+                    EngineContext { threads: 1, ..settings.context(instance, &shared_bounds, control) },
+                    budget,
+                )
+            })
             .flatten()
     }
 }
@@ -40,14 +45,14 @@ pub struct Oracle {
 }
 
 impl Oracle {
-    pub fn new(piece: &Piece, models: Option<&OptimalModels>) -> Self {
+    pub fn new(component: &Component, models: Option<&OptimalModels>) -> Self {
         let Some(OptimalModels { clauses, variables }) = models else { return Self::default() };
         let mut sat = Sat::new(|| false);
         clauses
             .split_inclusive(|&literal| literal == 0)
             .for_each(|clause| sat.add(clause[..clause.len() - 1].iter().copied()));
         // Later models are then looked for near this one.
-        let known = piece.problem.cover.flags(&piece.optimum);
+        let known = component.problem.instance.flags(&component.optimum);
         sat.solve(
             variables.iter().zip(known).map(|(&variable, taken)| if taken { variable } else { -variable }),
             SHORT,
@@ -58,7 +63,7 @@ impl Oracle {
     /// An optimum in which each of `fixed` is taken or not as it says, if there is one.
     pub fn optimum_with(
         &mut self,
-        piece: &Piece,
+        component: &Component,
         fixed: &[(SetId, bool)],
         settings: &Settings,
         control: &Control,
@@ -76,7 +81,11 @@ impl Oracle {
                             .filter(|&(_, &v)| sat.is_true(v))
                             .map(|(set, _)| set)
                             .collect();
-                        assert_eq!(piece.problem.cover.cost_of(&sets), piece.cost, "a model is no optimum");
+                        assert_eq!(
+                            component.problem.instance.cost_of(&sets),
+                            component.cost,
+                            "a model is no optimum"
+                        );
                         return Ok(Some(sets));
                     }
                 }
@@ -85,21 +94,21 @@ impl Oracle {
         if control.stopped() {
             return Err(Unanswered::Stopped);
         }
-        let narrowed = piece.problem.with_fixed(fixed);
-        let known = piece.problem.cover.flags(&piece.optimum);
+        let narrowed = component.problem.with_fixed(fixed);
+        let known = component.problem.instance.flags(&component.optimum);
         let initial = narrowed
-            .cover
+            .instance
             .members
             .ids()
             .filter(|&set| known[narrowed.vertices[set as usize] as usize])
             .collect();
         let outcome = narrowed.solve(
-            &Settings { decide: Some(piece.cost), initial: Some(initial), ..settings.clone() },
+            &Settings { decide: Some(component.cost), initial: Some(initial), ..settings.clone() },
             control,
         );
         match outcome.best {
-            Some(sets) if outcome.upper <= piece.cost => Ok(Some(narrowed.named(&sets))),
-            _ if outcome.lower > piece.cost => Ok(None),
+            Some(sets) if outcome.upper <= component.cost => Ok(Some(narrowed.named(&sets))),
+            _ if outcome.lower > component.cost => Ok(None),
             _ => Err(Unanswered::Stopped),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
 
 use super::Unanswered;
-use super::components::{Piece, Pieces};
+use super::components::{Component, Components};
 use super::oracle::Oracle;
 use crate::problems::variants::Problem;
 use crate::solve::Settings;
@@ -19,29 +19,32 @@ pub enum Role {
 const SEEN_IN: u8 = 1;
 const SEEN_OUT: u8 = 2;
 
-/// Notes what `optimum`, and each optimum one swap away from it, shows about the sets.
+/// Records which sets are in or out of `optimum`, and of each optimum one swap away from it.
 fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
-    let cover = &problem.cover;
+    let instance = &problem.instance;
     let note = |set: SetId, side: u8| {
         seen[set as usize].fetch_or(side, Relaxed);
     };
-    let (chosen, counts) = (cover.flags(optimum), cover.coverage(optimum));
-    cover.members.ids().for_each(|set| note(set, if chosen[set as usize] { SEEN_IN } else { SEEN_OUT }));
-    if cover.links.is_some() {
+    let (chosen, counts) = (instance.flags(optimum), instance.coverage(optimum));
+    instance.members.ids().for_each(|set| note(set, if chosen[set as usize] { SEEN_IN } else { SEEN_OUT }));
+    if instance.adjacency.is_some() {
         return;
     }
-    for &set in optimum.iter().filter(|&&set| !cover.is_skip(set)) {
-        let own: Vec<u32> = cover.members[set]
+    for &set in optimum.iter().filter(|&&set| !instance.is_slack_set(set)) {
+        let critical: Vec<u32> = instance.members[set]
             .iter()
             .copied()
-            .filter(|&element| counts[element as usize] == cover.need(element))
+            .filter(|&element| counts[element as usize] == instance.requirement(element))
             .collect();
-        for &other in own.first().map_or(&[][..], |&element| &cover.owners[element]) {
+        for &other in critical.first().map_or(&[][..], |&element| &instance.covering_sets[element]) {
             if !chosen[other as usize]
-                && cover.cost(other) == cover.cost(set)
-                && !cover.is_skip(other)
-                && own.iter().all(|element| cover.members[other].binary_search(element).is_ok())
-                && cover.rivals(other).iter().all(|&rival| rival == set || !chosen[rival as usize])
+                && instance.cost(other) == instance.cost(set)
+                && !instance.is_slack_set(other)
+                && critical.iter().all(|element| instance.members[other].binary_search(element).is_ok())
+                && instance
+                    .conflicting_sets(other)
+                    .iter()
+                    .all(|&conflicting| conflicting == set || !chosen[conflicting as usize])
             {
                 note(set, SEEN_OUT);
                 note(other, SEEN_IN);
@@ -50,27 +53,27 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     }
 }
 
-/// Each set that has been seen on one side only takes one question, with it fixed on the other.
-fn settle(piece: &Piece, settings: &Settings, control: &Control) -> Result<Vec<u8>, Unanswered> {
-    let count = piece.problem.cover.sets();
+/// For each set that has only been seen in optima, or only outside them, asks for an optimum with the opposite.
+fn settle(component: &Component, settings: &Settings, control: &Control) -> Result<Vec<u8>, Unanswered> {
+    let count = component.problem.instance.sets();
     let seen: Vec<AtomicU8> = (0..count).map(|_| AtomicU8::new(0)).collect();
-    witness(&piece.problem, &piece.optimum, &seen);
+    witness(&component.problem, &component.optimum, &seen);
     let (models, next, stopped) =
-        (piece.models(settings, control), AtomicUsize::new(0), AtomicBool::new(false));
+        (component.models(settings, control), AtomicUsize::new(0), AtomicBool::new(false));
     control.on_threads(if count > 32 { settings.threads } else { 1 }, |_| {
         let (mut oracle, settings) =
-            (Oracle::new(piece, models.as_ref()), Settings { threads: 1, ..settings.clone() });
+            (Oracle::new(component, models.as_ref()), Settings { threads: 1, ..settings.clone() });
         for set in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-            .take_while(|&set| set < piece.problem.cover.sites())
+            .take_while(|&set| set < component.problem.instance.sites())
         {
             let sides = seen[set].load(Relaxed);
             if sides != SEEN_IN | SEEN_OUT {
                 let Ok(found) =
-                    oracle.optimum_with(piece, &[(set as SetId, sides == SEEN_OUT)], &settings, control)
+                    oracle.optimum_with(component, &[(set as SetId, sides == SEEN_OUT)], &settings, control)
                 else {
                     return stopped.store(true, Relaxed);
                 };
-                found.iter().for_each(|optimum| witness(&piece.problem, optimum, &seen));
+                found.iter().for_each(|optimum| witness(&component.problem, optimum, &seen));
             }
         }
     });
@@ -81,13 +84,13 @@ fn settle(piece: &Piece, settings: &Settings, control: &Control) -> Result<Vec<u
     }
 }
 
-/// The role of each set of `problem` that is no skip.
+/// The role of each set of `problem` that is not a slack set.
 pub fn roles(problem: &Problem, settings: &Settings, control: &Control) -> Result<Vec<Role>, Unanswered> {
-    let Pieces { forced, pieces } = Pieces::new(problem, settings, control)?;
-    let mut roles = vec![Role::Never; problem.cover.sets()];
+    let Components { forced, components } = Components::new(problem, settings, control)?;
+    let mut roles = vec![Role::Never; problem.instance.sets()];
     forced.iter().for_each(|&set| roles[set as usize] = Role::Always);
-    for piece in &pieces {
-        for (&set, sides) in piece.problem.vertices.iter().zip(settle(piece, settings, control)?) {
+    for component in &components {
+        for (&set, sides) in component.problem.vertices.iter().zip(settle(component, settings, control)?) {
             roles[set as usize] = match sides {
                 SEEN_IN => Role::Always,
                 SEEN_OUT => Role::Never,
@@ -95,6 +98,6 @@ pub fn roles(problem: &Problem, settings: &Settings, control: &Control) -> Resul
             };
         }
     }
-    roles.truncate(problem.cover.sites());
+    roles.truncate(problem.instance.sites());
     Ok(roles)
 }

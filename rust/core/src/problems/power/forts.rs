@@ -1,17 +1,17 @@
-//! A fort is a set of vertices that propagation cannot enter, so some pick must be in it or beside it.
+//! A fort is a set of vertices that propagation cannot enter, so some pick must be in it or adjacent to it.
 //!
-//! What picks leave unobserved is one, and so is each of its pieces. Further picks are tried on a piece, and kept
-//! if they leave some of it, which ends in forts with few vertices around them.
+//! The vertices that some picks leave unobserved form a fort, and so does each of its components. To shrink a fort,
+//! further picks are tried on it, and kept if they leave part of it unobserved.
 
 use super::observation::Observation;
 use crate::model::graph::Vertex;
 use crate::util::indices::NONE;
 use crate::{Control, SetId};
 
-/// A piece is split again once this part of it is left.
+/// A fort is split into components again once it has shrunk to this fraction.
 const SHRINKING: f32 = 0.7;
 
-/// The work that the picks which are not kept may take on a piece, at least and for each of its vertices.
+/// The work that rejected picks may take on a fort: a constant, and an amount per vertex.
 const PATIENCE: (u64, u64) = (1_000_000, 5_000);
 
 /// Among fewer vertices, the clock is not worth reading.
@@ -33,27 +33,28 @@ impl<'a> Forts<'a> {
         Self { set_of, control, hubs: marks.clone(), marks, mark: 0, rng }
     }
 
-    /// The unobserved ones of `vertices`, in pieces that no vertex which propagates is in or beside two of.
-    fn pieces(&mut self, seen: &mut Observation, vertices: &[Vertex]) -> Vec<Vec<Vertex>> {
+    /// Splits the unobserved `vertices` into components, such that no propagating vertex is in or adjacent to two of
+    /// them.
+    fn components(&mut self, seen: &mut Observation, vertices: &[Vertex]) -> Vec<Vec<Vertex>> {
         self.mark += 1;
-        let (mark, mut pieces) = (self.mark, Vec::new());
+        let (mark, mut components) = (self.mark, Vec::new());
         let mut is_new = |at: Vertex| {
             !seen.is_observed[at as usize] && std::mem::replace(&mut self.marks[at as usize], mark) != mark
         };
         for &first in vertices {
-            let (mut piece, mut next) = (Vec::from_iter(is_new(first).then_some(first)), 0);
-            while let Some(&vertex) = piece.get(next) {
+            let (mut component, mut next) = (Vec::from_iter(is_new(first).then_some(first)), 0);
+            while let Some(&vertex) = component.get(next) {
                 next += 1;
                 for &hub in seen.reach[vertex].iter().filter(|&&hub| seen.propagating[hub as usize]) {
                     if std::mem::replace(&mut self.hubs[hub as usize], mark) != mark {
-                        piece.extend(seen.reach[hub].iter().filter(|&&other| is_new(other)));
+                        component.extend(seen.reach[hub].iter().filter(|&&other| is_new(other)));
                     }
                 }
             }
-            seen.work += 2 + 40 * piece.len() as u64;
-            pieces.extend((!piece.is_empty()).then_some(piece));
+            seen.work += 2 + 40 * component.len() as u64;
+            components.extend((!component.is_empty()).then_some(component));
         }
-        pieces
+        components
     }
 
     /// The vertices in or beside `fort` that may be picked, ascending.
@@ -65,8 +66,8 @@ impl<'a> Forts<'a> {
         around
     }
 
-    /// Gives `found` the sets around each of some small forts among the unobserved `vertices`, no two of which meet.
-    /// Once the run has stopped, there may be none.
+    /// Finds small disjoint forts among the unobserved `vertices`, and gives `found` the sets around each. A stopped
+    /// run may find none.
     pub fn within(
         &mut self,
         seen: &mut Observation,
@@ -77,17 +78,17 @@ impl<'a> Forts<'a> {
         if must_stop(self.control) {
             return;
         }
-        for piece in self.pieces(seen, vertices) {
+        for component in self.components(seen, vertices) {
             if must_stop(self.control) {
                 return;
             }
-            let (before, mut left) = (seen.trail.len(), piece.len());
+            let (before, mut left) = (seen.trail.len(), component.len());
             let (mut tries, until) =
-                (self.around(seen, &piece), seen.work + PATIENCE.0 + PATIENCE.1 * left as u64);
+                (self.around(seen, &component), seen.work + PATIENCE.0 + PATIENCE.1 * left as u64);
             self.rng.shuffle(&mut tries);
-            let has_shrunk = |left: usize| (left as f32) < SHRINKING * piece.len() as f32;
+            let has_shrunk = |left: usize| (left as f32) < SHRINKING * component.len() as f32;
             self.mark += 1;
-            piece.iter().for_each(|&vertex| self.marks[vertex as usize] = self.mark);
+            component.iter().for_each(|&vertex| self.marks[vertex as usize] = self.mark);
             while let Some(vertex) = tries
                 .pop()
                 .filter(|_| left > 1 && !has_shrunk(left) && seen.work < until && !must_stop(self.control))
@@ -101,9 +102,9 @@ impl<'a> Forts<'a> {
                 }
             }
             if has_shrunk(left) {
-                self.within(seen, &piece, found);
+                self.within(seen, &component, found);
             } else if !must_stop(self.control) {
-                for fort in self.pieces(seen, &piece) {
+                for fort in self.components(seen, &component) {
                     found(self.around(seen, &fort).into_iter().map(|at| self.set_of[at as usize]).collect());
                 }
             }

@@ -19,13 +19,13 @@ use crate::model::graph::{Graph, Vertex};
 use crate::problems::variants::{Refusal, Variant};
 use crate::solve::{Outcome, Settings, Stats, solve};
 use crate::util::indices::{NONE, positions};
-use crate::{Control, Cost, Cover, Csr, SetId, flagged};
+use crate::{Control, Cost, Csr, Instance, SetId, flagged};
 
-/// How often forts are looked for among what one cover misses.
+/// How many random searches for forts run on what one cover leaves unobserved.
 const SEARCHES: usize = 3;
-const MAX_MENDS: usize = 100;
+const MAX_REPAIRS: usize = 100;
 
-/// The work of a round for each incidence, at first. It grows while the rounds fail to raise the bound.
+/// The work of a round per incidence, at first. It grows while the rounds fail to raise the bound.
 const FIRST_WORK: u64 = 3_000;
 
 /// The work for each edge that may go into finding picks that others make needless.
@@ -53,7 +53,7 @@ pub fn observers(graph: &Graph, propagating: &[bool], picks: &[Vertex]) -> Vec<V
     by
 }
 
-/// Drops each of `sites` that a site no dearer stands in for, by observing all its neighbours.
+/// Removes the dominated `sites`: those whose neighbours are all observed by another site that costs no more.
 fn needed(
     seen: &mut Observation,
     variant: &Variant,
@@ -86,16 +86,16 @@ struct Power<'a> {
     costs: Vec<Cost>,
     forts: Forts<'a>,
     /// The sets around each fort.
-    owners: Csr,
+    covering_sets: Csr,
     known: FxHashSet<Vec<SetId>>,
 }
 
 impl Power<'_> {
-    fn cover(&self) -> Cover {
-        Cover::from_sorted_owners(self.owners.clone(), self.costs.clone())
+    fn instance(&self) -> Instance {
+        Instance::from_sorted_covering_sets(self.covering_sets.clone(), self.costs.clone())
     }
 
-    fn dark(&self) -> Vec<Vertex> {
+    fn unobserved(&self) -> Vec<Vertex> {
         self.seen.reach.ids().filter(|&vertex| !self.seen.is_observed[vertex as usize]).collect()
     }
 
@@ -103,16 +103,16 @@ impl Power<'_> {
     fn check(&mut self, sets: &[SetId]) -> bool {
         let base = self.seen.trail.len();
         sets.iter().for_each(|&set| self.seen.pick(self.sites[set as usize]));
-        let dark = self.dark();
+        let unobserved = self.unobserved();
         for _ in 0..SEARCHES {
-            self.forts.within(&mut self.seen, &dark, &mut |sets| {
+            self.forts.within(&mut self.seen, &unobserved, &mut |sets| {
                 if self.known.insert(sets.clone()) {
-                    self.owners.push(sets);
+                    self.covering_sets.push(sets);
                 }
             });
         }
         self.seen.rewind(base);
-        dark.is_empty()
+        unobserved.is_empty()
     }
 
     /// Adds to `sets`, for each vertex still unobserved, the site beside it that observes the most for its cost.
@@ -165,8 +165,15 @@ pub fn power_domination(
     let sites = &needed(&mut seen, variant, sites, control);
     let (set_of, costs) = (&positions(sites, graph.vertices()), variant.costs(sites));
     let forts = Forts::new(set_of, settings.seed, control);
-    let mut power =
-        Power { seen, sites, set_of, costs, forts, owners: Csr::default(), known: FxHashSet::default() };
+    let mut power = Power {
+        seen,
+        sites,
+        set_of,
+        costs,
+        forts,
+        covering_sets: Csr::default(),
+        known: FxHashSet::default(),
+    };
 
     let spent: Cost = variant.costs(&variant.include).iter().sum();
     let mut outcome = Outcome { lower: spent, ..Outcome::infeasible() };
@@ -188,36 +195,39 @@ pub fn power_domination(
     };
     let (mut sets, mut work) = (Vec::new(), FIRST_WORK);
     while !is_over(&outcome) {
-        // Mending a cover turns up forts far more cheaply than solving does.
-        let mut mends = 0..MAX_MENDS;
+        // Greedy repairs of a cover find forts far more cheaply than solving does.
+        let mut repairs = 0..MAX_REPAIRS;
         while !power.check(&sets) {
-            let mended = mends
+            let repaired = repairs
                 .next()
                 .filter(|_| !control.stopped())
-                .and_then(|_| greedy::complete(&power.cover(), &sets, control));
-            let Some(mended) = mended.filter(|_| !control.stopped()) else {
+                .and_then(|_| greedy::complete(&power.instance(), &sets, control));
+            let Some(repaired) = repaired.filter(|_| !control.stopped()) else {
                 sets = power.completed(sets);
                 break;
             };
-            sets = mended;
+            sets = repaired;
         }
         offer(&sets, &mut outcome);
         if is_over(&outcome) {
             break;
         }
-        let cover = power.cover();
-        Refusal::unless_fits(cover.bytes_to_solve())?;
-        let work_limit = Some(work.saturating_mul(1_000 + cover.size() as u64));
-        let seed = settings.seed.wrapping_add(cover.size() as u64);
-        let round =
-            solve(&cover, &Settings { initial: Some(sets), work_limit, seed, ..settings.clone() }, control);
+        let instance = power.instance();
+        Refusal::unless_fits(instance.bytes_to_solve())?;
+        let work_limit = Some(work.saturating_mul(1_000 + instance.size() as u64));
+        let seed = settings.seed.wrapping_add(instance.size() as u64);
+        let round = solve(
+            &instance,
+            &Settings { initial: Some(sets), work_limit, seed, ..settings.clone() },
+            control,
+        );
         if !round.is_optimal()
             && (spent + round.lower <= outcome.lower || spent + round.upper >= outcome.upper)
         {
             work = work.saturating_mul(2);
         }
         outcome.lower = outcome.lower.max(spent + round.lower);
-        outcome.stats = Stats { cuts: Some(cover.elements()), ..round.stats };
+        outcome.stats = Stats { cuts: Some(instance.elements()), ..round.stats };
         control.report(outcome.lower, outcome.upper);
         sets = round.best.expect("the start is a cover");
     }

@@ -1,4 +1,4 @@
-//! Who is observed, as picks are added and taken back.
+//! The observed vertices, updated as picks are added and undone.
 
 use crate::Csr;
 use crate::model::graph::Vertex;
@@ -9,7 +9,7 @@ pub struct Observation<'a> {
     pub propagating: &'a [bool],
     pub is_observed: Vec<bool>,
     /// How many of each closed neighbourhood are not observed, and their xor.
-    dark: Vec<(u32, Vertex)>,
+    unobserved: Vec<(u32, Vertex)>,
     /// The observed vertices, in order.
     pub trail: Vec<Vertex>,
     waiting: Vec<Vertex>,
@@ -18,10 +18,10 @@ pub struct Observation<'a> {
 
 impl<'a> Observation<'a> {
     pub fn new(reach: &'a Csr, propagating: &'a [bool]) -> Self {
-        let dark =
+        let unobserved =
             reach.rows().map(|row| (row.len() as u32, row.iter().fold(0, |all, one| all ^ one))).collect();
         let is_observed = vec![false; reach.len()];
-        Self { reach, propagating, is_observed, dark, trail: Vec::new(), waiting: Vec::new(), work: 0 }
+        Self { reach, propagating, is_observed, unobserved, trail: Vec::new(), waiting: Vec::new(), work: 0 }
     }
 
     pub fn is_complete(&self) -> bool {
@@ -30,7 +30,7 @@ impl<'a> Observation<'a> {
 
     /// How many a pick would observe directly.
     pub fn gain(&self, vertex: Vertex) -> u32 {
-        self.dark[vertex as usize].0
+        self.unobserved[vertex as usize].0
     }
 
     pub fn pick(&mut self, vertex: Vertex) {
@@ -42,7 +42,7 @@ impl<'a> Observation<'a> {
             self.trail.push(seen);
             self.work += 20 + 6 * self.reach[seen].len() as u64;
             for &near in &self.reach[seen] {
-                let (count, last) = &mut self.dark[near as usize];
+                let (count, last) = &mut self.unobserved[near as usize];
                 (*count, *last) = (*count - 1, *last ^ seen);
                 if *count == 1 && self.propagating[near as usize] && self.is_observed[near as usize] {
                     self.waiting.push(*last);
@@ -56,7 +56,7 @@ impl<'a> Observation<'a> {
         for seen in self.trail.drain(length..) {
             self.is_observed[seen as usize] = false;
             for &near in &self.reach[seen] {
-                let (count, last) = &mut self.dark[near as usize];
+                let (count, last) = &mut self.unobserved[near as usize];
                 (*count, *last) = (*count + 1, *last ^ seen);
             }
         }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::{Refusal, Variant};
-use crate::distances::{Demand, Ruler, Search, Service, serve_by_hops};
+use crate::distances::{Demand, DistanceOracle, Search, Service, serve_by_hops};
 use crate::model::graph::{Graph, Kind, Vertex};
 use crate::util::bits;
 use crate::util::indices::{NONE, positions};
@@ -22,7 +22,7 @@ const STRIDE: usize = 256;
 /// Memory is asked for again after this many pairs.
 const CHECKED_PAIRS: usize = 1 << 20;
 
-/// A run whose time is up before it has any set takes this much longer to make one.
+/// A run whose time is up before it has any solution gets this much longer to make one.
 const LAST_MOMENT: Duration = Duration::from_millis(100);
 
 /// Lists what vertices reach.
@@ -47,10 +47,10 @@ impl<'a> Balls<'a> {
         control: &Control,
         mut visit: impl FnMut(Vertex, &[Vertex]) -> bool,
     ) -> bool {
-        let Some(ruler) = &self.variant.ruler else {
+        let Some(oracle) = &self.variant.oracle else {
             return centres.iter().all(|&centre| visit(centre, self.around(centre)));
         };
-        self.variant.each_reach(ruler, centres, &mut self.search, control, |centre, found| {
+        self.variant.each_reach(oracle, centres, &mut self.search, control, |centre, found| {
             self.queue.clear();
             self.queue.extend(found.iter().map(|near| near.0));
             visit(centre, &self.queue)
@@ -86,17 +86,17 @@ impl<'a> Balls<'a> {
 impl Variant {
     /// Whether a vertex reaches just what the graph lists for it.
     pub(crate) fn is_by_neighbours(&self) -> bool {
-        self.ruler.is_none() && self.distance == 1.0 && self.reaches.is_none()
+        self.oracle.is_none() && self.distance == 1.0 && self.reaches.is_none()
     }
 
     fn reach(&self, vertex: Vertex) -> f64 {
         self.reaches.as_ref().map_or(self.distance, |reaches| reaches[vertex as usize])
     }
 
-    /// As [`Ruler::each_within`], with each centre's own reach.
+    /// As [`DistanceOracle::each_within`], with each centre's own reach.
     fn each_reach(
         &self,
-        ruler: &Ruler,
+        oracle: &DistanceOracle,
         centres: &[Vertex],
         search: &mut Search,
         control: &Control,
@@ -104,18 +104,19 @@ impl Variant {
     ) -> bool {
         let mut runs = centres.chunk_by(|&a, &b| self.reach(a) == self.reach(b)).zip(1..);
         runs.all(|(run, number)| {
-            ruler.each_within(run, self.reach(run[0]), search, control, &mut visit)
+            oracle.each_within(run, self.reach(run[0]), search, control, &mut visit)
                 && (number % 64 > 0 || !control.stopped())
         })
     }
 
-    /// For each of `vertices`, the elements of the targets that it reaches, and then its `own` element.
+    /// For each of `vertices`, the elements of the targets that it reaches, and then its `private_element` if it has
+    /// one.
     pub(crate) fn members(
         &self,
         graph: &Graph,
         vertices: &[Vertex],
         element_of: &[u32],
-        own: impl Fn(Vertex) -> Option<u32> + Sync,
+        private_element: impl Fn(Vertex) -> Option<u32> + Sync,
         control: &Control,
     ) -> Result<Csr, Refusal> {
         let strides: Vec<_> = vertices.chunks(STRIDE).map(|stride| (stride, OnceLock::new())).collect();
@@ -141,7 +142,7 @@ impl Variant {
                 row.extend(ball.map(|&other| element_of[other as usize]).filter(|&element| element != NONE));
                 row.sort_unstable();
                 if members.try_reserve(row.len() + 1) {
-                    members.push(row.drain(..).chain(own(vertex)));
+                    members.push(row.drain(..).chain(private_element(vertex)));
                 } else {
                     state = Err(Refusal::OutOfMemory(8 * pairs.load(Relaxed)));
                 }
@@ -172,13 +173,13 @@ impl Variant {
         for rows in strides.into_iter().filter_map(|(_, rows)| rows.into_inner()) {
             rows.rows().for_each(|row| members.push(row.iter().copied()));
         }
-        // Every caller turns the table round next.
+        // Every caller transposes the table next.
         Refusal::unless_fits(4 * (pairs + graph.targets)).map(|()| members)
     }
 
     /// Points have no edges but those between points in reach of each other. `None` for other inputs.
     pub fn joined(&self, graph: &Graph, control: &Control) -> Result<Option<Graph>, Refusal> {
-        let Some(Ruler::Points(_)) = self.ruler.as_deref() else { return Ok(None) };
+        let Some(DistanceOracle::Points(_)) = self.oracle.as_deref() else { return Ok(None) };
         Refusal::unless_fits(self.bytes_to_serve(graph))?;
         let all: Vec<Vertex> = graph.reach.ids().collect();
         let reach = Self { total: false, ..self.clone() }.members(graph, &all, &all, |_| None, control)?;
@@ -198,16 +199,21 @@ impl Variant {
     /// Those that need a pick.
     pub(crate) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
         let mut targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
-        if self.needs.is_some() {
-            targets.retain(|&target| self.need(target) > 0);
+        if self.requirements.is_some() {
+            targets.retain(|&target| self.requirement(target) > 0);
         }
         targets
     }
 
-    /// Who is next to whom among `chosen`, renumbered as they are. They are ascending, except for points.
-    pub fn links_among(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Result<Csr, Refusal> {
-        let Some(Ruler::Points(_)) = self.ruler.as_deref() else {
-            return Refusal::unless_fits(12 * graph.reach.items().len()).map(|()| graph.links(chosen));
+    /// The adjacency lists among `chosen`, renumbered in that order. They are ascending, except for points.
+    pub fn adjacency_among(
+        &self,
+        graph: &Graph,
+        chosen: &[Vertex],
+        control: &Control,
+    ) -> Result<Csr, Refusal> {
+        let Some(DistanceOracle::Points(_)) = self.oracle.as_deref() else {
+            return Refusal::unless_fits(12 * graph.reach.items().len()).map(|()| graph.adjacency(chosen));
         };
         let places = positions(chosen, graph.targets);
         let rows = Self { total: true, ..self.clone() }.members(graph, chosen, &places, |_| None, control)?;
@@ -216,8 +222,8 @@ impl Variant {
 
     /// About the memory that [`Self::serve`] and [`Self::undominated`] take.
     pub fn bytes_to_serve(&self, graph: &Graph) -> usize {
-        let index = match self.ruler.as_deref() {
-            Some(Ruler::Points(points)) => points.bytes_to_index(),
+        let index = match self.oracle.as_deref() {
+            Some(DistanceOracle::Points(points)) => points.bytes_to_index(),
             _ => 0,
         };
         index + (24 + 24 * (self.times.min(8) as usize + usize::from(self.total))) * graph.targets
@@ -226,19 +232,23 @@ impl Variant {
     /// Who serves whom, of ascending `chosen`. `None` if `control` stops it.
     pub fn serve(&self, graph: &Graph, chosen: &[Vertex], control: &Control) -> Option<Service> {
         let demand = Demand { radius: self.distance, times: self.times, total: self.total };
-        match self.ruler.as_deref() {
-            ruler if self.reaches.is_some() => {
-                let (hops, mut service) =
-                    (ruler.is_none().then(|| Ruler::hops(graph)), Service::new(graph.targets, self.total));
+        match self.oracle.as_deref() {
+            oracle if self.reaches.is_some() => {
+                let (hops, mut service) = (
+                    oracle.is_none().then(|| DistanceOracle::hops(graph)),
+                    Service::new(graph.targets, self.total),
+                );
                 let note = |pick, found: &[(Vertex, f64)]| {
                     found.iter().for_each(|&(target, distance)| service.note(pick, target, distance));
                     true
                 };
-                self.each_reach(ruler.or(hops.as_ref())?, chosen, &mut Search::default(), control, note)
+                self.each_reach(oracle.or(hops.as_ref())?, chosen, &mut Search::default(), control, note)
                     .then_some(service)
             }
-            Some(ruler) => ruler.serve(chosen, demand, control),
-            None if graph.kind == Kind::Hypergraph => Ruler::hops(graph).serve(chosen, demand, control),
+            Some(oracle) => oracle.serve(chosen, demand, control),
+            None if graph.kind == Kind::Hypergraph => {
+                DistanceOracle::hops(graph).serve(chosen, demand, control)
+            }
             None => serve_by_hops(&graph.reach, chosen, demand, control),
         }
     }
@@ -254,26 +264,27 @@ impl Variant {
                 others.for_each(|&target| bits::insert(&mut reached, target));
             }
             targets.retain(|&target| !bits::has(&reached, target));
-        } else if let Some(ruler) =
-            self.ruler.as_deref().filter(|_| self.times == 1 && !self.total && self.reaches.is_none())
+        } else if let Some(oracle) =
+            self.oracle.as_deref().filter(|_| self.times == 1 && !self.total && self.reaches.is_none())
         {
-            let reached = ruler.reached(chosen, self.distance, control)?;
+            let reached = oracle.reached(chosen, self.distance, control)?;
             targets.retain(|&target| !reached[target as usize]);
         } else {
             let counts = self.serve(graph, chosen, control)?.counts;
-            targets.retain(|&target| counts[target as usize] < self.need(target));
+            targets.retain(|&target| counts[target as usize] < self.requirement(target));
         }
         Some(targets)
     }
 
-    /// Where each target may be picked and then serves itself: picks each that no earlier pick reaches, for a
-    /// moment, and then all that are left. Ascending.
-    pub fn last_resort(&self, graph: &Graph, control: &Control) -> Option<Vec<Vertex>> {
+    /// A fallback solution where each target may be picked and then covers itself. For a moment, it picks each target
+    /// that no earlier pick reaches, and then it picks all that are left. Ascending.
+    pub fn fallback_solution(&self, graph: &Graph, control: &Control) -> Option<Vec<Vertex>> {
         let targets = self.all_targets(graph);
-        let is_allowed =
-            |target| self.candidates.as_ref().is_none_or(|own| own.binary_search(target).is_ok());
+        let is_allowed = |target| {
+            self.candidates.as_ref().is_none_or(|candidates| candidates.binary_search(target).is_ok())
+        };
         let reflexive =
-            self.ruler.as_ref().map_or(graph.kind != Kind::Hypergraph, |ruler| ruler.is_reflexive());
+            self.oracle.as_ref().map_or(graph.kind != Kind::Hypergraph, |oracle| oracle.is_reflexive());
         if !reflexive
             || self.times > 1
             || self.total
@@ -286,7 +297,7 @@ impl Variant {
         }
         let (moment, mut balls) = (control.extended(LAST_MOMENT), Balls::new(graph, self));
         let (mut picks, mut reached) = (self.include.clone(), vec![false; graph.targets]);
-        let mut looking = self.ruler.as_ref().is_none_or(|ruler| ruler.prepare(&moment));
+        let mut looking = self.oracle.as_ref().is_none_or(|oracle| oracle.prepare(&moment));
         for target in targets {
             if !reached[target as usize] {
                 picks.push(target);

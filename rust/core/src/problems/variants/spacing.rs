@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Refusal, Variant};
-use crate::distances::Ruler;
+use crate::distances::DistanceOracle;
 use crate::model::graph::{Graph, Vertex};
 use crate::util::indices::positions;
 use crate::util::memory;
@@ -13,7 +13,7 @@ use crate::{Control, Csr};
 #[derive(Clone, Debug)]
 pub struct Spacing {
     /// From vertices to vertices. Without it, edges are counted.
-    pub ruler: Option<Arc<Ruler>>,
+    pub oracle: Option<Arc<DistanceOracle>>,
     pub distance: f64,
 }
 
@@ -43,26 +43,25 @@ fn union(one: &Csr, other: &Csr, control: &Control) -> Result<Csr, Refusal> {
 }
 
 impl Variant {
-    /// Who is too near to whom among `vertices`, renumbered as they are.
+    /// The pairs of `vertices` that are within the spacing, renumbered in that order.
     pub fn too_near(
         &self,
         graph: &Graph,
         vertices: &[Vertex],
         control: &Control,
     ) -> Result<Option<Csr>, Refusal> {
-        let Some(Spacing { ruler, distance }) = self.spacing.clone() else { return Ok(None) };
-        if ruler.as_ref().is_some_and(|ruler| !ruler.prepare(control)) {
+        let Some(Spacing { oracle, distance }) = self.spacing.clone() else { return Ok(None) };
+        if oracle.as_ref().is_some_and(|oracle| !oracle.prepare(control)) {
             return Err(Refusal::Stopped);
         }
-        let near = Self { ruler, distance, total: true, threads: self.threads, ..Self::default() };
+        let near = Self { oracle, distance, total: true, threads: self.threads, ..Self::default() };
         let rows =
             near.members(graph, vertices, &positions(vertices, graph.vertices()), |_| None, control)?;
         both_ways(rows, control).map(Some)
     }
 
-    /// Who may not be picked with whom among `vertices`, which hold the included ones. `adjacent` are those
-    /// that `independent` keeps apart.
-    pub(crate) fn rivals(
+    /// The conflicts among `vertices`, which contain the included ones. `adjacent` are those that `independent` causes.
+    pub(crate) fn conflicting_sets(
         &self,
         graph: &Graph,
         vertices: &[Vertex],
@@ -71,12 +70,12 @@ impl Variant {
     ) -> Result<Option<Csr>, Refusal> {
         let near = self.too_near(graph, vertices, control)?;
         let is_included = |set: u32| self.include.binary_search(&vertices[set as usize]).is_ok();
-        let clash = |rivals: &Option<Csr>| {
-            let rivals = rivals.as_ref().filter(|_| self.include.len() > 1)?;
-            let mut pairs = rivals
+        let clash = |conflicting_sets: &Option<Csr>| {
+            let conflicting_sets = conflicting_sets.as_ref().filter(|_| self.include.len() > 1)?;
+            let mut pairs = conflicting_sets
                 .ids()
                 .filter(|&set| is_included(set))
-                .flat_map(|a| rivals[a].iter().map(move |&b| [a, b]));
+                .flat_map(|a| conflicting_sets[a].iter().map(move |&b| [a, b]));
             pairs.find(|&[_, b]| is_included(b)).map(|pair| pair.map(|set| vertices[set as usize]))
         };
         if let Some([a, b]) = clash(&adjacent) {
@@ -90,25 +89,31 @@ impl Variant {
         })
     }
 
-    /// Drops the `sites` that are included or clash with one that is, and gives the conflicts among the rest.
+    /// Removes the `sites` that are included or conflict with one that is, and returns the conflicts among the rest.
     pub(crate) fn keep_apart(
         &self,
         graph: &Graph,
         sites: &mut Vec<Vertex>,
         control: &Control,
     ) -> Result<Option<Csr>, Refusal> {
-        let adjacent = self.independent.then(|| self.links_among(graph, sites, control)).transpose()?;
-        let rivals = self.rivals(graph, sites, adjacent, control)?;
+        let adjacent = self.independent.then(|| self.adjacency_among(graph, sites, control)).transpose()?;
+        let conflicting_sets = self.conflicting_sets(graph, sites, adjacent, control)?;
         if self.include.is_empty() {
-            return Ok(rivals);
+            return Ok(conflicting_sets);
         }
         let is_free = |set: &u32| self.include.binary_search(&sites[*set as usize]).is_err();
-        let is_kept =
-            |set: &u32| is_free(set) && rivals.as_ref().is_none_or(|rivals| rivals[*set].iter().all(is_free));
+        let is_kept = |set: &u32| {
+            is_free(set)
+                && conflicting_sets
+                    .as_ref()
+                    .is_none_or(|conflicting_sets| conflicting_sets[*set].iter().all(is_free))
+        };
         let kept: Vec<u32> = (0..sites.len() as u32).filter(is_kept).collect();
         let local = positions(&kept, sites.len());
         *sites = kept.iter().map(|&set| sites[set as usize]).collect();
-        Refusal::unless_fits(rivals.as_ref().map_or(0, |rivals| 4 * rivals.items().len()))?;
-        Ok(rivals.map(|rivals| rivals.induced(&kept, &local)))
+        Refusal::unless_fits(
+            conflicting_sets.as_ref().map_or(0, |conflicting_sets| 4 * conflicting_sets.items().len()),
+        )?;
+        Ok(conflicting_sets.map(|conflicting_sets| conflicting_sets.induced(&kept, &local)))
     }
 }

@@ -3,26 +3,26 @@
 use std::sync::Arc;
 
 use super::{Problem, Share, Spacing, partial};
-use crate::distances::Ruler;
+use crate::distances::DistanceOracle;
 use crate::model::graph::{Graph, Kind, Vertex};
 use crate::util::indices::{NONE, positions};
 use crate::util::memory;
 use crate::util::traversal::{components, cut_vertices};
-use crate::{Control, Cost, Cover, UNBOUNDED, flagged};
+use crate::{Control, Cost, Instance, UNBOUNDED, flagged};
 
 #[derive(Clone, Debug)]
 pub struct Variant {
     pub weights: Option<Vec<Cost>>,
     /// What measures `distance`. Without it, edges are counted.
-    pub ruler: Option<Arc<Ruler>>,
+    pub oracle: Option<Arc<DistanceOracle>>,
     pub distance: f64,
     /// A reach for each vertex, the greatest of which is `distance`.
     pub reaches: Option<Vec<f64>>,
     /// How many picks must reach each target.
     pub times: u32,
     /// A number for each target in place of that, the greatest of which is `times`.
-    pub needs: Option<Vec<u32>>,
-    /// Neither goes with `connected`.
+    pub requirements: Option<Vec<u32>>,
+    /// Neither of these two can be combined with `connected`.
     pub share: Option<Share>,
     pub spacing: Option<Spacing>,
     /// A vertex does not dominate itself.
@@ -42,11 +42,11 @@ impl Default for Variant {
         let (total, independent, connected) = (false, false, false);
         Self {
             weights: None,
-            ruler: None,
+            oracle: None,
             distance: 1.0,
             reaches: None,
             times: 1,
-            needs: None,
+            requirements: None,
             share: None,
             spacing: None,
             threads: 1,
@@ -60,7 +60,7 @@ impl Default for Variant {
     }
 }
 
-/// Why there is no problem to solve.
+/// Why a variant cannot be translated or has no solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Refusal {
     /// All the targets that too few candidates reach, ascending.
@@ -88,8 +88,8 @@ impl Variant {
         self.weights.as_ref().map_or(1, |weights| weights[vertex as usize])
     }
 
-    pub fn need(&self, target: Vertex) -> u32 {
-        self.needs.as_ref().map_or(self.times, |needs| needs[target as usize])
+    pub fn requirement(&self, target: Vertex) -> u32 {
+        self.requirements.as_ref().map_or(self.times, |requirements| requirements[target as usize])
     }
 
     pub(crate) fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
@@ -103,15 +103,15 @@ impl Variant {
         targets: &mut Vec<Vertex>,
         control: &Control,
     ) -> Result<(), Refusal> {
-        if let Some(ruler @ Ruler::Points(points)) = self.ruler.as_deref() {
+        if let Some(oracle @ DistanceOracle::Points(points)) = self.oracle.as_deref() {
             Refusal::unless_fits(points.bytes_to_index())?;
-            if !(ruler.prepare(control) && ruler.reversed().prepare(control)) {
+            if !(oracle.prepare(control) && oracle.reversed().prepare(control)) {
                 return Err(Refusal::Stopped);
             }
-            for (own, mut order) in [vertices, targets].into_iter().zip(points.orders()) {
-                let places = positions(own, order.len());
+            for (points, mut order) in [vertices, targets].into_iter().zip(points.orders()) {
+                let places = positions(points, order.len());
                 order.retain(|&point| places[point as usize] != NONE);
-                *own = order;
+                *points = order;
             }
         }
         Ok(())
@@ -150,7 +150,7 @@ impl Variant {
         if (self.independent || self.connected)
             && let Some(joined) = self.joined(graph, control)?
         {
-            return Self { ruler: None, distance: 1.0, reaches: None, ..self.clone() }
+            return Self { oracle: None, distance: 1.0, reaches: None, ..self.clone() }
                 .translate(&joined, control);
         }
         let copies = if self.independent || self.connected {
@@ -169,7 +169,7 @@ impl Variant {
         let mut targets = self.all_targets(graph);
         let mut vertices = self.pickable(graph, |vertex| targets.binary_search(&vertex).is_ok())?;
         self.arrange(&mut vertices, &mut targets, control)?;
-        let links = (self.independent || self.connected).then(|| graph.links(&vertices));
+        let adjacency = (self.independent || self.connected).then(|| graph.adjacency(&vertices));
 
         // A required vertex gets an element that only it covers.
         let mut required = self.include.clone();
@@ -188,71 +188,82 @@ impl Variant {
             required.dedup();
         }
         let everyone = vertices.len() == graph.vertices() && targets.len() == graph.targets;
-        let cover = if everyone
+        let instance = if everyone
             && graph.kind == Kind::Undirected
             && self.is_by_neighbours()
             && !self.total
             && required.is_empty()
         {
-            Cover::symmetric(&graph.reach, self.costs(&vertices))
+            Instance::symmetric(&graph.reach, self.costs(&vertices))
         } else {
-            let own = |vertex| required.binary_search(&vertex).ok().map(|at| (targets.len() + at) as u32);
-            let members =
-                self.members(graph, &vertices, &positions(&targets, graph.targets), own, control)?;
-            Cover::from_members(members, targets.len() + required.len(), self.costs(&vertices))
+            let private_element =
+                |vertex| required.binary_search(&vertex).ok().map(|at| (targets.len() + at) as u32);
+            let members = self.members(
+                graph,
+                &vertices,
+                &positions(&targets, graph.targets),
+                private_element,
+                control,
+            )?;
+            Instance::from_members(members, targets.len() + required.len(), self.costs(&vertices))
         };
-        let needs = || targets.iter().map(|&at| self.need(at)).chain(required.iter().map(|_| 1)).collect();
-        let cover = cover.with_needs((self.times > 1).then(needs));
+        let requirements =
+            || targets.iter().map(|&at| self.requirement(at)).chain(required.iter().map(|_| 1)).collect();
+        let instance = instance.with_requirements((self.times > 1).then(requirements));
         let demands = self.share.as_ref().map(|share| {
             let demands = targets.iter().map(|&at| share.demands[at as usize]);
             let demands = Vec::from_iter(demands.chain(required.iter().map(|_| UNBOUNDED)));
-            (share.spare.checked_sub(partial::out_of_reach(&cover, &demands)), demands)
+            (share.spare.checked_sub(partial::out_of_reach(&instance, &demands)), demands)
         });
-        if demands.as_ref().map_or(!cover.has_enough_owners(), |own| own.0.is_none()) {
+        if demands.as_ref().map_or(!instance.has_enough_covering_sets(), |(spare, _)| spare.is_none()) {
             let short = targets
                 .iter()
-                .zip(cover.owners.rows())
-                .filter(|&(&at, row)| row.len() < self.need(at) as usize);
+                .zip(instance.covering_sets.rows())
+                .filter(|&(&at, row)| row.len() < self.requirement(at) as usize);
             let mut missed: Vec<Vertex> = short.map(|(&target, _)| target).collect();
             missed.sort_unstable();
             return Err(Refusal::Undominatable(missed));
         }
 
         if self.independent && self.connected {
-            return Self::single_vertex(&cover, &vertices);
+            return Self::single_vertex(&instance, &vertices);
         }
-        if let Some(links) = links.as_ref().filter(|_| self.connected && cover.elements() > 0) {
-            let groups = components(links, |_| true);
-            if crate::connectivity::covering_groups(&cover, &groups).next().is_none() {
+        if let Some(adjacency) = adjacency.as_ref().filter(|_| self.connected && instance.elements() > 0) {
+            let groups = components(adjacency, |_| true);
+            if crate::connectivity::covering_groups(&instance, &groups).next().is_none() {
                 let largest = groups.rows().max_by_key(|group| group.len()).unwrap_or_default();
-                let mut counts = cover.coverage(largest).into_iter().zip(0..);
-                let missed = counts.position(|(count, at)| count < cover.need(at)).expect("it is no cover");
+                let mut counts = instance.coverage(largest).into_iter().zip(0..);
+                let missed =
+                    counts.position(|(count, at)| count < instance.requirement(at)).expect("it is no cover");
                 return Err(Refusal::Unconnectable(
                     *targets.iter().chain(&required).nth(missed).expect("an element"),
                 ));
             }
         }
         if self.connected {
-            return Ok(Problem { cover: cover.with_links(links), vertices });
+            return Ok(Problem { instance: instance.with_connectivity(adjacency), vertices });
         }
-        let cover = cover.with_conflicts(self.rivals(graph, &vertices, links, control)?);
-        let Some((Some(spare), demands)) = demands else { return Ok(Problem { cover, vertices }) };
-        Refusal::unless_fits(16 * cover.size() + 60 * cover.elements())?;
-        Ok(Problem { cover: partial::sparing(cover, demands, spare), vertices })
+        let instance = instance.with_conflicts(self.conflicting_sets(graph, &vertices, adjacency, control)?);
+        let Some((Some(spare), demands)) = demands else { return Ok(Problem { instance, vertices }) };
+        Refusal::unless_fits(16 * instance.size() + 60 * instance.elements())?;
+        Ok(Problem { instance: partial::partial_cover(instance, demands, spare), vertices })
     }
 
-    /// The problem of picking at most one vertex: one of those that cover all, none of them linked.
-    fn single_vertex(cover: &Cover, vertices: &[Vertex]) -> Result<Problem, Refusal> {
-        let able: Vec<u32> =
-            cover.members.ids().filter(|&set| cover.members[set].len() == cover.elements()).collect();
-        if cover.needs.is_some() || (able.is_empty() && cover.elements() > 0) {
+    /// The problem for a set that is both independent and connected: pick one vertex that covers everything.
+    fn single_vertex(instance: &Instance, vertices: &[Vertex]) -> Result<Problem, Refusal> {
+        let able: Vec<u32> = instance
+            .members
+            .ids()
+            .filter(|&set| instance.members[set].len() == instance.elements())
+            .collect();
+        if instance.requirements.is_some() || (able.is_empty() && instance.elements() > 0) {
             return Err(Refusal::NoSingleVertex);
         }
-        let elements: Vec<u32> = cover.owners.ids().take(1).collect();
+        let elements: Vec<u32> = instance.covering_sets.ids().take(1).collect();
         Ok(Problem {
-            cover: cover
-                .restricted(&able, &elements, &positions(&able, cover.sets()))
-                .with_links(Some(able.iter().map(|_| None).collect())),
+            instance: instance
+                .restricted(&able, &elements, &positions(&able, instance.sets()))
+                .with_connectivity(Some(able.iter().map(|_| None).collect())),
             vertices: able.iter().map(|&set| vertices[set as usize]).collect(),
         })
     }

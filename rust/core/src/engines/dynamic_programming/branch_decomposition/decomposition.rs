@@ -1,26 +1,26 @@
 //! A branch decomposition: an order in which to merge clusters of sets, so that few elements
-//! have owners both inside and outside any cluster.
+//! have covering sets both inside and outside any cluster.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::util::traversal::leader;
-use crate::{Control, Cover, ElementId};
+use crate::{Control, ElementId, Instance};
 
 /// The most boundary elements that a table can have.
 pub const MAX_WIDTH: usize = 64;
 
-/// Annealing can narrow a decomposition by about a third, so a wider one is hopeless.
+/// Annealing can narrow a decomposition by about a third, so one wider than this is hopeless.
 pub const HOPELESS_WIDTH: usize = 80;
 
 /// Tables grow by about this factor for each boundary element.
 const GROWTH: f64 = 1.33;
 
-/// Sweeping a queue for pairs that are out of date takes this many times less than popping it empty.
+/// Filtering the stale pairs out of the queue is this many times faster than popping them.
 const SWEEP_SPEEDUP: usize = 16;
 
-/// Elements with owners on both sides, ascending, each with its number of owners inside.
+/// The elements with sets both inside and outside a cluster, ascending, each with its number of sets inside.
 type Boundary = Vec<(ElementId, u32)>;
 
 /// Nodes below the number of sets are sets. The others are merges, and the last is the root.
@@ -32,14 +32,14 @@ pub struct Decomposition {
     half_powers: Vec<f64>,
 }
 
-pub fn unite(cover: &Cover, a: &Boundary, b: &Boundary, union: &mut Boundary) {
+pub fn unite(instance: &Instance, a: &Boundary, b: &Boundary, union: &mut Boundary) {
     union.clear();
     let (mut i, mut j) = (0, 0);
     while i < a.len() && j < b.len() {
         let ((x, inside_a), (y, inside_b)) = (a[i], b[j]);
         if x != y {
             union.push(a[i].min(b[j]));
-        } else if ((inside_a + inside_b) as usize) < cover.owners[x].len() {
+        } else if ((inside_a + inside_b) as usize) < instance.covering_sets[x].len() {
             union.push((x, inside_a + inside_b));
         }
         i += usize::from(x <= y);
@@ -50,17 +50,23 @@ pub fn unite(cover: &Cover, a: &Boundary, b: &Boundary, union: &mut Boundary) {
 }
 
 impl Decomposition {
-    /// Merges first the neighbours that add least to the wider of the two. `None` if that gets
-    /// too wide or the run stops. Adds to `work`.
-    pub fn greedy(cover: &Cover, rng: &mut fastrand::Rng, control: &Control, work: &mut u64) -> Option<Self> {
-        let shared =
-            |row: &[ElementId]| row.iter().filter(|&&e| cover.owners[e].len() > 1).map(|&e| (e, 1)).collect();
+    /// Builds a decomposition greedily, merging first the neighbours whose union is least wider than they are. `None`
+    /// if it gets too wide or the run stops. Adds to `work`.
+    pub fn greedy(
+        instance: &Instance,
+        rng: &mut fastrand::Rng,
+        control: &Control,
+        work: &mut u64,
+    ) -> Option<Self> {
+        let shared = |row: &[ElementId]| {
+            row.iter().filter(|&&e| instance.covering_sets[e].len() > 1).map(|&e| (e, 1)).collect()
+        };
         let mut tree = Self {
-            halves: Vec::with_capacity(cover.sets()),
-            boundaries: cover.members.rows().map(shared).collect(),
+            halves: Vec::with_capacity(instance.sets()),
+            boundaries: instance.members.rows().map(shared).collect(),
             half_powers: (0..=6 * HOPELESS_WIDTH).map(|halves| GROWTH.powf(halves as f64 / 2.0)).collect(),
         };
-        let mut leaders: Vec<u32> = (0..2 * cover.sets() as u32).collect();
+        let mut leaders: Vec<u32> = (0..2 * instance.sets() as u32).collect();
         let (mut queue, mut union, mut neighbours) = (BinaryHeap::new(), Vec::new(), Vec::new());
         let (mut listed, mut stale) = (0, 0);
         loop {
@@ -68,18 +74,22 @@ impl Decomposition {
                 if node % 256 == 255 && control.stopped() {
                     return None;
                 }
-                let own = &tree.boundaries[node];
-                let owners = own.iter().flat_map(|&(element, _)| &cover.owners[element]);
+                let boundary = &tree.boundaries[node];
+                let covering_sets =
+                    boundary.iter().flat_map(|&(element, _)| &instance.covering_sets[element]);
                 neighbours.extend(
-                    owners.map(|&set| leader(&mut leaders, set)).filter(|&other| (other as usize) < node),
+                    covering_sets
+                        .map(|&set| leader(&mut leaders, set))
+                        .filter(|&other| (other as usize) < node),
                 );
                 *work += 300 + 15 * neighbours.len() as u64;
                 neighbours.sort_unstable();
                 neighbours.dedup();
                 for other in neighbours.drain(..) {
                     let theirs = &tree.boundaries[other as usize];
-                    unite(cover, own, theirs, &mut union);
-                    let growth = 1_000 + 10 * union.len() as u32 - 6 * own.len().max(theirs.len()) as u32;
+                    unite(instance, boundary, theirs, &mut union);
+                    let growth =
+                        1_000 + 10 * union.len() as u32 - 6 * boundary.len().max(theirs.len()) as u32;
                     queue.push(Reverse((64 * growth + rng.u32(..320), node as u32, other)));
                     *work += 150 + 5 * union.len() as u64;
                 }
@@ -94,7 +104,7 @@ impl Decomposition {
                     stale = 0;
                 }
             } else {
-                unite(cover, &tree.boundaries[a as usize], &tree.boundaries[b as usize], &mut union);
+                unite(instance, &tree.boundaries[a as usize], &tree.boundaries[b as usize], &mut union);
                 if union.len() > HOPELESS_WIDTH {
                     return None;
                 }
@@ -103,7 +113,7 @@ impl Decomposition {
                 tree.boundaries.push(union.clone());
             }
         }
-        (tree.halves.len() + 1 == cover.sets()).then_some(tree)
+        (tree.halves.len() + 1 == instance.sets()).then_some(tree)
     }
 
     pub fn sets(&self) -> usize {
@@ -142,8 +152,8 @@ impl Decomposition {
         all.min(all.sqrt() * self.half_powers[self.width_of(node)])
     }
 
-    /// The merges, last first, and the places of each node's sets in that order. The heavier half
-    /// goes first, since more of its ties can then be pruned.
+    /// The merges in reverse order of execution, and the range of each node's sets in that order. The child with more
+    /// work goes first, since more of its ties can then be pruned.
     pub fn schedule(&self) -> (Vec<u32>, Vec<Range<u32>>) {
         let mut downward = vec![self.root()];
         for at in 0..self.boundaries.len() {
@@ -172,19 +182,19 @@ impl Decomposition {
         (0..=self.root()).map(|node| self.work_at(node)).sum()
     }
 
-    /// The merges that are worth improving.
-    pub fn dear(&self) -> Vec<u32> {
+    /// The merges that take enough work to be worth improving.
+    pub fn expensive(&self) -> Vec<u32> {
         let floor = (self.work() / 10_000.0).max(5_000.0);
         (self.sets() as u32..=self.root()).filter(|&node| self.work_at(node) > floor).collect()
     }
 
-    /// Tries a rotation `((a, b), c)` to `((a, c), b)` at each of `merges`. `heat` is the relative
-    /// rise in work that is still likely to be accepted.
+    /// Tries a rotation from `((a, b), c)` to `((a, c), b)` at each of `merges`. `temperature` is the relative rise in
+    /// work that is still likely to be accepted.
     pub fn rotate(
         &mut self,
-        cover: &Cover,
+        instance: &Instance,
         merges: impl Iterator<Item = u32>,
-        heat: f64,
+        temperature: f64,
         rng: &mut fastrand::Rng,
     ) {
         let sets = self.sets();
@@ -195,14 +205,14 @@ impl Decomposition {
                 (self.halves[outer as usize - sets][side], self.halves[outer as usize - sets][1 - side]);
             let Some(pair) = self.children(inner) else { continue };
             let (a, b) = (pair[inner_side], pair[1 - inner_side]);
-            unite(cover, &self.boundaries[a as usize], &self.boundaries[c as usize], &mut union);
+            unite(instance, &self.boundaries[a as usize], &self.boundaries[c as usize], &mut union);
             if union.len() > HOPELESS_WIDTH {
                 continue;
             }
             let after = self.merge_work(self.width_of(a), self.width_of(c), union.len())
                 + self.merge_work(union.len(), self.width_of(b), self.width_of(outer));
             let rise = after / (self.work_at(inner) + self.work_at(outer));
-            if rise <= 1.0 || rise.ln() < -heat * rng.f64().ln() {
+            if rise <= 1.0 || rise.ln() < -temperature * rng.f64().ln() {
                 self.halves[inner as usize - sets] = [a, c];
                 self.halves[outer as usize - sets] = [inner, b];
                 std::mem::swap(&mut self.boundaries[inner as usize], &mut union);

@@ -1,16 +1,17 @@
-//! Looks for the prices of the open elements that make the sum of the floors highest.
+//! Maximises the Lagrangian bound of the tables over the dual values of the boundary elements.
 //!
-//! Each table spreads a unit of weight over its best states, more evenly at a higher temperature. A
-//! price moves to where the tables cover its element once in all. This only advises: any prices will do.
+//! This is coordinate ascent on a smoothed bound. Each table has a softmin distribution over its best states, and a
+//! dual value moves to where the tables cover its element once in expectation. It only advises: any dual values are
+//! valid.
 
-use super::duals::Tariff;
+use super::duals::Duals;
 use super::table::Table;
-use crate::util::simd::{Isa, Kernel, Vector};
+use crate::util::simd::{Isa, Vector, VectorKernel};
 use crate::{Cost, ElementId};
 
 const LANES: usize = 8;
 
-/// Temperatures, as parts of what a pick costs: to start from nothing, or from earlier prices, and to end.
+/// Softmin temperatures, as fractions of the cost of a pick: for a cold start, for a warm start, and at the end.
 const HOT: f32 = 0.25;
 const WARM: f32 = 0.1;
 const COLD: f32 = 0.015;
@@ -23,30 +24,30 @@ const SWEEPS: usize = 8;
 /// Steps that go a little too far converge sooner.
 const OVERSHOOT: f32 = 1.3;
 
-/// A state with a regret of this many times the temperature has no weight to speak of.
+/// A state whose reduced cost is this many times the temperature above the minimum has a negligible weight.
 const WEIGHTLESS: f32 = 16.0;
 
-/// No price moves by more than this many times the temperature at once.
+/// No dual value moves by more than this many times the temperature at once.
 const MAX_STEP: f32 = 2.0;
 
-/// Weights stay above this, where arithmetic is quick.
+/// Weights stay above this, since arithmetic on subnormal numbers is slow.
 const TINY: f32 = 1e-18;
 
 /// The states of least regret in one table.
-struct Core {
+struct BestStates {
     /// The low and the high half of each state's bits.
     covered: [Vec<[u32; LANES]>; 2],
     weights: Vec<[f32; LANES]>,
 }
 
-impl Core {
-    /// Also returns the table's floor.
-    fn new(table: &Table, tariff: &Tariff, temperature: f32) -> (Self, i64) {
-        let meter = tariff.meter(&table.elements, 0);
+impl BestStates {
+    /// Also returns the least reduced cost in the table.
+    fn new(table: &Table, duals: &Duals, temperature: f32) -> (Self, i64) {
+        let reduced_costs = duals.reduced_costs(&table.elements, 0);
         let mut ranked: Vec<(i64, u64)> = table
             .states
             .iter()
-            .map(|state| (meter.reduced(state.covered, state.cost), state.covered))
+            .map(|state| (reduced_costs.reduced(state.covered, state.cost), state.covered))
             .collect();
         let floor = ranked.iter().map(|state| state.0).min().unwrap_or(0);
         ranked.retain(|state| ((state.0 - floor) as f32) < WEIGHTLESS * temperature);
@@ -56,14 +57,14 @@ impl Core {
             ranked.truncate(most);
         }
         let groups = ranked.len().div_ceil(LANES);
-        let mut core =
+        let mut best_states =
             Self { covered: [0; 2].map(|_| vec![[0; LANES]; groups]), weights: vec![[0.0; LANES]; groups] };
         for (at, &(reduced, covered)) in ranked.iter().enumerate() {
-            core.covered[0][at / LANES][at % LANES] = covered as u32;
-            core.covered[1][at / LANES][at % LANES] = (covered >> 32) as u32;
-            core.weights[at / LANES][at % LANES] = ((floor - reduced) as f32 / temperature).exp();
+            best_states.covered[0][at / LANES][at % LANES] = covered as u32;
+            best_states.covered[1][at / LANES][at % LANES] = (covered >> 32) as u32;
+            best_states.weights[at / LANES][at % LANES] = ((floor - reduced) as f32 / temperature).exp();
         }
-        (core, floor)
+        (best_states, floor)
     }
 
     /// The weights of the states without `bit`, and with it.
@@ -72,9 +73,9 @@ impl Core {
         let (mut with, mut without) = ([0.0; LANES], [0.0; LANES]);
         for (covered, weights) in self.covered[bit as usize / 32].iter().zip(&self.weights) {
             for lane in 0..LANES {
-                let own = if covered[lane] >> (bit % 32) & 1 == 1 { weights[lane] } else { 0.0 };
-                with[lane] += own;
-                without[lane] += weights[lane] - own;
+                let entry = if covered[lane] >> (bit % 32) & 1 == 1 { weights[lane] } else { 0.0 };
+                with[lane] += entry;
+                without[lane] += weights[lane] - entry;
             }
         }
         [without.iter().sum::<f32>() + TINY, with.iter().sum::<f32>() + TINY]
@@ -96,29 +97,30 @@ fn core_size(table: &Table) -> usize {
     table.states.len().min(512 + table.states.len() / 16)
 }
 
-/// Rounds of changes to every price, at one temperature.
+/// Rounds of changes to every dual value, at one temperature.
 struct Sweeps<'a> {
     places: &'a [(ElementId, u32, u32)],
-    cores: &'a mut [Core],
-    tariff: &'a mut Tariff,
+    tables_best: &'a mut [BestStates],
+    duals: &'a mut Duals,
     temperature: f32,
 }
 
-impl Kernel for Sweeps<'_> {
+impl VectorKernel for Sweeps<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { places, cores, tariff, temperature } = self;
+        let Self { places, tables_best, duals, temperature } = self;
         let mut splits = Vec::new();
         for _ in 0..SWEEPS {
             for places in places.chunk_by(|a, b| a.0 == b.0) {
                 splits.clear();
-                for &(_, core, bit) in places {
-                    let [without, with] = cores[core as usize].split(bit);
+                for &(_, best_states, bit) in places {
+                    let [without, with] = tables_best[best_states as usize].split(bit);
                     splits.push(([without / (without + with), with / (without + with)], without + with));
                 }
-                // A Newton step towards where the others cover just what the likeliest table leaves.
+                // A Newton step towards the point where the other tables cover just what the likeliest table leaves
+                // uncovered.
                 let likeliest = (0..splits.len()).min_by_key(|&at| splits[at].0[0].to_bits()).unwrap_or(0);
                 let others =
                     splits.iter().enumerate().filter(|&(at, _)| at != likeliest).map(|(_, split)| split.0);
@@ -127,29 +129,29 @@ impl Kernel for Sweeps<'_> {
                 let [without, with] = splits[likeliest].0;
                 let step =
                     (OVERSHOOT * (without / sum).ln() / (with + spread / sum)).clamp(-MAX_STEP, MAX_STEP);
-                let factor = (tariff.change(places[0].0, step * temperature) / temperature).exp();
-                for (&(_, core, bit), &([without, with], total)) in
+                let factor = (duals.change(places[0].0, step * temperature) / temperature).exp();
+                for (&(_, best_states, bit), &([without, with], total)) in
                     places.iter().zip(&splits).filter(|_| factor != 1.0)
                 {
                     let norm = 1.0 / (total * (without + with * factor));
-                    cores[core as usize].scale(bit, [norm, norm * factor]);
+                    tables_best[best_states as usize].scale(bit, [norm, norm * factor]);
                 }
             }
         }
     }
 }
 
-pub struct Repricing {
-    /// Each open element with a table that has it and its bit there, by element.
+pub struct DualAscent {
+    /// `(element, table, bit)` for each boundary element of each table, sorted by element.
     places: Vec<(ElementId, u32, u32)>,
-    tariff: Tariff,
-    /// The best prices so far, with their bound.
-    best: (i128, Tariff),
+    duals: Duals,
+    /// The best dual values so far, with their bound.
+    best: (i128, Duals),
     temperature: f32,
     coldest: f32,
 }
 
-impl Repricing {
+impl DualAscent {
     /// About the work that it would take.
     pub fn work(tables: &[&Table]) -> u64 {
         let stage = |table: &&Table| {
@@ -158,35 +160,35 @@ impl Repricing {
         STAGES * tables.iter().map(stage).sum::<usize>() as u64
     }
 
-    /// `pick_cost` is what a set of a good cover costs, about.
-    pub fn new(tables: &[&Table], tariff: Tariff, is_warm: bool, pick_cost: Cost) -> Self {
-        let own = |(table, core): (&&Table, u32)| {
+    /// `pick_cost` is the mean cost of a set in the incumbent.
+    pub fn new(tables: &[&Table], duals: Duals, is_warm: bool, pick_cost: Cost) -> Self {
+        let entry = |(table, best_states): (&&Table, u32)| {
             table
                 .elements
                 .iter()
                 .zip(0..)
-                .map(move |(&element, bit)| (element, core, bit))
+                .map(move |(&element, bit)| (element, best_states, bit))
                 .collect::<Vec<_>>()
         };
-        let mut places: Vec<_> = tables.iter().zip(0..).flat_map(own).collect();
+        let mut places: Vec<_> = tables.iter().zip(0..).flat_map(entry).collect();
         places.sort_unstable();
-        let unit = tariff.units(pick_cost.max(1)) as f32;
+        let unit = duals.units(pick_cost.max(1)) as f32;
         let temperature = unit * if is_warm { WARM } else { HOT };
-        Self { places, best: (i128::MIN, tariff.clone()), tariff, temperature, coldest: COLD * unit }
+        Self { places, best: (i128::MIN, duals.clone()), duals, temperature, coldest: COLD * unit }
     }
 
-    /// The sum of the prices of the open elements.
-    pub fn total(&self, tariff: &Tariff) -> i128 {
-        self.places.chunk_by(|a, b| a.0 == b.0).map(|places| i128::from(tariff.price(places[0].0))).sum()
+    /// The sum of the dual values of the uncovered elements.
+    pub fn total(&self, duals: &Duals) -> i128 {
+        self.places.chunk_by(|a, b| a.0 == b.0).map(|places| i128::from(duals.dual(places[0].0))).sum()
     }
 
-    /// Works at one temperature, and adds to `work`. At the end it returns the best prices and their bound.
-    pub fn advance(&mut self, tables: &[&Table], isa: Isa, work: &mut u64) -> Option<(i128, Tariff)> {
-        let (mut cores, floors): (Vec<Core>, Vec<i64>) =
-            tables.iter().map(|table| Core::new(table, &self.tariff, self.temperature)).unzip();
-        let bound = self.total(&self.tariff) + floors.into_iter().map(i128::from).sum::<i128>();
+    /// Works at one temperature, and adds to `work`. At the end it returns the best dual values and their bound.
+    pub fn advance(&mut self, tables: &[&Table], isa: Isa, work: &mut u64) -> Option<(i128, Duals)> {
+        let (mut tables_best, floors): (Vec<BestStates>, Vec<i64>) =
+            tables.iter().map(|table| BestStates::new(table, &self.duals, self.temperature)).unzip();
+        let bound = self.total(&self.duals) + floors.into_iter().map(i128::from).sum::<i128>();
         if bound > self.best.0 {
-            self.best = (bound, self.tariff.clone());
+            self.best = (bound, self.duals.clone());
         }
         *work += Self::work(tables) / STAGES;
         if self.temperature < self.coldest {
@@ -194,8 +196,8 @@ impl Repricing {
         }
         isa.run(Sweeps {
             places: &self.places,
-            cores: &mut cores,
-            tariff: &mut self.tariff,
+            tables_best: &mut tables_best,
+            duals: &mut self.duals,
             temperature: self.temperature,
         });
         self.temperature *= COOLING;

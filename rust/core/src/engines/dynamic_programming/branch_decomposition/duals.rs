@@ -1,42 +1,42 @@
-//! Prices inside the dynamic program.
+//! Lagrangian bounds inside the dynamic program.
 //!
-//! Give any price to each element that is still open, and take from a state's cost the prices of what
-//! it covers. The least that is left in a table is its *floor*, and what a state has beyond that is
-//! its *regret*. A cover costs at least the prices, the floors and the regrets of its states, so a
-//! state goes if its regret fills the gap.
+//! Give any dual value to each element that is not yet inside one cluster. A state's reduced cost is its cost minus the
+//! dual values of what it covers. The least reduced cost in a table is the table's *floor*, and a state's excess over
+//! that is its *regret*. A solution costs at least the sum of the dual values, the floors and the regrets of its
+//! states. So a state is pruned if its regret fills the gap.
 
-use crate::{Cost, Cover, ElementId};
+use crate::{Cost, ElementId, Instance};
 
-/// The prices of two whole boundaries, and all costs, still fit in 63 bits.
-const MAX_PRICE: u64 = 1 << 53;
+/// The dual values of two whole boundaries, and all costs, still fit in 63 bits.
+const MAX_DUAL: u64 = 1 << 53;
 
-/// Whole numbers of units, so that nothing is rounded once they are fixed.
+/// Dual values in fixed point, so that nothing is rounded once they are chosen.
 #[derive(Clone)]
-pub struct Tariff {
+pub struct Duals {
     /// A cost is `1 << shift` units.
     shift: u32,
-    prices: Vec<u64>,
+    values: Vec<u64>,
 }
 
-impl Tariff {
-    pub fn free(cover: &Cover) -> Self {
-        let shift = (cover.costs.iter().sum::<Cost>().leading_zeros() - 2).min(20);
-        Self { shift, prices: vec![0; cover.elements()] }
+impl Duals {
+    pub fn free(instance: &Instance) -> Self {
+        let shift = (instance.costs.iter().sum::<Cost>().leading_zeros() - 2).min(20);
+        Self { shift, values: vec![0; instance.elements()] }
     }
 
     pub fn units(&self, cost: Cost) -> i128 {
         i128::from(cost) << self.shift
     }
 
-    pub fn price(&self, element: ElementId) -> u64 {
-        self.prices[element as usize]
+    pub fn dual(&self, element: ElementId) -> u64 {
+        self.values[element as usize]
     }
 
-    /// Changes a price by about `units`, and returns by how much.
+    /// Changes a dual value by about `units`, and returns by how much.
     pub fn change(&mut self, element: ElementId, units: f32) -> f32 {
-        let price = &mut self.prices[element as usize];
-        let old = std::mem::replace(price, price.saturating_add_signed(units as i64).min(MAX_PRICE));
-        (*price as i64 - old as i64) as f32
+        let dual = &mut self.values[element as usize];
+        let old = std::mem::replace(dual, dual.saturating_add_signed(units as i64).min(MAX_DUAL));
+        (*dual as i64 - old as i64) as f32
     }
 
     /// The least regret that, on top of `base`, rules out a cover cheaper than `upper`.
@@ -49,28 +49,27 @@ impl Tariff {
         (units.clamp(0, i64::MAX.into()) as u64).div_ceil(1 << self.shift)
     }
 
-    /// Works out the regrets of a table over `elements`, whose floor is `floor` or more.
-    pub fn meter(&self, elements: &[ElementId], floor: i64) -> Meter {
+    /// A lookup table for the reduced costs of states over `elements`. `floor` is a lower bound on them.
+    pub fn reduced_costs(&self, elements: &[ElementId], floor: i64) -> ReducedCosts {
         let nibble = |elements: &[ElementId]| {
             let mut sums = [0; 16];
             for (bit, &element) in elements.iter().enumerate() {
-                (0..1 << bit)
-                    .for_each(|mask| sums[1 << bit | mask] = sums[mask] + self.price(element) as i64);
+                (0..1 << bit).for_each(|mask| sums[1 << bit | mask] = sums[mask] + self.dual(element) as i64);
             }
             sums
         };
-        Meter { shift: self.shift, floor, nibbles: elements.chunks(4).map(nibble).collect() }
+        ReducedCosts { shift: self.shift, floor, nibbles: elements.chunks(4).map(nibble).collect() }
     }
 }
 
-pub struct Meter {
+pub struct ReducedCosts {
     shift: u32,
     pub floor: i64,
     nibbles: Vec<[i64; 16]>,
 }
 
-impl Meter {
-    /// A state's cost less the prices of what it covers.
+impl ReducedCosts {
+    /// A state's cost less the dual values of what it covers.
     #[inline]
     pub fn reduced(&self, covered: u64, cost: Cost) -> i64 {
         let open: i64 =

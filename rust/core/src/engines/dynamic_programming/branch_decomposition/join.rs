@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::duals::Meter;
+use super::duals::ReducedCosts;
 use super::prune::State;
 use crate::Cost;
-use crate::portfolio::Task;
+use crate::portfolio::EngineContext;
 use crate::util::bits;
 
 /// A limit on memory: the states of one merge before pruning.
 pub const MAX_CANDIDATES: usize = 3_400_000;
 
-/// A state of one half, split into the bits of the merged boundary and of the elements that close.
+/// A state of one child, split into the bits on the merged boundary and the bits of the elements that leave it.
 #[derive(Clone, Copy)]
 pub struct Half {
     pub covered: u64,
@@ -20,16 +20,16 @@ pub struct Half {
     pub regret: u64,
 }
 
-/// Which states of a merge are kept: those below a regret, which falls while they are too many.
-pub struct Sieve {
-    pub meter: Meter,
+/// Keeps the states of a merge whose regret is below a threshold, which falls while there are too many.
+pub struct RegretFilter {
+    pub reduced_costs: ReducedCosts,
     pub below: u64,
 }
 
-impl Sieve {
+impl RegretFilter {
     /// Keeps no more than `most` of `states`, those of least regret.
     pub fn sift(&mut self, states: &mut Vec<State>, most: usize) {
-        let regret = |state: &State| self.meter.regret(state.covered, state.cost);
+        let regret = |state: &State| self.reduced_costs.regret(state.covered, state.cost);
         let mut ranked: Vec<(u64, State)> = states
             .drain(..)
             .map(|state| (regret(&state), state))
@@ -44,10 +44,10 @@ impl Sieve {
 }
 
 pub struct Join<'a> {
-    pub task: Task<'a>,
-    /// How many elements close.
+    pub context: EngineContext<'a>,
+    /// How many elements leave the boundary in this merge, and so must be covered now.
     pub closing: usize,
-    pub sieve: Option<&'a mut Sieve>,
+    pub filter: Option<&'a mut RegretFilter>,
     /// With a sieve, the states are thinned whenever they pass this number.
     pub most: usize,
     pub places: &'a mut FxHashMap<u64, u32>,
@@ -70,10 +70,10 @@ impl Join<'_> {
         self.places.shrink_to(4 * (a.len() + b.len()));
         let mut fitting_end = b.len();
         for (first, i) in a.iter().zip(0..) {
-            if let Some(sieve) = &self.sieve {
+            if let Some(filter) = &self.filter {
                 // A pair has at least the regret of its halves.
                 fitting_end =
-                    b[..fitting_end].partition_point(|second| first.regret + second.regret < sieve.below);
+                    b[..fitting_end].partition_point(|second| first.regret + second.regret < filter.below);
             }
             needed.clear();
             needed.extend(bits::ones(&[!first.closing & bits::low_bits(closing)]));
@@ -89,9 +89,9 @@ impl Join<'_> {
                     let second = &seconds[at as usize];
                     let (covered, cost) = (first.covered | second.covered, first.cost + second.cost);
                     if self
-                        .sieve
+                        .filter
                         .as_ref()
-                        .is_some_and(|sieve| sieve.meter.regret(covered, cost) >= sieve.below)
+                        .is_some_and(|filter| filter.reduced_costs.regret(covered, cost) >= filter.below)
                     {
                         continue;
                     }
@@ -106,13 +106,13 @@ impl Join<'_> {
             }
             if states.len() > self.most {
                 *self.work += 40 * states.len() as u64;
-                self.sieve.as_mut()?.sift(&mut states, self.most / 2);
+                self.filter.as_mut()?.sift(&mut states, self.most / 2);
                 self.places.clear();
                 self.places.extend(states.iter().map(|state| state.covered).zip(0..));
             }
             if *self.work > next_check + 200_000 {
                 next_check = *self.work;
-                if self.task.is_over() {
+                if self.context.is_over() {
                     return None;
                 }
             }

@@ -1,9 +1,9 @@
-//! Dynamic programming over a branch decomposition, keeping only states that nothing can replace.
+//! Dynamic programming over a branch decomposition, keeping only states that are not dominated.
 //!
-//! Pruning leaves about 1.3 states for each boundary element where a full table has 2, which
-//! carries it through road networks and meshes. It refines the decomposition until that has cost
-//! a fair part of what the tables are expected to. While that is far off, it runs ever wider beams
-//! guided by prices, which give covers and bounds, and often the proof. Large merges run side by side.
+//! After pruning, a table grows by a factor of about 1.3 per boundary element instead of 2, which is enough for road
+//! networks and meshes. The engine improves the decomposition until that has cost a fair part of the expected work of
+//! the tables. While those are out of reach, it runs ever wider beam searches guided by dual values. They give
+//! solutions and bounds, and often the proof. Large merges run in parallel.
 
 mod decomposition;
 mod dual_ascent;
@@ -26,72 +26,74 @@ use table::{Merged, PROVING_WIDTH};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use crate::model::Sides;
+use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::{MICROSECOND, MILLISECOND, SECOND};
-use crate::portfolio::{Claim, Engine, EngineKind, Outlook, Standing, Task, Turn};
-use crate::{Cost, Cover};
+use crate::portfolio::{
+    Engine, EngineContext, EngineKind, EngineProgress, SearchState, TimeAllocation, Turn,
+};
+use crate::{Cost, Instance};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_decomposition",
-    takes: Sides::CONFLICTS,
+    takes: ConstraintKinds::CONFLICTS,
     applies: BranchDecomposition::applies,
-    bytes: |cover| 400 * cover.sets() + 100 * cover.size(),
+    bytes: |instance| 400 * instance.sets() + 100 * instance.size(),
     grows: true,
-    claim,
-    start: |task| {
-        Box::new(Shared { engine: Mutex::new(BranchDecomposition::new(task)), inbox: Mutex::default() })
+    time_allocation,
+    start: |context| {
+        Box::new(Shared { engine: Mutex::new(BranchDecomposition::new(context)), inbox: Mutex::default() })
     },
 };
 
-/// With more owners to an element, even the first merges are too wide.
+/// With more covering sets to an element, even the first merges are too wide.
 const MAX_DEGREE: f64 = 20.0;
 
-/// The bitset search ends covers of this many sets before a decomposition is made.
+/// The bitset search solves components with this many picks before a decomposition could be built.
 const TRIVIAL_PICKS: usize = 8;
 
-/// A narrow component falls to it at once, so it goes first; a wide one makes it give up early.
-pub(super) fn claim(standing: &Standing) -> Claim {
-    let features = standing.features;
+/// It solves a narrow component at once and gives up early on a wide one, so it goes first.
+pub(super) fn time_allocation(state: &SearchState) -> TimeAllocation {
+    let features = state.features;
     if features.degree > MAX_DEGREE {
-        Claim::NEVER
-    } else if standing.own.is_sure {
-        Claim::share(12.0)
-    } else if standing.own.is_distant && standing.own_spent > 2 * SECOND + 20_000 * features.size {
-        standing.for_proof(0.5)
+        TimeAllocation::NEVER
+    } else if state.progress.is_sure {
+        TimeAllocation::weight(12.0)
+    } else if state.progress.is_distant && state.engine_work > 2 * SECOND + 20_000 * features.size {
+        state.for_proof(0.5)
     } else if features.picks <= TRIVIAL_PICKS {
-        Claim::share(0.1).after(100 * MICROSECOND + 1_000 * features.size)
+        TimeAllocation::weight(0.1).after(100 * MICROSECOND + 1_000 * features.size)
     } else if features.is_shallow() {
-        Claim::share(if standing.spent < 20 * MILLISECOND { 2.0 } else { 0.1 }).after(30 * MICROSECOND)
+        TimeAllocation::weight(if state.spent < 20 * MILLISECOND { 2.0 } else { 0.1 }).after(30 * MICROSECOND)
     } else if !features.unit_costs && !features.conflicts {
-        // Weights make its tables larger and the relaxation tighter.
-        standing.for_proof(1.0)
-    } else if standing.is_tight()
-        && !standing.is_far()
-        && standing.own_spent > 100 * MILLISECOND + 10_000 * features.size
+        // Weights make its tables larger and the LP relaxation tighter.
+        state.for_proof(1.0)
+    } else if state.is_tight()
+        && !state.is_far()
+        && state.engine_work > 100 * MILLISECOND + 10_000 * features.size
     {
-        Claim::share(2.0)
-    } else if standing.own_spent == 0 {
-        Claim::share(6.0)
+        TimeAllocation::weight(2.0)
+    } else if state.engine_work == 0 {
+        TimeAllocation::weight(6.0)
     } else {
-        standing.for_proof(6.0)
+        state.for_proof(6.0)
     }
 }
 
 /// Annealing cools in this many stages, and starts again with stages twice as long.
 const STAGES: usize = 24;
 const FIRST_MOVES: usize = 500;
-const HEAT: f64 = 0.4;
+const TEMPERATURE: f64 = 0.4;
 const WORK_PER_MOVE: u64 = 130;
 
-/// Where the tables are expected to take this much work, some of the moves are grafts, at a part of the heat.
+/// Where the tables are expected to take this much work, some moves are grafts, at a fraction of the temperature.
 const GRAFTED_WORK: f64 = 10.0 * MILLISECOND as f64;
 const MOVES_PER_GRAFT: usize = 3;
-const GRAFT_HEAT: f64 = 0.1;
+const GRAFT_TEMPERATURE: f64 = 0.1;
 
-/// Prices are worth working out once refining has taken this much work for each incidence.
-const PRICING_WORK: u64 = 2_000;
+/// Beam searches are worthwhile once improving the decomposition has taken this much work per incidence.
+const WORK_BEFORE_BEAMS: u64 = 2_000;
 
-/// At this much work a set, the tables of a large component end before any other engine would.
+/// With less work per set than this, the tables of a large component finish before any other engine would.
 const NARROW_WORK: f64 = 100_000.0;
 
 /// Beams run while the exact tables are expected to take this many times the work so far, and
@@ -101,17 +103,17 @@ const DISTANT: u64 = 40;
 /// Tables that are expected to take this long are no hope of a proof.
 const FAR_OFF: f64 = 1_500.0 * SECOND as f64;
 
-/// A beam this wide tells how far prices will cut the whole tables.
+/// A beam of this width shows how much the dual values will prune in the exact tables.
 const TELLING_WIDTH: usize = 4_096;
 
-/// They cut most states if it leaves a gap of at most this many picks, and at most one pick in so many.
+/// They prune most states if its gap is at most the first number, and at most the bound divided by the second.
 const NEAR_GAP: Cost = 24;
 const NEAR_PART: Cost = 70;
 
-/// The widest run then follows, after refining for this part of its expected work.
+/// The widest beam then runs next, once improving the decomposition has taken this fraction of its expected work.
 const NEAR_REFINING: f64 = 0.002;
 
-/// Where the other engines have not ended while a proof has run this long, it is the best hope.
+/// If no other engine has finished while an exact run has lasted this long, that run is the best hope.
 const LONG_RUN: u64 = SECOND / 2;
 
 const FIRST_WIDTH: usize = 256;
@@ -122,19 +124,19 @@ const MAX_BEAM: usize = 1 << 20;
 const MAX_REFINING: u64 = 20_000_000_000;
 
 pub struct BranchDecomposition<'a> {
-    task: Task<'a>,
+    context: EngineContext<'a>,
     rng: fastrand::Rng,
     /// The tree being annealed, and the best so far with its expected work.
     trees: Option<(Decomposition, Arc<Decomposition>, f64)>,
     stage: usize,
     moves_left: usize,
     refining: u64,
-    /// A plan must be expected to take less than this, since one failed or none could succeed.
+    /// A run starts only if its expected work is below this, which falls whenever a run fails.
     ceiling: f64,
     running: Option<Box<Program<'a>>>,
     /// The width of the next beam, and the work of all beams so far.
     width: usize,
-    beaming: u64,
+    beam_work: u64,
     /// The best bound that a run has given.
     bound: Cost,
     /// Whether the last run was meant as a proof.
@@ -143,15 +145,16 @@ pub struct BranchDecomposition<'a> {
 }
 
 impl<'a> BranchDecomposition<'a> {
-    pub fn applies(cover: &Cover) -> bool {
-        let narrow = cover.members.rows().chain(cover.owners.rows()).all(|row| row.len() <= MAX_WIDTH);
-        narrow && cover.conflicts.is_none() && cover.sets() > 1
+    pub fn applies(instance: &Instance) -> bool {
+        let narrow =
+            instance.members.rows().chain(instance.covering_sets.rows()).all(|row| row.len() <= MAX_WIDTH);
+        narrow && instance.conflicts.is_none() && instance.sets() > 1
     }
 
-    pub fn new(task: Task<'a>) -> Self {
-        let rng = fastrand::Rng::with_seed(task.seed);
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let rng = fastrand::Rng::with_seed(context.seed);
         Self {
-            task,
+            context,
             rng,
             trees: None,
             stage: 0,
@@ -160,14 +163,14 @@ impl<'a> BranchDecomposition<'a> {
             ceiling: 3e11,
             running: None,
             width: FIRST_WIDTH,
-            beaming: 0,
+            beam_work: 0,
             bound: 0,
             is_proving: false,
-            unit_costs: task.cover.has_unit_costs(),
+            unit_costs: context.instance.has_unit_costs(),
         }
     }
 
-    /// Whether refining has cost a fair part of what the whole tables are expected to.
+    /// Whether improving the decomposition has cost a fair part of the expected work of the exact tables.
     fn is_due(&self, expected: f64) -> bool {
         // Weights make tables far larger than expected, so once beams have begun they go on.
         expected <= self.ceiling.min(4.0 * self.refining as f64 + 200_000.0)
@@ -177,21 +180,22 @@ impl<'a> BranchDecomposition<'a> {
     fn is_near(&self, expected: f64) -> bool {
         self.unit_costs
             && (TELLING_WIDTH + 1..=MAX_BEAM).contains(&self.width)
-            && self.task.board.upper() <= self.bound + NEAR_GAP.min(self.bound / NEAR_PART)
+            && self.context.shared_bounds.upper() <= self.bound + NEAR_GAP.min(self.bound / NEAR_PART)
             && expected < FAR_OFF
     }
 
     /// The width of the run to start now, if any.
     fn next_width(&self, expected: f64) -> Option<usize> {
         let is_distant = !self.unit_costs || expected > (DISTANT * self.refining + 10 * SECOND) as f64;
-        let is_refined = self.refining > PRICING_WORK * self.task.cover.size() as u64 && self.stage >= STAGES;
+        let is_refined =
+            self.refining > WORK_BEFORE_BEAMS * self.context.instance.size() as u64 && self.stage >= STAGES;
         let has_beams = (is_distant && is_refined) || self.width > FIRST_WIDTH;
         if self.is_due(expected) {
             Some(self.width.clamp(PROVING_WIDTH, MAX_BEAM))
         } else if self.is_near(expected) {
             (self.refining as f64 > NEAR_REFINING * expected).then_some(MAX_BEAM)
         } else {
-            (has_beams && self.width <= MAX_BEAM && self.beaming <= 4 * self.refining).then_some(self.width)
+            (has_beams && self.width <= MAX_BEAM && self.beam_work <= 4 * self.refining).then_some(self.width)
         }
     }
 
@@ -201,19 +205,19 @@ impl<'a> BranchDecomposition<'a> {
     }
 
     fn refine(&mut self, work: u64) -> Turn {
-        let Task { cover, control, .. } = self.task;
+        let EngineContext { instance, control, .. } = self.context;
         let mut used = 0;
         let (tree, best, expected) = match &mut self.trees {
             None => {
-                if cover.size() > 8 * SAMPLE_SETS && is_expanding(cover, &mut self.rng.clone()) {
+                if instance.size() > 8 * SAMPLE_SETS && is_expanding(instance, &mut self.rng.clone()) {
                     return Turn::Done;
                 }
-                if cover.sets() > 4 * SAMPLE_SETS
-                    && !sample_is_narrow(cover, &mut self.rng, control, &mut used)
+                if instance.sets() > 4 * SAMPLE_SETS
+                    && !sample_is_narrow(instance, &mut self.rng, control, &mut used)
                 {
                     return Turn::Done;
                 }
-                let Some(tree) = Decomposition::greedy(cover, &mut self.rng, control, &mut used) else {
+                let Some(tree) = Decomposition::greedy(instance, &mut self.rng, control, &mut used) else {
                     return Turn::Done;
                 };
                 let expected = tree.work();
@@ -224,16 +228,18 @@ impl<'a> BranchDecomposition<'a> {
                     self.moves_left = FIRST_MOVES << (self.stage / STAGES);
                     self.stage += 1;
                 }
-                let moves = self.moves_left.min((work / WORK_PER_MOVE) as usize + cover.sets());
+                let moves = self.moves_left.min((work / WORK_PER_MOVE) as usize + instance.sets());
                 let cooled = ((self.stage - 1) % STAGES + 1) as f64 / STAGES as f64;
-                let (heat, dear) = (HEAT * (1.0 - cooled), trees.0.dear());
-                let merges = dear.iter().copied().cycle();
-                trees.0.rotate(cover, merges.clone().take(moves), heat, &mut self.rng);
+                let (temperature, expensive) = (TEMPERATURE * (1.0 - cooled), trees.0.expensive());
+                let merges = expensive.iter().copied().cycle();
+                trees.0.rotate(instance, merges.clone().take(moves), temperature, &mut self.rng);
                 self.moves_left -= moves;
-                used = WORK_PER_MOVE * moves as u64 + 20 * cover.sets() as u64;
+                used = WORK_PER_MOVE * moves as u64 + 20 * instance.sets() as u64;
                 if trees.2 > GRAFTED_WORK {
-                    let merges = merges.skip(self.rng.usize(..=dear.len())).take(moves / MOVES_PER_GRAFT);
-                    used += graft(cover, &mut trees.0, merges, GRAFT_HEAT * heat, &mut self.rng);
+                    let merges =
+                        merges.skip(self.rng.usize(..=expensive.len())).take(moves / MOVES_PER_GRAFT);
+                    used +=
+                        graft(instance, &mut trees.0, merges, GRAFT_TEMPERATURE * temperature, &mut self.rng);
                 }
                 trees
             }
@@ -249,7 +255,7 @@ impl<'a> BranchDecomposition<'a> {
             if width == MAX_BEAM {
                 self.give_up_tree();
             }
-            self.running = Some(Box::new(Program::new(self.task, best, width)));
+            self.running = Some(Box::new(Program::new(self.context, best, width)));
         }
         let hopeless = self.stage > 5 * STAGES && expected > 20.0 * self.ceiling;
         if self.running.is_none() && (hopeless || self.refining > MAX_REFINING) {
@@ -260,30 +266,30 @@ impl<'a> BranchDecomposition<'a> {
     }
 }
 
-/// From this many states on, a merge leaves the program to other threads while it runs.
+/// A merge with this many states or more runs without the lock, so that other threads can go on.
 const SHARED_STATES: usize = 1_000;
 
 struct Shared<'a> {
     engine: Mutex<BranchDecomposition<'a>>,
-    /// Where those merges are left, so that no thread waits to hand one in.
+    /// The results of those merges, so that no thread waits for the lock to hand one in.
     inbox: Mutex<Vec<(u32, Option<Merged>)>>,
 }
 
 impl Engine for Shared<'_> {
     fn advance(&self, work: u64) -> Turn {
         let Some(mut engine) = self.engine.try_lock() else { return Turn::Busy };
-        let (task, mut used, mut places) = (engine.task, 0, FxHashMap::default());
-        while used < work && !task.is_over() {
+        let (context, mut used, mut places) = (engine.context, 0, FxHashMap::default());
+        while used < work && !context.is_over() {
             let Some(program) = &mut engine.running else { return engine.refine(work) };
             self.inbox.lock().drain(..).for_each(|(node, merged)| _ = program.take(node, merged));
             used += match program.step() {
                 Step::Worked(more) => more,
                 Step::Merge(merge) if merge.len() < SHARED_STATES => {
-                    program.take(merge.node, merge.run(task, &mut places))
+                    program.take(merge.node, merge.run(context, &mut places))
                 }
                 Step::Merge(merge) => {
                     drop(engine);
-                    let (node, merged) = (merge.node, merge.run(task, &mut places));
+                    let (node, merged) = (merge.node, merge.run(context, &mut places));
                     let more = merged.as_ref().map_or(0, |merged| merged.work);
                     self.inbox.lock().push((node, merged));
                     let Some(again) = self.engine.try_lock() else { return Turn::Worked(used + more) };
@@ -305,17 +311,17 @@ impl Engine for Shared<'_> {
                 }
             };
         }
-        engine.beaming += used;
+        engine.beam_work += used;
         Turn::Worked(used)
     }
 
-    fn outlook(&self) -> Option<Outlook> {
+    fn progress(&self) -> Option<EngineProgress> {
         let engine = self.engine.try_lock()?;
-        let sets = engine.task.cover.sets();
+        let sets = engine.context.instance.sets();
         let expected = engine.trees.as_ref()?.2;
         let is_sure = (expected < NARROW_WORK * sets as f64 && sets > SAMPLE_SETS)
-            || (engine.is_proving && engine.beaming > LONG_RUN);
-        Some(Outlook {
+            || (engine.is_proving && engine.beam_work > LONG_RUN);
+        Some(EngineProgress {
             is_sure,
             is_distant: expected > FAR_OFF || (engine.width > MAX_BEAM && engine.running.is_none()),
             bound: 0,

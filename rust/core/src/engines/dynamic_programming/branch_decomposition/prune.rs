@@ -1,18 +1,19 @@
-//! Drops the states of a table that another state can stand in for.
+//! Removes the dominated states of a table.
 //!
-//! State Y stands in for X if Y, with outside sets bought to cover what it lacks of X, is no dearer.
-//! On a tie the bought sets must cost something and come later in a fixed order of the sets. Rank
-//! the optima by the cost and then the coverage of each cluster, parents and earlier ones first:
-//! every such exchange then gives a better one, so the best keeps its state in every table.
+//! State Y dominates X if Y, plus outside sets that cover what it lacks of X, costs no more than X. On a tie, the
+//! outside sets must have a positive cost, and come later in a fixed order of the sets.
+//!
+//! This is safe. Rank the optimal solutions by the cost and then the coverage of each cluster, parents and earlier
+//! clusters first. Every such exchange gives a solution of better rank, so the best one keeps its state in every table.
 
 use std::ops::Range;
 
-use crate::portfolio::Task;
+use crate::portfolio::EngineContext;
 use crate::util::bits;
-use crate::util::simd::{Kernel, Lane, Vector};
-use crate::{Cost, Cover, ElementId, SetId, UNBOUNDED};
+use crate::util::simd::{Lane, Vector, VectorKernel};
+use crate::{Cost, ElementId, Instance, SetId, UNBOUNDED};
 
-/// How many nodes of one level of the index make a node of the next.
+/// The branching factor of the index of kept states.
 const FAN: usize = 8;
 
 #[derive(Clone, Copy)]
@@ -29,10 +30,10 @@ pub struct Patches {
     /// The top bit of each run, and all the other bits.
     pub tops: u64,
     pub lows: u64,
-    /// The top bits of the runs whose set may not be bought on a tie.
+    /// The top bits of the runs whose set may not be used on a tie.
     pub settled: u64,
     /// The cost of each run's set, by top bit.
-    pub prices: [Cost; 64],
+    pub set_costs: [Cost; 64],
     /// Whether all those sets cost 1.
     pub is_unit: bool,
 }
@@ -40,47 +41,46 @@ pub struct Patches {
 impl Patches {
     /// Orders `boundary` in runs, for the cluster of the sets whose `place` is in `span`.
     pub fn new(
-        cover: &Cover,
+        instance: &Instance,
         boundary: Vec<ElementId>,
         span: &Range<u32>,
         place: impl Fn(SetId) -> u32,
     ) -> (Vec<ElementId>, Self) {
         let mut outside: Vec<(SetId, u64)> = Vec::new();
         for (bit, &element) in boundary.iter().enumerate() {
-            for &set in cover.owners[element].iter().filter(|&&set| !span.contains(&place(set))) {
+            for &set in instance.covering_sets[element].iter().filter(|&&set| !span.contains(&place(set))) {
                 match outside.iter_mut().find(|(known, _)| *known == set) {
                     Some((_, reach)) => *reach |= 1 << bit,
                     None => outside.push((set, 1 << bit)),
                 }
             }
         }
-        let mut patches = Self { tops: 0, lows: 0, settled: 0, prices: [0; 64], is_unit: true };
+        let mut patches = Self { tops: 0, lows: 0, settled: 0, set_costs: [0; 64], is_unit: true };
         let (mut elements, mut left) = (Vec::with_capacity(boundary.len()), bits::low_bits(boundary.len()));
         while left != 0 {
-            let is_free = |set: SetId| place(set) >= span.end && cover.cost(set) > 0;
+            let is_free = |set: SetId| place(set) >= span.end && instance.cost(set) > 0;
             let appeal = |&&(set, reach): &&(SetId, u64)| match (reach & left).count_ones() {
                 0 => 0,
-                count => {
-                    ((2 * count + u32::from(is_free(set))) as f32 / (cover.cost(set) as f32 + 1e-3)).to_bits()
-                }
+                count => ((2 * count + u32::from(is_free(set))) as f32 / (instance.cost(set) as f32 + 1e-3))
+                    .to_bits(),
             };
             let &(set, reach) =
                 outside.iter().max_by_key(appeal).expect("a boundary element has an outside owner");
             elements.extend(bits::ones(&[reach & left]).map(|bit| boundary[bit as usize]));
             left &= !reach;
-            let (top, price) = (elements.len() - 1, cover.cost(set));
-            patches.is_unit &= price == 1;
+            let (top, cost) = (elements.len() - 1, instance.cost(set));
+            patches.is_unit &= cost == 1;
             patches.tops |= 1 << top;
             patches.settled |= u64::from(!is_free(set)) << top;
-            patches.prices[top] = price;
+            patches.set_costs[top] = cost;
         }
         patches.lows = bits::low_bits(elements.len()) & !patches.tops;
         (elements, patches)
     }
 
-    /// The nodes of `block` whose bits and cost can stand in for `state`, as a mask.
+    /// A mask of the nodes of `block` that dominate `state`.
     #[inline(always)]
-    fn stand_ins<V: Vector>(&self, block: &Block, state: &State) -> u32 {
+    fn dominating<V: Vector>(&self, block: &Block, state: &State) -> u32 {
         let mut hits = 0;
         for part in 0..FAN / 4 {
             let lacking = V::load(&block.lacking[part]).and(V::splat(state.covered));
@@ -89,7 +89,7 @@ impl Patches {
             let runs = lacking.and(lows).plus(lows).or(lacking).and(V::splat(self.tops));
             let settled = runs.and(V::splat(self.settled));
             let tie_break = settled.plus(V::splat(u64::MAX >> 1)).or(settled).shift_down(63);
-            // Negative while the stand-in is no dearer.
+            // Negative as long as the dominating state is no more expensive.
             let mut excess = V::load(&block.costs[part]).plus(tie_break).plus(V::splat(!state.cost));
             if self.is_unit {
                 excess = excess.plus(runs.ones());
@@ -97,7 +97,7 @@ impl Patches {
                 let mut sums = excess.store();
                 for (sum, mut runs) in sums.0.iter_mut().zip(runs.store().0) {
                     while runs != 0 && (*sum as i64) < 0 {
-                        *sum = sum.wrapping_add(self.prices[runs.trailing_zeros() as usize % 64]);
+                        *sum = sum.wrapping_add(self.set_costs[runs.trailing_zeros() as usize % 64]);
                         runs &= runs - 1;
                     }
                 }
@@ -144,36 +144,36 @@ impl Block {
 pub struct Prune<'a> {
     pub states: &'a mut Vec<State>,
     pub patches: &'a Patches,
-    pub task: Task<'a>,
+    pub context: EngineContext<'a>,
 }
 
-impl Kernel for Prune<'_> {
+impl VectorKernel for Prune<'_> {
     type Output = Option<u64>;
 
-    /// In order of cost, and of falling bits within it, a state can only be displaced by one that
-    /// was kept before it.
+    /// States are sorted by cost, and then by descending bits, so a state can only be dominated by one that was kept
+    /// before it.
     #[inline(always)]
     fn run<V: Vector>(self) -> Option<u64> {
-        let Self { states, patches, task } = self;
+        let Self { states, patches, context } = self;
         states.sort_unstable_by_key(|state| u128::from(state.cost) << 64 | u128::from(!state.covered));
         // Level 0 is the kept states. A node above holds the union of bits and least cost below it.
         let mut levels = vec![vec![Block::EMPTY]];
-        // Similar states tend to share a stand-in, so the latest are tried before the index.
+        // Similar states tend to be dominated by the same state, so recent ones are tried before the index.
         let (mut recent, mut turn) = (Block::EMPTY, 0);
         let (mut kept, mut work, mut stack) = (0, 40 * states.len() as u64, Vec::new());
         'states: for at in 0..states.len() {
-            if at % 1024 == 1023 && task.is_over() {
+            if at % 1024 == 1023 && context.is_over() {
                 return None;
             }
             let state = states[at];
-            if patches.stand_ins::<V>(&recent, &state) != 0 {
+            if patches.dominating::<V>(&recent, &state) != 0 {
                 continue;
             }
             stack.clear();
             stack.push((levels.len() - 1, 0));
             while let Some((level, index)) = stack.pop() {
                 let block = &levels[level][index];
-                let mut hits = patches.stand_ins::<V>(block, &state);
+                let mut hits = patches.dominating::<V>(block, &state);
                 work += 18;
                 if level == 0 && hits != 0 {
                     recent.set(turn, block.get(hits.trailing_zeros() as usize));
@@ -213,12 +213,12 @@ mod tests {
 
     struct StandIns<'a>(&'a Patches, &'a Block, State);
 
-    impl Kernel for StandIns<'_> {
+    impl VectorKernel for StandIns<'_> {
         type Output = u32;
 
         #[inline(always)]
         fn run<V: Vector>(self) -> u32 {
-            self.0.stand_ins::<V>(self.1, &self.2)
+            self.0.dominating::<V>(self.1, &self.2)
         }
     }
 
@@ -230,8 +230,9 @@ mod tests {
             let (width, is_unit) = (rng.usize(1..=64), rng.bool());
             let (all, scale) = (bits::low_bits(width), if is_unit || rng.bool() { 1 } else { 1 << 54 });
             let tops = rng.u64(..) & all | 1 << (width - 1);
-            let prices = [0; 64].map(|_| if is_unit { 1 } else { scale * rng.u64(..3) });
-            let patches = Patches { tops, lows: all & !tops, settled: tops & rng.u64(..), prices, is_unit };
+            let set_costs = [0; 64].map(|_| if is_unit { 1 } else { scale * rng.u64(..3) });
+            let patches =
+                Patches { tops, lows: all & !tops, settled: tops & rng.u64(..), set_costs, is_unit };
             let mut draw = || (rng.u64(..) & all, scale * rng.u64(..=width as u64 / 2));
             let ((covered, cost), mut block, mut expected) = (draw(), Block::EMPTY, 0);
             for node in 0..seed as usize % (FAN + 1) {
@@ -239,7 +240,7 @@ mod tests {
                 block.set(node, other);
                 let top_of = |bit: u32| bit + (tops >> bit).trailing_zeros();
                 let runs = bits::ones(&[covered & !other.0]).fold(0, |runs, bit| runs | 1 << top_of(bit));
-                let bought: Cost = bits::ones(&[runs]).map(|top| prices[top as usize]).sum();
+                let bought: Cost = bits::ones(&[runs]).map(|top| set_costs[top as usize]).sum();
                 expected |=
                     u32::from(other.1 + bought + Cost::from(runs & patches.settled != 0) <= cost) << node;
             }

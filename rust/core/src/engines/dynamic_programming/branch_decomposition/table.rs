@@ -3,17 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::decomposition::Decomposition;
-use super::duals::{Meter, Tariff};
-use super::join::{Half, Join, MAX_CANDIDATES, Sieve};
+use super::duals::{Duals, ReducedCosts};
+use super::join::{Half, Join, MAX_CANDIDATES, RegretFilter};
 use super::prune::{Patches, Prune, State};
-use crate::portfolio::Task;
+use crate::portfolio::EngineContext;
 use crate::util::bits;
-use crate::{Cover, ElementId, SetId};
+use crate::{ElementId, Instance, SetId};
 
 /// Pruning leaves about one in this many of a merge's states.
 const CANDIDATES_PER_STATE: usize = 8;
 
-/// A run this wide is after a proof, and does not thin a merge before it has been pruned.
+/// A beam of this width aims at a proof, so it drops no states of a merge before dominance pruning.
 pub const PROVING_WIDTH: usize = 1 << 17;
 
 #[derive(Default)]
@@ -21,36 +21,37 @@ pub struct Table {
     /// The element behind each bit.
     pub elements: Vec<ElementId>,
     pub states: Vec<State>,
-    /// With prices: the regret of each state, ascending.
+    /// With dual values: the regret of each state, ascending.
     regrets: Vec<u64>,
     pub floor: i64,
 }
 
 impl Table {
-    /// A set's table: left out, if all its elements have other owners, and taken. The first of a
-    /// state's parts says which.
-    pub fn leaf(cover: &Cover, tree: &Decomposition, set: SetId) -> Self {
+    /// The table of a single set. It is either taken, or left out if all its elements have other sets. `parts[0]` says
+    /// which.
+    pub fn leaf(instance: &Instance, tree: &Decomposition, set: SetId) -> Self {
         let elements: Vec<ElementId> =
             tree.boundaries[set as usize].iter().map(|&(element, _)| element).collect();
-        let left_out = (elements.len() == cover.members[set].len()).then_some(State {
+        let left_out = (elements.len() == instance.members[set].len()).then_some(State {
             covered: 0,
             cost: 0,
             parts: [0; 2],
         });
-        let taken = State { covered: bits::low_bits(elements.len()), cost: cover.cost(set), parts: [1; 2] };
+        let taken =
+            State { covered: bits::low_bits(elements.len()), cost: instance.cost(set), parts: [1; 2] };
         Self { elements, states: left_out.into_iter().chain([taken]).collect(), ..Self::default() }
     }
 
     /// Finds the floor, and puts the states in order of regret.
-    fn rank_by(&mut self, meter: &Meter) {
-        let reduced = |state: &State| meter.reduced(state.covered, state.cost);
+    fn rank_by(&mut self, reduced_costs: &ReducedCosts) {
+        let reduced = |state: &State| reduced_costs.reduced(state.covered, state.cost);
         self.states.sort_by_cached_key(reduced);
-        self.floor = self.states.first().map_or(meter.floor, reduced);
+        self.floor = self.states.first().map_or(reduced_costs.floor, reduced);
         self.regrets = self.states.iter().map(|state| (reduced(state) - self.floor) as u64).collect();
     }
 
-    pub fn rank(&mut self, tariff: &Tariff) {
-        self.rank_by(&tariff.meter(&self.elements, 0));
+    pub fn rank(&mut self, duals: &Duals) {
+        self.rank_by(&duals.reduced_costs(&self.elements, 0));
     }
 
     /// Keeps the states whose regret is less than `below`.
@@ -98,14 +99,14 @@ pub struct Merge {
     elements: Vec<ElementId>,
     closing: Vec<ElementId>,
     patches: Patches,
-    /// With prices: also the bound to which its regrets add, and the most states to keep.
-    sieve: Option<(Sieve, i128, usize)>,
+    /// With dual values: the filter on regrets, the bound to which they are added, and the beam width.
+    filter: Option<(RegretFilter, i128, usize)>,
 }
 
 pub struct Merged {
     pub table: Table,
-    /// With prices: what the bound gains, and the least cost of a cover through a dropped state.
-    pub priced: Option<(i64, i128)>,
+    /// With dual values: the rise of the bound, and the least cost of a solution that uses a dropped state.
+    pub lagrangian: Option<(i64, i128)>,
     pub work: u64,
 }
 
@@ -113,14 +114,19 @@ impl Merge {
     pub fn new(node: u32, halves: [Table; 2], (elements, patches): (Vec<ElementId>, Patches)) -> Self {
         let closing =
             halves[0].elements.iter().copied().filter(|element| !elements.contains(element)).collect();
-        Self { node, halves, elements, closing, patches, sieve: None }
+        Self { node, halves, elements, closing, patches, filter: None }
     }
 
-    /// Keeps at most `width` states, and none that cannot be in a cover cheaper than the best.
-    pub fn priced(mut self, task: Task, tariff: &Tariff, base: i128, width: usize) -> Self {
-        let closed: u64 = self.closing.iter().map(|&element| tariff.price(element)).sum();
-        let meter = tariff.meter(&self.elements, self.halves[0].floor + self.halves[1].floor + closed as i64);
-        self.sieve = Some((Sieve { meter, below: tariff.gap(base, task.board.upper()) }, base, width));
+    /// Keeps at most `width` states, and none that cannot be part of an improving solution.
+    pub fn with_duals(mut self, context: EngineContext, duals: &Duals, base: i128, width: usize) -> Self {
+        let closed: u64 = self.closing.iter().map(|&element| duals.dual(element)).sum();
+        let reduced_costs =
+            duals.reduced_costs(&self.elements, self.halves[0].floor + self.halves[1].floor + closed as i64);
+        self.filter = Some((
+            RegretFilter { reduced_costs, below: duals.gap(base, context.shared_bounds.upper()) },
+            base,
+            width,
+        ));
         self
     }
 
@@ -130,31 +136,31 @@ impl Merge {
     }
 
     /// `None` if there are too many states, or the run stops. `places` is scratch.
-    pub fn run(mut self, task: Task, places: &mut FxHashMap<u64, u32>) -> Option<Merged> {
+    pub fn run(mut self, context: EngineContext, places: &mut FxHashMap<u64, u32>) -> Option<Merged> {
         let mut work = 1_500 + 30 * self.len() as u64;
         let [a, b] = self.halves.map(|table| table.halves(&self.elements, &self.closing));
-        let most = match self.sieve {
+        let most = match self.filter {
             Some((_, _, width)) if width < PROVING_WIDTH => CANDIDATES_PER_STATE * width,
             _ => MAX_CANDIDATES,
         };
-        let sieve = self.sieve.as_mut().map(|(sieve, ..)| sieve);
+        let filter = self.filter.as_mut().map(|(filter, ..)| filter);
         let (join, swap) = (
-            Join { task, closing: self.closing.len(), sieve, most, places, work: &mut work },
+            Join { context, closing: self.closing.len(), filter, most, places, work: &mut work },
             a.len() > b.len(),
         );
         let mut states = if swap { join.run(&b, &a) } else { join.run(&a, &b) }?;
-        work += task.isa.run(Prune { states: &mut states, patches: &self.patches, task })?;
+        work += context.isa.run(Prune { states: &mut states, patches: &self.patches, context })?;
         if swap {
             states.iter_mut().for_each(|state| state.parts.reverse());
         }
         let mut table = Table { elements: self.elements, states, ..Table::default() };
-        let priced = self.sieve.map(|(mut sieve, base, width)| {
+        let lagrangian = self.filter.map(|(mut filter, base, width)| {
             work += 1_500 + 80 * table.states.len() as u64;
-            sieve.sift(&mut table.states, width);
-            table.rank_by(&sieve.meter);
-            (table.floor - sieve.meter.floor, base + i128::from(sieve.below))
+            filter.sift(&mut table.states, width);
+            table.rank_by(&filter.reduced_costs);
+            (table.floor - filter.reduced_costs.floor, base + i128::from(filter.below))
         });
         table.states.shrink_to(2 * table.states.len());
-        Some(Merged { table, priced, work })
+        Some(Merged { table, lagrangian, work })
     }
 }

@@ -5,7 +5,7 @@
 
 use super::ordering::Ordering;
 use crate::util::indices::{flagged, positions};
-use crate::{Cost, Cover, Csr, SetId, UNBOUNDED};
+use crate::{Cost, Csr, Instance, SetId, UNBOUNDED};
 
 /// A table entry. Sums saturate, and the top value means "no cheaper than a known cover".
 pub trait Entry: Copy + Ord + Send {
@@ -44,31 +44,31 @@ pub trait Program: Send {
 }
 
 /// The bytes of an entry that can hold every cost up to `upper`.
-pub fn entry_bytes(cover: &Cover, upper: Cost) -> usize {
-    let most = if upper < UNBOUNDED { upper } else { cover.costs.iter().sum() };
+pub fn entry_bytes(instance: &Instance, upper: Cost) -> usize {
+    let most = if upper < UNBOUNDED { upper } else { instance.costs.iter().sum() };
     [1, 2, 4].into_iter().find(|bytes| most < (1 << (8 * bytes)) - 1).unwrap_or(8)
 }
 
-pub fn program(cover: &Cover, ordering: Ordering, upper: Cost) -> Box<dyn Program + '_> {
-    match entry_bytes(cover, upper) {
-        1 => Box::new(Elimination::<u8>::new(cover, ordering)),
-        2 => Box::new(Elimination::<u16>::new(cover, ordering)),
-        4 => Box::new(Elimination::<u32>::new(cover, ordering)),
-        _ => Box::new(Elimination::<u64>::new(cover, ordering)),
+pub fn program(instance: &Instance, ordering: Ordering, upper: Cost) -> Box<dyn Program + '_> {
+    match entry_bytes(instance, upper) {
+        1 => Box::new(Elimination::<u8>::new(instance, ordering)),
+        2 => Box::new(Elimination::<u16>::new(instance, ordering)),
+        4 => Box::new(Elimination::<u32>::new(instance, ordering)),
+        _ => Box::new(Elimination::<u64>::new(instance, ordering)),
     }
 }
 
 struct Elimination<'a, T> {
-    cover: &'a Cover,
+    instance: &'a Instance,
     order: Vec<SetId>,
     step_of: Vec<u32>,
     /// Each step's scope as steps, descending, so that a place in it is an index bit.
     scopes: Csr,
     children: Csr,
-    /// The elements whose first owner to go is that of each step.
+    /// For each step, the elements whose first set to be eliminated is that step's set.
     elements: Csr,
     /// The steps to come, last first, each right after its children so that few tables wait.
-    agenda: Vec<u32>,
+    queue: Vec<u32>,
     tables: Vec<Vec<T>>,
     /// For each step and each entry of its table, a bit: whether its set is taken.
     choices: Vec<u8>,
@@ -79,8 +79,8 @@ struct Elimination<'a, T> {
 }
 
 impl<'a, T: Entry> Elimination<'a, T> {
-    fn new(cover: &'a Cover, ordering: Ordering) -> Self {
-        let count = cover.sets();
+    fn new(instance: &'a Instance, ordering: Ordering) -> Self {
+        let count = instance.sets();
         let step_of = positions(&ordering.order, count);
         let (mut scopes, mut steps) = (Csr::default(), Vec::new());
         for scope in ordering.scopes.rows() {
@@ -90,26 +90,26 @@ impl<'a, T: Entry> Elimination<'a, T> {
         }
         let parents = scopes.rows().map(|scope| scope.last().copied().unwrap_or(count as u32));
         let children = Csr::bucket(count + 1, parents.zip(0..));
-        let (mut agenda, mut stack) = (Vec::with_capacity(count), children[count as u32].to_vec());
+        let (mut queue, mut stack) = (Vec::with_capacity(count), children[count as u32].to_vec());
         while let Some(step) = stack.pop() {
-            agenda.push(step);
+            queue.push(step);
             let start = stack.len();
             stack.extend(&children[step]);
-            // The widest child goes last: its table is the dearest to keep waiting.
+            // The widest child goes last: its table is the most expensive to keep waiting.
             stack[start..].sort_by_key(|&child| scopes[child].len());
         }
-        let firsts = cover
-            .owners
+        let firsts = instance
+            .covering_sets
             .rows()
             .map(|row| row.iter().map(|&set| step_of[set as usize]).min().expect("an owner"));
         Self {
-            cover,
+            instance,
             elements: Csr::bucket(count, firsts.zip(0..)),
             order: ordering.order,
             step_of,
             scopes,
             children,
-            agenda,
+            queue,
             tables: vec![Vec::new(); count],
             choices: Vec::with_capacity(ordering.entries as usize / 16 + count),
             choices_start: vec![0; count],
@@ -208,7 +208,7 @@ fn minimise<T: Entry>(table: &mut Vec<T>, cost: T, choices: &mut Vec<u8>) {
 
 impl<T: Entry> Program for Elimination<'_, T> {
     fn step(&mut self) -> Option<u64> {
-        let step = self.agenda.pop()?;
+        let step = self.queue.pop()?;
         let (set, width) = (self.order[step as usize], self.scopes[step].len());
         for (&member, bit) in self.scopes[step].iter().chain([&step]).zip(0..) {
             self.bit_of[member as usize] = bit;
@@ -217,22 +217,26 @@ impl<T: Entry> Program for Elimination<'_, T> {
         for &element in &self.elements[step] {
             forbid(
                 &mut table,
-                self.mask(self.cover.owners[element].iter().map(|&owner| self.step_of[owner as usize])),
+                self.mask(
+                    self.instance.covering_sets[element]
+                        .iter()
+                        .map(|&covering_set| self.step_of[covering_set as usize]),
+                ),
                 0,
             );
         }
         for later in self
-            .cover
-            .rivals(set)
+            .instance
+            .conflicting_sets(set)
             .iter()
-            .map(|&rival| self.step_of[rival as usize])
+            .map(|&conflicting| self.step_of[conflicting as usize])
             .filter(|&other| other > step)
         {
             let both = self.mask([step, later].into_iter());
             forbid(&mut table, both, both);
         }
         self.choices_start[step as usize] = self.choices.len();
-        minimise(&mut table, T::clamped(self.cover.cost(set)), &mut self.choices);
+        minimise(&mut table, T::clamped(self.instance.cost(set)), &mut self.choices);
         self.feasible &= width > 0 || table[0] != T::TOP;
         self.tables[step as usize] = table;
         Some(300 + ((1 + self.children[step].len() as u64) * size_of::<T>() as u64 * (1 << width)) / 2)

@@ -12,33 +12,37 @@ use ordering::{Eliminator, Heuristic, Ordering, interaction_graph};
 
 use parking_lot::Mutex;
 
-use crate::model::Sides;
-use crate::portfolio::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
+use crate::model::ConstraintKinds;
+use crate::portfolio::{EngineContext, EngineKind, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::{SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "tree_decomposition",
-    takes: Sides::CONFLICTS,
+    takes: ConstraintKinds::CONFLICTS,
     applies: |_| true,
-    bytes: |cover| 200 * cover.sets() + 100 * cover.entries(),
+    bytes: |instance| 200 * instance.sets() + 100 * instance.entries(),
     grows: true,
-    claim,
-    start: |task| Box::new(Mutex::new(TreeDecomposition::new(task))),
+    time_allocation,
+    start: |context| Box::new(Mutex::new(TreeDecomposition::new(context))),
 };
 
-/// It stands in for the branch decomposition, which is faster but takes no conflicts.
-fn claim(standing: &Standing) -> Claim {
-    if standing.features.conflicts { super::branch_decomposition::claim(standing) } else { Claim::NEVER }
+/// It replaces the branch decomposition, which is faster but does not support conflicts.
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    if state.features.conflicts {
+        super::branch_decomposition::time_allocation(state)
+    } else {
+        TimeAllocation::NEVER
+    }
 }
 
-/// Limits on memory: one table, and all entries, of which every second leaves a bit behind.
+/// Memory limits: the size of one table, and the entries of all tables, of which half store a bit for backtracking.
 const MAX_TABLE_BYTES: usize = 1 << 26;
 const MAX_ENTRIES: u64 = 1 << 31;
 
 const MAX_ATTEMPTS: u32 = 100;
 
 pub struct TreeDecomposition<'a> {
-    task: Task<'a>,
+    context: EngineContext<'a>,
     rng: fastrand::Rng,
     graph: Option<Vec<Vec<SetId>>>,
     attempts: u32,
@@ -48,17 +52,17 @@ pub struct TreeDecomposition<'a> {
 }
 
 impl<'a> TreeDecomposition<'a> {
-    pub fn new(task: Task<'a>) -> Self {
-        let rng = fastrand::Rng::with_seed(task.seed);
-        Self { task, rng, graph: None, attempts: 0, planning_work: 0, best: None, running: None }
+    pub fn new(context: EngineContext<'a>) -> Self {
+        let rng = fastrand::Rng::with_seed(context.seed);
+        Self { context, rng, graph: None, attempts: 0, planning_work: 0, best: None, running: None }
     }
 
     fn plan(&mut self) -> Turn {
-        let Task { cover, control, board, .. } = self.task;
-        let bytes = entry_bytes(cover, board.upper());
+        let EngineContext { instance, control, shared_bounds, .. } = self.context;
+        let bytes = entry_bytes(instance, shared_bounds.upper());
         let width = (MAX_TABLE_BYTES / bytes).ilog2() as usize - 1;
         if self.graph.is_none() {
-            self.graph = interaction_graph(cover, width);
+            self.graph = interaction_graph(instance, width);
         }
         let Some(graph) = &self.graph else { return Turn::Done };
         let mut eliminator = Eliminator {
@@ -67,7 +71,7 @@ impl<'a> TreeDecomposition<'a> {
             max_entries: self.best.as_ref().map_or(MAX_ENTRIES, |best| best.entries),
             rng: &mut self.rng,
             control,
-            work: 200 * cover.sets() as u64,
+            work: 200 * instance.sets() as u64,
         };
         let outcome = eliminator.run(graph.clone());
         self.attempts += 1;
@@ -75,7 +79,7 @@ impl<'a> TreeDecomposition<'a> {
         let last_attempt = self.attempts == MAX_ATTEMPTS;
         match outcome {
             Ok(ordering) => self.best = Some(ordering),
-            // With this much left over, luck will not make up the difference.
+            // With this many sets left over, another random attempt will not succeed either.
             Err(left)
                 if self.best.is_none() && (last_attempt || left > (24 * width) >> self.attempts.min(3)) =>
             {
@@ -87,7 +91,7 @@ impl<'a> TreeDecomposition<'a> {
             |best: &mut Ordering| last_attempt || best.entries * bytes as u64 <= 8 * self.planning_work;
         if let Some(ordering) = self.best.take_if(is_due) {
             self.graph = None;
-            self.running = Some(program(cover, ordering, board.upper()));
+            self.running = Some(program(instance, ordering, shared_bounds.upper()));
         }
         Turn::Worked(eliminator.work)
     }
@@ -100,8 +104,8 @@ impl SerialEngine for TreeDecomposition<'_> {
         while used < work {
             let Some(step) = program.step() else {
                 match program.solution() {
-                    Some(sets) => self.task.offer_optimum(sets),
-                    None => self.task.raise(UNBOUNDED),
+                    Some(sets) => self.context.offer_optimum(sets),
+                    None => self.context.raise_bound(UNBOUNDED),
                 }
                 return Turn::Done;
             };

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::{Control, Cover, Csr, SetId};
+use crate::{Control, Csr, Instance, SetId};
 
 pub struct Ordering {
     pub order: Vec<SetId>,
@@ -21,18 +21,20 @@ pub enum Heuristic {
 }
 
 /// The pairs of sets that share a constraint, unless a constraint alone is wider than `width`.
-pub fn interaction_graph(cover: &Cover, width: usize) -> Option<Vec<Vec<SetId>>> {
-    if cover.owners.rows().any(|row| row.len() > width + 1) {
+pub fn interaction_graph(instance: &Instance, width: usize) -> Option<Vec<Vec<SetId>>> {
+    if instance.covering_sets.rows().any(|row| row.len() > width + 1) {
         return None;
     }
-    let mut seen = vec![SetId::MAX; cover.sets()];
+    let mut seen = vec![SetId::MAX; instance.sets()];
     let neighbours = |set: SetId| {
         seen[set as usize] = set;
-        let all =
-            cover.members[set].iter().flat_map(|&element| &cover.owners[element]).chain(cover.rivals(set));
+        let all = instance.members[set]
+            .iter()
+            .flat_map(|&element| &instance.covering_sets[element])
+            .chain(instance.conflicting_sets(set));
         all.copied().filter(|&other| std::mem::replace(&mut seen[other as usize], set) != set).collect()
     };
-    Some(cover.members.ids().map(neighbours).collect())
+    Some(instance.members.ids().map(neighbours).collect())
 }
 
 pub struct Eliminator<'a> {
@@ -90,7 +92,7 @@ impl Eliminator<'_> {
         if found.order.len() == count { Ok(found) } else { Err(count - found.order.len()) }
     }
 
-    /// Lower goes first; `u32::MAX` may not go yet.
+    /// The set's priority. The lowest is eliminated first, and `u32::MAX` may not be eliminated yet.
     fn score(&mut self, graph: &[Vec<SetId>], set: usize, marks: &mut Marks) -> u32 {
         let row = &graph[set];
         self.work += 30;

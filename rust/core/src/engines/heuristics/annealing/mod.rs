@@ -8,38 +8,39 @@ use parking_lot::Mutex;
 
 use connected::Connected;
 use independent::Independent;
-use state::Tour;
+use state::Solution;
 
-use crate::model::Sides;
+use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::MICROSECOND;
-use crate::portfolio::{Claim, Engine, EngineKind, Standing, Task, Turn};
+use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 use crate::{Cost, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "annealing",
-    takes: Sides::ALL.without(Sides::BUDGET),
-    applies: |cover| {
-        cover.sides() == Sides::CONFLICTS || (cover.links.is_some() && cover.conflicts.is_none())
+    takes: ConstraintKinds::ALL.without(ConstraintKinds::BUDGET),
+    applies: |instance| {
+        instance.constraint_kinds() == ConstraintKinds::CONFLICTS
+            || (instance.adjacency.is_some() && instance.conflicts.is_none())
     },
-    bytes: |cover| 60 * cover.sets() + 8 * cover.size(),
+    bytes: |instance| 60 * instance.sets() + 8 * instance.size(),
     grows: false,
-    claim,
-    start: |task| match task.cover.links {
-        Some(_) => Box::new(Annealing::<Connected>::new(task)),
-        None => Box::new(Annealing::<Independent>::new(task)),
+    time_allocation,
+    start: |context| match context.instance.adjacency {
+        Some(_) => Box::new(Annealing::<Connected>::new(context)),
+        None => Box::new(Annealing::<Independent>::new(context)),
     },
 };
 
-fn claim(standing: &Standing) -> Claim {
-    if standing.features.conflicts {
-        // Its ground is graphs with hubs; on meshes the prices and the weights find better covers.
-        let share = if standing.is_far() { 0.7 } else { 0.1 };
-        return Claim::share(share * standing.freshness()).after(1_000 * MICROSECOND);
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    if state.features.conflicts {
+        // It does best on graphs with hubs. On meshes, the LP heuristics and local search find better solutions.
+        let weight = if state.is_far() { 0.7 } else { 0.1 };
+        return TimeAllocation::weight(weight * state.freshness()).after(1_000 * MICROSECOND);
     }
-    Claim::share(if standing.is_far() { 1.5 } else { standing.freshness() }).after(50 * MICROSECOND)
+    TimeAllocation::weight(if state.is_far() { 1.5 } else { state.freshness() }).after(50 * MICROSECOND)
 }
 
-/// The sweeps of the first cooling. Each later one is longer by half.
+/// The number of sweeps of the first annealing run. Each later run is longer by half.
 const FIRST_SWEEPS: u64 = 6;
 
 /// The moves count their steps, each of about this much work.
@@ -50,18 +51,18 @@ const MAX_SETS_IN_ALL: usize = 4_000_000;
 
 /// The changes that lead from one solution to another.
 trait Moves<'a>: Send {
-    /// A cooling runs between these parts of the mean cost of a pick.
-    const HEATS: (f32, f32);
+    /// The first and last temperature of a run, as fractions of the mean cost of a pick.
+    const TEMPERATURES: (f32, f32);
 
-    fn new(tour: Tour<'a>) -> Self;
+    fn new(solution: Solution<'a>) -> Self;
 
-    fn tour(&mut self) -> &mut Tour<'a>;
+    fn solution(&mut self) -> &mut Solution<'a>;
 
-    /// Tries a change around `set`, and keeps it if it costs no more than `slack`.
+    /// Tries a move around `set`, and accepts it if the cost rises by no more than `slack`.
     fn attempt(&mut self, set: SetId, slack: Cost);
 }
 
-struct Cooling<M> {
+struct Run<M> {
     moves: M,
     /// The visits made, and those in all. Each set is visited in turn.
     done: u64,
@@ -71,66 +72,68 @@ struct Cooling<M> {
 
 /// A search for each thread, each made when a thread first finds the others taken.
 struct Annealing<'a, M> {
-    task: Task<'a>,
-    searches: Vec<Mutex<Option<Cooling<M>>>>,
+    context: EngineContext<'a>,
+    searches: Vec<Mutex<Option<Run<M>>>>,
 }
 
 impl<'a, M: Moves<'a>> Annealing<'a, M> {
-    fn new(task: Task<'a>) -> Self {
-        let count = task.threads.min(MAX_SETS_IN_ALL / task.cover.sets()).max(1);
-        Self { task, searches: (0..count).map(|_| Mutex::default()).collect() }
+    fn new(context: EngineContext<'a>) -> Self {
+        let count = context.threads.min(MAX_SETS_IN_ALL / context.instance.sets()).max(1);
+        Self { context, searches: (0..count).map(|_| Mutex::default()).collect() }
     }
 
-    fn begin(&self, length: u64, seed: u64) -> Option<Cooling<M>> {
-        let (cover, best) = (self.task.cover, self.task.board.best()?);
-        let paid = best.iter().filter(|&&set| cover.cost(set) > 0).count();
-        let pick_cost = cover.cost_of(&best) as f32 / paid.max(1) as f32;
-        Some(Cooling { moves: M::new(Tour::new(cover, &best, seed)), done: 0, length, pick_cost })
+    fn begin(&self, length: u64, seed: u64) -> Option<Run<M>> {
+        let (instance, best) = (self.context.instance, self.context.shared_bounds.incumbent()?);
+        let paid = best.iter().filter(|&&set| instance.cost(set) > 0).count();
+        let pick_cost = instance.cost_of(&best) as f32 / paid.max(1) as f32;
+        Some(Run { moves: M::new(Solution::new(instance, &best, seed)), done: 0, length, pick_cost })
     }
 }
 
-impl<'a, M: Moves<'a>> Cooling<M> {
+impl<'a, M: Moves<'a>> Run<M> {
     fn visit(&mut self, count: u64) {
-        let ((hot, cold), sets) = (M::HEATS, self.moves.tour().cover.sets() as u64);
-        let heat = self.pick_cost * hot * (cold / hot).powf(self.done as f32 / self.length as f32);
+        let ((hot, cold), sets) = (M::TEMPERATURES, self.moves.solution().instance.sets() as u64);
+        let temperature = self.pick_cost * hot * (cold / hot).powf(self.done as f32 / self.length as f32);
         let mut set = self.done % sets;
         for _ in 0..count {
-            let slack = -heat * (1.0 - self.moves.tour().rng.f32()).ln();
+            let slack = -temperature * (1.0 - self.moves.solution().rng.f32()).ln();
             self.moves.attempt(set as SetId, slack as Cost);
             set = if set + 1 == sets { 0 } else { set + 1 };
         }
-        self.moves.tour().work += 15 * count;
+        self.moves.solution().work += 15 * count;
         self.done += count;
     }
 }
 
 impl<'a, M: Moves<'a>> Engine for Annealing<'a, M> {
     fn advance(&self, work: u64) -> Turn {
-        let (task, sets) = (self.task, self.task.cover.sets() as u64);
+        let (context, sets) = (self.context, self.context.instance.sets() as u64);
         let Some((mut slot, index)) =
             self.searches.iter().zip(0..).find_map(|(slot, index)| Some((slot.try_lock()?, index)))
         else {
             return Turn::Busy;
         };
         match slot.as_mut() {
-            None => *slot = self.begin(FIRST_SWEEPS * sets, task.seed.wrapping_add(index)),
+            None => *slot = self.begin(FIRST_SWEEPS * sets, context.seed.wrapping_add(index)),
             Some(last) if last.done >= last.length => {
-                *slot = self.begin(last.length * 3 / 2, last.moves.tour().rng.u64(..));
+                *slot = self.begin(last.length * 3 / 2, last.moves.solution().rng.u64(..));
             }
             Some(_) => {}
         }
-        let Some(cooling) = slot.as_mut() else { return Turn::Idle };
+        let Some(run) = slot.as_mut() else { return Turn::Idle };
         // Handing over a cover takes a pass over the sets, so a turn is longer than that.
-        while WORK_PER_STEP * cooling.moves.tour().work < work.max(50 * sets)
-            && cooling.done < cooling.length
-            && !task.is_over()
+        while WORK_PER_STEP * run.moves.solution().work < work.max(50 * sets)
+            && run.done < run.length
+            && !context.is_over()
         {
-            cooling.visit((cooling.length / 32).clamp(1, 256));
+            run.visit((run.length / 32).clamp(1, 256));
         }
-        let (ended, tour) = (cooling.done >= cooling.length, cooling.moves.tour());
-        if tour.best < task.board.upper() || (ended && tour.best == task.board.upper()) {
-            task.offer(tour.saved());
+        let (ended, solution) = (run.done >= run.length, run.moves.solution());
+        if solution.best < context.shared_bounds.upper()
+            || (ended && solution.best == context.shared_bounds.upper())
+        {
+            context.offer(solution.saved());
         }
-        Turn::Worked(WORK_PER_STEP * std::mem::take(&mut tour.work))
+        Turn::Worked(WORK_PER_STEP * std::mem::take(&mut solution.work))
     }
 }

@@ -1,22 +1,22 @@
-//! A choice of sets that can take back its last changes, and remembers the cheapest that it kept.
+//! The current solution of an annealing run. It can undo a move, and remembers the best solution so far.
 
-use crate::connectivity::Beside;
-use crate::{Cost, Cover, ElementId, SetId, flagged};
+use crate::connectivity::ChosenNeighbours;
+use crate::{Cost, ElementId, Instance, SetId, flagged};
 
-pub struct Tour<'a> {
-    pub cover: &'a Cover,
+pub struct Solution<'a> {
+    pub instance: &'a Instance,
     pub rng: fastrand::Rng,
     pub chosen: Vec<bool>,
-    /// How many chosen sets hold each element, and their xor.
+    /// How many chosen sets cover each element, and the xor of their ids.
     pub holders: Vec<(u32, SetId)>,
-    /// The chosen sets themselves, in place of that, where elements need several.
-    pub several: Option<Beside<'a>>,
+    /// For multicover, the lists of those sets instead.
+    pub chosen_lists: Option<ChosenNeighbours<'a>>,
     /// How many elements each chosen set is needed for.
     pub private: Vec<u32>,
-    /// The chosen sets that have lost their last such element, and the elements that have lost
-    /// their last holder, since the move began. Either may have got one back.
-    pub idle: Vec<SetId>,
-    pub bared: Vec<ElementId>,
+    /// The chosen sets that became redundant during this move, and the elements that became uncovered. Either may have
+    /// changed back since.
+    pub redundant: Vec<SetId>,
+    pub uncovered: Vec<ElementId>,
     /// The sets flipped since the move began.
     pub flips: Vec<SetId>,
     pub cost: Cost,
@@ -28,54 +28,54 @@ pub struct Tour<'a> {
     moved: Vec<SetId>,
 }
 
-impl<'a> Tour<'a> {
-    pub fn new(cover: &'a Cover, start: &[SetId], seed: u64) -> Self {
-        let mut tour = Self {
-            cover,
+impl<'a> Solution<'a> {
+    pub fn new(instance: &'a Instance, start: &[SetId], seed: u64) -> Self {
+        let mut solution = Self {
+            instance,
             rng: fastrand::Rng::with_seed(seed),
-            chosen: vec![false; cover.sets()],
-            holders: vec![(0, 0); cover.elements()],
-            several: cover.needs.as_ref().map(|_| Beside::holding(cover)),
-            private: vec![0; cover.sets()],
-            idle: Vec::new(),
-            bared: Vec::new(),
+            chosen: vec![false; instance.sets()],
+            holders: vec![(0, 0); instance.elements()],
+            chosen_lists: instance.requirements.as_ref().map(|_| ChosenNeighbours::holding(instance)),
+            private: vec![0; instance.sets()],
+            redundant: Vec::new(),
+            uncovered: Vec::new(),
             flips: Vec::new(),
             cost: 0,
-            best: cover.cost_of(start),
-            work: 10 * cover.sets() as u64,
-            saved: cover.flags(start),
+            best: instance.cost_of(start),
+            work: 10 * instance.sets() as u64,
+            saved: instance.flags(start),
             moved: Vec::new(),
         };
-        start.iter().for_each(|&set| tour.flip(set));
-        tour.forget();
-        tour
+        start.iter().for_each(|&set| solution.flip(set));
+        solution.forget();
+        solution
     }
 
     pub fn flip(&mut self, set: SetId) {
-        let (at, members) = (set as usize, &self.cover.members[set]);
+        let (at, members) = (set as usize, &self.instance.members[set]);
         self.work += 10 + 3 * members.len() as u64;
         self.flips.push(set);
         self.chosen[at] ^= true;
-        if self.several.is_some() {
-            self.flip_among_several(set);
+        if self.chosen_lists.is_some() {
+            self.flip_multicover(set);
         } else if self.chosen[at] {
-            self.cost += self.cover.cost(set);
+            self.cost += self.instance.cost(set);
             for &element in members {
                 let (count, holder) = self.holders[element as usize];
                 self.holders[element as usize] = (count + 1, holder ^ set);
                 self.private[at] += u32::from(count == 0);
                 if count == 1 {
                     self.private[holder as usize] -= 1;
-                    self.idle.extend((self.private[holder as usize] == 0).then_some(holder));
+                    self.redundant.extend((self.private[holder as usize] == 0).then_some(holder));
                 }
             }
         } else {
-            (self.cost, self.private[at]) = (self.cost - self.cover.cost(set), 0);
+            (self.cost, self.private[at]) = (self.cost - self.instance.cost(set), 0);
             for &element in members {
                 let (count, holder) = &mut self.holders[element as usize];
                 (*count, *holder) = (*count - 1, *holder ^ set);
                 match count {
-                    0 => self.bared.push(element),
+                    0 => self.uncovered.push(element),
                     1 => self.private[*holder as usize] += 1,
                     _ => {}
                 }
@@ -83,39 +83,42 @@ impl<'a> Tour<'a> {
         }
     }
 
-    fn flip_among_several(&mut self, set: SetId) {
-        let Self { cover, several: Some(several), private, idle, .. } = self else { return };
+    fn flip_multicover(&mut self, set: SetId) {
+        let Self { instance, chosen_lists: Some(chosen_lists), private, redundant, .. } = self else {
+            return;
+        };
         let is_added = self.chosen[set as usize];
         if !is_added {
-            several.remove(set);
-            (self.cost, private[set as usize]) = (self.cost - cover.cost(set), 0);
+            chosen_lists.remove(set);
+            (self.cost, private[set as usize]) = (self.cost - instance.cost(set), 0);
         }
-        for &element in &cover.members[set] {
-            if several.degree(element) == cover.need(element) {
-                for &holder in several.of(element) {
+        for &element in &instance.members[set] {
+            if chosen_lists.degree(element) == instance.requirement(element) {
+                for &holder in chosen_lists.of(element) {
                     private[holder as usize] =
                         private[holder as usize].wrapping_add_signed(if is_added { -1 } else { 1 });
-                    idle.extend((private[holder as usize] == 0).then_some(holder));
+                    redundant.extend((private[holder as usize] == 0).then_some(holder));
                 }
             }
-            private[set as usize] += u32::from(is_added && several.degree(element) < cover.need(element));
+            private[set as usize] +=
+                u32::from(is_added && chosen_lists.degree(element) < instance.requirement(element));
         }
         if is_added {
-            several.add(set);
-            self.cost += cover.cost(set);
+            chosen_lists.add(set);
+            self.cost += instance.cost(set);
         }
-        self.work += 4 * cover.members[set].len() as u64;
+        self.work += 4 * instance.members[set].len() as u64;
     }
 
-    pub fn is_idle(&self, set: SetId) -> bool {
+    pub fn is_redundant(&self, set: SetId) -> bool {
         self.chosen[set as usize] && self.private[set as usize] == 0
     }
 
     /// Ends a move whose flips have been taken back.
     pub fn forget(&mut self) {
         self.flips.clear();
-        self.idle.clear();
-        self.bared.clear();
+        self.redundant.clear();
+        self.uncovered.clear();
     }
 
     /// Ends a move that has led to a solution.

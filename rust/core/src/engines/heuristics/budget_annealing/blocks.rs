@@ -1,7 +1,7 @@
-//! The sites that hold each element, by blocks of eight. Sites that lie together have numbers close together,
-//! so one vector addition serves several.
+//! The sites that cover each element, in blocks of eight. Nearby sites have close ids, so one vector addition serves
+//! several.
 
-use crate::{Cover, Csr, ElementId, SetId};
+use crate::{Csr, ElementId, Instance, SetId};
 
 const BLOCK: usize = 8;
 
@@ -19,9 +19,12 @@ static SPREAD: [[i32; BLOCK]; 256] = {
 pub struct Blocks(Csr);
 
 impl Blocks {
-    pub fn new(cover: &Cover, sites: usize) -> Self {
+    pub fn new(instance: &Instance, sites: usize) -> Self {
         const SIZE: u32 = BLOCK as u32;
-        let rows = cover.owners.rows().map(|row| &row[..row.partition_point(|&set| (set as usize) < sites)]);
+        let rows = instance
+            .covering_sets
+            .rows()
+            .map(|row| &row[..row.partition_point(|&set| (set as usize) < sites)]);
         let block =
             |sets: &[SetId]| sets.iter().fold((sets[0] / SIZE) << SIZE, |all, set| all | 1 << (set % SIZE));
         Self(rows.map(|row| row.chunk_by(|a, b| a / SIZE == b / SIZE).map(block)).collect())

@@ -1,7 +1,7 @@
-//! Simulated annealing under a budget. An element that the chosen sets leave open pays its penalty.
+//! Simulated annealing under a budget, where each uncovered element costs a penalty.
 //!
-//! Where the budget is on the demand that is missed, the question is turned round: sites get a budget of just
-//! under the best cost, until they miss little enough.
+//! For partial cover, the objective and the budget are swapped: the sites get a budget just under the incumbent's cost,
+//! until they miss little enough demand.
 
 mod blocks;
 mod relocation;
@@ -13,86 +13,94 @@ use parking_lot::Mutex;
 use relocation::Relocation;
 use swaps::Swaps;
 
-use crate::model::Sides;
-use crate::portfolio::{Claim, EngineKind, SerialEngine, Standing, Task, Turn};
-use crate::{Cost, Cover, SetId};
+use crate::model::ConstraintKinds;
+use crate::portfolio::{EngineContext, EngineKind, SearchState, SerialEngine, TimeAllocation, Turn};
+use crate::{Cost, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "budget_annealing",
-    takes: Sides::ALL.without(Sides::LINKS),
-    applies: |cover| cover.budget.is_some(),
-    bytes: |cover| 50 * (cover.sets() + cover.elements()) + 4 * cover.size() + Relocation::most_bytes(cover),
+    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    applies: |instance| instance.budget.is_some(),
+    bytes: |instance| {
+        50 * (instance.sets() + instance.elements()) + 4 * instance.size() + Relocation::most_bytes(instance)
+    },
     grows: false,
-    claim,
-    start: |task| {
-        let turned = || &**task.board.turned.get_or_init(|| task.cover.turned(task.board.upper()).into());
-        let cover = if task.cover.limits_skips() { turned() } else { task.cover };
-        match Relocation::suits(cover) {
-            true => Box::new(Mutex::new(Annealing::<Relocation>::new(task, cover))),
-            false => Box::new(Mutex::new(Annealing::<Swaps>::new(task, cover))),
+    time_allocation,
+    start: |context| {
+        let with_cost_as_budget = || {
+            &**context
+                .shared_bounds
+                .with_cost_as_budget
+                .get_or_init(|| context.instance.with_cost_as_budget(context.shared_bounds.upper()).into())
+        };
+        let instance =
+            if context.instance.limits_slack_sets() { with_cost_as_budget() } else { context.instance };
+        match Relocation::suits(instance) {
+            true => Box::new(Mutex::new(Annealing::<Relocation>::new(context, instance))),
+            false => Box::new(Mutex::new(Annealing::<Swaps>::new(context, instance))),
         }
     },
 };
 
-fn claim(standing: &Standing) -> Claim {
-    Claim::share(if standing.is_far() && !standing.is_small_and_stalled() {
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    TimeAllocation::weight(if state.is_far() && !state.is_small_and_stalled() {
         8.0
     } else {
-        2.0 * standing.freshness()
+        2.0 * state.freshness()
     })
 }
 
-/// What one cooling does.
+/// What one annealing run does.
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     /// Moves all picks, for longer each time.
     Whole,
     /// Moves a few picks that lie together, so that a gain there is not undone by a loss elsewhere.
     Part,
-    /// Raises the weights of the open elements as it goes, which closes the last few that heat would not.
-    Pressed,
+    /// Raises the weights of uncovered elements as it goes, which covers the last few that annealing alone would not.
+    Reweighting,
 }
 
-/// The moves of the other phases for each of the whole ones, and the moves for each pick of one of them.
-const OTHERS_SHARE: f64 = 3.0;
+/// The moves of the other phases per move of a whole run, and the moves per pick in a run on a part.
+const OTHER_PHASES_RATIO: f64 = 3.0;
 const PART_MOVES: u64 = 100;
 
-/// Little is left open when that is worth less than this part of a pick.
+/// Little is uncovered if that is worth less than this fraction of a pick.
 const LITTLE: f64 = 0.05;
 
-/// A cooling ends with this part of its moves at this part of the heat.
+/// A run ends with a quench: one in so many of its moves, at this fraction of the temperature.
 const QUENCH: (u64, f64) = (20, 0.1);
 
 trait Moves<'a>: Send {
-    /// A cooling runs between these parts of a chosen set's mean worth. The first has so many moves for each pick.
-    const HEATS: (f64, f64);
+    /// The first and last temperature of a run, as fractions of a chosen set's mean worth, and the moves per pick of
+    /// the first run.
+    const TEMPERATURES: (f64, f64);
     const FIRST_MOVES: u64;
     const HAS_PHASES: bool;
 
-    fn new(task: Task<'a>, penalties: Vec<f64>) -> Self;
-    /// Goes to `sets`, which all take part of the budget, or to those that fit a `limit` no higher than the last.
-    /// Returns how many picks will move.
+    fn new(context: EngineContext<'a>, penalties: Vec<f64>) -> Self;
+    /// Starts from as many of the contested `sets` as fit `limit`, which never rises. Returns how many picks will move.
     fn start(&mut self, sets: &[SetId], limit: Cost, phase: Phase) -> usize;
     /// Returns the work done since the last attempt.
-    fn attempt(&mut self, heat: f64) -> u64;
+    fn attempt(&mut self, temperature: f64) -> u64;
     /// The penalties that the chosen sets save.
     fn saved(&self) -> f64;
     fn chosen(&self) -> Vec<SetId>;
 }
 
 struct Annealing<'a, M> {
-    task: Task<'a>,
-    /// The task's, or that turned round.
-    cover: &'a Cover,
+    context: EngineContext<'a>,
+    /// The component, with the objective and the budget swapped if it is a partial cover.
+    instance: &'a Instance,
     limit: Cost,
     moves: M,
     penalties: f64,
-    /// The most that has been saved, the sets that did it, and whether they have yet to be offered.
+    /// The highest saving so far, the sets that reached it, and whether they have yet to be offered.
     record: f64,
     best: Vec<SetId>,
-    is_news: bool,
+    is_unoffered: bool,
     phase: Phase,
-    heat: f64,
+    temperature: f64,
     cooling: f64,
     /// The moves of this cooling, and how many are left.
     length: u64,
@@ -103,19 +111,19 @@ struct Annealing<'a, M> {
 }
 
 impl<'a, M: Moves<'a>> Annealing<'a, M> {
-    fn new(task: Task<'a>, cover: &'a Cover) -> Self {
-        let penalties = cover.penalties();
+    fn new(context: EngineContext<'a>, instance: &'a Instance) -> Self {
+        let penalties = instance.penalties();
         Self {
-            task,
+            context,
             penalties: penalties.iter().sum(),
-            cover,
-            limit: cover.budget.as_ref().map_or(0, |budget| budget.limit),
-            moves: M::new(Task { cover, ..task }, penalties),
+            instance,
+            limit: instance.budget.as_ref().map_or(0, |budget| budget.limit),
+            moves: M::new(EngineContext { instance, ..context }, penalties),
             record: 0.0,
             best: Vec::new(),
-            is_news: false,
+            is_unoffered: false,
             phase: Phase::Whole,
-            heat: 0.0,
+            temperature: 0.0,
             cooling: 1.0,
             length: 0,
             left: 0,
@@ -124,60 +132,61 @@ impl<'a, M: Moves<'a>> Annealing<'a, M> {
         }
     }
 
-    /// Begins a cooling from the best cover.
+    /// Begins an annealing run from the incumbent.
     fn reheat(&mut self) -> u64 {
-        let (cover, board) = (self.cover, self.task.board);
-        let is_turned = !std::ptr::eq(cover, self.task.cover);
-        if !is_turned || board.upper() <= self.limit {
-            self.limit = if is_turned { board.upper().saturating_sub(1) } else { self.limit };
-            self.best = board.best().unwrap_or_default();
-            self.best.retain(|&set| cover.is_contested(set));
+        let (instance, shared_bounds) = (self.instance, self.context.shared_bounds);
+        let is_swapped = !std::ptr::eq(instance, self.context.instance);
+        if !is_swapped || shared_bounds.upper() <= self.limit {
+            self.limit = if is_swapped { shared_bounds.upper().saturating_sub(1) } else { self.limit };
+            self.best = shared_bounds.incumbent().unwrap_or_default();
+            self.best.retain(|&set| instance.is_contested(set));
         }
         let best = &self.best;
         let missed = self.penalties - self.record;
         let is_little = missed < LITTLE * self.record / best.len().max(1) as f64;
         self.phase = match self.phase {
             _ if self.owed <= 0.0 || !M::HAS_PHASES => Phase::Whole,
-            Phase::Whole | Phase::Part if is_little => Phase::Pressed,
+            Phase::Whole | Phase::Part if is_little => Phase::Reweighting,
             _ => Phase::Part,
         };
         let picks = self.moves.start(best, self.limit, self.phase).max(1) as u64;
         self.record = self.moves.saved();
-        // Elements that must be held would make every move look small.
-        let worth = self.record.min(cover.costs.iter().sum::<u64>() as f64) / best.len().max(1) as f64;
+        // The huge penalties of elements that must be covered would make every move look small.
+        let worth = self.record.min(instance.costs.iter().sum::<u64>() as f64) / best.len().max(1) as f64;
         if self.phase == Phase::Whole {
             self.depth = (self.depth * 3 / 2).max(M::FIRST_MOVES);
-            (self.heat, self.length) = (M::HEATS.0 * worth, self.depth * picks);
-            self.owed += OTHERS_SHARE * self.length as f64;
+            (self.temperature, self.length) = (M::TEMPERATURES.0 * worth, self.depth * picks);
+            self.owed += OTHER_PHASES_RATIO * self.length as f64;
         } else {
             let depth = if self.phase == Phase::Part { PART_MOVES } else { self.depth };
-            (self.heat, self.length) = (M::HEATS.0 * worth.min(missed / LITTLE), depth * picks);
+            (self.temperature, self.length) = (M::TEMPERATURES.0 * worth.min(missed / LITTLE), depth * picks);
             self.owed -= self.length as f64;
         }
-        (self.left, self.cooling) = (self.length, (M::HEATS.1 / M::HEATS.0).powf(1.0 / self.length as f64));
-        2 * cover.elements() as u64
+        (self.left, self.cooling) =
+            (self.length, (M::TEMPERATURES.1 / M::TEMPERATURES.0).powf(1.0 / self.length as f64));
+        2 * instance.elements() as u64
     }
 
     fn offer(&mut self) -> u64 {
-        if std::mem::take(&mut self.is_news) { self.task.offer_completed(&self.best) } else { 0 }
+        if std::mem::take(&mut self.is_unoffered) { self.context.offer_completed(&self.best) } else { 0 }
     }
 }
 
 impl<'a, M: Moves<'a>> SerialEngine for Annealing<'a, M> {
     fn advance(&mut self, work: u64) -> Turn {
         // Handing over a cover takes a pass over the problem, so a turn is longer than that.
-        let (work, mut used) = (work.max(5 * self.task.cover.size() as u64), 0);
-        while used < work && (!self.left.is_multiple_of(256) || !self.task.is_over()) {
+        let (work, mut used) = (work.max(5 * self.context.instance.size() as u64), 0);
+        while used < work && (!self.left.is_multiple_of(256) || !self.context.is_over()) {
             if self.left == 0 {
                 used += self.offer() + self.reheat();
             }
             used += self
                 .moves
-                .attempt(self.heat * if self.left * QUENCH.0 < self.length { QUENCH.1 } else { 1.0 });
+                .attempt(self.temperature * if self.left * QUENCH.0 < self.length { QUENCH.1 } else { 1.0 });
             if self.moves.saved() > self.record + 0.5 {
-                (self.record, self.best, self.is_news) = (self.moves.saved(), self.moves.chosen(), true);
+                (self.record, self.best, self.is_unoffered) = (self.moves.saved(), self.moves.chosen(), true);
             }
-            (self.left, self.heat) = (self.left - 1, self.heat * self.cooling);
+            (self.left, self.temperature) = (self.left - 1, self.temperature * self.cooling);
         }
         Turn::Worked(used + self.offer())
     }

@@ -1,13 +1,14 @@
-//! For wide sets with equal shares: lifts one pick, and puts it down anywhere, with the odds of the heat.
+//! Heat-bath moves for large sets with equal knapsack weights: remove one pick, and place it at a site drawn from the
+//! Boltzmann distribution.
 //!
-//! Tables of what each site would save (after Resende and Werneck, 2007) rate all places in one sweep.
+//! Tables of what each site would save (after Resende and Werneck, 2007) rate all sites in one sweep.
 
 use super::blocks::Blocks;
 use super::{Moves, Phase};
-use crate::portfolio::Task;
+use crate::portfolio::EngineContext;
 use crate::util::indices::NONE;
-use crate::util::simd::{Isa, Kernel, Vector};
-use crate::{Cost, Cover, ElementId, SetId, Sides};
+use crate::util::simd::{Isa, Vector, VectorKernel};
+use crate::{ConstraintKinds, Cost, ElementId, Instance, SetId};
 
 const MAX_ENTRIES: usize = 1 << 24;
 
@@ -15,7 +16,7 @@ const MAX_ENTRIES: usize = 1 << 24;
 const MIN_WIDTH: usize = 12;
 const SITES_PER_WIDTH: usize = 400;
 
-/// Places that are worse than the present one by so many heats are not considered.
+/// Sites that are worse than the present one by this multiple of the temperature are ignored.
 const CUTOFF: f64 = 7.0;
 
 const CHUNK: usize = 32;
@@ -23,25 +24,26 @@ const CHUNK: usize = 32;
 /// A pick looks at all sites once in so many turns, and otherwise at the chunks that were nearly good enough.
 const FULL_SWEEP: usize = 10;
 
-/// The picks of a part.
+/// How many picks move in a run on a part.
 const PART: std::ops::RangeInclusive<usize> = 8..=24;
 
 pub struct Relocation<'a> {
-    cover: &'a Cover,
+    instance: &'a Instance,
     isa: Isa,
     blocks: Blocks,
     penalties: Vec<f64>,
-    /// The penalties, times `scale`, and more while they are pressed.
+    /// The penalties times `scale`, plus what [`Phase::Reweighting`] has added.
     weights: Vec<i32>,
     scale: f64,
-    /// Pressing stops at this weight, which keeps the sums in range.
+    /// Reweighting stops at this weight, which keeps the sums in range.
     heaviest: i32,
-    is_pressed: bool,
+    is_reweighting: bool,
     /// The site of each pick, or `NONE`.
     picks: Vec<SetId>,
     /// How many picks hold each element, and the xor of their positions.
     holders: Vec<(u32, u32)>,
-    /// For each site, the weight that it holds of what is open, and then of what each pick alone holds.
+    /// For each site, the uncovered weight that it covers. Then for each pick and site, the weight that only this pick
+    /// covers and the site would too.
     gains: Vec<i32>,
     overlaps: Vec<i32>,
     saved: f64,
@@ -55,25 +57,28 @@ pub struct Relocation<'a> {
     work: u64,
 }
 
-/// The sets up to the last that takes part of the budget, and how many of them it affords.
-fn shape(cover: &Cover) -> Option<(usize, usize)> {
-    let budget = cover.budget.as_ref()?;
-    let (sites, share) = (budget.shares.iter().rposition(|&share| share > 0)? + 1, budget.shares[0]);
-    let picks = budget.shares[..sites].iter().all(|&own| own == share).then(|| budget.limit / share)?;
+/// The number of sites and how many of them the budget affords, if all have the same knapsack weight.
+fn shape(instance: &Instance) -> Option<(usize, usize)> {
+    let budget = instance.budget.as_ref()?;
+    let (sites, weight) = (budget.weights.iter().rposition(|&weight| weight > 0)? + 1, budget.weights[0]);
+    let picks =
+        budget.weights[..sites].iter().all(|&other| other == weight).then(|| budget.limit / weight)?;
     Some((sites, picks.min(sites as u64) as usize))
 }
 
 impl Relocation<'_> {
-    pub fn suits(cover: &Cover) -> bool {
-        let Some((sites, picks)) = shape(cover).filter(|_| cover.sides() == Sides::BUDGET) else {
+    pub fn suits(instance: &Instance) -> bool {
+        let Some((sites, picks)) =
+            shape(instance).filter(|_| instance.constraint_kinds() == ConstraintKinds::BUDGET)
+        else {
             return false;
         };
-        let width = cover.members.starts()[sites] as usize / sites;
+        let width = instance.members.starts()[sites] as usize / sites;
         width >= MIN_WIDTH && sites <= SITES_PER_WIDTH * width && (1..=MAX_ENTRIES / sites).contains(&picks)
     }
 
-    pub fn most_bytes(cover: &Cover) -> usize {
-        4 * MAX_ENTRIES.min(cover.sites().pow(2))
+    pub fn most_bytes(instance: &Instance) -> usize {
+        4 * MAX_ENTRIES.min(instance.sites().pow(2))
     }
 
     #[inline(always)]
@@ -99,7 +104,7 @@ impl Relocation<'_> {
 
     #[inline(always)]
     fn put(&mut self, pick: usize, site: SetId) {
-        let members = |set: SetId| if set == NONE { &[][..] } else { &self.cover.members[set] };
+        let members = |set: SetId| if set == NONE { &[][..] } else { &self.instance.members[set] };
         let (old, new) = (members(self.picks[pick]), members(site));
         let (mut from, mut to) = (0, 0);
         while from < old.len() || to < new.len() {
@@ -117,7 +122,7 @@ impl Relocation<'_> {
         (self.penalties[element] * self.scale) as i32
     }
 
-    /// The element must be open.
+    /// Sets the weight of an uncovered element.
     fn weigh(&mut self, element: usize, weight: i32) {
         let more = weight - std::mem::replace(&mut self.weights[element], weight);
         if more != 0 {
@@ -125,7 +130,7 @@ impl Relocation<'_> {
         }
     }
 
-    fn press(&mut self) {
+    fn raise_weights(&mut self) {
         for at in 0..self.holders.len() {
             if self.holders[at].0 == 0 && self.weights[at] < self.heaviest {
                 self.weigh(at, (self.weights[at] + self.plain_weight(at)).min(self.heaviest));
@@ -134,14 +139,14 @@ impl Relocation<'_> {
         self.work += self.holders.len() as u64 / 2;
     }
 
-    /// The pick that alone holds where a short random walk from `pick` ends.
+    /// A pick near `pick`: the only one that covers the end of a short random walk.
     fn neighbour(&mut self, pick: usize) -> Option<usize> {
-        let (cover, rng) = (self.cover, &mut self.rng);
+        let (instance, rng) = (self.instance, &mut self.rng);
         let mut element =
-            *rng.choice(&cover.members[Some(self.picks[pick]).filter(|&site| site != NONE)?])?;
+            *rng.choice(&instance.members[Some(self.picks[pick]).filter(|&site| site != NONE)?])?;
         for _ in 0..2 {
-            let set = *rng.choice(&cover.owners[element])?;
-            element = *rng.choice(&cover.members[set])?;
+            let set = *rng.choice(&instance.covering_sets[element])?;
+            element = *rng.choice(&instance.members[set])?;
         }
         Some(self.holders[element as usize]).filter(|held| held.0 == 1).map(|held| held.1 as usize)
     }
@@ -169,19 +174,20 @@ impl Relocation<'_> {
 
 struct Attempt<'s, 'a>(&'s mut Relocation<'a>, f64);
 
-impl Kernel for Attempt<'_, '_> {
+impl VectorKernel for Attempt<'_, '_> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self(moves, heat) = self;
+        let Self(moves, temperature) = self;
         let Relocation { gains, overlaps, picks, options, rng, near, .. } = moves;
-        let (pick, heat) = (moves.active[moves.turn % moves.active.len()], (heat * moves.scale).max(1e-3));
-        let own = &overlaps[pick * gains.len()..][..gains.len()];
-        let mut top = own.get(picks[pick] as usize).copied().unwrap_or(0);
-        let margin = (CUTOFF * heat).min(1e9) as i32;
+        let (pick, temperature) =
+            (moves.active[moves.turn % moves.active.len()], (temperature * moves.scale).max(1e-3));
+        let pick_overlaps = &overlaps[pick * gains.len()..][..gains.len()];
+        let mut top = pick_overlaps.get(picks[pick] as usize).copied().unwrap_or(0);
+        let margin = (CUTOFF * temperature).min(1e9) as i32;
         options.clear();
-        let (gains, own) = (gains.as_chunks::<CHUNK>().0, own.as_chunks::<CHUNK>().0);
+        let (gains, pick_overlaps) = (gains.as_chunks::<CHUNK>().0, pick_overlaps.as_chunks::<CHUNK>().0);
         let (near, is_full) = (&mut near[pick], moves.turn / moves.active.len() % FULL_SWEEP == 0);
         if is_full {
             near.clear();
@@ -192,7 +198,7 @@ impl Kernel for Attempt<'_, '_> {
         for at in 0..near.len() {
             let chunk = near[at] as usize;
             let values: [i32; CHUNK] =
-                std::array::from_fn(|at| gains[chunk][at].wrapping_add(own[chunk][at]));
+                std::array::from_fn(|at| gains[chunk][at].wrapping_add(pick_overlaps[chunk][at]));
             let best = values.into_iter().fold(0, i32::max);
             if best >= top - 2 * margin {
                 (near[kept], kept) = (chunk as u32, kept + 1);
@@ -213,14 +219,15 @@ impl Kernel for Attempt<'_, '_> {
         near.truncate(kept);
         let mut total = 0.0;
         for (value, _) in options.iter_mut() {
-            total += ((*value - top as f32) / heat as f32).exp();
+            total += ((*value - top as f32) / temperature as f32).exp();
             *value = total;
         }
         let drawn = rng.f32() * total;
         moves.work += (50 + 8 * options.len()) as u64;
         moves.turn += 1;
         // A site that has a pick already saves nothing, and so is no option.
-        if let Some(&(_, site)) = options.iter().find(|own| own.0 >= drawn).filter(|own| own.1 != picks[pick])
+        if let Some(&(_, site)) =
+            options.iter().find(|option| option.0 >= drawn).filter(|option| option.1 != picks[pick])
         {
             moves.put(pick, site);
         }
@@ -228,13 +235,13 @@ impl Kernel for Attempt<'_, '_> {
 }
 
 impl<'a> Moves<'a> for Relocation<'a> {
-    const HEATS: (f64, f64) = (0.024, 0.003);
+    const TEMPERATURES: (f64, f64) = (0.024, 0.003);
     const FIRST_MOVES: u64 = 10;
     const HAS_PHASES: bool = true;
 
-    fn new(Task { cover, isa, seed, .. }: Task<'a>, penalties: Vec<f64>) -> Self {
-        let (sites, picks) = shape(cover).expect("it suits");
-        let rows = cover.members.rows().take(sites);
+    fn new(EngineContext { instance, isa, seed, .. }: EngineContext<'a>, penalties: Vec<f64>) -> Self {
+        let (sites, picks) = shape(instance).expect("it suits");
+        let rows = instance.members.rows().take(sites);
         let most =
             rows.clone().map(|row| row.iter().map(|&at| penalties[at as usize]).sum()).fold(1.0, f64::max);
         let widest = rows.clone().map(<[_]>::len).max().unwrap_or(1);
@@ -243,17 +250,17 @@ impl<'a> Moves<'a> for Relocation<'a> {
         let mut gains: Vec<i32> = rows.map(|row| row.iter().map(|&at| weights[at as usize]).sum()).collect();
         gains.resize(sites.next_multiple_of(CHUNK), 0);
         Self {
-            cover,
+            instance,
             isa,
-            blocks: Blocks::new(cover, sites),
+            blocks: Blocks::new(instance, sites),
             gains,
             penalties,
             weights,
             scale,
             heaviest: ((1 << 30) / widest.max(2)) as i32,
-            is_pressed: false,
+            is_reweighting: false,
             picks: vec![NONE; picks],
-            holders: vec![(0, 0); cover.elements()],
+            holders: vec![(0, 0); instance.elements()],
             overlaps: vec![0; picks * sites.next_multiple_of(CHUNK)],
             saved: 0.0,
             options: Vec::new(),
@@ -266,11 +273,11 @@ impl<'a> Moves<'a> for Relocation<'a> {
     }
 
     fn start(&mut self, sets: &[SetId], limit: Cost, phase: Phase) -> usize {
-        while self.picks.len() as Cost > (limit / self.cover.share(0)).max(1) {
+        while self.picks.len() as Cost > (limit / self.instance.knapsack_weight(0)).max(1) {
             self.put(self.picks.len() - 1, NONE);
             self.picks.pop();
         }
-        if std::mem::replace(&mut self.is_pressed, phase == Phase::Pressed) {
+        if std::mem::replace(&mut self.is_reweighting, phase == Phase::Reweighting) {
             (0..self.picks.len()).for_each(|pick| self.put(pick, NONE));
             (0..self.weights.len()).for_each(|at| self.weigh(at, self.plain_weight(at)));
         }
@@ -289,11 +296,11 @@ impl<'a> Moves<'a> for Relocation<'a> {
         self.active.len()
     }
 
-    fn attempt(&mut self, heat: f64) -> u64 {
-        if self.is_pressed && self.turn.is_multiple_of(self.picks.len()) {
-            self.press();
+    fn attempt(&mut self, temperature: f64) -> u64 {
+        if self.is_reweighting && self.turn.is_multiple_of(self.picks.len()) {
+            self.raise_weights();
         }
-        self.isa.run(Attempt(self, heat));
+        self.isa.run(Attempt(self, temperature));
         std::mem::take(&mut self.work)
     }
 

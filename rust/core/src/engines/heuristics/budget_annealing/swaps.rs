@@ -1,15 +1,16 @@
-//! For any shares, needs and conflicts, and any size: takes a set, and drops its rivals and those least missed.
+//! Swap moves for any weights, requirements and conflicts: add a set, and remove its conflicts and the sets with the
+//! least loss.
 
 use super::state::Tally;
 use super::{Moves, Phase};
-use crate::portfolio::Task;
+use crate::portfolio::EngineContext;
 use crate::{Cost, ElementId, SetId};
 
 /// The chosen sets that are compared for one to drop, besides those that the new one overlaps.
 const SAMPLE: usize = 16;
 
-/// Picks that serve together must move together, which takes more heat.
-const HEAT_FOR_NEEDS: f64 = 3.0;
+/// Picks that meet a requirement together must move together, which takes a higher temperature.
+const TEMPERATURE_FOR_REQUIREMENTS: f64 = 3.0;
 
 pub struct Swaps<'a> {
     tally: Tally<'a>,
@@ -20,42 +21,45 @@ pub struct Swaps<'a> {
 }
 
 impl Swaps<'_> {
-    /// The chosen set but the new ones that is least missed for its part of the budget.
-    fn weakest(&mut self) -> Option<SetId> {
-        let Tally { cover, chosen, is_chosen, overlapped, losses, .. } = &self.tally;
+    /// The chosen set with the least loss per knapsack weight, other than those just added.
+    fn least_loss(&mut self) -> Option<SetId> {
+        let Tally { instance, chosen, is_chosen, overlapped, losses, .. } = &self.tally;
         let from = self.rng.usize(..=chosen.len().saturating_sub(SAMPLE));
         let sample = chosen[from..].iter().take(SAMPLE).chain(overlapped).copied();
-        let rate = |set: SetId| (losses[set as usize] / cover.share(set) as f64, set);
+        let rate = |set: SetId| (losses[set as usize] / instance.knapsack_weight(set) as f64, set);
         let rated = sample
-            .filter(|&set| cover.share(set) > 0)
+            .filter(|&set| instance.knapsack_weight(set) > 0)
             .filter(|&set| !self.added.contains(&set) && is_chosen[set as usize])
             .map(rate);
         rated.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, set)| set)
     }
 
-    /// An open element, or half the time one that a chosen set holds.
+    /// An uncovered element, or half the time one that a chosen set holds.
     fn some_element(&mut self) -> Option<ElementId> {
-        let (tally, cover, rng) = (&self.tally, self.tally.cover, &mut self.rng);
+        let (tally, instance, rng) = (&self.tally, self.tally.instance, &mut self.rng);
         match rng.choice(&tally.chosen).filter(|_| rng.bool()) {
-            Some(&set) => rng.choice(&cover.members[set]).copied(),
-            None => (0..20).map(|_| rng.u32(cover.owners.ids())).find(|&at| tally.shortfall(at) > 0),
+            Some(&set) => rng.choice(&instance.members[set]).copied(),
+            None => {
+                (0..20).map(|_| rng.u32(instance.covering_sets.ids())).find(|&at| tally.shortfall(at) > 0)
+            }
         }
     }
 
-    /// Fills `added` with an owner of some element, or now and then with as many as that lacks.
+    /// Fills `added` with one set of a random element, or sometimes with as many as the element lacks.
     fn propose(&mut self) {
         let Some(element) = self.some_element() else { return };
-        let (cover, Self { tally, added, rng, limit, .. }) = (self.tally.cover, self);
-        let is_joint = cover.needs.is_some() && rng.bool();
+        let (instance, Self { tally, added, rng, limit, .. }) = (self.tally.instance, self);
+        let is_joint = instance.requirements.is_some() && rng.bool();
         for _ in 0..if is_joint { tally.shortfall(element).max(1) } else { 1 } {
-            let set = *rng.choice(&cover.owners[element]).expect("an owner");
-            let fits =
-                added.iter().all(|other| *other != set && cover.rivals(set).binary_search(other).is_err());
+            let set = *rng.choice(&instance.covering_sets[element]).expect("an owner");
+            let fits = added
+                .iter()
+                .all(|other| *other != set && instance.conflicting_sets(set).binary_search(other).is_err());
             added.extend(
                 (fits
                     && !tally.is_chosen[set as usize]
-                    && cover.is_contested(set)
-                    && cover.share(set) <= *limit)
+                    && instance.is_contested(set)
+                    && instance.knapsack_weight(set) <= *limit)
                     .then_some(set),
             );
         }
@@ -66,22 +70,22 @@ impl Swaps<'_> {
         self.dropped.push(set);
     }
 
-    fn try_move(&mut self, heat: f64) {
-        let (floor, cover) = (self.tally.value + heat * self.rng.f64().ln(), self.tally.cover);
+    fn try_move(&mut self, temperature: f64) {
+        let (floor, instance) = (self.tally.value + temperature * self.rng.f64().ln(), self.tally.instance);
         self.added.iter().for_each(|&set| self.tally.add(set));
         for at in 0..self.added.len() {
-            self.tally.work += cover.rivals(self.added[at]).len() as u64;
-            for &rival in cover.rivals(self.added[at]) {
-                if self.tally.is_chosen[rival as usize] && self.tally.value >= floor {
-                    self.drop(rival);
+            self.tally.work += instance.conflicting_sets(self.added[at]).len() as u64;
+            for &conflicting in instance.conflicting_sets(self.added[at]) {
+                if self.tally.is_chosen[conflicting as usize] && self.tally.value >= floor {
+                    self.drop(conflicting);
                 }
             }
         }
         while self.tally.used > self.limit
-            && let Some(weakest) = self.weakest()
-            && self.tally.value - self.tally.losses[weakest as usize] >= floor
+            && let Some(least_loss) = self.least_loss()
+            && self.tally.value - self.tally.losses[least_loss as usize] >= floor
         {
-            self.drop(weakest);
+            self.drop(least_loss);
         }
         if self.tally.used > self.limit || self.tally.value < floor {
             self.added.iter().for_each(|&set| self.tally.remove(set));
@@ -93,13 +97,13 @@ impl Swaps<'_> {
 }
 
 impl<'a> Moves<'a> for Swaps<'a> {
-    const HEATS: (f64, f64) = (0.03, 0.002);
+    const TEMPERATURES: (f64, f64) = (0.03, 0.002);
     const FIRST_MOVES: u64 = 100;
     const HAS_PHASES: bool = false;
 
-    fn new(Task { cover, seed, .. }: Task<'a>, penalties: Vec<f64>) -> Self {
+    fn new(EngineContext { instance, seed, .. }: EngineContext<'a>, penalties: Vec<f64>) -> Self {
         Self {
-            tally: Tally::new(cover, penalties),
+            tally: Tally::new(instance, penalties),
             limit: 0,
             added: Vec::new(),
             dropped: Vec::new(),
@@ -115,15 +119,18 @@ impl<'a> Moves<'a> for Swaps<'a> {
         sets.iter().for_each(|&set| self.tally.add(set));
         while self.tally.used > limit {
             // A sample may hold only free sets.
-            self.weakest().into_iter().for_each(|weakest| self.tally.remove(weakest));
+            self.least_loss().into_iter().for_each(|least_loss| self.tally.remove(least_loss));
         }
         sets.len()
     }
 
-    fn attempt(&mut self, heat: f64) -> u64 {
+    fn attempt(&mut self, temperature: f64) -> u64 {
         self.propose();
         if !self.added.is_empty() {
-            self.try_move(heat * self.tally.cover.needs.as_ref().map_or(1.0, |_| HEAT_FOR_NEEDS));
+            self.try_move(
+                temperature
+                    * self.tally.instance.requirements.as_ref().map_or(1.0, |_| TEMPERATURE_FOR_REQUIREMENTS),
+            );
         }
         150 + std::mem::take(&mut self.tally.work)
     }

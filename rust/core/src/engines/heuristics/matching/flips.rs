@@ -1,5 +1,5 @@
-//! A random walk that covers an open element by turning one pair over, and prefers the turns that
-//! open few others (probSAT: Balint and Schöning, 2012). It is the best there is on random problems.
+//! A random walk that covers an uncovered element by flipping one pair, and prefers flips that uncover few others
+//! (probSAT: Balint and Schöning, 2012). It does best on random problems.
 
 use std::sync::Arc;
 
@@ -11,26 +11,26 @@ pub struct Flips {
     rng: fastrand::Rng,
     chosen: Vec<bool>,
     counts: Vec<u32>,
-    /// The open elements, and the place of each one there.
+    /// The uncovered elements, and the place of each one there.
     open: Vec<ElementId>,
     places: Vec<u32>,
-    /// The odds of a turn, by how many elements it opens.
+    /// The relative probability of a flip, by how many elements it uncovers.
     odds: [f32; 32],
     sums: Vec<f32>,
 }
 
 impl Flips {
     pub fn new(pairing: Arc<Pairing>, seed: u64) -> Self {
-        let (cover, start) = (&pairing.cover, pairing.start());
-        let (chosen, counts) = (cover.flags(&start), cover.coverage(&start));
+        let (instance, start) = (&pairing.instance, pairing.start());
+        let (chosen, counts) = (instance.flags(&start), instance.coverage(&start));
         let open: Vec<ElementId> =
-            cover.owners.ids().filter(|&element| counts[element as usize] == 0).collect();
-        // The paper's best bases lie near this line, for elements of three to seven owners.
-        let others = cover.elements().saturating_sub(cover.sets() / 2).max(1);
-        let owners = cover.size().saturating_sub(cover.sets()) as f32 / others as f32;
-        let base = 2.5 + 0.7 * (owners - 3.0).clamp(0.0, 4.0);
+            instance.covering_sets.ids().filter(|&element| counts[element as usize] == 0).collect();
+        // The paper's best bases lie near this line, for elements of three to seven covering sets.
+        let others = instance.elements().saturating_sub(instance.sets() / 2).max(1);
+        let covering_sets = instance.size().saturating_sub(instance.sets()) as f32 / others as f32;
+        let base = 2.5 + 0.7 * (covering_sets - 3.0).clamp(0.0, 4.0);
         Self {
-            places: crate::util::indices::positions(&open, cover.elements()),
+            places: crate::util::indices::positions(&open, instance.elements()),
             odds: std::array::from_fn(|opened| base.powi(-(opened as i32))),
             rng: fastrand::Rng::with_seed(seed),
             sums: Vec::new(),
@@ -42,9 +42,9 @@ impl Flips {
     }
 
     fn turn(&mut self, set: SetId) {
-        let (cover, mate) = (&self.pairing.cover, self.pairing.mates[set as usize]);
+        let (instance, mate) = (&self.pairing.instance, self.pairing.mates[set as usize]);
         (self.chosen[set as usize], self.chosen[mate as usize]) = (true, false);
-        for &element in &cover.members[set] {
+        for &element in &instance.members[set] {
             self.counts[element as usize] += 1;
             if self.counts[element as usize] == 1 {
                 let place = self.places[element as usize];
@@ -52,7 +52,7 @@ impl Flips {
                 self.open.swap_remove(place as usize);
             }
         }
-        for &element in &cover.members[mate] {
+        for &element in &instance.members[mate] {
             self.counts[element as usize] -= 1;
             if self.counts[element as usize] == 0 {
                 self.places[element as usize] = self.open.len() as u32;
@@ -64,15 +64,15 @@ impl Flips {
     /// Walks for about `work` units. Returns the sets chosen if they leave fewer than `room` elements open.
     pub fn run(&mut self, work: u64, room: usize) -> Option<Vec<SetId>> {
         let (pairing, mut used) = (self.pairing.clone(), 0);
-        let Pairing { cover, mates } = &*pairing;
-        // On the first way down it does not stop at every step.
+        let Pairing { instance, mates } = &*pairing;
+        // During the first descent, it does not return at every improvement.
         let goal = if self.open.len() < room { 1 } else { room.max(1) };
         while used < work && self.open.len() >= goal {
-            let owners = &cover.owners[self.open[self.rng.usize(..self.open.len())]];
+            let covering_sets = &instance.covering_sets[self.open[self.rng.usize(..self.open.len())]];
             let mut sum = 0.0;
             self.sums.clear();
-            for &set in owners {
-                let held = &cover.members[mates[set as usize]];
+            for &set in covering_sets {
+                let held = &instance.members[mates[set as usize]];
                 // One of them is the pair's own element, which stays covered.
                 let opened = held.iter().filter(|&&element| self.counts[element as usize] == 1).count() - 1;
                 sum += self.odds[opened.min(31)];
@@ -82,7 +82,7 @@ impl Flips {
             used += 70;
             let drawn = self.rng.f32() * sum;
             if let Some(at) = self.sums.iter().position(|&sum| sum > drawn) {
-                self.turn(owners[at]);
+                self.turn(covering_sets[at]);
             }
         }
         (self.open.len() < room).then(|| flagged(&self.chosen))

@@ -1,6 +1,6 @@
 //! Looks for covers that meet a matching bound, or nearly.
 //!
-//! Disjoint pairs of sets, each the two owners of an element, bound a cover from below. A cover of
+//! Disjoint pairs of sets, each the two covering sets of an element, bound a cover from below. A cover of
 //! that size takes one set of each pair and nothing else, so it is a model of a formula with a
 //! variable for each pair. Two searches for models take turns, and what they leave open is covered.
 
@@ -14,52 +14,54 @@ use parking_lot::Mutex;
 use flips::Flips;
 use propagation::Propagation;
 
-use crate::model::Sides;
+use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::MILLISECOND;
-use crate::portfolio::{Claim, EngineKind, Outlook, SerialEngine, Standing, Task, Turn};
+use crate::portfolio::{
+    EngineContext, EngineKind, EngineProgress, SearchState, SerialEngine, TimeAllocation, Turn,
+};
 use crate::util::indices::NONE;
-use crate::{Cost, Cover, Csr, SetId};
+use crate::{Cost, Csr, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "matching",
-    takes: Sides::NONE,
-    applies: Cover::has_unit_costs,
-    bytes: |cover| 60 * cover.sets() + 30 * cover.elements() + 10 * cover.size(),
+    takes: ConstraintKinds::NONE,
+    applies: Instance::has_unit_costs,
+    bytes: |instance| 60 * instance.sets() + 30 * instance.elements() + 10 * instance.size(),
     grows: false,
-    claim,
-    start: |task| Box::new(Mutex::new(Matching { task, pairs: 0, searches: None })),
+    time_allocation,
+    start: |context| Box::new(Mutex::new(Matching { context, pairs: 0, searches: None })),
 };
 
-/// The bound is near if it is within this part of the best cover.
+/// The bound is near if it is within this fraction of the incumbent.
 const NEAR: f64 = 0.02;
 
-/// Where it is not near after this much work for each incidence, it never will be.
+/// If the bound is not near after this much work per incidence, it never will be.
 const FAIR_TRY: u64 = 500;
 
-/// The work of a pass of propagation, for each incidence.
+/// The work of a pass of propagation, per incidence.
 const PASS: u64 = 10;
 
-fn claim(standing: &Standing) -> Claim {
-    let (features, gap) = (standing.features, standing.upper.saturating_sub(standing.own.bound));
-    let share = if features.binary * (features.size as f64 / features.degree) < 0.45 * features.sets as f64 {
+fn time_allocation(state: &SearchState) -> TimeAllocation {
+    let (features, gap) = (state.features, state.upper.saturating_sub(state.progress.bound));
+    let weight = if features.binary * (features.size as f64 / features.degree) < 0.45 * features.sets as f64 {
         0.0
-    } else if gap as f64 <= 2.0 + NEAR * standing.upper as f64 {
-        2.0 * if gap <= 2 { 1.0 } else { standing.freshness() }
-    } else if standing.own_spent < FAIR_TRY * features.size {
+    } else if gap as f64 <= 2.0 + NEAR * state.upper as f64 {
+        2.0 * if gap <= 2 { 1.0 } else { state.freshness() }
+    } else if state.engine_work < FAIR_TRY * features.size {
         0.5
     } else {
         0.0
     };
-    Claim::share(share).after(5 * MILLISECOND)
+    TimeAllocation::weight(weight).after(5 * MILLISECOND)
 }
 
 /// The other set of each set's pair, or `NONE`. A set with one partner left goes first, which loses
 /// nothing (Karp and Sipser, 1981).
-fn mates(cover: &Cover) -> Vec<SetId> {
-    let pairs = cover.owners.rows().filter(|row| row.len() == 2);
-    let graph = Csr::from_pairs(cover.sets(), pairs.flat_map(|row| [(row[0], row[1]), (row[1], row[0])]));
+fn mates(instance: &Instance) -> Vec<SetId> {
+    let pairs = instance.covering_sets.rows().filter(|row| row.len() == 2);
+    let graph = Csr::from_pairs(instance.sets(), pairs.flat_map(|row| [(row[0], row[1]), (row[1], row[0])]));
     let mut degrees: Vec<usize> = graph.rows().map(<[SetId]>::len).collect();
-    let (mut mates, mut due) = (vec![NONE; cover.sets()], Vec::from_iter(graph.ids()));
+    let (mut mates, mut due) = (vec![NONE; instance.sets()], Vec::from_iter(graph.ids()));
     due.sort_by_key(|&set| !degrees[set as usize]);
     while let Some(set) = due.pop() {
         let single = graph[set]
@@ -76,61 +78,61 @@ fn mates(cover: &Cover) -> Vec<SetId> {
     mates
 }
 
-/// The problem in which every set has a mate. A set that had none gets a new one, with an element of
-/// its own that is open just if the set is chosen.
+/// The instance extended so that every set has a mate. A set without one gets a new mate, with a private element that
+/// is uncovered exactly when the set is chosen.
 pub struct Pairing {
-    cover: Cover,
+    instance: Instance,
     mates: Vec<SetId>,
 }
 
 impl Pairing {
-    fn new(cover: &Cover, mut mates: Vec<SetId>) -> Self {
-        let mut owners = Csr::clone(&cover.owners);
-        for set in cover.members.ids() {
+    fn new(instance: &Instance, mut mates: Vec<SetId>) -> Self {
+        let mut covering_sets = Csr::clone(&instance.covering_sets);
+        for set in instance.members.ids() {
             if mates[set as usize] == NONE {
                 let mate = mates.len() as SetId;
                 mates[set as usize] = mate;
                 mates.push(set);
-                owners.push([set, mate]);
-                owners.push([mate]);
+                covering_sets.push([set, mate]);
+                covering_sets.push([mate]);
             }
         }
-        Self { cover: Cover::from_owners(&owners, vec![1; mates.len()]), mates }
+        Self { instance: Instance::from_covering_sets(&covering_sets, vec![1; mates.len()]), mates }
     }
 
     /// The later set of each pair.
     fn start(&self) -> Vec<SetId> {
-        self.cover.members.ids().filter(|&set| self.mates[set as usize] < set).collect()
+        self.instance.members.ids().filter(|&set| self.mates[set as usize] < set).collect()
     }
 }
 
 struct Matching<'a> {
-    task: Task<'a>,
+    context: EngineContext<'a>,
     pairs: Cost,
     searches: Option<(Propagation, Flips)>,
 }
 
 impl SerialEngine for Matching<'_> {
     fn advance(&mut self, work: u64) -> Turn {
-        let (task, cover) = (self.task, self.task.cover);
+        let (context, instance) = (self.context, self.context.instance);
         let Some((propagation, flips)) = &mut self.searches else {
-            let mates = mates(cover);
+            let mates = mates(instance);
             self.pairs = mates.iter().filter(|&&mate| mate != NONE).count() as Cost / 2;
-            task.raise(self.pairs);
-            let pairing = Arc::new(Pairing::new(cover, mates));
+            context.raise_bound(self.pairs);
+            let pairing = Arc::new(Pairing::new(instance, mates));
             self.searches =
-                Some((Propagation::new(pairing.clone(), task.seed), Flips::new(pairing, task.seed)));
-            return Turn::Worked(40 * cover.size() as u64);
+                Some((Propagation::new(pairing.clone(), context.seed), Flips::new(pairing, context.seed)));
+            return Turn::Worked(40 * instance.size() as u64);
         };
         let mut used = 0;
-        while used < work && !task.is_over() {
-            let pass = PASS * cover.size() as u64;
+        while used < work && !context.is_over() {
+            let pass = PASS * instance.size() as u64;
             used += 2 * pass;
-            // Fewer open elements than this are sure to give a better cover.
-            let room = || task.board.upper().saturating_sub(self.pairs) as usize;
+            // Fewer uncovered elements than this are sure to give a better cover.
+            let room = || context.shared_bounds.upper().saturating_sub(self.pairs) as usize;
             let offer = |mut sets: Vec<SetId>| {
-                sets.retain(|&set| (set as usize) < cover.sets());
-                task.offer_completed(&sets)
+                sets.retain(|&set| (set as usize) < instance.sets());
+                context.offer_completed(&sets)
             };
             used += propagation.pass(room()).map_or(0, offer);
             used += flips.run(pass, room()).map_or(0, offer);
@@ -138,7 +140,7 @@ impl SerialEngine for Matching<'_> {
         Turn::Worked(used)
     }
 
-    fn outlook(&self) -> Outlook {
-        Outlook { bound: self.pairs, ..Outlook::default() }
+    fn progress(&self) -> EngineProgress {
+        EngineProgress { bound: self.pairs, ..EngineProgress::default() }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Pairing;
 use crate::{ElementId, SetId};
 
-/// The count of an element that is covered, too high to run down.
+/// Marks a covered element. It is too high to be counted down to zero.
 const COVERED: u32 = u32::MAX;
 
 pub struct Propagation {
@@ -15,15 +15,15 @@ pub struct Propagation {
     /// The set chosen from each pair in the last pass.
     choices: Vec<SetId>,
     chosen: Vec<bool>,
-    /// The owners of each element that this pass has not ruled out.
+    /// The covering sets of each element that this pass has not ruled out.
     left: Vec<u32>,
-    /// Elements that have come down to one owner.
+    /// Elements that have come down to one covering set.
     due: Vec<ElementId>,
 }
 
 impl Propagation {
     pub fn new(pairing: Arc<Pairing>, seed: u64) -> Self {
-        let (rng, chosen) = (fastrand::Rng::with_seed(seed), vec![false; pairing.cover.sets()]);
+        let (rng, chosen) = (fastrand::Rng::with_seed(seed), vec![false; pairing.instance.sets()]);
         Self { choices: pairing.start(), pairing, rng, chosen, left: Vec::new(), due: Vec::new() }
     }
 
@@ -32,10 +32,10 @@ impl Propagation {
     }
 
     fn take(&mut self, set: SetId) {
-        let Pairing { cover, mates } = &*self.pairing;
+        let Pairing { instance, mates } = &*self.pairing;
         self.chosen[set as usize] = true;
-        cover.members[set].iter().for_each(|&element| self.left[element as usize] = COVERED);
-        for &element in &cover.members[mates[set as usize]] {
+        instance.members[set].iter().for_each(|&element| self.left[element as usize] = COVERED);
+        for &element in &instance.members[mates[set as usize]] {
             self.left[element as usize] -= 1;
             if self.left[element as usize] == 1 {
                 self.due.push(element);
@@ -43,13 +43,13 @@ impl Propagation {
         }
     }
 
-    /// Takes the last owners of the elements that are due, in random order.
+    /// Takes the last covering sets of the elements that are due, in random order.
     fn propagate(&mut self) {
         while !self.due.is_empty() {
             let element = self.due.swap_remove(self.rng.usize(..self.due.len()));
             if self.left[element as usize] == 1
                 && let Some(&set) =
-                    self.pairing.cover.owners[element].iter().find(|&&set| self.is_undecided(set))
+                    self.pairing.instance.covering_sets[element].iter().find(|&&set| self.is_undecided(set))
             {
                 self.take(set);
             }
@@ -59,11 +59,11 @@ impl Propagation {
     /// Makes a new choice, and returns it if fewer than `room` more sets make it a cover.
     pub fn pass(&mut self, room: usize) -> Option<Vec<SetId>> {
         let pairing = self.pairing.clone();
-        let Pairing { cover, mates } = &*pairing;
+        let Pairing { instance, mates } = &*pairing;
         self.chosen.fill(false);
         self.left.clear();
-        self.left.extend(cover.owners.rows().map(|row| row.len() as u32));
-        self.due.extend(cover.owners.ids().filter(|&element| self.left[element as usize] == 1));
+        self.left.extend(instance.covering_sets.rows().map(|row| row.len() as u32));
+        self.due.extend(instance.covering_sets.ids().filter(|&element| self.left[element as usize] == 1));
         self.rng.shuffle(&mut self.choices);
         for at in 0..self.choices.len() {
             self.propagate();
@@ -76,13 +76,13 @@ impl Propagation {
             *choice = mates[*choice as usize];
         }
         let mut more = Vec::new();
-        for (owners, element) in cover.owners.rows().zip(0..) {
+        for (covering_sets, element) in instance.covering_sets.rows().zip(0..) {
             if self.left[element] == 0 {
                 let gain = |set: &&SetId| {
-                    cover.members[**set].iter().filter(|&&other| self.left[other as usize] == 0).count()
+                    instance.members[**set].iter().filter(|&&other| self.left[other as usize] == 0).count()
                 };
-                let &set = owners.iter().max_by_key(gain).expect("an element has an owner");
-                cover.members[set].iter().for_each(|&other| self.left[other as usize] = COVERED);
+                let &set = covering_sets.iter().max_by_key(gain).expect("an element has an owner");
+                instance.members[set].iter().for_each(|&other| self.left[other as usize] = COVERED);
                 more.push(set);
             }
         }
