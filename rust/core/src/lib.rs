@@ -15,6 +15,7 @@ mod connectivity;
 mod control;
 pub mod distances;
 mod engines;
+mod goal;
 pub mod heuristics;
 pub mod lp;
 pub mod model;
@@ -32,7 +33,8 @@ pub mod util;
 mod veripb;
 
 pub use control::{Control, Forecast, Snapshot, StopCheck, Watcher};
-pub use model::{Budget, ConstraintKinds, Cost, ElementId, Instance, SetId, UNBOUNDED};
+pub use goal::Goal;
+pub use model::{Budget, ConstraintKind, Cost, ElementId, Instance, SetId, UNBOUNDED};
 pub use portfolio::EngineKind;
 pub use util::csr::Csr;
 pub use util::indices::flagged;

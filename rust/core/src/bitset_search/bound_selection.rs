@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 /// The numbers of picks left at which the gain search can be used.
-pub const GAIN_SEARCH_PICKS: RangeInclusive<usize> = 4..=super::gain_search::MAX_PICKS;
+pub const GAIN_SEARCH_PICKS: RangeInclusive<usize> = 4..=7;
 const LEVELS: usize = 4;
 
 /// Nodes are classified by their picks left, and by the ratio of the gain search's branches to the usual ones.

@@ -27,7 +27,8 @@ pub use tree_size::work_in;
 pub use walker::Subtree;
 use walker::{Walk, Walker};
 
-use crate::{Control, Cost, Forecast, SetId};
+use crate::Goal;
+use crate::{Control, Cost, Forecast};
 
 /// The work between two checks of the clock and of the other threads.
 const WORK_PER_CHECK: u64 = 30_000;
@@ -42,19 +43,6 @@ const ACCOUNTING: u64 = 30_000_000;
 const FORECAST_STEP: f64 = 0.1;
 const FORECAST_FRACTION: f64 = 0.015;
 const FORECAST_INTERVALS: std::ops::Range<f64> = 2e8..4e9;
-
-/// The cutoff of a tree search, and the receiver of its solutions.
-pub trait Goal: Sync {
-    /// Covers that cost this or more are of no interest. It never rises, and 0 ends the search.
-    fn cutoff(&self) -> Cost;
-    /// Receives a solution that was cheaper than the cutoff, and lowers the cutoff to its cost or less.
-    fn found(&self, sets: Vec<SetId>);
-    /// Whether it wants calls of [`Self::report_forecast`].
-    fn wants_forecasts(&self) -> bool {
-        false
-    }
-    fn report_forecast(&self, _forecast: Forecast) {}
-}
 
 /// A walker, its index in [`Account::held`], and its work when it last wrote there.
 struct Worker<'a> {

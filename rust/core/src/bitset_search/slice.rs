@@ -2,7 +2,8 @@
 
 use parking_lot::Mutex;
 
-use super::{Goal, Matrix, Search, Subtree};
+use super::{Matrix, Search, Subtree};
+use crate::Goal;
 use crate::{Control, Cost, SetId};
 
 struct Cheapest<'a> {

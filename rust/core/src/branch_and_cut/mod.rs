@@ -14,7 +14,7 @@ pub(crate) use branching::{Pseudocosts, choose};
 use node::{Node, Step, Visit};
 use node_queue::NodeQueue;
 
-use crate::bitset_search::Goal;
+use crate::Goal;
 use crate::lp::{Residual, Row};
 use crate::{Control, Cost, SetId};
 

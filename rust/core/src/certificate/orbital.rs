@@ -13,6 +13,9 @@ use crate::veripb::{Literal, Text};
 
 const PASSES: u32 = 60;
 
+/// An orbit is worth branching on if its primal values add up to this.
+const IN_USE: f32 = 0.05;
+
 enum Step {
     /// The residual under the first so many decisions and one more. `None` on a contradiction.
     Node(Option<State>, usize, Literal),
@@ -58,12 +61,7 @@ impl Orbits {
         let group = Structure::of_residual(&state.residual)?.group(&mut context.work)?;
         let mut round = Round::new(state.clone(), &mut context.work);
         context.work += round.lp_solver.run(PASSES);
-        let mut totals = vec![(0f32, 0); group.orbits.len()];
-        for (&first, primal_value) in group.orbits.iter().zip(round.lp_solver.primal()) {
-            totals[first as usize] = (totals[first as usize].0 + primal_value, totals[first as usize].1 + 1);
-        }
-        let wide = totals.into_iter().zip(0..).filter(|&((total, count), _)| count > 1 && total > 0.05);
-        let (_, first) = wide.max_by_key(|&((total, _), _)| total.to_bits())?;
+        let first = group.branching_orbit((0..).zip(round.lp_solver.primal()), IN_USE)?;
         (round.estimate() < context.cutoff() as f64 - 1.0).then_some((first, group))
     }
 

@@ -12,6 +12,7 @@ use super::rows::{IntegerBound, State};
 use super::strategy::{Context, Event, Frame, Origin, Refuter, Search, Strategy, Subproof};
 use super::{Method, Shared};
 use crate::bitset_search::Matrix;
+use crate::lp::TailingOff;
 use crate::portfolio::Features;
 use crate::symmetry::Structure;
 use crate::veripb::Text;
@@ -21,10 +22,6 @@ use crate::{Cost, SetId};
 const PASSES: (u32, u32) = (30, 200);
 const LAG: f64 = 0.3;
 const CUT_PASSES: u64 = 50;
-
-/// It has settled, or finished, once this many rounds close less than this fraction of the gap.
-const CONVERGENCE: (usize, f64) = (4, 0.05);
-const FINISHING: (usize, f64) = (20, 0.005);
 
 /// The component is restarted after reduced-cost fixing once at most this fraction of its sets is left.
 const MOST_LEFT: f32 = 0.6;
@@ -44,7 +41,7 @@ pub struct Root<'a> {
     text: Text<'a>,
     round: Option<Round>,
     passes: u32,
-    values: Vec<f64>,
+    objectives: Vec<f64>,
     /// The best bound, and the state that its dual values are for.
     best: Option<(IntegerBound, State)>,
     is_closed: bool,
@@ -61,17 +58,12 @@ impl<'a> Root<'a> {
             text,
             round: None,
             passes: 0,
-            values: Vec::new(),
+            objectives: Vec::new(),
             best: None,
             is_closed: false,
             has_converged: false,
             rng,
         }
-    }
-
-    fn has_gained(&self, (rounds, part): (usize, f64), gap: f64) -> bool {
-        let earlier = self.values.len().checked_sub(rounds + 1);
-        earlier.is_none_or(|at| self.values[self.values.len() - 1] - self.values[at] > part * gap)
     }
 
     /// A restart with the reduced-cost fixings that the incumbent agrees with, if they leave few sets.
@@ -172,13 +164,13 @@ impl<'a> Root<'a> {
         if exact_bound.lower() >= upper {
             event = Event::Ended;
         } else if is_ready {
-            self.values.push(value);
+            self.objectives.push(value);
             let passes = if self.shared.may(Method::Cuts) { CUT_PASSES } else { 0 };
             let mut context = Context::new(&component, self.shared.control, &mut self.rng);
             let next = round.tightened(&exact_bound, passes, &mut context, &mut self.text);
             *work += context.work;
             if !self.has_converged
-                && (next.is_err() || !self.has_gained(CONVERGENCE, gap))
+                && (next.is_err() || TailingOff::CONVERGED.is_reached(&self.objectives, gap))
                 && !matches!(next, Ok(None))
             {
                 self.has_converged = true;
@@ -188,7 +180,9 @@ impl<'a> Root<'a> {
                     .restart(&exact_bound, &round.state)
                     .unwrap_or_else(|| Event::Starts(self.searches(latest, exact_bound.lower(), gap)));
             } else if self.has_converged
-                && (self.shared.is_optimal || next.is_err() || !self.has_gained(FINISHING, gap))
+                && (self.shared.is_optimal
+                    || next.is_err()
+                    || TailingOff::FINISHED.is_reached(&self.objectives, gap))
             {
                 event = Event::Ended;
             }

@@ -1,14 +1,14 @@
 //! The bitset search as an engine: branch and bound with the incumbent as the cutoff.
 
 use crate::bitset_search::{Matrix, Search, Subtree};
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::Conflicts;
 use crate::portfolio::IncumbentCutoff;
 use crate::portfolio::allocation::{MILLISECOND, SHALLOW_PICKS};
 use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "bitset_search",
-    takes: ConstraintKinds::CONFLICTS,
+    supports: &[Conflicts],
     applies: Matrix::fits,
     bytes: |instance| instance.sets().max(instance.elements()).pow(2) / 2,
     grows: false,

@@ -3,14 +3,14 @@
 use crate::SetId;
 use crate::branch_and_cut::{Callbacks, Tree};
 use crate::lp::{AugmentedLagrangian, LpSolution, Model, Residual, Row};
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
 use crate::portfolio::IncumbentCutoff;
 use crate::portfolio::allocation::MILLISECOND;
 use crate::portfolio::{Engine, EngineContext, EngineKind, LpStage, SearchState, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_and_cut",
-    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    supports: &[Conflicts, Requirements, Budget],
     applies: |_| true,
     bytes: |instance| 3 * AugmentedLagrangian::bytes(instance),
     grows: true,
@@ -102,14 +102,23 @@ impl<'a> BranchAndCut<'a> {
 
 impl Engine for BranchAndCut<'_> {
     fn advance(&self, work: u64) -> Turn {
-        let context = self.goal.context;
-        let used = self.tree.advance(&self.goal, work, context.control);
-        let lower = self.tree.lower();
-        context.raise_bound_up_to_incumbent(lower.unwrap_or(crate::UNBOUNDED));
-        match used {
-            _ if lower.is_none() => Turn::Done,
-            0 => Turn::Busy,
-            _ => Turn::Worked(used),
-        }
+        advance_tree(&self.tree, &self.goal, self.goal.context, work)
+    }
+}
+
+/// Gives `tree` a turn, and publishes its lower bound.
+pub(super) fn advance_tree(
+    tree: &Tree,
+    callbacks: &impl Callbacks,
+    context: EngineContext,
+    work: u64,
+) -> Turn {
+    let used = tree.advance(callbacks, work, context.control);
+    let lower = tree.lower();
+    context.raise_bound_up_to_incumbent(lower.unwrap_or(crate::UNBOUNDED));
+    match used {
+        _ if lower.is_none() => Turn::Done,
+        0 => Turn::Busy,
+        _ => Turn::Worked(used),
     }
 }

@@ -5,7 +5,7 @@
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::Conflicts;
 use crate::portfolio::allocation::MILLISECOND;
 use crate::portfolio::{EngineContext, EngineKind, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::util::bits;
@@ -13,7 +13,7 @@ use crate::{Cost, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "clique",
-    takes: ConstraintKinds::CONFLICTS,
+    supports: &[Conflicts],
     applies: Clique::applies,
     bytes: |instance| instance.sets().pow(2) / 2,
     grows: false,

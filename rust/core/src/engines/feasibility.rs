@@ -5,7 +5,7 @@
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
 use crate::portfolio::{
     EngineContext, EngineKind, SearchState, SerialEngine, Subproblem, SubproblemSpec, TimeAllocation, Turn,
 };
@@ -14,7 +14,7 @@ use crate::{Cost, Instance, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "feasibility",
-    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    supports: &[Conflicts, Requirements, Budget],
     // MaxSAT decides plain instances. Under a budget on the sites, taking no site is a solution.
     applies: |instance| {
         instance.conflicts.is_some()

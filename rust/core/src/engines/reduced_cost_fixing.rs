@@ -7,14 +7,14 @@ use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Connectivity, Requirements};
 use crate::portfolio::RestrictedProblem;
 use crate::portfolio::{Engine, EngineContext, EngineKind, LpStage, SearchState, TimeAllocation, Turn};
 use crate::{Cost, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "reduced_cost_fixing",
-    takes: ConstraintKinds::ALL,
+    supports: &[Conflicts, Requirements, Budget, Connectivity],
     applies: |_| true,
     bytes: |instance| 40 * instance.size() + 12 * instance.conflict_entries(),
     grows: false,

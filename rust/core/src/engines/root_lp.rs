@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use parking_lot::{Mutex, RwLock};
 
 use crate::lp::{
-    AugmentedLagrangian, Changes, Cut, LpSolution, Model, Residual, Verdict, ZeroHalf, conflict_cuts,
-    knapsack_cuts, select_rows,
+    AugmentedLagrangian, Changes, Cut, LpSolution, Model, Residual, TailingOff, Verdict, ZeroHalf,
+    conflict_cuts, knapsack_cuts, select_rows,
 };
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
 use crate::portfolio::allocation::MICROSECOND;
 use crate::portfolio::{
     Engine, EngineContext, EngineKind, LpStage, RootLp, SearchState, TimeAllocation, Turn,
@@ -20,7 +20,7 @@ use crate::portfolio::{
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "root_lp",
-    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    supports: &[Conflicts, Requirements, Budget],
     applies: |_| true,
     bytes: |instance| 3 * AugmentedLagrangian::bytes(instance),
     grows: false,
@@ -77,10 +77,6 @@ const CUT_LAG: f64 = 0.4;
 const ROUND_PASSES: u32 = 30;
 const CUT_PASSES: u64 = 50;
 
-/// The loop has converged, or finished, once this many rounds close less than this fraction of the gap.
-const CONVERGENCE: (usize, f64) = (4, 0.05);
-const FINISHING: (usize, f64) = (20, 0.005);
-
 /// Threads share a pass in parts of this many terms; fewer are not worth the hand-over.
 const PART_SIZE: usize = 50_000;
 
@@ -94,7 +90,7 @@ struct State {
     passes: u32,
     due: u32,
     /// The value of the LP relaxation after each round of cuts.
-    values: Vec<f64>,
+    objectives: Vec<f64>,
     best: f64,
     stage: LpStage,
     finished: bool,
@@ -121,7 +117,7 @@ impl<'a> RootCutLoop<'a> {
             parts: context.instance.size() / PART_SIZE + 1,
             passes: 0,
             due: FIRST_PASSES,
-            values: Vec::new(),
+            objectives: Vec::new(),
             best: 0.0,
             stage: LpStage::Unsolved,
             finished: false,
@@ -168,7 +164,7 @@ impl<'a> RootCutLoop<'a> {
         let (proved, value) = (spent as f64 + bound.value, spent as f64 + state.lp_solver.estimate());
         let gap = (self.context.shared_bounds.upper() as f64 - 1.0 - value).max(0.0);
         let lag = (value - proved).abs();
-        let is_ready = if state.values.is_empty() {
+        let is_ready = if state.objectives.is_empty() {
             state.passes >= PLAIN_PASSES || (state.passes > FIRST_PASSES && lag < PLAIN_LAG * value)
         } else {
             // The bound gets time to catch up where its lag is much of what is left.
@@ -179,13 +175,11 @@ impl<'a> RootCutLoop<'a> {
             state.stage = state.stage.max(LpStage::Approximate);
         }
         if is_ready {
-            state.values.push(value);
-            let gained = |rounds: usize| {
-                state.values.len().checked_sub(rounds + 1).map_or(f64::MAX, |at| value - state.values[at])
-            };
-            let settled = gained(CONVERGENCE.0) <= CONVERGENCE.1 * gap;
-            state.stage = state.stage.max(if settled { LpStage::Converged } else { LpStage::Approximate });
-            state.finished = gained(FINISHING.0) <= FINISHING.1 * gap;
+            state.objectives.push(value);
+            let has_converged = TailingOff::CONVERGED.is_reached(&state.objectives, gap);
+            state.stage =
+                state.stage.max(if has_converged { LpStage::Converged } else { LpStage::Approximate });
+            state.finished = TailingOff::FINISHED.is_reached(&state.objectives, gap);
             state.search = Some(ZeroHalf::new(
                 &state.residual.model.rows,
                 &state.residual.solution.primal,
@@ -224,7 +218,7 @@ impl<'a> RootCutLoop<'a> {
             Verdict::Open => None,
         };
         if settlement.is_some() {
-            (state.values, state.finished) = (Vec::new(), false);
+            (state.objectives, state.finished) = (Vec::new(), false);
         }
         let changes = Changes {
             settlement,

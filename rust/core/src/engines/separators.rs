@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::connectivity::{Builder, Separator, covering_groups};
 use crate::heuristics::greedy;
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Connectivity, Requirements};
 use crate::portfolio::allocation::MILLISECOND;
 use crate::portfolio::{
     EngineContext, EngineKind, EngineProgress, LpStage, SearchState, SerialEngine, Subproblem,
@@ -20,7 +20,7 @@ use crate::{Cost, Csr, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "separators",
-    takes: ConstraintKinds::CONNECTIVITY.with(ConstraintKinds::REQUIREMENTS),
+    supports: &[Requirements, Connectivity],
     applies: |instance| instance.adjacency.is_some(),
     bytes: |instance| 60 * instance.size(),
     grows: true,

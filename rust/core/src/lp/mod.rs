@@ -10,6 +10,7 @@ mod dual_bound;
 mod knapsack;
 mod residual;
 mod rows;
+mod tailing_off;
 mod zero_half;
 
 pub use augmented_lagrangian::{AugmentedLagrangian, LpSolution};
@@ -19,4 +20,5 @@ pub use dual_bound::DualBound;
 pub use knapsack::knapsack_cuts;
 pub use residual::{Changes, Residual};
 pub use rows::{Model, Row, Rows, Term};
+pub use tailing_off::TailingOff;
 pub use zero_half::{Cut, ZeroHalf, select_cuts, select_rows};

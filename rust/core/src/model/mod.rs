@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use budget::Budget;
 pub(crate) use budget::gcd;
-pub use constraint_kinds::ConstraintKinds;
+pub use constraint_kinds::ConstraintKind;
 pub(crate) use cost_sums::sum_below;
 
 use crate::Csr;

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use parking_lot::Mutex;
 
 use super::shape::{Role, roles, shapes};
-use crate::bitset_search::{Goal, Matrix, Search, Subtree};
+use crate::Goal;
+use crate::bitset_search::{Matrix, Search, Subtree};
 use crate::heuristics::greedy;
 use crate::model::graph::{Graph, Vertex};
 use crate::util::indices::NONE;

@@ -14,7 +14,7 @@ pub(crate) use scheduler::Portfolio;
 pub(crate) use shared_bounds::{EngineContext, IncumbentCutoff, LpStage, RootLp, SharedBounds, Totals};
 pub(crate) use subproblem::{Subproblem, SubproblemSolver, SubproblemSpec};
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind;
 use crate::{Cost, Instance};
 
 /// The description of an engine for the scheduler. Each engine's module defines one.
@@ -23,7 +23,7 @@ pub struct EngineKind {
     /// The name of its module, and its name in the statistics.
     pub name: &'static str,
     /// The side constraints that it supports, and a further test of whether it suits a component.
-    pub(crate) takes: ConstraintKinds,
+    pub(crate) supports: &'static [ConstraintKind],
     pub(crate) applies: fn(&Instance) -> bool,
     /// An estimate of the memory that it needs to start. It is skipped if that is not available.
     pub(crate) bytes: fn(&Instance) -> usize,

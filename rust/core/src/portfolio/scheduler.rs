@@ -51,9 +51,10 @@ pub struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(context: EngineContext<'a>) -> Self {
-        let kinds = context.engines.iter().filter(|kind| {
-            kind.takes.holds(context.instance.constraint_kinds()) && (kind.applies)(context.instance)
-        });
+        let kinds = context
+            .engines
+            .iter()
+            .filter(|kind| context.instance.has_only(kind.supports) && (kind.applies)(context.instance));
         let engines = kinds
             .map(|&kind| ScheduledEngine {
                 kind,

@@ -7,7 +7,8 @@ use parking_lot::Mutex;
 
 use super::allocation::SOME_PICKS;
 use super::{EngineKind, SubproblemSolver};
-use crate::bitset_search::{Goal, Matrix};
+use crate::Goal;
+use crate::bitset_search::Matrix;
 use crate::heuristics::greedy;
 use crate::lp::{DualBound, Residual};
 use crate::model::sum_below;

@@ -38,6 +38,25 @@ pub struct Group {
     pub orbits: Vec<SetId>,
 }
 
+impl Group {
+    /// The orbit to branch on, by its least set: the one whose `primal` values add up to the most, and to more than
+    /// `least_total`. Orbits of one set are of no use.
+    pub fn branching_orbit(
+        &self,
+        primal: impl Iterator<Item = (SetId, f32)>,
+        least_total: f32,
+    ) -> Option<SetId> {
+        let mut totals = vec![(0f32, 0); self.orbits.len()];
+        for (set, value) in primal {
+            let (total, count) = &mut totals[self.orbits[set as usize] as usize];
+            (*total, *count) = (*total + value, *count + 1);
+        }
+        let useful =
+            totals.into_iter().zip(0..).filter(|&((total, count), _)| count > 1 && total > least_total);
+        useful.max_by_key(|&((total, _), _)| total.to_bits()).map(|(_, orbit)| orbit)
+    }
+}
+
 fn mixed(value: u64) -> u64 {
     fastrand::Rng::with_seed(value).u64(..)
 }

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::common::{random_costs, random_cover, seeded};
-use crate::bitset_search::Goal;
+use crate::Goal;
 use crate::branch_and_cut::{Callbacks, Tree};
 use crate::lp::{Changes, DualBound, LpSolution, Model, Residual, Row, Rows, Term, Verdict, knapsack_cuts};
 use crate::{Budget, Control, Cost, SetId, UNBOUNDED};

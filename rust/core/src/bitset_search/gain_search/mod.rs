@@ -19,7 +19,7 @@ use crate::util::simd::{Isa, Lane, Vector, VectorKernel, transpose};
 /// A branch that takes more work is left to the walker, which can pause and share it.
 const MAX_WORK: u64 = 3_000_000;
 
-pub const MAX_PICKS: usize = 7;
+const MAX_PICKS: usize = *super::bound_selection::GAIN_SEARCH_PICKS.end();
 
 type Row = [u64; 4];
 

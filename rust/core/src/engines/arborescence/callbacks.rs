@@ -2,7 +2,7 @@
 
 use super::arcs::{ArcId, Arcs};
 use super::flow::Flow;
-use crate::bitset_search::Goal;
+use crate::Goal;
 use crate::branch_and_cut::{Callbacks, Fork};
 use crate::lp::{Row, Term};
 use crate::portfolio::EngineContext;

@@ -17,15 +17,15 @@ use arcs::Arcs;
 use callbacks::ArborescenceModel;
 use root::Root;
 
-use crate::UNBOUNDED;
+use super::branch_and_cut::advance_tree;
 use crate::branch_and_cut::Tree;
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Connectivity, Requirements};
 use crate::portfolio::allocation::MICROSECOND;
 use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "arborescence",
-    takes: ConstraintKinds::CONNECTIVITY.with(ConstraintKinds::REQUIREMENTS),
+    supports: &[Requirements, Connectivity],
     applies: |instance| instance.adjacency.is_some() && Arcs::terms(instance) < MAX_TERMS,
     bytes: |instance| 30 * Arcs::terms(instance),
     grows: true,
@@ -79,13 +79,6 @@ impl Engine for Arborescence<'_> {
     fn advance(&self, work: u64) -> Turn {
         let context = self.model.goal.context;
         let Some(tree) = self.tree.get() else { return self.tighten(work) };
-        let used = tree.advance(&self.model, work, context.control);
-        let lower = tree.lower();
-        context.raise_bound_up_to_incumbent(lower.unwrap_or(UNBOUNDED));
-        match used {
-            _ if lower.is_none() => Turn::Done,
-            0 => Turn::Busy,
-            _ => Turn::Worked(used),
-        }
+        advance_tree(tree, &self.model, context, work)
     }
 }

@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::callbacks::{ArborescenceModel, Scope};
-use crate::lp::{AugmentedLagrangian, Changes, DualBound, LpSolution, Model, Residual, Row, Rows};
+use crate::lp::{
+    AugmentedLagrangian, Changes, DualBound, LpSolution, Model, Residual, Row, Rows, TailingOff,
+};
 use crate::portfolio::{LpStage, RootLp};
 use crate::{Csr, SetId};
 
@@ -24,8 +26,8 @@ const LAST_MARGIN: f32 = 0.005;
 const FIRST_ROUNDS: usize = 16;
 const PUBLISHING_ROUNDS: usize = 8;
 
-/// It has settled once this many rounds close less than this fraction of the gap.
-const CONVERGENCE: (usize, f64) = (16, 0.03);
+/// Its rounds are shorter than those of the other cut loops, so it looks back over more of them.
+const CONVERGED: TailingOff = TailingOff { rounds: 16, gap_fraction: 0.03 };
 
 /// The cut pool is emptied once it is this many times the size of the model.
 const POOL_SIZE: usize = 8;
@@ -38,7 +40,7 @@ pub struct Root {
     passes: u32,
     spent: u64,
     /// The value of the LP relaxation after each round.
-    values: Vec<f64>,
+    objectives: Vec<f64>,
     /// The cut pool. Inactive cuts leave the model but are often violated again, and checking is cheaper than
     /// separating.
     pool: Csr,
@@ -65,7 +67,7 @@ impl Root {
             has_converged: false,
             passes: 0,
             spent: 0,
-            values: Vec::new(),
+            objectives: Vec::new(),
             pool: Csr::default(),
             signatures: FxHashSet::default(),
             rng: fastrand::Rng::with_seed(arborescence.goal.context.seed),
@@ -85,10 +87,8 @@ impl Root {
         self.residual.solution = self.lp_solver.solution();
         let value = spent as f64 + self.lp_solver.estimate();
         let gap = (context.shared_bounds.upper() as f64 - 1.0 - value).max(0.0);
-        let gained =
-            self.values.len().checked_sub(CONVERGENCE.0).map_or(f64::MAX, |at| value - self.values[at]);
-        self.values.push(value);
-        self.has_converged = gained <= CONVERGENCE.1 * gap || self.residual.sets.is_empty();
+        self.objectives.push(value);
+        self.has_converged = CONVERGED.is_reached(&self.objectives, gap) || self.residual.sets.is_empty();
 
         let mut work = 20 * self.residual.model.pass_work();
         let primal = self.residual.root_primal(&self.residual.solution.primal, arborescence.arcs.len());
@@ -117,8 +117,8 @@ impl Root {
             self.pool.clear();
             self.signatures.clear();
         }
-        let reach = LEAST_REACH << (2 * self.values.len().trailing_zeros()).min(20);
-        let wanted = 1.0 - (FIRST_MARGIN * 4.0 / (self.values.len() + 3) as f32).max(LAST_MARGIN);
+        let reach = LEAST_REACH << (2 * self.objectives.len().trailing_zeros()).min(20);
+        let wanted = 1.0 - (FIRST_MARGIN * 4.0 / (self.objectives.len() + 3) as f32).max(LAST_MARGIN);
         let budget = self.spent + CUT_WORK_PER_ARC * primal.len() as u64;
         for cut in arborescence.cuts(primal, Scope { wanted, reach, budget }, self.rng.u64(..), work).rows() {
             let signature = cut
@@ -140,7 +140,7 @@ impl Root {
     /// Periodically publishes the LP solution in terms of sets, and rounds it to a solution. Returns the work done.
     fn publish(&mut self, arborescence: &ArborescenceModel, primal: &[f32], bound: &DualBound) -> u64 {
         let (arcs, context) = (&arborescence.arcs, arborescence.goal.context);
-        if !self.values.len().is_multiple_of(PUBLISHING_ROUNDS) && !self.has_converged {
+        if !self.objectives.len().is_multiple_of(PUBLISHING_ROUNDS) && !self.has_converged {
             return 0;
         }
         // A chosen set has one arc into it, so it costs at least what the cheapest of those does.
@@ -155,7 +155,7 @@ impl Root {
         let whole =
             Residual::whole(Model::new(context.instance.costs.clone(), Rows::default()).into(), point);
         let work = arborescence.complete(&whole.rounded(least));
-        if self.values.len() >= FIRST_ROUNDS || self.has_converged {
+        if self.objectives.len() >= FIRST_ROUNDS || self.has_converged {
             context.shared_bounds.publish_root_lp(RootLp {
                 residual: Residual { fixed_cost: self.residual.fixed_cost, ..whole },
                 bound: DualBound { value: bound.value, duals: Vec::new(), reduced },

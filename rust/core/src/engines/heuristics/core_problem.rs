@@ -4,13 +4,13 @@
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Connectivity, Requirements};
 use crate::portfolio::RestrictedProblem;
 use crate::portfolio::{EngineContext, EngineKind, LpStage, SearchState, SerialEngine, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "core_problem",
-    takes: ConstraintKinds::ALL,
+    supports: &[Conflicts, Requirements, Budget, Connectivity],
     applies: |_| true,
     bytes: |instance| 40 * instance.size() + 12 * instance.conflict_entries(),
     grows: false,

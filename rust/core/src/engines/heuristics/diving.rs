@@ -5,13 +5,13 @@
 use parking_lot::Mutex;
 
 use crate::lp::{AugmentedLagrangian, Changes, LpSolution, Model, Residual};
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
 use crate::portfolio::{EngineContext, EngineKind, LpStage, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::{Csr, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "diving",
-    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    supports: &[Conflicts, Requirements, Budget],
     applies: |_| true,
     bytes: |instance| 2 * AugmentedLagrangian::bytes(instance),
     grows: false,

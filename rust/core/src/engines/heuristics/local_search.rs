@@ -3,13 +3,13 @@
 use parking_lot::Mutex;
 
 use crate::heuristics::local_search::{Search, Start, Style, bytes};
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Conflicts, Connectivity};
 use crate::portfolio::allocation::{MICROSECOND, MILLISECOND};
 use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "local_search",
-    takes: ConstraintKinds::CONFLICTS.with(ConstraintKinds::CONNECTIVITY),
+    supports: &[Conflicts, Connectivity],
     applies: |instance| instance.adjacency.is_none() || instance.conflicts.is_none(),
     bytes,
     grows: false,

@@ -23,7 +23,7 @@ use proof_log::ProofSink;
 pub use proof_log::SharedProof;
 
 use crate::lp::clique_cover;
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::Conflicts;
 use crate::portfolio::allocation::{MICROSECOND, MILLISECOND, SECOND};
 use crate::portfolio::{
     Engine, EngineContext, EngineKind, EngineProgress, LpStage, SearchState, TimeAllocation, Turn,
@@ -34,7 +34,7 @@ use crate::{Cost, Csr, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "maxsat",
-    takes: ConstraintKinds::CONFLICTS,
+    supports: &[Conflicts],
     applies: |_| true,
     bytes: |instance| 2_000 * instance.sets() + 100 * instance.entries(),
     grows: true,

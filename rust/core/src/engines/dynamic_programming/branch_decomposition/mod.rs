@@ -26,7 +26,7 @@ use table::{Merged, PROVING_WIDTH};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::Conflicts;
 use crate::portfolio::allocation::{MICROSECOND, MILLISECOND, SECOND};
 use crate::portfolio::{
     Engine, EngineContext, EngineKind, EngineProgress, SearchState, TimeAllocation, Turn,
@@ -35,7 +35,7 @@ use crate::{Cost, Instance};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_decomposition",
-    takes: ConstraintKinds::CONFLICTS,
+    supports: &[Conflicts],
     applies: BranchDecomposition::applies,
     bytes: |instance| 400 * instance.sets() + 100 * instance.size(),
     grows: true,

@@ -12,13 +12,13 @@ use ordering::{Eliminator, Heuristic, Ordering, interaction_graph};
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::Conflicts;
 use crate::portfolio::{EngineContext, EngineKind, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::{SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "tree_decomposition",
-    takes: ConstraintKinds::CONFLICTS,
+    supports: &[Conflicts],
     applies: |_| true,
     bytes: |instance| 200 * instance.sets() + 100 * instance.entries(),
     grows: true,

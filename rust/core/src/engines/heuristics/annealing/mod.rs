@@ -10,16 +10,16 @@ use connected::Connected;
 use independent::Independent;
 use state::Solution;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Conflicts, Connectivity, Requirements};
 use crate::portfolio::allocation::MICROSECOND;
 use crate::portfolio::{Engine, EngineContext, EngineKind, SearchState, TimeAllocation, Turn};
 use crate::{Cost, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "annealing",
-    takes: ConstraintKinds::ALL.without(ConstraintKinds::BUDGET),
+    supports: &[Conflicts, Requirements, Connectivity],
     applies: |instance| {
-        instance.constraint_kinds() == ConstraintKinds::CONFLICTS
+        (instance.conflicts.is_some() && instance.is_plain())
             || (instance.adjacency.is_some() && instance.conflicts.is_none())
     },
     bytes: |instance| 60 * instance.sets() + 8 * instance.size(),

@@ -13,13 +13,13 @@ use parking_lot::Mutex;
 use relocation::Relocation;
 use swaps::Swaps;
 
-use crate::model::ConstraintKinds;
+use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
 use crate::portfolio::{EngineContext, EngineKind, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::{Cost, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "budget_annealing",
-    takes: ConstraintKinds::ALL.without(ConstraintKinds::CONNECTIVITY),
+    supports: &[Conflicts, Requirements, Budget],
     applies: |instance| instance.budget.is_some(),
     bytes: |instance| {
         50 * (instance.sets() + instance.elements()) + 4 * instance.size() + Relocation::most_bytes(instance)

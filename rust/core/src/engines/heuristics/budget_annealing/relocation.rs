@@ -8,7 +8,7 @@ use super::{Moves, Phase};
 use crate::portfolio::EngineContext;
 use crate::util::indices::NONE;
 use crate::util::simd::{Isa, Vector, VectorKernel};
-use crate::{ConstraintKinds, Cost, ElementId, Instance, SetId};
+use crate::{ConstraintKind, Cost, ElementId, Instance, SetId};
 
 const MAX_ENTRIES: usize = 1 << 24;
 
@@ -68,8 +68,7 @@ fn shape(instance: &Instance) -> Option<(usize, usize)> {
 
 impl Relocation<'_> {
     pub fn suits(instance: &Instance) -> bool {
-        let Some((sites, picks)) =
-            shape(instance).filter(|_| instance.constraint_kinds() == ConstraintKinds::BUDGET)
+        let Some((sites, picks)) = shape(instance).filter(|_| instance.has_only(&[ConstraintKind::Budget]))
         else {
             return false;
         };

@@ -14,7 +14,6 @@ use parking_lot::Mutex;
 use flips::Flips;
 use propagation::Propagation;
 
-use crate::model::ConstraintKinds;
 use crate::portfolio::allocation::MILLISECOND;
 use crate::portfolio::{
     EngineContext, EngineKind, EngineProgress, SearchState, SerialEngine, TimeAllocation, Turn,
@@ -24,7 +23,7 @@ use crate::{Cost, Csr, Instance, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "matching",
-    takes: ConstraintKinds::NONE,
+    supports: &[],
     applies: Instance::has_unit_costs,
     bytes: |instance| 60 * instance.sets() + 30 * instance.elements() + 10 * instance.size(),
     grows: false,
