@@ -15,8 +15,8 @@ from pathlib import Path
 import domset
 import networkx as nx
 from distributed import Client, LocalCluster
-from domset._input.generate import random_edges
-from domset._solving.parallel.ledger import search_seconds
+from domset._io.generate import random_edges
+from domset._solve.parallel.ledger import search_seconds
 
 from .harness import heading, row
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import domset
-from domset._input.generate import random_edges
+from domset._io.generate import random_edges
 
 from . import peers
 from .baselines import paper as baseline

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import domset
-from domset._input.generate import random_edges
+from domset._io.generate import random_edges
 
 from tests.every_call import CALLS, TIMED, in_a_child, inputs, pairs, prepared
 

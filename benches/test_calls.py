@@ -3,7 +3,7 @@
 import domset
 import networkx as nx
 import pytest
-from domset._input.generate import random_edges
+from domset._io.generate import random_edges
 
 from . import paper, peers
 from .baselines.paper import dbs

@@ -6,7 +6,7 @@ import sys
 from itertools import combinations
 
 import networkx as nx
-from domset._input.generate import random_edges
+from domset._io.generate import random_edges
 from hypothesis import strategies as st
 
 COMMAND = [sys.executable, "-m", "domset"]

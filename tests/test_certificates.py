@@ -137,7 +137,7 @@ def test_rows_that_the_checker_would_not_see_are_refused(hide, tmp_path):
 
 def test_the_checker_gets_a_fresh_model_whatever_the_stored_one_says(tmp_path, monkeypatch):
     certify(nx.path_graph(15), tmp_path / "a", targets=[0])
-    monkeypatch.setattr("domset._problem.certificate._compare", lambda *_: None)
+    monkeypatch.setattr("domset._certificate.check._compare", lambda *_: None)
     with pytest.raises(CertificateError, match="does not accept"):
         check_certificate(nx.path_graph(15), tmp_path / "a")
 

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
-from domset._input.labels import check_spellings
+from domset._io.labels import check_spellings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -14,8 +14,8 @@ import domset
 import networkx as nx
 import pytest
 from distributed import Client, LocalCluster
-from domset._input.generate import random_edges
-from domset._solving.parallel import driver, ledger
+from domset._io.generate import random_edges
+from domset._solve.parallel import driver, ledger
 
 from .support import command, hard_edges, pace_text
 
@@ -151,7 +151,7 @@ def test_a_driver_killed_and_resumed(client, tmp_path):
         client.scheduler.address,
     ]
     eager = (
-        "from domset import _cli; from domset._solving.parallel import saver; "
+        "from domset import _cli; from domset._solve.parallel import saver; "
         "saver._SAVE_SECONDS = 0; _cli.main()"
     )
     with subprocess.Popen([sys.executable, "-c", eager, *map(str, arguments)]) as process:

@@ -36,7 +36,8 @@ def test_arguments(name, released):
     then = released.strip("()").split(", ")
     positional = then[: then.index("*")] if "*" in then else then
     assert now[: len(positional)] == positional
-    assert set(then) <= set(now)
+    # Keywords that were once collected by `**variant` or `**file` now have their names.
+    assert {parameter for parameter in then if not parameter.startswith("**")} <= set(now)
 
 
 @pytest.mark.parametrize(("name", "flags"), each("flags"))

@@ -14,9 +14,9 @@ from fractions import Fraction
 import domset
 import networkx as nx
 import pytest
-from domset._input.generate import random_edges
-from domset._output import atomic
-from domset._solving.parallel import checkpoint, driver, remote, saver
+from domset._io.generate import random_edges
+from domset._report import atomic
+from domset._solve.parallel import checkpoint, driver, remote, saver
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -94,7 +94,7 @@ def test_the_last_task_is_heard(at_once):
 
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_an_interrupt_frees_the_pool(kind, at_once, monkeypatch):
-    monkeypatch.setattr("domset._solving.parallel.ledger._FIRST_TRY_SECONDS", 3600)
+    monkeypatch.setattr("domset._solve.parallel.ledger._FIRST_TRY_SECONDS", 3600)
     with kind(1) as pool:
         submit = pool.submit
 
@@ -118,7 +118,7 @@ def die(*_):
 
 def test_a_dead_worker_leaves_the_work_to_the_driver(at_once, monkeypatch):
     graph = nx.gnp_random_graph(70, 0.15, seed=1)
-    monkeypatch.setattr("domset._solving.parallel.remote.run_task", die)
+    monkeypatch.setattr("domset._solve.parallel.remote.run_task", die)
     with ProcessPoolExecutor(1) as pool:
         with pytest.warns(RuntimeWarning, match="goes on here"):
             assert domset.solve(graph, executor=pool).size == domset.solve(graph).size

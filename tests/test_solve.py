@@ -9,7 +9,7 @@ import domset
 import networkx as nx
 import numpy as np
 import pytest
-from domset._input.generate import random_edges
+from domset._io.generate import random_edges
 
 from benches.instances import power_law
 

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import domset
 import networkx as nx
 import pytest
-from domset._input.generate import random_edges
-from domset._solving.parallel import driver, ledger
-from domset._solving.progress import _duration
+from domset._io.generate import random_edges
+from domset._solve.parallel import driver, ledger
+from domset._solve.progress import _duration
 
 # Its proof takes days.
 DEEP = random_edges(400, 14_000, seed=1)

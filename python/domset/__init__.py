@@ -6,33 +6,76 @@
 (frozenset({'b'}), True)
 """
 
-from ._startup import open_package as _open_package
-
-# Each module is imported when one of its names is first used. `__init__.pyi` lists them again.
-__all__ = _open_package(
-    {
-        "_budgeted_result": "Centers Coverage",
-        "_errors": "CertificateError CheckpointError GraphError GraphWarning "
-        "Infeasible Interrupted NoSolutionFound",
-        "_graph": "Graph",
-        "_output.draw": "draw",
-        "_output.report": "Report report",
-        "_output.table": "ReportTable",
-        "_places": "Distances Points",
-        "_problem.service": "assign",
-        "_problem.certificate": "check_certificate",
-        "_problem.observing": "unobserved",
-        "_problem.verify": "is_dominating undominated",
-        "_reading": "read_graph",
-        "_result": "Result",
-        "_solving.bounds": "Bounds bounds",
-        "_solving.budgeted": "k_center maximum_coverage",
-        "_solving.certify": "certify",
-        "_solving.greedy": "greedy",
-        "_solving.many": "solve_many",
-        "_solving.optima": "minimal_sets minimum_sets roles",
-        "_solving.paper": "solve_bds solve_dbs",
-        "_solving.power": "power_domination",
-        "_solving.solve": "solve",
-    }
+from . import _core, _legacy
+from ._certificate.certify import certify
+from ._certificate.check import check_certificate
+from ._errors import (
+    CertificateError,
+    CheckpointError,
+    GraphError,
+    GraphWarning,
+    Infeasible,
+    Interrupted,
+    NoSolutionFound,
 )
+from ._model.graph import Graph
+from ._model.observing import unobserved
+from ._model.places import Distances, Points
+from ._model.reading import read_graph
+from ._model.verify import is_dominating, undominated
+from ._report.assignment import assign
+from ._report.draw import draw
+from ._report.report import Report, report
+from ._report.table import ReportTable
+from ._result import Centers, Coverage, Result
+from ._solve.bounds import Bounds, bounds
+from ._solve.budgeted import k_center, maximum_coverage
+from ._solve.enumeration import minimal_sets, minimum_sets, roles
+from ._solve.greedy import greedy
+from ._solve.many import solve_many
+from ._solve.paper import solve_bds, solve_dbs
+from ._solve.power import power_domination
+from ._solve.solve import solve
+
+__all__ = [
+    "Bounds",
+    "Centers",
+    "CertificateError",
+    "CheckpointError",
+    "Coverage",
+    "Distances",
+    "Graph",
+    "GraphError",
+    "GraphWarning",
+    "Infeasible",
+    "Interrupted",
+    "NoSolutionFound",
+    "Points",
+    "Report",
+    "ReportTable",
+    "Result",
+    "assign",
+    "bounds",
+    "certify",
+    "check_certificate",
+    "draw",
+    "greedy",
+    "is_dominating",
+    "k_center",
+    "maximum_coverage",
+    "minimal_sets",
+    "minimum_sets",
+    "power_domination",
+    "read_graph",
+    "report",
+    "roles",
+    "solve",
+    "solve_bds",
+    "solve_dbs",
+    "solve_many",
+    "undominated",
+    "unobserved",
+]
+__version__ = _core.VERSION
+
+_legacy.register_old_module_names()

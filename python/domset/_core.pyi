@@ -4,7 +4,7 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._problem.variant import Variant
+from ._model.variant import Variant
 
 _Indices: TypeAlias = NDArray[np.uint32]
 _Floats: TypeAlias = NDArray[np.float64]

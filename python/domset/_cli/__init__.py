@@ -10,8 +10,9 @@ import warnings
 from collections.abc import Sequence
 
 from .._errors import Infeasible, NoSolutionFound
-from .._output.text import printable
+from .._report.text import printable
 from .exits import Exit
+from .parser import parse
 
 
 def _say(kind: str, message: object) -> None:
@@ -19,8 +20,6 @@ def _say(kind: str, message: object) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    from .parser import parse
-
     options = parse(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")

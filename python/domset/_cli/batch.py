@@ -13,14 +13,14 @@ from json.encoder import encode_basestring_ascii
 from typing import IO, Any
 
 from .._errors import GraphError
-from .._input.files import read_each
-from .._output.atomic import is_stream
-from .._output.text import cell
-from .._reading import with_options
-from .._solving.many import Item, Outcome, make_job, solve_chunks, to_result
+from .._io.atomic import is_stream
+from .._io.files import read_each
+from .._model.reading import with_options
+from .._report.text import cell
+from .._solve.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, load_graph, read_options, structure
-from .outputs import check_outputs
+from .output_paths import check_outputs
 from .spelling import in_order, spell
 
 COLUMNS = (

@@ -6,10 +6,10 @@ from argparse import Namespace
 from time import perf_counter
 
 from .._result import Answer
-from .._solving.budgeted import k_center, maximum_coverage
-from .deliver import check_files, check_showable, deliver, limits
+from .._solve.budgeted import k_center, maximum_coverage
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
+from .output import check_files, check_showable, deliver, limits
 
 
 def run(options: Namespace) -> Exit:

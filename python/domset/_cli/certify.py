@@ -5,12 +5,12 @@ from __future__ import annotations
 from argparse import Namespace
 from time import perf_counter
 
-from .._problem.model import files_of
+from .._certificate.certify import certify
+from .._certificate.model import files_of
 from .._result import Result
-from .._solving.certify import certify
-from .deliver import check_files, check_showable, deliver, limits
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
+from .output import check_files, check_showable, deliver, limits
 from .spelling import Reader
 
 

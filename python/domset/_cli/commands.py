@@ -8,13 +8,13 @@ from argparse import Namespace
 from dataclasses import asdict
 from itertools import islice
 
-from .._graph import Graph
-from .._input.generate import random_edges
-from .._output.atomic import write_atomically
-from .._problem.arguments import whole_number
-from .._solving.bounds import bounds as find_bounds
-from .._solving.optima import minimal_sets, minimum_sets
-from .._solving.optima import roles as find_roles
+from .._io.atomic import write_atomically
+from .._io.generate import random_edges
+from .._model.arguments import whole_number
+from .._model.graph import Graph
+from .._solve.bounds import bounds as find_bounds
+from .._solve.enumeration import minimal_sets, minimum_sets
+from .._solve.enumeration import roles as find_roles
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
 from .spelling import in_order, spell, spell_cell

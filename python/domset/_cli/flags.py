@@ -7,9 +7,9 @@ from collections.abc import Collection
 from numbers import Rational
 from typing import Any
 
-from .._input.files import FORMATS
-from .._input.read_options import METRICS
-from .._problem.keywords import KEYWORDS
+from .._io.files import FORMATS
+from .._io.read_options import METRICS
+from .._model.keywords import KEYWORDS
 
 
 def columns_flag(name: str) -> str:

@@ -9,12 +9,14 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 from .._core import Run
-from .._graph import Graph
-from .._input.read_options import KINDS, ReadOptions
-from .._output.text import printable
-from .._problem.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
-from .._reading import read_file
+from .._io.read_options import KINDS, ReadOptions
+from .._model.graph import Graph
+from .._model.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
+from .._model.places import read_clouds, to_points
+from .._model.reading import read_file
+from .._report.text import printable
 from .flags import columns_flag
+from .number_files import load_values
 from .spelling import Reader
 
 _CONNECT_SECONDS = 10
@@ -60,8 +62,6 @@ def load_graph(options: Namespace, path: str | None = None) -> Graph:
         return read_file(path or options.file, reading)
     if reading.kind != "points":
         raise ValueError(f"--sites is for points, not for --format {options.format}")
-    from .._places import read_clouds, to_points
-
     return to_points(*read_clouds(path or options.file, options.sites, reading))
 
 
@@ -108,8 +108,6 @@ def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
         if keyword.kind == "vertices" and value is not None:
             keywords[name] = Reader(side).vertices(value, f"--{name}", options.encoding)
         elif keyword.kind in ("values", "amount") and isinstance(value, str):
-            from .number_files import load_values
-
             keywords[name] = load_values(value, f"--{name}", side, columns, options.encoding)
         elif columns is not None:
             raise ValueError(f"{flag} needs --{name}" + " with a file" * (keyword.kind == "amount"))

@@ -7,13 +7,13 @@ from typing import Any
 
 from .._core import TextError
 from .._errors import GraphError
-from .._graph import Graph
-from .._input.doubts import concerning, warn
-from .._input.files import read_document, reporting
-from .._input.files.dialect import Row, sniff
-from .._input.numbers import is_number, may_mark_thousands
-from .._input.read_options import ReadOptions
-from .._input.roles.names import find_pair
+from .._io.files import read_document, reporting
+from .._io.files.dialect import Row, sniff
+from .._io.input_warnings import concerning, warn
+from .._io.numbers import is_number, may_mark_thousands
+from .._io.read_options import ReadOptions
+from .._io.roles.names import find_pair
+from .._model.graph import Graph
 from .flags import columns_flag
 from .spelling import Reader
 

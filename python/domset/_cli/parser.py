@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, cast
+from typing import Any
 
+from .._certificate.certify import DEFAULT_SIZE_LIMIT
 from .._core import VERSION
-from .._problem.keywords import KEYWORDS
-from .._solving.paper import DEFAULT_MAX_BASES, RULES
-from .._startup import load
-from . import exits
+from .._model.keywords import KEYWORDS
+from .._solve.paper import DEFAULT_MAX_BASES, RULES
+from . import batch, budgeted, certify, commands, exits, power, report, solve, verify
 from .flags import (
     add_limits,
     add_propagating,
@@ -116,8 +114,6 @@ def _add_report(parser: ArgumentParser) -> None:
 
 
 def _add_certify(parser: ArgumentParser) -> None:
-    from .._solving.certify import DEFAULT_SIZE_LIMIT
-
     add_limits(parser, "for reading, solving and proving; without it, run until proved")
     add = parser.add_argument
     add(
@@ -190,60 +186,62 @@ def _add_batch(parser: ArgumentParser) -> None:
 
 
 # For each command: what runs it, what it does, what --json does, and what adds its other flags.
-_COMMANDS: dict[str, tuple[str, str, str | None, Callable[[ArgumentParser], None]]] = {
-    "solve": ("solve.run", "find a minimum dominating set", "print the result as JSON", _add_solve),
+_COMMANDS: dict[
+    str, tuple[Callable[[Namespace], int], str, str | None, Callable[[ArgumentParser], None]]
+] = {
+    "solve": (solve.run, "find a minimum dominating set", "print the result as JSON", _add_solve),
     "coverage": (
-        "budgeted.run",
+        budgeted.run,
         "meet the most demand within a budget",
         "print JSON",
         lambda parser: _add_budgeted(parser, "budget", "connected", "share"),
     ),
     "center": (
-        "budgeted.run",
+        budgeted.run,
         "find the least reach that K picks need",
         "print JSON",
         lambda parser: _add_budgeted(parser, "k", "distance"),
     ),
     "power": (
-        "power.run",
+        power.run,
         "place the fewest units that observe a power grid",
         "print JSON",
         _add_power,
     ),
     "report": (
-        "report.run",
+        report.run,
         "tell what any set covers, and from how far",
         "print JSON",
         _add_report,
     ),
     "certify": (
-        "certify.run",
+        certify.run,
         "solve, and write a proof that others can check",
         "print JSON",
         _add_certify,
     ),
-    "bounds": ("commands.bounds", "bound its size without searching", "print JSON", add_reading),
-    "verify": ("verify.run", "check a solution or a certificate", "print JSON", _add_verify),
+    "bounds": (commands.bounds, "bound its size without searching", "print JSON", add_reading),
+    "verify": (verify.run, "check a solution or a certificate", "print JSON", _add_verify),
     "generate": (
-        "commands.generate",
+        commands.generate,
         "write a uniform random graph in the PACE format",
         None,
         _add_generate,
     ),
     "sets": (
-        "commands.sets",
+        commands.sets,
         "list all minimum or minimal sets, one a line",
         "print JSON Lines",
         _add_sets,
     ),
     "roles": (
-        "commands.roles",
+        commands.roles,
         "tell who is in all, some or no minimum sets",
         "print JSON",
         _add_roles,
     ),
     "batch": (
-        "batch.run",
+        batch.run,
         "solve many files, or a graph6 stream",
         "write JSON Lines (the default)",
         _add_batch,
@@ -251,12 +249,7 @@ _COMMANDS: dict[str, tuple[str, str, str | None, Callable[[ArgumentParser], None
 }
 
 
-def _run(name: str, options: Namespace) -> int:
-    return cast("Callable[[Namespace], int]", load(__package__, name))(options)
-
-
-def build_parser(only: str = "") -> ArgumentParser:
-    """With all commands, or `only` one: making them all takes longer than a small run."""
+def build_parser() -> ArgumentParser:
     style: dict[str, Any] = {"formatter_class": RawDescriptionHelpFormatter, "allow_abbrev": False}
     parser = ArgumentParser(
         prog="domset",
@@ -266,12 +259,11 @@ def build_parser(only: str = "") -> ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"domset {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in [only] if only in _COMMANDS else _COMMANDS:
-        run, what, json, add_flags = _COMMANDS[name]
+    for name, (run, what, json, add_flags) in _COMMANDS.items():
         sub = subparsers.add_parser(
             name, help=what, description=what, epilog=_epilog(_EXAMPLES[name]), **style
         )
-        sub.set_defaults(command=partial(_run, run))
+        sub.set_defaults(command=run)
         if json is not None:
             sub.add_argument("--json", action="store_true", help=json)
         add_flags(sub)
@@ -279,8 +271,7 @@ def build_parser(only: str = "") -> ArgumentParser:
 
 
 def parse(arguments: Sequence[str] | None) -> Namespace:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    parser = build_parser(*arguments[:1])
+    parser = build_parser()
     options, rest = parser.parse_known_args(arguments)
     # Argparse gives up on an optional SOLUTION once it has seen a flag after FILE.
     if (

@@ -6,10 +6,10 @@ from argparse import Namespace
 from time import perf_counter
 from typing import Any
 
-from .._solving.power import power_domination
-from .deliver import check_files, check_showable, deliver, limits
+from .._solve.power import power_domination
 from .exits import Exit
 from .inputs import announce, load_graph, load_propagating, load_variant
+from .output import check_files, check_showable, deliver, limits
 
 
 def run(options: Namespace) -> Exit:

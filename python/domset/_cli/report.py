@@ -8,10 +8,11 @@ from argparse import Namespace
 from typing import Any
 
 from .._errors import GraphError
-from .._graph import Graph
-from .deliver import check_files, check_showable, plot, write_tables
+from .._model.graph import Graph
+from .._report.report import report
 from .exits import Exit
 from .inputs import announce, load_graph, load_propagating, load_variant
+from .output import check_files, check_showable, plot, write_tables
 from .spelling import Reader
 
 _FIGURES = ("covered", "total", "share", "mean_distance", "max_distance")
@@ -37,8 +38,6 @@ def _picks(options: Namespace, graph: Graph) -> Any:
 
 
 def run(options: Namespace) -> Exit:
-    from .._output.report import report
-
     check_files(options)
     graph = load_graph(options)
     keywords: Any = load_variant(options, graph)

@@ -7,18 +7,18 @@ from argparse import Namespace
 from time import perf_counter
 from typing import Any
 
-from .._graph import Graph
-from .._input.edges import Indices
-from .._output.atomic import is_stream, write_atomically
-from .._problem.keywords import DEFAULTS, VariantKeywords
+from .._io.atomic import is_stream, write_atomically
+from .._io.edges import Indices
+from .._model.graph import Graph
+from .._model.keywords import DEFAULTS, VariantKeywords
 from .._result import Result
-from .._solving.greedy import greedy
-from .._solving.paper import solve_bds, solve_dbs
-from .._solving.progress import Observer
-from .._solving.solve import solve
-from .deliver import check_files, check_showable, deliver, limits
+from .._solve.greedy import greedy
+from .._solve.paper import solve_bds, solve_dbs
+from .._solve.progress import Observer
+from .._solve.solve import solve
 from .exits import Exit
 from .inputs import announce, connect, load_graph, load_variant
+from .output import check_files, check_showable, deliver, limits
 from .spelling import Reader, solution_text
 
 _METHODS_OF = {

@@ -10,10 +10,10 @@ from typing import Any
 
 from .._core import TextError
 from .._errors import GraphError
-from .._graph import Graph
-from .._input.files import read_document, reporting
-from .._input.read_options import ReadOptions
-from .._output.text import is_formula
+from .._io.files import read_document, reporting
+from .._io.read_options import ReadOptions
+from .._model.graph import Graph
+from .._report.text import is_formula
 
 _COMMENT = re.compile(r"#|c(\s|$)")
 

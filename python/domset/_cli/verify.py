@@ -8,14 +8,14 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
+from .._certificate.check import certified_bounds, fresh_model
 from .._errors import CertificateError
-from .._graph import Graph
-from .._problem.certificate import certified_bounds, fresh_model
-from .._problem.keywords import VariantKeywords
-from .._problem.observing import unobserved
-from .._problem.posing import to_variant
-from .._problem.variant import some
-from .._problem.verify import faults
+from .._model.building import to_variant
+from .._model.graph import Graph
+from .._model.keywords import VariantKeywords
+from .._model.observing import unobserved
+from .._model.variant import some
+from .._model.verify import faults
 from .exits import Exit
 from .inputs import load_graph, load_propagating, load_variant
 from .spelling import Reader

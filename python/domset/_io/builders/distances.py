@@ -1,0 +1,234 @@
+"""Tables of distances, wide or long, as pairs of a site and a client with a value each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._errors import GraphError
+from ..edges import Attributes, Edges, from_labels, hypergraph, positions, unnamed
+from ..input_warnings import warn
+from ..labels import check_spellings
+from ..numbers import Cells, Floats, as_floats, is_blank, refusal, rounding_of
+from ..read_options import ReadOptions
+from ..roles.sides import Long, check_rows_are_clients, choose_long, wide_layout
+from ..table import Table
+
+
+def _sides(edges: Edges) -> tuple[Sequence[Any], Sequence[Any]]:
+    return edges.labels, edges.clients.labels if edges.clients else ()
+
+
+def _checked(floats: Floats, cells: Any, subject: Any, blanks: bool) -> Floats:
+    """A blank, where `blanks` are allowed, is a pair with no route. `cells` gives all cells."""
+    wrong = np.flatnonzero(~(floats >= 0)).tolist()
+    own: Cells = cells() if wrong else ()
+    for at in wrong:
+        if not (blanks and is_blank(own[at])):
+            wanted = "a number of 0 or more, or inf for a pair that is out of reach"
+            raise refusal(subject(at), own[at], wanted)
+    return np.where(np.isnan(floats), np.inf, floats) if wrong else floats
+
+
+def _subject(site: Any, client: Any) -> str:
+    return f"the distance from site {site!r} to client {client!r}"
+
+
+def _measured(edges: Edges, floats: Floats) -> Edges:
+    """An infinite distance is one that no reach spans."""
+    ends, finite = edges.ends, np.isfinite(floats)
+    if not finite.all():
+        ends, floats = ends[np.repeat(finite, 2)], floats[finite]
+    return replace(edges, ends=ends, values=unnamed(floats))
+
+
+def _check_entries(floats: Floats, shape: tuple[int, int]) -> None:
+    zeros = np.count_nonzero(floats == 0)
+    if min(shape) > 2 and zeros > max(*shape, 0.3 * len(floats)):
+        bits = "; for a 0/1 table of who covers whom, use Graph.from_sets (--format sets)"
+        warn(
+            f"{zeros:,} of {len(floats):,} distances are 0, which is within any reach; leave a "
+            "pair with no route blank or inf" + bits * bool(floats.max() <= 1)
+        )
+
+
+def _from_wide(table: Table, options: ReadOptions) -> Edges:
+    rows, names, columns, spare = wide_layout(table)
+    turned = options.sites_in_rows
+    if not turned:
+        check_rows_are_clients(table, rows, names)
+    if spare:
+        warn(f"{table.head.titles(spare)} went for attributes of the rows, not for places")
+    table.check_numbers(columns)
+
+    def column(at: int, name: Any) -> Floats:
+        def subject(row: int) -> str:
+            return _subject(*((rows[row], name) if turned else (name, rows[row])))
+
+        return _checked(table.floats(at), lambda: table.cells(at), subject, table.origin != "array")
+
+    floats = np.concatenate([*map(column, columns, names), np.empty(0)])
+    _check_entries(floats, (len(rows), len(names)))
+    pairs = np.indices((len(names), len(rows)), dtype=np.uint32).reshape(2, -1)
+    own = Attributes.of_columns({table.names[at]: table.values(at) for at in spare}, len(rows))
+    if turned:
+        edges = replace(hypergraph(rows, names, *pairs[::-1]), attribute=own if spare else None)
+    else:
+        edges = hypergraph(names, rows, *pairs)
+        clients = Edges(rows, edges.ends[:0], attribute=own if spare else None)
+        edges = replace(edges, clients=clients)
+    origin = f"{table.origin}, a row for each {'site' if turned else 'client'}"
+    return replace(_measured(edges, floats), origin=origin, rounding=table.rounding(columns))
+
+
+def _own_columns(table: Table, others: list[int], owners: NDArray[Any], count: int) -> Attributes:
+    """The columns that have one value for each owner, such as a client's demand."""
+
+    def get(name: Any) -> list[Any]:
+        found: dict[int, Any] = {}
+        for at in (at for at in others if table.names[at] == name):
+            for owner, value in zip(owners.tolist(), table.values(at), strict=True):
+                if found.setdefault(owner, value) != value:
+                    return [None] * count
+        return [found.get(owner) for owner in range(count)]
+
+    return Attributes(lambda: [table.names[at] for at in others], get)
+
+
+def _from_pairs(clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks: bool) -> Edges:
+    """The `ends` of each hold a position for each row."""
+
+    def subject(at: int) -> str:
+        return _subject(sites.labels[sites.ends[at]], clients.labels[clients.ends[at]])
+
+    floats = _checked(floats, cells, subject, blanks)
+    keys = sites.ends.astype(np.int64) << 32 | clients.ends
+    order = np.argsort(keys, kind="stable")
+    again = np.flatnonzero(np.diff(keys[order]) == 0)
+    for at in order[again[floats[order[again]] != floats[order[again + 1]]][:1]].tolist():
+        site, client = sites.labels[sites.ends[at]], clients.labels[clients.ends[at]]
+        raise GraphError(f"site {site!r} and client {client!r} have more than one row; keep one")
+    if len(again):
+        floats = floats.copy()
+        floats[order[again + 1]] = np.inf
+    return _measured(hypergraph(sites.labels, clients.labels, sites.ends, clients.ends), floats)
+
+
+def _check_direction(table: Table, long: Long, clients: Edges, sites: Edges) -> None:
+    """Origins are the clients. There are usually more of those than of sites."""
+    shared = len(set(clients.labels) & set(sites.labels))
+    if len(clients.labels) <= len(sites.labels) and shared < 0.8 * len(sites.labels) - 1:
+        warn(
+            f"{table.head.title(long.client)} was read as the clients and "
+            f"{table.head.title(long.site)} as the sites; for the other way round, say "
+            + table.head.option(long.site, long.client, long.distance)
+        )
+
+
+def _from_long(table: Table, long: Long) -> Edges:
+    places = long.client, long.site, long.distance
+    clients, sites = (from_labels(table.whole_labels(at)) for at in places[:2])
+    check_spellings(clients.labels)
+    check_spellings(sites.labels)
+    if long.by_direction:
+        _check_direction(table, long, clients, sites)
+    if long.rival is not None:
+        warn(
+            f"the reach applies to column {table.head.title(long.distance)}; for the other, say "
+            + table.head.option(long.client, long.site, long.rival)
+        )
+    table.check_numbers([long.distance])
+    floats = table.floats(long.distance)
+    edges = _from_pairs(clients, sites, floats, lambda: table.cells(long.distance), True)
+    others = [at for at in range(table.width) if at not in places]
+    own = [_own_columns(table, others, side.ends, len(side.labels)) for side in (clients, sites)]
+    return replace(
+        edges,
+        attribute=own[1],
+        rounding=table.rounding([long.distance]),
+        clients=Edges(clients.labels, clients.ends[:0], attribute=own[0]),
+        origin="{}, clients {}, sites {}, in the unit of {}".format(
+            table.origin, *map(table.head.title, places)
+        ),
+    )
+
+
+def _is_triangle(tails: NDArray[Any], heads: NDArray[Any], count: int) -> bool:
+    """Whether these pairs of different places are one half of a square table."""
+    if len(tails) != count * (count - 1) // 2:
+        return False
+    keys = np.minimum(tails, heads).astype(np.int64) * count + np.maximum(tails, heads)
+    stepped = (np.sort(np.bincount(tails, minlength=count)) == np.arange(count)).all()
+    return bool(stepped) and len(np.unique(keys)) == len(keys)
+
+
+def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
+    """Where the sites are the clients, tables often leave out what goes without saying."""
+    if diagonal is not None and (not isinstance(diagonal, Real) or not float(diagonal) >= 0):
+        raise ValueError(f"diagonal must be a number of 0 or more, not {diagonal!r}")
+    sites, clients = _sides(edges)
+    if edges.values is None or (diagonal is None and len(clients) > 2 * len(sites)):
+        return edges
+    place = positions([*sites, *clients])
+    count, shared = len(place), len(sites) + len(clients) - len(place)
+    of_client = np.fromiter(map(place.__getitem__, clients), np.uint32, len(clients))
+    tails, heads, floats = edges.ends[::2], of_client[edges.ends[1::2]], edges.values.get(True)
+    own = tails == heads
+    # Rows and columns that are only counted have the same labels whatever they are.
+    least = 5 if isinstance(sites, range) and isinstance(clients, range) else 2
+    if count > least and shared >= count - 2 and _is_triangle(tails[~own], heads[~own], count):
+        warn("each pair of places is listed one way only, and was taken to hold both ways")
+        lacking = np.setdiff1d(np.arange(count), tails[own])
+        ends = [[tails, heads[~own], lacking], [heads, tails[~own], lacking]]
+        whole = hypergraph(tuple(place), tuple(place), *map(np.concatenate, ends))
+        floats = np.concatenate([floats, floats[~own], np.full(len(lacking), diagonal or 0.0)])
+        return replace(_measured(whole, floats), origin=edges.origin, rounding=edges.rounding)
+    if diagonal is None:
+        same = shared == min(len(sites), len(clients)) >= max(0.6 * count, 2 + (least > 2))
+        if same and len(tails) and not own.any():
+            warn(
+                "the sites are the clients, but no place is paired with itself, so a pick does not "
+                "serve its own place; say diagonal=0 (--diagonal 0) if it does, or inf if not"
+            )
+        return edges
+    lacking = np.flatnonzero((of_client < len(sites)) & ~np.isin(of_client, tails[own]))
+    added = np.column_stack([of_client[lacking], lacking]).astype(np.uint32).reshape(-1)
+    floats = np.concatenate([floats, np.full(len(lacking), float(diagonal))])
+    return _measured(replace(edges, ends=np.concatenate([edges.ends, added])), floats)
+
+
+def to_distances(table: Table, options: ReadOptions) -> Edges:
+    with table.about_columns():
+        long = choose_long(table, options.columns)
+    if long is not None and options.sites_in_rows:
+        raise GraphError(
+            "sites_in_rows is for a table with a column for each client, but this has a row for "
+            "each pair; to swap its sides, say "
+            + table.head.option(long.site, long.client, long.distance)
+        )
+    edges = _from_wide(table, options) if long is None else _from_long(table, long)
+    return _among_themselves(edges, options.diagonal)
+
+
+def _from_sides(rows: Edges, columns: Edges, cells: Cells, options: ReadOptions) -> Edges:
+    clients, sites = (columns, rows) if options.sites_in_rows else (rows, columns)
+    edges = _from_pairs(clients, sites, as_floats(cells), lambda: cells, isinstance(cells, list))
+    return _among_themselves(replace(edges, rounding=rounding_of(cells)), options.diagonal)
+
+
+def from_sparse(matrix: Any, options: ReadOptions) -> Edges:
+    entries = matrix.tocoo()
+    sides = zip(matrix.shape, (entries.row, entries.col), strict=True)
+    rows, columns = (Edges(range(count), ends.astype(np.uint32)) for count, ends in sides)
+    return _from_sides(rows, columns, entries.data, options)
+
+
+def from_dicts(table: Mapping[Any, Mapping[Any, Any]], options: ReadOptions) -> Edges:
+    rows = from_labels([label for label, row in table.items() for _ in row], first=table)
+    columns = from_labels([label for row in table.values() for label in row])
+    return _from_sides(rows, columns, [d for row in table.values() for d in row.values()], options)

@@ -1,0 +1,124 @@
+"""From one coordinate reference system to another. All but the commonest need pyproj."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._errors import GraphError
+from ..numbers import Floats
+from . import GLOBE, Transform
+
+_DEGREES = ("CRS84", "4326", "4269", "4258", "4283", "4674")
+_WEB_MERCATOR = ("3857", "900913", "102100")
+_EQUATOR = 6_378_137.0
+
+
+def needs_geo(what: str) -> GraphError:
+    return GraphError(f'{what} needs the extra `geo`: pip install "domset[geo]"')
+
+
+def unchanged(points: Floats) -> Floats:
+    return points
+
+
+@dataclass(frozen=True, eq=False)
+class ToGlobe:
+    """A transform that ends in longitude and latitude, where longitudes wrap round."""
+
+    transform: Transform
+    is_projected: bool
+
+    def __call__(self, points: Floats) -> Floats:
+        return self.transform(points)
+
+
+def _code(crs: Any) -> str:
+    plain = isinstance(crs, (str, int)) and re.fullmatch(
+        r"(?i)(?:.{0,40}(?:epsg|ogc|esri)[:/\d.]*[:/])?(\w+)", str(crs)
+    )
+    return plain[1].upper() if plain else ""
+
+
+def _parsed(crs: Any) -> Any:
+    try:
+        import pyproj
+    except ImportError:
+        raise needs_geo(f"the CRS {crs!s:.60}") from None
+    try:
+        return pyproj.CRS.from_user_input(int(crs) if str(crs).isdecimal() else crs)
+    except pyproj.exceptions.CRSError:
+        raise GraphError(f"{crs!r:.80} is no known CRS; give one such as 'EPSG:4326'") from None
+
+
+def _from_web_mercator(points: Floats) -> Floats:
+    x, y = points.T / _EQUATOR
+    return np.column_stack([np.degrees(x), np.degrees(np.arctan(np.sinh(y)))])
+
+
+def is_in_degrees(crs: Any) -> bool:
+    code = _code(crs)
+    return code in _DEGREES or (code not in _WEB_MERCATOR and bool(_parsed(crs).is_geographic))
+
+
+def is_named_degrees(crs: Any) -> bool:
+    """As far as its name tells, which needs no pyproj."""
+    return _code(crs) in _DEGREES or "longlat" in str(crs)
+
+
+def local_unit(crs: Any) -> float | None:
+    """The metres in the unit of a CRS that is not tied to the Earth, such as a site plan's."""
+    if _code(crs) in _DEGREES + _WEB_MERCATOR or not _parsed(crs).is_engineering:
+        return None
+    return float(_parsed(crs).axis_info[0].unit_conversion_factor)
+
+
+def check_horizontal(crs: Any) -> None:
+    """Only x and y are read, so the first two axes must fix a place."""
+    if _code(crs) in _DEGREES + _WEB_MERCATOR:
+        return
+    parsed = _parsed(crs)
+    if parsed.is_geocentric:
+        raise GraphError(
+            f"the CRS {name_of(crs)} is geocentric, so x and y alone are no place; convert the "
+            "data to longitude and latitude, as layer.to_crs(4979) does"
+        )
+    if len(parsed.axis_info) < 2:
+        raise GraphError(f"the CRS {name_of(crs)} is for heights; give that of x and y")
+
+
+def are_same(one: Any, other: Any) -> bool:
+    codes = {"4326" if code == "CRS84" else code for code in map(_code, (one, other))}
+    if "" not in codes and (len(codes) == 1 or codes <= set(_DEGREES + _WEB_MERCATOR)):
+        return len(codes) == 1
+    return bool(_parsed(one).equals(_parsed(other), ignore_axis_order=True))
+
+
+def name_of(crs: Any) -> str:
+    code = _code(crs)
+    return (
+        "WGS 84"
+        if code in ("CRS84", "4326")
+        else f"EPSG:{code}"
+        if code
+        else str(_parsed(crs).name)
+    )
+
+
+def transform(source: Any, target: Any = GLOBE) -> Transform:
+    if target is GLOBE and _code(source) in _DEGREES + _WEB_MERCATOR:
+        return unchanged if _code(source) in _DEGREES else _from_web_mercator
+    source, target = _parsed(source), _parsed(target)
+    if source.equals(target, ignore_axis_order=True):
+        return unchanged
+    import pyproj
+
+    try:
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise GraphError(f"cannot convert from the CRS {source.name!r}: {error}") from None
+    # pyproj takes an array of one number for a scalar.
+    return lambda points: np.column_stack(transformer.transform(*points.T.tolist()))

@@ -1,0 +1,49 @@
+"""What an input is read as: edges, points or distances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from .edges import Edges
+from .geo import Geometry
+from .numbers import Floats
+from .table import Table
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The table that points were read from, for handing its rows back."""
+
+    table: Table
+    # The rows that had coordinates, unless all did, and the columns that held them.
+    kept: NDArray[np.intp] | None
+    axes: tuple[int, ...]
+    geometry: Geometry | None
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    # The labels and the attributes.
+    vertices: Edges
+    # On the globe, a latitude and a longitude.
+    coordinates: Floats
+    haversine: bool
+    # The CRS that the source had, if it named one.
+    crs: Any = None
+    unit: str = "the unit of the coordinates"
+    source: Source | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Pairs of a site and a client, whose one value is their distance."""
+
+    pairs: Edges
+
+
+Reading: TypeAlias = Edges | Cloud | Measured

@@ -1,0 +1,171 @@
+"""Which column names a table's rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from ..._errors import GraphError
+from ..input_warnings import warn
+from ..sample import SAMPLE_ROWS, Column
+from ..table import Table
+from .names import has_part, is_quantity, parts, vocabulary, word
+
+_LABELS = ("", "id", "name", "label", "client")
+_NAMES = vocabulary(
+    "name names label title nom nombre nome naam navn namn nazwa nazev nimi bezeichnung 名称 名前"
+)
+_IDS = vocabulary("id uid fid gid oid objectid geoid key ref code codigo cod fips index iata icao")
+_ID_ENDS = ("id", "key", "code", "num", "number", "nummer", "numero")
+_NUMBERS = (("no",), ("nr",))
+_NO_IDS = vocabulary("phone tel telephone fax house street zip zipcode postal postcode valid paid")
+PLACE_NOUNS = vocabulary(
+    "client customer site station facility town city village place zone tract block district ward "
+    "county municipality commune neighbourhood neighborhood area location point node stop depot "
+    "store school hospital origin destination from taz ort stadt ville ciudad municipio"
+)
+# Links, times, pairs of degrees, shapes and keys made by machines name nothing for a reader.
+_UNFIT = (
+    r"(?s)https?:.*|\d{4}[-/]\d\d[-/]\d\d.*|"
+    r".*\d\.\d{3}.*\d\.\d{3}.*|\{?[-0-9a-fA-F]{32,}\}?|.{150,}"
+)
+
+_SAY_NAMES = "say names={0} (--names), or names=False (--no-names) to keep the numbers"
+
+
+def is_label_word(name: Any) -> bool:
+    return word(name) in _LABELS
+
+
+def is_name(name: Any) -> bool:
+    return has_part(name, _NAMES) or word(name).endswith("name")
+
+
+def is_id(name: Any) -> bool:
+    return has_part(name, _IDS) or word(name).endswith(_ID_ENDS) or parts(name)[-1:] in _NUMBERS
+
+
+def is_place_noun(name: Any) -> bool:
+    return word(name) in PLACE_NOUNS
+
+
+def distinct(labels: Sequence[Any], what: str) -> Sequence[Any]:
+    if not isinstance(labels, range) and len(set(labels)) < len(labels):
+        label = Counter(labels).most_common(1)[0][0]
+        raise GraphError(f"two {what} are named {label!r}; give each a name of its own")
+    return labels
+
+
+def _is_readable(column: Column) -> bool:
+    cells = column.filled[:20]
+    return bool(cells) and 2 * sum(bool(re.fullmatch(_UNFIT, cell)) for cell in cells) <= len(cells)
+
+
+def _tells_apart(table: Table, at: int) -> bool:
+    column = table.head.columns[at]
+    if len(column.values) < len(column.cells):
+        return False
+    try:
+        labels = set(table.labels(at))
+    except TypeError:
+        return False
+    return len(labels) == len(table) and None not in labels
+
+
+def _candidates(table: Table, taken: Collection[int]) -> list[int]:
+    """The columns that could name the rows, the likeliest first."""
+    names, columns = table.names, table.head.columns
+    free = [at for at in range(len(columns)) if at not in taken and columns[at].filled]
+    worded = [at for at in free if not columns[at].has_numbers and _is_readable(columns[at])]
+    plain = [at for at in free if table.has_header and is_label_word(names[at])]
+    ids = [
+        at
+        for at in free
+        if table.has_header
+        and (is_id(names[at]) or is_name(names[at]) or is_place_noun(names[at]))
+        and not (
+            has_part(names[at], _NO_IDS) or columns[at].is_measure or word(names[at]) == "area"
+        )
+    ]
+    found = sorted({*worded, *plain})
+    if table.geometry is not None:
+        # A GIS layer starts with its own bookkeeping.
+        named = sorted((at for at in worded if is_name(names[at])), key=lambda at: at not in plain)
+        found = [*named, *(at for at in ids if at in worded or columns[at].has_numbers), *found]
+    return list(dict.fromkeys([*found, *ids]))
+
+
+def _speaks_of_identity(name: Any) -> bool:
+    return is_label_word(name) or is_name(name) or is_id(name) or has_part(name, PLACE_NOUNS)
+
+
+def _made_distinct(table: Table, at: int) -> Sequence[Any]:
+    labels = table.labels(at)
+    if None not in labels and len(set(labels)) == len(labels):
+        return labels
+    used, counts, changed = set(map(str, labels)), Counter[Any](), []
+    own = []
+    for row, label in enumerate(labels):
+        counts[label] += 1
+        name = table.row(row) if label is None else str(label)
+        if label is None or counts[label] > 1:
+            stem, number = name, counts[label] if label is not None else 2
+            while name in used:
+                name, number = f"{stem} ({number})", number + 1
+            used.add(name)
+            changed.append(name)
+        own.append(name)
+    warn(
+        f"column {table.head.title(at)} repeats or lacks {len(changed):,} of its names; each row "
+        f"stays a point of its own, under a name such as {changed[0]!r}"
+    )
+    return tuple(own)
+
+
+def _is_numbered(index: Sequence[Any]) -> bool:
+    return isinstance(index, range) or all(type(own) is int for own in index)
+
+
+def row_names(
+    table: Table, wanted: Any, taken: Collection[int], keep_index: bool
+) -> tuple[Sequence[Any], int | None]:
+    """The labels of the rows, and their column if they have one."""
+    numbers = table.row_labels()
+    if wanted is not None and wanted is not False:
+        return _made_distinct(table, table.find(wanted)), table.find(wanted)
+    if wanted is False or table.origin == "array" or not _is_numbered(numbers):
+        return distinct(numbers, "points"), None
+    names, candidates = table.names, _candidates(table, taken)
+    columns = table.head.columns
+    # For a mere warning, the first rows are evidence enough.
+    fit = (
+        at
+        for at in candidates
+        if (columns[at].is_distinct if keep_index else _tells_apart(table, at))
+    )
+    at = next(fit, None)
+    if at is not None and not keep_index:
+        if table.has_header and not _speaks_of_identity(names[at]):
+            for other in [other for other in fit if is_label_word(names[other])][:1]:
+                warn(
+                    f"the points are named by column {names[at]!r}, which comes first; for "
+                    f"{names[other]!r}, say names={names[other]!r} (--names)"
+                )
+        return table.labels(at), at
+    nearly = [c for c in candidates if 2 * len(columns[c].values) > len(columns[c].cells)]
+    repeated = [c for c in candidates if is_name(names[c]) or is_label_word(names[c])]
+    repeated = [c for c in repeated if c in nearly or word(names[c]) == "name"]
+    if at is None and repeated and not keep_index:
+        return _made_distinct(table, repeated[0]), repeated[0]
+    if at is None and columns and 0 not in taken and not is_quantity(names[0]):
+        at = 0 if columns[0].is_whole and _tells_apart(table, 0) and len(table) > 1 else None
+    at = next((c for c in nearly if _speaks_of_identity(names[c])), None) if at is None else at
+    if at is not None and columns[at].cells != list(map(str, numbers[:SAMPLE_ROWS])):
+        title = table.head.title(at)
+        warn(
+            f"picks are named by row number, though column {title} looks like an id; "
+            + _SAY_NAMES.format(title)
+        )
+    return distinct(numbers, "points"), None

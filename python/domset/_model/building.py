@@ -1,0 +1,104 @@
+"""Builds a `Variant`: checks the variant keywords against the graph and against each other."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._errors import GraphError
+from .._io.edges import Indices
+from .amounts import to_length, to_needs, to_reaches
+from .demand import to_share
+from .graph import Graph
+from .keywords import DEFAULTS, Settled, SettledReaches, is_unstated, named, stated
+from .validation import check_lengths_used, check_reach, check_zones
+from .variant import Variant, to_pickable, to_problem
+from .weights import Weights, precision_of, to_weights
+
+
+def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
+    for name in ("share", "spacing") if values["connected"] else ():
+        if values[name] is not None:
+            raise ValueError(f"{name} cannot be combined with connected")
+    for name in named("switch") if graph.is_hypergraph else ():
+        if values[name]:
+            raise GraphError(
+                f"{name} does not apply where sites and clients are apart, as in a hitting-set "
+                "instance"
+            )
+    has_reach = values["distance"] != 1 or values["reaches"] is not None
+    if graph.is_hypergraph and values["oracle"] is None and has_reach:
+        raise GraphError("distance does not apply to sets, or to a hitting-set instance")
+
+
+def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant:
+    """With `caps_weights`, weights too large for any optimum are lowered, to keep precision."""
+    given = stated(given)
+    values = DEFAULTS | given
+    distance, lengths = values["distance"], values["length"]
+    values["length"] = None if values["length"] is False else values["length"]
+    if not isinstance(values["length"], (str, int, type(None))):
+        raise ValueError(
+            "length must name an edge attribute or column, or be True, not "
+            f"{values['length']!r:.60}"
+        )
+    values["oracle"] = graph._oracle(values["length"])
+    measured = values["oracle"] is not None
+    values["tolerance"] = graph._rounding(values["length"])
+    for name in named("switch"):
+        values[name] = bool(values[name])
+    for name in named("vertices"):
+        if values[name] is not None:
+            side = graph._clients if name == "targets" else graph
+            values[name] = side._selected(values[name], name)
+    pickable = to_pickable(values["candidates"], values["include"])
+    values["distance"], values["reaches"] = to_reaches(graph, distance, measured, pickable)
+    if "times" in given:
+        values["times"], values["needs"] = to_needs(graph, values["times"], values["targets"])
+    _check_mix(graph, values)
+    demand = values.pop("demand")
+    if values["share"] is not None or demand is not None:
+        values["share"] = to_share(graph, values["targets"], values["share"], demand)
+    if values["spacing"] is not None:
+        values["spacing"] = to_length(values["spacing"], measured, "spacing")
+        values["among_sites"] = graph._among_sites()
+        if not measured:
+            check_lengths_used(graph, lengths, values["spacing"], "spacing")
+    if values["reaches"] is not None:
+        reaches = values["reaches"][values["reaches"] > 0]
+        is_settled = isinstance(distance, SettledReaches) or not len(reaches)
+        distance = math.inf if is_settled else float(np.median(reaches))
+    if not is_unstated(distance) and not isinstance(distance, Settled) and distance != math.inf:
+        if measured:
+            check_reach(
+                graph, values["oracle"], to_length(distance, True, "distance"), values["tolerance"]
+            )
+        else:
+            check_lengths_used(graph, lengths, distance)
+    if not measured and (values["distance"] > 1 or (values["spacing"] or 0) > 1):
+        check_zones(graph)
+    weights = graph._weights_or_own(values.pop("weights"))
+    variant = Variant(**values)
+    if weights is None:
+        return variant
+    if caps_weights:
+        return weighed(graph, variant, weights, precision_of(weights))
+    scaled = to_weights(graph, weights, pickable, lambda _: None, precision_of(weights))
+    return replace(variant, weights=scaled)
+
+
+def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | None) -> Variant:
+    def any_solution(costs: NDArray[np.uint64]) -> Indices | None:
+        run = _core.Run(None, 1, None)
+        problem = to_problem(graph, replace(variant, weights=Weights(costs, 1, 1)), run)
+        sets = problem.any_solution(run)
+        run.raise_error()
+        return None if sets is None else variant.picks(problem.vertices(), sets)
+
+    scaled = to_weights(graph, weights, variant.pickable, any_solution, precision)
+    return replace(variant, weights=scaled)

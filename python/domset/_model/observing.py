@@ -1,0 +1,55 @@
+"""Who is observed under the rules of power domination."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._io.edges import Indices
+from .._result import Answer
+from .graph import Graph
+from .reading import as_graph
+from .verify import to_chosen
+
+NOBODY = 2**32 - 1
+
+
+def to_propagating(graph: Graph, propagating: Any) -> NDArray[np.bool_]:
+    flags = np.full(len(graph.nodes), propagating is None)
+    flags[[] if propagating is None else graph._selected(propagating, "propagating")] = True
+    return flags
+
+
+def propagating_of(vertices: Iterable[Any] | Answer, given: Any) -> Any:
+    """A result brings its own."""
+    return (
+        vertices.stats.get("propagating")
+        if given is None and isinstance(vertices, Answer)
+        else given
+    )
+
+
+def missed_by(graph: Graph, propagating: NDArray[np.bool_], chosen: Indices) -> Indices:
+    observers = _core.observers(graph._core, propagating, chosen)
+    return np.flatnonzero(observers == NOBODY).astype(np.uint32)
+
+
+def unobserved(
+    graph: Any,
+    vertices: Iterable[Any] | Answer,
+    *,
+    propagating: Any = None,
+    nodes: Iterable[Any] | None = None,
+) -> list[Any]:
+    """The vertices that `vertices` leave unobserved, by the rules of `power_domination`.
+
+    >>> unobserved([(0, 1), (1, 2), (2, 3), (2, 4)], {0})
+    [3, 4]
+    """
+    grid = as_graph(graph, nodes)._undirected_for("unobserved")
+    flags = to_propagating(grid, propagating_of(vertices, propagating))
+    return grid._named(missed_by(grid, flags, to_chosen(grid, vertices)))

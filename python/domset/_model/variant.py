@@ -1,0 +1,130 @@
+"""A variant of domination, as the core takes it, and why it may have no solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._errors import Infeasible, NoSolutionFound
+from .._io.edges import Indices
+from .demand import Share
+from .graph import Graph
+from .keywords import MAX_COUNT
+from .weights import Weights
+
+_MOST_NAMED = 20
+
+
+def to_pickable(candidates: Indices | None, include: Indices | None) -> Indices | None:
+    return candidates if candidates is None or include is None else np.union1d(candidates, include)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    weights: Weights | None = None
+    # `distance` and `times` are the greatest of `reaches` and `needs`, where there are such.
+    distance: float = 1
+    reaches: NDArray[np.float64] | None = None
+    length: Any = None
+    oracle: _core.DistanceOracle | None = None
+    # A distance may exceed a reach or the spacing by this part of it, and still be within it.
+    tolerance: float = 0.0
+    times: int = 1
+    needs: NDArray[np.uint32] | None = None
+    share: Share | None = None
+    spacing: float | None = None
+    # What measures `spacing`, where `oracle` does not.
+    among_sites: _core.DistanceOracle | None = None
+    total: bool = False
+    independent: bool = False
+    connected: bool = False
+    targets: Indices | None = None
+    candidates: Indices | None = None
+    include: Indices | None = None
+
+    @property
+    def costs(self) -> NDArray[np.uint64] | None:
+        return None if self.weights is None else self.weights.costs
+
+    @property
+    def pickable(self) -> Indices | None:
+        """None for all."""
+        return to_pickable(self.candidates, self.include)
+
+    def picks(self, vertices: Indices, sets: Indices) -> Indices:
+        """With a share, the sets after those of the `vertices` stand for demand left open."""
+        return vertices.take(sets if self.share is None else sets[sets < len(vertices)])
+
+    def allows(self, missed: Indices) -> bool:
+        return not len(missed) if self.share is None else self.share.allows(missed)
+
+    @property
+    def slack(self) -> float:
+        """The gap at which a search may stop. The other half of the tolerance is for rounding."""
+        weights = self.weights
+        return weights.tolerance / 2 if weights and weights.rounded and not weights.coarse else 0.0
+
+    def reaching(self, distance: float) -> Variant:
+        return replace(
+            self, distance=int(min(distance, MAX_COUNT)) if self.oracle is None else distance
+        )
+
+
+PLAIN = Variant()
+
+
+def some(labels: list[Any]) -> str:
+    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
+    return ", ".join(map(repr, labels[:_MOST_NAMED])) + more
+
+
+def _out_of_reach(graph: Graph, variant: Variant, missed: Indices) -> Infeasible:
+    labels = graph._clients._named(missed)
+    other, first = "other " if variant.total else "", labels[0]
+    need = variant.times if variant.needs is None else variant.needs[missed[0]]
+    few = f"fewer than {need} {other}vertices" if need > 1 else f"no {other}vertex"
+    if not graph.is_hypergraph:
+        cause = f"vertex {first!r} cannot be dominated: {few} within its reach may be picked"
+    elif graph._client_facts is None:
+        cause = f"hyperedge {first} holds {few} that may be picked"
+    else:
+        few = f"fewer than {need} sites" if need > 1 else "no site"
+        cause = f"client {first!r} is within reach of {few} that may be picked"
+    rest = f"; {len(labels)} targets are out of reach: {some(labels)}" if len(labels) > 1 else ""
+    if variant.share is not None:
+        most, total = variant.share.met(missed)
+        cause = f"all candidates together reach only {most} of {total}, short of the share; {cause}"
+    return Infeasible(cause + rest, first, labels)
+
+
+def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) -> Exception:
+    """The exception for one of the core's refusals."""
+    if reason == "stopped":
+        return NoSolutionFound("the time limit came before any answer; allow more time")
+    if reason == "undominatable":
+        return _out_of_reach(graph, variant, np.array(vertices, dtype=np.uint32))
+    labels = [graph.nodes[vertex] for vertex in vertices]
+    kind = "independent" if variant.spacing is None else "well-spaced"
+    messages = {
+        "adjacent": "the included vertices {0!r} and {1!r} are adjacent, "
+        "so no set with both is independent",
+        "near": "the included vertices {0!r} and {1!r} are within the spacing of each other",
+        "unconnectable": "no connected set will do: the largest connected group of vertices "
+        "that may be picked does not reach vertex {0!r}",
+        "no_single_vertex": "only a single vertex is both independent and connected, "
+        "and none dominates every target",
+        "infeasible": f"no {kind} set of the vertices that may be picked dominates "
+        + ("every target" if variant.share is None else "that share"),
+    }
+    return Infeasible(messages[reason].format(*labels), labels[0] if labels else None)
+
+
+def to_problem(graph: Graph, variant: Variant, run: _core.Run) -> _core.Problem:
+    try:
+        return _core.Problem(graph._core, variant, run)
+    except _core.Refused as refusal:
+        raise run.take_error() or explain(graph, variant, *refusal.args) from None

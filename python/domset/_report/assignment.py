@@ -1,0 +1,148 @@
+"""Which pick serves whom."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._io.edges import Indices
+from .._model.building import to_variant
+from .._model.graph import Graph
+from .._model.keywords import VariantKeywords, stated
+from .._model.observing import NOBODY, propagating_of, to_propagating
+from .._model.reading import as_graph
+from .._model.variant import PLAIN, Variant
+from .._model.verify import to_chosen, with_reach_of
+from .._result import Answer
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """What a set does for each of `targets`."""
+
+    graph: Graph
+    variant: Variant
+    chosen: Indices
+    targets: Indices
+    # The nearest pick within reach, or `NOBODY` at an infinite distance.
+    picks: Indices
+    distances: NDArray[np.float64]
+    # Whether it is reached as often as it needs, and whether by just one pick.
+    covered: NDArray[np.bool_]
+    sole: NDArray[np.bool_]
+    # As it was given.
+    demand: Any = None
+    # In power domination, through whom each vertex is observed.
+    observers: Indices | None = None
+
+
+def _posed(graph: Any, nodes: Iterable[Any] | None, given: dict[str, Any]) -> tuple[Graph, Variant]:
+    own = as_graph(graph, nodes, given)
+    if own._fixed_oracle is not None or given.get("length") not in (None, False):
+        given = {"distance": math.inf} | given
+    return own, to_variant(own, **given)
+
+
+def _targets(graph: Graph, variant: Variant) -> Indices:
+    everyone = variant.targets is None
+    return (
+        np.arange(len(graph.clients), dtype=np.uint32) if everyone else np.asarray(variant.targets)
+    )
+
+
+def nearest(graph: Graph, variant: Variant, chosen: Indices) -> tuple[Indices, NDArray[np.float64]]:
+    """For each target, the nearest pick within reach and how far that is."""
+    picks, distances, _ = graph._core.serve(replace(variant, times=1, needs=None), chosen)
+    own = slice(None) if variant.targets is None else variant.targets
+    return picks[own], distances[own]
+
+
+def _by_reach(graph: Graph, variant: Variant, chosen: Indices) -> Service:
+    counting, targets = (
+        replace(variant, times=max(2, variant.times), needs=None),
+        _targets(graph, variant),
+    )
+    picks, distances, counts = graph._core.serve(counting, chosen)
+    covered = counts >= (variant.times if variant.needs is None else variant.needs)
+    each: Any = (own[targets] for own in (picks, distances, covered, covered & (counts == 1)))
+    return Service(graph, variant, chosen, targets, *each)
+
+
+def _by_propagation(direct: Service, propagating: Any) -> Service:
+    """An observed vertex goes to the pick that its chain of observers starts from."""
+    flags = to_propagating(direct.graph, propagating)
+    observers = _core.observers(direct.graph._core, flags, direct.chosen)
+    by, picks, steps = observers.tolist(), direct.picks.tolist(), direct.distances.tolist()
+    for vertex in np.flatnonzero((observers != NOBODY) & ~direct.covered).tolist():
+        way = [vertex]
+        while picks[way[-1]] == NOBODY:
+            way.append(by[way[-1]])
+        for own in reversed(way[:-1]):
+            picks[own], steps[own] = picks[by[own]], steps[by[own]] + 1
+    return replace(
+        direct,
+        picks=np.array(picks, np.uint32),
+        distances=np.array(steps, float),
+        covered=observers != NOBODY,
+        observers=observers,
+    )
+
+
+def to_service(
+    graph: Any,
+    vertices: Iterable[Any] | Answer,
+    nodes: Iterable[Any] | None,
+    keywords: VariantKeywords,
+    propagating: Any = None,
+) -> Service:
+    """A result brings along what its `stats` say of the question."""
+    stats = vertices.stats if isinstance(vertices, Answer) else {}
+    given = with_reach_of(vertices, keywords)
+    if propagating is not None or stats.get("method") == "power":
+        for name in stated({**keywords}).keys() - {"weights", "demand", "candidates", "include"}:
+            raise ValueError(f"{name} cannot be combined with power domination")
+        own = as_graph(graph, nodes)._undirected_for("power_domination")
+        direct = _by_reach(
+            own, to_variant(own, **given) if keywords else PLAIN, to_chosen(own, vertices)
+        )
+        service = _by_propagation(direct, propagating_of(vertices, propagating))
+    else:
+        own, variant = _posed(graph, nodes, {"times": stats.get("times", 1)} | given)
+        service = _by_reach(own, variant, to_chosen(own, vertices))
+    demand, columns = keywords.get("demand"), own._clients._attribute
+    if demand is None and "demand" in stats and columns and stats["demand"] in columns.names():
+        demand = stats["demand"]
+    return replace(service, demand=demand)
+
+
+def assign(
+    graph: Any,
+    vertices: Iterable[Any] | Answer,
+    *,
+    nodes: Iterable[Any] | None = None,
+    **variant: Unpack[VariantKeywords],
+) -> dict[Any, Any]:
+    """Map each target to its nearest pick within reach. Targets that none reaches are left out.
+
+    Of picks that are equally near, the first in `Graph.nodes` serves. It takes the variant keywords
+    of `solve`. A result brings its own `distance` and `length`; otherwise the reach is one edge, or
+    has no limit where distances are measured.
+
+    >>> assign([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
+    {0: 0, 1: 0, 2: 2, 3: 2}
+    """
+    graph, own = _posed(graph, nodes, with_reach_of(vertices, variant))
+    picks, _ = nearest(graph, own, to_chosen(graph, vertices))
+    targets = _targets(graph, own)[picks != NOBODY]
+    return dict(
+        zip(graph._clients._named(targets), graph._named(picks[picks != NOBODY]), strict=True)
+    )

@@ -1,0 +1,153 @@
+"""A picture of a dominating set, and of who dominates whom."""
+
+from __future__ import annotations
+
+import importlib.util
+import io
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import GraphError
+from .._io.atomic import check_not_input, write_atomically
+from .._io.roles.names import LENGTHS, has_part
+from .._model.demand import to_demand
+from .._model.graph import Graph
+from .._model.keywords import VariantKeywords
+from .._model.places import Points
+from .._result import Answer
+from .assignment import to_service
+from .guides import add_grid, add_names, add_scale
+from .paint import Painter
+from .phrases import headline, number, percent, unit_of, verdict
+from .report import claimed
+from .scene import Scene, to_scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from typing_extensions import Unpack
+
+_MAX_VERTICES = 50_000
+
+
+def check_drawable(graph: Graph) -> None:
+    for module in ("matplotlib", "networkx", "scipy"):
+        if importlib.util.find_spec(module) is None:
+            raise ImportError(f"drawing needs {module}: install domset with its extra `plot`")
+    if graph.is_hypergraph and not isinstance(graph, Points):
+        raise GraphError(
+            "distances, sets and a hitting-set instance cannot be drawn: they have no places"
+        )
+    if (count := max(len(graph.nodes), len(graph.clients))) > _MAX_VERTICES:
+        raise GraphError(f"{count} vertices are too many to draw; the limit is {_MAX_VERTICES}")
+
+
+def _has_lengths(scene: Scene) -> bool:
+    valued = scene.service.graph._valued
+    names = (valued.values.first_names or valued.values.names)() if valued and valued.values else ()
+    return scene.service.variant.oracle is not None or any(has_part(n, LENGTHS) for n in names)
+
+
+def _title(scene: Scene, result: Any) -> str:
+    service, notes = scene.service, []
+    # At another reach, what the result says of itself does not hold.
+    reach = service.variant.distance
+    is_as_solved = isinstance(result, Answer) and result.stats.get("distance", 1) == reach
+    is_as_solved |= isinstance(result, Answer) and "reaches" in result.stats
+    demand = claimed(result) if is_as_solved else None
+    if service.demand is not None:
+        each = to_demand(service.graph, service.variant.targets, service.demand)
+        demand = each.weigh(service.targets[service.covered]), each.weigh(service.targets)
+    elif demand and demand[1] == len(service.targets):
+        demand = None
+    if demand is not None:
+        notes.append(f"{number(demand[0])} of {number(demand[1])}")
+    elif not service.covered.all():
+        notes.append(f"{percent(service.covered.mean())} of them")
+    if is_as_solved:
+        notes.append(verdict(result, unit_of(service.graph, service.variant)))
+    lines = [headline(service, demand), "; ".join(notes)]
+    if scene.is_computed and _has_lengths(scene):
+        lines.append("This is not a map: there are no coordinates, so positions are computed")
+    return "\n".join(filter(None, lines))
+
+
+def _new_axes(scene: Scene, has_window: bool) -> Axes:
+    from matplotlib.figure import Figure
+
+    if has_window:
+        from matplotlib import pyplot
+
+    wide, high = np.ptp(scene.points, axis=0) if len(scene.points) else (1, 1)
+    side = 8 if len(scene.points) <= 1000 else 12
+    height = side * float(np.clip(high / (wide or 1), 0.4, 1.0)) + 1
+    # A figure that only goes to a file needs no window, and no display.
+    make = pyplot.figure if has_window else Figure
+    return make(figsize=(side, height), layout="constrained").add_subplot()
+
+
+def _show(ax: Axes, scene: Scene, title: str, labels: bool | None) -> None:
+    painter = Painter(ax, scene)
+    painter.paint()
+    ax.set_title(title, fontsize=11)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.06)
+    ax.set_axis_off()
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
+    ax.legend(handles=painter.keys, frameon=False, fontsize=9, labelspacing=0.9, **place)
+    ax.autoscale_view()
+    ax.apply_aspect()
+    if scene.projection is not None:
+        add_grid(ax, scene.projection)
+    if scene.unit is not None and len(scene.points):
+        add_scale(ax, scene)
+    if labels is not False:
+        add_names(ax, scene, labels, (painter.pick_size, painter.size))
+
+
+def draw(
+    graph: Any,
+    result: Answer | Iterable[Any],
+    *,
+    nodes: Iterable[Any] | None = None,
+    pos: Mapping[Any, Any] | None = None,
+    ax: Axes | None = None,
+    labels: bool | None = None,
+    path: str | os.PathLike[str] | None = None,
+    propagating: Any = None,
+    **variant: Unpack[VariantKeywords],
+) -> Axes:
+    """Draw the picked vertices as squares, and every other in the colour of its nearest pick.
+
+    Places get a scale and the reach of each pick, and with `demand` the size of a client shows it.
+    It needs the extra `plot`, and returns the Matplotlib axes.
+
+    Args:
+        result: What a solver returned, or any set of vertices. Undominated ones are marked in red.
+        pos: A point for each vertex. By default the labels if they are pairs of numbers, the
+            attribute "pos", attributes such as x and y or lat and lon, or else a computed layout.
+        ax: The axes to draw on; by default a new figure's.
+        labels: Whether to write the labels; by default as many as stay legible.
+        path: A file to save the figure to, of the type that its suffix names.
+        propagating: Draw by the rules of `power_domination`, as its results are in any case.
+
+    It takes the variant keywords of `solve`; a result brings its own, as for `report`.
+    """
+    service = to_service(graph, result, nodes, variant, propagating)
+    check_drawable(service.graph)
+    scene = to_scene(service, pos)
+    ax = _new_axes(scene, has_window=path is None) if ax is None else ax
+    _show(ax, scene, _title(scene, result), labels)
+    if path is not None:
+        figure: Any = ax.figure
+        if not isinstance(path, (str, os.PathLike)):
+            figure.savefig(path, dpi=130)
+            return ax
+        picture, kind = io.BytesIO(), os.path.splitext(path)[1][1:].lower()
+        figure.savefig(picture, dpi=130, format=kind or "png")
+        path = path if kind else f"{os.fspath(path).rstrip('.')}.png"
+        check_not_input(path, service.graph._files)
+        write_atomically(path, picture.getvalue())
+    return ax

@@ -1,0 +1,148 @@
+"""The tables of a report as files that a GIS opens: CSV and GeoJSON."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._io.atomic import Path, check_not_input, write_atomically
+from .._io.input_warnings import warn
+from .._io.numbers import is_number
+from .._model.graph import Graph
+from .rows import Rows
+from .text import cell
+
+Columns = list[tuple[Any, list[Any]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    rows: Rows
+    # The report's own, of which the first has the labels.
+    columns: dict[str, list[Any]]
+
+    def added(self, own: Columns) -> dict[str, list[Any]]:
+        """The report's columns, less a demand that would only repeat the user's."""
+        theirs = next((values for name, values in own if name == "demand"), None)
+        is_repeat = theirs is not None and list(map(_plain, theirs)) == self.columns.get("demand")
+        return {k: v for k, v in self.columns.items() if k != "demand" or not is_repeat}
+
+
+def free_names(wanted: Iterable[str], taken: Iterable[Any]) -> list[str]:
+    """A GIS does not tell capitals from small letters."""
+    used, names = {str(name).lower() for name in taken}, []
+    for name in wanted:
+        while name.lower() in used:
+            name = f"domset_{name}"
+        used.add(name.lower())
+        names.append(name)
+    return names
+
+
+def _plain(value: Any) -> Any:
+    """None, a truth value, a finite number or text."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    return value if isinstance(value, int) else str(value)
+
+
+def _joined(parts: Sequence[Part], as_written: bool, with_axes: bool) -> dict[str, list[Any]]:
+    """The rows of all parts under one set of names."""
+    theirs = [part.rows.columns(as_written) for part in parts]
+    ours = [part.added(part.rows.columns()) for part in parts]
+    counts = [len(next(iter(part.columns.values()))) for part in parts]
+    if len(parts) > 1:
+        roles = (next(iter(part.columns)) for part in parts)
+        ours = [{"role": [r] * n} | own for r, n, own in zip(roles, counts, ours, strict=True)]
+    for part, own in zip(parts, ours, strict=True) if with_axes else ():
+        if (spots := part.rows.spots()) is not None:
+            axes = ("longitude", "latitude") if spots.on_globe else ("x", "y")
+            own.update(zip(axes, spots.points.T.tolist(), strict=True))
+    users = [
+        dict(zip(free_names((str(n) for n, _ in own), ()), (v for _, v in own), strict=True))
+        for own in theirs
+    ]
+    their_names, our_names = (
+        [*dict.fromkeys(n for own in side for n in own)] for side in (users, ours)
+    )
+    renamed = dict(zip(our_names, free_names(our_names, their_names), strict=True))
+    each = [
+        user | {renamed[name]: values for name, values in own.items()}
+        for user, own in zip(users, ours, strict=True)
+    ]
+    first = [renamed[name] for name in ("role", "client", "pick") if name in renamed]
+    return {
+        name: [
+            _plain(v)
+            for own, n in zip(each, counts, strict=True)
+            for v in own.get(name, [None] * n)
+        ]
+        for name in dict.fromkeys([*first, *their_names, *renamed.values()])
+    }
+
+
+def _has_own_axes(parts: Sequence[Part]) -> bool:
+    """Whether the same two of the user's columns place every row, in plain numbers."""
+    names = [part.rows.axes() for part in parts]
+    return all(own == names[0] and len(own) > 1 for own in names) and all(
+        type(_plain(value)) in (int, float)
+        for part in parts
+        for name, values in part.rows.columns()
+        if name in names[0]
+        for value in values[:100]
+    )
+
+
+def _csv(parts: Sequence[Part]) -> str:
+    def spelt(value: Any) -> Any:
+        return cell(value) if isinstance(value, str) and not is_number(value) else value
+
+    columns, out = _joined(parts, True, not _has_own_axes(parts)), io.StringIO()
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    csv.writer(out).writerows(map(spelt, row) for row in rows)
+    return out.getvalue()
+
+
+def _geojson(parts: Sequence[Part]) -> str:
+    shapes = [shape for part in parts for shape in part.rows.geojson()]
+    if not (spots := parts[0].rows.require_spots()).on_globe and spots.crs is None:
+        warn(
+            "the coordinates name no CRS and were written as they are, though a GIS will take "
+            "them for degrees; name it with crs= (--crs), or write a .csv file"
+        )
+    columns = _joined(parts, False, False)
+    features = (
+        {"type": "Feature", "properties": dict(zip(columns, row, strict=True)), "geometry": shape}
+        for shape, row in zip(shapes, zip(*columns.values(), strict=True), strict=True)
+    )
+    lines = ",\n".join(map(json.dumps, features))
+    return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+
+
+def _is_geojson(path: Path) -> bool:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix not in ("", ".csv", ".txt", ".geojson", ".json"):
+        raise ValueError(f"{os.fspath(path)}: the name of a report must end in .csv or .geojson")
+    return suffix.endswith("json")
+
+
+def check_exportable(path: Path, graph: Graph) -> None:
+    for of_sites in (True, False) if _is_geojson(path) else ():
+        Rows(graph, of_sites, np.empty(0, dtype=np.uint32)).require_spots()
+
+
+def write_parts(path: Path, parts: Sequence[Part]) -> None:
+    check_not_input(path, parts[0].rows.input_files)
+    text = _geojson(parts) if _is_geojson(path) else _csv(parts)
+    write_atomically(path, text.encode(errors="backslashreplace"))

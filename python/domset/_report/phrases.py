@@ -1,0 +1,118 @@
+"""Numbers and findings in the words that people use."""
+
+from __future__ import annotations
+
+import math
+
+from .._io.roles.names import parts
+from .._model.graph import Graph
+from .._model.keywords import MAX_COUNT
+from .._model.places import Points
+from .._model.variant import Variant
+from .._result import Answer, Centers, Coverage, Result
+from .assignment import Service
+
+METRES, EDGES = "m", "edges"
+# The last word in the name of a length may be its unit.
+_UNITS = dict.fromkeys(["m", "metres", "meters"], METRES) | {
+    own: own for own in ("km", "miles", "feet", "seconds", "minutes", "hours")
+}
+_PLURALS = {"vertex": "vertices", "bus": "buses"}
+
+
+def number(value: float) -> str:
+    """With thousands marked, and decimals only up to three digits in all."""
+    if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
+        return f"{min(value, 1e308):.3g}"
+    decimals = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(part: float) -> str:
+    """Never 100% unless it is all, nor 0% unless it is none."""
+    if 0 < part < 0.0005 or 0.9995 <= part < 1:
+        return "under 0.1%" if part < 0.5 else "over 99.9%"
+    return f"{100 * part:.1f}".removesuffix(".0") + "%"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return _PLURALS.get(noun, f"{noun}s")
+
+
+def unit_of(graph: Graph, variant: Variant) -> str | None:
+    """Of distances. It is empty where only the user knows it, and None where there are none."""
+    if variant.oracle is None:
+        return None if graph.is_hypergraph else EDGES
+    is_known = isinstance(graph, Points) and graph._clouds[0].unit.startswith("metres")
+    named = parts(variant.length)[-1:] if isinstance(variant.length, str) else ()
+    return METRES if is_known else next((_UNITS[own] for own in named if own in _UNITS), "")
+
+
+def length(value: float, unit: str | None) -> str:
+    if unit == METRES and value >= 999.5:
+        return f"{number(value / 1000)} km"
+    return counted(value, "edge") if unit == EDGES else f"{number(value)} {unit or ''}".rstrip()
+
+
+def nouns(service: Service) -> tuple[str, str, str]:
+    """What is picked, what that does, and to whom."""
+    if service.observers is not None:
+        return "unit", "observe", "bus"
+    if service.variant.oracle is not None or service.graph._client_facts is not None:
+        return "site", "reach", "client"
+    return (
+        ("vertex", "hit", "set")
+        if service.graph.is_hypergraph
+        else ("vertex", "dominate", "vertex")
+    )
+
+
+def _reach_of(service: Service) -> str:
+    """Empty where it goes without saying."""
+    variant, unit = service.variant, unit_of(service.graph, service.variant)
+    if variant.reaches is not None:
+        return "their own reach"
+    is_plain = unit is None or (unit == EDGES and variant.distance in (1, MAX_COUNT))
+    if is_plain or variant.distance >= 1e308:
+        return ""
+    return "a distance of " * (not unit) + length(variant.distance, unit)
+
+
+def headline(service: Service, demand: tuple[float, float] | None) -> str:
+    """`demand` is how much is covered and how much there is, where targets differ in it."""
+    (pick, verb, target), variant = nouns(service), service.variant
+    covered, total = int(service.covered.sum()), len(service.targets)
+    whom = f"{number(covered)} of {counted(total, target)}"
+    if covered == total != 1:
+        whom = f"all {counted(total, target)}"
+    elif demand is not None and demand[1]:
+        whom = f"{percent(demand[0] / demand[1])} of the demand"
+    if len(service.chosen) == 1:
+        verb += "es" if verb.endswith("h") else "s"
+    times = (
+        "" if variant.times == 1 else "twice" if variant.times == 2 else f"{variant.times} times"
+    )
+    words = [
+        f"{counted(len(service.chosen), pick)} {verb} {whom}",
+        times if variant.needs is None else "as often as they need",
+        (reach := _reach_of(service)) and f"within {reach}",
+    ]
+    return " ".join(filter(None, words))
+
+
+def verdict(result: Answer, unit: str | None) -> str:
+    """What is known of a result's quality."""
+    cost = "" if result.cost == result.size else f"cost {number(result.cost)}, "
+    if result.optimal:
+        return f"{cost}proved optimal"
+    if isinstance(result, Coverage):
+        return f"{cost}no plan covers more than {number(result.upper_bound)}"
+    if isinstance(result, Centers):
+        return f"{cost}the least radius is {length(result.lower_bound, unit)} or more"
+    assert isinstance(result, Result)
+    return f"{cost}the optimum is {number(result.lower_bound)} or more"

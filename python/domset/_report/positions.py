@@ -1,0 +1,77 @@
+"""Where the vertices of an input are, if it says."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._io.geo import crs
+from .._io.numbers import Floats, as_floats
+from .._io.readings import Cloud
+from .._io.roles.axis_names import globe_pairs, plane_pairs
+from .._model.graph import Graph
+from .._model.places import Points
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    # Rows of x and y. On the globe those are a longitude and a latitude, whatever `crs` is.
+    points: Floats
+    on_globe: bool = False
+    # The CRS that the input had.
+    crs: Any = None
+    # The attributes that they are from.
+    axes: Sequence[Any] = ()
+
+
+def is_point(value: Any) -> bool:
+    sized = isinstance(value, (tuple, list, np.ndarray)) and len(value) == 2
+    return sized and all(isinstance(number, Real) for number in value)
+
+
+def cloud_of(graph: Graph, of_sites: bool) -> Cloud | None:
+    if not isinstance(graph, Points):
+        return None
+    clients, sites = graph._clouds
+    return sites if of_sites and sites is not None else clients
+
+
+def _are_degrees(points: Floats) -> bool:
+    """Street networks keep degrees in x and y, all within a degree or two."""
+    fit = (np.abs(points) <= (180, 90)).all() and (np.abs(points) > 2).any()
+    return bool(fit and np.ptp(points, axis=0).max() < 2)
+
+
+def _from_attributes(graph: Graph) -> Spots | None:
+    if graph._attribute is None:
+        return None
+    names = list(graph._attribute.names())
+    for pairs, is_plane in (plane_pairs(names), True), (globe_pairs(names), False):
+        for pair in pairs[:1]:
+            axes = [names[at] for at in (pair if is_plane else pair[::-1])]
+            points = np.column_stack([as_floats(graph._attribute.get(name)) for name in axes])
+            if not np.isfinite(points).all():
+                continue
+            if not is_plane or graph._crs is None:
+                return Spots(points, not is_plane or _are_degrees(points), axes=axes)
+            return Spots(points, crs.is_named_degrees(graph._crs), graph._crs, axes)
+    return None
+
+
+def spots_of(graph: Graph, of_sites: bool = True) -> Spots | None:
+    """Coordinates; or else labels that are points, the attribute "pos", or two such as x and y."""
+    if (cloud := cloud_of(graph, of_sites)) is not None:
+        if cloud.haversine:
+            return Spots(cloud.coordinates[:, ::-1], True, cloud.crs)
+        # Sites in a plane have been moved into the system of the clients.
+        own = (cloud_of(graph, False) or cloud).crs
+        return Spots(np.pad(cloud.coordinates[:, :2], [(0, 0), (0, 1)])[:, :2], False, own)
+    side = graph if of_sites else graph._clients
+    for points in (side.nodes, side._attribute.get("pos") if side._attribute else [None]):
+        if all(map(is_point, points)):
+            return Spots(np.array(points, dtype=float).reshape(-1, 2))
+    return _from_attributes(side)

@@ -1,0 +1,82 @@
+"""From the globe to the page, in metres."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._io.numbers import Floats
+
+_RADIUS = 6_371_008.8
+_DEGREE = _RADIUS * np.pi / 180
+# Places up to so many degrees from their middle are drawn around it.
+_WIDEST = 70
+_STEPS = (1, 2, 5, 10, 20, 30)
+
+
+def _toward(degrees: Floats) -> Floats:
+    east, north = np.radians(degrees).T
+    return np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+
+
+def _frame(middle: Floats) -> Floats:
+    """The directions east, north and up at a place."""
+    east, north = middle
+    return _toward(np.array([[east + 90, 0], [east, north + 90], [east, north]]))
+
+
+def _degrees(directions: Floats) -> Floats:
+    x, y, z = directions.T
+    return np.column_stack([np.degrees(np.arctan2(*own)) for own in ((y, x), (z, np.hypot(x, y)))])
+
+
+class Projection:
+    """Distances from the middle are true. The whole world is drawn as a plain grid of degrees."""
+
+    def __init__(self, degrees: Floats) -> None:
+        directions = _toward(degrees if len(degrees) else np.zeros((1, 2)))
+        middle = _degrees((directions.min(axis=0) + directions.max(axis=0))[None])[0]
+        self._frame = _frame(middle)
+        self.span = float(np.degrees(np.arccos(np.clip(directions @ self._frame[2], -1, 1).min())))
+        self.is_world = self.span > _WIDEST
+
+    def __call__(self, degrees: Floats) -> Floats:
+        """From rows of a longitude and a latitude."""
+        if self.is_world:
+            return _DEGREE * np.column_stack([(degrees[:, 0] + 180) % 360 - 180, degrees[:, 1]])
+        east, north, up = self._frame @ _toward(degrees).T
+        aside = np.hypot(east, north)
+        stretch = _RADIUS * np.arctan2(aside, up) / np.maximum(aside, 1e-300)
+        return np.column_stack([east * stretch, north * stretch])
+
+    def ring(self, middle: Floats, metres: float) -> Floats:
+        """The places at that distance."""
+        angle, turns = metres / _RADIUS, np.linspace(0, 2 * np.pi, 97)
+        local = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]) * np.sin(angle)
+        degrees = _degrees((local + np.array([0, 0, np.cos(angle)])) @ _frame(middle))
+        points = self(degrees)
+        if not self.is_world:
+            return points
+        own, around = self(middle[None])[0], 360 * _DEGREE
+        points[:, 0] = own[0] + (points[:, 0] - own[0] + around / 2) % around - around / 2
+        if abs(middle[1]) + np.degrees(angle) >= 90:
+            pole, points = np.sign(middle[1]) * 90 * _DEGREE, self(degrees)
+            corners = [[around / 2, pole], [-around / 2, pole]]
+            return np.concatenate([points[np.argsort(points[:, 0])], corners])
+        return np.clip(points, -around / 2, around / 2)
+
+    def grid(self) -> Iterator[tuple[str, Floats]]:
+        """Meridians and parallels with their names, where the Earth's curve shows."""
+        step = next((own for own in _STEPS if self.span < 4 * own), _STEPS[-1])
+        along = np.linspace(-1, 1, 721)
+        for axis, most, sides in ((0, 180, "WE"), (1, 90, "SN")) if self.span > 2 else ():
+            for at in range(-(most - 1) // step * step + step, most + (axis == 0), step):
+                line = np.column_stack([0 * along + at, along * (85, 179.99)[axis]])
+                line = line[:, ::-1] if axis else line
+                points = self(line)
+                if not self.is_world:
+                    points[_toward(line) @ self._frame[2] < -0.3] = np.nan
+                yield f"{abs(at)}°{sides[at > 0] if at % 180 else ''}", points

@@ -1,0 +1,209 @@
+"""What a set does for its targets: how much it covers, from how far, and by which pick."""
+
+from __future__ import annotations
+
+import html
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._io.edges import Indices
+from .._io.input_warnings import warn
+from .._model.demand import to_demand
+from .._model.keywords import BudgetedKeywords
+from .._model.observing import NOBODY
+from .._model.weights import Weights, weight_values
+from .._result import Answer, Coverage
+from .assignment import Service, nearest, to_service
+from .exports import write_parts
+from .phrases import headline, length, nouns, number, percent, plural, unit_of
+from .rows import Rows
+from .table import ReportTable
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _mean_and_most(distances: NDArray[Any], demands: NDArray[Any]) -> tuple[Any, Any]:
+    """The mean is over the demand, or over the targets if they have none."""
+    own = np.isfinite(distances)
+    if not own.any():
+        return None, None
+    weights = demands[own] if demands[own].any() else None
+    return float(np.average(distances[own], weights=weights)), float(distances[own].max())
+
+
+def _labels(service: Service, picks: Indices) -> list[Any]:
+    named = iter(service.graph._named(picks[picks != NOBODY]))
+    return [next(named) if is_known else None for is_known in (picks != NOBODY).tolist()]
+
+
+def _finite(distances: NDArray[Any]) -> list[float | None]:
+    return [own if math.isfinite(own) else None for own in distances.tolist()]
+
+
+def _weighed(amounts: Weights, members: Indices, groups: NDArray[Any], count: int) -> list[float]:
+    """The exact sum in each of the ascending `groups`."""
+    starts = np.searchsorted(groups, np.arange(count + 1))
+    if amounts.given is not None:
+        return [amounts.weigh(members[a:b]) for a, b in pairwise(starts.tolist())]
+    sums = np.cumsum(np.insert(amounts.costs[members], 0, 0))
+    return list(map(amounts.value, np.diff(sums[starts]).tolist()))
+
+
+def _of_picks(service: Service, demand: Weights, unit: str | None) -> dict[str, list[Any]]:
+    chosen, variant, count = service.chosen, service.variant, len(service.chosen)
+    served = np.flatnonzero(service.covered & (service.picks != NOBODY))
+    served = served[np.argsort(service.picks[served], kind="stable")]
+    groups, members = np.searchsorted(chosen, service.picks[served]), service.targets[served]
+    columns: dict[str, list[Any]] = {"pick": service.graph._named(chosen)}
+    for kind, own in ("served", np.arange(len(served))), ("sole", service.sole[served]):
+        columns[f"{kind}_clients"] = np.bincount(groups[own], minlength=count).tolist()
+        columns[f"{kind}_demand"] = _weighed(demand, members[own], groups[own], count)
+    if unit is not None:
+        distances, costs = service.distances[served], demand.costs[members].astype(float)
+        costs[np.bincount(groups, costs, count)[groups] == 0] = 1
+        sums, most = np.bincount(groups, costs, count), np.full(count, -np.inf)
+        np.maximum.at(most, groups, distances)
+        means = np.bincount(groups, costs * distances, count) / np.where(sums, sums, np.nan)
+        columns |= {"mean_distance": _finite(means), "max_distance": _finite(most)}
+    if variant.reaches is not None:
+        columns["reach"] = variant.reaches[chosen].tolist()
+    if variant.weights is not None:
+        columns["weight"] = _weighed(variant.weights, chosen, np.arange(count), count)
+    return columns
+
+
+class Report:
+    """What `report` returns. Print it for a summary.
+
+    Attributes:
+        picks: A table with a row for each pick.
+        targets: A table with a row for each target.
+        covered: The demand of the targets that are reached as often as they need.
+        total: The demand of all targets.
+        share: `covered / total`.
+        mean_distance: From a covered target to its nearest pick, weighted by demand. It is None
+            where there are no distances, or nothing is covered.
+        max_distance: The greatest of those distances.
+    """
+
+    mean_distance: float | None
+    max_distance: float | None
+
+    def __init__(self, service: Service) -> None:
+        graph, variant, targets = service.graph, service.variant, service.targets
+        demand, unit = to_demand(graph, variant.targets, service.demand), unit_of(graph, variant)
+        costs, covered = demand.costs[targets].astype(float), service.covered
+        self.covered, self.total = demand.weigh(targets[covered]), demand.weigh(targets)
+        self.share = self.covered / self.total if self.total else 1.0
+        self.mean_distance, self.max_distance = (
+            (None, None)
+            if unit is None
+            else _mean_and_most(service.distances[covered], costs[covered])
+        )
+        each = service.demand is not None and weight_values(
+            graph._clients, service.demand, variant.targets
+        )
+        columns: dict[str, list[Any]] = {
+            "client": graph._clients._named(targets),
+            "pick": _labels(service, service.picks),
+            **({} if unit is None else {"distance": _finite(service.distances)}),
+            "demand": [each[at] for at in targets.tolist()] if each else [1] * len(targets),
+            "covered": covered.tolist(),
+        }
+        self._headline = headline(service, (self.covered, self.total) if each else None)
+        self._facts = {
+            f"{plural(nouns(service)[2])} covered": _part_of(int(covered.sum()), len(targets)),
+            **({"demand covered": _part_of(self.covered, self.total)} if each else {}),
+        }
+        self._note_distances("distance", self.mean_distance, self.max_distance, unit)
+        if unit is not None and service.observers is None and (service.picks == NOBODY).any():
+            anywhere = replace(variant.reaching(math.inf), reaches=None)
+            picks, distances = nearest(graph, anywhere, service.chosen)
+            columns |= {"nearest": _labels(service, picks), "nearest_distance": _finite(distances)}
+            self._note_distances("with the uncovered", *_mean_and_most(distances, costs), unit)
+        self.targets = ReportTable(Rows(graph, False, targets), columns, unit)
+        self.picks = ReportTable(
+            Rows(graph, True, service.chosen), _of_picks(service, demand, unit), unit
+        )
+
+    def _note_distances(self, name: str, mean: Any, most: Any, unit: str | None) -> None:
+        if mean is not None:
+            self._facts[name] = f"mean {length(mean, unit)}, greatest {length(most, unit)}"
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save both tables in one file, where the column `role` says "pick" or "client".
+
+        It is CSV or, if the name ends in .geojson or .json, GeoJSON. Each table can also write
+        a file of its own.
+        """
+        write_parts(path, [self.picks._part, self.targets._part])
+
+    def __repr__(self) -> str:
+        width = max(map(len, self._facts))
+        facts = (f"  {name:<{width}}  {fact}" for name, fact in self._facts.items())
+        return "\n".join([self._headline, *facts, "", repr(self.picks)])
+
+    def _repr_html_(self) -> str:
+        facts = "".join(f"<li>{html.escape(f'{k}: {v}')}</li>" for k, v in self._facts.items())
+        return (
+            f"<p><b>{html.escape(self._headline)}</b></p><ul>{facts}</ul>{self.picks._repr_html_()}"
+        )
+
+
+def _part_of(part: float, whole: float) -> str:
+    return f"{number(part)} of {number(whole)}" + f" ({percent(part / (whole or 1))})" * bool(whole)
+
+
+def claimed(result: Any) -> tuple[float, float] | None:
+    """The demand that a result says that it covers, and all demand."""
+    if isinstance(result, Coverage):
+        return result.covered, result.total
+    has_share = isinstance(result, Answer) and "covered" in result.stats
+    return (result.stats["covered"], result.stats["total"]) if has_share else None
+
+
+def report(
+    graph: Any,
+    result: Answer | Iterable[Any],
+    *,
+    demand: Any = None,
+    nodes: Iterable[Any] | None = None,
+    propagating: Any = None,
+    **variant: Unpack[BudgetedKeywords],
+) -> Report:
+    """Tell how much a set covers, from how far, and what each of its picks does.
+
+    Args:
+        result: What a solver returned, or any vertices, such as the sites that you have today.
+        demand: What each target counts, given as `weights` are; by default one.
+        propagating: Judge by the rules of `power_domination`, as its results are in any case.
+
+    It takes the variant keywords of `solve`. A result brings its own `distance` and `length`, its
+    `times` if that was one number, and its `demand` if that was a name. For other sets the reach is
+    one edge, or has no limit where distances are measured.
+
+    >>> summary = report([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
+    >>> summary.share, summary.picks["served_clients"], summary.picks["sole_clients"]
+    (0.8, [2, 2], [1, 2])
+    """
+    found = Report(to_service(graph, result, nodes, {**variant, "demand": demand}, propagating))
+    said = claimed(result)
+    if (
+        said
+        and demand is None
+        and "targets" not in variant
+        and not math.isclose(said[1], found.total)
+    ):
+        warn(
+            f"the result counts a demand of {number(said[1])} in all, but this report counts "
+            f"{number(found.total)}; give it the same demand= and targets="
+        )
+    return found

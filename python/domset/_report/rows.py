@@ -1,0 +1,124 @@
+"""Some sites or clients as the user gave them: their own columns, and their shapes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import GraphError
+from .._io.edges import Indices
+from .._io.geo import GLOBE, crs
+from .._io.geo.shapes import as_geojson
+from .._io.numbers import Floats
+from .._model.graph import Graph
+from .positions import Spots, cloud_of, spots_of
+
+# A code such as 01234, or one of too many digits, would not survive as a number.
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
+
+
+def _typed(cells: Sequence[str]) -> list[Any]:
+    filled = list(filter(None, cells))
+    kinds = (_WHOLE, int), (_DECIMAL, float)
+    kind = next((kind for form, kind in kinds if all(map(form.fullmatch, filled))), str)
+    return [kind(cell) if cell else None for cell in cells]
+
+
+class Rows:
+    def __init__(self, graph: Graph, of_sites: bool, vertices: Indices) -> None:
+        self._graph, self._of_sites, self._vertices = graph, of_sites, vertices
+
+    @property
+    def input_files(self) -> tuple[str, ...]:
+        return self._graph._files
+
+    @property
+    def _source(self) -> Any:
+        cloud = cloud_of(self._graph, self._of_sites)
+        return cloud and cloud.source
+
+    def _in_source(self) -> list[int]:
+        kept = self._source.kept
+        return list((self._vertices if kept is None else kept[self._vertices]).tolist())
+
+    def frame(self) -> Any:
+        """Their part of the pandas frame that they came in, if they did."""
+        frame = self._source and self._source.table.frame
+        return None if frame is None else frame.iloc[self._in_source()]
+
+    def columns(self, as_written: bool = False) -> list[tuple[Any, list[Any]]]:
+        """Text becomes numbers where that loses nothing, unless it is wanted `as_written`."""
+        if self._source is not None:
+            table, rows = self._source.table, self._in_source()
+            if (frame := self.frame()) is not None:
+                return [(name, column.tolist()) for name, column in frame.items()]
+            is_text = table.is_text and not as_written
+            whole = map(_typed if is_text else list, map(table.objects, range(table.width)))
+            return [
+                (n, [own[at] for at in rows]) for n, own in zip(table.names, whole, strict=True)
+            ]
+        attribute = (self._graph if self._of_sites else self._graph._clients)._attribute
+        if attribute is None:
+            return []
+        names, rows = attribute.names(), self._vertices.tolist()
+        names = sorted(names, key=str) if isinstance(names, set) else list(names)
+        return [(name, list(map(attribute.get(name).__getitem__, rows))) for name in names]
+
+    def axes(self) -> list[Any]:
+        """The names of those of the columns that hold coordinates."""
+        if self._source is not None:
+            return [self._source.table.names[at] for at in self._source.axes]
+        spots = spots_of(self._graph, self._of_sites)
+        return [] if spots is None else list(spots.axes)
+
+    def spots(self) -> Spots | None:
+        own = spots_of(self._graph, self._of_sites)
+        return own and Spots(own.points[self._vertices], own.on_globe, own.crs)
+
+    def require_spots(self) -> Spots:
+        if (spots := self.spots()) is None:
+            raise GraphError(
+                "this input has no coordinates, so there is no geometry; use to_pandas() or a .csv "
+                "file, or give the vertices the attributes lat and lon, or x and y"
+            )
+        return spots
+
+    def _shapes(self) -> list[Any] | None:
+        geometry = self._source and self._source.geometry
+        return geometry and [geometry.shapes[at] for at in self._in_source()]
+
+    def geometry(self) -> tuple[Any, Any]:
+        """Shapely's shapes, in the CRS that the input had, and that CRS."""
+        import shapely
+
+        spots, shapes = self.require_spots(), self._shapes()
+        system = "EPSG:4326" if spots.on_globe and spots.crs in (None, GLOBE) else spots.crs
+        if shapes is not None:
+            own = self._source.geometry.crs
+            return [
+                shape
+                if isinstance(shape, shapely.Geometry)
+                else shapely.geometry.shape(as_geojson(shape, crs.unchanged))
+                for shape in shapes
+            ], system if own in (None, GLOBE) else own
+        is_moved = spots.on_globe and spots.crs is not None and len(spots.points)
+        points = crs.transform(GLOBE, system)(spots.points) if is_moved else spots.points
+        return shapely.points(points), system
+
+    def geojson(self) -> list[dict[str, Any]]:
+        """In longitude and latitude, unless there is no CRS."""
+        spots, shapes = self.require_spots(), self._shapes()
+        if shapes is not None and self._source.geometry.kinds:
+            own = self._source.geometry.crs
+            move = crs.unchanged if spots.crs is None or own is None else crs.transform(own)
+            return [as_geojson(shape, move) for shape in shapes]
+        points: Floats = spots.points
+        if spots.on_globe:
+            points = np.column_stack([points[:, 0] - 360 * (points[:, 0] > 180), points[:, 1]])
+        elif spots.crs is not None and len(points):
+            points = crs.transform(spots.crs)(points)
+        return [{"type": "Point", "coordinates": own} for own in points.tolist()]

@@ -1,0 +1,154 @@
+"""What a picture shows: where everything is, and who serves whom."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import GraphError
+from .._io.numbers import Floats
+from .._model.graph import Graph
+from .._model.observing import NOBODY
+from .._model.places import Points
+from .._model.weights import weight_values
+from .assignment import Service, nearest
+from .colours import colours, neighbours_in_space
+from .layout import computed_layout
+from .phrases import METRES, unit_of
+from .positions import Spots, is_point, spots_of
+from .projection import Projection
+
+_NO_PAIRS = np.empty((0, 2), dtype=np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Sites come first. Clients follow, where they are others. The rest go by those positions."""
+
+    service: Service
+    points: Floats
+    labels: Sequence[Any]
+    targets: NDArray[np.intp]
+    # The place in `service.chosen` of the pick that reaches each point, or -1.
+    owners: NDArray[np.intp]
+    colours: list[str]
+    edges: NDArray[Any]
+    # The lines by which picks reach, and those along which observation then spreads.
+    links: NDArray[Any]
+    spread: NDArray[Any]
+    # Candidates that are not picked, where not every client is one.
+    unused: NDArray[np.intp]
+    demands: Floats | None
+    # The outline of each pick's reach.
+    rings: list[Floats]
+    projection: Projection | None
+    # The unit of `points`, as `unit_of` gives it; None if distances on the page mean nothing.
+    unit: str | None
+    is_computed: bool
+
+
+def _given(graph: Graph, pos: Any) -> Spots | None:
+    if isinstance(graph, Points):
+        if pos is not None:
+            raise ValueError("pos cannot be given for points, which have coordinates of their own")
+        sides = [spots_of(graph, side) for side in (True, False)[: 1 + graph.is_hypergraph]]
+        return sides[0] and replace(sides[0], points=np.concatenate([s.points for s in sides if s]))
+    if pos is None:
+        return spots_of(graph)
+    for label in graph.nodes:
+        if label not in pos or not is_point(pos[label]):
+            raise GraphError(f"pos has no pair of numbers for vertex {label!r}")
+    return Spots(np.array([pos[label] for label in graph.nodes], dtype=float).reshape(-1, 2))
+
+
+def _rings(service: Service, spots: Spots, projection: Projection | None) -> list[Floats]:
+    variant, graph = service.variant, service.graph
+    assert isinstance(graph, Points)
+    reaches = (
+        np.full(len(graph.nodes), variant.distance) if variant.reaches is None else variant.reaches
+    )
+    # A circle would mislead where coordinates are left out, and no page holds one past all places.
+    most = 1e7 if projection else 10 * np.ptp(spots.points, axis=0).max() if len(reaches) else 0
+    if graph._clouds[0].coordinates.shape[1] > 2 or (reaches[service.chosen] > most).any():
+        return []
+    turns = np.linspace(0, 2 * np.pi, 97)
+    circle = np.column_stack([np.cos(turns), np.sin(turns)])
+    return [
+        projection.ring(middle, reach) if projection else middle + reach * circle
+        for middle, reach in zip(spots.points[service.chosen], reaches[service.chosen], strict=True)
+    ]
+
+
+def _along_edges(service: Service, edges: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], Any]:
+    """Each vertex's pick, the links and the spread."""
+    graph, variant = service.graph, service.variant
+    if service.observers is None:
+        # The way to a target may lead through others.
+        picks, steps = nearest(graph, replace(variant, targets=None, total=False), service.chosen)
+    else:
+        picks, steps = service.picks, service.distances
+    arcs = edges if graph.directed else np.concatenate([edges, edges[:, ::-1]])
+    tails, heads = arcs.T
+    inside = (picks[tails] != NOBODY) & (picks[tails] == picks[heads])
+    if variant.oracle is not None:
+        return picks, arcs[inside & (graph.directed | (tails < heads))], _NO_PAIRS
+    onward = arcs[inside & (steps[tails] + 1 == steps[heads])]
+    links = onward[np.unique(onward[:, 1], return_index=True)[1]]
+    if service.observers is None:
+        return picks, links, _NO_PAIRS
+    later = np.flatnonzero(service.covered & (steps > 1))
+    return picks, links[steps[links[:, 1]] == 1], np.column_stack([service.observers[later], later])
+
+
+def to_scene(service: Service, pos: Any) -> Scene:
+    graph, variant, chosen = service.graph, service.variant, service.chosen
+    spots = _given(graph, pos)
+    projection = Projection(spots.points) if spots and spots.on_globe else None
+    if spots is None:
+        points = computed_layout(graph, variant.length)
+    else:
+        points = projection(spots.points) if projection else spots.points
+    first = len(graph.nodes) if graph.is_hypergraph else 0
+    targets, rings = service.targets.astype(np.intp) + first, []
+    if isinstance(graph, Points) and spots:
+        picks, edges, spread = np.full(len(points), NOBODY), _NO_PAIRS, _NO_PAIRS
+        picks[targets] = service.picks
+        links = np.column_stack([service.picks, targets])[service.picks != NOBODY]
+        rings = _rings(service, spots, projection)
+    else:
+        edges = graph._edges().ends.reshape(-1, 2).astype(np.intp)
+        picks, links, spread = _along_edges(service, edges)
+    picks = picks.copy()
+    picks[chosen] = chosen
+    owners = np.where(picks == NOBODY, -1, np.searchsorted(chosen, picks))
+    pairs = owners[edges][(owners[edges] >= 0).all(axis=1)]
+    if variant.oracle is not None:
+        pairs = np.concatenate([pairs, neighbours_in_space(points[chosen])])
+    demands = None
+    if service.demand is not None:
+        values = weight_values(graph._clients, service.demand, variant.targets)
+        demands = np.array([min(values[at], 1e300) for at in service.targets.tolist()], dtype=float)
+    sites = np.arange(first) if variant.pickable is None else variant.pickable
+    is_measured = spots is not None and variant.oracle is not None
+    plane_unit = unit_of(graph, variant) if isinstance(graph, Points) else ""
+    return Scene(
+        service,
+        points,
+        [*graph.nodes[:first], *graph.clients],
+        targets,
+        owners,
+        colours(len(chosen), pairs),
+        edges,
+        links,
+        spread,
+        np.setdiff1d(sites, chosen).astype(np.intp),
+        demands,
+        rings,
+        projection,
+        METRES if projection else plane_unit if is_measured else None,
+        is_computed=spots is None,
+    )

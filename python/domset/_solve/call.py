@@ -1,0 +1,232 @@
+"""What every solver call shares: the clock, progress, Ctrl-C and the final check."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from types import TracebackType
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .. import _core
+from .._errors import Interrupted
+from .._io.edges import Indices
+from .._model.arguments import seconds, thread_count
+from .._model.graph import Graph
+from .._model.variant import PLAIN, explain, to_problem
+from .._model.verify import keeps_apart
+from .._result import Answer, Result, Status
+from .progress import Bar, Forecast, Observer, Progress, to_listener
+
+CHECK_FAILED = "domset's answer failed its own check; please report this graph"
+
+_MANY = 10_000
+
+_Answer = TypeVar("_Answer", bound=Answer)
+
+
+class Call:
+    """A context whose time limit runs from its making."""
+
+    def __init__(
+        self, time_limit: Any, threads: Any, progress: Progress, maximising: bool = False
+    ) -> None:
+        self._started = time.perf_counter()
+        self._time_limit = seconds(time_limit)
+        self.threads = thread_count(threads)
+        self._listener = to_listener(progress, self._time_limit)
+        if isinstance(self._listener, Bar):
+            self._listener.maximising = maximising
+        # From the core's bounds to those that the listener hears.
+        self.shown: Callable[[int, int], tuple[float, float]] | None = None
+        self._on_best = progress.on_best if isinstance(progress, Observer) else None
+        self._on_tick = progress.on_tick if isinstance(progress, Observer) else None
+        self._bounds = (0, _core.UNBOUNDED)
+        self._saved_cost, self._next_save = _core.UNBOUNDED, 0.0
+        self.variant = PLAIN
+        # The final check, where it is not one of domination.
+        self.is_solution: Callable[[Indices], bool] | None = None
+        # The exception that stopped the search.
+        self.error: BaseException | None = None
+        # The vertex behind each set, where the core does not speak in vertices.
+        self.vertices: Indices | None = None
+        self._is_watched = self._listener is not None or isinstance(progress, Observer)
+        self.run = _core.Run(
+            self._time_limit, self.threads, self.hear if self._is_watched else None
+        )
+        self.snapshot: Callable[[], Indices | None] = self.run.snapshot
+        self.forecast: Callable[[], Forecast | None] = self.run.forecast
+
+    def __enter__(self) -> Call:
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        # The run refers back to this object, in a cycle that the collector cannot see.
+        del self.run, self.snapshot, self.forecast
+        if isinstance(self._listener, Bar):
+            self._listener.close()
+        if isinstance(error, KeyboardInterrupt) and not isinstance(error, Interrupted):
+            raise Interrupted from None
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    def remaining(self) -> float:
+        return float("inf") if self._time_limit is None else self._time_limit - self.elapsed()
+
+    def pose(self, graph: Graph) -> _core.Problem:
+        problem = to_problem(graph, self.variant, self.run)
+        self.vertices = problem.vertices()
+        return problem
+
+    @contextmanager
+    def explaining(self, graph: Graph) -> Iterator[None]:
+        """Turns a refusal of the core into its exception, or into the one that stopped the run."""
+        try:
+            yield
+        except _core.Refused as refusal:
+            self.raise_error()
+            raise explain(graph, self.variant, *refusal.args) from None
+
+    def as_sets(self, vertices: Indices | None) -> Indices | None:
+        """The sets of the posed problem for those of `vertices` that may be picked."""
+        if vertices is None or self.vertices is None:
+            return vertices
+        return np.flatnonzero(np.isin(self.vertices, vertices)).astype(np.uint32)
+
+    def as_vertices(self, sets: Indices) -> Indices:
+        return sets if self.vertices is None else self.variant.picks(self.vertices, sets)
+
+    def facts(self, graph: Graph, demand: Any = None) -> dict[str, Any]:
+        """The start of a result's statistics."""
+        variant, counts = self.variant, {"nodes": len(graph.nodes), "edges": graph.num_edges}
+        facts = {"method": "auto", **counts, "distance": variant.distance}
+        if variant.length is not None:
+            facts["length"] = variant.length
+        if variant.times > 1 and variant.needs is None:
+            facts["times"] = variant.times
+        if isinstance(demand, str):
+            facts["demand"] = demand
+        return facts
+
+    def _as_weights(self, lower: int, upper: int) -> tuple[float, float]:
+        weights = self.variant.weights
+        return (lower, upper) if weights is None else (weights.value(lower), weights.value(upper))
+
+    def hear(self, reports: list[tuple[int, int]]) -> None:
+        if self._on_tick is not None:
+            self._on_tick()
+        for lower, upper in reports:
+            bounds = max(lower, self._bounds[0]), min(upper, self._bounds[1])
+            if bounds != self._bounds and bounds[1] < _core.UNBOUNDED:
+                self._bounds = bounds
+                if self._listener is not None:
+                    self._listener(*(self.shown or self._as_weights)(*bounds))
+        if isinstance(self._listener, Bar):
+            is_open = self._bounds[0] < self._bounds[1]
+            self._listener.forecast = self.forecast() if is_open else None
+            self._listener.refresh()
+        if (
+            self._on_best
+            and self._bounds[1] < self._saved_cost
+            and self.elapsed() > self._next_save
+        ):
+            before, best = self.elapsed(), self.snapshot()
+            if best is not None:
+                self._on_best(self.as_vertices(best))
+                self._saved_cost = self._bounds[1]
+                # Saving may take a tenth of this thread's time.
+                self._next_save = self.elapsed() + 9 * (self.elapsed() - before)
+
+    def raise_error(self) -> None:
+        self.error = self.error or self.run.take_error()
+        if self.error is not None:
+            raise self.error
+
+    def conclude(
+        self, graph: Graph, sets: Indices | None, lower: int, stats: dict[str, Any]
+    ) -> Result:
+        """Finish with the core's answer to the posed problem, which may have no set."""
+        if sets is None:
+            self.raise_error()
+            reason = "infeasible" if lower == _core.UNBOUNDED else "stopped"
+            raise explain(graph, self.variant, reason, [])
+        return self.finish(graph, self.as_vertices(sets), lower, stats)
+
+    def finish(
+        self,
+        graph: Graph,
+        chosen: Indices,
+        lower: int,
+        stats: dict[str, Any],
+        unproved: Status = "time_limit",
+    ) -> Result:
+        """Check `chosen` against the graph itself, and return it or raise it as interrupted."""
+        return self.deliver(partial(self._result, graph, chosen, lower, stats), unproved)
+
+    def deliver(
+        self, result: Callable[[Status], _Answer], unproved: Status = "time_limit"
+    ) -> _Answer:
+        """`result` makes the answer, given its status should it have no proof."""
+        try:
+            self.raise_error()
+            try:
+                if self._is_watched:
+                    self.hear(self.run.take_reports())
+            except Exception as error:
+                self.error = error
+                raise
+            return result(
+                "feasible" if unproved == "time_limit" and self.remaining() > 0 else unproved
+            )
+        except KeyboardInterrupt:
+            raise Interrupted(result("interrupted")) from None
+        except Exception as error:
+            # Whatever stopped the search, the set that it had is not lost.
+            if error is self.error:
+                vars(error)["result"] = result("interrupted")
+            raise
+
+    def reaches_of(self, graph: Graph, chosen: Indices) -> dict[str, Any]:
+        """For the statistics. As pairs, since not every label can be a key in JSON."""
+        if (reaches := self.variant.reaches) is None:
+            return {}
+        return {"reaches": list(zip(graph._named(chosen), reaches[chosen].tolist(), strict=True))}
+
+    def checked(self, graph: Graph, chosen: Indices) -> dict[str, Any]:
+        """Checks a solution against the graph itself, and returns what that adds to `stats`."""
+        if self.is_solution is not None:
+            if not self.is_solution(chosen):
+                raise RuntimeError(CHECK_FAILED)
+            return {}
+        variant, facts = self.variant, self.reaches_of(graph, chosen)
+        missed = graph._core.undominated(variant, chosen)
+        if not variant.allows(missed) or not keeps_apart(graph, variant, chosen):
+            raise RuntimeError(CHECK_FAILED)
+        if variant.share is not None:
+            facts["covered"], facts["total"] = variant.share.met(missed)
+        return facts
+
+    def _result(
+        self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status
+    ) -> Result:
+        # In order, a million vertices are named and checked several times faster.
+        chosen = np.sort(chosen) if len(chosen) > _MANY else chosen
+        vertices = frozenset(graph._named(chosen))
+        stats = stats | self.checked(graph, chosen)
+        if len(vertices) != len(chosen):
+            raise RuntimeError(CHECK_FAILED)
+        cost: float = len(chosen)
+        bound: float = lower
+        optimal = lower == cost
+        if self.variant.weights is not None:
+            cost, bound, optimal = self.variant.weights.judge(chosen, lower)
+        status = "optimal" if optimal else unproved
+        if not optimal and (forecast := self.forecast()) is not None:
+            stats = stats | {"search_done": forecast[0], "seconds_left": forecast[1]}
+        return Result(vertices, len(chosen), cost, bound, optimal, status, self.elapsed(), stats)

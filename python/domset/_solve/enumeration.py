@@ -1,0 +1,135 @@
+"""Questions about all solutions: lists of them, and each vertex's role."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from .. import _core
+from .._errors import Interrupted
+from .._model.arguments import thread_count, whole_number
+from .._model.building import to_variant
+from .._model.graph import Graph
+from .._model.keywords import VariantKeywords
+from .._model.reading import as_graph
+from .._model.variant import Variant, explain, to_problem
+from .call import Call
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Role = Literal["never", "sometimes", "always"]
+_ROLES: tuple[Role, ...] = ("never", "sometimes", "always")
+
+
+class _Sets(Iterator[frozenset[Any]]):
+    """Not a generator, which an interrupt would end for good."""
+
+    def __init__(
+        self, graph: Graph, variant: Variant, minimum: bool, threads: int, most: int | None = None
+    ) -> None:
+        if variant.share is not None and not minimum:
+            raise ValueError("share cannot be combined with minimal_sets; use minimum_sets")
+        if minimum and variant.weights is not None:
+            variant.weights.warn_of_ties()
+        run = _core.Run(None, 1, None)
+        problem = to_problem(graph, variant, run)
+        run.raise_error()
+        self._graph, self._variant, self._vertices = graph, variant, problem.vertices()
+        self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets(most)
+        self._held: Any = None
+
+    def __next__(self) -> frozenset[Any]:
+        run = _core.Run(None, 1, None)
+        refusal = None
+        try:
+            if self._held is None:
+                self._held = self._solutions.next(run)
+        except _core.Refused as refused:
+            refusal = explain(self._graph, self._variant, *refused.args)
+        error = run.take_error() or refusal
+        if error is not None:
+            raise Interrupted() if isinstance(error, KeyboardInterrupt) else error
+        if self._held is None:
+            raise StopIteration
+        labels = frozenset(self._graph._named(self._variant.picks(self._vertices, self._held)))
+        self._held = None
+        return labels
+
+
+def minimum_sets(
+    graph: Any,
+    *,
+    nodes: Iterable[Any] | None = None,
+    threads: int | None = None,
+    **variant: Unpack[VariantKeywords],
+) -> Iterator[frozenset[Any]]:
+    """Lazily list every dominating set of the least size or weight, each once.
+
+    It takes the variant keywords of `solve`. The method is Lawler's partitioning (Management
+    Science 18, 1972), within each independent piece of the graph.
+
+    >>> sorted(map(sorted, minimum_sets([(0, 1), (1, 2), (2, 3)])))
+    [[0, 2], [0, 3], [1, 2], [1, 3]]
+    """
+    graph = as_graph(graph, nodes, variant)
+    return _Sets(graph, to_variant(graph, **variant), True, thread_count(threads))
+
+
+def minimal_sets(
+    graph: Any,
+    *,
+    max_size: int | None = None,
+    nodes: Iterable[Any] | None = None,
+    **variant: Unpack[VariantKeywords],
+) -> Iterator[frozenset[Any]]:
+    """Lazily list every dominating set from which no vertex can be dropped, each once.
+
+    With `max_size`, only those of that many vertices or fewer are looked for. It takes the variant
+    keywords of `solve` but `share`; weights make no difference. The method is MMCS
+    (Murakami and Uno, Discrete Applied Mathematics 170, 2014).
+
+    >>> sorted(map(sorted, minimal_sets([(0, 1), (1, 2)])))
+    [[0, 2], [1]]
+    """
+    graph = as_graph(graph, nodes, variant)
+    most = (
+        None if max_size is None else min(whole_number(max_size, "max_size", 0), len(graph.nodes))
+    )
+    return _Sets(graph, to_variant(graph, **variant), False, 1, most)
+
+
+def roles(
+    graph: Any,
+    *,
+    nodes: Iterable[Any] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    **variant: Unpack[VariantKeywords],
+) -> dict[Any, Role]:
+    """Tell whether each vertex is in all minimum dominating sets, in some, or in none.
+
+    Studies of network control call these critical, intermittent and redundant vertices. It takes
+    the variant keywords of `solve`.
+
+    Raises:
+        NoSolutionFound: The time ran out before every role was proved.
+
+    >>> roles([(0, 1), (1, 2), (3, 4)])
+    {0: 'never', 1: 'always', 2: 'never', 3: 'sometimes', 4: 'sometimes'}
+    """
+    with Call(time_limit, threads, False) as call:
+        graph = as_graph(graph, nodes, variant)
+        call.variant = to_variant(graph, **variant)
+        if call.variant.weights is not None:
+            call.variant.weights.warn_of_ties()
+        problem = call.pose(graph)
+        codes = np.zeros(len(graph.nodes), dtype=np.uint8)
+        with call.explaining(graph):
+            codes[problem.vertices()] = problem.roles(call.run)
+        call.raise_error()
+        return {
+            label: _ROLES[code] for label, code in zip(graph.nodes, codes.tolist(), strict=True)
+        }

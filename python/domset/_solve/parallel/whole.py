@@ -1,0 +1,51 @@
+"""Checkpoints for the problems that are not split into tasks: `connected`, `times` and `share`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import _core
+from ..._io.edges import Indices
+from ..call import Call
+from .checkpoint import Checkpoint, State
+from .saver import Saver
+
+
+class _ProvedEarlier(Exception):
+    """Stops a search whose best set meets the checkpoint's bound."""
+
+
+def solve_whole(
+    call: Call,
+    problem: _core.Problem,
+    start: Indices | None,
+    seed: int,
+    checkpoint: Checkpoint | None,
+    state: State,
+) -> tuple[Indices | None, int, dict[str, Any]]:
+    """There is one task, and it runs here. The checkpoint keeps its set and its bound."""
+
+    def current() -> State:
+        sets = run.snapshot()
+        if sets is not None:
+            state.best = sorted(call.as_vertices(sets).tolist())
+        return state
+
+    def hear(reports: list[tuple[int, int]]) -> None:
+        state.lower = max([state.lower, *(lower for lower, _ in reports)])
+        call.hear([(state.lower, upper) for _, upper in reports])
+        if reports and reports[-1][1] <= state.lower:
+            raise _ProvedEarlier
+        save()
+
+    save = Saver(call, checkpoint, current)
+    run = _core.Run(call.remaining(), call.threads, hear)
+    call.snapshot = run.snapshot
+    sets, lower, report = problem.solve(run, seed, start, call.variant.slack)
+    error = run.take_error()
+    call.error = None if isinstance(error, _ProvedEarlier) else error
+    state.lower = max(state.lower, lower)
+    save(now=True)
+    # The run holds `hear`, which holds the run: a cycle that the collector cannot see.
+    run = call.run
+    return sets, state.lower, report

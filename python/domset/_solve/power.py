@@ -1,0 +1,75 @@
+"""Power domination."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._errors import Infeasible
+from .._model.arguments import seed_bits
+from .._model.building import to_variant
+from .._model.observing import missed_by, to_propagating
+from .._model.reading import as_graph
+from .._model.variant import some
+from .._model.weights import precision_of, to_weights
+from .._result import Result
+from .call import Call
+from .progress import Progress
+
+
+def power_domination(
+    graph: Any,
+    *,
+    propagating: Any = None,
+    weights: Any = None,
+    candidates: Iterable[Any] | None = None,
+    include: Iterable[Any] | None = None,
+    nodes: Iterable[Any] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Progress = None,
+) -> Result:
+    """Find the fewest buses at which phasor measurement units observe a whole power grid.
+
+    A pick observes itself and its neighbours. An observed vertex that propagates and has one
+    unobserved neighbour observes that one too (Haynes, Hedetniemi, Hedetniemi and Henning, SIAM
+    Journal on Discrete Mathematics 15, 2002).
+
+    Args:
+        propagating: The zero-injection buses: vertices, a mask, or the name of an attribute. By
+            default all vertices propagate.
+
+    The other keywords are those of `solve`, and it runs and stops as that does.
+
+    Raises:
+        Infeasible: All candidates together leave some vertex unobserved.
+
+    >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+    >>> power_domination(path).size, power_domination(path, propagating=[]).size
+    (1, 2)
+    """
+    with Call(time_limit, threads, progress) as call:
+        graph = as_graph(graph, nodes)._undirected_for("power_domination")
+        flags = to_propagating(graph, propagating)
+        call.variant = to_variant(graph, candidates=candidates, include=include, weights=False)
+        if (weights := graph._weights_or_own(weights)) is not None:
+            pickable, precision = call.variant.pickable, precision_of(weights)
+            scaled = to_weights(graph, weights, pickable, lambda _: None, precision)
+            call.variant = replace(call.variant, weights=scaled)
+        try:
+            chosen, lower, report = _core.power_domination(
+                graph._core, call.variant, flags, call.run, seed_bits(seed), call.variant.slack
+            )
+        except _core.Refused as refusal:
+            dark = graph._named(np.array(refusal.args[1], dtype=np.uint32))
+            message = f"all candidates together leave {len(dark)} unobserved: {some(dark)}"
+            raise Infeasible(message, dark[0], dark) from None
+        named = None if flags.all() else graph._named(np.flatnonzero(flags).astype(np.uint32))
+        stats = call.facts(graph) | {"method": "power", "propagating": named}
+        call.is_solution = lambda chosen: not len(missed_by(graph, flags, chosen))
+        return call.conclude(graph, chosen, lower, stats | {"forts": report.get("cuts", 0)})
