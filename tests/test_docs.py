@@ -1,12 +1,14 @@
 """The examples in the docstrings, the README and docs/ run, and print what they show."""
 
 import doctest
+import inspect
 import os
 import re
 import runpy
 import shutil
 import subprocess
 import sysconfig
+from operator import attrgetter
 from pathlib import Path
 
 import domset
@@ -15,6 +17,7 @@ import pytest
 from domset import _core
 
 ROOT = Path(__file__).parents[1]
+PUBLIC = [*domset.__all__, "Graph.from_sets", "Graph.from_hyperedges"]
 PAGES = [
     ROOT / "README.md",
     *sorted((ROOT / "docs").glob("*.md")),
@@ -37,10 +40,22 @@ def run_doctest(text, name, names):
     return doctest.DocTestRunner().run(test)
 
 
-@pytest.mark.parametrize("name", ["", *domset.__all__])
+@pytest.mark.parametrize("name", ["", *PUBLIC])
 def test_docstrings(name):
-    text = (getattr(domset, name) if name else domset).__doc__
-    assert run_doctest(text, name, dict(vars(domset))).failed == 0
+    text = (attrgetter(name)(domset) if name else domset).__doc__
+    outcome = run_doctest(text, name, dict(vars(domset)))
+    assert outcome.attempted > 0 and outcome.failed == 0
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_parameter_has_a_type_and_a_meaning(name):
+    public = attrgetter(name)(domset)
+    text = inspect.getdoc(public)
+    if inspect.isfunction(public):
+        assert "\nReturns:\n" in text and "\nRaises:\n" in text
+    if inspect.isfunction(public) or "__init__" in vars(public):
+        for parameter in inspect.signature(public).parameters:
+            assert re.search(rf"^    {parameter} \(.+\): \S", text, re.MULTILINE), parameter
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ class Case:
         self.sites, self.clients = range(len(self.far)), range(len(self.far[0]))
         self.between = None if make is table_case else self.far
         if make is point_case:
-            spots = (self.data._clouds[1] or self.data._clouds[0]).coordinates
+            spots = (self.data._metric.clouds[1] or self.data._metric.clouds[0]).coordinates
             self.between = cdist(spots, spots)
         unit = 4 if "length" in own else 1
         options = {

@@ -104,7 +104,9 @@ def test_coordinates_are_known_by_the_parts_of_their_names(header):
     ],
 )
 def test_degrees_as_people_write_them(cell):
-    assert Points(text(f"lat,lon\n{cell}\n"))._clouds[0].coordinates.tolist() == [[48.5, -9.25]]
+    assert Points(text(f"lat,lon\n{cell}\n"))._metric.clouds[0].coordinates.tolist() == [
+        [48.5, -9.25]
+    ]
 
 
 def test_a_polygon_stands_for_a_point_inside_it():
@@ -116,10 +118,10 @@ def test_a_polygon_stands_for_a_point_inside_it():
         for _ in range(30)
     ]
     points = Points(geopandas.GeoDataFrame(geometry=blobs, crs=4326))
-    found = shapely.points(points._clouds[0].coordinates[:, ::-1])
+    found = shapely.points(points._metric.clouds[0].coordinates[:, ::-1])
     assert shapely.contains(blobs, found).all()
     assert shapely.distance(found, shapely.point_on_surface(blobs)).max() < 1e-9
-    assert "30 polygons each as a point inside it" in points._origin
+    assert "30 polygons each as a point inside it" in points._source.origin
 
 
 @pytest.mark.parametrize(

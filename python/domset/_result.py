@@ -28,18 +28,24 @@ class Answer:
 
 @dataclass(frozen=True, repr=False)
 class Result(Answer):
-    """A checked dominating set with a proved lower bound.
+    """A checked dominating set with a proved lower bound, as `solve` returns it.
 
     Attributes:
-        vertices: The set, in the caller's own labels.
-        size: The number of vertices in it.
-        cost: Its weight, or its size if there are no weights.
-        lower_bound: No solution costs less.
-        optimal: Whether it is proved that `cost` is the least possible.
-        status: "optimal"; "feasible" when a heuristic ended; "time_limit"; "interrupted"; or,
-            from `solve_many` alone, "error", with the message in `stats["error"]`.
-        seconds: The time that the call took.
-        stats: How the answer was reached.
+        vertices (frozenset): The picked vertices, in your own labels.
+        size (int): How many they are.
+        cost (float): Their total weight, or their number if there are no weights.
+        lower_bound (float): No solution costs less.
+        optimal (bool): Whether it is proved that no better answer exists.
+        status (str): "optimal", "time_limit", "interrupted", or "feasible" if the search ended
+            without a proof. `solve_many` may also give "error", with the message in
+            `stats["error"]`.
+        seconds (float): The time that the call took.
+        stats (dict): How the answer was reached. Its keys may change between releases.
+
+    Examples:
+        >>> result = solve([(0, 1), (1, 2)])
+        >>> result.vertices, result.lower_bound, result.status
+        (frozenset({1}), 1, 'optimal')
     """
 
     vertices: frozenset[Any]
@@ -53,7 +59,7 @@ class Result(Answer):
 
     @property
     def gap(self) -> float:
-        """How much of `cost` the optimum may save, as a fraction."""
+        """The relative gap, `(cost - lower_bound) / cost`."""
         return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
 
     def __repr__(self) -> str:
@@ -66,14 +72,25 @@ class Result(Answer):
 
 @dataclass(frozen=True, repr=False)
 class Coverage(Answer):
-    """Picks within a budget, with a proved upper bound on the demand that any can meet.
+    """What `maximum_coverage` returns: a set within the budget, and the demand that it covers.
 
     Attributes:
-        covered: The demand of the targets that they reach.
-        upper_bound: No picks within the budget meet more.
-        total: The demand of all targets.
+        vertices (frozenset): The picked vertices, in your own labels.
+        size (int): How many they are.
+        cost (float): Their total weight, or their number if there are no weights.
+        covered (float): The demand of the targets that they reach.
+        upper_bound (float): No set within the budget covers more.
+        total (float): The demand of all targets.
+        optimal (bool): Whether it is proved that no better answer exists.
+        status (str): "optimal", "time_limit", "interrupted", or "feasible" if the search ended
+            without a proof.
+        seconds (float): The time that the call took.
+        stats (dict): How the answer was reached. Its keys may change between releases.
 
-    The others are those of `Result`.
+    Examples:
+        >>> best = maximum_coverage([(0, 1), (1, 2), (2, 3), (3, 4)], 1)
+        >>> best.covered, best.upper_bound, best.total
+        (3, 3, 5)
     """
 
     vertices: frozenset[Any]
@@ -89,7 +106,7 @@ class Coverage(Answer):
 
     @property
     def gap(self) -> float:
-        """How much of `upper_bound` may be missed, as a fraction."""
+        """The relative gap, `(upper_bound - covered) / upper_bound`."""
         return (self.upper_bound - self.covered) / self.upper_bound if self.upper_bound else 0.0
 
     def __repr__(self) -> str:
@@ -101,13 +118,24 @@ class Coverage(Answer):
 
 @dataclass(frozen=True, repr=False)
 class Centers(Answer):
-    """Picks within a budget, with a proved lower bound on the reach that any need.
+    """What `k_center` returns: a set within the budget, and its radius.
 
     Attributes:
-        radius: How far the farthest target is from its nearest pick.
-        lower_bound: No picks within the budget have a smaller radius.
+        vertices (frozenset): The picked vertices, in your own labels.
+        size (int): How many they are.
+        cost (float): Their total weight, or their number if there are no weights.
+        radius (float): How far the farthest target is from its nearest pick.
+        lower_bound (float): No set within the budget has a smaller radius.
+        optimal (bool): Whether it is proved that no better answer exists.
+        status (str): "optimal", "time_limit", "interrupted", or "feasible" if the search ended
+            without a proof.
+        seconds (float): The time that the call took.
+        stats (dict): How the answer was reached. Its keys may change between releases.
 
-    The others are those of `Result`.
+    Examples:
+        >>> best = k_center([(0, 1), (1, 2), (2, 3), (3, 4)], 2)
+        >>> best.radius, best.lower_bound
+        (1, 1)
     """
 
     vertices: frozenset[Any]
@@ -122,7 +150,7 @@ class Centers(Answer):
 
     @property
     def gap(self) -> float:
-        """How much of `radius` the optimum may save, as a fraction."""
+        """The relative gap, `(radius - lower_bound) / radius`."""
         return (self.radius - self.lower_bound) / self.radius if self.radius else 0.0
 
     def __repr__(self) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._io.atomic import check_not_input, drafted, naming
 from .._model.arguments import seed_bits, whole_number
 from .._model.keywords import VariantKeywords
@@ -34,6 +35,7 @@ def _write_model(model: Model, draft: str, path: str) -> OSError | None:
     return None
 
 
+@with_shared_docs(without=("connected", "share", "demand"))
 def certify(
     graph: Any,
     path: str | os.PathLike[str],
@@ -47,20 +49,35 @@ def certify(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> Result:
-    """Solve, and write a certificate: the model PATH.opb, and the proof PATH.pbp for `veripb`.
+    """Solve, and write a certificate that the proof checker VeriPB can verify.
 
-    The result claims just the bounds that the proof shows. It is valid however the call ends:
-    at a limit, or on Ctrl-C. It takes the keywords of `solve` but `connected` and `share`.
+    The certificate is two files: the model PATH.opb and the proof PATH.pbp. It is valid however the
+    call ends, also at a limit or on Ctrl-C.
 
     Args:
-        size_limit: The most bytes of proof. The final set, which it always holds, may exceed that.
+        path (path): The name of the two files, without their suffixes.
+        size_limit (int): The most bytes of proof. The final set, which the proof always holds, may
+            exceed that.
+
+    Returns:
+        Result: The best set, with just the lower bound that the proof shows. `stats["proof_bytes"]`
+        is the size of the proof.
 
     Raises:
+        GraphError
+        ValueError
         Infeasible: There is no solution, and the files prove that.
+        NoSolutionFound
+        Interrupted
         OSError: The files cannot be written. Its `result` is the best set, if there is one.
 
-    >>> certify([(0, 1), (1, 2), (2, 3)], "path").optimal
-    True
+    Examples:
+        >>> certify([(0, 1), (1, 2), (2, 3)], "path").optimal
+        True
+
+    References:
+        Bogaerts, Gocht, McCreesh and Nordström, Journal of Artificial Intelligence Research 77,
+        2023.
     """
     with Call(time_limit, threads, progress) as call:
         most = min(whole_number(size_limit, "size_limit", least=0), 2**63)
@@ -70,7 +87,7 @@ def certify(
         model, sets, stats = to_model(graph, call.variant, call.run), None, call.facts(graph)
         call.vertices = model.core.vertices()
         for file in files:
-            check_not_input(file, graph._files)
+            check_not_input(file, graph._source.files)
         model.warn_of_rounding()
         try:
             with drafted(files[0]) as model_draft, drafted(files[1]) as proof_draft:

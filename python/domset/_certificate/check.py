@@ -14,6 +14,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import CertificateError
 from .._model.graph import Graph
 from .._model.keywords import VariantKeywords
@@ -102,6 +103,7 @@ def certified_bounds(model: Model, path: str | os.PathLike[str]) -> tuple[float,
         return model.bounds(*_run_checker(fresh_path, proof_path))
 
 
+@with_shared_docs(without=("connected", "share", "demand"))
 def check_certificate(
     graph: Any,
     path: str | os.PathLike[str],
@@ -109,14 +111,29 @@ def check_certificate(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> tuple[float, float]:
-    """Have `veripb` check the proof PATH.pbp against a model that is written anew from `graph`.
+    """Check a certificate with the program `veripb`, against a model written anew from `graph`.
 
-    It returns the lower and the upper bound that are proved. Both are infinite if it is proved that
-    there is no solution. If the weights had to be rounded it warns, and the bounds allow for that.
+    Give the same keywords as `certify` was given. If the weights had to be rounded, it warns, and
+    the bounds allow for that.
+
+    Args:
+        path (path): The name of the files PATH.opb and PATH.pbp, without their suffixes.
+
+    Returns:
+        tuple[float, float]: The lower and the upper bound that are proved. Both are infinite if it
+        is proved that there is no solution.
 
     Raises:
+        GraphError
+        ValueError
         CertificateError: PATH.opb is the model of another problem, or the proof is not accepted.
         FileNotFoundError: A file or the checker is missing.
+
+    Examples:
+        >>> edges = [(0, 1), (1, 2), (2, 3)]
+        >>> result = certify(edges, "path")
+        >>> check_certificate(edges, "path")
+        (2, 2)
     """
     model = fresh_model(as_graph(graph, nodes, variant), variant)
     bounds = certified_bounds(model, path)

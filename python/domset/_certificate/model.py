@@ -29,7 +29,7 @@ def _measure(graph: Graph, variant: Variant) -> str:
     if variant.oracle is None:
         return "counted in edges" + " along their direction" * graph.directed
     if isinstance(graph, Points):
-        return f"measured in {graph._clouds[0].unit}"
+        return f"measured in {graph._metric.clouds[0].unit}"
     if variant.length is None:
         return "as the table of distances gives it"
     name = "values" if variant.length is True else json.dumps(variant.length)
@@ -40,7 +40,7 @@ def _question(graph: Graph, variant: Variant) -> Iterator[str]:
     """The variant and its parameters, a sentence for each."""
     goal = "fewest vertices" if variant.weights is None else "vertices of least total weight"
     count = "a pick" if variant.times == 1 else f"{variant.times} picks"
-    count = count if variant.needs is None else "as many picks as its row asks (times)"
+    count = count if variant.requirements is None else "as many picks as its row asks (times)"
     yield f"Pick the {goal} so that every target is within reach of {count}."
     if graph.is_hypergraph and variant.oracle is None:
         yield "A pick reaches the targets that the input lists for it."

@@ -67,7 +67,7 @@ def load_graph(options: Namespace, path: str | None = None) -> Graph:
 
 def _choice(graph: Graph, options: Namespace) -> str:
     """How many sites reach a typical client: a wrong unit or column shows in that at once."""
-    oracle = graph._oracle(vars(options).get("length") or None)
+    oracle = graph._metric.oracle(vars(options).get("length") or None)
     distance = vars(options).get("distance", ONE_EDGE)
     if oracle is None or is_unstated(distance) or isinstance(distance, str) or not distance >= 0:
         return ""
@@ -84,8 +84,8 @@ def announce(graph: Graph, options: Namespace) -> None:
     """Says what was read, so that a misreading shows before a long run does."""
     kind = "directed" if graph.directed else "undirected"
     links = f"{graph.num_edges:,} " + ("hyperedges" if graph.is_hypergraph else f"edges, {kind}")
-    counts, origin = f"{len(graph.nodes):,} vertices, {links}", graph._origin
-    if graph._fixed_oracle is not None or graph._client_facts is not None:
+    counts, origin = f"{len(graph.nodes):,} vertices, {links}", graph._source.origin
+    if graph._metric.is_given or graph._source.clients is not None:
         counts = f"{len(graph.clients):,} clients, {len(graph.nodes):,} sites"
     if length := vars(options).get("length"):
         origin += "; in the unit of " + ("the edges' values" if length is True else repr(length))
@@ -103,7 +103,7 @@ def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
     keywords: Any = structure(options)
     for keyword in KEYWORDS:
         name, value = keyword.name, getattr(options, keyword.name)
-        side, flag = graph._clients if keyword.is_of_clients else graph, columns_flag(name)
+        side, flag = graph._clients if keyword.is_of_clients else graph._sites, columns_flag(name)
         columns = split(vars(options).get(flag[2:].replace("-", "_")))
         if keyword.kind == "vertices" and value is not None:
             keywords[name] = Reader(side).vertices(value, f"--{name}", options.encoding)
@@ -117,7 +117,9 @@ def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
 def load_propagating(options: Namespace, graph: Graph) -> Any:
     given = options.propagating
     return (
-        None if given is None else Reader(graph).vertices(given, "--propagating", options.encoding)
+        None
+        if given is None
+        else Reader(graph._sites).vertices(given, "--propagating", options.encoding)
     )
 
 

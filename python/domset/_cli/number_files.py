@@ -13,7 +13,7 @@ from .._io.input_warnings import concerning, warn
 from .._io.numbers import is_number, may_mark_thousands
 from .._io.read_options import ReadOptions
 from .._io.roles.names import find_pair
-from .._model.graph import Graph
+from .._model.side import Side
 from .flags import columns_flag
 from .spelling import Reader
 
@@ -54,20 +54,20 @@ def _body(rows: list[Row], columns: list[str] | None, reader: Reader, flag: str)
 
 
 def load_values(
-    given: str, flag: str, graph: Graph, columns: list[str] | None, encoding: str | None
+    given: str, flag: str, side: Side, columns: list[str] | None, encoding: str | None
 ) -> dict[Any, float] | str:
     """The rows of a file, each a label and a number; or the name of a vertex attribute."""
     if not os.path.exists(given):
-        if graph._attribute is None or all(v is None for v in graph._attribute.get(given)):
+        if side.attributes is None or all(v is None for v in side.attributes.get(given)):
             number = "not a number, and " * (flag in ("--distance", "--times"))
             raise GraphError(f"{flag}: {given!r} is {number}neither a file nor a vertex attribute")
         return given
-    reader = Reader(graph)
+    reader = Reader(side)
     # A label may start with a comment sign.
     signs = "".join(
         sign
         for sign in "#%"
-        if not any(isinstance(v, str) and v.startswith(sign) for v in graph.nodes)
+        if not any(isinstance(v, str) and v.startswith(sign) for v in side.labels)
     )
     values: dict[Any, float] = {}
     with reporting(given), concerning(given):

@@ -19,7 +19,7 @@ _FIGURES = ("covered", "total", "share", "mean_distance", "max_distance")
 
 
 def _picks(options: Namespace, graph: Graph) -> Any:
-    given, reader = options.solution, Reader(graph)
+    given, reader = options.solution, Reader(graph._sites)
     if given is None:
         if not graph.is_hypergraph:
             raise ValueError("name the PICKS to report on, or give a file of them with --sites")

@@ -41,7 +41,7 @@ def _check(options: Namespace) -> None:
 def _run(
     options: Namespace, graph: Graph, variant: VariantKeywords, limits: dict[str, Any]
 ) -> Result:
-    initial = options.initial and Reader(graph).solution(options.initial)
+    initial = options.initial and Reader(graph._sites).solution(options.initial)
     if not options.quiet:
         announce(graph, options)
     if options.method == "greedy":
@@ -67,7 +67,7 @@ def run(options: Namespace) -> Exit:
 
     def keep(best: Indices) -> None:
         try:
-            write_atomically(options.output, solution_text(graph._named(best)).encode())
+            write_atomically(options.output, solution_text(graph._sites.named(best)).encode())
         except OSError as error:
             if not failures:
                 warnings.warn(f"{error.filename}: {error.strerror}; the run goes on", stacklevel=1)

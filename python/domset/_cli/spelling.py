@@ -12,7 +12,7 @@ from .._core import TextError
 from .._errors import GraphError
 from .._io.files import read_document, reporting
 from .._io.read_options import ReadOptions
-from .._model.graph import Graph
+from .._model.side import Side
 from .._report.text import is_formula
 
 _COMMENT = re.compile(r"#|c(\s|$)")
@@ -51,9 +51,9 @@ def solution_text(labels: Iterable[Any]) -> str:
 class Reader:
     """Finds the vertices that pieces of text name."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._nodes, self._attribute = graph.nodes, graph._attribute
-        self._by_text = {} if isinstance(graph.nodes, range) else {str(v): v for v in graph.nodes}
+    def __init__(self, side: Side) -> None:
+        self._nodes, self._attribute = side.labels, side.attributes
+        self._by_text = {} if isinstance(side.labels, range) else {str(v): v for v in side.labels}
 
     def find(self, text: str) -> Any:
         """The label that is written `text`, or None."""

@@ -26,12 +26,12 @@ Finding = tuple[dict[str, Any], str]
 
 def _of_solution(options: Namespace, graph: Graph, keywords: VariantKeywords) -> Finding:
     variant = to_variant(graph, **keywords)
-    chosen = graph._numbered(Reader(graph).solution(options.solution), "solution")
+    chosen = graph._sites.numbered(Reader(graph._sites).solution(options.solution), "solution")
     if options.power or options.propagating is not None:
         for name in keywords.keys() - {"weights", "candidates", "include"}:
             raise ValueError(f"--{name} cannot be combined with --power")
         dark = unobserved(
-            graph, set(graph._named(chosen)), propagating=load_propagating(options, graph)
+            graph, set(graph._sites.named(chosen)), propagating=load_propagating(options, graph)
         )
         found = [f"not observed: {some(dark)}"] * bool(dark)
         found += faults(graph, replace(variant, targets=chosen[:0]), chosen)

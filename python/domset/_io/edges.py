@@ -197,3 +197,9 @@ def hypergraph(
     return Edges(
         sites, ends, directed=False, hyperedges=len(clients), clients=Edges(clients, ends[:0])
     )
+
+
+def client_source(hypergraph: Edges) -> Edges:
+    """The labels and attributes of the hyperedges. Those that have no names are counted from 1."""
+    count = hypergraph.hyperedges or 0
+    return hypergraph.clients or Edges(range(1, count + 1), flat(np.empty(0)))

@@ -17,6 +17,7 @@ from .._io.numbers import is_time, time_refusal
 from .arguments import whole_number
 from .graph import Graph
 from .keywords import MAX_COUNT, is_unstated
+from .side import Side
 from .weights import precision_of, weight_values
 
 _MOST_TIMES = 2**31 - 1
@@ -26,7 +27,7 @@ def is_for_each(given: Any) -> bool:
     return isinstance(given, str) or (hasattr(given, "__iter__") and getattr(given, "ndim", 1) > 0)
 
 
-def _for_each(side: Graph, given: Any, wanted: Indices | None, name: str) -> NDArray[np.float64]:
+def _for_each(side: Side, given: Any, wanted: Indices | None, name: str) -> NDArray[np.float64]:
     try:
         # A set that is checked may hold others too.
         values = weight_values(side, given, wanted, keeps_others=True)
@@ -37,9 +38,9 @@ def _for_each(side: Graph, given: Any, wanted: Indices | None, name: str) -> NDA
         ) from None
 
 
-def _require_whole(side: Graph, values: NDArray[np.float64], rule: str) -> None:
+def _require_whole(side: Side, values: NDArray[np.float64], rule: str) -> None:
     for vertex in np.flatnonzero(values % 1)[:1]:
-        raise ValueError(f"{rule}, not {values[vertex]} for {side.nodes[vertex]!r}")
+        raise ValueError(f"{rule}, not {values[vertex]} for {side.labels[vertex]!r}")
 
 
 def _at_least_as_printed(reach: Any) -> Any:
@@ -79,16 +80,16 @@ def to_reaches(
     """The greatest reach, and each vertex's own if it has one."""
     if not is_for_each(given):
         return to_length(given, measured, "distance"), None
-    reaches = _for_each(graph, given, pickable, "distance")
+    reaches = _for_each(graph._sites, given, pickable, "distance")
     if measured and precision_of(given) > sys.float_info.epsilon:
         reaches = _at_least_as_printed(reaches)
     if not measured:
         rule = "distance must be a whole number unless length= (--length) measures it"
-        _require_whole(graph, reaches, rule)
+        _require_whole(graph._sites, reaches, rule)
     return to_length(reaches.max(initial=0), measured, "distance"), reaches
 
 
-def to_needs(
+def to_requirements(
     graph: Graph, given: Any, targets: Indices | None
 ) -> tuple[int, NDArray[np.uint32] | None]:
     """The greatest need, and each client's own if it has one."""
@@ -96,5 +97,5 @@ def to_needs(
         return min(whole_number(given, "times", least=1), _MOST_TIMES), None
     values = _for_each(graph._clients, given, targets, "times")
     _require_whole(graph._clients, values, "times must be a whole number")
-    needs = np.minimum(values, _MOST_TIMES).astype(np.uint32)
-    return int(needs.max(initial=1)), needs
+    requirements = np.minimum(values, _MOST_TIMES).astype(np.uint32)
+    return int(requirements.max(initial=1)), requirements

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._errors import Infeasible
 from .building import to_variant
-from .graph import Graph
+from .graph import Graph, weights_or_default
 from .variant import Variant
 from .weights import as_written, precision_of, to_weights, weight_values
 
@@ -37,7 +37,7 @@ def to_budgeted(
     ):
         raise ValueError(f"{name} must be a finite number of 0 or more, not {budget!r}")
     limit = as_written(budget.item() if isinstance(budget, np.generic) else budget)
-    weights = graph._weights_or_own(given.get("weights"))
+    weights = weights_or_default(graph, given.get("weights"))
     variant = to_variant(graph, **{**given, "weights": False})
     include = np.empty(0, dtype=np.uint32) if variant.include is None else variant.include
     spent: Any = len(include)
@@ -47,14 +47,14 @@ def to_budgeted(
         pickable = np.union1d(
             everyone if variant.candidates is None else variant.candidates, include
         )
-        values = weight_values(graph, weights, pickable)
+        values = weight_values(graph._sites, weights, pickable)
         spent = sum(as_written(values[vertex]) for vertex in include.tolist())
         # A weight over the budget, such as 1e15 for "not here", must not set the grid.
         rough = float(2 * limit) if 1e-300 < limit < 1e300 else 2 * limit
         pickable = pickable[np.array([values[v] <= rough for v in pickable.tolist()], dtype=bool)]
         # A budget holds for single floats as they are, not for the multiples that they are near.
         scaled = to_weights(
-            graph, values, np.union1d(pickable, include), lambda _: None, precision_of(0.0)
+            graph._sites, values, np.union1d(pickable, include), lambda _: None, precision_of(0.0)
         )
         scaled.warn_of_ties()
         variant = replace(variant, weights=scaled, candidates=pickable)

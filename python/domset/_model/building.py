@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import GraphError
 from .._io.edges import Indices
-from .amounts import to_length, to_needs, to_reaches
+from .amounts import to_length, to_reaches, to_requirements
 from .demand import to_share
-from .graph import Graph
+from .graph import Graph, weights_or_default
 from .keywords import DEFAULTS, Settled, SettledReaches, is_unstated, named, stated
 from .validation import check_lengths_used, check_reach, check_zones
 from .variant import Variant, to_pickable, to_problem
@@ -47,26 +47,28 @@ def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant
             "length must name an edge attribute or column, or be True, not "
             f"{values['length']!r:.60}"
         )
-    values["oracle"] = graph._oracle(values["length"])
+    values["oracle"] = graph._metric.oracle(values["length"])
     measured = values["oracle"] is not None
-    values["tolerance"] = graph._rounding(values["length"])
+    values["tolerance"] = graph._metric.rounding(values["length"])
     for name in named("switch"):
         values[name] = bool(values[name])
     for name in named("vertices"):
         if values[name] is not None:
-            side = graph._clients if name == "targets" else graph
-            values[name] = side._selected(values[name], name)
+            side = graph._clients if name == "targets" else graph._sites
+            values[name] = side.selected(values[name], name)
     pickable = to_pickable(values["candidates"], values["include"])
     values["distance"], values["reaches"] = to_reaches(graph, distance, measured, pickable)
     if "times" in given:
-        values["times"], values["needs"] = to_needs(graph, values["times"], values["targets"])
+        values["times"], values["requirements"] = to_requirements(
+            graph, values["times"], values["targets"]
+        )
     _check_mix(graph, values)
     demand = values.pop("demand")
     if values["share"] is not None or demand is not None:
         values["share"] = to_share(graph, values["targets"], values["share"], demand)
     if values["spacing"] is not None:
         values["spacing"] = to_length(values["spacing"], measured, "spacing")
-        values["among_sites"] = graph._among_sites()
+        values["among_sites"] = graph._metric.among_sites()
         if not measured:
             check_lengths_used(graph, lengths, values["spacing"], "spacing")
     if values["reaches"] is not None:
@@ -82,13 +84,13 @@ def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant
             check_lengths_used(graph, lengths, distance)
     if not measured and (values["distance"] > 1 or (values["spacing"] or 0) > 1):
         check_zones(graph)
-    weights = graph._weights_or_own(values.pop("weights"))
+    weights = weights_or_default(graph, values.pop("weights"))
     variant = Variant(**values)
     if weights is None:
         return variant
     if caps_weights:
         return weighed(graph, variant, weights, precision_of(weights))
-    scaled = to_weights(graph, weights, pickable, lambda _: None, precision_of(weights))
+    scaled = to_weights(graph._sites, weights, pickable, lambda _: None, precision_of(weights))
     return replace(variant, weights=scaled)
 
 
@@ -100,5 +102,5 @@ def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | Non
         run.raise_error()
         return None if sets is None else variant.picks(problem.vertices(), sets)
 
-    scaled = to_weights(graph, weights, variant.pickable, any_solution, precision)
+    scaled = to_weights(graph._sites, weights, variant.pickable, any_solution, precision)
     return replace(variant, weights=scaled)

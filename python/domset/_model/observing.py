@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._io.edges import Indices
 from .._result import Answer
-from .graph import Graph
+from .graph import Graph, undirected_for
 from .reading import as_graph
 from .verify import to_chosen
 
@@ -20,7 +21,7 @@ NOBODY = 2**32 - 1
 
 def to_propagating(graph: Graph, propagating: Any) -> NDArray[np.bool_]:
     flags = np.full(len(graph.nodes), propagating is None)
-    flags[[] if propagating is None else graph._selected(propagating, "propagating")] = True
+    flags[[] if propagating is None else graph._sites.selected(propagating, "propagating")] = True
     return flags
 
 
@@ -38,6 +39,7 @@ def missed_by(graph: Graph, propagating: NDArray[np.bool_], chosen: Indices) -> 
     return np.flatnonzero(observers == NOBODY).astype(np.uint32)
 
 
+@with_shared_docs()
 def unobserved(
     graph: Any,
     vertices: Iterable[Any] | Answer,
@@ -45,11 +47,23 @@ def unobserved(
     propagating: Any = None,
     nodes: Iterable[Any] | None = None,
 ) -> list[Any]:
-    """The vertices that `vertices` leave unobserved, by the rules of `power_domination`.
+    """List the vertices that a set leaves unobserved, by the rules of `power_domination`.
 
-    >>> unobserved([(0, 1), (1, 2), (2, 3), (2, 4)], {0})
-    [3, 4]
+    Args:
+        graph (graph, table, path or Graph): An undirected graph, in any form that `solve` takes.
+        propagating (iterable of vertices, mask or str, optional): The zero-injection buses. The
+            default is those of a result of `power_domination`, or else all vertices.
+
+    Returns:
+        list: Their labels, in the order of `Graph.nodes`.
+
+    Raises:
+        GraphError
+
+    Examples:
+        >>> unobserved([(0, 1), (1, 2), (2, 3), (2, 4)], {0})
+        [3, 4]
     """
-    grid = as_graph(graph, nodes)._undirected_for("unobserved")
+    grid = undirected_for(as_graph(graph, nodes), "unobserved")
     flags = to_propagating(grid, propagating_of(vertices, propagating))
-    return grid._named(missed_by(grid, flags, to_chosen(grid, vertices)))
+    return grid._sites.named(missed_by(grid, flags, to_chosen(grid, vertices)))

@@ -4,33 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import Any
 
 import numpy as np
 
-from .. import _core
+from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io import to_reading
-from .._io.edge_values import edge_values
 from .._io.edges import Edges
 from .._io.geo import crs, degrees
 from .._io.input_warnings import warn
 from .._io.read_options import METRICS, ReadOptions
 from .._io.readings import Cloud, Measured, Reading
 from .graph import Graph
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-
-class FileKeywords(TypedDict, total=False):
-    """See `read_graph`."""
-
-    header: bool | None
-    delimiter: str | None
-    comments: str | None
-    encoding: str | None
-    sheet: str | int | None
+from .metrics import PointMetric, TableMetric
 
 
 class _Unstated(str):
@@ -38,12 +25,6 @@ class _Unstated(str):
 
 
 _BY_THE_DATA = _Unstated("euclidean")
-
-
-def _options(kind: str, file: FileKeywords, **own: Any) -> ReadOptions:
-    for name in file.keys() - FileKeywords.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}")
-    return ReadOptions(kind, **file, **own)
 
 
 def _check_sides(clients: Cloud, sites: Cloud) -> Cloud:
@@ -68,29 +49,41 @@ def _check_sides(clients: Cloud, sites: Cloud) -> Cloud:
     return sites
 
 
+@with_shared_docs()
 class Points(Graph):
-    """Points in space. A pick reaches those within `distance` of it in a straight line.
+    """Demand points and candidate sites with coordinates, for facility location.
+
+    A picked site reaches the points within `distance` of it, in a straight line or along the globe.
 
     Args:
-        clients: A table or a file with a row for each point, a GIS layer or GeoDataFrame, an
-            array, or a dict of coordinates. Further columns serve as `weights` and `demand`.
-        sites: Where picks may be, in any of those forms. By default, at the clients.
-        metric: "euclidean", or "haversine" for (latitude, longitude) in degrees. Unless it is
+        clients (table, path, array or dict): The demand points: a table or a file with a row for
+            each, a GIS layer or GeoDataFrame, an array, or a dict of coordinates. Further columns
+            can serve as `weights` and `demand`.
+        sites (table, path, array or dict, optional): The candidate sites, in any of those forms. By
+            default, every client is one.
+        metric (str): "euclidean", or "haversine" for (latitude, longitude) in degrees. Unless it is
             given, the data decides: with a CRS, or with columns named for latitude and longitude,
             distances are metres on the ground.
-        columns: The columns of the coordinates, where their names do not tell.
-        names: The column that names the points; False for their row numbers or a frame's index.
-        skip_missing: Leave out the rows that have no coordinates, and warn how many they are.
-        crs: The coordinate reference system, such as "EPSG:2263", where the data names none.
+        columns (sequence of str or int, optional): The columns of the coordinates, if their names
+            do not tell.
+        names (str, int or False, optional): The column that names the points. False uses their row
+            numbers, or the index of a frame.
+        skip_missing (bool): Leave out the rows that have no coordinates, with a warning of how many
+            they are.
+        crs (str or pyproj.CRS, optional): The coordinate reference system, such as "EPSG:2263", if
+            the data names none.
 
-    For a file it also takes `header`, `delimiter`, `comments`, `encoding` and `sheet`, as
-    `read_graph` does.
+    Raises:
+        GraphError: The points cannot be read, or some have no coordinates.
+        ValueError: The metric is unknown.
 
-    >>> import domset
-    >>> towns = Points({"a": (0, 0), "b": (3, 4), "c": (6, 8)})
-    >>> domset.solve(towns, distance=5).vertices
-    frozenset({'b'})
+    Examples:
+        >>> towns = Points({"a": (0, 0), "b": (3, 4), "c": (6, 8)})
+        >>> solve(towns, distance=5).vertices
+        frozenset({'b'})
     """
+
+    _metric: PointMetric
 
     def __init__(
         self,
@@ -102,14 +95,22 @@ class Points(Graph):
         names: str | int | bool | None = None,
         skip_missing: bool = False,
         crs: Any = None,
-        **file: Unpack[FileKeywords],
+        header: bool | None = None,
+        delimiter: str | None = None,
+        comments: str | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
     ) -> None:
         stated = None if isinstance(metric, _Unstated) else metric
         if stated is not None and stated not in METRICS:
             raise ValueError(f"metric must be 'euclidean' or 'haversine', not {metric!r}")
-        options = _options(
+        options = ReadOptions(
             "points",
-            file,
+            header=header,
+            delimiter=delimiter,
+            comments=comments,
+            encoding=encoding,
+            sheet=sheet,
             metric=stated,
             columns=columns,
             names=names,
@@ -129,17 +130,13 @@ class Points(Graph):
             edges = replace(sites.vertices, hyperedges=len(edges.labels), clients=edges)
         sources = [cloud.vertices.origin for cloud in (clients, sites) if cloud is not None]
         super().__init__(replace(edges, origin="; sites: ".join(sources) + f"; in {clients.unit}"))
-        self._clouds = clients, sites
-        own = None if sites is None else sites.coordinates.reshape(-1)
-        self._fixed_oracle = _core.DistanceOracle.points(
-            own, clients.coordinates.reshape(-1), widths[0], clients.haversine
-        )
+        self._metric = PointMetric(self._core, self._source, clients, sites)
 
     def __repr__(self) -> str:
         return f"Points({len(self.clients)} clients, {len(self.nodes)} sites)"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        clients, sites = self._clouds
+        clients, sites = self._metric.clouds
         sides = [(c.vertices.plain(), c.coordinates) for c in (clients, sites) if c is not None]
         return Points._restore_points, (sides, clients.haversine, clients.crs, clients.unit)
 
@@ -151,24 +148,29 @@ class Points(Graph):
         return to_points(clients, *sites)
 
 
+@with_shared_docs()
 class Distances(Graph):
-    """The distances between clients and sites. A site reaches the clients within `distance`.
+    """A table of distances or travel times between clients and sites, for facility location.
+
+    A picked site reaches the clients within `distance` of it.
 
     Args:
-        table: A table, file, array, sparse matrix or dict of dicts with a row for each client and
-            a column for each site; or a long table with a row for each pair. A pair that is
-            infinite, blank, or not listed or stored, is out of reach.
-        columns: In a long table, the columns of the client, the site and the distance.
-        sites_in_rows: The table has a row for each site and a column for each client.
-        diagonal: The distance of each place to itself, where the table lists none.
+        table (table, path, array, sparse matrix or dict of dicts): A cost matrix with a row for
+            each client and a column for each site, or an origin-destination table with a row for
+            each pair. A pair that is infinite, blank, or not listed or stored, is out of reach.
+        columns (sequence of str or int, optional): In a table of pairs, the columns of the client,
+            the site and the distance.
+        diagonal (float, optional): The distance from each place to itself, if the table lists none.
 
-    For a file it also takes `header`, `delimiter`, `comments`, `encoding` and `sheet`, as
-    `read_graph` does.
+    Raises:
+        GraphError: The table cannot be read, or is ambiguous.
 
-    >>> import domset
-    >>> domset.solve(Distances([[1, 9], [4, 3], [8, 2]]), distance=4).size
-    2
+    Examples:
+        >>> solve(Distances([[1, 9], [4, 3], [8, 2]]), distance=4).size
+        2
     """
+
+    _metric: TableMetric
 
     def __init__(
         self,
@@ -177,10 +179,22 @@ class Distances(Graph):
         columns: Sequence[Any] | None = None,
         sites_in_rows: bool = False,
         diagonal: float | None = None,
-        **file: Unpack[FileKeywords],
+        header: bool | None = None,
+        delimiter: str | None = None,
+        comments: str | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
     ) -> None:
-        options = _options(
-            "distances", file, columns=columns, sites_in_rows=sites_in_rows, diagonal=diagonal
+        options = ReadOptions(
+            "distances",
+            header=header,
+            delimiter=delimiter,
+            comments=comments,
+            encoding=encoding,
+            sheet=sheet,
+            columns=columns,
+            sites_in_rows=sites_in_rows,
+            diagonal=diagonal,
         )
         reading = to_reading(table, options)
         assert isinstance(reading, Measured)
@@ -188,35 +202,13 @@ class Distances(Graph):
 
     def _take(self, edges: Edges) -> None:
         super().__init__(replace(edges, ends=edges.ends[:0], values=None))
-        self._table = edges
-        lengths = edge_values(edges, True, "length")
-        self._fixed_oracle = _core.DistanceOracle.table(
-            len(self.nodes), len(self.clients), edges.ends, lengths
-        )
-
-    def _rounding(self, length: Any) -> float:
-        return self._table.rounding
-
-    def _among_sites(self) -> _core.DistanceOracle:
-        """Only a place that is at no distance from itself is surely both a site and a client."""
-        sites = np.array([self._places.get(label, -1) for label in self.clients], dtype=np.int64)
-        tails, heads = self._table.ends[::2], sites[self._table.ends[1::2]]
-        lengths = edge_values(self._table, True, "length")
-        if len(np.unique(tails[(tails == heads) & (lengths == 0)])) < len(self.nodes):
-            raise GraphError(
-                "spacing needs the distances among the sites: each must be a client too, at a "
-                "distance of 0 from itself"
-            )
-        ends = np.column_stack([tails, heads])[heads >= 0].astype(np.uint32).reshape(-1)
-        return _core.DistanceOracle.table(
-            len(self.nodes), len(self.nodes), ends, lengths[heads >= 0]
-        )
+        self._metric = TableMetric(self._core, self._source, edges)
 
     def __repr__(self) -> str:
         return f"Distances({len(self.clients)} clients, {len(self.nodes)} sites)"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Distances._restore_table, (self._table.plain(),)
+        return Distances._restore_table, (self._metric.table.plain(),)
 
     @staticmethod
     def _restore_table(plain: dict[str, Any]) -> Distances:
@@ -226,7 +218,7 @@ class Distances(Graph):
 def read_clouds(clients: Any, sites: Any, options: ReadOptions) -> tuple[Cloud, Cloud | None]:
     def read(data: Any, options: ReadOptions) -> Cloud:
         reading: Reading = (
-            data._clouds[0] if isinstance(data, Points) else to_reading(data, options)
+            data._metric.clouds[0] if isinstance(data, Points) else to_reading(data, options)
         )
         assert isinstance(reading, Cloud)
         return reading

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
+from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io import is_file, to_reading
 from .._io.edges import Edges
@@ -16,6 +17,7 @@ from .keywords import ONE_EDGE, Settled, is_unstated
 from .places import to_places
 
 
+@with_shared_docs()
 def read_graph(
     path: str | os.PathLike[str] | IO[bytes] | IO[str],
     *,
@@ -32,24 +34,26 @@ def read_graph(
 ) -> Graph:
     """Read a graph file, which may be compressed. Each option overrules what is detected.
 
-    A GIS layer gives `Points`, and so may TSPLIB.
-
     Args:
-        path: A file name, "-" for standard input, or an open file.
-        format: pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis, mtx, adjlist, sif,
-            arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot, json, geojson,
-            tsplib, tntp, matpower or orlib; or, for what a table holds, points, distances or sets.
-        directed: As for `Graph`.
-        header: Whether a table's first row is a header.
-        columns: The two columns that hold the edges, by name or by position from 0.
-        delimiter: The character between a table's fields; " " for any run of blanks.
-        comments: The characters that start a comment line in a table; "" for none.
-        encoding: The text encoding.
-        sheet: The sheet of a workbook or the layer of a GIS file, by name or by position from 0.
-        at_least, value: As for `Graph`.
+        path (path or open file): The file, or "-" for standard input.
+        format (str, optional): One of pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis,
+            mtx, adjlist, sif, arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot,
+            json, geojson, tsplib, tntp, matpower and orlib. For a table, it may also say what that
+            holds: points, distances or sets.
+        columns (sequence of str or int, optional): The two columns that hold the edges, by name or
+            by position from 0.
+
+    Returns:
+        Graph: The graph. A GIS layer gives `Points`, and a TSPLIB file may give `Points` or
+        `Distances`.
 
     Raises:
         GraphError: The file cannot be opened, is malformed or is ambiguous.
+
+    Examples:
+        >>> import io
+        >>> read_graph(io.StringIO("from,to\\na,b\\nb,c\\n"))
+        Graph(3 vertices, 2 edges)
     """
     layout = header, columns, delimiter, comments, encoding, sheet
     return read_file(path, ReadOptions(format, directed, *layout, at_least, value))

@@ -23,7 +23,7 @@ def check_lengths_used(
     graph: Graph, length: Any, distance: float | None, keyword: str = "distance"
 ) -> None:
     """For a question that counts edges. Without a `distance`, it asks for the least one."""
-    values = graph._valued and graph._valued.values
+    values = graph._source.values
     if length is not None or not values:
         return
     names = list((values.first_names or values.names)())
@@ -46,7 +46,7 @@ def check_lengths_used(
 
 def check_zones(graph: Graph) -> None:
     """For a question that counts the edges of paths."""
-    if graph._zones is not None:
+    if graph._source.zones is not None:
         warn(
             "the nodes below <FIRST THRU NODE> are zones that traffic does not cross, but paths "
             "that are counted in edges do; to keep paths out of them, give length= (--length)"
@@ -56,7 +56,7 @@ def check_zones(graph: Graph) -> None:
 def _likely_cause(graph: Graph, too_long: bool) -> str:
     if not isinstance(graph, Points):
         return f"is it in the unit of the {'table' if isinstance(graph, Distances) else 'lengths'}?"
-    clients, sites = graph._clouds
+    clients, sites = graph._metric.clouds
     if not too_long and sites is not None:
         return f"it is in {clients.unit}. Are the sites and the clients in one system?"
     if clients.haversine:

@@ -34,7 +34,7 @@ class Variant:
     # A distance may exceed a reach or the spacing by this part of it, and still be within it.
     tolerance: float = 0.0
     times: int = 1
-    needs: NDArray[np.uint32] | None = None
+    requirements: NDArray[np.uint32] | None = None
     share: Share | None = None
     spacing: float | None = None
     # What measures `spacing`, where `oracle` does not.
@@ -83,13 +83,13 @@ def some(labels: list[Any]) -> str:
 
 
 def _out_of_reach(graph: Graph, variant: Variant, missed: Indices) -> Infeasible:
-    labels = graph._clients._named(missed)
+    labels = graph._clients.named(missed)
     other, first = "other " if variant.total else "", labels[0]
-    need = variant.times if variant.needs is None else variant.needs[missed[0]]
+    need = variant.times if variant.requirements is None else variant.requirements[missed[0]]
     few = f"fewer than {need} {other}vertices" if need > 1 else f"no {other}vertex"
     if not graph.is_hypergraph:
         cause = f"vertex {first!r} cannot be dominated: {few} within its reach may be picked"
-    elif graph._client_facts is None:
+    elif graph._source.clients is None:
         cause = f"hyperedge {first} holds {few} that may be picked"
     else:
         few = f"fewer than {need} sites" if need > 1 else "no site"

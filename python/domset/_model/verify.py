@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._docs import with_shared_docs
 from .._io.edges import Indices
 from .._result import Answer
 from .building import to_variant
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
 
 
 def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer, what: str = "vertices") -> Indices:
-    return graph._selected(vertices.vertices if isinstance(vertices, Answer) else vertices, what)
+    return graph._sites.selected(
+        vertices.vertices if isinstance(vertices, Answer) else vertices, what
+    )
 
 
 def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) -> dict[str, Any]:
@@ -41,36 +44,38 @@ def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) ->
 
 
 def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:
-    return graph._clients._named(graph._core.undominated(variant, chosen))
+    return graph._clients.named(graph._core.undominated(variant, chosen))
 
 
 def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
     """Each way in which ascending `chosen` fails to be a solution."""
     missed = (
-        "hyperedges not hit" if graph.is_hypergraph and not graph._client_facts else "not dominated"
+        "hyperedges not hit"
+        if graph.is_hypergraph and not graph._source.clients
+        else "not dominated"
     )
     if variant.times > 1:
-        missed += f" {variant.times} times" if variant.needs is None else " often enough"
+        missed += f" {variant.times} times" if variant.requirements is None else " often enough"
     left = graph._core.undominated(variant, chosen)
     if variant.share is not None:
         missed = (
             "only {} of {} is reached, short of the share; ".format(*variant.share.met(left))
             + missed
         )
-    groups = {missed: [] if variant.allows(left) else graph._clients._named(left)}
+    groups = {missed: [] if variant.allows(left) else graph._clients.named(left)}
     for fault, these, those in (
         ("not among the candidates", chosen, variant.pickable),
         ("must be included", variant.include, chosen),
     ):
         if these is not None and those is not None:
-            groups[fault] = graph._named(np.setdiff1d(these, those, assume_unique=True))
+            groups[fault] = graph._sites.named(np.setdiff1d(these, those, assume_unique=True))
     if variant.independent or variant.connected or variant.spacing is not None:
         adjacent, apart, near = (
             np.array(p or [], dtype=np.uint32) for p in graph._core.inspect(variant, chosen)
         )
-        groups["adjacent, so not independent"] = graph._named(adjacent) * variant.independent
-        groups["not connected to each other"] = graph._named(apart) * variant.connected
-        groups["within the spacing of each other"] = graph._named(near)
+        groups["adjacent, so not independent"] = graph._sites.named(adjacent) * variant.independent
+        groups["not connected to each other"] = graph._sites.named(apart) * variant.connected
+        groups["within the spacing of each other"] = graph._sites.named(near)
     return [f"{fault}: {some(labels)}" for fault, labels in groups.items() if labels]
 
 
@@ -80,6 +85,7 @@ def keeps_apart(graph: Graph, variant: Variant, chosen: Indices) -> bool:
     return graph._core.inspect(replace(variant, independent=False), chosen)[2] is None
 
 
+@with_shared_docs()
 def is_dominating(
     graph: Any,
     vertices: Iterable[Any] | Answer,
@@ -87,19 +93,25 @@ def is_dominating(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> bool:
-    """Whether `vertices` dominate the graph, and meet the variant keywords of `solve`.
+    """Check a set against the definition of domination, or of a variant.
+
+    Returns:
+        bool: Whether the set dominates every target and meets every keyword.
 
     Raises:
-        GraphError: One of `vertices` is not in the graph.
+        GraphError
+        ValueError
 
-    >>> path = [(0, 1), (1, 2), (2, 3)]
-    >>> is_dominating(path, {0, 3}), is_dominating(path, {0, 3}, connected=True)
-    (True, False)
+    Examples:
+        >>> path = [(0, 1), (1, 2), (2, 3)]
+        >>> is_dominating(path, {0, 3}), is_dominating(path, {0, 3}, connected=True)
+        (True, False)
     """
     graph = as_graph(graph, nodes, variant)
     return not faults(graph, to_variant(graph, **variant), to_chosen(graph, vertices))
 
 
+@with_shared_docs()
 def undominated(
     graph: Any,
     vertices: Iterable[Any] | Answer,
@@ -107,10 +119,19 @@ def undominated(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> list[Any]:
-    """The targets that `vertices` leave undominated; unnamed hyperedges count from 1.
+    """List the targets that a set fails to dominate.
 
-    >>> undominated([(0, 1), (1, 2), (2, 3)], {0})
-    [2, 3]
+    Returns:
+        list: Their labels, in the order of `Graph.clients`. Hyperedges without names are counted
+        from 1.
+
+    Raises:
+        GraphError
+        ValueError
+
+    Examples:
+        >>> undominated([(0, 1), (1, 2), (2, 3)], {0})
+        [2, 3]
     """
     graph = as_graph(graph, nodes, variant)
     return _missed(graph, to_variant(graph, **variant), to_chosen(graph, vertices))

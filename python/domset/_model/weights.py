@@ -20,7 +20,7 @@ from .._io.edges import Indices
 from .._io.input_warnings import warn
 from .._io.masks import of_kept_rows
 from .._io.numbers import is_number, is_time, time_refusal
-from .graph import Graph, listed, only_column
+from .side import Side, listed, only_column
 
 _MAX_DECIMALS = 9
 _DOUBLE = sys.float_info.epsilon
@@ -113,32 +113,32 @@ def _from_text(text: str) -> Any:
     return text if not plain else int(text) if text.isdecimal() else float(text)
 
 
-def _values(graph: Graph, weights: Any) -> list[Any]:
+def _values(side: Side, weights: Any) -> list[Any]:
     """One value for each vertex, None where there is none."""
     if isinstance(weights, str):
-        if graph._attribute is None:
+        if side.attributes is None:
             raise GraphError(
                 f"weights={weights!r} names a vertex attribute, but this input has no attributes; "
                 "give a mapping or an array"
             )
-        column = list(graph._attribute.get(weights))
+        column = list(side.attributes.get(weights))
         # GraphML files often hold their numbers as text.
         return [_from_text(value) if isinstance(value, str) else value for value in column]
     weights = only_column(weights, "weights")
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
-        weights = graph._by_label(weights)
+        weights = side.by_label(weights)
     if isinstance(weights, Mapping):
-        if type(weights) is dict and weights.keys() == set(graph.nodes):
-            return list(map(weights.__getitem__, graph.nodes))
-        graph._numbered(weights, "weights")
-        return [_lookup(weights, label) for label in graph.nodes]
+        if type(weights) is dict and weights.keys() == set(side.labels):
+            return list(map(weights.__getitem__, side.labels))
+        side.numbered(weights, "weights")
+        return [_lookup(weights, label) for label in side.labels]
     if isinstance(weights, (set, frozenset)) or not hasattr(weights, "__iter__"):
         raise GraphError("weights must be a mapping, an array or the name of a vertex attribute")
-    values = of_kept_rows(listed(weights, "weights"), graph._rows)
-    if len(values) != len(graph.nodes):
-        short = len(values) < len(graph.nodes)
-        cause = f"vertex {graph.nodes[len(values)]!r} has no weight: " if short else ""
-        raise GraphError(f"{cause}there are {len(values)} weights for {len(graph.nodes)} vertices")
+    values = of_kept_rows(listed(weights, "weights"), side.rows)
+    if len(values) != len(side.labels):
+        short = len(values) < len(side.labels)
+        cause = f"vertex {side.labels[len(values)]!r} has no weight: " if short else ""
+        raise GraphError(f"{cause}there are {len(values)} weights for {len(side.labels)} vertices")
     return list(values)
 
 
@@ -150,22 +150,22 @@ def _lookup(weights: Mapping[Any, Any], label: Any) -> Any:
         return None
 
 
-def _check(graph: Graph, values: list[Any]) -> list[Any]:
+def _check(side: Side, values: list[Any]) -> list[Any]:
     """The values as Python's own numbers."""
     kinds = set(map(type, values))
     if kinds == {int} and min(values) >= 0:
         return values
     if not kinds <= {int, float}:
-        for label, value in zip(graph.nodes, values, strict=True):
+        for label, value in zip(side.labels, values, strict=True):
             if is_time(value):
                 raise time_refusal(f"the weight of vertex {label!r}", value)
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
-        for label, value in zip(graph.nodes, values, strict=True):
+        for label, value in zip(side.labels, values, strict=True):
             if value is None:
                 raise GraphError(f"vertex {label!r} has no weight")
             if not isinstance(value, Number) or isinstance(value, complex):
                 raise GraphError(f"the weight of vertex {label!r} is {value!r:.40}, not a number")
-    for label, value in zip(graph.nodes, values, strict=True):
+    for label, value in zip(side.labels, values, strict=True):
         if value != value or not 0 <= value < math.inf:
             raise GraphError(
                 f"the weight of vertex {label!r} is {value}; weights must be finite and 0 or more"
@@ -296,11 +296,11 @@ def _capped(
 
 
 def weight_values(
-    graph: Graph, given: Any, pickable: Indices | None, keeps_others: bool = False
+    side: Side, given: Any, pickable: Indices | None, keeps_others: bool = False
 ) -> list[Any]:
     """Only the `pickable` vertices, by default all, need a weight. The others get zero, unless they
     have a sound one that is to be kept."""
-    values = _values(graph, given)
+    values = _values(side, given)
     if pickable is not None:
         wanted, values = values, [0] * len(values)
         if keeps_others:
@@ -309,7 +309,7 @@ def weight_values(
             ]
         for vertex in pickable.tolist():
             values[vertex] = wanted[vertex]
-    return _check(graph, values)
+    return _check(side, values)
 
 
 def precision_of(given: Any) -> float:
@@ -322,10 +322,10 @@ def precision_of(given: Any) -> float:
 
 
 def to_weights(
-    graph: Graph, given: Any, pickable: Indices | None, solver: Solver, precision: float | None
+    side: Side, given: Any, pickable: Indices | None, solver: Solver, precision: float | None
 ) -> Weights:
     """Without a `precision`, floats are not taken for multiples of a unit."""
-    values = weight_values(graph, given, pickable)
+    values = weight_values(side, given, pickable)
     integral = _are_integers(values)
     weights = _scaled(values, precision)
     if weights.coarse or (weights.rounded and integral):
@@ -335,15 +335,15 @@ def to_weights(
     lost = np.flatnonzero((weights.costs == 0) & (_floats(values) > 0)) if weights.rounded else ()
     for vertex in lost[:1]:
         raise GraphError(
-            f"the weight {values[vertex]} of vertex {graph.nodes[vertex]!r} vanishes beside the "
+            f"the weight {values[vertex]} of vertex {side.labels[vertex]!r} vanishes beside the "
             f"largest, {max(values)}; to rule vertices out, leave them out of the candidates"
         )
     return weights if weights.integral == integral else replace(weights, integral=integral)
 
 
-def first_weights(graph: Graph, given: Any) -> Weights | None:
+def first_weights(side: Side, given: Any) -> Weights | None:
     """The costs that checkpoints of the first release count in: set by all vertices, uncapped."""
     try:
-        return _scaled(_check(graph, _values(graph, given)), None, long_decimals=False)
+        return _scaled(_check(side, _values(side, given)), None, long_decimals=False)
     except GraphError:
         return None

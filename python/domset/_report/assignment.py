@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._io.edges import Indices
 from .._model.building import to_variant
-from .._model.graph import Graph
+from .._model.graph import Graph, undirected_for
 from .._model.keywords import VariantKeywords, stated
 from .._model.observing import NOBODY, propagating_of, to_propagating
 from .._model.reading import as_graph
@@ -47,7 +48,7 @@ class Service:
 
 def _posed(graph: Any, nodes: Iterable[Any] | None, given: dict[str, Any]) -> tuple[Graph, Variant]:
     own = as_graph(graph, nodes, given)
-    if own._fixed_oracle is not None or given.get("length") not in (None, False):
+    if own._metric.is_given or given.get("length") not in (None, False):
         given = {"distance": math.inf} | given
     return own, to_variant(own, **given)
 
@@ -61,18 +62,18 @@ def _targets(graph: Graph, variant: Variant) -> Indices:
 
 def nearest(graph: Graph, variant: Variant, chosen: Indices) -> tuple[Indices, NDArray[np.float64]]:
     """For each target, the nearest pick within reach and how far that is."""
-    picks, distances, _ = graph._core.serve(replace(variant, times=1, needs=None), chosen)
+    picks, distances, _ = graph._core.serve(replace(variant, times=1, requirements=None), chosen)
     own = slice(None) if variant.targets is None else variant.targets
     return picks[own], distances[own]
 
 
 def _by_reach(graph: Graph, variant: Variant, chosen: Indices) -> Service:
     counting, targets = (
-        replace(variant, times=max(2, variant.times), needs=None),
+        replace(variant, times=max(2, variant.times), requirements=None),
         _targets(graph, variant),
     )
     picks, distances, counts = graph._core.serve(counting, chosen)
-    covered = counts >= (variant.times if variant.needs is None else variant.needs)
+    covered = counts >= (variant.times if variant.requirements is None else variant.requirements)
     each: Any = (own[targets] for own in (picks, distances, covered, covered & (counts == 1)))
     return Service(graph, variant, chosen, targets, *each)
 
@@ -110,7 +111,7 @@ def to_service(
     if propagating is not None or stats.get("method") == "power":
         for name in stated({**keywords}).keys() - {"weights", "demand", "candidates", "include"}:
             raise ValueError(f"{name} cannot be combined with power domination")
-        own = as_graph(graph, nodes)._undirected_for("power_domination")
+        own = undirected_for(as_graph(graph, nodes), "power_domination")
         direct = _by_reach(
             own, to_variant(own, **given) if keywords else PLAIN, to_chosen(own, vertices)
         )
@@ -118,12 +119,13 @@ def to_service(
     else:
         own, variant = _posed(graph, nodes, {"times": stats.get("times", 1)} | given)
         service = _by_reach(own, variant, to_chosen(own, vertices))
-    demand, columns = keywords.get("demand"), own._clients._attribute
+    demand, columns = keywords.get("demand"), own._clients.attributes
     if demand is None and "demand" in stats and columns and stats["demand"] in columns.names():
         demand = stats["demand"]
     return replace(service, demand=demand)
 
 
+@with_shared_docs()
 def assign(
     graph: Any,
     vertices: Iterable[Any] | Answer,
@@ -131,18 +133,30 @@ def assign(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> dict[Any, Any]:
-    """Map each target to its nearest pick within reach. Targets that none reaches are left out.
+    """Assign each target to its nearest picked vertex within reach.
 
-    Of picks that are equally near, the first in `Graph.nodes` serves. It takes the variant keywords
-    of `solve`. A result brings its own `distance` and `length`; otherwise the reach is one edge, or
-    has no limit where distances are measured.
+    A result remembers its `distance` and `length`. Of picks that are equally near, the first in
+    `Graph.nodes` serves.
 
-    >>> assign([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
-    {0: 0, 1: 0, 2: 2, 3: 2}
+    Args:
+        distance (float, mapping, array or str): How far a picked vertex reaches, as in `solve`. The
+            default is the distance that a result was found for. For other sets it is one edge, or
+            has no limit where distances are measured.
+
+    Returns:
+        dict: The pick of each target. Targets that no pick reaches are left out.
+
+    Raises:
+        GraphError
+        ValueError
+
+    Examples:
+        >>> assign([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
+        {0: 0, 1: 0, 2: 2, 3: 2}
     """
     graph, own = _posed(graph, nodes, with_reach_of(vertices, variant))
     picks, _ = nearest(graph, own, to_chosen(graph, vertices))
     targets = _targets(graph, own)[picks != NOBODY]
     return dict(
-        zip(graph._clients._named(targets), graph._named(picks[picks != NOBODY]), strict=True)
+        zip(graph._clients.named(targets), graph._sites.named(picks[picks != NOBODY]), strict=True)
     )

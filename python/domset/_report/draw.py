@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io.atomic import check_not_input, write_atomically
 from .._io.roles.names import LENGTHS, has_part
@@ -28,6 +29,9 @@ from .scene import Scene, to_scene
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from typing_extensions import Unpack
+else:
+    # Matplotlib is an extra, but `typing.get_type_hints` must find the name.
+    Axes = Any
 
 _MAX_VERTICES = 50_000
 
@@ -45,8 +49,8 @@ def check_drawable(graph: Graph) -> None:
 
 
 def _has_lengths(scene: Scene) -> bool:
-    valued = scene.service.graph._valued
-    names = (valued.values.first_names or valued.values.names)() if valued and valued.values else ()
+    values = scene.service.graph._source.values
+    names = (values.first_names or values.names)() if values else ()
     return scene.service.variant.oracle is not None or any(has_part(n, LENGTHS) for n in names)
 
 
@@ -107,6 +111,7 @@ def _show(ax: Axes, scene: Scene, title: str, labels: bool | None) -> None:
         add_names(ax, scene, labels, (painter.pick_size, painter.size))
 
 
+@with_shared_docs()
 def draw(
     graph: Any,
     result: Answer | Iterable[Any],
@@ -121,19 +126,36 @@ def draw(
 ) -> Axes:
     """Draw the picked vertices as squares, and every other in the colour of its nearest pick.
 
-    Places get a scale and the reach of each pick, and with `demand` the size of a client shows it.
-    It needs the extra `plot`, and returns the Matplotlib axes.
+    Undominated vertices are red. Places get a scale and the reach of each pick, and with `demand`,
+    the size of a client shows it. This needs the extra `plot`.
 
     Args:
-        result: What a solver returned, or any set of vertices. Undominated ones are marked in red.
-        pos: A point for each vertex. By default the labels if they are pairs of numbers, the
-            attribute "pos", attributes such as x and y or lat and lon, or else a computed layout.
-        ax: The axes to draw on; by default a new figure's.
-        labels: Whether to write the labels; by default as many as stay legible.
-        path: A file to save the figure to, of the type that its suffix names.
-        propagating: Draw by the rules of `power_domination`, as its results are in any case.
+        result (result or iterable of vertices): What a solver returned, or any vertices, such as
+            the sites that you have today. A result remembers its `distance` and `length`, its
+            `times` if that was one number, and its `demand` if that was a name.
+        pos (mapping, optional): A point for each vertex. The default is the labels if they are
+            pairs of numbers, the attribute "pos", attributes such as x and y or lat and lon, or
+            else a computed layout.
+        ax (matplotlib.axes.Axes, optional): The axes to draw on. The default is those of a new
+            figure.
+        labels (bool, optional): Whether to write the labels. By default, as many as stay legible
+            are written.
+        path (path, optional): A file to save the figure to, of the type that its suffix names.
+        distance (float, mapping, array or str): How far a picked vertex reaches, as in `solve`. The
+            default is the distance that a result was found for. For other sets it is one edge, or
+            has no limit where distances are measured.
 
-    It takes the variant keywords of `solve`; a result brings its own, as for `report`.
+    Returns:
+        matplotlib.axes.Axes: The axes that it drew on.
+
+    Raises:
+        GraphError: The input cannot be read, or is too large to draw.
+        ValueError
+        ImportError: The extra `plot` is not installed.
+
+    Examples:
+        >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> axes = draw(path, solve(path), path="path.png")
     """
     service = to_service(graph, result, nodes, variant, propagating)
     check_drawable(service.graph)
@@ -148,6 +170,6 @@ def draw(
         picture, kind = io.BytesIO(), os.path.splitext(path)[1][1:].lower()
         figure.savefig(picture, dpi=130, format=kind or "png")
         path = path if kind else f"{os.fspath(path).rstrip('.')}.png"
-        check_not_input(path, service.graph._files)
+        check_not_input(path, service.graph._source.files)
         write_atomically(path, picture.getvalue())
     return ax

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._model.graph import Graph
+from .._model.metrics import simple_edges
 
 # Kamada-Kawai looks best but is cubic; larger components keep their pivot MDS layout.
 _MAX_REFINED = 400
@@ -44,7 +45,11 @@ def computed_layout(graph: Graph, length: Any) -> NDArray[np.float64]:
     from scipy.sparse.csgraph import connected_components
 
     count = len(graph.nodes)
-    edges, lengths = (graph._edges(), None) if length is None else graph._lengths(length)
+    edges, lengths = (
+        (simple_edges(graph._core, graph._source), None)
+        if length is None
+        else graph._metric.lengths(length)
+    )
     ends, first = np.unique(edges.ends.reshape(-1, 2).astype(np.int32), axis=0, return_index=True)
     own = np.ones(len(ends))
     if lengths is not None and lengths.any():

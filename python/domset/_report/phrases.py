@@ -48,7 +48,7 @@ def unit_of(graph: Graph, variant: Variant) -> str | None:
     """Of distances. It is empty where only the user knows it, and None where there are none."""
     if variant.oracle is None:
         return None if graph.is_hypergraph else EDGES
-    is_known = isinstance(graph, Points) and graph._clouds[0].unit.startswith("metres")
+    is_known = isinstance(graph, Points) and graph._metric.clouds[0].unit.startswith("metres")
     named = parts(variant.length)[-1:] if isinstance(variant.length, str) else ()
     return METRES if is_known else next((_UNITS[own] for own in named if own in _UNITS), "")
 
@@ -63,7 +63,7 @@ def nouns(service: Service) -> tuple[str, str, str]:
     """What is picked, what that does, and to whom."""
     if service.observers is not None:
         return "unit", "observe", "bus"
-    if service.variant.oracle is not None or service.graph._client_facts is not None:
+    if service.variant.oracle is not None or service.graph._source.clients is not None:
         return "site", "reach", "client"
     return (
         ("vertex", "hit", "set")
@@ -99,7 +99,7 @@ def headline(service: Service, demand: tuple[float, float] | None) -> str:
     )
     words = [
         f"{counted(len(service.chosen), pick)} {verb} {whom}",
-        times if variant.needs is None else "as often as they need",
+        times if variant.requirements is None else "as often as they need",
         (reach := _reach_of(service)) and f"within {reach}",
     ]
     return " ".join(filter(None, words))

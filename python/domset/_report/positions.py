@@ -15,6 +15,7 @@ from .._io.readings import Cloud
 from .._io.roles.axis_names import globe_pairs, plane_pairs
 from .._model.graph import Graph
 from .._model.places import Points
+from .._model.side import Side
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ def is_point(value: Any) -> bool:
 def cloud_of(graph: Graph, of_sites: bool) -> Cloud | None:
     if not isinstance(graph, Points):
         return None
-    clients, sites = graph._clouds
+    clients, sites = graph._metric.clouds
     return sites if of_sites and sites is not None else clients
 
 
@@ -46,19 +47,19 @@ def _are_degrees(points: Floats) -> bool:
     return bool(fit and np.ptp(points, axis=0).max() < 2)
 
 
-def _from_attributes(graph: Graph) -> Spots | None:
-    if graph._attribute is None:
+def _from_attributes(side: Side, system: Any) -> Spots | None:
+    if side.attributes is None:
         return None
-    names = list(graph._attribute.names())
+    names = list(side.attributes.names())
     for pairs, is_plane in (plane_pairs(names), True), (globe_pairs(names), False):
         for pair in pairs[:1]:
             axes = [names[at] for at in (pair if is_plane else pair[::-1])]
-            points = np.column_stack([as_floats(graph._attribute.get(name)) for name in axes])
+            points = np.column_stack([as_floats(side.attributes.get(name)) for name in axes])
             if not np.isfinite(points).all():
                 continue
-            if not is_plane or graph._crs is None:
+            if not is_plane or system is None:
                 return Spots(points, not is_plane or _are_degrees(points), axes=axes)
-            return Spots(points, crs.is_named_degrees(graph._crs), graph._crs, axes)
+            return Spots(points, crs.is_named_degrees(system), system, axes)
     return None
 
 
@@ -70,8 +71,8 @@ def spots_of(graph: Graph, of_sites: bool = True) -> Spots | None:
         # Sites in a plane have been moved into the system of the clients.
         own = (cloud_of(graph, False) or cloud).crs
         return Spots(np.pad(cloud.coordinates[:, :2], [(0, 0), (0, 1)])[:, :2], False, own)
-    side = graph if of_sites else graph._clients
-    for points in (side.nodes, side._attribute.get("pos") if side._attribute else [None]):
+    side = graph._sites if of_sites else graph._clients
+    for points in (side.labels, side.attributes.get("pos") if side.attributes else [None]):
         if all(map(is_point, points)):
             return Spots(np.array(points, dtype=float).reshape(-1, 2))
-    return _from_attributes(side)
+    return _from_attributes(side, graph._source.crs if side is graph._sites else None)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._docs import with_shared_docs
 from .._io.edges import Indices
 from .._io.input_warnings import warn
 from .._model.demand import to_demand
@@ -40,7 +41,7 @@ def _mean_and_most(distances: NDArray[Any], demands: NDArray[Any]) -> tuple[Any,
 
 
 def _labels(service: Service, picks: Indices) -> list[Any]:
-    named = iter(service.graph._named(picks[picks != NOBODY]))
+    named = iter(service.graph._sites.named(picks[picks != NOBODY]))
     return [next(named) if is_known else None for is_known in (picks != NOBODY).tolist()]
 
 
@@ -62,7 +63,7 @@ def _of_picks(service: Service, demand: Weights, unit: str | None) -> dict[str, 
     served = np.flatnonzero(service.covered & (service.picks != NOBODY))
     served = served[np.argsort(service.picks[served], kind="stable")]
     groups, members = np.searchsorted(chosen, service.picks[served]), service.targets[served]
-    columns: dict[str, list[Any]] = {"pick": service.graph._named(chosen)}
+    columns: dict[str, list[Any]] = {"pick": service.graph._sites.named(chosen)}
     for kind, own in ("served", np.arange(len(served))), ("sole", service.sole[served]):
         columns[f"{kind}_clients"] = np.bincount(groups[own], minlength=count).tolist()
         columns[f"{kind}_demand"] = _weighed(demand, members[own], groups[own], count)
@@ -83,15 +84,23 @@ def _of_picks(service: Service, demand: Weights, unit: str | None) -> dict[str, 
 class Report:
     """What `report` returns. Print it for a summary.
 
+    Args:
+        service (internal): The assignment of targets to picks. Call `report` to make a report.
+
     Attributes:
-        picks: A table with a row for each pick.
-        targets: A table with a row for each target.
-        covered: The demand of the targets that are reached as often as they need.
-        total: The demand of all targets.
-        share: `covered / total`.
-        mean_distance: From a covered target to its nearest pick, weighted by demand. It is None
-            where there are no distances, or nothing is covered.
-        max_distance: The greatest of those distances.
+        picks (ReportTable): A row for each pick.
+        targets (ReportTable): A row for each target.
+        covered (float): The demand of the targets that are reached as often as they need.
+        total (float): The demand of all targets.
+        share (float): `covered / total`.
+        mean_distance (float or None): The distance from a covered target to its nearest pick,
+            weighted by demand. It is None if there are no distances, or nothing is covered.
+        max_distance (float or None): The greatest of those distances.
+
+    Examples:
+        >>> summary = report([(0, 1), (1, 2), (2, 3)], {1})
+        >>> summary.covered, summary.total, summary.max_distance
+        (3, 4, 1.0)
     """
 
     mean_distance: float | None
@@ -112,7 +121,7 @@ class Report:
             graph._clients, service.demand, variant.targets
         )
         columns: dict[str, list[Any]] = {
-            "client": graph._clients._named(targets),
+            "client": graph._clients.named(targets),
             "pick": _labels(service, service.picks),
             **({} if unit is None else {"distance": _finite(service.distances)}),
             "demand": [each[at] for at in targets.tolist()] if each else [1] * len(targets),
@@ -141,8 +150,12 @@ class Report:
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save both tables in one file, where the column `role` says "pick" or "client".
 
-        It is CSV or, if the name ends in .geojson or .json, GeoJSON. Each table can also write
-        a file of its own.
+        Args:
+            path (path): A CSV file or, if the name ends in .geojson or .json, a GeoJSON file.
+
+        Raises:
+            GraphError: GeoJSON is asked for, but the input has no coordinates.
+            OSError: The file cannot be written.
         """
         write_parts(path, [self.picks._part, self.targets._part])
 
@@ -170,6 +183,7 @@ def claimed(result: Any) -> tuple[float, float] | None:
     return (result.stats["covered"], result.stats["total"]) if has_share else None
 
 
+@with_shared_docs()
 def report(
     graph: Any,
     result: Answer | Iterable[Any],
@@ -182,17 +196,24 @@ def report(
     """Tell how much a set covers, from how far, and what each of its picks does.
 
     Args:
-        result: What a solver returned, or any vertices, such as the sites that you have today.
-        demand: What each target counts, given as `weights` are; by default one.
-        propagating: Judge by the rules of `power_domination`, as its results are in any case.
+        result (result or iterable of vertices): What a solver returned, or any vertices, such as
+            the sites that you have today. A result remembers its `distance` and `length`, its
+            `times` if that was one number, and its `demand` if that was a name.
+        distance (float, mapping, array or str): How far a picked vertex reaches, as in `solve`. The
+            default is the distance that a result was found for. For other sets it is one edge, or
+            has no limit where distances are measured.
 
-    It takes the variant keywords of `solve`. A result brings its own `distance` and `length`, its
-    `times` if that was one number, and its `demand` if that was a name. For other sets the reach is
-    one edge, or has no limit where distances are measured.
+    Returns:
+        Report: The totals, a table of the picks and a table of the targets.
 
-    >>> summary = report([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
-    >>> summary.share, summary.picks["served_clients"], summary.picks["sole_clients"]
-    (0.8, [2, 2], [1, 2])
+    Raises:
+        GraphError
+        ValueError
+
+    Examples:
+        >>> summary = report([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
+        >>> summary.share, summary.picks["served_clients"], summary.picks["sole_clients"]
+        (0.8, [2, 2], [1, 2])
     """
     found = Report(to_service(graph, result, nodes, {**variant, "demand": demand}, propagating))
     said = claimed(result)

@@ -34,7 +34,7 @@ class Rows:
 
     @property
     def input_files(self) -> tuple[str, ...]:
-        return self._graph._files
+        return self._graph._source.files
 
     @property
     def _source(self) -> Any:
@@ -61,7 +61,7 @@ class Rows:
             return [
                 (n, [own[at] for at in rows]) for n, own in zip(table.names, whole, strict=True)
             ]
-        attribute = (self._graph if self._of_sites else self._graph._clients)._attribute
+        attribute = (self._graph._sites if self._of_sites else self._graph._clients).attributes
         if attribute is None:
             return []
         names, rows = attribute.names(), self._vertices.tolist()

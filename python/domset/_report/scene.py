@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._errors import GraphError
 from .._io.numbers import Floats
 from .._model.graph import Graph
+from .._model.metrics import simple_edges
 from .._model.observing import NOBODY
 from .._model.places import Points
 from .._model.weights import weight_values
@@ -73,7 +74,7 @@ def _rings(service: Service, spots: Spots, projection: Projection | None) -> lis
     )
     # A circle would mislead where coordinates are left out, and no page holds one past all places.
     most = 1e7 if projection else 10 * np.ptp(spots.points, axis=0).max() if len(reaches) else 0
-    if graph._clouds[0].coordinates.shape[1] > 2 or (reaches[service.chosen] > most).any():
+    if graph._metric.clouds[0].coordinates.shape[1] > 2 or (reaches[service.chosen] > most).any():
         return []
     turns = np.linspace(0, 2 * np.pi, 97)
     circle = np.column_stack([np.cos(turns), np.sin(turns)])
@@ -120,7 +121,7 @@ def to_scene(service: Service, pos: Any) -> Scene:
         links = np.column_stack([service.picks, targets])[service.picks != NOBODY]
         rings = _rings(service, spots, projection)
     else:
-        edges = graph._edges().ends.reshape(-1, 2).astype(np.intp)
+        edges = simple_edges(graph._core, graph._source).ends.reshape(-1, 2).astype(np.intp)
         picks, links, spread = _along_edges(service, edges)
     picks = picks.copy()
     picks[chosen] = chosen

@@ -34,11 +34,21 @@ def _series(pandas: Any, values: list[Any]) -> Any:
 
 
 class ReportTable:
-    """The picks or the targets of a `Report`, a row each.
+    """The picks or the targets of a `Report`, one in each row.
 
     `table["distance"]` is a column as a list, and a loop gives each row as a dict. The frames and
-    files have your own columns too. Those keep their names, so where one has the name of one of
-    these, this one gets `domset_` in front.
+    files have your own columns too. Those keep their names, so if one has the name of a report
+    column, the report column gets `domset_` in front.
+
+    Args:
+        rows (internal): The input's rows. Call `report` to make a table.
+        columns (dict[str, list]): The report's columns.
+        unit (str or None): The unit of the distances.
+
+    Examples:
+        >>> table = report([(0, 1), (1, 2), (2, 3)], {1}).targets
+        >>> table["client"], table["covered"]
+        ([0, 1, 2, 3], [True, True, True, False])
     """
 
     def __init__(self, rows: Rows, columns: dict[str, list[Any]], unit: str | None) -> None:
@@ -62,7 +72,15 @@ class ReportTable:
         return (dict(zip(self._part.columns, row, strict=True)) for row in rows)
 
     def to_pandas(self) -> Any:
-        """A DataFrame. Rows that came in a frame keep their index and their types."""
+        """Convert the table to pandas.
+
+        Returns:
+            pandas.DataFrame: Your columns and the report's. Rows that came in a frame keep their
+            index and their types.
+
+        Raises:
+            ImportError: pandas is not installed.
+        """
         pandas, own = _library("pandas"), self._part.rows.columns()
         if (frame := self._part.rows.frame()) is None:
             frame = pandas.DataFrame(
@@ -77,10 +95,15 @@ class ReportTable:
         return frame
 
     def to_geopandas(self) -> Any:
-        """A GeoDataFrame with the shapes and the CRS of the input.
+        """Convert the table to GeoPandas.
+
+        Returns:
+            geopandas.GeoDataFrame: The frame of `to_pandas`, with the shapes and the CRS of the
+            input.
 
         Raises:
             GraphError: The input has no coordinates.
+            ImportError: GeoPandas is not installed.
         """
         geopandas, frame = _library("geopandas"), self.to_pandas()
         shapes, system = self._part.rows.geometry()
@@ -89,7 +112,15 @@ class ReportTable:
         return geopandas.GeoDataFrame(frame, geometry=name)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Save it as CSV or, if the name ends in .geojson or .json, as GeoJSON."""
+        """Save the table, with your own columns.
+
+        Args:
+            path (path): A CSV file or, if the name ends in .geojson or .json, a GeoJSON file.
+
+        Raises:
+            GraphError: GeoJSON is asked for, but the input has no coordinates.
+            OSError: The file cannot be written.
+        """
         write_parts(path, [self._part])
 
     def _shown(self, name: str, value: Any) -> str:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._docs import with_shared_docs
+from .._model.graph import undirected_for
 from .._model.reading import as_graph
 from .call import Call
 from .greedy import greedy_vertices
@@ -19,21 +21,29 @@ _DISTANCE_WORK = 100_000_000
 
 @dataclass(frozen=True)
 class Bounds:
-    """Bounds on the domination number. Each is rounded up and summed over the components.
+    """What `bounds` returns. Each bound is rounded up and summed over the components.
+
+    Below, n is the number of vertices, Δ the greatest degree, r the radius and d the diameter.
 
     Attributes:
-        lower: The best of the lower bounds in each component, so it can beat every total.
-        upper: Likewise, of the upper bounds.
-        by_degree: n / (Δ + 1)
-        by_radius: 2r / 3
-        by_diameter: (d + 1) / 3
-        supports: The number of vertices next to a leaf, which is a lower bound too.
-        greedy: The size of the purified greedy set.
-        n_minus_max_degree: n - Δ
-        n_minus_leaves: n less the number of leaves.
-        components: How many there are.
-        exact_distances: False if r and d are lower bounds on the radius and diameter, which is
-            just as valid.
+        lower (int): The sum of each component's best lower bound, which can exceed every single
+            total.
+        upper (int): The sum of each component's best upper bound.
+        by_degree (int): The lower bound n / (Δ + 1).
+        by_radius (int): The lower bound 2r / 3.
+        by_diameter (int): The lower bound (d + 1) / 3.
+        supports (int): The number of vertices next to a leaf, which is a lower bound too.
+        greedy (int): The size of the set that `greedy` finds, which is an upper bound.
+        n_minus_max_degree (int): The upper bound n - Δ.
+        n_minus_leaves (int): The upper bound n minus the number of leaves.
+        components (int): The number of connected components.
+        exact_distances (bool): False if r and d are only lower bounds on the radius and the
+            diameter, as on large graphs. The bounds are valid either way.
+
+    Examples:
+        >>> star = bounds([(0, 1), (0, 2), (0, 3)])
+        >>> star.by_degree, star.supports, star.n_minus_leaves
+        (1, 1, 1)
     """
 
     lower: int
@@ -69,17 +79,30 @@ class Bounds:
         return "\n".join(lines)
 
 
+@with_shared_docs()
 def bounds(graph: Any, *, nodes: Iterable[Any] | None = None) -> Bounds:
     """Bound the domination number of an undirected graph without searching.
 
-    The terms are those of Parra Inza, Vakhania, Sigarreta and Hernández Mira (arXiv 2211.07019).
+    Args:
+        graph (graph, table, path or Graph): An undirected graph, in any form that `solve` takes.
 
-    >>> path = bounds([(0, 1), (1, 2), (2, 3), (3, 4)])
-    >>> path.lower, path.upper
-    (2, 2)
+    Returns:
+        Bounds: The best lower and upper bound, and each bound that they come from.
+
+    Raises:
+        GraphError: The input cannot be read, or is not an undirected graph.
+
+    Examples:
+        >>> path = bounds([(0, 1), (1, 2), (2, 3), (3, 4)])
+        >>> path.lower, path.upper
+        (2, 2)
+
+    References:
+        Parra Inza, Vakhania, Sigarreta and Hernández Mira, "Exact and heuristic algorithms for the
+        domination problem", arXiv 2211.07019.
     """
     with Call(None, 1, False) as call:
-        graph = as_graph(graph, nodes)._undirected_for("bounds")
+        graph = undirected_for(as_graph(graph, nodes), "bounds")
         component, facts = _core.shapes(graph._core, _DISTANCE_WORK, call.run)
         call.raise_error()
         columns = facts.reshape(-1, 10).T

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import Infeasible
 from .._io.edges import Indices
 from .._model.arguments import seed_bits
@@ -35,7 +36,7 @@ def _picks(
     """The labels, the size and the cost of `chosen`, which is checked against the budget."""
     weights, include = call.variant.weights, call.variant.include
     added = np.setdiff1d(chosen, [] if include is None else include).astype(np.intp)
-    vertices = frozenset(graph._named(chosen))
+    vertices = frozenset(graph._sites.named(chosen))
     if (len(added) if weights is None else int(weights.costs[added].sum())) > room or len(
         vertices
     ) < len(chosen):
@@ -43,6 +44,7 @@ def _picks(
     return vertices, len(chosen), len(chosen) if weights is None else weights.weigh(chosen)
 
 
+@with_shared_docs(without=("connected", "share"))
 def maximum_coverage(
     graph: Any,
     budget: float,
@@ -55,19 +57,36 @@ def maximum_coverage(
     progress: Progress = None,
     **variant: Unpack[BudgetedKeywords],
 ) -> Coverage:
-    """Meet the most demand with picks that number, or with `weights` weigh, `budget` at most.
+    """Reach as much demand as possible with a limited number, or cost, of picked vertices.
+
+    This is the maximal covering location problem (MCLP). `distance` is the service radius. With
+    `times`, a target counts once it is reached that often. Included vertices count towards the
+    budget.
 
     Args:
-        demand: What each target counts, given as `weights` are. By default, one each.
-        progress: As for `solve`; it hears the demand met and the upper bound.
+        budget (float): The most vertices to pick or, with `weights`, their greatest total cost.
+        progress (bool or callable, optional): True for a progress bar, False for none, or a
+            function that is called with `(covered, upper_bound)` whenever either improves.
 
-    It takes the variant keywords of `solve` but `connected` and `share`. With `times`, a target
-    counts once it is reached that often. Included vertices count towards the budget. It runs and
-    stops as `solve` does.
+    Returns:
+        Coverage: The best set found, the demand that it covers, and a proved upper bound on that.
 
-    >>> best = maximum_coverage([(0, 1), (1, 2), (2, 3), (3, 4)], 1, demand=[1, 1, 1, 1, 5])
-    >>> best.vertices, best.covered, best.optimal
-    (frozenset({3}), 7, True)
+    Raises:
+        GraphError
+        ValueError
+        Infeasible: The included vertices exceed the budget, or conflict with each other.
+        NoSolutionFound
+        Interrupted
+
+    Examples:
+        >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> best = maximum_coverage(path, 1, demand=[1, 1, 1, 1, 5])
+        >>> best.vertices, best.covered, best.optimal
+        (frozenset({3}), 7, True)
+
+    References:
+        Church and ReVelle, "The maximal covering location problem", Papers of the Regional Science
+        Association 32, 1974.
     """
     with Call(time_limit, threads, progress, maximising=True) as call:
         if variant.get("connected") or variant.get("share") is not None:
@@ -113,6 +132,7 @@ def maximum_coverage(
         return call.deliver(result)
 
 
+@with_shared_docs(without=("distance",))
 def k_center(
     graph: Any,
     k: float,
@@ -124,25 +144,42 @@ def k_center(
     progress: Progress = None,
     **variant: Unpack[VariantKeywords],
 ) -> Centers:
-    """Find the least reach at which `k` picks, or with `weights` picks that weigh `k`, do for all.
+    """Pick `k` vertices so that the farthest target is as near as possible.
 
-    It takes the variant keywords of `solve` but `distance`; between points, it takes neither
-    `independent` nor `connected`. Included vertices count towards `k`. It runs and stops as `solve`
-    does.
+    This is the vertex k-center or p-center problem. It finds the least `distance` at which `k`
+    vertices dominate. Included vertices count towards `k`. On `Points`, it takes neither
+    `independent` nor `connected`.
+
+    Args:
+        k (float): The most vertices to pick or, with `weights`, their greatest total cost.
+        progress (bool or callable, optional): True for a progress bar, False for none, or a
+            function that is called with `(lower_bound, radius)` whenever either improves.
+
+    Returns:
+        Centers: The best set found, its radius, and a proved lower bound on that.
 
     Raises:
-        Infeasible: No reach is enough.
+        GraphError
+        ValueError
+        Infeasible: No radius is enough, for example because the graph has more than `k` components.
+        NoSolutionFound
+        Interrupted
 
-    >>> best = k_center([(0, 1), (1, 2), (2, 3), (3, 4)], 1)
-    >>> best.vertices, best.radius, best.optimal
-    (frozenset({2}), 2, True)
+    Examples:
+        >>> best = k_center([(0, 1), (1, 2), (2, 3), (3, 4)], 1)
+        >>> best.vertices, best.radius, best.optimal
+        (frozenset({2}), 2, True)
+
+    References:
+        Hakimi, Operations Research 12, 1964. The method builds on Chen and Chen, Computers &
+        Operations Research 36, 2009.
     """
     with Call(time_limit, threads, progress) as call:
         if "distance" in variant:
             raise ValueError("distance cannot be given to k_center, which finds the least one")
         graph = as_graph(graph, nodes, {**variant, "distance": math.inf})
         check_lengths_used(graph, variant.get("length"), None)
-        if graph.is_hypergraph and graph._fixed_oracle is None:
+        if graph.is_hypergraph and not graph._metric.is_given:
             raise ValueError("k_center needs distances, and sets have none; use maximum_coverage")
         for name in ("independent", "connected") if isinstance(graph, Points) else ():
             if variant.get(name):

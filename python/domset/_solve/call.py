@@ -108,7 +108,7 @@ class Call:
         facts = {"method": "auto", **counts, "distance": variant.distance}
         if variant.length is not None:
             facts["length"] = variant.length
-        if variant.times > 1 and variant.needs is None:
+        if variant.times > 1 and variant.requirements is None:
             facts["times"] = variant.times
         if isinstance(demand, str):
             facts["demand"] = demand
@@ -196,7 +196,9 @@ class Call:
         """For the statistics. As pairs, since not every label can be a key in JSON."""
         if (reaches := self.variant.reaches) is None:
             return {}
-        return {"reaches": list(zip(graph._named(chosen), reaches[chosen].tolist(), strict=True))}
+        return {
+            "reaches": list(zip(graph._sites.named(chosen), reaches[chosen].tolist(), strict=True))
+        }
 
     def checked(self, graph: Graph, chosen: Indices) -> dict[str, Any]:
         """Checks a solution against the graph itself, and returns what that adds to `stats`."""
@@ -217,7 +219,7 @@ class Call:
     ) -> Result:
         # In order, a million vertices are named and checked several times faster.
         chosen = np.sort(chosen) if len(chosen) > _MANY else chosen
-        vertices = frozenset(graph._named(chosen))
+        vertices = frozenset(graph._sites.named(chosen))
         stats = stats | self.checked(graph, chosen)
         if len(vertices) != len(chosen):
             raise RuntimeError(CHECK_FAILED)

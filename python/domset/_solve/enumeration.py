@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import Interrupted
 from .._model.arguments import thread_count, whole_number
 from .._model.building import to_variant
@@ -54,11 +55,14 @@ class _Sets(Iterator[frozenset[Any]]):
             raise Interrupted() if isinstance(error, KeyboardInterrupt) else error
         if self._held is None:
             raise StopIteration
-        labels = frozenset(self._graph._named(self._variant.picks(self._vertices, self._held)))
+        labels = frozenset(
+            self._graph._sites.named(self._variant.picks(self._vertices, self._held))
+        )
         self._held = None
         return labels
 
 
+@with_shared_docs()
 def minimum_sets(
     graph: Any,
     *,
@@ -66,18 +70,31 @@ def minimum_sets(
     threads: int | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> Iterator[frozenset[Any]]:
-    """Lazily list every dominating set of the least size or weight, each once.
+    """List every dominating set of the least size or weight.
 
-    It takes the variant keywords of `solve`. The method is Lawler's partitioning (Management
-    Science 18, 1972), within each independent piece of the graph.
+    Returns:
+        Iterator[frozenset]: Each such set once. They are found as they are asked for. After Ctrl-C,
+        the iterator can go on where it was.
 
-    >>> sorted(map(sorted, minimum_sets([(0, 1), (1, 2), (2, 3)])))
-    [[0, 2], [0, 3], [1, 2], [1, 3]]
+    Raises:
+        GraphError
+        ValueError
+        Infeasible
+        Interrupted: Ctrl-C was pressed while the next set was being found.
+
+    Examples:
+        >>> sorted(map(sorted, minimum_sets([(0, 1), (1, 2), (2, 3)])))
+        [[0, 2], [0, 3], [1, 2], [1, 3]]
+
+    References:
+        The method is Lawler's partitioning, Management Science 18, 1972, within each independent
+        component.
     """
     graph = as_graph(graph, nodes, variant)
     return _Sets(graph, to_variant(graph, **variant), True, thread_count(threads))
 
 
+@with_shared_docs(without=("share", "demand"))
 def minimal_sets(
     graph: Any,
     *,
@@ -85,14 +102,29 @@ def minimal_sets(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> Iterator[frozenset[Any]]:
-    """Lazily list every dominating set from which no vertex can be dropped, each once.
+    """List every minimal dominating set: those from which no vertex can be removed.
 
-    With `max_size`, only those of that many vertices or fewer are looked for. It takes the variant
-    keywords of `solve` but `share`; weights make no difference. The method is MMCS
-    (Murakami and Uno, Discrete Applied Mathematics 170, 2014).
+    Args:
+        max_size (int, optional): List only the sets of this many vertices or fewer.
+        weights (mapping, array or str, optional): Accepted as in `solve`, but they make no
+            difference here.
 
-    >>> sorted(map(sorted, minimal_sets([(0, 1), (1, 2)])))
-    [[0, 2], [1]]
+    Returns:
+        Iterator[frozenset]: Each such set once. They are found as they are asked for. After Ctrl-C,
+        the iterator can go on where it was.
+
+    Raises:
+        GraphError
+        ValueError
+        Infeasible
+        Interrupted: Ctrl-C was pressed while the next set was being found.
+
+    Examples:
+        >>> sorted(map(sorted, minimal_sets([(0, 1), (1, 2)])))
+        [[0, 2], [1]]
+
+    References:
+        The method is MMCS: Murakami and Uno, Discrete Applied Mathematics 170, 2014.
     """
     graph = as_graph(graph, nodes, variant)
     most = (
@@ -101,6 +133,7 @@ def minimal_sets(
     return _Sets(graph, to_variant(graph, **variant), False, 1, most)
 
 
+@with_shared_docs()
 def roles(
     graph: Any,
     *,
@@ -111,14 +144,27 @@ def roles(
 ) -> dict[Any, Role]:
     """Tell whether each vertex is in all minimum dominating sets, in some, or in none.
 
-    Studies of network control call these critical, intermittent and redundant vertices. It takes
-    the variant keywords of `solve`.
+    Studies of network control call these the critical, intermittent and redundant vertices.
+
+    Args:
+        time_limit (float, optional): Seconds for the whole call.
+
+    Returns:
+        dict: For each vertex, "always", "sometimes" or "never".
 
     Raises:
+        GraphError
+        ValueError
+        Infeasible
         NoSolutionFound: The time ran out before every role was proved.
+        Interrupted: Ctrl-C was pressed.
 
-    >>> roles([(0, 1), (1, 2), (3, 4)])
-    {0: 'never', 1: 'always', 2: 'never', 3: 'sometimes', 4: 'sometimes'}
+    Examples:
+        >>> roles([(0, 1), (1, 2), (3, 4)])
+        {0: 'never', 1: 'always', 2: 'never', 3: 'sometimes', 4: 'sometimes'}
+
+    References:
+        Nacher and Akutsu, Journal of Complex Networks 2, 2014.
     """
     with Call(time_limit, threads, False) as call:
         graph = as_graph(graph, nodes, variant)

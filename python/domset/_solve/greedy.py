@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import Infeasible
 from .._io.edges import Indices
-from .._model.graph import Graph
+from .._model.graph import Graph, require_edges
 from .._model.reading import as_graph
 from .._result import Result
 from .call import Call
@@ -90,18 +91,35 @@ def greedy_vertices(graph: Graph) -> Indices:
     return _purify(starts, targets, pick(starts, targets, target_count))
 
 
+@with_shared_docs()
 def greedy(graph: Any, *, nodes: Iterable[Any] | None = None) -> Result:
-    """Pick the vertex that dominates the most new ones until all are, then drop the needless.
+    """Find a minimal dominating set quickly, by the greedy algorithm.
 
-    No vertex of the result can be dropped. Its size is within a factor 1 + ln(Δ + 1) of the
-    optimum (Chvátal, Mathematics of Operations Research 4, 1979).
+    It picks the vertex that dominates the most new ones until all are dominated, and then removes
+    the redundant picks. The size is within a factor 1 + ln(Δ + 1) of the optimum, where Δ is the
+    greatest degree.
 
-    >>> greedy([(0, 1), (0, 2), (0, 3)]).vertices
-    frozenset({0})
+    Args:
+        graph (graph, table, path or Graph): A graph or a set cover problem, in any form that
+            `solve` takes.
+
+    Returns:
+        Result: The set, with a lower bound that takes no search.
+
+    Raises:
+        GraphError
+        Infeasible: A client is covered by no set.
+
+    Examples:
+        >>> greedy([(0, 1), (0, 2), (0, 3)]).vertices
+        frozenset({0})
+
+    References:
+        Chvátal, Mathematics of Operations Research 4, 1979.
     """
     with Call(None, 1, False) as call:
         graph = as_graph(graph, nodes)
-        graph._require_edges("greedy")
+        require_edges(graph, "greedy")
         chosen = greedy_vertices(graph)
         if graph.directed or graph.is_hypergraph:
             target_count = graph.num_edges if graph.is_hypergraph else len(graph.nodes)

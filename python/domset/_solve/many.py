@@ -15,6 +15,7 @@ from itertools import chain, groupby, islice
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import GraphError, NoSolutionFound
 from .._io.files import read_each
 from .._io.files.graph6 import from_line
@@ -218,6 +219,7 @@ def _results(outcomes: Iterable[Outcome], errors: OnError) -> Iterator[Result]:
         yield to_result(outcome)
 
 
+@with_shared_docs()
 def solve_many(
     graphs: Iterable[Any] | str | os.PathLike[str],
     *,
@@ -228,23 +230,29 @@ def solve_many(
     errors: OnError = "warn",
     **variant: Unpack[VariantKeywords],
 ) -> Iterator[Result]:
-    """Solve many graphs lazily, in bounded memory, giving one `Result` for each in input order.
+    """Solve many graphs lazily and in bounded memory.
 
     Args:
-        graphs: Items that `solve` takes, or graph6 and sparse6 lines as `bytes`, which is by far
-            the fastest; or the path of a file of such lines.
-        executor: A `concurrent.futures.Executor` or a Dask `Client` to run the chunks on.
-        time_limit: Seconds for each graph.
-        threads: For each chunk. By default all cores, or one with an executor.
-        errors: What to do about a graph that cannot be read or has no solution. With "warn" and
-            "ignore" it gives a result of size 0 whose status is "error", with the message in
-            `stats["error"]`, and the run goes on; "warn" also warns of the first such graph.
+        graphs (iterable or path): Inputs that `solve` takes, or graph6 and sparse6 lines as
+            `bytes`, which is by far the fastest. It may also be the path of a file of such lines.
+        time_limit (float, optional): Seconds for each graph.
+        threads (int, optional): Threads for each chunk of graphs. The default is all cores, or one
+            with an executor.
+        errors (str): What to do about a graph that cannot be read or has no solution. With "warn"
+            and "ignore", it gives a result of size 0 whose status is "error", with the message in
+            `stats["error"]`, and the run goes on. "warn" also warns of the first such graph.
             "raise" raises what `solve` would.
 
-    The other keywords are those of `solve`.
+    Returns:
+        Iterator[Result]: One result for each graph, in the order of the input.
 
-    >>> [result.size for result in solve_many([[(0, 1)], b"Dhc", [(0, 1), (2, 3)]])]
-    [1, 2, 2]
+    Raises:
+        GraphError: The file of `graphs` cannot be read.
+        ValueError
+
+    Examples:
+        >>> [result.size for result in solve_many([[(0, 1)], b"Dhc", [(0, 1), (2, 3)]])]
+        [1, 2, 2]
     """
     if errors not in get_args(OnError):
         raise ValueError(f'errors must be "warn", "raise" or "ignore", not {errors!r}')

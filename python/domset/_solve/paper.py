@@ -8,10 +8,11 @@ from numbers import Real
 from typing import Any
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io.edges import Indices
 from .._model.arguments import seed_bits, whole_number
-from .._model.graph import Graph
+from .._model.graph import Graph, undirected_for
 from .._model.reading import as_graph
 from .._result import Result, Status
 from .call import Call
@@ -27,7 +28,7 @@ _MANY_EDGES = 300_000
 
 
 def _bitset_graph(edges: Any, nodes: Iterable[Any] | None, function: str) -> Graph:
-    graph = as_graph(edges, nodes)._undirected_for(function)
+    graph = undirected_for(as_graph(edges, nodes), function)
     if len(graph.nodes) > _core.MAX_BITSET:
         raise GraphError(
             f"{function} works on bitsets and takes up to {_core.MAX_BITSET} vertices, not "
@@ -42,6 +43,7 @@ def _start(graph: Graph) -> Indices:
     )
 
 
+@with_shared_docs()
 def solve_bds(
     edges: Any,
     *,
@@ -52,15 +54,32 @@ def solve_bds(
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Find a minimum dominating set by BDS: a binary search on its size between the bounds.
+    """Find a minimum dominating set by BDS, a binary search on its size.
 
-    It is fastest where the optimum is small, as in dense graphs; `solve` suits every shape. The
-    arguments are those of `solve`. The graph must be undirected, with up to 16,384 vertices.
-    Source: Parra Inza, Vakhania, Sigarreta and Hernández Mira, arXiv 2211.07019.
+    It is fastest where the optimum is small, as in dense graphs. `solve` suits every kind of graph.
 
-    >>> result = solve_bds([(0, 4), (0, 5), (1, 3), (1, 4), (2, 3), (2, 4)])
-    >>> result.size, result.optimal
-    (2, True)
+    Args:
+        edges (graph, table, path or Graph): An undirected graph of up to 16,384 vertices, in any
+            form that `solve` takes.
+
+    Returns:
+        Result: The best set found, a proved lower bound, and whether the two meet.
+        `stats["trials"]` lists the sizes that were tried.
+
+    Raises:
+        GraphError: The input cannot be read, is directed, or is too large.
+        ValueError
+        Interrupted
+        CheckpointError
+
+    Examples:
+        >>> result = solve_bds([(0, 4), (0, 5), (1, 3), (1, 4), (2, 3), (2, 4)])
+        >>> result.size, result.optimal
+        (2, True)
+
+    References:
+        Parra Inza, Vakhania, Sigarreta and Hernández Mira, "Exact and heuristic algorithms for the
+        domination problem", arXiv 2211.07019.
     """
     with Call(time_limit, threads, progress) as call:
         graph = _bitset_graph(edges, nodes, "solve_bds")
@@ -79,6 +98,7 @@ def solve_bds(
         return call.finish(graph, chosen, lower, stats)
 
 
+@with_shared_docs()
 def solve_dbs(
     edges: Any,
     *,
@@ -91,22 +111,35 @@ def solve_dbs(
     threads: int | None = None,
     progress: Progress = None,
 ) -> Result:
-    """Improve the greedy set by DBS: extend many small bases, each greedily.
-
-    The result is a minimal dominating set. It is proved optimal only if it meets the lower bound.
-    Source: Parra Inza, Vakhania, Sigarreta and Hernández Mira, arXiv 2211.07019.
+    """Find a small dominating set by DBS, a heuristic that extends many small base sets greedily.
 
     Args:
-        alpha: Between 0 and 1. A base has ⌊alpha (U - s)⌋ + s vertices, where U is the best size
-            so far and s the number of supports.
-        rule: Where a base comes from: "first" (1), the first vertices of the best set; "sample"
-            (2), random ones of it; "random" (3), any that are not leaves; or "all".
-        max_bases: Stop after this many bases in all; None needs a `time_limit`.
+        edges (graph, table, path or Graph): An undirected graph of up to 16,384 vertices, in any
+            form that `solve` takes.
+        alpha (float): Between 0 and 1. A base has ⌊alpha (U - s)⌋ + s vertices, where U is the best
+            size so far and s is the number of support vertices, which are those next to a leaf.
+        rule (str or int): Where a base comes from. "first" (1) takes the first vertices of the best
+            set, "sample" (2) random ones of it, and "random" (3) any that are not leaves. "all"
+            uses each.
+        max_bases (int, optional): Stop after this many bases. None needs a `time_limit`.
+        time_limit (float, optional): Seconds for the whole call.
 
-    The other arguments are those of `solve_bds`.
+    Returns:
+        Result: A minimal dominating set. It is proved optimal only if it meets the lower bound of
+        `bounds`. `stats["improvements"]` lists each better set.
 
-    >>> solve_dbs([(0, 4), (0, 5), (1, 3), (1, 4), (2, 3), (2, 4)]).size
-    2
+    Raises:
+        GraphError: The input cannot be read, is directed, or is too large.
+        ValueError
+        Interrupted
+
+    Examples:
+        >>> solve_dbs([(0, 4), (0, 5), (1, 3), (1, 4), (2, 3), (2, 4)]).size
+        2
+
+    References:
+        Parra Inza, Vakhania, Sigarreta and Hernández Mira, "Exact and heuristic algorithms for the
+        domination problem", arXiv 2211.07019.
     """
     if not isinstance(alpha, Real) or not 0 < alpha < 1:
         raise ValueError(f"alpha must lie between 0 and 1, not {alpha!r}")

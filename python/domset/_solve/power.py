@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import Infeasible
 from .._model.arguments import seed_bits
 from .._model.building import to_variant
+from .._model.graph import undirected_for, weights_or_default
 from .._model.observing import missed_by, to_propagating
 from .._model.reading import as_graph
 from .._model.variant import some
@@ -21,6 +23,7 @@ from .call import Call
 from .progress import Progress
 
 
+@with_shared_docs()
 def power_domination(
     graph: Any,
     *,
@@ -34,42 +37,51 @@ def power_domination(
     seed: int = 0,
     progress: Progress = None,
 ) -> Result:
-    """Find the fewest buses at which phasor measurement units observe a whole power grid.
+    """Find the fewest buses at which phasor measurement units (PMUs) observe a whole power grid.
 
-    A pick observes itself and its neighbours. An observed vertex that propagates and has one
-    unobserved neighbour observes that one too (Haynes, Hedetniemi, Hedetniemi and Henning, SIAM
-    Journal on Discrete Mathematics 15, 2002).
+    A picked vertex observes itself and its neighbours. An observed vertex that propagates, and that
+    has just one unobserved neighbour, observes that neighbour too.
 
     Args:
-        propagating: The zero-injection buses: vertices, a mask, or the name of an attribute. By
-            default all vertices propagate.
+        graph (graph, table, path or Graph): An undirected graph, in any form that `solve` takes.
+        propagating (iterable of vertices, mask or str, optional): The zero-injection buses. A
+            string names an attribute that is true for them. By default, all vertices propagate.
 
-    The other keywords are those of `solve`, and it runs and stops as that does.
+    Returns:
+        Result: The best set found, a proved lower bound, and whether the two meet.
 
     Raises:
+        GraphError
+        ValueError
         Infeasible: All candidates together leave some vertex unobserved.
+        Interrupted
 
-    >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
-    >>> power_domination(path).size, power_domination(path, propagating=[]).size
-    (1, 2)
+    Examples:
+        >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> power_domination(path).size, power_domination(path, propagating=[]).size
+        (1, 2)
+
+    References:
+        Haynes, Hedetniemi, Hedetniemi and Henning, SIAM Journal on Discrete Mathematics 15, 2002.
+        The method builds on Bläsius and Göttlicher, ESA 2023.
     """
     with Call(time_limit, threads, progress) as call:
-        graph = as_graph(graph, nodes)._undirected_for("power_domination")
+        graph = undirected_for(as_graph(graph, nodes), "power_domination")
         flags = to_propagating(graph, propagating)
         call.variant = to_variant(graph, candidates=candidates, include=include, weights=False)
-        if (weights := graph._weights_or_own(weights)) is not None:
+        if (weights := weights_or_default(graph, weights)) is not None:
             pickable, precision = call.variant.pickable, precision_of(weights)
-            scaled = to_weights(graph, weights, pickable, lambda _: None, precision)
+            scaled = to_weights(graph._sites, weights, pickable, lambda _: None, precision)
             call.variant = replace(call.variant, weights=scaled)
         try:
             chosen, lower, report = _core.power_domination(
                 graph._core, call.variant, flags, call.run, seed_bits(seed), call.variant.slack
             )
         except _core.Refused as refusal:
-            dark = graph._named(np.array(refusal.args[1], dtype=np.uint32))
+            dark = graph._sites.named(np.array(refusal.args[1], dtype=np.uint32))
             message = f"all candidates together leave {len(dark)} unobserved: {some(dark)}"
             raise Infeasible(message, dark[0], dark) from None
-        named = None if flags.all() else graph._named(np.flatnonzero(flags).astype(np.uint32))
+        named = None if flags.all() else graph._sites.named(np.flatnonzero(flags).astype(np.uint32))
         stats = call.facts(graph) | {"method": "power", "propagating": named}
         call.is_solution = lambda chosen: not len(missed_by(graph, flags, chosen))
         return call.conclude(graph, chosen, lower, stats | {"forts": report.get("cuts", 0)})

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .. import _core
+from .._docs import with_shared_docs
 from .._errors import NoSolutionFound
 from .._model.arguments import seed_bits
 from .._model.building import to_variant
@@ -19,6 +20,7 @@ from .parallel.driver import solve_in_tasks
 from .progress import Progress
 
 
+@with_shared_docs()
 def solve(
     graph: Any,
     *,
@@ -46,48 +48,29 @@ def solve(
 ) -> Result:
     """Find a minimum dominating set: the fewest vertices such that every other is next to one.
 
-    In a directed graph, u → v means that u dominates v.
+    The keywords give the weighted, distance-k, k-tuple, total, independent, connected and partial
+    variants, and they can be combined. On `Points` or `Distances`, this is the location set
+    covering problem (LSCP). On `Graph.from_sets`, it is set cover.
 
-    Args:
-        graph: Pairs of vertices, an edge or adjacency array, a SciPy sparse matrix, a dict of
-            neighbours, a pandas frame, a NetworkX, igraph or rustworkx graph, a `Graph`, a path
-            or an open file; or `Points` or `Distances`.
-        nodes: Further vertices, that no edge names.
-        time_limit: Seconds for the whole call. Without it, the call runs until it has a proof.
-        threads: By default, all cores. One thread and one `seed` always give the same set.
-        initial: A set to start from. It is repaired if need be, and the result is no worse.
-        progress: True for a bar, False for none, or a callable that takes each new
-            `(lower, upper)` as two arguments or as one. By default long calls show a bar in a
-            terminal.
-        executor: A `concurrent.futures.Executor` or a Dask `Client` to share the work with.
-        checkpoint: A file that keeps the state of the proof, so that a new call goes on from it.
-        weights: Costs to minimise: a mapping, an array, or the name of a vertex attribute.
-        distance: A vertex dominates those within this many edges; with `length`, `Points` or
-            `Distances`, within this distance in their units. Give one for each vertex as
-            `weights` are given.
-        length: The edge attribute or column that measures paths, or True for a matrix's entries
-            or a third column.
-        times: Each target must be within reach of this many picks. A pick counts for itself.
-            Give a need for each target, which may be 0, as `weights` are given.
-        share: Reach only this part of the targets, or of their `demand`: 0.9 is 90%.
-        demand: What each target counts towards `share`, given as `weights` are.
-        spacing: No two picks are this near or nearer, measured as `distance` is.
-        total: A vertex does not dominate itself.
-        independent: No two picked vertices may be adjacent.
-        connected: The picked vertices must induce a connected subgraph.
-        targets: The vertices that must be dominated; by default, all.
-        candidates: The vertices that may be picked; by default, all.
-        include: Vertices that are already picked. They count in the result.
+    Returns:
+        Result: The best set found, a proved lower bound, and whether the two meet.
 
     Raises:
-        GraphError: The input cannot be read.
-        Infeasible: The variant has no solution.
-        Interrupted: On Ctrl-C; its `result` is the best so far.
-        NoSolutionFound: The time ran out first, which only some variants allow.
+        GraphError
+        ValueError
+        Infeasible
+        NoSolutionFound
+        Interrupted
+        CheckpointError
 
-    >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
-    >>> solve(path).size, solve(path, connected=True).size, solve(path, distance=2).vertices
-    (2, 3, frozenset({2}))
+    Examples:
+        >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+        >>> solve(path).size, solve(path, connected=True).size, solve(path, distance=2).vertices
+        (2, 3, frozenset({2}))
+
+    References:
+        Haynes, Hedetniemi and Slater, Fundamentals of Domination in Graphs, 1998. For the LSCP:
+        Toregas, Swain, ReVelle and Bergman, Operations Research 19, 1971.
     """
     variant = stated({name: value for name, value in locals().items() if name in DEFAULTS})
     with Call(time_limit, threads, progress) as call:

@@ -59,7 +59,7 @@ impl Kernel {
     }
 
     /// The best sets, in order and unchecked, which is quicker than `answer`.
-    fn best<'py>(&self, py: Python<'py>) -> Option<Indices<'py>> {
+    fn incumbent<'py>(&self, py: Python<'py>) -> Option<Indices<'py>> {
         let found = self.kernel.as_ref().and_then(|kernel| kernel.incumbent());
         let best = found
             .into_iter()

@@ -58,18 +58,18 @@ def _measures(graph: Graph, variant: Variant) -> list[Any]:
     if isinstance(graph, Points):
         arrays = [
             x
-            for c in graph._clouds
+            for c in graph._metric.clouds
             if c
             for x in (c.coordinates, c.coordinates.shape, [c.haversine])
         ]
     elif isinstance(graph, Distances):
         arrays = [
-            graph._table.ends,
-            edge_values(graph._table, True, "length"),
+            graph._metric.table.ends,
+            edge_values(graph._metric.table, True, "length"),
             [len(graph.clients)],
         ]
     elif variant.length is not None:
-        edges, lengths = graph._lengths(variant.length)
+        edges, lengths = graph._metric.lengths(variant.length)
         arrays = [edges.ends, lengths, [edges.one_way]]
     return [digest(np.asarray(array, dtype="<f8").tobytes()) for array in arrays]
 
@@ -90,14 +90,18 @@ def problem_digest(graph: Graph, variant: Variant, corrected: bool = True) -> st
         else [variant.times, _measures(graph, variant)]
     )
     share = variant.share
-    newer = [variant.reaches, variant.needs, None if share is None else share.demands]
+    newer = [variant.reaches, variant.requirements, None if share is None else share.demands]
     if variant.spacing is not None or any(array is not None for array in newer):
         own = [
             None if array is None else digest(array.astype(array.dtype.newbyteorder("<")).tobytes())
             for array in newer
         ]
         later.append([own, variant.spacing, share and share.spare])
-    zones = None if variant.length is None or graph._zones is None else graph._zones.tolist()
+    zones = (
+        None
+        if variant.length is None or graph._source.zones is None
+        else graph._source.zones.tolist()
+    )
     if corrected and (zones or variant.tolerance):
         later.append({"zones": zones, "tolerance": variant.tolerance})
     return digest(_canonical([hashes, flags, variant.distance, *later]))
@@ -140,7 +144,7 @@ class Checkpoint:
     def _adopt(self, stored: str, weights: Any) -> None:
         """A proof that was begun in an earlier release's costs goes on in those."""
         graph, variant = self._graph, self._variant
-        first = None if weights is None else first_weights(graph, weights)
+        first = None if weights is None else first_weights(graph._sites, weights)
         earlier = [] if first is None else [replace(variant, weights=first)]
         earlier += [] if weights is None else [weighed(graph, variant, weights, None)]
         fitting = [own for own in earlier if stored == problem_digest(graph, own)]
