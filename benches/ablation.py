@@ -36,8 +36,8 @@ def posed(name: str, graph: Any, keywords: dict[str, Any]) -> Problem:
 
 def problems(seed: int, folders: list[Path]) -> Iterator[Problem]:
     rng = np.random.default_rng(seed)
-    yield from (posed(*own) for own in islice(workloads.covering(seed), 0, None, 3))
-    yield from (posed(*own) for own in islice(workloads.constrained(seed), 0, None, 2))
+    yield from (posed(*workload) for workload in islice(workloads.covering(seed), 0, None, 3))
+    yield from (posed(*workload) for workload in islice(workloads.constrained(seed), 0, None, 2))
     for graph, _ in islice(families.graphs(seed), 1, None, 5):
         yield posed(graph.name, graph.edges, {})
     for count, density in (150, 0.15), (2000, 0.05):
@@ -78,7 +78,7 @@ def attempt(limit: float, call: Callable[..., Any], without: str) -> tuple[float
     except (domset.Infeasible, domset.NoSolutionFound):
         return 0, 0, set()
     rules = set(results[0].stats.get("reductions", ()))
-    return min(own.seconds for own in results), results[0].gap, rules
+    return min(result.seconds for result in results), results[0].gap, rules
 
 
 def without_each(parts: list[str], limit: float, call: Callable[..., Any]) -> dict[str, Any]:
@@ -112,7 +112,7 @@ def main() -> None:
     outcomes: dict[str, dict[str, Any]] = {part: {} for part in parts}
     for name, call in sample.items():
         runs = without_each(["", *(part for part in parts if part in engines)], limit, call)
-        whole[name] = sorted(runs.values(), key=lambda own: own[1::-1])[len(runs) // 2]
+        whole[name] = sorted(runs.values(), key=lambda run: run[1::-1])[len(runs) // 2]
         applied = runs.pop("")[2]
         for part, less in (
             runs | without_each([p for p in parts if p in applied], limit, call)
@@ -127,8 +127,8 @@ def main() -> None:
         worst = max(names, key=harms.__getitem__, default=None)
         row(
             f"`{part}`",
-            sum(own > 1 for own in harms.values()),
-            sum(own < -1 for own in harms.values()),
+            sum(harm > 1 for harm in harms.values()),
+            sum(harm < -1 for harm in harms.values()),
             f"{geometric_mean(ratios or [1]):.2f}x",
             f"{worst}: {shown(whole[worst])} to {shown(less[worst])}" if worst else "",
         )

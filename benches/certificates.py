@@ -52,16 +52,21 @@ def problems(
     group: str, seed: int, with_variants: bool, source: Path | None = None
 ) -> Iterator[Problem]:
     if group.startswith("table"):
-        yield from ((own.name, own.edges, {}) for own in paper.rows_of(int(group[5:]), None))
+        yield from (
+            (paper_row.name, paper_row.edges, {})
+            for paper_row in paper.rows_of(int(group[5:]), None)
+        )
     elif group == "families":
-        yield from ((own.name, own.edges, {}) for own, _ in families.graphs(seed))
+        yield from ((member.name, member.edges, {}) for member, _ in families.graphs(seed))
     elif group == "covering":
         yield from workloads.from_file(source).covering(seed)
     for path in sorted(Path(group).glob("*.gr*")):
         name, graph = path.name.split(".")[0], domset.read_graph(path)
         yield name, graph, {}
         if with_variants:
-            yield from ((f"{name} {kind}", data, own) for kind, data, own in variants(graph, seed))
+            yield from (
+                (f"{name} {kind}", data, keywords) for kind, data, keywords in variants(graph, seed)
+            )
 
 
 class Bounds(NamedTuple):
@@ -99,10 +104,10 @@ def attempt(call: Any, *arguments: Any, **keywords: Any) -> Bounds:
 
 
 def write(problem: Problem, path: Path, limit: float) -> Written:
-    name, data, own = problem
+    name, data, keywords = problem
     graph = data if isinstance(data, domset.Graph) else domset.Graph(data)
-    solved = attempt(domset.solve, graph, time_limit=limit, **own)
-    certified = attempt(domset.certify, graph, path, time_limit=limit, **own)
+    solved = attempt(domset.solve, graph, time_limit=limit, **keywords)
+    certified = attempt(domset.certify, graph, path, time_limit=limit, **keywords)
     return Written(name, path, solved, certified)
 
 
@@ -134,7 +139,7 @@ def table(title: str, cases: Iterator[Problem], limit: float, patience: float) -
     heading(title, "problem", "solve", "certify", "MB", "check", "checker's MB")
     figures, open_parts = [], []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(THREADS) as pool:
-        proofs = [write(own, Path(folder) / str(index), limit) for index, own in enumerate(cases)]
+        proofs = [write(case, Path(folder) / str(index), limit) for index, case in enumerate(cases)]
         checks = pool.map(partial(check, limit=patience), proofs)
         for (name, path, solved, certified), checked in zip(proofs, checks, strict=True):
             size = path.with_suffix(".pbp").stat().st_size / 1e6
@@ -173,7 +178,7 @@ def main() -> None:
         cases = problems(group, options.seed, options.variants, options.workloads)
         table(
             group,
-            (own for own in cases if re.search(options.match, own[0])),
+            (case for case in cases if re.search(options.match, case[0])),
             options.limit,
             options.patience,
         )

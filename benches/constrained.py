@@ -97,8 +97,8 @@ def main() -> None:
                 require_agreement(name, scores)
                 row(name, *scores)
                 table.append(scores)
-        own, highs, cp_sat = zip(*table, strict=True)
-        summarise(own, {"HiGHS": highs, "CP-SAT": cp_sat})
+        ours, highs, cp_sat = zip(*table, strict=True)
+        summarise(ours, {"HiGHS": highs, "CP-SAT": cp_sat})
     large(3 * options.limit)
 
 

@@ -55,11 +55,11 @@ def mean_gap(scores: Iterable[Score]) -> str:
     return f"{statistics.mean(gaps):.2%}"
 
 
-def summarise(own: Sequence[Score], peers: dict[str, Sequence[Score]]) -> None:
+def summarise(ours: Sequence[Score], peers: dict[str, Sequence[Score]]) -> None:
     """A solver is alone, cheaper or better where it beats all the others."""
     columns = "proved", "alone", "cheaper set", "better bound", "mean gap", "our speed-up"
     heading("Summary", "solver", *columns)
-    everyone = {"domset": own, **peers}
+    everyone = {"domset": ours, **peers}
     for name, scores in everyone.items():
         others = zip(*(theirs for key, theirs in everyone.items() if key != name), strict=True)
         sides = list(zip(scores, others, strict=True))
@@ -70,7 +70,7 @@ def summarise(own: Sequence[Score], peers: dict[str, Sequence[Score]]) -> None:
             sum(all((a.value or np.inf) < (b.value or np.inf) for b in rest) for a, rest in sides),
             sum(all((a.lower or 0) > (b.lower or 0) for b in rest) for a, rest in sides),
             mean_gap(scores),
-            "" if scores is own else speedup(own, scores),
+            "" if scores is ours else speedup(ours, scores),
         )
 
 
@@ -89,8 +89,8 @@ def main() -> None:
                 require_agreement(name, scores)
                 row(name, *scores)
                 pairs.append(scores)
-        own, theirs = zip(*pairs, strict=True)
-        summarise(own, {"HiGHS": theirs})
+        ours, theirs = zip(*pairs, strict=True)
+        summarise(ours, {"HiGHS": theirs})
 
 
 if __name__ == "__main__":

@@ -45,8 +45,8 @@ def highs(graph: Any, propagating: list[Any], limit: float) -> Score:
     used, step = model.variables(len(arcs), whole=True), model.variables(count, count)
     observed = sparse.lil_array((count, step))
     order = sparse.lil_array((sum(len(around[tail]) - 1 for tail, _ in arcs), step + count))
-    for bus, own in enumerate(around):
-        observed[bus, own] = 1
+    for bus, neighbours in enumerate(around):
+        observed[bus, neighbours] = 1
     rows = iter(range(order.shape[0]))
     for at, (tail, head) in enumerate(arcs):
         observed[head, used + at] = 1
@@ -67,20 +67,23 @@ def main() -> None:
     seconds = []
     with (options.folder / "optima.tsv").open() as file:
         for case in csv.DictReader(file, delimiter="\t"):
-            graph, own = domset.read_graph(options.folder / case["file"]), case["propagating"]
+            graph, listed = domset.read_graph(options.folder / case["file"]), case["propagating"]
             result = domset.power_domination(
-                graph, propagating=None if own == "all" else own, threads=THREADS, time_limit=30
+                graph,
+                propagating=None if listed == "all" else listed,
+                threads=THREADS,
+                time_limit=30,
             )
             assert result.lower_bound <= int(case["optimum"]) <= result.size
             seconds.append((result.seconds, float(case["published seconds"])))
             row(
                 case["file"],
-                own,
+                listed,
                 case["optimum"],
                 f"{result.seconds:.3f} s" if result.optimal else result,
                 seconds[-1][1],
             )
-    row("all", "", "", *(f"{sum(own):.2f} s" for own in zip(*seconds, strict=True)))
+    row("all", "", "", *(f"{sum(column):.2f} s" for column in zip(*seconds, strict=True)))
     heading(f"{options.buses:,} buses, 10 s", "seed", "propagating", "domset")
     for seed in options.seeds:
         graph = domset.Graph(grid(options.buses, seed))

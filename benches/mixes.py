@@ -40,7 +40,7 @@ NUMBERS: dict[str, Callable[[int, Any], Any]] = {
     "cents": lambda n, rng: rng.uniform(10, 99, n).round(2),
     "sevenths": lambda n, rng: rng.integers(1, 6, n) / 7,
     "taxed": lambda n, rng: rng.integers(2, 9, n) * 1.19,
-    "shares": lambda n, rng: (own := rng.integers(1, 30, n)) / own.sum(),
+    "shares": lambda n, rng: (drawn := rng.integers(1, 30, n)) / drawn.sum(),
     "floats": lambda n, rng: rng.uniform(0.5, 2, n),
     "float32 tenths": lambda n, rng: (rng.integers(1, 9, n) / 10).astype(np.float32),
     "two prices": lambda n, rng: rng.choice([1, math.pi], n),
@@ -81,7 +81,7 @@ def _graph(count: int, measured: bool, rng: Any) -> tuple[str, Any, Any, Any, di
         blocks = np.array_split(np.arange(len(graph)), len(graph) // 500 + 1)
         rows = (dijkstra(links, indices=block, limit=reach + 1e-9) + 1 for block in blocks)
         return sparse.vstack(
-            [sparse.csr_array(np.nan_to_num(own, posinf=0)) for own in rows]
+            [sparse.csr_array(np.nan_to_num(block, posinf=0)) for block in rows]
         ).tocsr()
 
     hops = 1 if shape == "hubs" and count > 1500 else int(rng.integers(1, 3))
@@ -113,14 +113,16 @@ def _points(count: int, rng: Any) -> tuple[str, Any, Any, Any, dict[str, Any]]:
 
 def _reach(far: Callable[[float], Any], keywords: dict[str, Any]) -> Any:
     pairs = far(np.max(keywords["distance"])).tocoo()
-    own = np.broadcast_to(keywords["distance"], pairs.shape[1])[pairs.col]
-    kept = pairs.data <= own + 1 + 1e-9
+    reaches = np.broadcast_to(keywords["distance"], pairs.shape[1])[pairs.col]
+    kept = pairs.data <= reaches + 1 + 1e-9
     return sparse.csr_array((np.ones(kept.sum()), (pairs.row[kept], pairs.col[kept])), pairs.shape)
 
 
 def mix(seed: int, number: int, sizes: tuple[int, int] = (150, 20_000)) -> Mix:
     rng = np.random.default_rng([seed, number])
-    question, costs, demand = (str(rng.choice(list(own))) for own in (QUESTIONS, NUMBERS, NUMBERS))
+    question, costs, demand = (
+        str(rng.choice(list(choices))) for choices in (QUESTIONS, NUMBERS, NUMBERS)
+    )
     least, most = {"connected": (25, 120), "backbone": (25, 120), "center": (60, 700)}.get(
         question, sizes
     )
@@ -203,17 +205,17 @@ def highs(case: Mix, limit: float = EASY) -> Score:
 
 def ours(case: Mix, limit: float = PATIENCE) -> tuple[float, float, Any]:
     """The least and the most that the optimum can be, and the result."""
-    own = case.keywords | {"time_limit": limit, "threads": 1, "progress": False}
+    keywords = case.keywords | {"time_limit": limit, "threads": 1, "progress": False}
     data = case.data if isinstance(case.data, domset.Graph) else domset.Graph(case.data)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", domset.GraphWarning)
         if case.question == "coverage":
-            plan = domset.maximum_coverage(data, case.budget, **own)
+            plan = domset.maximum_coverage(data, case.budget, **keywords)
             return plan.covered, plan.upper_bound, plan
         if case.question == "center":
-            centers = domset.k_center(data, case.budget, **own)
+            centers = domset.k_center(data, case.budget, **keywords)
             return centers.lower_bound, centers.radius, centers
-        result = domset.solve(data, **own)
+        result = domset.solve(data, **keywords)
         return result.lower_bound, result.cost, result
 
 

@@ -49,9 +49,10 @@ class Model:
 
     def solve(self, limit: float) -> Score:
         def padded(first: int, block: Any) -> Any:
-            own = sparse.coo_array(block if sparse.issparse(block) else np.atleast_2d(block))
+            entries = sparse.coo_array(block if sparse.issparse(block) else np.atleast_2d(block))
             return sparse.csr_array(
-                (own.data, (own.row, own.col + first)), (own.shape[0], len(self.low))
+                (entries.data, (entries.row, entries.col + first)),
+                (entries.shape[0], len(self.low)),
             )
 
         rows = [

@@ -68,8 +68,8 @@ def real(folder: Path) -> Iterator[Siting]:
     yield Siting("San Francisco", partial(domset.Distances, wide), wide, 5000, people, 4, {})
     with lzma.open(folder / "piedmont.graphml.xz") as file:
         town = nx.read_graphml(file)
-    for *_, own in town.edges(data=True):
-        own["length"] = float(own["length"])
+    for *_, attributes in town.edges(data=True):
+        attributes["length"] = float(attributes["length"])
     far = np.minimum(nx.floyd_warshall_numpy(town, weight="length").T, 1e6)
     yield Siting(
         "Piedmont",
@@ -83,17 +83,17 @@ def real(folder: Path) -> Iterator[Siting]:
 
 
 def ours(case: Siting, question: str, limit: float) -> Score:
-    own = {"time_limit": limit, "threads": 1, "progress": False, **case.keywords}
+    keywords = {"time_limit": limit, "threads": 1, "progress": False, **case.keywords}
     if question == "center":
-        centers = domset.k_center(case.make(), case.budget, **own)
+        centers = domset.k_center(case.make(), case.budget, **keywords)
         return Score(centers.radius, centers.optimal, centers.lower_bound)
     if question == "coverage":
         found = domset.maximum_coverage(
-            case.make(), case.budget, demand=case.demand, distance=case.reach, **own
+            case.make(), case.budget, demand=case.demand, distance=case.reach, **keywords
         )
         return Score(found.total - found.covered, found.optimal, found.total - found.upper_bound)
     return score_of(
-        domset.solve(case.make(), distance=case.reach, times=1 + (question == "twice"), **own)
+        domset.solve(case.make(), distance=case.reach, times=1 + (question == "twice"), **keywords)
     )
 
 
@@ -155,7 +155,10 @@ def race(limit: float, task: tuple[Siting, str]) -> list[Score]:
     case, question = task
     fits = question != "twice" and (question != "center" or case.far.size <= MAX_CENTER_PAIRS)
     contestants = [ours, direct, with_spopt][: 2 + fits]
-    scores = [isolated(partial(own, case, question, limit), limit + 3, 5) for own in contestants]
+    scores = [
+        isolated(partial(contestant, case, question, limit), limit + 3, 5)
+        for contestant in contestants
+    ]
     return [*scores, Score()][:3]
 
 
@@ -213,12 +216,12 @@ def main() -> None:
             require_agreement(case.name, scores)
             row(case.name, question, *scores)
             table.append(scores)
-    own, *peers = zip(*table, strict=True)
-    print(f"\ndomset proves {sum(score.proved for score in own)} of {len(own)}")
+    ours, *peers = zip(*table, strict=True)
+    print(f"\ndomset proves {sum(score.proved for score in ours)} of {len(ours)}")
     for name, theirs in zip(("HiGHS", "spopt"), peers, strict=True):
         print(
             f"{name} proves {sum(score.proved for score in theirs)}; speed-up "
-            f"{speedup(own, theirs)}"
+            f"{speedup(ours, theirs)}"
         )
 
 

@@ -49,46 +49,48 @@ def problem(question: str, size: int, seed: int) -> tuple[Any, Any, Any, dict[st
     are_clients = question in ("backbone", "independent budget", "total budget")
     sites = clients if are_clients else clients[rng.choice(count, places, replace=False)]
     reach = math.sqrt(rng.uniform(8, 16) / math.pi / len(sites))
-    own: dict[str, Any] = {"distance": reach}
+    keywords: dict[str, Any] = {"distance": reach}
     if question in ("priced share", "reaches") or (rng.random() < 0.4 and question != "share"):
-        own["weights"] = rng.integers(50, 150, len(sites))
+        keywords["weights"] = rng.integers(50, 150, len(sites))
     if "share" in question or "budget" in question:
-        own["demand"] = np.ceil(rng.lognormal(4, 1, count)).astype(int)
+        keywords["demand"] = np.ceil(rng.lognormal(4, 1, count)).astype(int)
     if "share" in question:
-        own["share"] = float(rng.choice([0.6, 0.75, 0.9]))
+        keywords["share"] = float(rng.choice([0.6, 0.75, 0.9]))
     if question == "needs":
-        own["times"] = rng.choice([0, 1, 2, 3], count, p=[0.1, 0.7, 0.15, 0.05])
+        keywords["times"] = rng.choice([0, 1, 2, 3], count, p=[0.1, 0.7, 0.15, 0.05])
     if question == "reaches":
-        own["distance"] = reach * rng.choice([0.6, 1, 1.4], len(sites))
-        own["weights"] = (own["weights"] * own["distance"] / reach).astype(int)
+        keywords["distance"] = reach * rng.choice([0.6, 1, 1.4], len(sites))
+        keywords["weights"] = (keywords["weights"] * keywords["distance"] / reach).astype(int)
     if question in ("backup budget", "backbone"):
-        own["times"] = 2
+        keywords["times"] = 2
     if "spac" in question:
-        own["spacing"] = reach * (
+        keywords["spacing"] = reach * (
             rng.uniform(0.4, 0.7) if question == "spacing" else rng.uniform(1, 1.6)
         )
-    own |= {name: True for name in ("independent", "total") if name in question}
-    reached = within(clients, sites, own["distance"])
+    keywords |= {name: True for name in ("independent", "total") if name in question}
+    reached = within(clients, sites, keywords["distance"])
     if question == "backbone":
         labels = sparse.csgraph.connected_components(reached)[1]
-        own |= {
+        keywords |= {
             "connected": True,
             "targets": np.flatnonzero(labels == np.bincount(labels).argmax()).tolist(),
         }
     elif "budget" not in question:
-        own["targets"] = np.flatnonzero(reached.sum(axis=1) >= own.get("times", 1)).tolist()
+        keywords["targets"] = np.flatnonzero(
+            reached.sum(axis=1) >= keywords.get("times", 1)
+        ).tolist()
     picks = rng.uniform(0.1, 0.4) / reach**2 / math.pi
-    budget = int(picks * (100 if "weights" in own else 1)) if "budget" in question else None
-    return clients, None if are_clients else sites, budget, own
+    budget = int(picks * (100 if "weights" in keywords else 1)) if "budget" in question else None
+    return clients, None if are_clients else sites, budget, keywords
 
 
-def ours(clients: Any, sites: Any, budget: Any, own: dict[str, Any], limit: float) -> Score:
+def ours(clients: Any, sites: Any, budget: Any, keywords: dict[str, Any], limit: float) -> Score:
     points, run = domset.Points(clients, sites=sites), {"time_limit": limit, "threads": 1}
     try:
         if budget is None:
-            result = domset.solve(points, **own, **run)
+            result = domset.solve(points, **keywords, **run)
             return Score(result.cost, result.optimal, result.lower_bound)
-        plan = domset.maximum_coverage(points, budget, **own, **run)
+        plan = domset.maximum_coverage(points, budget, **keywords, **run)
         return Score(plan.covered, plan.optimal, plan.upper_bound)
     except domset.Infeasible:
         return Score(math.inf, True)
@@ -96,12 +98,12 @@ def ours(clients: Any, sites: Any, budget: Any, own: dict[str, Any], limit: floa
         return Score()
 
 
-def highs(clients: Any, sites: Any, budget: Any, own: dict[str, Any], limit: float) -> Score:
+def highs(clients: Any, sites: Any, budget: Any, keywords: dict[str, Any], limit: float) -> Score:
     sites = clients if sites is None else sites
-    reach = within(clients, sites, own["distance"])
-    near = within(sites, sites, own["spacing"]) if "spacing" in own else None
+    reach = within(clients, sites, keywords["distance"])
+    near = within(sites, sites, keywords["spacing"]) if "spacing" in keywords else None
     links = reach - sparse.eye_array(len(sites)) if sites is clients else None
-    return models.solve(reach, links, budget, own, limit, near)
+    return models.solve(reach, links, budget, keywords, limit, near)
 
 
 def trial(limit: float, case: tuple[str, int, int]) -> tuple[Score, Score, bool]:
@@ -145,9 +147,9 @@ def main() -> None:
     options = parser.parse_args()
     questions = [question for question in QUESTIONS if re.search(options.match, question)]
     cases = [
-        (own, size, seed)
+        (keywords, size, seed)
         for seed in options.seeds
-        for own in questions
+        for keywords in questions
         for size in range(len(SIZES))
     ]
     heading(f"{options.limit:g} s each", "question", "clients", "seed", "domset", "HiGHS")
@@ -162,8 +164,9 @@ def main() -> None:
     mine, theirs, no_worse = zip(*done, strict=True)
     ratios = [b.seconds / a.seconds for a, b, _ in done if a.proved and b.proved]
     print(
-        f"\nOf {len(done)}, domset proves {sum(own.proved for own in mine)} and HiGHS "
-        f"{sum(own.proved for own in theirs)}, {sum(b.proved > a.proved for a, b, _ in done)} of "
+        f"\nOf {len(done)}, domset proves {sum(score.proved for score in mine)} and HiGHS "
+        f"{sum(score.proved for score in theirs)}, "
+        f"{sum(b.proved > a.proved for a, b, _ in done)} of "
         f"them alone. Speed-up {speedup(mine, theirs)}, at worst {min(ratios, default=1):.2f}x. "
         f"Our answer is worse on {no_worse.count(False)}."
     )

@@ -61,9 +61,9 @@ def calls() -> dict[str, Callable[[], object]]:
 
 
 def serve() -> None:
-    own = calls()
+    cases = calls()
     for line in sys.stdin:
-        print(min(timeit.repeat(own[line.strip()], number=5, repeat=3)) / 5, flush=True)
+        print(min(timeit.repeat(cases[line.strip()], number=5, repeat=3)) / 5, flush=True)
 
 
 def import_time(statement: str, environment: dict[str, str]) -> float:
@@ -88,23 +88,23 @@ def main() -> None:
 
     def compare(name: str, measure: Callable[[int], float]) -> float:
         rounds = [(measure(0), measure(1)) for _ in range(options.rounds)]
-        ratio = median(own / peer for own, peer in rounds)
-        times = (f"{median(own) * 1e6:,.0f}" for own in zip(*rounds, strict=True))
+        ratio = median(ours / peer for ours, peer in rounds)
+        times = (f"{median(column) * 1e6:,.0f}" for column in zip(*rounds, strict=True))
         row(name, *times, f"{ratio:.2f}")
         return ratio
 
     heading("Microseconds, with NumPy loaded", "what", "now", "peer", "ratio")
     for name, statement in FIRST_CALLS.items():
-        compare(name, lambda side, own=statement: import_time(own, environments[side]))
+        compare(name, lambda side, code=statement: import_time(code, environments[side]))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     command = [sys.executable, "-c", f"import {__spec__.name} as own; own.serve()"]
-    workers = [subprocess.Popen(command, env=own, **pipes) for own in environments]
+    workers = [subprocess.Popen(command, env=environment, **pipes) for environment in environments]
 
     def ask(side: int, name: str) -> float:
         print(name, file=workers[side].stdin, flush=True)
         return float(workers[side].stdout.readline())
 
-    ratios = [compare(name, lambda side, own=name: ask(side, own)) for name in calls()]
+    ratios = [compare(name, lambda side, call=name: ask(side, call)) for name in calls()]
     for worker in workers:
         worker.communicate()
     print(f"\nCalls: {geometric_mean(ratios):.2f} of the peer's time, at most {max(ratios):.2f}.")

@@ -38,7 +38,7 @@ def main() -> None:
     entries = [
         entry.partition(":") for entry in ["domset", *filter(None, options.peers.split(","))]
     ]
-    limits = {name: float(own or options.limit) for name, _, own in entries}
+    limits = {name: float(seconds or options.limit) for name, _, seconds in entries}
     if options.yardstick:
         solvers["yardstick"] = partial(peers.yardstick, options.yardstick)
         limits["yardstick"] = options.limit

@@ -67,7 +67,7 @@ def covers(text: str, keys: dict[str, str], run: dict[str, Any]) -> tuple[float,
     first, second = take(2)
     if keys["form"] == "rail":
         priced = [(next(numbers), list(take(next(numbers)))) for _ in range(second)]
-        costs, sets = (list(own) for own in zip(*priced, strict=True))
+        costs, sets = (list(column) for column in zip(*priced, strict=True))
     else:
         is_triples = keys["form"] == "triples"
         costs = [1] * first if is_triples else list(take(second))
@@ -117,16 +117,18 @@ def main() -> None:
         cases = list(csv.DictReader(file, delimiter="\t"))
     for family in options.families:
         heading(family, "problem", "record", "domset", "bound", "behind")
-        known, proved, own = [], 0, [case for case in cases if case["family"] == family]
+        known, proved, in_family = [], 0, [case for case in cases if case["family"] == family]
         with ProcessPoolExecutor(THREADS // options.threads) as pool:
-            for done in pool.map(partial(attempt, options.folder, run | {"progress": False}), own):
+            for done in pool.map(
+                partial(attempt, options.folder, run | {"progress": False}), in_family
+            ):
                 bound = "proved" if done["proved"] else done["bound"]
                 row(done["name"], done["record"], done["value"], bound, f"{done['behind']:.3%}")
                 known += [done["behind"]] if done["record"] else []
                 proved += done["proved"]
         print(
             f"\n{sum(behind <= 0 for behind in known)} of {len(known)} records met, "
-            f"{fmean(known):.3%} behind in the mean; {proved} of {len(own)} proved"
+            f"{fmean(known):.3%} behind in the mean; {proved} of {len(in_family)} proved"
         )
 
 

@@ -37,12 +37,12 @@ def attempt(folder: str, problem: bytes, kill_after: float) -> Score:
 def in_turns(folders: list[str], problem: bytes, limit: float) -> list[Score]:
     runs: dict[str, list[Score]] = {folder: [] for folder in folders}
     for _ in range(3):
-        for folder, own in runs.items():
-            if not own or (own[0].proved and own[0].seconds < SHORT):
-                own.append(attempt(folder, problem, limit + 15))
+        for folder, outcomes in runs.items():
+            if not outcomes or (outcomes[0].proved and outcomes[0].seconds < SHORT):
+                outcomes.append(attempt(folder, problem, limit + 15))
     return [
-        sorted(own, key=lambda score: score.seconds or limit)[len(own) // 2]
-        for own in runs.values()
+        sorted(outcomes, key=lambda score: score.seconds or limit)[len(outcomes) // 2]
+        for outcomes in runs.values()
     ]
 
 

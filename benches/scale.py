@@ -117,7 +117,7 @@ def checking() -> None:
                 times.append(min(timeit.repeat(call, number=1, repeat=3000 // side)))
         for name, times in seconds.items():
             worst = max(later / earlier for earlier, later in pairwise(times))
-            row(kind, name, *(f"{1000 * own:.1f} ms" for own in times), f"{worst:.1f}")
+            row(kind, name, *(f"{1000 * seconds:.1f} ms" for seconds in times), f"{worst:.1f}")
 
 
 def main() -> None:

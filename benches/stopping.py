@@ -70,7 +70,7 @@ def every_call(sizes: list[int]) -> None:
                     if ending == "refused" or (ending == "answered" and name not in TIMED):
                         break
     for name, both in late.items():
-        row(name, *("{:.2f} s ({})".format(*max(own)) if own else "-" for own in both))
+        row(name, *("{:.2f} s ({})".format(*max(timings)) if timings else "-" for timings in both))
 
 
 def main() -> None:

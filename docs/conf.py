@@ -19,7 +19,9 @@ autodoc_typehints = "none"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 # Some file systems do not tell these from `bounds` and `report`.
-autosummary_filename_map = {f"domset.{own}": f"domset.{own}-class" for own in ("Bounds", "Report")}
+autosummary_filename_map = {
+    f"domset.{class_name}": f"domset.{class_name}-class" for class_name in ("Bounds", "Report")
+}
 napoleon_use_ivar = True
 templates_path = ["_templates"]
 exclude_patterns = ["_templates"]
@@ -31,9 +33,9 @@ def write_command_pages() -> None:
     os.environ["COLUMNS"] = "88"
     (folder := HERE / "generated").mkdir(exist_ok=True)
     actions = build_parser()._actions
-    (commands,) = (own for own in actions if isinstance(own, argparse._SubParsersAction))
+    (commands,) = (action for action in actions if isinstance(action, argparse._SubParsersAction))
     for name, parser in commands.choices.items():
-        words = (own.metavar for own in parser._actions if not own.option_strings)
+        words = (action.metavar for action in parser._actions if not action.option_strings)
         parser.usage = f"domset {name} {' '.join(words)} [options]"
         what = f"{parser.description[0].upper()}{parser.description[1:]}."
         parser.description = None

@@ -27,7 +27,8 @@ def rows_of(path):
     """The objective and the constraints, read with none of the package's code."""
     lines = [line for line in path.with_suffix(".opb").read_text().splitlines() if line[0] != "*"]
     terms = [
-        {int(at) - 1: int(own) for own, at in re.findall(r"(\S+) x(\d+)", line)} for line in lines
+        {int(at) - 1: int(coefficient) for coefficient, at in re.findall(r"(\S+) x(\d+)", line)}
+        for line in lines
     ]
     return terms[0], list(
         zip(terms[1:], (int(line.split()[-2]) for line in lines[1:]), strict=True)
@@ -50,9 +51,9 @@ def test_the_model_is_the_problem_and_the_proof_is_of_its_optimum(first, tmp_pat
         assert check_certificate(case.data, path, **case.own) == (least, least), seed
         costs, rows = rows_of(path)
         meet = {
-            own
-            for own in subsets(costs)
-            if all(sum(row.get(v, 0) for v in own) >= need for row, need in rows)
+            subset
+            for subset in subsets(costs)
+            if all(sum(row.get(v, 0) for v in subset) >= need for row, need in rows)
         }
         assert meet == solutions and all(costs[v] == case.cost([v]) for v in costs), seed
 

@@ -41,7 +41,10 @@ def test_no_extra_is_imported_before_it_is_needed():
 @pytest.mark.parametrize("name", domset.__all__)
 def test_public_names_can_be_inspected(name):
     public = getattr(domset, name)
-    assert name in inspect.getsource(public)
+    if isinstance(public, type) and issubclass(public, BaseException):
+        assert public.__module__ == "domset"
+    else:
+        assert name in inspect.getsource(public)
     hints = typing.get_type_hints(public)
     if inspect.isfunction(public):
         assert hints.keys() == {*inspect.signature(public).parameters, "return"}

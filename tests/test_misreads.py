@@ -358,7 +358,9 @@ def test_the_package_has_no_import_cycle():
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = parts[: -node.level]
                 targets = [node.module] if node.module else [alias.name for alias in node.names]
-                own = parts[:-1] if parts[-1] == "__init__" else parts
-                imports.add_edges_from((own, (*base, *target.split("."))) for target in targets)
+                path_parts = parts[:-1] if parts[-1] == "__init__" else parts
+                imports.add_edges_from(
+                    (path_parts, (*base, *target.split("."))) for target in targets
+                )
     assert len(imports) > 40
     assert list(nx.simple_cycles(imports)) == []

@@ -35,18 +35,22 @@ def test_the_sets_are_minimum(seed):
     rng, graph, guesses = drawn(seed)
     weights = {v: int(rng.integers(-1, 9)) for v in list(graph)[1:]}
     nx.set_node_attributes(graph, weights, "w")
-    every = [set(own) for own in subsets(graph) if nx.is_dominating_set(graph, own)]
+    every = [set(subset) for subset in subsets(graph) if nx.is_dominating_set(graph, subset)]
     check(nx.dominating_set(graph, backend="domset"), every)
-    check(nx.dominating_set(graph, 3, backend="domset"), [own for own in every if 3 in own])
+    check(
+        nx.dominating_set(graph, 3, backend="domset"), [subset for subset in every if 3 in subset]
+    )
     lightest = approximation.min_weighted_dominating_set(graph, "w", backend="domset")
-    check(lightest, every, lambda own: sum(weights.get(v, 1) for v in own))
+    check(lightest, every, lambda subset: sum(weights.get(v, 1) for v in subset))
     edges = [(a, b) for a, b in graph.edges if a != b]
-    touching = [set(own) for own in subsets(edges) if all(set(chain(*own)) & {*e} for e in edges)]
+    touching = [
+        set(subset) for subset in subsets(edges) if all(set(chain(*subset)) & {*e} for e in edges)
+    ]
     check(matching := approximation.min_edge_dominating_set(graph, backend="domset"), touching)
     assert nx.is_matching(graph, matching)
-    for own in guesses:
-        assert nx.is_dominating_set(graph, own, backend="domset") is nx.is_dominating_set(
-            graph, own
+    for guess in guesses:
+        assert nx.is_dominating_set(graph, guess, backend="domset") is nx.is_dominating_set(
+            graph, guess
         )
 
 
@@ -55,13 +59,13 @@ def test_the_sets_are_minimum(seed):
 def test_the_connected_sets_are_minimum(seed):
     _, graph, guesses = drawn(seed)
     is_joined = nx.is_connected_dominating_set
-    if joined := [set(own) for own in subsets(graph) if is_joined(graph, own)]:
+    if joined := [set(subset) for subset in subsets(graph) if is_joined(graph, subset)]:
         check(nx.connected_dominating_set(graph, backend="domset"), joined)
     else:
         with pytest.raises(nx.NetworkXError, match="connected"):
             nx.connected_dominating_set(graph, backend="domset")
-    for own in guesses:
-        assert is_joined(graph, own, backend="domset") is is_joined(graph, own)
+    for guess in guesses:
+        assert is_joined(graph, guess, backend="domset") is is_joined(graph, guess)
 
 
 def test_arcs_dominate_their_heads():

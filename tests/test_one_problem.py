@@ -87,17 +87,17 @@ def as_source(rng, frame, path):
         ["csv", "de", "tsv", "xlsx", "parquet", "json", "dicts", "pandas", "polars", "arrow"]
     )
     writers = {
-        "csv": lambda own: frame.to_csv(own, index=False),
-        "de": lambda own: frame.to_csv(own, index=False, sep=";", decimal=","),
-        "tsv": lambda own: frame.to_csv(own, index=False, sep="\t"),
-        "xlsx": lambda own: frame.to_excel(own, index=False, startrow=rng.choice([0, 2])),
-        "parquet": lambda own: frame.rename(columns=str).to_parquet(own),
-        "json": lambda own: own.write_text(json.dumps({"rows": frame.to_dict("records")})),
+        "csv": lambda file: frame.to_csv(file, index=False),
+        "de": lambda file: frame.to_csv(file, index=False, sep=";", decimal=","),
+        "tsv": lambda file: frame.to_csv(file, index=False, sep="\t"),
+        "xlsx": lambda file: frame.to_excel(file, index=False, startrow=rng.choice([0, 2])),
+        "parquet": lambda file: frame.rename(columns=str).to_parquet(file),
+        "json": lambda file: file.write_text(json.dumps({"rows": frame.to_dict("records")})),
     }
     if kind in writers:
-        own = path.with_suffix(".csv" if kind == "de" else f".{kind}")
-        writers[kind](own)
-        return own
+        file = path.with_suffix(".csv" if kind == "de" else f".{kind}")
+        writers[kind](file)
+        return file
     named = frame.rename(columns=str)
     objects = {
         "dicts": frame.to_dict("records"),
@@ -173,5 +173,5 @@ def outcome(seed, folder):
 @pytest.mark.parametrize("first", range(0, 100 * DEPTH, 100))
 def test_it_is_never_another_problem_in_silence(first, tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in range(first, first + 100)}
-    assert [seed for seed, own in outcomes.items() if own == "silent"] == []
+    assert [seed for seed, outcome in outcomes.items() if outcome == "silent"] == []
     assert Counter(outcomes.values())["right"] >= 85

@@ -15,21 +15,23 @@ from .support import command
 @pytest.mark.parametrize("times", [1, 2])
 def test_executors_batches_and_checkpoints(tmp_path, times):
     spots = np.random.default_rng(0).random((150, 2))
-    own, path = {"distance": 0.2, "times": times}, tmp_path / "proof.json"
-    size = domset.solve(Points(spots), **own).size
+    keywords, path = {"distance": 0.2, "times": times}, tmp_path / "proof.json"
+    size = domset.solve(Points(spots), **keywords).size
     with ThreadPoolExecutor(1) as pool:
-        assert domset.solve(Points(spots), executor=pool, checkpoint=path, **own).size == size
-        assert [r.size for r in domset.solve_many([Points(spots)], executor=pool, **own)] == [size]
-    assert domset.solve(Points(spots), checkpoint=path, **own).size == size
+        assert domset.solve(Points(spots), executor=pool, checkpoint=path, **keywords).size == size
+        assert [r.size for r in domset.solve_many([Points(spots)], executor=pool, **keywords)] == [
+            size
+        ]
+    assert domset.solve(Points(spots), checkpoint=path, **keywords).size == size
     for other, changed in (spots[::-1], {}), (spots, {"times": 3}), (spots, {"distance": 0.3}):
         with pytest.raises(domset.CheckpointError, match="another graph"):
-            domset.solve(Points(other), checkpoint=path, **own | changed)
+            domset.solve(Points(other), checkpoint=path, **keywords | changed)
 
 
 @pytest.mark.parametrize(
-    ("solver", "own"), [(domset.k_center, {}), (domset.maximum_coverage, {"distance": 0.06})]
+    ("solver", "keywords"), [(domset.k_center, {}), (domset.maximum_coverage, {"distance": 0.06})]
 )
-def test_budgets_keep_their_best_when_stopped(solver, own):
+def test_budgets_keep_their_best_when_stopped(solver, keywords):
     places, heard = Points(np.random.default_rng(0).random((4000, 2))), []
 
     def interrupt(lower, upper):
@@ -37,8 +39,8 @@ def test_budgets_keep_their_best_when_stopped(solver, own):
         raise KeyboardInterrupt
 
     with pytest.raises(domset.Interrupted) as caught:
-        solver(places, 90, progress=interrupt, **own)
-    found = solver(places, 90, time_limit=0.3, **own)
+        solver(places, 90, progress=interrupt, **keywords)
+    found = solver(places, 90, time_limit=0.3, **keywords)
     assert (caught.value.result.status, found.status) == ("interrupted", "time_limit")
     assert found.size <= 90 and 0 < found.gap <= 1
     assert heard[0][0] <= getattr(found, "radius", getattr(found, "upper_bound", 0))
@@ -101,9 +103,9 @@ def test_streets_and_points_are_drawn_where_they_are():
     town = nx.path_graph(3)
     nx.set_edge_attributes(town, {(0, 1): 500, (1, 2): 800}, "m")
     nx.set_node_attributes(town, {v: {"x": str(x), "y": y} for v, (x, y) in enumerate(spots)})
-    for data, own in (town, {"length": "m"}), (Points(spots), {}):
+    for data, keywords in (town, {"length": "m"}), (Points(spots), {}):
         layers = domset.draw(
-            data, domset.maximum_coverage(data, 1, distance=500, **own)
+            data, domset.maximum_coverage(data, 1, distance=500, **keywords)
         ).collections
         assert layers[-3].get_offsets().tolist() == [list(spot) for spot in spots]
         assert layers[-1].get_offsets().tolist() == [[900, 0]]
@@ -111,10 +113,10 @@ def test_streets_and_points_are_drawn_where_they_are():
 
 def test_long_floats_that_add_up_to_the_budget_fit_it():
     for one, other in np.random.default_rng(0).uniform(0.1, 1, (50, 2)).tolist():
-        own = {"nodes": [0, 1], "weights": [one, other]}
-        assert domset.maximum_coverage([], one, candidates=[0], **own).covered == 1
-        assert domset.maximum_coverage([], one + other, **own).covered == 2
-        assert domset.maximum_coverage([], (one + other) * (1 - 1e-9), **own).covered == 1
+        keywords = {"nodes": [0, 1], "weights": [one, other]}
+        assert domset.maximum_coverage([], one, candidates=[0], **keywords).covered == 1
+        assert domset.maximum_coverage([], one + other, **keywords).covered == 2
+        assert domset.maximum_coverage([], (one + other) * (1 - 1e-9), **keywords).covered == 1
 
 
 @pytest.mark.parametrize("keywords", [{"share": 0.9}, {"times": 2}, {"spacing": 0.1}])

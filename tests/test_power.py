@@ -17,7 +17,7 @@ def observed(graph, picks, propagating):
     seen = set(picks).union(*(graph[pick] for pick in picks))
     while True:
         dark = (set(graph[vertex]) - seen for vertex in seen & set(propagating))
-        more = set().union(*(own for own in dark if len(own) == 1))
+        more = set().union(*(fort for fort in dark if len(fort) == 1))
         if not more:
             return seen
         seen |= more
@@ -35,20 +35,23 @@ def test_it_equals_brute_force(first):
             "candidates": {v for v in graph if rng.random() < 0.7},
             "include": {v for v in graph if rng.random() < 0.15},
         }
-        own = {name: value for name, value in options.items() if rng.random() < 0.5}
-        spreading, include = own.get("propagating", graph), own.get("include", set())
-        choices = [picks | include for picks in subsets(own.get("candidates", graph))]
+        keywords = {name: value for name, value in options.items() if rng.random() < 0.5}
+        spreading, include = keywords.get("propagating", graph), keywords.get("include", set())
+        choices = [picks | include for picks in subsets(keywords.get("candidates", graph))]
         solutions = [
             picks for picks in choices if len(observed(graph, picks, spreading)) == len(graph)
         ]
         trial = rng.choice(choices)
-        dark = domset.unobserved(graph, trial, propagating=own.get("propagating"))
+        dark = domset.unobserved(graph, trial, propagating=keywords.get("propagating"))
         assert set(dark) == set(graph) - observed(graph, trial, spreading)
         if not solutions:
             with pytest.raises(domset.Infeasible, match="unobserved"):
-                domset.power_domination(graph, **own)
+                domset.power_domination(graph, **keywords)
             continue
-        result, weights = domset.power_domination(graph, **own), own.get("weights", [1] * 10)
+        result, weights = (
+            domset.power_domination(graph, **keywords),
+            keywords.get("weights", [1] * 10),
+        )
         assert result.optimal and result.vertices in solutions, seed
         assert result.cost == min(sum(weights[v] for v in picks) for picks in solutions), seed
         assert domset.unobserved(graph, result) == []
@@ -73,16 +76,18 @@ def test_square_grids(side, size):
 def test_published_optima(reference_data):
     with (reference_data / "grids" / "optima.tsv").open() as file:
         for row in csv.DictReader(file, delimiter="\t"):
-            own = None if row["propagating"] == "all" else row["propagating"]
+            listed = None if row["propagating"] == "all" else row["propagating"]
             result = domset.power_domination(
-                reference_data / "grids" / row["file"], propagating=own
+                reference_data / "grids" / row["file"], propagating=listed
             )
             assert (result.size, result.optimal) == (int(row["optimum"]), True)
 
 
 def test_it_is_anytime():
     graph, heard = nx.random_regular_graph(8, 2000, seed=1), []
-    result = domset.power_domination(graph, time_limit=0.3, progress=lambda *own: heard.append(own))
+    result = domset.power_domination(
+        graph, time_limit=0.3, progress=lambda *bounds: heard.append(bounds)
+    )
     assert result.status == "time_limit" and heard[-1] == (result.lower_bound, result.size)
     assert domset.unobserved(graph, domset.power_domination(graph, time_limit=0)) == []
 
@@ -94,8 +99,12 @@ def test_the_picture_tells_the_two_ways_apart():
         "observed directly",
         "observed by propagation",
     ]
-    hollow = [own for own in ax.collections if own.get_facecolor().tolist() == [[1, 1, 1, 1]]]
-    assert [len(own.get_offsets()) for own in hollow] == [3]
+    hollow = [
+        collection
+        for collection in ax.collections
+        if collection.get_facecolor().tolist() == [[1, 1, 1, 1]]
+    ]
+    assert [len(collection.get_offsets()) for collection in hollow] == [3]
 
 
 def test_the_commands(tmp_path):

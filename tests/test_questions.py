@@ -31,13 +31,13 @@ class Case:
     def __init__(self, seed, without=()):
         self.rng = rng = random.Random(seed)
         make = rng.choice([street_case, street_case, point_case, point_case, table_case])
-        self.data, self.far, own, self.links = make(rng, rng.random() < 0.5)
+        self.data, self.far, keywords, self.links = make(rng, rng.random() < 0.5)
         self.sites, self.clients = range(len(self.far)), range(len(self.far[0]))
         self.between = None if make is table_case else self.far
         if make is point_case:
             spots = (self.data._metric.clouds[1] or self.data._metric.clouds[0]).coordinates
             self.between = cdist(spots, spots)
-        unit = 4 if "length" in own else 1
+        unit = 4 if "length" in keywords else 1
         options = {
             "weights": [rng.randint(0, rng.choice([2, 30])) for _ in self.sites],
             "targets": {c for c in self.clients if rng.random() < 0.7},
@@ -45,21 +45,31 @@ class Case:
             "include": {s for s in self.sites if rng.random() < 0.15},
             "times": rng.choice([2, {c: rng.choice([0, 1, 1, 2, 3]) for c in self.clients}]),
             "share": rng.choice([0, 0.3, 0.5, 0.7, 0.9, 1]),
-            **({"distance": [rng.randint(0, 4 * unit) / unit for _ in self.sites]} if own else {}),
+            **(
+                {"distance": [rng.randint(0, 4 * unit) / unit for _ in self.sites]}
+                if keywords
+                else {}
+            ),
             **({} if self.between is None else {"spacing": rng.randint(0, 2 * unit) / unit}),
             **dict.fromkeys(["total", "independent", "connected"] * (self.links is not None), True),
         }
         rare = ("total", "independent", "include")
         chosen = {k: v for k, v in options.items() if rng.random() < (0.2 if k in rare else 0.4)}
-        self.own = {name: value for name, value in (own | chosen).items() if name not in without}
-        if "connected" in self.own:
-            self.own = {k: v for k, v in self.own.items() if k not in ("share", "spacing")}
-        if rng.random() < 0.6 and ("share" in self.own or "share" in without):
-            self.own["demand"] = [rng.randint(0, rng.choice([3, 10**11])) for _ in self.clients]
-        self.targets = self.own.get("targets", self.clients)
+        self.keywords = {
+            name: value for name, value in (keywords | chosen).items() if name not in without
+        }
+        if "connected" in self.keywords:
+            self.keywords = {
+                k: v for k, v in self.keywords.items() if k not in ("share", "spacing")
+            }
+        if rng.random() < 0.6 and ("share" in self.keywords or "share" in without):
+            self.keywords["demand"] = [
+                rng.randint(0, rng.choice([3, 10**11])) for _ in self.clients
+            ]
+        self.targets = self.keywords.get("targets", self.clients)
 
     def reaches(self, site, client, radius=None):
-        reach = self.own.get("distance", 0) if radius is None else radius
+        reach = self.keywords.get("distance", 0) if radius is None else radius
         return self.far[site][client] <= (reach[site] if isinstance(reach, list) else reach)
 
     def is_adjacent(self, a, b):
@@ -68,43 +78,43 @@ class Case:
         return self.links.has_edge(a, b)
 
     def choices(self):
-        own, include = self.own, self.own.get("include", set())
-        for chosen in subsets(set(own.get("candidates", self.sites)) | include):
+        keywords, include = self.keywords, self.keywords.get("include", set())
+        for chosen in subsets(set(keywords.get("candidates", self.sites)) | include):
             pairs = list(combinations(chosen, 2))
             near = (min(self.between[a][b], self.between[b][a]) for a, b in pairs)
             if chosen >= include and not (
-                "spacing" in own and min(near, default=99) <= own["spacing"]
+                "spacing" in keywords and min(near, default=99) <= keywords["spacing"]
             ):
-                is_tied = "independent" in own or "connected" in own
+                is_tied = "independent" in keywords or "connected" in keywords
                 links = nx.Graph([pair for pair in pairs if is_tied and self.is_adjacent(*pair)])
                 links.add_nodes_from(chosen)
-                is_apart = "connected" in own and chosen and not nx.is_connected(links)
-                if not is_apart and not ("independent" in own and links.edges):
+                is_apart = "connected" in keywords and chosen and not nx.is_connected(links)
+                if not is_apart and not ("independent" in keywords and links.edges):
                     yield chosen
 
     def met(self, chosen, radius=None):
-        times = self.own.get("times", 1)
+        times = self.keywords.get("times", 1)
         return [
             client
             for client in self.targets
             if sum(
                 self.reaches(s, client, radius)
-                for s in chosen - ({client} if "total" in self.own else set())
+                for s in chosen - ({client} if "total" in self.keywords else set())
             )
             >= (times[client] if isinstance(times, dict) else times)
         ]
 
     def demand(self, clients):
-        return sum(self.own["demand"][c] if "demand" in self.own else 1 for c in clients)
+        return sum(self.keywords["demand"][c] if "demand" in self.keywords else 1 for c in clients)
 
     def is_enough(self, chosen, radius=None):
         met = self.met(chosen, radius)
-        if "share" not in self.own:
+        if "share" not in self.keywords:
             return len(met) == len(self.targets)
-        return self.demand(met) >= Fraction(str(self.own["share"])) * self.demand(self.targets)
+        return self.demand(met) >= Fraction(str(self.keywords["share"])) * self.demand(self.targets)
 
     def cost(self, chosen):
-        return sum(self.own["weights"][s] if "weights" in self.own else 1 for s in chosen)
+        return sum(self.keywords["weights"][s] if "weights" in self.keywords else 1 for s in chosen)
 
 
 def listed(sets):
@@ -116,31 +126,37 @@ def test_solve_the_lists_and_the_checks(first):
     solved = 0
     for seed in range(first, first + 600):
         case = Case(seed)
-        data, own, solutions = case.data, case.own, list(filter(case.is_enough, case.choices()))
+        data, keywords, solutions = (
+            case.data,
+            case.keywords,
+            list(filter(case.is_enough, case.choices())),
+        )
         trial = {s for s in case.sites if case.rng.random() < 0.5}
-        assert domset.is_dominating(data, trial, **own) == (trial in solutions), seed
+        assert domset.is_dominating(data, trial, **keywords) == (trial in solutions), seed
         missed = set(case.targets) - set(case.met(trial))
-        assert set(domset.undominated(data, trial, **own)) == missed, seed
+        assert set(domset.undominated(data, trial, **keywords)) == missed, seed
         if not solutions:
             with pytest.raises(Infeasible):
-                domset.solve(data, **own)
+                domset.solve(data, **keywords)
             continue
         solved += 1
         least = min(map(case.cost, solutions))
         optima = [chosen for chosen in solutions if case.cost(chosen) == least]
-        result = domset.solve(data, initial=trial if seed % 2 else None, **own)
+        result = domset.solve(data, initial=trial if seed % 2 else None, **keywords)
         assert result.optimal and result.vertices in optima, seed
-        assert listed(domset.minimum_sets(data, **own)) == listed(optima), seed
+        assert listed(domset.minimum_sets(data, **keywords)) == listed(optima), seed
         counts = {site: sum(site in chosen for chosen in optima) for site in case.sites}
         names = {0: "never", len(optima): "always"}
-        assert domset.roles(data, **own) == {
+        assert domset.roles(data, **keywords) == {
             s: names.get(n, "sometimes") for s, n in counts.items()
         }, seed
-        if "share" not in own:
+        if "share" not in keywords:
             most = case.rng.choice([None, 0, 1, 2, 3, 4])
             minimal = [a for a in solutions if not any(b < a for b in solutions)]
             small = [chosen for chosen in minimal if most is None or len(chosen) <= most]
-            assert listed(domset.minimal_sets(data, max_size=most, **own)) == listed(small), seed
+            assert listed(domset.minimal_sets(data, max_size=most, **keywords)) == listed(small), (
+                seed
+            )
     assert solved > 200
 
 
@@ -148,13 +164,13 @@ def test_solve_the_lists_and_the_checks(first):
 def test_maximum_coverage(first):
     for seed in range(first, first + 600):
         case = Case(seed, without=("share", "connected"))
-        budget = case.rng.randint(0, 25 if "weights" in case.own else 4)
+        budget = case.rng.randint(0, 25 if "weights" in case.keywords else 4)
         choices = [chosen for chosen in case.choices() if case.cost(chosen) <= budget]
         if not choices:
             with pytest.raises(Infeasible):
-                domset.maximum_coverage(case.data, budget, **case.own)
+                domset.maximum_coverage(case.data, budget, **case.keywords)
             continue
-        plan = domset.maximum_coverage(case.data, budget, **case.own)
+        plan = domset.maximum_coverage(case.data, budget, **case.keywords)
         most = max(case.demand(case.met(chosen)) for chosen in choices)
         assert plan.optimal and plan.vertices in choices, seed
         assert plan.covered == case.demand(case.met(plan.vertices)) == most, seed
@@ -164,19 +180,21 @@ def test_maximum_coverage(first):
 def test_k_center(first):
     for seed in range(first, first + 600):
         case = Case(seed)
-        if case.own.pop("distance", None) is None:
+        if case.keywords.pop("distance", None) is None:
             continue
         for name in ("independent", "connected") * isinstance(case.data, Points):
-            case.own.pop(name, None)
-        budget = case.rng.randint(1, 40 if "weights" in case.own else 4)
+            case.keywords.pop(name, None)
+        budget = case.rng.randint(1, 40 if "weights" in case.keywords else 4)
         choices = [chosen for chosen in case.choices() if case.cost(chosen) <= budget]
         radii = sorted({0, *np.ravel(case.far)} - {math.inf})
-        least = next((r for r in radii if any(case.is_enough(own, r) for own in choices)), None)
+        least = next(
+            (r for r in radii if any(case.is_enough(choice, r) for choice in choices)), None
+        )
         if least is None:
             with pytest.raises(Infeasible):
-                domset.k_center(case.data, budget, **case.own)
+                domset.k_center(case.data, budget, **case.keywords)
             continue
-        centers = domset.k_center(case.data, budget, **case.own)
+        centers = domset.k_center(case.data, budget, **case.keywords)
         assert centers.optimal and centers.radius == pytest.approx(least), seed
         assert centers.vertices in choices and case.is_enough(centers.vertices, least), seed
 
@@ -264,13 +282,13 @@ def test_a_checkpoint_tells_the_new_keywords_apart(tmp_path):
         {"times": 2},
         {"distance": needs},
     ]
-    for at, own in enumerate(variants):
+    for at, keywords in enumerate(variants):
         for _ in "first", "again":
-            result = domset.solve(graph, checkpoint=tmp_path / f"{at}", **own)
-            assert result.optimal and result.size == domset.solve(graph, **own).size
+            result = domset.solve(graph, checkpoint=tmp_path / f"{at}", **keywords)
+            assert result.optimal and result.size == domset.solve(graph, **keywords).size
         for earlier in range(at):
             with pytest.raises(domset.CheckpointError):
-                domset.solve(graph, checkpoint=tmp_path / f"{earlier}", **own)
+                domset.solve(graph, checkpoint=tmp_path / f"{earlier}", **keywords)
 
 
 def test_the_flags(tmp_path):
@@ -282,7 +300,7 @@ def test_the_flags(tmp_path):
     def size(*arguments):
         return json.loads(command(arguments[0], graph, *arguments[1:], "--json").stdout)["size"]
 
-    assert [size("solve", "--share", own) for own in ("2/3", "67%")] == [2, 3]
+    assert [size("solve", "--share", text) for text in ("2/3", "67%")] == [2, 3]
     assert size("solve", "--share", "0.45", "--demand", each) == 1
     assert size("solve", "--distance", each, "--share", "0.4") == 1
     assert command("solve", graph, "--times", each).returncode == 3

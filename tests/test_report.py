@@ -35,7 +35,7 @@ def test_the_figures_follow_the_definition(seed):
     demand = rng.integers(0, 9, 14) * rng.choice([1, 0.25, math.pi])
     picks, targets = ([v for v in graph if rng.random() < part] for part in (0.3, 0.8))
     total = bool(rng.random() < 0.2)
-    own = {
+    keywords = {
         name: values if np.ptp(values) else int(values[0])
         for name, values in (("distance", reaches), ("times", needs))
     }
@@ -46,7 +46,7 @@ def test_the_figures_follow_the_definition(seed):
         length=length or False,
         targets=set(targets),
         total=total,
-        **own,
+        **keywords,
     )
     within = {
         v: sorted(

@@ -14,8 +14,8 @@ from fractions import Fraction
 import domset
 import networkx as nx
 import pytest
+from domset._io import atomic
 from domset._io.generate import random_edges
-from domset._report import atomic
 from domset._solve.parallel import checkpoint, driver, remote, saver
 from hypothesis import given, settings
 from hypothesis import strategies as st

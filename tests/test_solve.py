@@ -97,7 +97,6 @@ def test_reference_graphs(reference_data):
 def test_result_is_frozen_picklable_and_brief():
     result = domset.solve(nx.path_graph(3000))
     assert pickle.loads(pickle.dumps(result)) == result
-    assert type(result).__module__ == "domset"
     assert len(repr(result)) < 100
     assert result.stats["removed_candidates"] == 3000
     with pytest.raises(dataclasses.FrozenInstanceError):

@@ -186,10 +186,10 @@ def test_rows_without_coordinates():
     frame = pd.read_csv(TABLES / "blank_coordinates.csv")
     with pytest.warns(GraphWarning, match="1 of 3 rows"):
         points = Points(frame, names="name", skip_missing=True)
-    for own in points, pickle.loads(pickle.dumps(points)):
+    for copy in points, pickle.loads(pickle.dumps(points)):
         for mask in frame.kind == "mill", (frame.kind == "mill").to_numpy(), [False, True]:
-            assert domset.solve(own, distance=600, candidates=mask).vertices == {"Ivy"}
-        assert domset.solve(own, distance=600, weights=pd.Series([1, 0, 2])).vertices == {"Gorse"}
+            assert domset.solve(copy, distance=600, candidates=mask).vertices == {"Ivy"}
+        assert domset.solve(copy, distance=600, weights=pd.Series([1, 0, 2])).vertices == {"Gorse"}
 
 
 def test_repeated_names_stay_points_of_their_own():

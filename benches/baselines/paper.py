@@ -88,9 +88,9 @@ def dbs(closed: Closed, alpha: float = 1 / 3, max_bases: int = 1000, seed: int =
     for _ in range(max_bases):
         if len(best) == low:
             break
-        own = [vertex for vertex in best if vertex in free]
-        count = min(int(alpha * (len(best) - len(supports))), len(own))
-        base = rng.sample(own if turn % 2 else free, count) if turn else own[:count]
+        free_picks = [vertex for vertex in best if vertex in free]
+        count = min(int(alpha * (len(best) - len(supports))), len(free_picks))
+        base = rng.sample(free_picks if turn % 2 else free, count) if turn else free_picks[:count]
         found = extended(closed, [*supports, *base], len(best) - 1)
         best, turn = (best, turn + 1) if found is None else (purified(closed, found), 0)
     return best

@@ -1,7 +1,5 @@
 """The package's exceptions and its warning."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -116,3 +114,16 @@ class CertificateError(ValueError):
         ...     print("another problem")
         another problem
     """
+
+
+# Tracebacks and warning filters should show the public name, such as `domset.GraphError`.
+for _error in (
+    CertificateError,
+    CheckpointError,
+    GraphError,
+    GraphWarning,
+    Infeasible,
+    Interrupted,
+    NoSolutionFound,
+):
+    _error.__module__ = "domset"

@@ -9,7 +9,7 @@ Status = Literal["optimal", "feasible", "time_limit", "interrupted", "error"]
 
 
 class Answer:
-    """What every result has. Each lists its fields again, since their order is public."""
+    """The fields that every result has. Each subclass repeats them, since their order is public."""
 
     vertices: frozenset[Any]
     size: int

@@ -44,7 +44,8 @@ def _statements(path: str) -> Iterator[tuple[int, list[bytes]]]:
 
 
 def _compare(stored_path: str, fresh_path: str) -> None:
-    """The verdict does not rest on the stored model, but others will check the proof against it."""
+    """Checks that the stored model equals the fresh one, since others will check the proof against
+    it."""
     for stored, fresh in zip_longest(_statements(stored_path), _statements(fresh_path)):
         if stored is None or fresh is None or stored[1] != fresh[1]:
             place = "it ends early" if stored is None else f"line {stored[0]} differs"

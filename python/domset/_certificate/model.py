@@ -122,7 +122,7 @@ def to_certifiable(graph: Graph, keywords: VariantKeywords) -> Variant:
     ):
         if is_given:
             raise ValueError(f"{name} cannot be combined with a certificate; use solve")
-    # A weight that was lowered for being out of the question would not be the one that was given.
+    # The model must have the weights as they were given, so none is capped.
     return to_variant(graph, caps_weights=False, **keywords)
 
 

@@ -9,7 +9,7 @@ from .._result import Answer
 from .._solve.budgeted import k_center, maximum_coverage
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
-from .output import check_files, check_showable, deliver, limits
+from .output import check_files, check_showable, limits, solve_and_print
 
 
 def run(options: Namespace) -> Exit:
@@ -22,9 +22,9 @@ def run(options: Namespace) -> Exit:
         announce(graph, options)
 
     def answer() -> Answer:
-        own = limits(options, started) | {"seed": options.seed}
+        keywords = limits(options, started) | {"seed": options.seed}
         if "k" in options:
-            return k_center(graph, options.k, **own, **variant)
-        return maximum_coverage(graph, options.budget, **own, **variant)
+            return k_center(graph, options.k, **keywords, **variant)
+        return maximum_coverage(graph, options.budget, **keywords, **variant)
 
-    return deliver(answer, options, graph, variant)
+    return solve_and_print(answer, options, graph, variant)

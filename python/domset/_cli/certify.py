@@ -10,7 +10,7 @@ from .._certificate.model import files_of
 from .._result import Result
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant
-from .output import check_files, check_showable, deliver, limits
+from .output import check_files, check_showable, limits, solve_and_print
 from .spelling import Reader
 
 
@@ -25,7 +25,10 @@ def run(options: Namespace) -> Exit:
         announce(graph, options)
 
     def answer() -> Result:
-        own = limits(options, started) | {"size_limit": options.size_limit, "seed": options.seed}
-        return certify(graph, options.path, initial=initial, **own, **variant)
+        keywords = limits(options, started) | {
+            "size_limit": options.size_limit,
+            "seed": options.seed,
+        }
+        return certify(graph, options.path, initial=initial, **keywords, **variant)
 
-    return deliver(answer, options, graph, variant)
+    return solve_and_print(answer, options, graph, variant)

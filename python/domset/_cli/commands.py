@@ -21,7 +21,7 @@ from .spelling import in_order, spell, spell_cell
 
 
 def _announce_in_a_terminal(graph: Graph, options: Namespace) -> None:
-    """For the commands that have no --quiet."""
+    """Says what was read, but only in a terminal, since these commands have no --quiet."""
     if sys.stderr.isatty():
         announce(graph, options)
 

@@ -32,7 +32,7 @@ def read_options(options: Namespace) -> ReadOptions:
     measured = given.get("length") not in (None, False)
     several = len(options.at_least or ()) > 1 or len(options.value or ()) > 1
     at_least, value = (
-        own if several else own and own[0] for own in (options.at_least, options.value)
+        values if several else values and values[0] for values in (options.at_least, options.value)
     )
     return ReadOptions(
         "points" if options.sites and str(options.format).lower() not in KINDS else options.format,

@@ -30,7 +30,7 @@ from .spelling import in_order, solution_text
 
 
 def check_files(options: Namespace, more: dict[str, str] | None = None) -> None:
-    """Finds what mistakes it can before a long run, not after."""
+    """Checks the arguments now, so that a mistake does not show only after a long run."""
     given = vars(options)
     seconds(given.get("time_limit"))
     keywords = (k.name for k in KEYWORDS if k.kind != "name" and isinstance(given[k.name], str))
@@ -131,7 +131,7 @@ def plot(graph: Graph, picks: Any, options: Namespace, keywords: Any) -> None:
         draw(graph, picks, path=options.plot, **keywords)
 
 
-def deliver(
+def solve_and_print(
     find: Callable[[], Answer], options: Namespace, graph: Graph, variant: VariantKeywords
 ) -> Exit:
     """Whatever stops `find`, the set that it had is printed."""

@@ -9,7 +9,7 @@ from typing import Any
 from .._solve.power import power_domination
 from .exits import Exit
 from .inputs import announce, load_graph, load_propagating, load_variant
-from .output import check_files, check_showable, deliver, limits
+from .output import check_files, check_showable, limits, solve_and_print
 
 
 def run(options: Namespace) -> Exit:
@@ -21,6 +21,6 @@ def run(options: Namespace) -> Exit:
     check_showable(options, graph)
     if not options.quiet:
         announce(graph, options)
-    return deliver(
+    return solve_and_print(
         lambda: power_domination(graph, **keywords, **limits(options, started)), options, graph, {}
     )

@@ -42,8 +42,8 @@ def run(options: Namespace) -> Exit:
     graph = load_graph(options)
     keywords: Any = load_variant(options, graph)
     if options.power or options.propagating is not None:
-        own = load_propagating(options, graph)
-        keywords["propagating"] = set(graph.nodes) if own is None else own
+        propagating = load_propagating(options, graph)
+        keywords["propagating"] = set(graph.nodes) if propagating is None else propagating
     check_showable(options, graph)
     picks = _picks(options, graph)
     if not options.quiet:

@@ -18,7 +18,7 @@ from .._solve.progress import Observer
 from .._solve.solve import solve
 from .exits import Exit
 from .inputs import announce, connect, load_graph, load_variant
-from .output import check_files, check_showable, deliver, limits
+from .output import check_files, check_showable, limits, solve_and_print
 from .spelling import Reader, solution_text
 
 _METHODS_OF = {
@@ -29,7 +29,7 @@ _METHODS_OF = {
 
 
 def _check(options: Namespace) -> None:
-    """Finds what mistakes it can before a long run, not after."""
+    """Checks the arguments now, so that a mistake does not show only after a long run."""
     for name, methods in _METHODS_OF.items():
         value = getattr(options, name)
         given = value != DEFAULTS.get(name)
@@ -73,7 +73,7 @@ def run(options: Namespace) -> Exit:
                 warnings.warn(f"{error.filename}: {error.strerror}; the run goes on", stacklevel=1)
             failures.append(error)
 
-    own = limits(options, started)
+    keywords = limits(options, started)
     if options.output and not is_stream(options.output):
-        own["progress"] = Observer(own["progress"], on_best=keep)
-    return deliver(lambda: _run(options, graph, variant, own), options, graph, variant)
+        keywords["progress"] = Observer(keywords["progress"], on_best=keep)
+    return solve_and_print(lambda: _run(options, graph, variant, keywords), options, graph, variant)

@@ -20,7 +20,7 @@ from .exits import Exit
 from .inputs import load_graph, load_propagating, load_variant
 from .spelling import Reader
 
-# The fields for --json, which have the faults, and the line that says that there are none.
+# The fields for --json, including any faults, and the line to print if there are none.
 Finding = tuple[dict[str, Any], str]
 
 

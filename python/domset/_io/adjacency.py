@@ -31,7 +31,7 @@ def from_entries(
 
     If it is `mirrored`, they are those of one triangle.
     """
-    # A threshold says for itself whether a zero is enough.
+    # With a threshold, zeros are kept, since they may meet it.
     count, nonzero = len(labels), (values != 0) | (options.at_least is not None)
     if mirrored:
         edges = Edges(labels, flat(np.column_stack([tails, heads])[nonzero]), directed=False)
@@ -42,7 +42,7 @@ def from_entries(
     )
     if options.uses_values:
         return edges
-    between, own = values[nonzero & (tails != heads)], values[nonzero & (tails == heads)]
+    between, loops = values[nonzero & (tails != heads)], values[nonzero & (tails == heads)]
     triangle = not (nonzero & (tails < heads)).any() or not (nonzero & (tails > heads)).any()
     pairs = count * (count - 1) // (2 if mirrored or (triangle and count > 3) else 1)
     if count > 2 and len(between) >= _FULL * pairs and between.min() != between.max():
@@ -50,7 +50,7 @@ def from_entries(
             "nearly every pair has a value, so this looks like a matrix of distances or "
             "similarities, yet each nonzero entry was read as an edge; " + SAY_VALUES
         )
-    elif count <= 4 and own.any() and values.max() > 1 and (edges.directed or count == 2):
+    elif count <= 4 and loops.any() and values.max() > 1 and (edges.directed or count == 2):
         warn(
             f"this was read as an adjacency matrix, but may be {count} rows of edges; if so, name "
             "their two columns with columns= (--columns)"

@@ -23,8 +23,10 @@ def check_lists_of_two(edges: Edges) -> None:
     """Row i of n pairs may be the two neighbours of vertex i, as in a ring."""
     count = len(edges.labels)
     if count > 3 and len(edges.ends) == 2 * count and list(edges.labels[:2]) == [0, 1]:
-        rows, own = edges.ends.reshape(-1, 2), np.arange(count)[:, None]
-        if (rows != own).all() and (rows[rows] == own[:, :, None]).any(axis=2).all():
+        rows, row_numbers = edges.ends.reshape(-1, 2), np.arange(count)[:, None]
+        if (rows != row_numbers).all() and (rows[rows] == row_numbers[:, :, None]).any(
+            axis=2
+        ).all():
             warn(
                 "these pairs were read as edges, but row i may list the neighbours of vertex i; "
                 "if so, give dict(enumerate(rows))"
@@ -53,7 +55,7 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
         return _with_other_columns(array, columns)
     if array.ndim == 2 and array.shape[1] == 2:
         edges = from_ends(array)
-        # Whole numbers past 0 and 1 need no second look, which would cost more than a small solve.
+        # Only floats, or an array of just 0 and 1, could be something other than labels.
         if array.dtype.kind not in "iu" or len(edges.labels) <= 2:
             choose_ends(Sample(None, list(map(as_text, array[:SAMPLE_ROWS].tolist()))))
         check_lists_of_two(edges)

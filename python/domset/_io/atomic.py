@@ -36,7 +36,7 @@ def is_stream(path: Path) -> bool:
 
 
 def check_writable(path: Path) -> None:
-    """A replacement would get past the file's own protection, and so would the superuser."""
+    """Refuses a read-only file, which a rename, or the superuser, could otherwise replace."""
     if os.path.isfile(path) and not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
         raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
 
@@ -59,7 +59,7 @@ def _replace(draft: str, target: str) -> None:
 
 @contextlib.contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """An error of the system is about `path`, unless it names a file that is no draft."""
+    """Makes an OSError name `path` instead of the temporary file."""
     try:
         yield
     except OSError as error:

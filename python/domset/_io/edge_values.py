@@ -59,7 +59,7 @@ def edge_rounding(edges: Edges, name: Any, keyword: str) -> float:
 
 def _thresholds(least: Any, name: Any) -> list[tuple[Any, Any]]:
     if isinstance(least, Mapping) and name is None:
-        return [(own, key) for key, own in least.items()]
+        return [(threshold, key) for key, threshold in least.items()]
     leasts, names = (list(x) if isinstance(x, (list, tuple)) else [x] for x in (least, name))
     if len(leasts) != len(names):
         raise GraphError(

@@ -94,18 +94,20 @@ class Edges:
     def plain(self) -> dict[str, Any]:
         """The fields as data that can be pickled."""
         columns = {"attribute": self.attribute, "values": self.values}
-        plain = {name: own and own.plain_columns() for name, own in columns.items()}
+        plain = {
+            name: attributes and attributes.plain_columns() for name, attributes in columns.items()
+        }
         return vars(self) | plain | {"clients": self.clients and self.clients.plain()}
 
     @staticmethod
     def of_plain(plain: dict[str, Any]) -> Edges:
         counts = {"attribute": len(plain["labels"]), "values": len(plain["ends"]) // 2}
-        own: Any = {
+        attributes: Any = {
             k: Attributes.of_columns(plain[k], n) if plain[k] else None for k, n in counts.items()
         }
         clients = plain["clients"] and Edges.of_plain(plain["clients"])
         # An array that came over a network may be misaligned.
-        return Edges(**plain | own | {"ends": flat(plain["ends"]), "clients": clients})
+        return Edges(**plain | attributes | {"ends": flat(plain["ends"]), "clients": clients})
 
 
 def unnamed(values: Any) -> Attributes:
@@ -129,8 +131,8 @@ def selected(edges: Edges, rows: NDArray[Any], turned: int = 0) -> Edges:
 
 
 def flat(ends: NDArray[Any]) -> Indices:
-    own = np.ascontiguousarray(ends, np.uint32)
-    return (own if own.flags.aligned else own.copy()).reshape(-1)
+    contiguous = np.ascontiguousarray(ends, np.uint32)
+    return (contiguous if contiguous.flags.aligned else contiguous.copy()).reshape(-1)
 
 
 def from_integers(ends: NDArray[Any]) -> Edges:

@@ -24,7 +24,7 @@ from .table import Table
 
 
 class _Frame(Table):
-    """Spares the columns that are only looked at a conversion of all their rows."""
+    """A table that converts all rows of a column only once that column is used."""
 
     def __init__(self, frame: Any, geometry: Geometry | None) -> None:
         counted = is_a(frame.index, "pandas", "RangeIndex") and frame.index.step == 1
@@ -107,18 +107,18 @@ def from_arrow(table: Any, origin: str = "table") -> Table:
     import pyarrow
 
     def column(at: int) -> Cells:
-        own = table.column(at)
-        plain = pyarrow.types.is_integer(own.type) or pyarrow.types.is_floating(own.type)
+        column = table.column(at)
+        plain = pyarrow.types.is_integer(column.type) or pyarrow.types.is_floating(column.type)
         # A list would lose that the values are single floats.
-        plain = (plain and not own.null_count) or pyarrow.types.is_float32(own.type)
-        cells: Cells = np.asarray(own) if plain else own.to_pylist()
+        plain = (plain and not column.null_count) or pyarrow.types.is_float32(column.type)
+        cells: Cells = np.asarray(column) if plain else column.to_pylist()
         return cells
 
     geometry = None
     if found := _arrow_geometry(table):
         name, crs = found
         geometry = from_wkb(table.column(name).to_pylist(), crs)
-        table = table.select([own for own in table.column_names if own != name])
+        table = table.select([other for other in table.column_names if other != name])
     names = ["" if name == "__index_level_0__" else name for name in table.column_names]
     result = Table(origin, names, table.num_rows, column, geometry=geometry)
     stored = json.loads((table.schema.metadata or {}).get(b"pandas", "{}")).get("index_columns", [])
@@ -136,9 +136,11 @@ def _arrow_geometry(table: Any) -> tuple[str, Any] | None:
         geo = json.loads(described)
         return geo["primary_column"], geo["columns"][geo["primary_column"]].get("crs", GLOBE)
     for field in table.schema:
-        own = field.metadata or {}
-        if own.get(b"ARROW:extension:name", b"").startswith(b"geoarrow."):
-            return field.name, json.loads(own.get(b"ARROW:extension:metadata") or "{}").get("crs")
+        metadata = field.metadata or {}
+        if metadata.get(b"ARROW:extension:name", b"").startswith(b"geoarrow."):
+            return field.name, json.loads(metadata.get(b"ARROW:extension:metadata") or "{}").get(
+                "crs"
+            )
     return None
 
 
@@ -178,8 +180,8 @@ def from_features(data: Mapping[str, Any]) -> Table:
     crs = ((data.get("crs") or {}).get("properties") or {}).get("name") or GLOBE
     geometry = from_mappings([feature.get("geometry") for feature in features], crs)
     records = [feature.get("properties") or {} for feature in features]
-    if all("id" in f and "id" not in own for f, own in zip(features, records, strict=True)):
-        records = [{**own, "id": f["id"]} for f, own in zip(features, records, strict=True)]
+    if all("id" in f and "id" not in record for f, record in zip(features, records, strict=True)):
+        records = [{**record, "id": f["id"]} for f, record in zip(features, records, strict=True)]
     return from_records(records, "geojson", geometry=geometry)
 
 
@@ -200,7 +202,9 @@ def _holds_columns(data: Mapping[Any, Any]) -> bool:
         return False
     names, count = list(data), len(next(iter(data.values())))
     ends = end_columns(names)
-    if any(isinstance(cell, str) and cell in data for own in data.values() for cell in own[:50]):
+    if any(
+        isinstance(cell, str) and cell in data for values in data.values() for cell in values[:50]
+    ):
         return False
     # Two or three points may well be called x and y.
     plane = any(count > 3 or len(names[at]) > 1 for at, _ in plane_pairs(names))
@@ -210,7 +214,9 @@ def _holds_columns(data: Mapping[Any, Any]) -> bool:
 
 
 def from_columns(columns: Mapping[Any, Any], origin: str = "dict") -> Table:
-    cells = [own if isinstance(own, np.ndarray) else list(own) for own in columns.values()]
+    cells = [
+        values if isinstance(values, np.ndarray) else list(values) for values in columns.values()
+    ]
     return Table(origin, list(columns), len(cells[0]), cells.__getitem__)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from .edges import Edges, from_integers
 from .input_warnings import warn
 
-# More labels than this were not typed by hand.
+# Beyond this many labels, spellings are not compared, since no one typed them by hand.
 _MAX_TYPED = 100_000
 
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}

@@ -68,7 +68,7 @@ def from_networkx(graph: Any) -> Edges:
         flat(ends),
         is_directed,
         attribute=Attributes(
-            lambda: {name for _, own in graph.nodes(data=True) for name in own},
+            lambda: {name for _, attributes in graph.nodes(data=True) for name in attributes},
             lambda name: [graph.nodes[vertex].get(name) for vertex in place],
         ),
         values=edge_payloads(payloads),
@@ -123,11 +123,11 @@ def from_sage(graph: Any) -> Edges:
     """An edge's label is its value."""
     place, edges = positions(graph.vertex_iterator()), list(graph.edge_iterator())
     ends = np.fromiter((place[end] for edge in edges for end in edge[:2]), np.uint32)
-    spots = graph.get_pos() or {}
+    located = graph.get_pos() or {}
     return Edges(
         tuple(place),
         ends,
         bool(graph.is_directed()),
-        attribute=Attributes.of([{"pos": spots.get(v)} for v in place]) if spots else None,
+        attribute=Attributes.of([{"pos": located.get(v)} for v in place]) if located else None,
         values=edge_payloads(lambda: (edge[2] for edge in edges)),
     )

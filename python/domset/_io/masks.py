@@ -27,12 +27,14 @@ def by_label(
     """A pandas series as a dict. Its index may be that of the frame that the points came from."""
     index, values = series.index.tolist(), series.tolist()
     if rows is not None:
-        own, _, from_frame = rows
+        source_index, _, from_frame = rows
         unknown = any(key not in known() for key in index)
-        if (unknown or (from_frame and series.index.name is None)) and set(index) <= set(own):
-            if index == list(own):
+        if (unknown or (from_frame and series.index.name is None)) and set(index) <= set(
+            source_index
+        ):
+            if index == list(source_index):
                 return dict(zip(labels, of_kept_rows(values, rows), strict=True))
-            label_of = dict(zip(of_kept_rows(list(own), rows), labels, strict=True))
+            label_of = dict(zip(of_kept_rows(list(source_index), rows), labels, strict=True))
             return {label_of[k]: v for k, v in zip(index, values, strict=True) if k in label_of}
     return dict(zip(index, values, strict=True))
 

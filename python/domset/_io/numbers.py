@@ -20,7 +20,8 @@ Cells: TypeAlias = Sequence[Any] | NDArray[Any]
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-# Groups of three that cannot be decimals: several, with decimals after, or parted by blanks.
+# Thousands separators that cannot be decimal signs: several of them, one before decimals, or
+# blanks.
 _GROUPED = (
     r"(-?\d{1,3}(?:(?:,\d{3})+(?=\.)|(?:\.\d{3})+(?=,)|(?:,\d{3}){2,}$|(?:[\s']\d{3})+))"
     r"(?:[.,](\d+))?"

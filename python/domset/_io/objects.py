@@ -31,7 +31,7 @@ from .records import from_node_link, is_node_link
 
 
 def may_be_table(data: Any) -> bool:
-    """A quick test, which spares plain graphs the import of the table readers."""
+    """A quick test that rules out plain graphs before the table readers look at them."""
     if isinstance(data, (list, tuple)):
         return bool(data) and type(data[0]) is not tuple and isinstance(data[0], Mapping)
     if isinstance(data, np.ndarray):

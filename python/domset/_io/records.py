@@ -34,13 +34,15 @@ class Records:
                 self.add_vertex(head)
         directed = any(edge[2] for edge in self.edges) if self.edges else directed
         # Among arcs, an edge goes both ways.
-        both = [(b, a, arc, own) for a, b, arc, own in self.edges if directed and not arc]
+        both = [
+            (b, a, arc, attributes) for a, b, arc, attributes in self.edges if directed and not arc
+        ]
         place, arcs = positions(self.vertices), self.edges + both
         ends = flat(np.array([(place[a], place[b]) for a, b, _, _ in arcs], dtype=np.uint32))
-        names = [own.get(label or "") for own in self.vertices.values()]
+        names = [attributes.get(label or "") for attributes in self.vertices.values()]
         named = label is not None and None not in names and len(set(names)) == len(names)
         attributes = Attributes.of(list(self.vertices.values()))
-        values = Attributes.of([own for *_, own in arcs])
+        values = Attributes.of([attributes for *_, attributes in arcs])
         return Edges(
             tuple(names if named else place), ends, directed, attribute=attributes, values=values
         )
@@ -107,6 +109,8 @@ def from_node_link(data: Mapping[str, Any]) -> Edges:
     if unknown:
         ends = _resolved(ends, labels, unknown[0])
     for tail, head, link in zip(ends[::2], ends[1::2], links, strict=True):
-        own = {k: v for k, v in _unwrapped(link).items() if k not in (*sides, "id", "key")}
-        records.add_edge(tail, head, directed and own.pop("undirected", False) is not True, own)
+        attributes = {k: v for k, v in _unwrapped(link).items() if k not in (*sides, "id", "key")}
+        records.add_edge(
+            tail, head, directed and attributes.pop("undirected", False) is not True, attributes
+        )
     return records.finish(directed)

@@ -12,7 +12,7 @@ from typing import Any
 from .numbers import is_blank, is_number
 
 SAMPLE_ROWS = 300
-# More columns than this are sites or dimensions, of which the first tell enough.
+# Further columns are sites or dimensions, and are not sampled.
 SAMPLE_COLUMNS = 1000
 
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?|[-+]?\d[.,\d]*[eE]-\d+")

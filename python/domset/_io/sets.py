@@ -58,10 +58,10 @@ def from_sets(covers: Any, clients: Iterable[Any] | None) -> Edges:
         return hypergraph(
             range(covers.shape[1]), range(covers.shape[0]), entries.col[ones], entries.row[ones]
         )
-    names, members, owners = _members(covers, 0, () if clients is None else clients)
-    return hypergraph(names, members.labels, owners, members.ends)
+    names, members, label_of_row = _members(covers, 0, () if clients is None else clients)
+    return hypergraph(names, members.labels, label_of_row, members.ends)
 
 
 def from_hyperedges(family: Any) -> Edges:
-    names, members, owners = _members(family, 1, ())
-    return hypergraph(members.labels, names, members.ends, owners)
+    names, members, label_of_row = _members(family, 1, ())
+    return hypergraph(members.labels, names, members.ends, label_of_row)

@@ -29,9 +29,9 @@ def is_for_each(given: Any) -> bool:
 
 def _for_each(side: Side, given: Any, wanted: Indices | None, name: str) -> NDArray[np.float64]:
     try:
-        # A set that is checked may hold others too.
+        # A set that is being checked may hold vertices that are no candidates.
         values = weight_values(side, given, wanted, keeps_others=True)
-        return np.array([min(own, 1e308) for own in values], float)
+        return np.array([min(amount, 1e308) for amount in values], float)
     except GraphError as error:
         raise GraphError(
             f"{name} must be a number, or one for each, given as weights are: {error}"
@@ -44,7 +44,7 @@ def _require_whole(side: Side, values: NDArray[np.float64], rule: str) -> None:
 
 
 def _at_least_as_printed(reach: Any) -> Any:
-    """A single float that prints as 0.7 is just below 0.7, but is meant to reach that far."""
+    """A float32 that prints as 0.7 is just below 0.7, but is meant to reach that far."""
     single = np.asarray(reach, np.float32)
     return np.maximum(single.astype(float), single.astype(str).astype(float))
 
@@ -77,7 +77,7 @@ def to_length(given: Any, measured: bool, name: str) -> float:
 def to_reaches(
     graph: Graph, given: Any, measured: bool, pickable: Indices | None
 ) -> tuple[float, NDArray[np.float64] | None]:
-    """The greatest reach, and each vertex's own if it has one."""
+    """The greatest reach, and that of each vertex if they differ."""
     if not is_for_each(given):
         return to_length(given, measured, "distance"), None
     reaches = _for_each(graph._sites, given, pickable, "distance")
@@ -92,7 +92,7 @@ def to_reaches(
 def to_requirements(
     graph: Graph, given: Any, targets: Indices | None
 ) -> tuple[int, NDArray[np.uint32] | None]:
-    """The greatest need, and each client's own if it has one."""
+    """The greatest requirement, and that of each client if they differ."""
     if not is_for_each(given):
         return min(whole_number(given, "times", least=1), _MOST_TIMES), None
     values = _for_each(graph._clients, given, targets, "times")

@@ -22,7 +22,7 @@ _SLACK = Fraction(1, 10**12)
 
 
 def _is_amount(number: Any) -> bool:
-    """It may be past every float."""
+    """Compares without converting, since an integer may be too large for a float."""
     return bool(number == number and 0 <= number < math.inf)
 
 
@@ -52,14 +52,15 @@ def to_budgeted(
         # A weight over the budget, such as 1e15 for "not here", must not set the grid.
         rough = float(2 * limit) if 1e-300 < limit < 1e300 else 2 * limit
         pickable = pickable[np.array([values[v] <= rough for v in pickable.tolist()], dtype=bool)]
-        # A budget holds for single floats as they are, not for the multiples that they are near.
+        # A budget applies to float32 weights exactly, not to nearby multiples of a unit.
         scaled = to_weights(
             graph._sites, values, np.union1d(pickable, include), lambda _: None, precision_of(0.0)
         )
         scaled.warn_of_ties()
         variant = replace(variant, weights=scaled, candidates=pickable)
         if scaled.rounded:
-            # Such floats are not the decimals that they print as, and one may be the budget too.
+            # These floats are not exactly the decimals that they print as, and neither is the
+            # budget.
             limit *= 1 + _SLACK
         room = math.floor((limit - spent) * scaled.denominator / scaled.numerator)
         room = min(room, int(scaled.costs.sum()))

@@ -15,7 +15,7 @@ from .._io.edges import Indices
 from .amounts import to_length, to_reaches, to_requirements
 from .demand import to_share
 from .graph import Graph, weights_or_default
-from .keywords import DEFAULTS, Settled, SettledReaches, is_unstated, named, stated
+from .keywords import DEFAULTS, SolvedDistance, SolvedReaches, is_unstated, named, stated
 from .validation import check_lengths_used, check_reach, check_zones
 from .variant import Variant, to_pickable, to_problem
 from .weights import Weights, precision_of, to_weights
@@ -73,9 +73,13 @@ def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant
             check_lengths_used(graph, lengths, values["spacing"], "spacing")
     if values["reaches"] is not None:
         reaches = values["reaches"][values["reaches"] > 0]
-        is_settled = isinstance(distance, SettledReaches) or not len(reaches)
-        distance = math.inf if is_settled else float(np.median(reaches))
-    if not is_unstated(distance) and not isinstance(distance, Settled) and distance != math.inf:
+        is_solved = isinstance(distance, SolvedReaches) or not len(reaches)
+        distance = math.inf if is_solved else float(np.median(reaches))
+    if (
+        not is_unstated(distance)
+        and not isinstance(distance, SolvedDistance)
+        and distance != math.inf
+    ):
         if measured:
             check_reach(
                 graph, values["oracle"], to_length(distance, True, "distance"), values["tolerance"]

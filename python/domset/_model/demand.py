@@ -17,7 +17,7 @@ from .._io.edges import Indices
 from .graph import Graph
 from .weights import Weights, as_written, precision_of, to_weights
 
-# A float that is this near to a fraction of so few parts stands for it, as 5 / 6 and 3 * 0.1 do.
+# A float within this many ulps of a fraction with a small denominator stands for it, as 5 / 6 does.
 _ROUNDING, _PARTS = 4, 10**6
 
 

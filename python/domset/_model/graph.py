@@ -208,7 +208,7 @@ class Graph:
         directed: bool,
         hyperedges: int | None,
     ) -> Graph:
-        """Opens the pickles of the first release."""
+        """Opens old pickles, which hold only these four fields."""
         return Graph(Edges(labels, flat(ends), directed, hyperedges))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
-# An amount is a number, or else values.
+# "values" has one number for each vertex. An "amount" is a single number, or such values.
 Kind = Literal["values", "number", "amount", "name", "switch", "vertices"]
 
 
@@ -26,27 +26,27 @@ class Keyword:
 
 
 class _Unstated(int):
-    """The default distance, which only serves where edges are counted."""
+    """The type of the default distance, so that it can be told from a 1 that the user gave."""
 
 
 ONE_EDGE = _Unstated(1)
 MAX_COUNT = 2**32 - 1
 
 
-class Settled(float):
-    """The reach of a result, which has been questioned once already."""
+class SolvedDistance(float):
+    """The distance that a result was found for. It is not checked for plausibility again."""
 
     in_edges = False
 
     @staticmethod
-    def of(distance: float) -> Settled:
-        settled = Settled(distance)
+    def of(distance: float) -> SolvedDistance:
+        settled = SolvedDistance(distance)
         settled.in_edges = isinstance(distance, int)
         return settled
 
 
-class SettledReaches(dict[Any, float]):
-    """The same, for picks that have one each."""
+class SolvedReaches(dict[Any, float]):
+    """As `SolvedDistance`, where each pick has a different reach."""
 
     def __missing__(self, _: Any) -> float:
         return 0
@@ -108,7 +108,7 @@ DEFAULTS = {keyword.name: keyword.default for keyword in KEYWORDS}
 
 
 class BudgetedKeywords(TypedDict, total=False):
-    """The same, for type checkers; but `maximum_coverage` names `demand` itself."""
+    """The variant keywords for type checkers, without `demand`, which some functions name."""
 
     weights: Any
     distance: Any
@@ -139,6 +139,6 @@ def named(kind: Kind) -> tuple[str, ...]:
 def stated(given: dict[str, Any]) -> dict[str, Any]:
     """The keywords that are not at their defaults."""
     try:
-        return {name: own for name, own in given.items() if own is not DEFAULTS[name]}
+        return {name: value for name, value in given.items() if value is not DEFAULTS[name]}
     except KeyError as error:
         raise TypeError(f"unexpected keyword argument {error}") from None

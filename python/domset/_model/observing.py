@@ -26,7 +26,7 @@ def to_propagating(graph: Graph, propagating: Any) -> NDArray[np.bool_]:
 
 
 def propagating_of(vertices: Iterable[Any] | Answer, given: Any) -> Any:
-    """A result brings its own."""
+    """The `given` vertices, or else those that a result of `power_domination` was found for."""
     return (
         vertices.stats.get("propagating")
         if given is None and isinstance(vertices, Answer)

@@ -21,14 +21,14 @@ from .metrics import PointMetric, TableMetric
 
 
 class _Unstated(str):
-    """The default metric, which serves only where the data names no other."""
+    """The type of the default metric, which applies only if the data implies no other."""
 
 
 _BY_THE_DATA = _Unstated("euclidean")
 
 
 def _check_sides(clients: Cloud, sites: Cloud) -> Cloud:
-    """The sites, in the system of the clients."""
+    """Checks that both sides can be compared, and returns the sites in the CRS of the clients."""
     if clients.haversine != sites.haversine:
         globe, plane = ("clients", "sites") if clients.haversine else ("sites", "clients")
         raise GraphError(
@@ -143,7 +143,7 @@ class Points(Graph):
     @staticmethod
     def _restore_points(sides: list[tuple[Any, Any]], haversine: bool, *system: Any) -> Points:
         clients, *sites = (
-            Cloud(Edges.of_plain(own), at.copy(), haversine, *system) for own, at in sides
+            Cloud(Edges.of_plain(plain), at.copy(), haversine, *system) for plain, at in sides
         )
         return to_points(clients, *sites)
 
@@ -223,10 +223,13 @@ def read_clouds(clients: Any, sites: Any, options: ReadOptions) -> tuple[Cloud, 
         assert isinstance(reading, Cloud)
         return reading
 
-    own = read(clients, options)
+    client_cloud = read(clients, options)
     if sites is None:
-        return own, None
-    return own, _check_sides(own, read(sites, replace(options, beside=(own.haversine, own.crs))))
+        return client_cloud, None
+    return client_cloud, _check_sides(
+        client_cloud,
+        read(sites, replace(options, beside=(client_cloud.haversine, client_cloud.crs))),
+    )
 
 
 def to_places(reading: Cloud | Measured) -> Points | Distances:

@@ -13,7 +13,7 @@ from .._io.edges import Edges
 from .._io.read_options import ReadOptions
 from .._io.readings import Reading
 from .graph import Graph
-from .keywords import ONE_EDGE, Settled, is_unstated
+from .keywords import ONE_EDGE, SolvedDistance, is_unstated
 from .places import to_places
 
 
@@ -83,7 +83,9 @@ def options_for(variant: Mapping[str, Any] | None) -> ReadOptions:
         return ReadOptions()
     measured = variant.get("length") is not None and variant["length"] is not False
     distance = variant.get("distance", ONE_EDGE)
-    reach = not (is_unstated(distance) or (isinstance(distance, Settled) and distance.in_edges))
+    reach = not (
+        is_unstated(distance) or (isinstance(distance, SolvedDistance) and distance.in_edges)
+    )
     return ReadOptions(measured=measured, reach=measured or reach)
 
 

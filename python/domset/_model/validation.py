@@ -22,7 +22,7 @@ _SURVEY_SECONDS = 0.1
 def check_lengths_used(
     graph: Graph, length: Any, distance: float | None, keyword: str = "distance"
 ) -> None:
-    """For a question that counts edges. Without a `distance`, it asks for the least one."""
+    """Warns if edges are counted although they have lengths. `distance` is None for k-center."""
     values = graph._source.values
     if length is not None or not values:
         return
@@ -37,15 +37,15 @@ def check_lengths_used(
         numbers = as_floats(values.get(name)[:1000])
         if ((numbers != 1) & np.isfinite(numbers)).any():
             what = "the radius" if distance is None else f"{keyword}={distance}"
-            own = name if isinstance(name, str) else True
+            argument, values_name = (name, name) if isinstance(name, str) else (True, "values")
             return warn(
-                f"{what} counts edges; to measure it by their {'values' if own is True else name}, "
-                f"say length={own!r} (--length), or else length=False (--hops)"
+                f"{what} counts edges; to measure it by their {values_name}, "
+                f"say length={argument!r} (--length), or else length=False (--hops)"
             )
 
 
 def check_zones(graph: Graph) -> None:
-    """For a question that counts the edges of paths."""
+    """Warns that paths which are counted in edges may cross the zones of a road network."""
     if graph._source.zones is not None:
         warn(
             "the nodes below <FIRST THRU NODE> are zones that traffic does not cross, but paths "

@@ -26,7 +26,7 @@ def to_pickable(candidates: Indices | None, include: Indices | None) -> Indices 
 @dataclass(frozen=True, eq=False)
 class Variant:
     weights: Weights | None = None
-    # `distance` and `times` are the greatest of `reaches` and `needs`, where there are such.
+    # If there are `reaches` or `requirements`, then `distance` or `times` is their maximum.
     distance: float = 1
     reaches: NDArray[np.float64] | None = None
     length: Any = None
@@ -56,7 +56,7 @@ class Variant:
         return to_pickable(self.candidates, self.include)
 
     def picks(self, vertices: Indices, sets: Indices) -> Indices:
-        """With a share, the sets after those of the `vertices` stand for demand left open."""
+        """The vertex of each of `sets`. The slack sets of a partial cover have none."""
         return vertices.take(sets if self.share is None else sets[sets < len(vertices)])
 
     def allows(self, missed: Indices) -> bool:
@@ -74,7 +74,7 @@ class Variant:
         )
 
 
-PLAIN = Variant()
+DEFAULT_VARIANT = Variant()
 
 
 def some(labels: list[Any]) -> str:

@@ -13,7 +13,7 @@ from .._io.edges import Indices
 from .._result import Answer
 from .building import to_variant
 from .graph import Graph
-from .keywords import Settled, SettledReaches, VariantKeywords
+from .keywords import SolvedDistance, SolvedReaches, VariantKeywords
 from .reading import as_graph
 from .variant import Variant, some
 
@@ -30,15 +30,15 @@ def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer, what: str = "verti
 def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) -> dict[str, Any]:
     """The keywords, with the distance and the length of a result where they give none."""
     stats = vertices.stats if isinstance(vertices, Answer) else {}
-    own = {name: stats[name] for name in ("distance", "length") if name in stats}
-    # A reach that has been solved for is not questioned again.
-    if own:
+    remembered = {name: stats[name] for name in ("distance", "length") if name in stats}
+    # The user has already had any warning about this distance.
+    if remembered:
         reaches = stats.get("reaches")
-        own["distance"] = (
-            Settled.of(own["distance"]) if reaches is None else SettledReaches(reaches)
+        remembered["distance"] = (
+            SolvedDistance.of(remembered["distance"]) if reaches is None else SolvedReaches(reaches)
         )
-    # Without a share, demand only says how much each target is.
-    return own | {
+    # Without a share, `demand` only weighs the targets in a report, and is no constraint.
+    return remembered | {
         k: v for k, v in variant.items() if k != "demand" or variant.get("share") is not None
     }
 

@@ -34,11 +34,12 @@ _GRID_BITS = 58
 # Their answer counts as optimal only if the grid loses less than this part of its cost.
 _TOLERANCE = 1e-9
 
-# Floats are taken for multiples of one unit if they have so few values, the least of so few units.
+# Floats count as multiples of a unit only up to so many distinct values, and so many units in the
+# least.
 _FEW_VALUES = 5_000
 _FEW_UNITS = 10_000
 
-# A good solution under the given costs, if one is quick to find.
+# A function that returns a good solution for the given costs, if one is quick to find.
 Solver = Callable[[NDArray[np.uint64]], Indices | None]
 
 
@@ -68,7 +69,7 @@ class Weights:
     known: Indices | None = None
     # The part of a cost that rounding may have lost, for its answer to count as optimal.
     tolerance: float = _TOLERANCE
-    # The most that rounding has taken off any weight as a part of it, and off all together.
+    # The largest relative loss of one weight by rounding, and the total absolute loss.
     loss: tuple[float, float] = 0.0, 0.0
 
     def value(self, cost: int) -> float:
@@ -95,7 +96,7 @@ class Weights:
         return weight, weight if met else min(bound, weight), met
 
     def most(self, cost: int) -> float:
-        """The most that weights with this cost in all can come to."""
+        """The greatest true weight that a set of this rounded cost can have."""
         value = self.value(cost)
         return value + min(value * self.loss[0], self.loss[1]) if self.rounded else value
 
@@ -104,7 +105,7 @@ class Weights:
             warn(
                 f"the weights were rounded down to multiples of {self.value(1):.3g}, so sets that "
                 "differ by a few of those may be ranked wrongly; give fewer digits, or leave the "
-                "dearest vertices out of the candidates"
+                "most expensive vertices out of the candidates"
             )
 
 
@@ -222,8 +223,8 @@ def _on_grid(values: list[Any]) -> Weights:
 
 
 def _as_multiples(values: list[Any], precision: float) -> Weights | None:
-    """Thirds, or prices with a tax on top, tie as often as whole numbers do. On a fine grid they
-    would nearly tie instead, and no bound is sharp enough to tell such sets apart."""
+    """Recognises weights that are multiples of one unit, such as thirds or prices with a tax. On a
+    fine grid their ties would become near ties, which no bound is sharp enough to separate."""
     distinct, kinds = np.unique(_floats(values), return_inverse=True)
     least, units = distinct[distinct > 0][0], 1
     if len(distinct) > _FEW_VALUES or distinct[-1] / 1e12 > least:
@@ -245,7 +246,7 @@ def _as_multiples(values: list[Any], precision: float) -> Weights | None:
         if cost
     ]
     unit, loss = min(rates), float(max(rates) / min(rates) - 1) + 4 * sys.float_info.epsilon
-    # So many units would fit any numbers.
+    # With this many units, any numbers would look like multiples.
     if costs[-1] * precision > 0.01 or costs[kinds].sum(dtype=float) >= UNBOUNDED / 2:
         return None
     weights = Weights(costs[kinds], unit.numerator, unit.denominator, given=values, rounded=True)
@@ -253,7 +254,7 @@ def _as_multiples(values: list[Any], precision: float) -> Weights | None:
 
 
 def _floats(values: list[Any]) -> NDArray[np.float64]:
-    """What is past every float becomes the largest."""
+    """Converts to floats. Integers that are too large become the largest float."""
     largest = sys.float_info.max
     return np.array(
         [min(value, largest) for value in values] if max(values) > largest else values, float
@@ -268,7 +269,7 @@ def _scaled(values: list[Any], precision: float | None, long_decimals: bool = Tr
     exact = (None if has_floats else _ratios(values)) or _short_decimals(_floats(values))
     written = exact is None and long_decimals and _are_written(values)
     if exact is None and has_floats and precision is not None:
-        # A long decimal is what it says, unless it only says so because it is a short float.
+        # A long decimal is taken as written, unless its digits come from widening a float32.
         exact = _as_multiples(values, precision) if not written or precision > _DOUBLE else None
     if exact is None and written:
         return _ratios(values) or replace(_on_grid(values), coarse=True)
@@ -278,8 +279,8 @@ def _scaled(values: list[Any], precision: float | None, long_decimals: bool = Tr
 def _capped(
     values: list[Any], weights: Weights, solver: Solver, precision: float | None
 ) -> Weights:
-    """A vertex that outweighs a whole solution is in no optimum, and stays out of all at any weight
-    above that. So such weights are lowered, and no longer set the grid."""
+    """Lowers weights that exceed a whole solution. Such a vertex is in no optimum either way, and
+    its weight then no longer makes the grid coarse."""
     least = as_written(min(value for value in values if value > 0))
     lowered, known = values, None
     while weights.rounded and (found := solver(weights.costs)) is not None:
@@ -305,7 +306,8 @@ def weight_values(
         wanted, values = values, [0] * len(values)
         if keeps_others:
             values = [
-                own if isinstance(own, Real) and 0 <= float(own) < math.inf else 0 for own in wanted
+                weight if isinstance(weight, Real) and 0 <= float(weight) < math.inf else 0
+                for weight in wanted
             ]
         for vertex in pickable.tolist():
             values[vertex] = wanted[vertex]
@@ -313,7 +315,7 @@ def weight_values(
 
 
 def precision_of(given: Any) -> float:
-    """Of the floats in an array, a series or a dict."""
+    """The machine epsilon of the floats in an array, a series or a dict."""
     given = only_column(given, "weights")
     first = next(iter(given.values()), None) if isinstance(given, Mapping) else given
     first = first[0] if isinstance(first, (list, tuple)) and first else first
@@ -342,7 +344,7 @@ def to_weights(
 
 
 def first_weights(side: Side, given: Any) -> Weights | None:
-    """The costs that checkpoints of the first release count in: set by all vertices, uncapped."""
+    """The costs that old checkpoints count in: scaled by all vertices, and never capped."""
     try:
         return _scaled(_check(side, _values(side, given)), None, long_decimals=False)
     except GraphError:

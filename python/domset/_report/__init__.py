@@ -1,1 +1,1 @@
-"""Pictures and files."""
+"""Reports, assignments and pictures of a solution, and their files."""

@@ -1,4 +1,4 @@
-"""Which pick serves whom."""
+"""Assigns each target to the pick that serves it."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .._model.graph import Graph, undirected_for
 from .._model.keywords import VariantKeywords, stated
 from .._model.observing import NOBODY, propagating_of, to_propagating
 from .._model.reading import as_graph
-from .._model.variant import PLAIN, Variant
+from .._model.variant import DEFAULT_VARIANT, Variant
 from .._model.verify import to_chosen, with_reach_of
 from .._result import Answer
 
@@ -46,11 +46,13 @@ class Service:
     observers: Indices | None = None
 
 
-def _posed(graph: Any, nodes: Iterable[Any] | None, given: dict[str, Any]) -> tuple[Graph, Variant]:
-    own = as_graph(graph, nodes, given)
-    if own._metric.is_given or given.get("length") not in (None, False):
+def _graph_and_variant(
+    graph: Any, nodes: Iterable[Any] | None, given: dict[str, Any]
+) -> tuple[Graph, Variant]:
+    converted = as_graph(graph, nodes, given)
+    if converted._metric.is_given or given.get("length") not in (None, False):
         given = {"distance": math.inf} | given
-    return own, to_variant(own, **given)
+    return converted, to_variant(converted, **given)
 
 
 def _targets(graph: Graph, variant: Variant) -> Indices:
@@ -63,8 +65,8 @@ def _targets(graph: Graph, variant: Variant) -> Indices:
 def nearest(graph: Graph, variant: Variant, chosen: Indices) -> tuple[Indices, NDArray[np.float64]]:
     """For each target, the nearest pick within reach and how far that is."""
     picks, distances, _ = graph._core.serve(replace(variant, times=1, requirements=None), chosen)
-    own = slice(None) if variant.targets is None else variant.targets
-    return picks[own], distances[own]
+    targeted = slice(None) if variant.targets is None else variant.targets
+    return picks[targeted], distances[targeted]
 
 
 def _by_reach(graph: Graph, variant: Variant, chosen: Indices) -> Service:
@@ -74,12 +76,12 @@ def _by_reach(graph: Graph, variant: Variant, chosen: Indices) -> Service:
     )
     picks, distances, counts = graph._core.serve(counting, chosen)
     covered = counts >= (variant.times if variant.requirements is None else variant.requirements)
-    each: Any = (own[targets] for own in (picks, distances, covered, covered & (counts == 1)))
+    each: Any = (values[targets] for values in (picks, distances, covered, covered & (counts == 1)))
     return Service(graph, variant, chosen, targets, *each)
 
 
 def _by_propagation(direct: Service, propagating: Any) -> Service:
-    """An observed vertex goes to the pick that its chain of observers starts from."""
+    """Assigns each observed vertex to the pick at the start of its chain of observers."""
     flags = to_propagating(direct.graph, propagating)
     observers = _core.observers(direct.graph._core, flags, direct.chosen)
     by, picks, steps = observers.tolist(), direct.picks.tolist(), direct.distances.tolist()
@@ -87,8 +89,8 @@ def _by_propagation(direct: Service, propagating: Any) -> Service:
         way = [vertex]
         while picks[way[-1]] == NOBODY:
             way.append(by[way[-1]])
-        for own in reversed(way[:-1]):
-            picks[own], steps[own] = picks[by[own]], steps[by[own]] + 1
+        for step in reversed(way[:-1]):
+            picks[step], steps[step] = picks[by[step]], steps[by[step]] + 1
     return replace(
         direct,
         picks=np.array(picks, np.uint32),
@@ -105,21 +107,25 @@ def to_service(
     keywords: VariantKeywords,
     propagating: Any = None,
 ) -> Service:
-    """A result brings along what its `stats` say of the question."""
+    """Computes the assignment. The keywords default to those that a result's `stats` record."""
     stats = vertices.stats if isinstance(vertices, Answer) else {}
     given = with_reach_of(vertices, keywords)
     if propagating is not None or stats.get("method") == "power":
         for name in stated({**keywords}).keys() - {"weights", "demand", "candidates", "include"}:
             raise ValueError(f"{name} cannot be combined with power domination")
-        own = undirected_for(as_graph(graph, nodes), "power_domination")
+        converted = undirected_for(as_graph(graph, nodes), "power_domination")
         direct = _by_reach(
-            own, to_variant(own, **given) if keywords else PLAIN, to_chosen(own, vertices)
+            converted,
+            to_variant(converted, **given) if keywords else DEFAULT_VARIANT,
+            to_chosen(converted, vertices),
         )
         service = _by_propagation(direct, propagating_of(vertices, propagating))
     else:
-        own, variant = _posed(graph, nodes, {"times": stats.get("times", 1)} | given)
-        service = _by_reach(own, variant, to_chosen(own, vertices))
-    demand, columns = keywords.get("demand"), own._clients.attributes
+        converted, variant = _graph_and_variant(
+            graph, nodes, {"times": stats.get("times", 1)} | given
+        )
+        service = _by_reach(converted, variant, to_chosen(converted, vertices))
+    demand, columns = keywords.get("demand"), converted._clients.attributes
     if demand is None and "demand" in stats and columns and stats["demand"] in columns.names():
         demand = stats["demand"]
     return replace(service, demand=demand)
@@ -154,9 +160,9 @@ def assign(
         >>> assign([(0, 1), (1, 2), (2, 3), (3, 4)], {0, 2})
         {0: 0, 1: 0, 2: 2, 3: 2}
     """
-    graph, own = _posed(graph, nodes, with_reach_of(vertices, variant))
-    picks, _ = nearest(graph, own, to_chosen(graph, vertices))
-    targets = _targets(graph, own)[picks != NOBODY]
+    graph, checked = _graph_and_variant(graph, nodes, with_reach_of(vertices, variant))
+    picks, _ = nearest(graph, checked, to_chosen(graph, vertices))
+    targets = _targets(graph, checked)[picks != NOBODY]
     return dict(
         zip(graph._clients.named(targets), graph._sites.named(picks[picks != NOBODY]), strict=True)
     )

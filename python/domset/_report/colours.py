@@ -29,7 +29,8 @@ def neighbours_in_space(points: NDArray[np.float64]) -> NDArray[Any]:
 
 
 def colours(count: int, pairs: NDArray[Any]) -> list[str]:
-    """In the order that needs no more than six on a map (Matula and Beck, 1983)."""
+    """Colours the picks greedily in smallest-last order, which needs at most six colours on a map
+    (Matula and Beck, 1983)."""
     import networkx
 
     graph: Any = networkx.empty_graph(count)
@@ -40,6 +41,8 @@ def colours(count: int, pairs: NDArray[Any]) -> list[str]:
         beside = Counter(found.get(other) for other in graph[pick])
         near = (far for other in list(graph[pick])[:12] for far in list(graph[other])[:12])
         beyond = Counter(map(found.get, near))
-        found[pick] = min(PALETTE, key=lambda own: (beside[own], beyond[own], used[own]))
+        found[pick] = min(
+            PALETTE, key=lambda colour: (beside[colour], beyond[colour], used[colour])
+        )
         used[found[pick]] += 1
     return [found[pick] for pick in range(count)]

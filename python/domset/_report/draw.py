@@ -20,8 +20,6 @@ from .._model.keywords import VariantKeywords
 from .._model.places import Points
 from .._result import Answer
 from .assignment import to_service
-from .guides import add_grid, add_names, add_scale
-from .paint import Painter
 from .phrases import headline, number, percent, unit_of, verdict
 from .report import claimed
 from .scene import Scene, to_scene
@@ -93,6 +91,10 @@ def _new_axes(scene: Scene, has_window: bool) -> Axes:
 
 
 def _show(ax: Axes, scene: Scene, title: str, labels: bool | None) -> None:
+    # These import Matplotlib, which is an extra.
+    from .guides import add_grid, add_names, add_scale
+    from .paint import Painter
+
     painter = Painter(ax, scene)
     painter.paint()
     ax.set_title(title, fontsize=11)

@@ -26,18 +26,18 @@ Columns = list[tuple[Any, list[Any]]]
 @dataclass(frozen=True, eq=False)
 class Part:
     rows: Rows
-    # The report's own, of which the first has the labels.
+    # The report's columns. The first has the labels.
     columns: dict[str, list[Any]]
 
-    def added(self, own: Columns) -> dict[str, list[Any]]:
+    def added(self, user_columns: Columns) -> dict[str, list[Any]]:
         """The report's columns, less a demand that would only repeat the user's."""
-        theirs = next((values for name, values in own if name == "demand"), None)
+        theirs = next((values for name, values in user_columns if name == "demand"), None)
         is_repeat = theirs is not None and list(map(_plain, theirs)) == self.columns.get("demand")
         return {k: v for k, v in self.columns.items() if k != "demand" or not is_repeat}
 
 
 def free_names(wanted: Iterable[str], taken: Iterable[Any]) -> list[str]:
-    """A GIS does not tell capitals from small letters."""
+    """Renames the `wanted` names that are `taken`, ignoring case as a GIS does."""
     used, names = {str(name).lower() for name in taken}, []
     for name in wanted:
         while name.lower() in used:
@@ -64,29 +64,36 @@ def _joined(parts: Sequence[Part], as_written: bool, with_axes: bool) -> dict[st
     counts = [len(next(iter(part.columns.values()))) for part in parts]
     if len(parts) > 1:
         roles = (next(iter(part.columns)) for part in parts)
-        ours = [{"role": [r] * n} | own for r, n, own in zip(roles, counts, ours, strict=True)]
-    for part, own in zip(parts, ours, strict=True) if with_axes else ():
-        if (spots := part.rows.spots()) is not None:
-            axes = ("longitude", "latitude") if spots.on_globe else ("x", "y")
-            own.update(zip(axes, spots.points.T.tolist(), strict=True))
+        ours = [{"role": [r] * n} | added for r, n, added in zip(roles, counts, ours, strict=True)]
+    for part, added in zip(parts, ours, strict=True) if with_axes else ():
+        if (positions := part.rows.positions()) is not None:
+            axes = ("longitude", "latitude") if positions.on_globe else ("x", "y")
+            added.update(zip(axes, positions.points.T.tolist(), strict=True))
     users = [
-        dict(zip(free_names((str(n) for n, _ in own), ()), (v for _, v in own), strict=True))
-        for own in theirs
+        dict(
+            zip(
+                free_names((str(n) for n, _ in table_columns), ()),
+                (v for _, v in table_columns),
+                strict=True,
+            )
+        )
+        for table_columns in theirs
     ]
     their_names, our_names = (
-        [*dict.fromkeys(n for own in side for n in own)] for side in (users, ours)
+        [*dict.fromkeys(n for table_columns in side for n in table_columns)]
+        for side in (users, ours)
     )
     renamed = dict(zip(our_names, free_names(our_names, their_names), strict=True))
     each = [
-        user | {renamed[name]: values for name, values in own.items()}
-        for user, own in zip(users, ours, strict=True)
+        user | {renamed[name]: values for name, values in added.items()}
+        for user, added in zip(users, ours, strict=True)
     ]
     first = [renamed[name] for name in ("role", "client", "pick") if name in renamed]
     return {
         name: [
             _plain(v)
-            for own, n in zip(each, counts, strict=True)
-            for v in own.get(name, [None] * n)
+            for table_columns, n in zip(each, counts, strict=True)
+            for v in table_columns.get(name, [None] * n)
         ]
         for name in dict.fromkeys([*first, *their_names, *renamed.values()])
     }
@@ -95,7 +102,7 @@ def _joined(parts: Sequence[Part], as_written: bool, with_axes: bool) -> dict[st
 def _has_own_axes(parts: Sequence[Part]) -> bool:
     """Whether the same two of the user's columns place every row, in plain numbers."""
     names = [part.rows.axes() for part in parts]
-    return all(own == names[0] and len(own) > 1 for own in names) and all(
+    return all(axis_names == names[0] and len(axis_names) > 1 for axis_names in names) and all(
         type(_plain(value)) in (int, float)
         for part in parts
         for name, values in part.rows.columns()
@@ -116,7 +123,7 @@ def _csv(parts: Sequence[Part]) -> str:
 
 def _geojson(parts: Sequence[Part]) -> str:
     shapes = [shape for part in parts for shape in part.rows.geojson()]
-    if not (spots := parts[0].rows.require_spots()).on_globe and spots.crs is None:
+    if not (positions := parts[0].rows.require_positions()).on_globe and positions.crs is None:
         warn(
             "the coordinates name no CRS and were written as they are, though a GIS will take "
             "them for degrees; name it with crs= (--crs), or write a .csv file"
@@ -139,7 +146,7 @@ def _is_geojson(path: Path) -> bool:
 
 def check_exportable(path: Path, graph: Graph) -> None:
     for of_sites in (True, False) if _is_geojson(path) else ():
-        Rows(graph, of_sites, np.empty(0, dtype=np.uint32)).require_spots()
+        Rows(graph, of_sites, np.empty(0, dtype=np.uint32)).require_positions()
 
 
 def write_parts(path: Path, parts: Sequence[Part]) -> None:

@@ -62,15 +62,15 @@ def add_names(ax: Axes, scene: Scene, wanted: bool | None, areas: tuple[float, f
     """Picks come first, the busiest before the others. Unless all are wanted, a name that has no
     free place is left out."""
     picks = scene.service.chosen.astype(np.intp)
-    load = np.bincount(scene.owners[scene.owners >= 0], minlength=len(picks))
+    load = np.bincount(scene.picks_of[scene.picks_of >= 0], minlength=len(picks))
     named = picks[np.argsort(-load, kind="stable")].tolist()
     if wanted or len(scene.points) <= _MAX_ALL_NAMED:
         named += np.setdiff1d(np.arange(len(scene.points)), picks).tolist()
     elif len(picks) > _MAX_PICKS_NAMED:
         return
-    spots = ax.transData.transform(scene.points) * 72 / ax.figure.dpi
+    positions = ax.transData.transform(scene.points) * 72 / ax.figure.dpi
     # The middle and the half sides of all that is taken, in points.
-    taken = [(*spots[pick], *[areas[0] ** 0.5 / 2] * 2) for pick in picks[:_MAX_PICKS_NAMED]]
+    taken = [(*positions[pick], *[areas[0] ** 0.5 / 2] * 2) for pick in picks[:_MAX_PICKS_NAMED]]
     places = {}
     for rank, at in enumerate(named):
         is_pick = rank < len(picks)
@@ -80,7 +80,7 @@ def add_names(ax: Axes, scene: Scene, wanted: bool | None, areas: tuple[float, f
             areas[not is_pick] ** 0.5 / 2 + 2,
         )
         boxes = np.array(taken[:1000]).reshape(-1, 4)
-        middles = {side: spots[at] + side * (half + gap) for side in _SIDES}
+        middles = {side: positions[at] + side * (half + gap) for side in _SIDES}
         free = (
             s for s in _SIDES if (abs(boxes[:, :2] - middles[s]) > boxes[:, 2:] + half).any(1).all()
         )

@@ -51,11 +51,11 @@ def computed_layout(graph: Graph, length: Any) -> NDArray[np.float64]:
         else graph._metric.lengths(length)
     )
     ends, first = np.unique(edges.ends.reshape(-1, 2).astype(np.int32), axis=0, return_index=True)
-    own = np.ones(len(ends))
+    edge_lengths = np.ones(len(ends))
     if lengths is not None and lengths.any():
         # A length of zero would be no edge, and an endless one would leave no room for the rest.
-        own = np.clip(lengths[first] / np.median(lengths[lengths > 0]), 0.05, 50)
-    adjacency = coo_array((own, tuple(ends.T)), shape=(count, count)).tocsr()
+        edge_lengths = np.clip(lengths[first] / np.median(lengths[lengths > 0]), 0.05, 50)
+    adjacency = coo_array((edge_lengths, tuple(ends.T)), shape=(count, count)).tocsr()
     component = connected_components(adjacency, directed=False)[1]
     groups = np.split(np.argsort(component, kind="stable"), np.cumsum(np.bincount(component))[:-1])
     groups.sort(key=len, reverse=True)

@@ -31,7 +31,7 @@ class Painter:
         self.pick_size = float(np.clip(min(crowd, 70), 3 * self.size, 200))
         self._width = float(np.clip(self.size / 25, 0.4, 2))
         # The last is for points that no pick reaches.
-        self._fills = to_rgba_array([*scene.colours, _PLAIN])[scene.owners]
+        self._fills = to_rgba_array([*scene.colours, _PLAIN])[scene.picks_of]
         self._sizes = np.full(len(scene.points), self.size)
         self.keys: list[Any] = []
 
@@ -116,7 +116,7 @@ class Painter:
         # Small ones go on top.
         at = np.argsort(-self._sizes, kind="stable")
         self._dots(at, 3, s=(self._sizes * is_shown)[at], c=self._fills[at])
-        if (is_shown & (scene.owners < 0)).any():
+        if (is_shown & (scene.picks_of < 0)).any():
             self._key("need not be reached", "o", _PLAIN)
         labels = {"site": "client, in the colour of its nearest site", "unit": "observed directly"}
         self._key(labels.get(nouns(service)[0], "dominated by the pick of its colour"), "o", _KEY)

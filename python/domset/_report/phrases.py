@@ -15,7 +15,7 @@ from .assignment import Service
 METRES, EDGES = "m", "edges"
 # The last word in the name of a length may be its unit.
 _UNITS = dict.fromkeys(["m", "metres", "meters"], METRES) | {
-    own: own for own in ("km", "miles", "feet", "seconds", "minutes", "hours")
+    unit: unit for unit in ("km", "miles", "feet", "seconds", "minutes", "hours")
 }
 _PLURALS = {"vertex": "vertices", "bus": "buses"}
 
@@ -45,12 +45,13 @@ def plural(noun: str) -> str:
 
 
 def unit_of(graph: Graph, variant: Variant) -> str | None:
-    """Of distances. It is empty where only the user knows it, and None where there are none."""
+    """The unit of the distances. It is empty if it is unknown, and None if there are no
+    distances."""
     if variant.oracle is None:
         return None if graph.is_hypergraph else EDGES
     is_known = isinstance(graph, Points) and graph._metric.clouds[0].unit.startswith("metres")
     named = parts(variant.length)[-1:] if isinstance(variant.length, str) else ()
-    return METRES if is_known else next((_UNITS[own] for own in named if own in _UNITS), "")
+    return METRES if is_known else next((_UNITS[word] for word in named if word in _UNITS), "")
 
 
 def length(value: float, unit: str | None) -> str:
@@ -73,7 +74,7 @@ def nouns(service: Service) -> tuple[str, str, str]:
 
 
 def _reach_of(service: Service) -> str:
-    """Empty where it goes without saying."""
+    """The reach in words, or nothing for plain domination."""
     variant, unit = service.variant, unit_of(service.graph, service.variant)
     if variant.reaches is not None:
         return "their own reach"

@@ -19,7 +19,7 @@ from .._model.side import Side
 
 
 @dataclass(frozen=True, eq=False)
-class Spots:
+class Positions:
     # Rows of x and y. On the globe those are a longitude and a latitude, whatever `crs` is.
     points: Floats
     on_globe: bool = False
@@ -47,7 +47,7 @@ def _are_degrees(points: Floats) -> bool:
     return bool(fit and np.ptp(points, axis=0).max() < 2)
 
 
-def _from_attributes(side: Side, system: Any) -> Spots | None:
+def _from_attributes(side: Side, system: Any) -> Positions | None:
     if side.attributes is None:
         return None
     names = list(side.attributes.names())
@@ -58,21 +58,23 @@ def _from_attributes(side: Side, system: Any) -> Spots | None:
             if not np.isfinite(points).all():
                 continue
             if not is_plane or system is None:
-                return Spots(points, not is_plane or _are_degrees(points), axes=axes)
-            return Spots(points, crs.is_named_degrees(system), system, axes)
+                return Positions(points, not is_plane or _are_degrees(points), axes=axes)
+            return Positions(points, crs.is_named_degrees(system), system, axes)
     return None
 
 
-def spots_of(graph: Graph, of_sites: bool = True) -> Spots | None:
+def positions_of(graph: Graph, of_sites: bool = True) -> Positions | None:
     """Coordinates; or else labels that are points, the attribute "pos", or two such as x and y."""
     if (cloud := cloud_of(graph, of_sites)) is not None:
         if cloud.haversine:
-            return Spots(cloud.coordinates[:, ::-1], True, cloud.crs)
+            return Positions(cloud.coordinates[:, ::-1], True, cloud.crs)
         # Sites in a plane have been moved into the system of the clients.
-        own = (cloud_of(graph, False) or cloud).crs
-        return Spots(np.pad(cloud.coordinates[:, :2], [(0, 0), (0, 1)])[:, :2], False, own)
+        client_crs = (cloud_of(graph, False) or cloud).crs
+        return Positions(
+            np.pad(cloud.coordinates[:, :2], [(0, 0), (0, 1)])[:, :2], False, client_crs
+        )
     side = graph._sites if of_sites else graph._clients
     for points in (side.labels, side.attributes.get("pos") if side.attributes else [None]):
         if all(map(is_point, points)):
-            return Spots(np.array(points, dtype=float).reshape(-1, 2))
+            return Positions(np.array(points, dtype=float).reshape(-1, 2))
     return _from_attributes(side, graph._source.crs if side is graph._sites else None)

@@ -30,7 +30,9 @@ def _frame(middle: Floats) -> Floats:
 
 def _degrees(directions: Floats) -> Floats:
     x, y, z = directions.T
-    return np.column_stack([np.degrees(np.arctan2(*own)) for own in ((y, x), (z, np.hypot(x, y)))])
+    return np.column_stack(
+        [np.degrees(np.arctan2(*pair)) for pair in ((y, x), (z, np.hypot(x, y)))]
+    )
 
 
 class Projection:
@@ -60,8 +62,8 @@ class Projection:
         points = self(degrees)
         if not self.is_world:
             return points
-        own, around = self(middle[None])[0], 360 * _DEGREE
-        points[:, 0] = own[0] + (points[:, 0] - own[0] + around / 2) % around - around / 2
+        centre, around = self(middle[None])[0], 360 * _DEGREE
+        points[:, 0] = centre[0] + (points[:, 0] - centre[0] + around / 2) % around - around / 2
         if abs(middle[1]) + np.degrees(angle) >= 90:
             pole, points = np.sign(middle[1]) * 90 * _DEGREE, self(degrees)
             corners = [[around / 2, pole], [-around / 2, pole]]
@@ -70,7 +72,7 @@ class Projection:
 
     def grid(self) -> Iterator[tuple[str, Floats]]:
         """Meridians and parallels with their names, where the Earth's curve shows."""
-        step = next((own for own in _STEPS if self.span < 4 * own), _STEPS[-1])
+        step = next((size for size in _STEPS if self.span < 4 * size), _STEPS[-1])
         along = np.linspace(-1, 1, 721)
         for axis, most, sides in ((0, 180, "WE"), (1, 90, "SN")) if self.span > 2 else ():
             for at in range(-(most - 1) // step * step + step, most + (axis == 0), step):

@@ -33,11 +33,13 @@ if TYPE_CHECKING:
 
 def _mean_and_most(distances: NDArray[Any], demands: NDArray[Any]) -> tuple[Any, Any]:
     """The mean is over the demand, or over the targets if they have none."""
-    own = np.isfinite(distances)
-    if not own.any():
+    is_finite = np.isfinite(distances)
+    if not is_finite.any():
         return None, None
-    weights = demands[own] if demands[own].any() else None
-    return float(np.average(distances[own], weights=weights)), float(distances[own].max())
+    weights = demands[is_finite] if demands[is_finite].any() else None
+    return float(np.average(distances[is_finite], weights=weights)), float(
+        distances[is_finite].max()
+    )
 
 
 def _labels(service: Service, picks: Indices) -> list[Any]:
@@ -46,7 +48,7 @@ def _labels(service: Service, picks: Indices) -> list[Any]:
 
 
 def _finite(distances: NDArray[Any]) -> list[float | None]:
-    return [own if math.isfinite(own) else None for own in distances.tolist()]
+    return [distance if math.isfinite(distance) else None for distance in distances.tolist()]
 
 
 def _weighed(amounts: Weights, members: Indices, groups: NDArray[Any], count: int) -> list[float]:
@@ -64,9 +66,9 @@ def _of_picks(service: Service, demand: Weights, unit: str | None) -> dict[str, 
     served = served[np.argsort(service.picks[served], kind="stable")]
     groups, members = np.searchsorted(chosen, service.picks[served]), service.targets[served]
     columns: dict[str, list[Any]] = {"pick": service.graph._sites.named(chosen)}
-    for kind, own in ("served", np.arange(len(served))), ("sole", service.sole[served]):
-        columns[f"{kind}_clients"] = np.bincount(groups[own], minlength=count).tolist()
-        columns[f"{kind}_demand"] = _weighed(demand, members[own], groups[own], count)
+    for kind, selected in ("served", np.arange(len(served))), ("sole", service.sole[served]):
+        columns[f"{kind}_clients"] = np.bincount(groups[selected], minlength=count).tolist()
+        columns[f"{kind}_demand"] = _weighed(demand, members[selected], groups[selected], count)
     if unit is not None:
         distances, costs = service.distances[served], demand.costs[members].astype(float)
         costs[np.bincount(groups, costs, count)[groups] == 0] = 1

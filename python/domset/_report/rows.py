@@ -14,7 +14,7 @@ from .._io.geo import GLOBE, crs
 from .._io.geo.shapes import as_geojson
 from .._io.numbers import Floats
 from .._model.graph import Graph
-from .positions import Spots, cloud_of, spots_of
+from .positions import Positions, cloud_of, positions_of
 
 # A code such as 01234, or one of too many digits, would not survive as a number.
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
@@ -59,7 +59,8 @@ class Rows:
             is_text = table.is_text and not as_written
             whole = map(_typed if is_text else list, map(table.objects, range(table.width)))
             return [
-                (n, [own[at] for at in rows]) for n, own in zip(table.names, whole, strict=True)
+                (n, [values[at] for at in rows])
+                for n, values in zip(table.names, whole, strict=True)
             ]
         attribute = (self._graph._sites if self._of_sites else self._graph._clients).attributes
         if attribute is None:
@@ -72,20 +73,22 @@ class Rows:
         """The names of those of the columns that hold coordinates."""
         if self._source is not None:
             return [self._source.table.names[at] for at in self._source.axes]
-        spots = spots_of(self._graph, self._of_sites)
-        return [] if spots is None else list(spots.axes)
+        positions = positions_of(self._graph, self._of_sites)
+        return [] if positions is None else list(positions.axes)
 
-    def spots(self) -> Spots | None:
-        own = spots_of(self._graph, self._of_sites)
-        return own and Spots(own.points[self._vertices], own.on_globe, own.crs)
+    def positions(self) -> Positions | None:
+        positions = positions_of(self._graph, self._of_sites)
+        return positions and Positions(
+            positions.points[self._vertices], positions.on_globe, positions.crs
+        )
 
-    def require_spots(self) -> Spots:
-        if (spots := self.spots()) is None:
+    def require_positions(self) -> Positions:
+        if (positions := self.positions()) is None:
             raise GraphError(
                 "this input has no coordinates, so there is no geometry; use to_pandas() or a .csv "
                 "file, or give the vertices the attributes lat and lon, or x and y"
             )
-        return spots
+        return positions
 
     def _shapes(self) -> list[Any] | None:
         geometry = self._source and self._source.geometry
@@ -95,30 +98,36 @@ class Rows:
         """Shapely's shapes, in the CRS that the input had, and that CRS."""
         import shapely
 
-        spots, shapes = self.require_spots(), self._shapes()
-        system = "EPSG:4326" if spots.on_globe and spots.crs in (None, GLOBE) else spots.crs
+        positions, shapes = self.require_positions(), self._shapes()
+        system = (
+            "EPSG:4326" if positions.on_globe and positions.crs in (None, GLOBE) else positions.crs
+        )
         if shapes is not None:
-            own = self._source.geometry.crs
+            shape_crs = self._source.geometry.crs
             return [
                 shape
                 if isinstance(shape, shapely.Geometry)
                 else shapely.geometry.shape(as_geojson(shape, crs.unchanged))
                 for shape in shapes
-            ], system if own in (None, GLOBE) else own
-        is_moved = spots.on_globe and spots.crs is not None and len(spots.points)
-        points = crs.transform(GLOBE, system)(spots.points) if is_moved else spots.points
+            ], system if shape_crs in (None, GLOBE) else shape_crs
+        is_moved = positions.on_globe and positions.crs is not None and len(positions.points)
+        points = crs.transform(GLOBE, system)(positions.points) if is_moved else positions.points
         return shapely.points(points), system
 
     def geojson(self) -> list[dict[str, Any]]:
         """In longitude and latitude, unless there is no CRS."""
-        spots, shapes = self.require_spots(), self._shapes()
+        positions, shapes = self.require_positions(), self._shapes()
         if shapes is not None and self._source.geometry.kinds:
-            own = self._source.geometry.crs
-            move = crs.unchanged if spots.crs is None or own is None else crs.transform(own)
+            shape_crs = self._source.geometry.crs
+            move = (
+                crs.unchanged
+                if positions.crs is None or shape_crs is None
+                else crs.transform(shape_crs)
+            )
             return [as_geojson(shape, move) for shape in shapes]
-        points: Floats = spots.points
-        if spots.on_globe:
+        points: Floats = positions.points
+        if positions.on_globe:
             points = np.column_stack([points[:, 0] - 360 * (points[:, 0] > 180), points[:, 1]])
-        elif spots.crs is not None and len(points):
-            points = crs.transform(spots.crs)(points)
-        return [{"type": "Point", "coordinates": own} for own in points.tolist()]
+        elif positions.crs is not None and len(points):
+            points = crs.transform(positions.crs)(points)
+        return [{"type": "Point", "coordinates": point} for point in points.tolist()]

@@ -20,7 +20,7 @@ from .assignment import Service, nearest
 from .colours import colours, neighbours_in_space
 from .layout import computed_layout
 from .phrases import METRES, unit_of
-from .positions import Spots, is_point, spots_of
+from .positions import Positions, is_point, positions_of
 from .projection import Projection
 
 _NO_PAIRS = np.empty((0, 2), dtype=np.intp)
@@ -28,14 +28,15 @@ _NO_PAIRS = np.empty((0, 2), dtype=np.intp)
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Sites come first. Clients follow, where they are others. The rest go by those positions."""
+    """The points of a picture: the sites, and then the clients if they differ. Other fields index
+    these."""
 
     service: Service
     points: Floats
     labels: Sequence[Any]
     targets: NDArray[np.intp]
     # The place in `service.chosen` of the pick that reaches each point, or -1.
-    owners: NDArray[np.intp]
+    picks_of: NDArray[np.intp]
     colours: list[str]
     edges: NDArray[Any]
     # The lines by which picks reach, and those along which observation then spreads.
@@ -52,35 +53,37 @@ class Scene:
     is_computed: bool
 
 
-def _given(graph: Graph, pos: Any) -> Spots | None:
+def _given(graph: Graph, pos: Any) -> Positions | None:
     if isinstance(graph, Points):
         if pos is not None:
             raise ValueError("pos cannot be given for points, which have coordinates of their own")
-        sides = [spots_of(graph, side) for side in (True, False)[: 1 + graph.is_hypergraph]]
+        sides = [positions_of(graph, side) for side in (True, False)[: 1 + graph.is_hypergraph]]
         return sides[0] and replace(sides[0], points=np.concatenate([s.points for s in sides if s]))
     if pos is None:
-        return spots_of(graph)
+        return positions_of(graph)
     for label in graph.nodes:
         if label not in pos or not is_point(pos[label]):
             raise GraphError(f"pos has no pair of numbers for vertex {label!r}")
-    return Spots(np.array([pos[label] for label in graph.nodes], dtype=float).reshape(-1, 2))
+    return Positions(np.array([pos[label] for label in graph.nodes], dtype=float).reshape(-1, 2))
 
 
-def _rings(service: Service, spots: Spots, projection: Projection | None) -> list[Floats]:
+def _rings(service: Service, positions: Positions, projection: Projection | None) -> list[Floats]:
     variant, graph = service.variant, service.graph
     assert isinstance(graph, Points)
     reaches = (
         np.full(len(graph.nodes), variant.distance) if variant.reaches is None else variant.reaches
     )
     # A circle would mislead where coordinates are left out, and no page holds one past all places.
-    most = 1e7 if projection else 10 * np.ptp(spots.points, axis=0).max() if len(reaches) else 0
+    most = 1e7 if projection else 10 * np.ptp(positions.points, axis=0).max() if len(reaches) else 0
     if graph._metric.clouds[0].coordinates.shape[1] > 2 or (reaches[service.chosen] > most).any():
         return []
     turns = np.linspace(0, 2 * np.pi, 97)
     circle = np.column_stack([np.cos(turns), np.sin(turns)])
     return [
         projection.ring(middle, reach) if projection else middle + reach * circle
-        for middle, reach in zip(spots.points[service.chosen], reaches[service.chosen], strict=True)
+        for middle, reach in zip(
+            positions.points[service.chosen], reaches[service.chosen], strict=True
+        )
     ]
 
 
@@ -107,26 +110,26 @@ def _along_edges(service: Service, edges: NDArray[Any]) -> tuple[NDArray[Any], N
 
 def to_scene(service: Service, pos: Any) -> Scene:
     graph, variant, chosen = service.graph, service.variant, service.chosen
-    spots = _given(graph, pos)
-    projection = Projection(spots.points) if spots and spots.on_globe else None
-    if spots is None:
+    positions = _given(graph, pos)
+    projection = Projection(positions.points) if positions and positions.on_globe else None
+    if positions is None:
         points = computed_layout(graph, variant.length)
     else:
-        points = projection(spots.points) if projection else spots.points
+        points = projection(positions.points) if projection else positions.points
     first = len(graph.nodes) if graph.is_hypergraph else 0
     targets, rings = service.targets.astype(np.intp) + first, []
-    if isinstance(graph, Points) and spots:
+    if isinstance(graph, Points) and positions:
         picks, edges, spread = np.full(len(points), NOBODY), _NO_PAIRS, _NO_PAIRS
         picks[targets] = service.picks
         links = np.column_stack([service.picks, targets])[service.picks != NOBODY]
-        rings = _rings(service, spots, projection)
+        rings = _rings(service, positions, projection)
     else:
         edges = simple_edges(graph._core, graph._source).ends.reshape(-1, 2).astype(np.intp)
         picks, links, spread = _along_edges(service, edges)
     picks = picks.copy()
     picks[chosen] = chosen
-    owners = np.where(picks == NOBODY, -1, np.searchsorted(chosen, picks))
-    pairs = owners[edges][(owners[edges] >= 0).all(axis=1)]
+    picks_of = np.where(picks == NOBODY, -1, np.searchsorted(chosen, picks))
+    pairs = picks_of[edges][(picks_of[edges] >= 0).all(axis=1)]
     if variant.oracle is not None:
         pairs = np.concatenate([pairs, neighbours_in_space(points[chosen])])
     demands = None
@@ -134,14 +137,14 @@ def to_scene(service: Service, pos: Any) -> Scene:
         values = weight_values(graph._clients, service.demand, variant.targets)
         demands = np.array([min(values[at], 1e300) for at in service.targets.tolist()], dtype=float)
     sites = np.arange(first) if variant.pickable is None else variant.pickable
-    is_measured = spots is not None and variant.oracle is not None
+    is_measured = positions is not None and variant.oracle is not None
     plane_unit = unit_of(graph, variant) if isinstance(graph, Points) else ""
     return Scene(
         service,
         points,
         [*graph.nodes[:first], *graph.clients],
         targets,
-        owners,
+        picks_of,
         colours(len(chosen), pairs),
         edges,
         links,
@@ -151,5 +154,5 @@ def to_scene(service: Service, pos: Any) -> Scene:
         rings,
         projection,
         METRES if projection else plane_unit if is_measured else None,
-        is_computed=spots is None,
+        is_computed=positions is None,
     )

@@ -81,14 +81,14 @@ class ReportTable:
         Raises:
             ImportError: pandas is not installed.
         """
-        pandas, own = _library("pandas"), self._part.rows.columns()
+        pandas, user_columns = _library("pandas"), self._part.rows.columns()
         if (frame := self._part.rows.frame()) is None:
             frame = pandas.DataFrame(
-                {at: _series(pandas, values) for at, (_, values) in enumerate(own)},
+                {at: _series(pandas, values) for at, (_, values) in enumerate(user_columns)},
                 index=range(len(self)),
-            ).set_axis(pandas.Index(_series(pandas, [name for name, _ in own])), axis=1)
+            ).set_axis(pandas.Index(_series(pandas, [name for name, _ in user_columns])), axis=1)
         frame = pandas.DataFrame(frame).copy()
-        added = self._part.added(own)
+        added = self._part.added(user_columns)
         for (plain, values), name in zip(added.items(), free_names(added, frame), strict=True):
             place = 0 if plain == self.columns[0] else frame.shape[1]
             frame.insert(place, name, _series(pandas, values).set_axis(frame.index))
@@ -143,8 +143,11 @@ class ReportTable:
     def __repr__(self) -> str:
         columns, more = self._head()
         padded = [
-            [(str.ljust if own[0] in _LABELS else str.rjust)(c, max(map(len, own))) for c in own]
-            for own in columns
+            [
+                (str.ljust if texts[0] in _LABELS else str.rjust)(c, max(map(len, texts)))
+                for c in texts
+            ]
+            for texts in columns
         ]
         lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
         return "\n".join(lines + [more] * bool(more))

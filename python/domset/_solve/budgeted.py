@@ -129,7 +129,7 @@ def maximum_coverage(
                 stats=stats | call.reaches_of(graph, chosen),
             )
 
-        return call.deliver(result)
+        return call.finish_with(result)
 
 
 @with_shared_docs(without=("distance",))
@@ -223,4 +223,4 @@ def k_center(
                 seconds=call.elapsed(),
             )
 
-        return call.deliver(result)
+        return call.finish_with(result)

@@ -16,7 +16,7 @@ from .._errors import Interrupted
 from .._io.edges import Indices
 from .._model.arguments import seconds, thread_count
 from .._model.graph import Graph
-from .._model.variant import PLAIN, explain, to_problem
+from .._model.variant import DEFAULT_VARIANT, explain, to_problem
 from .._model.verify import keeps_apart
 from .._result import Answer, Result, Status
 from .progress import Bar, Forecast, Observer, Progress, to_listener
@@ -29,7 +29,7 @@ _Answer = TypeVar("_Answer", bound=Answer)
 
 
 class Call:
-    """A context whose time limit runs from its making."""
+    """The state of one solver call. The time limit runs from when it is made."""
 
     def __init__(
         self, time_limit: Any, threads: Any, progress: Progress, maximising: bool = False
@@ -40,22 +40,22 @@ class Call:
         self._listener = to_listener(progress, self._time_limit)
         if isinstance(self._listener, Bar):
             self._listener.maximising = maximising
-        # From the core's bounds to those that the listener hears.
+        # Converts the core's bounds into those that the progress callback gets.
         self.shown: Callable[[int, int], tuple[float, float]] | None = None
         self._on_best = progress.on_best if isinstance(progress, Observer) else None
         self._on_tick = progress.on_tick if isinstance(progress, Observer) else None
         self._bounds = (0, _core.UNBOUNDED)
         self._saved_cost, self._next_save = _core.UNBOUNDED, 0.0
-        self.variant = PLAIN
+        self.variant = DEFAULT_VARIANT
         # The final check, where it is not one of domination.
         self.is_solution: Callable[[Indices], bool] | None = None
         # The exception that stopped the search.
         self.error: BaseException | None = None
-        # The vertex behind each set, where the core does not speak in vertices.
+        # The vertex of each set, if the core's answer is in sets and not in vertices.
         self.vertices: Indices | None = None
         self._is_watched = self._listener is not None or isinstance(progress, Observer)
         self.run = _core.Run(
-            self._time_limit, self.threads, self.hear if self._is_watched else None
+            self._time_limit, self.threads, self.on_bounds if self._is_watched else None
         )
         self.snapshot: Callable[[], Indices | None] = self.run.snapshot
         self.forecast: Callable[[], Forecast | None] = self.run.forecast
@@ -79,7 +79,7 @@ class Call:
     def remaining(self) -> float:
         return float("inf") if self._time_limit is None else self._time_limit - self.elapsed()
 
-    def pose(self, graph: Graph) -> _core.Problem:
+    def build_problem(self, graph: Graph) -> _core.Problem:
         problem = to_problem(graph, self.variant, self.run)
         self.vertices = problem.vertices()
         return problem
@@ -118,7 +118,7 @@ class Call:
         weights = self.variant.weights
         return (lower, upper) if weights is None else (weights.value(lower), weights.value(upper))
 
-    def hear(self, reports: list[tuple[int, int]]) -> None:
+    def on_bounds(self, reports: list[tuple[int, int]]) -> None:
         if self._on_tick is not None:
             self._on_tick()
         for lower, upper in reports:
@@ -167,17 +167,18 @@ class Call:
         unproved: Status = "time_limit",
     ) -> Result:
         """Check `chosen` against the graph itself, and return it or raise it as interrupted."""
-        return self.deliver(partial(self._result, graph, chosen, lower, stats), unproved)
+        return self.finish_with(partial(self._result, graph, chosen, lower, stats), unproved)
 
-    def deliver(
+    def finish_with(
         self, result: Callable[[Status], _Answer], unproved: Status = "time_limit"
     ) -> _Answer:
-        """`result` makes the answer, given its status should it have no proof."""
+        """Returns the answer, or attaches it to the exception that stopped the run. `result` builds
+        it, given the status that it has if it is not optimal."""
         try:
             self.raise_error()
             try:
                 if self._is_watched:
-                    self.hear(self.run.take_reports())
+                    self.on_bounds(self.run.take_reports())
             except Exception as error:
                 self.error = error
                 raise
@@ -193,7 +194,8 @@ class Call:
             raise
 
     def reaches_of(self, graph: Graph, chosen: Indices) -> dict[str, Any]:
-        """For the statistics. As pairs, since not every label can be a key in JSON."""
+        """The reach of each pick, for `stats`. They are pairs, since not every label can be a JSON
+        key."""
         if (reaches := self.variant.reaches) is None:
             return {}
         return {

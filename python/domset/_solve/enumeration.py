@@ -26,7 +26,7 @@ _ROLES: tuple[Role, ...] = ("never", "sometimes", "always")
 
 
 class _Sets(Iterator[frozenset[Any]]):
-    """Not a generator, which an interrupt would end for good."""
+    """An iterator of sets. A generator would end for good when it is interrupted."""
 
     def __init__(
         self, graph: Graph, variant: Variant, minimum: bool, threads: int, most: int | None = None
@@ -171,7 +171,7 @@ def roles(
         call.variant = to_variant(graph, **variant)
         if call.variant.weights is not None:
             call.variant.weights.warn_of_ties()
-        problem = call.pose(graph)
+        problem = call.build_problem(graph)
         codes = np.zeros(len(graph.nodes), dtype=np.uint8)
         with call.explaining(graph):
             codes[problem.vertices()] = problem.roles(call.run)

@@ -19,33 +19,33 @@ from .call import Call
 # Knuth's multiplier scatters the tie-breaks, so that a long path is not eaten from one end.
 _SCATTER = 2654435761
 
-# A graph with fewer vertices than this for each vertex that one can reach has few picks.
+# A graph is dense if a vertex reaches more than one in this many targets, on average.
 _DENSE = 24
 
 
 def _pick_in_rounds(starts: Indices, targets: Indices, target_count: int) -> Indices:
     """Each round picks every vertex that gains more than all with which it shares a target.
 
-    The one-at-a-time greedy would pick each of those before its rivals too.
+    The one-at-a-time greedy would pick each of those before its competitors too.
     """
     count = len(starts) - 1
     ties = np.arange(count, dtype=np.int64) * _SCATTER % 2**32
-    owners = np.repeat(np.arange(count), np.diff(starts))
+    pickers = np.repeat(np.arange(count), np.diff(starts))
     open_targets = targets.astype(np.intp)
     best = np.zeros(target_count, dtype=np.int64)
     covered = np.zeros(target_count, dtype=bool)
     picks = [np.empty(0, dtype=np.intp)]
-    while len(owners):
-        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
-        gains = np.diff(firsts, append=len(owners))
-        keys = np.repeat(gains << 32 | ties[owners[firsts]], gains)
+    while len(pickers):
+        firsts = np.flatnonzero(np.diff(pickers, prepend=-1))
+        gains = np.diff(firsts, append=len(pickers))
+        keys = np.repeat(gains << 32 | ties[pickers[firsts]], gains)
         best[open_targets] = 0
         np.maximum.at(best, open_targets, keys)
         wins = np.logical_and.reduceat(best[open_targets] == keys, firsts)
-        picks.append(owners[firsts[wins]])
+        picks.append(pickers[firsts[wins]])
         covered[open_targets[np.repeat(wins, gains)]] = True
         left = ~covered[open_targets]
-        owners, open_targets = owners[left], open_targets[left]
+        pickers, open_targets = pickers[left], open_targets[left]
     return np.concatenate(picks).astype(np.uint32)
 
 
@@ -68,11 +68,11 @@ def _purify(starts: Indices, targets: Indices, picks: Indices) -> Indices:
     counts = np.bincount(reached)
     kept = np.minimum.reduceat(counts[reached], firsts) == 1
     for at in np.flatnonzero(~kept)[::-1].tolist():
-        own = reached[firsts[at] : firsts[at] + lengths[at]]
-        if counts[own].min() == 1:
+        its_targets = reached[firsts[at] : firsts[at] + lengths[at]]
+        if counts[its_targets].min() == 1:
             kept[at] = True
         else:
-            counts[own] -= 1
+            counts[its_targets] -= 1
     return picks.compress(kept)
 
 

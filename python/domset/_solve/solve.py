@@ -85,7 +85,7 @@ def solve(
                 return solve_in_tasks(
                     call, graph, start, seed_bits(seed), executor, checkpoint, stats, weights
                 )
-            problem = call.pose(graph)
+            problem = call.build_problem(graph)
         except NoSolutionFound:
             if (chosen := _core.fallback_solution(graph._core, call.variant, call.run)) is None:
                 raise

@@ -27,11 +27,11 @@ def _sides(edges: Edges) -> tuple[Sequence[Any], Sequence[Any]]:
 def _checked(floats: Floats, cells: Any, subject: Any, blanks: bool) -> Floats:
     """A blank, where `blanks` are allowed, is a pair with no route. `cells` gives all cells."""
     wrong = np.flatnonzero(~(floats >= 0)).tolist()
-    own: Cells = cells() if wrong else ()
+    shown_cells: Cells = cells() if wrong else ()
     for at in wrong:
-        if not (blanks and is_blank(own[at])):
+        if not (blanks and is_blank(shown_cells[at])):
             wanted = "a number of 0 or more, or inf for a pair that is out of reach"
-            raise refusal(subject(at), own[at], wanted)
+            raise refusal(subject(at), shown_cells[at], wanted)
     return np.where(np.isnan(floats), np.inf, floats) if wrong else floats
 
 
@@ -40,7 +40,7 @@ def _subject(site: Any, client: Any) -> str:
 
 
 def _measured(edges: Edges, floats: Floats) -> Edges:
-    """An infinite distance is one that no reach spans."""
+    """Drops the pairs at an infinite distance, which no site can reach."""
     ends, finite = edges.ends, np.isfinite(floats)
     if not finite.all():
         ends, floats = ends[np.repeat(finite, 2)], floats[finite]
@@ -75,24 +75,30 @@ def _from_wide(table: Table, options: ReadOptions) -> Edges:
     floats = np.concatenate([*map(column, columns, names), np.empty(0)])
     _check_entries(floats, (len(rows), len(names)))
     pairs = np.indices((len(names), len(rows)), dtype=np.uint32).reshape(2, -1)
-    own = Attributes.of_columns({table.names[at]: table.values(at) for at in spare}, len(rows))
+    attributes = Attributes.of_columns(
+        {table.names[at]: table.values(at) for at in spare}, len(rows)
+    )
     if turned:
-        edges = replace(hypergraph(rows, names, *pairs[::-1]), attribute=own if spare else None)
+        edges = replace(
+            hypergraph(rows, names, *pairs[::-1]), attribute=attributes if spare else None
+        )
     else:
         edges = hypergraph(names, rows, *pairs)
-        clients = Edges(rows, edges.ends[:0], attribute=own if spare else None)
+        clients = Edges(rows, edges.ends[:0], attribute=attributes if spare else None)
         edges = replace(edges, clients=clients)
     origin = f"{table.origin}, a row for each {'site' if turned else 'client'}"
     return replace(_measured(edges, floats), origin=origin, rounding=table.rounding(columns))
 
 
-def _own_columns(table: Table, others: list[int], owners: NDArray[Any], count: int) -> Attributes:
+def _columns_by_label(
+    table: Table, others: list[int], label_of_row: NDArray[Any], count: int
+) -> Attributes:
     """The columns that have one value for each owner, such as a client's demand."""
 
     def get(name: Any) -> list[Any]:
         found: dict[int, Any] = {}
         for at in (at for at in others if table.names[at] == name):
-            for owner, value in zip(owners.tolist(), table.values(at), strict=True):
+            for owner, value in zip(label_of_row.tolist(), table.values(at), strict=True):
                 if found.setdefault(owner, value) != value:
                     return [None] * count
         return [found.get(owner) for owner in range(count)]
@@ -137,21 +143,23 @@ def _from_long(table: Table, long: Long) -> Edges:
     check_spellings(sites.labels)
     if long.by_direction:
         _check_direction(table, long, clients, sites)
-    if long.rival is not None:
+    if long.alternative is not None:
         warn(
             f"the reach applies to column {table.head.title(long.distance)}; for the other, say "
-            + table.head.option(long.client, long.site, long.rival)
+            + table.head.option(long.client, long.site, long.alternative)
         )
     table.check_numbers([long.distance])
     floats = table.floats(long.distance)
     edges = _from_pairs(clients, sites, floats, lambda: table.cells(long.distance), True)
     others = [at for at in range(table.width) if at not in places]
-    own = [_own_columns(table, others, side.ends, len(side.labels)) for side in (clients, sites)]
+    side_columns = [
+        _columns_by_label(table, others, side.ends, len(side.labels)) for side in (clients, sites)
+    ]
     return replace(
         edges,
-        attribute=own[1],
+        attribute=side_columns[1],
         rounding=table.rounding([long.distance]),
-        clients=Edges(clients.labels, clients.ends[:0], attribute=own[0]),
+        clients=Edges(clients.labels, clients.ends[:0], attribute=side_columns[0]),
         origin="{}, clients {}, sites {}, in the unit of {}".format(
             table.origin, *map(table.head.title, places)
         ),
@@ -168,7 +176,8 @@ def _is_triangle(tails: NDArray[Any], heads: NDArray[Any], count: int) -> bool:
 
 
 def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
-    """Where the sites are the clients, tables often leave out what goes without saying."""
+    """Fills in the diagonal or the other triangle, which tables among the same places often
+    omit."""
     if diagonal is not None and (not isinstance(diagonal, Real) or not float(diagonal) >= 0):
         raise ValueError(f"diagonal must be a number of 0 or more, not {diagonal!r}")
     sites, clients = _sides(edges)
@@ -178,25 +187,31 @@ def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
     count, shared = len(place), len(sites) + len(clients) - len(place)
     of_client = np.fromiter(map(place.__getitem__, clients), np.uint32, len(clients))
     tails, heads, floats = edges.ends[::2], of_client[edges.ends[1::2]], edges.values.get(True)
-    own = tails == heads
+    is_diagonal = tails == heads
     # Rows and columns that are only counted have the same labels whatever they are.
     least = 5 if isinstance(sites, range) and isinstance(clients, range) else 2
-    if count > least and shared >= count - 2 and _is_triangle(tails[~own], heads[~own], count):
+    if (
+        count > least
+        and shared >= count - 2
+        and _is_triangle(tails[~is_diagonal], heads[~is_diagonal], count)
+    ):
         warn("each pair of places is listed one way only, and was taken to hold both ways")
-        lacking = np.setdiff1d(np.arange(count), tails[own])
-        ends = [[tails, heads[~own], lacking], [heads, tails[~own], lacking]]
+        lacking = np.setdiff1d(np.arange(count), tails[is_diagonal])
+        ends = [[tails, heads[~is_diagonal], lacking], [heads, tails[~is_diagonal], lacking]]
         whole = hypergraph(tuple(place), tuple(place), *map(np.concatenate, ends))
-        floats = np.concatenate([floats, floats[~own], np.full(len(lacking), diagonal or 0.0)])
+        floats = np.concatenate(
+            [floats, floats[~is_diagonal], np.full(len(lacking), diagonal or 0.0)]
+        )
         return replace(_measured(whole, floats), origin=edges.origin, rounding=edges.rounding)
     if diagonal is None:
         same = shared == min(len(sites), len(clients)) >= max(0.6 * count, 2 + (least > 2))
-        if same and len(tails) and not own.any():
+        if same and len(tails) and not is_diagonal.any():
             warn(
                 "the sites are the clients, but no place is paired with itself, so a pick does not "
                 "serve its own place; say diagonal=0 (--diagonal 0) if it does, or inf if not"
             )
         return edges
-    lacking = np.flatnonzero((of_client < len(sites)) & ~np.isin(of_client, tails[own]))
+    lacking = np.flatnonzero((of_client < len(sites)) & ~np.isin(of_client, tails[is_diagonal]))
     added = np.column_stack([of_client[lacking], lacking]).astype(np.uint32).reshape(-1)
     floats = np.concatenate([floats, np.full(len(lacking), float(diagonal))])
     return _measured(replace(edges, ends=np.concatenate([edges.ends, added])), floats)

@@ -24,7 +24,7 @@ from ..sample import Sample
 from ..table import Table
 
 _LARGEST = 1e150
-# The points whose look is judged.
+# How many points are examined to tell whether they are degrees.
 _JUDGED = 2000
 _ON_THE_GROUND = "metres on the ground"
 _SAY_SKIP = "to leave such rows out, say skip_missing=True (--skip-missing)"
@@ -32,7 +32,7 @@ _SAY_PLANE = 'name their CRS with crs= (--crs), or say metric="euclidean" (--met
 
 
 @dataclass(frozen=True, eq=False)
-class _Spots:
+class _Coordinates:
     """A row of coordinates for each row of the table, with NaN where it has none."""
 
     coordinates: Floats
@@ -41,7 +41,7 @@ class _Spots:
     source: str
     crs: Any = None
     unit: str = "the unit of the coordinates"
-    # Whether the order of latitude and longitude is the user's own word.
+    # Whether the user stated the order of latitude and longitude.
     stated: bool = False
     geometry: Geometry | None = None
 
@@ -82,9 +82,9 @@ def _check_overruled(geometry: Geometry, given: Any) -> None:
         )
 
 
-def _in_crs(geometry: Geometry, source: str, options: ReadOptions) -> _Spots:
-    own = geometry.crs if options.crs is None else options.crs
-    if own is None:
+def _in_crs(geometry: Geometry, source: str, options: ReadOptions) -> _Coordinates:
+    system = geometry.crs if options.crs is None else options.crs
+    if system is None:
         points = geometry.locate(crs.unchanged)
         x, y = points[np.isfinite(points).all(axis=1)].T
         if options.metric is None and degrees.look_like_degrees(x, y):
@@ -93,34 +93,36 @@ def _in_crs(geometry: Geometry, source: str, options: ReadOptions) -> _Spots:
                 'like; if it is, say metric="haversine" (--metric), and if not, "euclidean"'
             )
         elif options.metric != "haversine":
-            return _Spots(points, False, source)
+            return _Coordinates(points, False, source)
         points = geometry.locate(crs.ToGlobe(crs.unchanged, is_projected=False))
-        return _Spots(points[:, ::-1], True, source, GLOBE)
-    source += f" in {crs.name_of(own)}"
-    crs.check_horizontal(own)
+        return _Coordinates(points[:, ::-1], True, source, GLOBE)
+    source += f" in {crs.name_of(system)}"
+    crs.check_horizontal(system)
     if options.crs is not None:
         _check_overruled(geometry, options.crs)
     if options.metric == "euclidean":
-        return _Spots(geometry.locate(crs.unchanged), False, source, own, "the unit of the CRS")
-    if (metres := crs.local_unit(own)) is not None:
-        return _Spots(metres * geometry.locate(crs.unchanged), False, source, unit="metres")
+        return _Coordinates(
+            geometry.locate(crs.unchanged), False, source, system, "the unit of the CRS"
+        )
+    if (metres := crs.local_unit(system)) is not None:
+        return _Coordinates(metres * geometry.locate(crs.unchanged), False, source, unit="metres")
 
-    move = crs.ToGlobe(crs.transform(own), is_projected=not crs.is_in_degrees(own))
-    if not crs.is_in_degrees(own) and not geometry.kinds:
+    move = crs.ToGlobe(crs.transform(system), is_projected=not crs.is_in_degrees(system))
+    if not crs.is_in_degrees(system) and not geometry.kinds:
         x, y = geometry.locate(crs.unchanged).T
         if degrees.look_like_degrees(x[np.isfinite(x)], y[np.isfinite(x)]):
             warn(
-                f"the coordinates look like degrees, but their CRS is {crs.name_of(own)}; if they "
-                'are degrees, say crs="EPSG:4326" (--crs)'
+                f"the coordinates look like degrees, but their CRS is {crs.name_of(system)}; "
+                'if they are degrees, say crs="EPSG:4326" (--crs)'
             )
-    return _Spots(geometry.locate(move)[:, ::-1], True, source, own)
+    return _Coordinates(geometry.locate(move)[:, ::-1], True, source, system)
 
 
-def _from_geometry(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
+def _from_geometry(table: Table, axes: Axes, options: ReadOptions) -> _Coordinates:
     source = "geometry" if axes.form == "geometry" else f"column {table.head.titles(axes.columns)}"
     geometry = from_cells(table.objects(axes.columns[0])) if axes.columns else table.geometry
     assert geometry is not None
-    spots = _in_crs(geometry, source, options)
+    located = _in_crs(geometry, source, options)
     kinds = geometry.kinds
     if kinds.get("line"):
         warn(
@@ -134,15 +136,17 @@ def _from_geometry(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
         )
     polygons = f", {kinds.get('polygon', 0):,} polygons each as a point inside it"
     geometry = geometry if options.crs is None else replace(geometry, crs=options.crs)
-    return replace(spots, source=spots.source + polygons * ("polygon" in kinds), geometry=geometry)
+    return replace(
+        located, source=located.source + polygons * ("polygon" in kinds), geometry=geometry
+    )
 
 
-def _from_pairs(table: Table, at: int, options: ReadOptions) -> _Spots:
+def _from_pairs(table: Table, at: int, options: ReadOptions) -> _Coordinates:
     cells, title = table.objects(at), table.head.title(at)
     points = np.array(list(map(degrees.pair, cells)), dtype=float).reshape(-1, 2)
     order, first = order_in(table.names[at]), table.head.columns[at].filled[0]
     if options.metric == "euclidean" or (options.metric is None and word(table.names[at]) == "xy"):
-        return _Spots(points, False, f"column {title}")
+        return _Coordinates(points, False, f"column {title}")
     found = points[np.isfinite(points).all(axis=1)]
     if order is None and first.startswith("["):
         order = "lon" if degrees.fit_the_globe(*found.T[::-1]) else "lat"
@@ -151,7 +155,7 @@ def _from_pairs(table: Table, at: int, options: ReadOptions) -> _Spots:
                 f"the lists in {title} were read as longitude and latitude, as in GeoJSON; "
                 'call the column "lon_lat" or "lat_lon" to settle it'
             )
-    return _Spots(points[:, ::-1] if order == "lon" else points, True, f"column {title}")
+    return _Coordinates(points[:, ::-1] if order == "lon" else points, True, f"column {title}")
 
 
 def _check_not_degrees(table: Table, axes: Axes, points: Floats) -> None:
@@ -173,7 +177,7 @@ def _check_not_degrees(table: Table, axes: Axes, points: Floats) -> None:
         )
 
 
-def _from_columns(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
+def _from_columns(table: Table, axes: Axes, options: ReadOptions) -> _Coordinates:
     columns, metric = axes.columns, options.metric
     angles = metric == "haversine" or (axes.form == "globe" and metric is None)
     if angles and options.columns is None:
@@ -200,35 +204,35 @@ def _from_columns(table: Table, axes: Axes, options: ReadOptions) -> _Spots:
     if not angles:
         if metric is None and len(columns) in (2, 3):
             _check_not_degrees(table, axes, points)
-        return _Spots(points, False, source)
+        return _Coordinates(points, False, source)
     if len(columns) != 2:
         raise GraphError(
             f"haversine takes a latitude and a longitude, not {len(columns)} coordinates"
         )
     if axes.form != "plane":
-        return _Spots(points, True, source, stated=axes.form == "bare")
+        return _Coordinates(points, True, source, stated=axes.form == "bare")
     if options.columns is not None and np.nanmax(np.abs(points[:, 0]), initial=0) <= 90:
         if np.nanmax(np.abs(points[:, 1]), initial=0) > 90:
-            return _Spots(points, True, source)
+            return _Coordinates(points, True, source)
         warn(
             f"{table.head.title(columns[0])} was read as the longitude, as on a map; if it is the "
             'latitude, call the columns "lat" and "lon"'
         )
-    return _Spots(points[:, ::-1], True, source)
+    return _Coordinates(points[:, ::-1], True, source)
 
 
-def _present(table: Table, spots: _Spots, options: ReadOptions) -> NDArray[np.intp] | None:
+def _present(table: Table, located: _Coordinates, options: ReadOptions) -> NDArray[np.intp] | None:
     """The rows that have coordinates, unless all do."""
-    points = spots.coordinates
-    if np.isfinite(points).all() and (not spots.haversine or points.all()):
+    points = located.coordinates
+    if np.isfinite(points).all() and (not located.haversine or points.all()):
         return None
     missing = ~np.isfinite(points).all(axis=1)
     if missing.any() and not options.skip_missing:
         raise GraphError(
-            f"{table.row(int(missing.argmax()))} has no place in its {spots.source}; {_SAY_SKIP}"
+            f"{table.row(int(missing.argmax()))} has no place in its {located.source}; {_SAY_SKIP}"
         )
     # Programs write 0, 0 for a place that they do not know.
-    nowhere = ~points.any(axis=1) if spots.haversine else np.zeros(len(points), dtype=bool)
+    nowhere = ~points.any(axis=1) if located.haversine else np.zeros(len(points), dtype=bool)
     others = points[~missing & ~nowhere] if nowhere.any() else points[:0]
     if len(others) > 1 and np.abs(others).max(axis=1).min() > 3:
         if options.skip_missing:
@@ -241,7 +245,7 @@ def _present(table: Table, spots: _Spots, options: ReadOptions) -> NDArray[np.in
     if not missing.any():
         return None
     if missing.all():
-        raise GraphError(f"no row has a place in its {spots.source}; {SAY_AXES}")
+        raise GraphError(f"no row has a place in its {located.source}; {SAY_AXES}")
     warn(
         f"{missing.sum():,} of {len(table):,} rows have no coordinates and were left out; the "
         f"first is {table.row(int(missing.argmax()))}"
@@ -249,24 +253,26 @@ def _present(table: Table, spots: _Spots, options: ReadOptions) -> NDArray[np.in
     return np.flatnonzero(~missing)
 
 
-def _in_range(table: Table, spots: _Spots, kept: NDArray[np.intp] | None) -> Floats:
-    points = spots.coordinates if kept is None else spots.coordinates[kept]
+def _in_range(table: Table, located: _Coordinates, kept: NDArray[np.intp] | None) -> Floats:
+    points = located.coordinates if kept is None else located.coordinates[kept]
     least, most = np.array(
-        [(-90, -180), (90, 360)] if spots.haversine else [[-_LARGEST], [_LARGEST]]
+        [(-90, -180), (90, 360)] if located.haversine else [[-_LARGEST], [_LARGEST]]
     )
     sides = (
-        zip(points.T, least, most, strict=True) if spots.haversine else [(points, *least, *most)]
+        zip(points.T, least, most, strict=True) if located.haversine else [(points, *least, *most)]
     )
-    if not len(points) or all(low <= own.min() and own.max() <= high for own, low, high in sides):
-        if spots.haversine and degrees.look_swapped(*_some(points).T):
+    if not len(points) or all(
+        low <= values.min() and values.max() <= high for values, low, high in sides
+    ):
+        if located.haversine and degrees.look_swapped(*_some(points).T):
             warn(
                 f"latitude and longitude look swapped: the first point is at latitude "
                 f"{points[0, 0]:g} and longitude {points[0, 1]:g}, and most lie at sea or on ice"
             )
         return points
     outside = (points < least) | (points > most)
-    swapped = spots.haversine and degrees.fit_the_globe(*points.T[::-1])
-    if swapped and not spots.stated and 2 * outside[:, 0].sum() > len(points):
+    swapped = located.haversine and degrees.fit_the_globe(*points.T[::-1])
+    if swapped and not located.stated and 2 * outside[:, 0].sum() > len(points):
         warn(
             f"latitude and longitude look swapped, as no latitude is {points[outside][0]:g}; they "
             "were read the other way round"
@@ -274,15 +280,15 @@ def _in_range(table: Table, spots: _Spots, kept: NDArray[np.intp] | None) -> Flo
         return points[:, ::-1]
     row, axis = np.argwhere(outside)[0].tolist()
     where = table.row(row if kept is None else int(kept[row]))
-    if not spots.haversine:
+    if not located.haversine:
         raise GraphError(f"a coordinate of {where} is {points[row, axis]}, past {_LARGEST}")
     cause = ""
-    if swapped and spots.stated:
+    if swapped and located.stated:
         cause = "; points are (latitude, longitude) in degrees, and these look swapped"
     elif 2 * outside.any(axis=1).sum() > len(points):
         cause = f"; if these are no degrees, {_SAY_PLANE}"
     raise GraphError(
-        f"the {('latitude', 'longitude')[axis]} of {where} ({spots.source}) is "
+        f"the {('latitude', 'longitude')[axis]} of {where} ({located.source}) is "
         f"{points[row, axis]}, outside {least[axis]} to {most[axis]}{cause}"
     )
 
@@ -295,7 +301,7 @@ def _keeps_index(table: Table, axes: Axes) -> bool:
 
 
 def _for_these_columns(table: Table, options: ReadOptions) -> ReadOptions:
-    """The names that were given are the clients'. A table of sites need not have them."""
+    """Drops the column names that were given for the clients, if the table of sites lacks them."""
 
     def has(name: Any) -> bool:
         return not isinstance(name, str) or name.lower() in (str(n).lower() for n in table.names)
@@ -336,16 +342,16 @@ def to_points(table: Table, options: ReadOptions) -> Cloud:
         axes = choose_axes(table, options.columns, options.metric)
     if options.beside is not None:
         options = _like_the_clients(table, axes, options, *options.beside)
-    if axes.doubt:
-        warn(axes.doubt)
+    if axes.warning:
+        warn(axes.warning)
     if axes.form in ("geometry", "shapes"):
-        spots = _from_geometry(table, axes, options)
+        located = _from_geometry(table, axes, options)
     elif axes.form == "cell":
-        spots = _from_pairs(table, axes.columns[0], options)
+        located = _from_pairs(table, axes.columns[0], options)
     else:
-        spots = _from_columns(table, axes, options)
-    kept = _present(table, spots, options)
-    points = np.ascontiguousarray(_in_range(table, spots, kept))
+        located = _from_columns(table, axes, options)
+    kept = _present(table, located, options)
+    points = np.ascontiguousarray(_in_range(table, located, kept))
     labels, named_by = row_names(table, options.names, axes.columns, _keeps_index(table, axes))
 
     def of_kept(values: Any) -> Any:
@@ -366,9 +372,9 @@ def to_points(table: Table, options: ReadOptions) -> Cloud:
         flat(np.empty(0)),
         directed=False,
         attribute=attribute if places else None,
-        origin=f"{table.origin}, {spots.source}, named by {naming}",
+        origin=f"{table.origin}, {located.source}, named by {naming}",
         rows=None if named_by is None and kept is None else rows,
     )
-    unit = _ON_THE_GROUND if spots.haversine else spots.unit
-    source = Source(table, kept, axes.columns, spots.geometry)
-    return Cloud(vertices, points, spots.haversine, spots.crs, unit, source)
+    unit = _ON_THE_GROUND if located.haversine else located.unit
+    source = Source(table, kept, axes.columns, located.geometry)
+    return Cloud(vertices, points, located.haversine, located.crs, unit, source)

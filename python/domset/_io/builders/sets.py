@@ -75,9 +75,11 @@ def _from_pairs(table: Table, options: ReadOptions) -> Edges:
     members = from_labels([member for row in lists for member in row])
     check_spellings(sets.labels)
     check_spellings(members.labels)
-    owners = np.repeat(sets.ends, list(map(len, lists)))
+    label_of_row = np.repeat(sets.ends, list(map(len, lists)))
     origin = "{}, sets {}, members {}".format(table.origin, *map(table.head.title, columns))
-    return replace(hypergraph(sets.labels, members.labels, owners, members.ends), origin=origin)
+    return replace(
+        hypergraph(sets.labels, members.labels, label_of_row, members.ends), origin=origin
+    )
 
 
 def _holds_bits(column: Column) -> bool:

@@ -280,10 +280,10 @@ def read_delimited(document: Document) -> Table | Edges:
     if not rows:
         return apply_preamble(document, len(document.text), Edges((), flat(np.empty(0))))
     if options.reach and options.header is not False:
-        own = below_notes(rows)
-        headed = commented_names(dialect, own[0]) is None
-        if not (headed and any(map(is_number, own[0].fields[:2]))):
-            table = Delimited(dialect, own, headed, edges=False)
+        below = below_notes(rows)
+        headed = commented_names(dialect, below[0]) is None
+        if not (headed and any(map(is_number, below[0].fields[:2]))):
+            table = Delimited(dialect, below, headed, edges=False)
             if kind_of(table, options) != "edges":
                 return table
     if options.columns is None and (other := edge_rows.other_layout(dialect, rows)) is not None:

@@ -1,4 +1,5 @@
-"""Tells formats apart: by the user's word, then by content that is unmistakable, then by name."""
+"""Detects a file's format: from the user's option, then from unmistakable content, then from its
+name."""
 
 from __future__ import annotations
 
@@ -48,7 +49,8 @@ _SUFFIXES = {name: name for name in FORMATS} | {
 }
 
 _REMARKS = rb"(?:\s|//[^\n]*\n|#[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)*"
-# A format, bytes of which it has one at least, and its sign. Most signs then need no compiling.
+# For each format: bytes of which one must occur, and its pattern. The first test spares most
+# regexes.
 _SIGNS = [
     ("mtx", b"%", rb"\A\s*%+\s*MatrixMarket"),
     ("gis", b"<{", rb'\A\s*(?:(?:<[?!][^>]*>\s*)*<(?:kml|gpx)\b|\{\s*"type"\s*:\s*"Topology")'),
@@ -166,10 +168,11 @@ def detect(document: Document) -> str:
     # A row of a table may look like anything.
     found = _by_sign(head[:200] if (stated or by_name) in _TABLES else head)
     if options.kind is not None:
-        # Nothing that only looks like a graph can be meant.
-        own = found if found not in ("pace", "hgr") or by_name not in _TABLES else None
-        own = own or (by_name if by_name in ("json", "tsplib", "tntp", "gis") else None)
-        return own or ("sets" if options.kind == "sets" else "csv")
+        # The user asked for points, distances or sets, so a resemblance to a graph format is
+        # ignored.
+        format = found if found not in ("pace", "hgr") or by_name not in _TABLES else None
+        format = format or (by_name if by_name in ("json", "tsplib", "tntp", "gis") else None)
+        return format or ("sets" if options.kind == "sets" else "csv")
     if found is None and options.columns is None and options.delimiter is None:
         found = _by_rows(document, head, ".csv" if stated else document.name, by_name is None)
     if stated is not None:

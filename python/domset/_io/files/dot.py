@@ -126,13 +126,13 @@ class _Parser:
                 ends = [self._end_of_edge(usual, depth)]
                 while self.take("->" if self.directed else "--"):
                     ends.append(self._end_of_edge(usual, depth))
-                own = self._attributes()
+                attributes = self._attributes()
                 named |= dict.fromkeys(name for end in ends for name in end)
                 for name in ends[0] if len(ends) == 1 else ():
-                    self.records.add_vertex(name, own)
+                    self.records.add_vertex(name, attributes)
                 for tails, heads in pairwise(ends):
                     for tail, head in product(tails, heads):
-                        self._link(tail, head, usual["edge"] | own)
+                        self._link(tail, head, usual["edge"] | attributes)
             _ = self.take(";") or self.take(",")
         return named
 

@@ -1,4 +1,4 @@
-"""The rows of a text as edges, with the doubts that only text can raise."""
+"""Reads the rows of a text file as edges, and warns of the ambiguities that only text has."""
 
 from __future__ import annotations
 

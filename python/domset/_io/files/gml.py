@@ -19,7 +19,7 @@ def _parse(networkx: Any, text: str) -> Any:
     graph = networkx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
     labels = dict(graph.nodes(data="label"))
     named = None not in labels.values() and len(set(labels.values())) == len(labels)
-    return networkx.relabel_nodes(graph, labels) if named else graph._sites
+    return networkx.relabel_nodes(graph, labels) if named else graph
 
 
 def read_gml(document: Document) -> Edges:

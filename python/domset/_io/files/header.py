@@ -24,7 +24,7 @@ _MAX_NOTES = 30
 
 
 def shape(label: str) -> str:
-    """What labels from one scheme have in common: v12 and v7 give v#, and b and c give a."""
+    """The pattern of a label: v12 and v7 both give v#, and b and c both give a."""
     return "a" if len(label) == 1 and label.isalpha() else re.sub(r"\d+", "#", label)
 
 
@@ -36,7 +36,7 @@ def are_indexed(rows: list[list[str]]) -> bool:
 
 
 def heads_edges(sample: list[Row]) -> bool | None:
-    """Judges by the first rows. None where those cannot tell."""
+    """Whether the first row is a header, judged by the first rows. None if they cannot tell."""
     first, body = sample[0].fields, [row.fields for row in sample[1:]]
     named = end_columns(first)
     if not first[0] or (named is not None and any(len(first[at]) > 2 for at in named)):
@@ -65,7 +65,7 @@ def heads_edges(sample: list[Row]) -> bool | None:
 
 
 def stands_apart(first: list[str], line: int, pairs: Pairs) -> bool:
-    """Judges the two labels of the first row by all rows, the first among them."""
+    """Whether the two labels of the first row are unlike those of all other rows."""
     if np.isin(pairs.ends[:2], pairs.ends[2:]).any():
         return False
     others = (pairs.names or [])[len(set(first)) :][:1000]
@@ -77,8 +77,8 @@ def stands_apart(first: list[str], line: int, pairs: Pairs) -> bool:
         return False
     if all(map(is_number, others)):
         return True
-    doubt = f"{first[0]!r} and {first[1]!r} occur in no other row, so this may be a header"
-    raise TextError(line, f"{doubt} or an edge; {SAY_HEADER}")
+    warning = f"{first[0]!r} and {first[1]!r} occur in no other row, so this may be a header"
+    raise TextError(line, f"{warning} or an edge; {SAY_HEADER}")
 
 
 def commented_names(dialect: Dialect, first: Row) -> list[str] | None:
@@ -93,7 +93,7 @@ def commented_names(dialect: Dialect, first: Row) -> list[str] | None:
     wanted = dialect.document.options.columns or ()
     pairs = [end_columns(names), *globe_pairs(names), *plane_pairs(names), *twin_columns(names)]
     # In a sentence, "from" and "to" have words between them.
-    telling = any(own and (mark or abs(own[0] - own[1]) == 1) for own in pairs)
+    telling = any(pair and (mark or abs(pair[0] - pair[1]) == 1) for pair in pairs)
     asked = any(isinstance(name, str) and name in names for name in wanted)
     fits = len(names) == len(first.fields) or (mark is not None and len(names) > len(first.fields))
     return names if fits and (telling or asked) else None

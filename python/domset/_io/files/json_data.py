@@ -44,7 +44,8 @@ def _load(document: Document) -> Any:
     except json.JSONDecodeError:
         raise several("JSON values") from None
     if not all(
-        isinstance(own, dict) and "nodes" not in own and "features" not in own for own in records
+        isinstance(record, dict) and "nodes" not in record and "features" not in record
+        for record in records
     ):
         raise several("JSON values")
     return records
@@ -55,7 +56,9 @@ def _from_esri(data: dict[str, Any]) -> Table:
     shapes = [feature.get("geometry") or {} for feature in data["features"]]
     if any(shape and "x" not in shape for shape in shapes):
         raise GraphError("of Esri's JSON only points are read; ask the service for f=geojson")
-    points = [own and {"type": "Point", "coordinates": [own["x"], own["y"]]} for own in shapes]
+    points = [
+        shape and {"type": "Point", "coordinates": [shape["x"], shape["y"]]} for shape in shapes
+    ]
     system = data.get("spatialReference") or {}
     crs = system.get("latestWkid") or system.get("wkid") or system.get("wkt")
     records = [feature["attributes"] for feature in data["features"]]
@@ -69,7 +72,9 @@ def _record_lists(data: Any, path: str = "") -> dict[str, list[Any]]:
     if isinstance(data, list):
         return {path: data} if data and isinstance(data[0], dict) else {}
     inner = data.items() if isinstance(data, dict) and path.count(".") < 3 else ()
-    return {k: v for name, own in inner for k, v in _record_lists(own, f"{path}.{name}").items()}
+    return {
+        k: v for name, child in inner for k, v in _record_lists(child, f"{path}.{name}").items()
+    }
 
 
 def _as_table(data: Any, options: ReadOptions) -> Table | None:
@@ -90,7 +95,7 @@ def _as_table(data: Any, options: ReadOptions) -> Table | None:
         lists = placed
     for records in lists.values():
         table = as_table(records)
-    keyed = isinstance(data, dict) and all(isinstance(own, dict) for own in data.values())
+    keyed = isinstance(data, dict) and all(isinstance(child, dict) for child in data.values())
     if table is None and keyed and data and evident_axes(from_rows(data)) is not None:
         table = from_rows(data)
     if table is not None and table.origin != "geojson":

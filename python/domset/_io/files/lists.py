@@ -120,8 +120,8 @@ def as_lists(dialect: Dialect) -> Edges | None:
         if not sure and (
             named or (closed and all(len(set(row)) == len(row) for row in rows) and max(widths) > 3)
         ):
-            doubt = "these rows may be edges with further columns, or lists of neighbours"
-            warn(f"{doubt}. They were read as edges; {SAY_LISTS}")
+            warning = "these rows may be edges with further columns, or lists of neighbours"
+            warn(f"{warning}. They were read as edges; {SAY_LISTS}")
     if (sure or likely) and document.says_edges and (len(widths) == 1 or dialect.delimiter is None):
         raise TextError(1, f"this looks like no edge list; {SAY_LISTS}, or else {SAY_COLUMNS}")
     if likely and not sure and not named:
@@ -133,7 +133,7 @@ def as_lists(dialect: Dialect) -> Edges | None:
 
 
 def _could_be(sample: list[list[str]], named: bool) -> bool:
-    """Spares a long table of edges the slow reading of all its rows."""
+    """A quick test on the first rows, so that a long table of edges is not read twice."""
     if named:
         return True
     if len({row[0] for row in sample}) < len(sample):

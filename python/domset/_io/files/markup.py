@@ -72,8 +72,8 @@ def read_graphml(document: Document) -> Edges:
             if part.tag == "node":
                 records.add_vertex(part.get("id"), attributes(part))
             elif part.tag == "edge":
-                own = _value(part.get("directed"), "boolean")
-                arc = directed if own is None else own is True
+                stated = _value(part.get("directed"), "boolean")
+                arc = directed if stated is None else stated is True
                 records.add_edge(part.get("source"), part.get("target"), arc, attributes(part))
             elif part.tag in ("hyperedge", "locator"):
                 raise GraphError(f"GraphML's <{part.tag}> is not read; write its edges out")
@@ -107,10 +107,10 @@ def read_gexf(document: Document) -> Edges:
     def attributes(element: Element) -> dict[str, Any]:
         values = element.findall("attvalues/attvalue")
         given = ((value.get("for", value.get("id", "")), value.get("value")) for value in values)
-        own = {"label": element.get("label"), "weight": _value(element.get("weight"), "float")}
+        fields = {"label": element.get("label"), "weight": _value(element.get("weight"), "float")}
         if (place := element.find("position")) is not None:
-            own["pos"] = tuple(_value(place.get(axis), "float") for axis in "xy")
-        return {k: v for k, v in own.items() if v is not None} | _attributes(
+            fields["pos"] = tuple(_value(place.get(axis), "float") for axis in "xy")
+        return {k: v for k, v in fields.items() if v is not None} | _attributes(
             keys[element.tag], given
         )
 

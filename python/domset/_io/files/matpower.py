@@ -26,10 +26,12 @@ def _matrix(text: str, name: str, least: int) -> list[tuple[int, list[Any]]] | N
     first, rows = text.count("\n", 0, found.start(1)) + 1, []
     if not found[2]:
         raise TextError(first, f"mpc.{name} is never closed; is the file cut off?")
-    for line, own in enumerate(re.sub(r"\.\.\..*\n", " ", found[1]).split("\n"), first):
-        for entries in filter(None, (row.replace(",", " ").split() for row in own.split(";"))):
+    for line, row_text in enumerate(re.sub(r"\.\.\..*\n", " ", found[1]).split("\n"), first):
+        for entries in filter(None, (row.replace(",", " ").split() for row in row_text.split(";"))):
             if len(entries) < least or not is_number(entries[0]):
-                raise TextError(line, f"expected a row of mpc.{name}, found {own.strip()!r:.60}")
+                raise TextError(
+                    line, f"expected a row of mpc.{name}, found {row_text.strip()!r:.60}"
+                )
             rows.append((line, [float(x) if is_number(x) else x for x in entries]))
     return rows
 
@@ -59,6 +61,6 @@ def read_matpower(document: Document) -> Edges:
             for bus in row[:2]:
                 if isinstance(bus, str) or (buses is not None and bus not in records.vertices):
                     raise TextError(line, f"the branch names bus {bus}, which mpc.bus lacks")
-            own = dict(zip(("r", "x"), row[2:], strict=False))
-            records.add_edge(int(row[0]), int(row[1]), False, own)
+            impedance = dict(zip(("r", "x"), row[2:], strict=False))
+            records.add_edge(int(row[0]), int(row[1]), False, impedance)
     return records.finish(False)

@@ -76,11 +76,11 @@ def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
     if bits or (mirrored and hollow):
         return True
     if (width > 4 or hollow or mirrored) and not dialect.document.says_edges:
-        doubt = "this square table could be a matrix or edges"
+        warning = "this square table could be a matrix or edges"
         remedy = f'say format="matrix" (--format), or {SAY_COLUMNS}'
         if width > 4 or hollow:
-            raise TextError(sample[0].line, f"{doubt}; {remedy}")
-        warn(f"{doubt}. It was read as edges; {remedy}")
+            raise TextError(sample[0].line, f"{warning}; {remedy}")
+        warn(f"{warning}. It was read as edges; {remedy}")
     return False
 
 

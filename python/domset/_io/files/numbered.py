@@ -197,7 +197,7 @@ def read_metis(document: Document) -> Edges:
             int(rows.lines[tails[at]]),
             f"vertex {tails[at] + 1} lists {heads[at] + 1}, which does not list it",
         )
-    own = (
+    vertex_weights = (
         rows.values[starts + code // 100].tolist()
         if code // 10 % 10 and weights
         else [None] * count
@@ -206,6 +206,6 @@ def read_metis(document: Document) -> Edges:
         range(1, count + 1),
         flat(np.column_stack([tails, heads])),
         directed=False,
-        attribute=Attributes.of_columns({"weight": own}, count),
+        attribute=Attributes.of_columns({"weight": vertex_weights}, count),
         values=unnamed(rows.values[np.flatnonzero(is_neighbour) + 1]) if stride == 2 else None,
     )

@@ -49,11 +49,11 @@ def read_orlib(document: Document) -> Edges:
             f"the lists do not fit the {rows} rows and {columns} columns of an OR-Library "
             "problem; is it cut off?"
         )
-    costs = [own[0] for own in lists] if by_row is None else numbers[2 : 2 + columns]
+    costs = [entries[0] for entries in lists] if by_row is None else numbers[2 : 2 + columns]
     kinds, most = (("column", "row"), rows) if by_row is None else (("row", "column"), columns)
-    lists = [own[1 + (by_row is None) :] for own in lists]
+    lists = [entries[1 + (by_row is None) :] for entries in lists]
     holders = np.repeat(np.arange(len(lists)), list(map(len, lists)))
-    entries = np.array([entry for own in lists for entry in own], dtype=np.int64) - 1
+    entries = np.array([entry for entries in lists for entry in entries], dtype=np.int64) - 1
     for at in np.flatnonzero((entries < 0) | (entries >= most))[:1]:
         raise GraphError(
             f"{kinds[0]} {holders[at] + 1} lists {kinds[1]} {entries[at] + 1}, but they are 1 to "
@@ -66,7 +66,7 @@ def read_orlib(document: Document) -> Edges:
 
 
 def is_orlib(document: Document) -> bool:
-    """Many counts that all fit do not come about by chance."""
+    """Whether all counts in the file fit the format, which would not happen by chance."""
     try:
         return (
             bool(_ORLIB_START.match(document.text)) and (read_orlib(document).hyperedges or 0) > 3

@@ -62,10 +62,10 @@ def read_pajek(document: Document) -> Edges:
                     raise GraphError(
                         f"the edge {tail} {head} is out of range: the vertices are 1 to {count}"
                     )
-                own = {} if value is None else {"weight": value}
-                graph.add_edge(label[tail], label[head], **own)
+                attributes = {} if value is None else {"weight": value}
+                graph.add_edge(label[tail], label[head], **attributes)
                 if name.startswith("edges") or (side and name == "matrix"):
-                    graph.add_edge(label[head], label[tail], **own)
+                    graph.add_edge(label[head], label[tail], **attributes)
         return graph
 
     return through_networkx(document, "Pajek", parse)

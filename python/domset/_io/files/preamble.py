@@ -109,12 +109,17 @@ def check_not_sets(document: Document, rows: list[Row]) -> None:
     if not all(len(row) > 2 and all(c.isdecimal() and len(c) < 19 for c in row) for row in body):
         return
     sets = [list(map(int, row)) for row in body]
-    fit = all(len(set(own)) == len(own) and min(own) > 0 and max(own) <= counts[0] for own in sets)
-    if fit and (len(sets) > 2 * counts[0] or all(own == sorted(own) for own in sets)):
-        doubt = 'these rows may be sets to hit, or edges with values; for sets, say format="hgr"'
+    fit = all(
+        len(set(members)) == len(members) and min(members) > 0 and max(members) <= counts[0]
+        for members in sets
+    )
+    if fit and (len(sets) > 2 * counts[0] or all(members == sorted(members) for members in sets)):
+        warning = 'these rows may be sets to hit, or edges with values; for sets, say format="hgr"'
         if not document.options.header:
-            raise TextError(rows[0].line, f"{doubt} (--format); for edges, header=True (--header)")
-        warn(f"{doubt} (--format). They were read as edges; if they are, {SAY_COLUMNS}")
+            raise TextError(
+                rows[0].line, f"{warning} (--format); for edges, header=True (--header)"
+            )
+        warn(f"{warning} (--format). They were read as edges; if they are, {SAY_COLUMNS}")
 
 
 def with_counts(document: Document, header: Row, pairs: Pairs, edges: Edges) -> Edges:
@@ -135,7 +140,7 @@ def check_counts(document: Document, first: Row, pairs: Pairs) -> None:
         counts = counts[:2]
     if len(counts) != 2 or not len(ends):
         return
-    doubt = f"{' '.join(first.fields)!r} may be the numbers of vertices and edges, or an edge"
+    warning = f"{' '.join(first.fields)!r} may be the numbers of vertices and edges, or an edge"
     remedy = "say header=True or header=False (--header, --no-header)"
     for count, declared in counts, counts[::-1]:
         if len(ends) not in (2 * declared, 4 * declared):
@@ -148,6 +153,6 @@ def check_counts(document: Document, first: Row, pairs: Pairs) -> None:
         named = document.options.format or document.suffix in ("csv", "tsv", "edges", "edgelist")
         strangers = exact and count > 2 and not np.isin(pairs.ends[:2], ends).any()
         if usual and (strangers or (numbered and first.line == 1 and not named)):
-            raise TextError(first.line, f"{doubt}; {remedy}")
+            raise TextError(first.line, f"{warning}; {remedy}")
         if (usual and numbered) or (exact and count > 3):
-            return warn(f"{doubt}. It was read as an edge; {remedy}")
+            return warn(f"{warning}. It was read as an edge; {remedy}")

@@ -59,7 +59,7 @@ def _from_colons(document: Document) -> list[list[str]]:
 def read_sets(document: Document) -> Table | Edges:
     """Rows of pairs, and of 0 and 1, are tables."""
     options = document.options
-    lines = [own for own in document.text[:100_000].splitlines() if own.strip()[:1] not in b"#%"]
+    lines = [text for text in document.text[:100_000].splitlines() if text.strip()[:1] not in b"#%"]
     colons = sum(bool(re.match(rb"[^,;\t]*:(?: |$)", line)) for line in lines)
     if options.delimiter is None and 2 * colons > len(lines):
         rows = _from_colons(document)

@@ -31,10 +31,10 @@ class _Problem:
     def __init__(self, document: Document) -> None:
         self._document = document
         found = list(_KEYWORD.finditer(document.text))
-        ends = [own.start() for own in found[1:]] + [len(document.text)]
-        self.facts = {own[1].decode(): own[2].decode().strip() for own in found}
+        ends = [match.start() for match in found[1:]] + [len(document.text)]
+        self.facts = {match[1].decode(): match[2].decode().strip() for match in found}
         self._spans = {
-            own[1].decode(): (own.end(), end) for own, end in zip(found, ends, strict=False)
+            match[1].decode(): (match.end(), end) for match, end in zip(found, ends, strict=False)
         }
         if not self.facts.get("DIMENSION", "").isdecimal():
             raise GraphError("a TSPLIB file states its DIMENSION, and this does not")
@@ -61,8 +61,8 @@ class _Problem:
     def vertices(self, labels: Any) -> Edges:
         attribute = None
         if "DEMAND_SECTION" in self.facts:
-            own, demands = self.by_node("DEMAND_SECTION", 1)
-            by_label = dict(zip(own, map(_plain, demands[:, 0].tolist()), strict=True))
+            node_labels, demands = self.by_node("DEMAND_SECTION", 1)
+            by_label = dict(zip(node_labels, map(_plain, demands[:, 0].tolist()), strict=True))
             attribute = Attributes.of_columns(
                 {"demand": list(map(by_label.get, labels))}, len(labels)
             )
@@ -112,9 +112,9 @@ def _table(problem: _Problem) -> Measured:
 
 def _graph(problem: _Problem) -> Edges:
     values = problem.section("EDGE_DATA_SECTION")
-    lists = [own[own != -1] for own in np.split(values, np.flatnonzero(values == -1))]
+    lists = [part[part != -1] for part in np.split(values, np.flatnonzero(values == -1))]
     if problem.facts.get("EDGE_DATA_FORMAT") == "ADJ_LIST":
-        ends = np.array([(own[0], other) for own in lists for other in own[1:]])
+        ends = np.array([(part[0], other) for part in lists for other in part[1:]])
     elif len(ends := lists[0]) % 2:
         raise GraphError("the last edge of the EDGE_DATA_SECTION has one end; is the file cut off?")
     numbers = vertex_numbers(ends.ravel(), np.ones(ends.size), problem.count)

@@ -65,7 +65,7 @@ def is_in_degrees(crs: Any) -> bool:
 
 
 def is_named_degrees(crs: Any) -> bool:
-    """As far as its name tells, which needs no pyproj."""
+    """Whether the CRS is in degrees, judged by its name alone, which needs no pyproj."""
     return _code(crs) in _DEGREES or "longlat" in str(crs)
 
 

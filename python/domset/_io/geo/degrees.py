@@ -62,7 +62,8 @@ def fit_the_globe(latitudes: Floats, longitudes: Floats) -> bool:
 
 
 def look_like_degrees(x: Floats, y: Floats) -> bool:
-    """Made-up points lie around the origin. Those of a town or a country lie far from it."""
+    """Whether x and y are likely degrees. Synthetic points lie around the origin, and real places
+    far from it."""
     if (
         len(x) < 2
         or not fit_the_globe(y, x)

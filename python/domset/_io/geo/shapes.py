@@ -51,8 +51,8 @@ def _inside(polygons: list[list[Floats]]) -> Any:
 
 def _halfway(lines: list[Floats]) -> Any:
     steps = [np.hypot(*np.diff(line, axis=0).T) for line in lines]
-    line, own = max(zip(lines, steps, strict=True), key=lambda pair: pair[1].sum())
-    along = np.concatenate([[0], own.cumsum()])
+    line, segment_lengths = max(zip(lines, steps, strict=True), key=lambda pair: pair[1].sum())
+    along = np.concatenate([[0], segment_lengths.cumsum()])
     return [np.interp(along[-1] / 2, along, axis) for axis in line.T]
 
 
@@ -64,9 +64,11 @@ def _pieces(shape: Mapping[str, Any] | None) -> tuple[str, list[Any]]:
     if kind == "geometrycollection":
         found = [_pieces(part) for part in shape["geometries"]]
         top = max(
-            (own for own, _ in found), key=["point", "line", "polygon"].index, default="point"
+            (piece_kind for piece_kind, _ in found),
+            key=["point", "line", "polygon"].index,
+            default="point",
         )
-        return top, [piece for own, pieces in found if own == top for piece in pieces]
+        return top, [piece for piece_kind, pieces in found if piece_kind == top for piece in pieces]
     pieces = shape["coordinates"] if kind.startswith("multi") else [shape["coordinates"]]
     kind = {"point": "point", "linestring": "line", "polygon": "polygon"}[
         kind.removeprefix("multi")
@@ -113,12 +115,12 @@ def _stand_in(kind: str, pieces: list[Any], move: Transform) -> Any:
 
 
 def as_geojson(shape: Any, move: Transform) -> dict[str, Any]:
-    def moved(own: Any) -> Any:
-        if np.isscalar(own[0]):
-            return moved([own])[0]
-        if not np.isscalar(own[0][0]):
-            return list(map(moved, own))
-        return move(np.array([position[:2] for position in own], dtype=float)).tolist()
+    def moved(nested: Any) -> Any:
+        if np.isscalar(nested[0]):
+            return moved([nested])[0]
+        if not np.isscalar(nested[0][0]):
+            return list(map(moved, nested))
+        return move(np.array([position[:2] for position in nested], dtype=float)).tolist()
 
     kind, pieces = _pieces(getattr(shape, "__geo_interface__", shape))
     name = {"point": "Point", "line": "LineString", "polygon": "Polygon"}[kind]
@@ -133,8 +135,8 @@ def from_mappings(shapes: Sequence[Mapping[str, Any] | None], crs: Any) -> Geome
     def locate(move: Transform) -> Floats:
         try:
             lone = [
-                own[0][:2] if own and at not in others else _NOWHERE
-                for at, (_, own) in enumerate(found)
+                coordinates[0][:2] if coordinates and at not in others else _NOWHERE
+                for at, (_, coordinates) in enumerate(found)
             ]
             points = move(np.array(lone, dtype=float).reshape(len(lone), 2))
             for at in others:
@@ -211,7 +213,7 @@ def _mapping(cell: Any) -> Any:
             return None
         raise GraphError(f"{cell!r:.60} is no geometry, though others in its column are") from None
     if found[2].upper().endswith("POINT"):
-        nested = [own[0] if own and isinstance(own[0], list) else own for own in nested]
+        nested = [item[0] if item and isinstance(item[0], list) else item for item in nested]
         return {"type": "MultiPoint", "coordinates": nested}
     return {"type": found[2], "coordinates": nested}
 

@@ -39,9 +39,9 @@ class Axes:
     form: Literal["globe", "plane", "bare", "cell", "shapes", "geometry"]
     columns: tuple[int, ...] = ()
     # What to warn of, if they are used.
-    doubt: str = ""
+    warning: str = ""
     # Whether there is a second pair, as for the two ends of a trip.
-    has_rival: bool = False
+    has_second_pair: bool = False
 
 
 def _holds_angles(column: Column) -> bool:
@@ -50,7 +50,8 @@ def _holds_angles(column: Column) -> bool:
 
 
 def _first_of(table: Table, form: Any, pairs: list[tuple[int, int]]) -> Axes | None:
-    """A pair with bare names is the row's own place. Among others, the first is a guess."""
+    """Chooses among pairs of coordinates: one with bare names such as x and y, or else the first,
+    with a warning."""
     head = table.head
     pairs = [pair for pair in pairs if max(pair) < len(head.columns)]
     if form == "plane":
@@ -65,7 +66,7 @@ def _first_of(table: Table, form: Any, pairs: list[tuple[int, int]]) -> Axes | N
         pairs = [p for p in pairs if p not in whole] or whole
     if not pairs:
         return None
-    first, doubt = pairs[0], ""
+    first, warning = pairs[0], ""
     rivalled = len(pairs) > 1 and word(table.names[first[0]]) not in (
         "x",
         "lat",
@@ -73,11 +74,11 @@ def _first_of(table: Table, form: Any, pairs: list[tuple[int, int]]) -> Axes | N
         "easting",
     )
     if rivalled:
-        doubt = f"for the other pair, say {head.option(*pairs[1])}"
+        warning = f"for the other pair, say {head.option(*pairs[1])}"
     elif has_part(table.names[first[0]], SIZES) and not head.columns[first[0]].is_measure:
-        doubt = f"if they are sizes, {SAY_AXES}"
-    doubt = doubt and f"the coordinates were taken from {head.titles(first)}; {doubt}"
-    return Axes(form, first, doubt, rivalled)
+        warning = f"if they are sizes, {SAY_AXES}"
+    warning = warning and f"the coordinates were taken from {head.titles(first)}; {warning}"
+    return Axes(form, first, warning, rivalled)
 
 
 def _plane(table: Table, sure: bool = True) -> Axes | None:
@@ -105,7 +106,8 @@ def _in_one_column(table: Table, at: int, asked: bool = False) -> Axes | None:
 
 
 def _between(table: Table, globe: Axes, plane: Axes) -> Axes:
-    """Plain x and y stay in use unless they are known to be in another unit than metres."""
+    """Chooses between degrees and x and y. The latter win unless they are known not to be in
+    metres."""
     head = table.head
     if word(table.names[plane.columns[0]]) not in ("x", "easting", "xcoord"):
         return globe
@@ -124,7 +126,7 @@ def _between(table: Table, globe: Axes, plane: Axes) -> Axes:
     unit = "metres on the ground" if used is globe else "their own unit, not in metres"
     return replace(
         used,
-        doubt=f"distances are measured by {head.titles(used.columns)}, in {unit}; for "
+        warning=f"distances are measured by {head.titles(used.columns)}, in {unit}; for "
         f"{head.titles(other.columns)}, say {head.option(*other.columns)}",
     )
 
@@ -144,13 +146,13 @@ def evident_axes(table: Table, metric: str | None = None) -> Axes | None:
     if globe and (not len(table.head.rows) or table.head.columns[globe.columns[0]].filled):
         return globe
     single = (_in_one_column(table, at) for at in range(min(table.width, SAMPLE_COLUMNS)))
-    found = [own for own in single if own is not None]
+    found = [candidate for candidate in single if candidate is not None]
     if plane and (not found or word(table.names[plane.columns[0]]) in ("x", "easting", "xcoord")):
         return plane
     if len(found) > 1 and found[0].form == found[1].form:
-        doubt = f"the places were taken from {table.head.title(found[0].columns[0])}; for the "
-        doubt += f"other column, say {table.head.option(found[1].columns[0])}"
-        return replace(found[0], doubt=doubt, has_rival=True)
+        warning = f"the places were taken from {table.head.title(found[0].columns[0])}; for the "
+        warning += f"other column, say {table.head.option(found[1].columns[0])}"
+        return replace(found[0], warning=warning, has_second_pair=True)
     return found[0] if found else globe
 
 
@@ -200,9 +202,9 @@ def _unnamed(table: Table) -> Axes:
     axes = tuple(at for at in numeric if not is_label_word(table.names[at]))
     if not table.has_header and axes and (len(axes) <= 2 or not table.is_text):
         counted = len(axes) == 3 and len(table) > 3 and head.columns[0].counts_up
-        doubt = "column 0 counts up, yet was read as a coordinate; for the rest, say "
-        doubt += head.option(1, 2)
-        return Axes("bare", axes, doubt * counted)
+        warning = "column 0 counts up, yet was read as a coordinate; for the rest, say "
+        warning += head.option(1, 2)
+        return Axes("bare", axes, warning * counted)
     series = {re.sub(r"\d+$", "#", word(table.names[at])) for at in axes}
     numbered = table.has_header and len(axes) > 1 and len(series) == 1 and "#" in min(series)
     if numbered and not is_quantity(table.names[axes[0]]):
@@ -227,6 +229,6 @@ def choose_axes(table: Table, columns: Sequence[Any] | None, metric: str | None)
     if table.has_header and (found := _plane(table, sure=False)) is not None:
         taken = f"{table.head.titles(found.columns)} were taken for the coordinates"
         return replace(
-            found, doubt=f"{taken}; if they are, say {table.head.option(*found.columns)}"
+            found, warning=f"{taken}; if they are, say {table.head.option(*found.columns)}"
         )
     return _unnamed(table)

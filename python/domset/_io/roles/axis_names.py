@@ -47,12 +47,13 @@ def _paired(
 
 @cache
 def _without(words: frozenset[str]) -> Callable[[Any], set[str]]:
-    """A word may be glued to the rest, as in INTPTLAT: its twin shows that it is no accident."""
+    """Strips an axis word from a name, even if it is glued on, as in INTPTLAT. The matching column
+    confirms it."""
 
     @lru_cache(4096, typed=True)
     def rests(name: Any) -> set[str]:
         text = "".join(part for part in parts(name) if part not in ("x", "y"))
-        return {text.replace(own, "", 1) for own in folded if own in text}
+        return {text.replace(axis_word, "", 1) for axis_word in folded if axis_word in text}
 
     folded = list(map(word, words))
     return rests
@@ -60,11 +61,15 @@ def _without(words: frozenset[str]) -> Callable[[Any], set[str]]:
 
 def _without_letter(letter: str) -> Callable[[Any], set[str]]:
     def rests(name: Any) -> set[str]:
-        own, text = parts(name), word(name)
+        name_parts, text = parts(name), word(name)
         if letter not in text:
             return set()
         glued = {text.replace(letter, "", 1)} - {text}
-        apart = {"".join(own[:at] + own[at + 1 :]) for at, part in enumerate(own) if part == letter}
+        apart = {
+            "".join(name_parts[:at] + name_parts[at + 1 :])
+            for at, part in enumerate(name_parts)
+            if part == letter
+        }
         return apart | {rest for rest in glued if re.fullmatch(_PLACED, rest)}
 
     return rests
@@ -81,7 +86,7 @@ def globe_pairs(names: Sequence[Any]) -> list[tuple[int, int]]:
     """Each pair of a latitude and a longitude."""
     pairs = [pair[1:] for pair in _paired(names, _without(_LATITUDES), _without(_LONGITUDES))]
     angles = list(enumerate(map(_as_angle, names)))
-    latitudes, longitudes = ([at for at, own in angles if own[side]] for side in (0, 1))
+    latitudes, longitudes = ([at for at, flags in angles if flags[side]] for side in (0, 1))
     return pairs or [(a, b) for a in latitudes[:1] for b in longitudes[:1] if a != b]
 
 

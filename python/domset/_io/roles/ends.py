@@ -99,7 +99,8 @@ def _check_third(sample: Sample, spaced: bool) -> bool:
 
 
 def _check_records(sample: Sample, first: int) -> None:
-    """Under a header, being first does not make two columns the ends of edges."""
+    """Questions the first two columns as edges, if the header suggests records of something
+    else."""
     one, other = sample.columns[first : first + 2]
     if sample.width < first + (5 if sample.names is None else 3) or len(sample.rows) < 3:
         return

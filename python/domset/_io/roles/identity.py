@@ -106,7 +106,7 @@ def _made_distinct(table: Table, at: int) -> Sequence[Any]:
     if None not in labels and len(set(labels)) == len(labels):
         return labels
     used, counts, changed = set(map(str, labels)), Counter[Any](), []
-    own = []
+    distinct = []
     for row, label in enumerate(labels):
         counts[label] += 1
         name = table.row(row) if label is None else str(label)
@@ -116,16 +116,16 @@ def _made_distinct(table: Table, at: int) -> Sequence[Any]:
                 name, number = f"{stem} ({number})", number + 1
             used.add(name)
             changed.append(name)
-        own.append(name)
+        distinct.append(name)
     warn(
         f"column {table.head.title(at)} repeats or lacks {len(changed):,} of its names; each row "
         f"stays a point of its own, under a name such as {changed[0]!r}"
     )
-    return tuple(own)
+    return tuple(distinct)
 
 
 def _is_numbered(index: Sequence[Any]) -> bool:
-    return isinstance(index, range) or all(type(own) is int for own in index)
+    return isinstance(index, range) or all(type(label) is int for label in index)
 
 
 def row_names(

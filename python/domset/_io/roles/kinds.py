@@ -27,7 +27,9 @@ def _has_ends(table: Table, axes: Axes) -> bool:
     pairs = [*filter(None, [named]), *directed_columns(names), *twin_columns(names)]
     pairs = [p for p in pairs if max(p) < len(columns) and not columns[p[0]].is_measure]
     pairs = [
-        pair for pair in pairs if min(pair) < 2 or not set(axes.columns) & {0, 1} or axes.has_rival
+        pair
+        for pair in pairs
+        if min(pair) < 2 or not set(axes.columns) & {0, 1} or axes.has_second_pair
     ]
     return bool(pairs) and (
         _is_of_links(table, axes)
@@ -40,11 +42,11 @@ def _is_of_links(table: Table, axes: Axes) -> bool:
     if axes.form == "shapes":
         return "LINE" in table.head.columns[axes.columns[0]].filled[0][:30].upper()
     lines = table.geometry.kinds.get("line", 0) if table.geometry else 0
-    return axes.has_rival or 2 * lines > len(table)
+    return axes.has_second_pair or 2 * lines > len(table)
 
 
 def _may_be_ends(table: Table, axes: Axes) -> bool:
-    """Small graphs call their ends x and y too."""
+    """Whether columns named x and y could be the ends of edges, as in small graphs."""
     bare = [word(table.names[at]) for at in axes.columns[:2]] == ["x", "y"]
     first = int(table.width == 3 and table.names[0] == "")
     return (
@@ -60,7 +62,8 @@ def _may_be_edges(table: Table) -> bool:
 
 
 def kind_of(table: Table, options: ReadOptions) -> str:
-    """Places need a reach, so without one only a GIS layer is taken for them."""
+    """What a table holds. Places need a distance, so without one, only a GIS layer is read as
+    places."""
     if options.kind is not None:
         return options.kind
     if options.uses_values or options.directed is not None or options.format == "edgelist":
@@ -80,7 +83,7 @@ def kind_of(table: Table, options: ReadOptions) -> str:
 
 
 def _check_not_degrees(table: Table) -> None:
-    """Where no name tells, the values may."""
+    """Questions columns whose values look like degrees, although their names do not say so."""
     if table.width < 3 or end_columns(table.names) or (pair := degrees_by_values(table)) is None:
         return
     if set(pair) & {0, 1} or not _may_be_edges(table):

@@ -108,8 +108,12 @@ def end_columns(names: Sequence[Any]) -> tuple[int, int] | None:
 
 def _stems(name: object, words: frozenset[str]) -> set[tuple[str, ...]]:
     """The rest of the name, for each of `words` that is a part of it or is glued to "node"."""
-    own = parts(name)
-    stems = {own[:at] + own[at + 1 :] for at, part in enumerate(own) if part in words}
+    name_parts = parts(name)
+    stems = {
+        name_parts[:at] + name_parts[at + 1 :]
+        for at, part in enumerate(name_parts)
+        if part in words
+    }
     glued = ((word(name).removesuffix(noun), noun) for noun in _VERTICES)
     return stems | {(noun,) for start, noun in glued if start in words and start != word(name)}
 

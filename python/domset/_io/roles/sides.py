@@ -25,7 +25,7 @@ _SITES = vocabulary(
     "site sites facility facilities candidate candidates station store supply server provider "
     "standort sitio instalacion"
 )
-# These tell their side only beside a column of the other side.
+# These words mark a column as the clients only if another column is marked as the sites.
 _LIKELY_CLIENTS = vocabulary(
     "zone tract block village town neighbourhood neighborhood building taz"
 )
@@ -53,7 +53,7 @@ class Long:
     # Whether the names say only from where to where, and not which is the site.
     by_direction: bool = False
     # Another column that could be the distance, such as a travel time.
-    rival: int | None = None
+    alternative: int | None = None
 
 
 def _with(names: Sequence[Any], words: frozenset[str], among: Sequence[int]) -> list[int]:
@@ -220,8 +220,8 @@ def _names_rows(table: Table) -> bool:
     if own_index or not others or not first.is_whole or len(first.values) < len(first.cells):
         return False
     if table.has_header:
-        sites = [str(own) for own in table.names[1:]]
-        alike = any(parts(own)[:1] == parts(name)[:1] for own in sites)
+        sites = [str(site) for site in table.names[1:]]
+        alike = any(parts(site)[:1] == parts(name)[:1] for site in sites)
         if first.values == set(sites) or (not alike and (is_corner(str(name)) or is_id(name))):
             return True
     numbers = table.floats(0)

@@ -83,7 +83,7 @@ def problem_digest(graph: Graph, variant: Variant, corrected: bool = True) -> st
     arrays = [*graph._core.reach(), variant.costs, *lists]
     hashes = [None if array is None else digest(array.astype("<u8").tobytes()) for array in arrays]
     flags = [graph.directed, graph.is_hypergraph, *(getattr(variant, n) for n in named("switch"))]
-    # What the first release lacked counts only where it is used, so that its digests still match.
+    # Later keywords enter the digest only if they are used, so that old digests still match.
     later = (
         []
         if variant.oracle is None and variant.times == 1
@@ -92,11 +92,11 @@ def problem_digest(graph: Graph, variant: Variant, corrected: bool = True) -> st
     share = variant.share
     newer = [variant.reaches, variant.requirements, None if share is None else share.demands]
     if variant.spacing is not None or any(array is not None for array in newer):
-        own = [
+        value_hashes = [
             None if array is None else digest(array.astype(array.dtype.newbyteorder("<")).tobytes())
             for array in newer
         ]
-        later.append([own, variant.spacing, share and share.spare])
+        later.append([value_hashes, variant.spacing, share and share.spare])
     zones = (
         None
         if variant.length is None or graph._source.zones is None
@@ -147,17 +147,17 @@ class Checkpoint:
         first = None if weights is None else first_weights(graph._sites, weights)
         earlier = [] if first is None else [replace(variant, weights=first)]
         earlier += [] if weights is None else [weighed(graph, variant, weights, None)]
-        fitting = [own for own in earlier if stored == problem_digest(graph, own)]
+        fitting = [
+            old_variant for old_variant in earlier if stored == problem_digest(graph, old_variant)
+        ]
         if not fitting:
             raise self.refusal("the checkpoint is for another graph, or other options")
         self._variant = fitting[0]
         self._problem = stored
 
     def _corrected(self, state: State) -> State:
-        """What still holds of a run that measured some distances otherwise.
-
-        A component is known by its own hash, so it is only taken up if it has not changed.
-        """
+        """What is still valid in a checkpoint whose distances were measured differently. A
+        component is identified by its hash, so it is reused only if it has not changed."""
         best = np.array(sorted(state.best or []), dtype=np.uint32)
         is_solution = state.best is not None and not faults(self._graph, self._variant, best)
         return State(state.best if is_solution else None, 0, state.components)

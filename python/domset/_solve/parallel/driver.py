@@ -17,7 +17,7 @@ from ..._result import Result
 from ..call import Call
 from .checkpoint import Checkpoint, State
 from .forecast import Forecaster
-from .ledger import Ledger, Part, keys_of
+from .ledger import Component, Ledger, keys_of
 from .pool import Pool, warn_of_failure
 from .remote import Remote
 from .saver import Saver
@@ -45,7 +45,7 @@ class _Driver:
     def _tick(self, _reports: object = None) -> None:
         while self._signals:
             self._signals.pop()()
-        self._call.hear([self._kernel.bounds()])
+        self._call.on_bounds([self._kernel.bounds()])
         self._save()
 
     def _goes_on(self) -> bool:
@@ -58,7 +58,7 @@ class _Driver:
         yield run
         run.raise_error()
 
-    def _run_engines(self, parts: list[Part], seconds: float) -> None:
+    def _run_engines(self, parts: list[Component], seconds: float) -> None:
         with self._local(seconds) as run:
             self._kernel.run([part.index for part in parts], run, self._seed)
 
@@ -96,7 +96,7 @@ class _Driver:
                 if (failure := remote.advance(self._call.remaining())) is not None:
                     return warn_of_failure(failure)
         finally:
-            remote.wind_up()
+            remote.shut_down()
 
 
 def solve_in_tasks(
@@ -114,7 +114,7 @@ def solve_in_tasks(
     state = State()
     if checkpoint is not None:
         state, call.variant = checkpoint.load(weights)
-    problem = call.pose(graph)
+    problem = call.build_problem(graph)
     if checkpoint is not None and state.best is not None:
         saved = np.array(state.best, dtype=np.uint32)
         if saved.max(initial=0) >= max(1, len(graph.nodes)) or faults(graph, call.variant, saved):
@@ -131,16 +131,16 @@ def solve_in_tasks(
         )
         return call.conclude(graph, sets, lower, stats | report)
 
-    # A reduction cut short by the clock would not match the checkpoint's components.
+    # A presolve that is cut short by the clock would not match the checkpoint's components.
     reducing = call.run if checkpoint is None else _core.Run(None, call.threads, None)
     kernel = _core.Kernel(problem, reducing, call.as_sets(start), first_rules=False)
     if state.components and state.components.keys() - keys_of(kernel):
-        # The first release had fewer rules. A proof begun with those keeps them.
+        # Old checkpoints were made with fewer presolve rules, and must be continued with those.
         first = _core.Kernel(problem, reducing, call.as_sets(start), first_rules=True)
         kernel = max(kernel, first, key=lambda one: len(state.components.keys() & keys_of(one)))
     call.snapshot, call.error = kernel.incumbent, reducing.take_error()
     seconds: list[float] = []
-    # A kernel with no part is solved, has no solution, or was stopped in the making.
+    # A kernel without components is solved, is infeasible, or was stopped during presolve.
     if call.error is None and (len(kernel) or checkpoint is not None):
         try:
             ledger = Ledger(kernel, call.run, seed)

@@ -1,4 +1,4 @@
-"""Keeps account of a proof: which tasks are due, which are out, and what they reported."""
+"""Tracks the tasks of a proof: which are due, which are running, and what they reported."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _SEARCH_SECONDS = 0.5
 _SLOTS_AT_FULL_RATE = 128
 _MAX_BRANCHES = 400
 
-# The other engines cannot hand over their state, so each of their tries is longer than the last.
+# The other engines cannot save their state, so each of their attempts is longer than the last.
 _FIRST_TRY_SECONDS = 2.0
 _TRY_GROWTH = 4
 
@@ -30,7 +30,7 @@ def keys_of(kernel: _core.Kernel) -> set[str]:
 
 
 @dataclass
-class Part:
+class Component:
     index: int
     key: str
     # The branches that no task holds, next first; None where all engines run instead.
@@ -49,7 +49,7 @@ class Ledger:
     def __init__(self, kernel: _core.Kernel, run: _core.Run, seed: int) -> None:
         self.kernel, self._run, self._seed = kernel, run, seed
         self._all = [
-            Part(i, digest(kernel.encode(i))) for i in range(len(kernel)) if self._is_open(i)
+            Component(i, digest(kernel.encode(i))) for i in range(len(kernel)) if self._is_open(i)
         ]
         self._open = list(self._all)
         # Entries of a checkpoint that match no component here, kept for the run that they suit.
@@ -58,7 +58,7 @@ class Ledger:
         self.task_seconds: list[float] = []
         self.work = 0
 
-    def component(self, part: Part) -> _core.Component:
+    def component(self, part: Component) -> _core.Component:
         if part.key not in self._components:
             self._components[part.key] = _core.Component(self.kernel.encode(part.index))
         return self._components[part.key]
@@ -67,7 +67,7 @@ class Ledger:
         lower, upper = self.kernel.bounds_of(index)
         return lower < upper
 
-    def open_parts(self) -> list[Part]:
+    def open_parts(self) -> list[Component]:
         self._open = [part for part in self._open if self._is_open(part.index)]
         return [] if self.kernel.bounds()[0] == _core.UNBOUNDED else self._open
 
@@ -95,7 +95,7 @@ class Ledger:
             if part.branches is None and (everywhere or self.kernel.suits_branching(part.index)):
                 part.branches = [([], b"")]
 
-    def issue(self, slots: int, most_seconds: float) -> tuple[Part, Task] | None:
+    def issue(self, slots: int, most_seconds: float) -> tuple[Component, Task] | None:
         """The next task, for the component with the fewest out. `slots` tasks run at once."""
         ready = (p for p in self._open if p.branches or (p.branches is None and not p.out))
         part = min(
@@ -113,7 +113,8 @@ class Ledger:
         else:
             plenty = len(part.branches) >= 2 * slots or slots == 1
             seconds = search_seconds(slots) if plenty else _SPLITTING_SECONDS
-            # Neighbours cost about the same, so dealing them out evens the shares.
+            # Neighbouring branches cost about the same, so dealing them out in turn balances the
+            # tasks.
             dealt = slice(0, slots * _MAX_BRANCHES, slots)
             share = part.branches[dealt]
             del part.branches[dealt]
@@ -129,7 +130,7 @@ class Ledger:
         part.out.append(task)
         return part, task
 
-    def withdraw(self, part: Part, task: Task, left: list[Branch] | None = None) -> None:
+    def withdraw(self, part: Component, task: Task, left: list[Branch] | None = None) -> None:
         """Take back a task with the branches that it `left`; by default it did nothing."""
         if part.branches is not None:
             part.branches[:0] = (task.branches or []) if left is None else left
@@ -137,7 +138,7 @@ class Ledger:
             part.tries -= 1
         part.out = [other for other in part.out if other is not task]
 
-    def settle(self, part: Part, task: Task, report: Report) -> None:
+    def settle(self, part: Component, task: Task, report: Report) -> None:
         if not self.kernel.learn(part.index, report.best, report.lower, self._run):
             raise RuntimeError("a worker's answer contradicts the graph")
         self.task_seconds.append(report.seconds)
@@ -145,7 +146,7 @@ class Ledger:
         self.withdraw(part, task, report.left)
         self._close_if_exhausted(part)
 
-    def _close_if_exhausted(self, part: Part) -> None:
+    def _close_if_exhausted(self, part: Component) -> None:
         # A size is refuted only once no branch waits and every task has reported.
         if part.branches == [] and not part.out:
             self.kernel.learn(part.index, None, self.kernel.bounds_of(part.index)[1], self._run)

@@ -1,4 +1,4 @@
-"""One face for `concurrent.futures` executors and Dask clients."""
+"""One interface for `concurrent.futures` executors and Dask clients."""
 
 from __future__ import annotations
 

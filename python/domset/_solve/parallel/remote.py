@@ -8,7 +8,7 @@ from typing import Any
 
 from ... import _core
 from .lease import grant
-from .ledger import Ledger, Part
+from .ledger import Component, Ledger
 from .pool import Pool
 from .tasks import Task, run_task
 
@@ -24,13 +24,13 @@ _MAX_FAILURES = 8
 class Remote:
     def __init__(self, pool: Pool, ledger: Ledger) -> None:
         self._pool, self._ledger, self._lease = pool, ledger, grant()
-        self._out: dict[Future[Any], tuple[Part, Task]] = {}
+        self._out: dict[Future[Any], tuple[Component, Task]] = {}
         self._shared: dict[str, Any] = {}
         # How many workers have asked for each component; the first task brings it unasked.
         self._asked: dict[str, int] = {}
         self._failures: list[BaseException] = []
 
-    def _submit(self, part: Part, task: Task) -> None:
+    def _submit(self, part: Component, task: Task) -> None:
         if part.key not in self._shared:
             self._shared[part.key] = self._pool.share(self._ledger.kernel.encode(part.index))
         asked = self._asked.get(part.key, 1)
@@ -69,14 +69,14 @@ class Remote:
             return error
         wait(self._out, max(0, min(_POLL_SECONDS, remaining)), FIRST_COMPLETED)
         self._collect()
-        # A find cancels the tasks that still look for a cover of its size.
+        # A new incumbent cancels the tasks that still look for a solution of its cost.
         for future, (part, task) in list(self._out.items()):
             if task.upper > ledger.kernel.bounds_of(part.index)[1] and future.cancel():
                 ledger.withdraw(*self._out.pop(future))
         broken = any(isinstance(error, BrokenExecutor) for error in self._failures)
         return self._failures[-1] if broken or len(self._failures) > _MAX_FAILURES + slots else None
 
-    def wind_up(self) -> None:
+    def shut_down(self) -> None:
         """Calls off all tasks, takes what the running ones have found, and takes back the rest."""
         self._pool.call_off(self._lease)
         if self._ledger.open_parts():

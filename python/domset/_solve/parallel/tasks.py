@@ -38,7 +38,7 @@ class Report:
     lower: int
     left: list[Branch]
     seconds: float
-    # That of the search, in the core's units.
+    # The work that the search did, in the core's units.
     work: int = 0
 
 
@@ -66,7 +66,7 @@ def perform(task: Task, component: _core.Component, run: _core.Run) -> Report:
 
 
 def run_task(task: Task, encoded: bytes | None, version: str) -> Report | None:
-    """None asks for the component, which this worker does not hold yet."""
+    """Runs a task. Returns None to ask for the component, if this worker does not hold it yet."""
     if version != _core.VERSION:
         raise RuntimeError(f"a worker has domset {_core.VERSION}, but the driver has {version}")
     component = _component(task.key, encoded)

@@ -31,21 +31,21 @@ def solve_whole(
             state.best = sorted(call.as_vertices(sets).tolist())
         return state
 
-    def hear(reports: list[tuple[int, int]]) -> None:
+    def on_bounds(reports: list[tuple[int, int]]) -> None:
         state.lower = max([state.lower, *(lower for lower, _ in reports)])
-        call.hear([(state.lower, upper) for _, upper in reports])
+        call.on_bounds([(state.lower, upper) for _, upper in reports])
         if reports and reports[-1][1] <= state.lower:
             raise _ProvedEarlier
         save()
 
     save = Saver(call, checkpoint, current)
-    run = _core.Run(call.remaining(), call.threads, hear)
+    run = _core.Run(call.remaining(), call.threads, on_bounds)
     call.snapshot = run.snapshot
     sets, lower, report = problem.solve(run, seed, start, call.variant.slack)
     error = run.take_error()
     call.error = None if isinstance(error, _ProvedEarlier) else error
     state.lower = max(state.lower, lower)
     save(now=True)
-    # The run holds `hear`, which holds the run: a cycle that the collector cannot see.
+    # The run holds `on_bounds`, which holds the run: a cycle that the collector cannot see.
     run = call.run
     return sets, state.lower, report
