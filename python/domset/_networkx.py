@@ -17,7 +17,7 @@ from ._model.graph import Graph
 from ._model.verify import is_dominating
 from ._solve.solve import solve
 
-# NetworkX's tests that expect the very set of its greedy method.
+# These NetworkX tests expect the exact set that its greedy method returns.
 PINNED_TESTS = ("test_docstring_example_connected_dominating_set",)
 
 
@@ -31,7 +31,7 @@ def convert_to_nx(result: Any, **_: Any) -> Any:
 
 def _weight_keywords(G: Any, weight: Any) -> dict[str, Any]:
     weights = dict(G.nodes(data=weight, default=1))
-    # Every lightest set holds the nodes of negative weight.
+    # Nodes of negative weight are in every minimum-weight set.
     negative = {node for node, value in weights.items() if value < 0}
     return {"weights": weights | dict.fromkeys(negative, 0), "include": negative or None}
 
@@ -50,7 +50,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
 def on_start_tests(items: list[Any]) -> None:
     import pytest
 
-    # Some of their random graphs are past any proof.
+    # Some of NetworkX's test graphs are too hard to prove.
     _config().time_limit = 0.5
     for item in items:
         if item.name in PINNED_TESTS:
@@ -62,7 +62,8 @@ def _config() -> Any:
 
 
 def _opened(graph: Any) -> Any:
-    """Nothing was converted, so nothing is stale, and NetworkX need not warn of its cache."""
+    """Unwraps the graph. It was not converted, so NetworkX's warning about a stale cache does not
+    apply."""
     (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("domset", None)
     return graph
 
@@ -104,7 +105,8 @@ def min_weighted_dominating_set(
 
 
 def _as_matching(G: Any, edges: list[tuple[Any, Any]]) -> set[frozenset[Any]]:
-    """No more edges, which still touch all others but not each other (Yannakakis and Gavril)."""
+    """Turns an edge dominating set into a maximal matching that is no larger (Yannakakis and
+    Gavril)."""
     touches = Counter(end for edge in edges for end in edge)
     matching = set()
     for edge in edges:
@@ -138,7 +140,7 @@ def min_edge_dominating_set(G: Any, time_limit: float | None = None) -> set[tupl
     kinds = {tuple(None if end in leaves else end for end in e): e for e in G.edges if e[0] != e[1]}
     edges = [e for e in G.edges if e[0] != e[1] and leaves.issuperset(e)]
     edges += [edge for kind, edge in kinds.items() if kind != (None, None)]
-    # With a vertex in the middle of each, edges that share an end are two steps apart.
+    # After subdividing every edge, edges that share an end are at distance two.
     place = {node: at for at, node in enumerate(G, len(edges))}
     ends = np.array([(at, place[end]) for at, edge in enumerate(edges) for end in edge])
     middles = range(len(edges))
@@ -146,7 +148,8 @@ def min_edge_dominating_set(G: Any, time_limit: float | None = None) -> set[tupl
         return set()
     picks = _minimum(Graph(ends), time_limit, distance=2, targets=middles, candidates=middles)
     matching = _as_matching(G, [edges[at] for at in sorted(picks)])
-    # Any maximal matching is within twice the optimum, as NetworkX promises whatever the time.
+    # Any maximal matching is within twice the optimum, so NetworkX's guarantee holds at any time
+    # limit.
     return min(_first_matching(G), {e for e in G.edges if frozenset(e) in matching}, key=len)
 
 

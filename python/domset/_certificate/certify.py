@@ -26,7 +26,8 @@ DEFAULT_SIZE_LIMIT = 2 * 10**9
 
 
 def _write_model(model: Model, draft: str, path: str) -> OSError | None:
-    """Returns the error, so that a full disk still leaves the caller a solution."""
+    """Writes the model. An error is returned, not raised, so that the caller still gets a solution
+    when the disk is full."""
     try:
         with naming(path):
             model.write(draft)
@@ -91,7 +92,8 @@ def certify(
         model.warn_of_rounding()
         try:
             with drafted(files[0]) as model_draft, drafted(files[1]) as proof_draft:
-                # The model cannot be cut short, so it goes first and the proof gets what is left.
+                # Writing the model cannot be cut short, so it comes first, and the proof gets the
+                # remaining time.
                 model_error = _write_model(model, model_draft, files[0])
                 (sets, lower, report), size, error = model.core.prove(
                     proof_draft, most, call.run, seed_bits(seed), call.as_sets(start)
@@ -104,7 +106,8 @@ def certify(
             call.error, lower, report, size = error, 0, {}, 0
         if sets is None and lower == _core.UNBOUNDED:
             call.raise_error()
-            # Where some vertex is the cause, this names it.
+            # If a particular vertex makes the problem infeasible, this raises an error that names
+            # it.
             to_problem(graph, call.variant, _core.Run(None, 1, None))
         stats |= report | {"proof_bytes": size, "rounded_weights": model.rounding is not None}
         return call.conclude(graph, sets, lower, stats)

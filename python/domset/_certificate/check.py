@@ -26,12 +26,12 @@ if TYPE_CHECKING:
 
 _INSTALL = "cargo install veripb --version 3.0.2 --locked"
 
-# Programs disagree on where a line ends, or stop reading, once it has any other byte.
+# Only printable ASCII is allowed: with other bytes, programs disagree on where a line ends.
 _PLAIN_LINE = re.compile(rb"[\t\x20-\x7e]*\r?\n?")
 
 
 def _statements(path: str) -> Iterator[tuple[int, list[bytes]]]:
-    """The number and the words of each line that is no comment."""
+    """Yields the line number and the words of each line that is not a comment."""
     with open(path, "rb") as file:
         for number, line in enumerate(file, 1):
             if not _PLAIN_LINE.fullmatch(line):

@@ -91,7 +91,7 @@ class Model:
             )
 
     def bounds(self, lower: float, upper: float) -> tuple[float, float]:
-        """What bounds on the objective say about the weights as they were given."""
+        """Converts bounds on the model's objective into bounds on the user's weights."""
         weights = self.variant.weights
         number = int if weights is None or weights.integral else float
         least, most = (b if b == math.inf else number(b * self.unit) for b in (lower, upper))
@@ -139,6 +139,6 @@ def to_model(graph: Graph, variant: Variant, run: _core.Run) -> Model:
 
 
 def files_of(path: str | os.PathLike[str]) -> tuple[str, str]:
-    """The model and the proof."""
+    """The paths of the model file and of the proof file."""
     stem = re.sub(r"\.(opb|pbp)$", "", os.fspath(path))
     return f"{stem}.opb", f"{stem}.pbp"

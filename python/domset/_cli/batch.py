@@ -33,7 +33,8 @@ _MAX_NAME = 2000
 
 
 def _items(options: Namespace, names: deque[str]) -> Iterator[Item]:
-    """Each graph of each file. `names` gets the file of every one that is no graph6 line."""
+    """Yields each graph of each file. For a graph that is not a graph6 line, its file's name is
+    added to `names`."""
     for path in options.files or ["-"]:
         try:
             if options.sites:
@@ -72,7 +73,8 @@ def _write_json(out: IO[str], rows: list[tuple[int, str, Outcome]]) -> None:
     lines = []
     for index, name, outcome in rows:
         if isinstance(outcome, tuple) and len(outcome[2]) == outcome[3]:
-            # The usual row of a sweep, spelt out: a dict and `dumps` would take most of the time.
+            # The common row is formatted directly, since `json.dumps` would take longer than
+            # solving a small graph.
             nodes, edges, chosen, size, took = outcome
             lines.append(
                 f'{{"index": {index}, "name": {encode_basestring_ascii(name)}, "nodes": {nodes}, '

@@ -66,7 +66,7 @@ def load_graph(options: Namespace, path: str | None = None) -> Graph:
 
 
 def _choice(graph: Graph, options: Namespace) -> str:
-    """How many sites reach a typical client: a wrong unit or column shows in that at once."""
+    """Says how many sites reach a typical client, which quickly reveals a wrong unit or column."""
     oracle = graph._metric.oracle(vars(options).get("length") or None)
     distance = vars(options).get("distance", ONE_EDGE)
     if oracle is None or is_unstated(distance) or isinstance(distance, str) or not distance >= 0:
@@ -94,7 +94,7 @@ def announce(graph: Graph, options: Namespace) -> None:
 
 
 def structure(options: Namespace) -> VariantKeywords:
-    """The variant keywords that name no vertex, where they differ from the default."""
+    """The variant keywords that do not refer to vertices and are not at their defaults."""
     given = {k.name: getattr(options, k.name) for k in KEYWORDS if not k.names_vertices}
     return cast(VariantKeywords, {k: v for k, v in given.items() if v is not DEFAULTS[k]})
 

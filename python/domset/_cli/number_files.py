@@ -25,8 +25,8 @@ def _number(text: str, line: int, label: Any) -> float:
 
 
 def _check_marks(cells: list[tuple[int, str]], semicolons: bool) -> None:
-    """Questions numbers such as 1,234, where the mark may be a decimal sign or separate
-    thousands."""
+    """Warns about numbers such as 1,234, where the comma may be a decimal sign or a thousands
+    separator."""
     commas = any("," in text for _, text in cells)
     points = any("." in text and not may_mark_thousands(text) for _, text in cells)
     for line, text in cells:

@@ -37,7 +37,8 @@ def check_files(options: Namespace, more: dict[str, str] | None = None) -> None:
     inputs = ["file", "sites", "solution", "propagating", *keywords]
     outputs = {f"--{name}": given.get(name) for name in ("plot", "checkpoint", "assign", "report")}
     outputs |= more or {}
-    # Only --output may be the file that --initial reads, to go on from it.
+    # Only --output may overwrite the --initial file, so that a run can continue from its last
+    # result.
     check_outputs(outputs, [given.get("initial")])
     check_outputs({"--output": given.get("output")} | outputs, map(given.get, inputs))
 
@@ -134,7 +135,7 @@ def plot(graph: Graph, picks: Any, options: Namespace, keywords: Any) -> None:
 def solve_and_print(
     find: Callable[[], Answer], options: Namespace, graph: Graph, variant: VariantKeywords
 ) -> Exit:
-    """Whatever stops `find`, the set that it had is printed."""
+    """Runs `find` and prints its set, even if it was interrupted."""
     stop = None
     try:
         result = find()

@@ -9,7 +9,8 @@ from .._io.atomic import check_writable, is_same
 
 
 def check_outputs(outputs: Mapping[str, str | None], inputs: Iterable[str | None]) -> None:
-    """`outputs` has a path for each flag. An input may be "-", or a value that names no file."""
+    """Checks the output paths, given by flag, against each other and the inputs. An input need not
+    name a file."""
     taken: list[str | int] = [0 if path == "-" else path for path in inputs if path]
     taken = [path for path in taken if os.path.isfile(path)]
     for flag, path in outputs.items():

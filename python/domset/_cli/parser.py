@@ -273,7 +273,7 @@ def build_parser() -> ArgumentParser:
 def parse(arguments: Sequence[str] | None) -> Namespace:
     parser = build_parser()
     options, rest = parser.parse_known_args(arguments)
-    # Argparse gives up on an optional SOLUTION once it has seen a flag after FILE.
+    # argparse does not match an optional SOLUTION that follows a flag, so it is picked up here.
     if (
         vars(options).get("solution", "") is None
         and rest

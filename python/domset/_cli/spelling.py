@@ -28,7 +28,7 @@ def spell(label: Any, spaces: bool = True) -> str:
 
 
 def spell_cell(label: Any) -> str:
-    """As `spell`, for a table that a spreadsheet may open. Negative numbers are no formulas."""
+    """Like `spell`, but also escapes text that a spreadsheet would run as a formula."""
     text = spell(label)
     # A spreadsheet takes the quotes off a quoted label.
     return "'" + text if isinstance(label, str) and is_formula(text.removeprefix('"')) else text

@@ -15,7 +15,8 @@ from .edges import Edges, flat, from_arcs, from_labels, unnamed
 from .input_warnings import warn
 from .read_options import ReadOptions
 
-# A matrix with this part of its pairs filled in, and with various values, measures them.
+# A matrix with this fraction of its entries filled in, with varied values, holds distances or
+# similarities.
 _FULL = 0.9
 
 

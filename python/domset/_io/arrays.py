@@ -20,7 +20,8 @@ from .sample import SAMPLE_ROWS, Sample, as_text
 
 
 def check_lists_of_two(edges: Edges) -> None:
-    """Row i of n pairs may be the two neighbours of vertex i, as in a ring."""
+    """Checks whether n pairs are an adjacency list instead of edges: row i may hold the two
+    neighbours of vertex i."""
     count = len(edges.labels)
     if count > 3 and len(edges.ends) == 2 * count and list(edges.labels[:2]) == [0, 1]:
         rows, row_numbers = edges.ends.reshape(-1, 2), np.arange(count)[:, None]

@@ -18,7 +18,7 @@ _PAUSES = (0.01, 0.03, 0.1, 0.3, 0.5) if os.name == "nt" else ()
 
 
 def is_same(path: Path | int, other: Path | int) -> bool:
-    """Whether two names, or file descriptors, lead to one file, which need not exist yet."""
+    """Whether two paths or file descriptors refer to the same file, which need not exist yet."""
     try:
         return os.path.samestat(os.stat(path), os.stat(other))
     except OSError:
@@ -27,7 +27,8 @@ def is_same(path: Path | int, other: Path | int) -> bool:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether `path` can only be added to: a device, a pipe, or one of our open outputs."""
+    """Whether `path` can only be appended to: a device, a pipe, or an output that this process has
+    open."""
     if re.fullmatch(r"/(dev|proc/[^/]+)/fd/\d+", os.path.abspath(path)):
         return True
     return os.path.exists(path) and (
@@ -65,7 +66,7 @@ def naming(path: Path) -> Iterator[None]:
     except OSError as error:
         if error.filename is not None and not str(error.filename).endswith(".tmp"):
             raise
-        # The core gives the number in the message alone.
+        # An error from the core has its errno only in its message.
         found = re.search(r"os error (\d+)", str(error))
         number = error.errno or (int(found[1]) if found else errno.EIO)
         raise OSError(number, error.strerror or os.strerror(number), os.fspath(path)) from None
@@ -73,7 +74,7 @@ def naming(path: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def drafted(path: Path) -> Iterator[str]:
-    """The name of an empty file, which takes the place of `path` if all goes well."""
+    """Yields the path of a temporary file, which replaces `path` if the block succeeds."""
     target = os.path.realpath(path)
     draft = f"{target}.{os.urandom(4).hex()}.tmp"
     try:
@@ -82,7 +83,7 @@ def drafted(path: Path) -> Iterator[str]:
             old = os.stat(target) if os.path.exists(target) else None
             if old is not None and not stat.S_ISREG(old.st_mode):
                 raise OSError(errno.EINVAL, "it is not an ordinary file", os.fspath(path))
-            # Private until it has the old file's permissions.
+            # The temporary file stays private until it is given the old file's permissions.
             mode = 0o666 if old is None else 0o600
             with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
                 if old is not None:

@@ -26,7 +26,7 @@ def type_column(sample: Sample) -> int | None:
 
 
 def check_one_way_flags(sample: Sample) -> None:
-    """Tables of roads flag their one-way links, each in a way of its own."""
+    """Checks for a column that marks one-way roads. Tables spell such a column in many ways."""
     for name, column in zip(sample.names or (), sample.columns, strict=False):
         named = word(name) in ("directed", "isdirected", "oneway", "dirflag")
         if named and {value.lower() for value in column.values} & {"1", "true", "yes", "y", "t"}:
@@ -37,7 +37,7 @@ def check_one_way_flags(sample: Sample) -> None:
 
 
 def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:
-    """`kinds` has the cell of each edge."""
+    """Applies a column that says whether each edge is directed. `kinds` holds its cells."""
     is_arc = {kind: _KINDS.get(word(kind)) for kind in dict.fromkeys(kinds)}
     for kind in is_arc:
         if is_arc[kind] is None:
@@ -50,7 +50,7 @@ def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:
 
 
 def with_arcs(edges: Edges, is_arc: NDArray[np.bool_]) -> Edges:
-    """Among arcs, each other edge goes both ways."""
+    """Makes a directed graph from a mix of arcs and edges. Each edge becomes two arcs."""
     if not is_arc.any():
         return edges
     return replace(both_ways(edges, np.flatnonzero(~is_arc)), directed=True)

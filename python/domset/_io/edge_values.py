@@ -16,7 +16,8 @@ from .numbers import as_floats, checked, rounding_of
 
 
 def _column(edges: Edges, name: Any, keyword: str) -> Sequence[Any]:
-    """True stands for the one value that edges have, or else the one named "weight"."""
+    """The edge values called `name`. True means the only value that edges have, or else the one
+    named "weight"."""
     names = [] if edges.values is None else list(edges.values.names())
     if edges.values is None or not names:
         raise GraphError(f"{keyword} needs a number on each edge, but this input has none")
@@ -41,7 +42,7 @@ def _column(edges: Edges, name: Any, keyword: str) -> Sequence[Any]:
 
 
 def edge_values(edges: Edges, name: Any, keyword: str) -> NDArray[np.float64]:
-    """A finite number for each edge, which for a length is not negative."""
+    """The value of each edge. All must be finite, and lengths must not be negative."""
 
     def subject(at: int) -> str:
         tail, head = (edges.labels[end] for end in edges.ends[2 * at : 2 * at + 2].tolist())

@@ -16,8 +16,8 @@ from .. import _core
 from .._errors import GraphError
 
 Indices: TypeAlias = NDArray[np.uint32]
-# The index of a source's rows, the positions of those that were kept unless all were, and whether
-# that index is a frame's own.
+# Maps labels back to the source's rows: the source's index, the positions of the rows that were
+# kept (None for all), and whether the index is a pandas frame's.
 Rows: TypeAlias = tuple[Sequence[Any], NDArray[np.intp] | None, bool]
 
 
@@ -26,9 +26,11 @@ class Attributes:
     """Named values of the vertices or of the edges, looked up only when asked for."""
 
     names: Callable[[], Iterable[Any]]
-    # A list or an array with a value for each, None where it has none.
+    # Given a name, returns a list or an array with one value for each vertex or edge, and None for
+    # a missing value.
     get: Callable[[Any], Any]
-    # The names that the first has, where finding all would take a pass over everything.
+    # The attribute names of the first vertex or edge, which are much cheaper to find than all
+    # names.
     first_names: Callable[[], Iterable[Any]] | None = None
 
     def plain_columns(self) -> dict[Any, Any]:
@@ -64,23 +66,23 @@ class Edges:
     labels: Sequence[Any]
     # Two positions in `labels` for each edge; in a hypergraph, a position and a hyperedge.
     ends: Indices
-    # None where the input does not say.
+    # None if the input does not say whether it is directed.
     directed: bool | None = None
     hyperedges: int | None = None
     attribute: Attributes | None = None
-    # How it was read, for the user to check: the format, and a table's columns.
+    # A summary of the reading for the user to check: the format, and the columns that were used.
     origin: str = ""
-    # The edges' own values. Those that have no name are under True.
+    # The attributes of the edges. An unnamed value is stored under the key True.
     values: Attributes | None = None
     # Whether a value holds only from the first end to the second, as in a matrix.
     one_way: bool = False
-    # The labels and attributes of the hyperedges, unless they are just counted from 1.
+    # The labels and attributes of the hyperedges. None if they are simply numbered from 1.
     clients: Edges | None = None
-    # The attribute that the format itself makes the weights.
+    # The vertex attribute that the file format defines as the weights.
     own_weights: str | None = None
-    # Where the labels are not just the rows of the source.
+    # Set if the labels do not correspond one to one to the rows of the source.
     rows: Rows | None = None
-    # Whether only a column `Type` made it directed.
+    # Whether the graph is directed only because of a column named `Type`.
     typed: bool = False
     # The CRS of the coordinates among the attributes, as OSMnx names it.
     crs: str | None = None
@@ -115,7 +117,7 @@ def unnamed(values: Any) -> Attributes:
 
 
 def selected(edges: Edges, rows: NDArray[Any], turned: int = 0) -> Edges:
-    """The edges at `rows`, with their values. The last `turned` of them run the other way."""
+    """The edges at `rows`, with their values. The last `turned` of them are reversed."""
 
     def get(name: Any) -> Any:
         column = values.get(name) if values else []
@@ -156,7 +158,8 @@ def positions(labels: Iterable[Any]) -> dict[Any, int]:
 
 
 def from_labels(ends: Sequence[Any], first: Iterable[Any] = ()) -> Edges:
-    """Edges between the labels `ends`, two for each edge. The labels `first` come first."""
+    """Edges from a flat sequence with two labels for each edge. The labels in `first` get the
+    lowest positions."""
     place = positions(chain(first, ends))
     kinds = set(map(type, place))
     if kinds == {int} or all(kind is int or issubclass(kind, np.integer) for kind in kinds):
@@ -184,7 +187,7 @@ def from_arcs(labels: Sequence[Any], tails: NDArray[Any], heads: NDArray[Any]) -
 
 
 def from_ends(ends: NDArray[Any]) -> Edges:
-    """An (m, 2) array that is known to hold edges."""
+    """Edges from an (m, 2) array that is known to be an edge list."""
     if ends.dtype.kind in "iu":
         return from_integers(ends)
     if ends.dtype.kind == "f" and (np.abs(ends) <= 2**53).all() and not (ends % 1).any():

@@ -28,7 +28,7 @@ class _Frame(Table):
 
     def __init__(self, frame: Any, geometry: Geometry | None) -> None:
         counted = is_a(frame.index, "pandas", "RangeIndex") and frame.index.step == 1
-        # The index that went through a CSV file is a nameless column.
+        # An index that was saved to CSV comes back as a column named "Unnamed: 0".
         names = ["" if word(name) == "unnamed0" else name for name in frame.columns]
         index = range(frame.index.start, frame.index.stop) if counted else _Index(frame.index)
 
@@ -62,7 +62,7 @@ class _Frame(Table):
 
 
 class _Index(Sequence[Any]):
-    """A frame's index as Python's own objects, converted only if it is gone through."""
+    """A frame's index as Python objects, converted only when it is iterated."""
 
     def __init__(self, index: Any) -> None:
         self._index = index
@@ -109,7 +109,7 @@ def from_arrow(table: Any, origin: str = "table") -> Table:
     def column(at: int) -> Cells:
         column = table.column(at)
         plain = pyarrow.types.is_integer(column.type) or pyarrow.types.is_floating(column.type)
-        # A list would lose that the values are single floats.
+        # Converting to a list would hide that the values have single precision.
         plain = (plain and not column.null_count) or pyarrow.types.is_float32(column.type)
         cells: Cells = np.asarray(column) if plain else column.to_pylist()
         return cells
@@ -195,7 +195,8 @@ def _is_column(value: Any) -> bool:
 
 
 def _holds_columns(data: Mapping[Any, Any]) -> bool:
-    """A dict of lists is rows, unless its keys are the names of columns."""
+    """Whether a dict of lists holds columns. It holds rows unless its keys look like column
+    names."""
     if not 1 < len(data) < 1000 or not all(isinstance(name, str) for name in data):
         return False
     if not all(map(_is_column, data.values())) or len(set(map(len, data.values()))) > 1:
@@ -243,7 +244,7 @@ def as_table(data: Any) -> Table | None:
 
 
 def from_rows(data: Any) -> Table:
-    """An array, or a list or a dict of rows."""
+    """A table from an array, or from a list or a dict of rows."""
     if is_a(data, "pandas", "Series"):
         data = data.to_dict()
     index = tuple(data) if isinstance(data, Mapping) else None

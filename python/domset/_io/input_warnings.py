@@ -17,7 +17,7 @@ _subject: ContextVar[str] = ContextVar("subject", default="")
 
 @contextmanager
 def concerning(name: str) -> Iterator[None]:
-    """Warnings given meanwhile start with `name`."""
+    """Prefixes `name` to the warnings that are given inside the block."""
     token = _subject.set(f"{name or 'the input'}: ")
     try:
         yield
@@ -26,7 +26,8 @@ def concerning(name: str) -> Iterator[None]:
 
 
 def warn(message: str) -> None:
-    """Points at the caller's own line, so that each call that earns a warning shows it."""
+    """Gives a warning that points at the user's line, so that Python shows it once for each call
+    site."""
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

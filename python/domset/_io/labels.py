@@ -22,7 +22,7 @@ _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(?:\.0+)?|[1-9](?:\.[0-9]{1,9})?[e
 
 
 def typed(texts: Sequence[str]) -> tuple[Any, ...]:
-    """Integers if every one is a plain integer, and otherwise the texts."""
+    """The labels as integers if all are plain integers, and otherwise as text."""
     return tuple(map(int, texts) if all(map(_INTEGER.fullmatch, texts)) else texts)
 
 
@@ -31,14 +31,15 @@ def with_typed_labels(edges: Edges) -> Edges:
 
 
 def _differ_plainly(labels: Sequence[Any]) -> bool:
-    """Whether they are ASCII, and differ by more than case, blanks, points and a decimal zero."""
+    """Whether the labels are ASCII, and differ by more than case, blanks, points or a trailing
+    ".0"."""
     text = "\0".join(map(str, labels))
     bare = "".join(text.lower().replace(".0", "").replace(".", "").split()).split("\0")
     return text.isascii() and len(set(bare)) == len(bare) == len(labels)
 
 
 def check_spellings(labels: Sequence[Any]) -> None:
-    """Labels that were typed by hand often name one thing in two ways."""
+    """Checks for labels that are probably two spellings of one name."""
     for fault in _ERRORS.intersection(labels) if labels and isinstance(labels[0], str) else ():
         warn(f"{fault} is an error of a spreadsheet, but was read as a label; mend its cells")
     if len(labels) > _MAX_TYPED or isinstance(labels, range) or _differ_plainly(labels):

@@ -16,7 +16,8 @@ from .edges import Attributes, Edges, flat, positions
 
 
 def is_a(data: object, module: str, *classes: str) -> bool:
-    """An `isinstance` that imports nothing: an object's library has been imported already."""
+    """Like `isinstance`, but imports nothing: if an object has the type, its library is already
+    loaded."""
     library = sys.modules.get(module)
     return library is not None and isinstance(data, attrgetter(*classes)(library))
 
@@ -26,7 +27,7 @@ def is_sparse(data: object) -> bool:
 
 
 def edge_payloads(payloads: Callable[[], Iterable[Any]]) -> Attributes:
-    """Values from what each edge holds: a mapping, or a bare number."""
+    """Edge attributes from each edge's payload, which is a mapping or a number."""
 
     def get(name: Any) -> list[Any]:
         return [
@@ -52,7 +53,7 @@ def from_networkx(graph: Any) -> Edges:
     def payloads() -> Iterable[Any]:
         if graph.is_multigraph():
             return parallel
-        # By their ends, since the graph may have changed by now.
+        # Edges are looked up by their ends, since the graph may have changed since it was read.
         return (graph.get_edge_data(labels[a], labels[b]) for a, b in _lazily(ends))
 
     place, is_directed = positions(graph), graph.is_directed()
@@ -120,7 +121,7 @@ def from_rustworkx(graph: Any) -> Edges:
 
 
 def from_sage(graph: Any) -> Edges:
-    """An edge's label is its value."""
+    """Reads a Sage graph. An edge's label is taken as its value."""
     place, edges = positions(graph.vertex_iterator()), list(graph.edge_iterator())
     ends = np.fromiter((place[end] for edge in edges for end in edge[:2]), np.uint32)
     located = graph.get_pos() or {}

@@ -15,7 +15,7 @@ from .numbers import TRUTHS
 
 
 def of_kept_rows(values: list[Any], rows: Rows | None) -> list[Any]:
-    """A value for each row of the source, less those of the rows that were left out."""
+    """Given a value for each row of the source, drops those of the rows that were left out."""
     if rows is None or rows[1] is None or len(values) != len(rows[0]):
         return values
     return [values[row] for row in rows[1].tolist()]
@@ -40,7 +40,7 @@ def by_label(
 
 
 def are_booleans(values: Any) -> bool:
-    """Blanks count among them, and are refused later."""
+    """Whether the values are booleans. Blanks are allowed here, and rejected later."""
     kinds = {kind.__name__ for kind in set(map(type, values))}
     return bool(kinds & {"bool", "bool_"}) and kinds <= {"bool", "bool_", "NoneType", "NAType"}
 
@@ -58,7 +58,8 @@ def truths(values: Sequence[Any], what: str) -> NDArray[np.bool_]:
 
 
 def may_be_mask(values: list[Any], what: str, known: Callable[[], Container[Any]]) -> bool:
-    """Whether 0 and 1, one for each vertex, are a mask. As labels, they would repeat."""
+    """Whether the values are a mask of 0 and 1, one for each vertex. Read as labels, they would
+    contain repeats."""
     if len(values) < 2 or not all(type(v) in (int, float) and v in (0, 1) for v in values):
         return False
     if not all(value in known() for value in set(values)):

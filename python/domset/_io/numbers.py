@@ -31,7 +31,8 @@ TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0}
 
 
 def may_mark_thousands(field: str, marks: str = ".,") -> bool:
-    """Whether it has one of `marks` before three last digits, as a decimal may too."""
+    """Whether the text has one of `marks` before its last three digits, and so may be a decimal or
+    a grouped number."""
     found = _THOUSANDS.fullmatch(field)
     return found is not None and found[1] in marks
 
@@ -41,7 +42,7 @@ def is_number(field: str) -> bool:
 
 
 def is_blank(cell: Any) -> bool:
-    """Whether it is one of the ways to write that there is no number."""
+    """Whether the value is one of the usual spellings of a missing number."""
     return str(cell).strip().lower() in _BLANKS
 
 
@@ -62,13 +63,13 @@ def time_refusal(subject: str, value: Any) -> GraphError:
 
 
 def rounding_of(values: Cells) -> float:
-    """The most that a value stored in single or half precision is off, as a part of itself."""
+    """The largest relative error of values stored in single or half precision."""
     types = {values.dtype.type} if is_typed(values) else set(map(type, values))  # type: ignore[union-attr]
     return max((float(np.finfo(t).eps) / 2 for t in types & {np.float16, np.float32}), default=0.0)
 
 
 def _number(decimal_commas: bool, value: Any) -> float:
-    """NaN for what is no number, or may be two."""
+    """Parses a number. Returns NaN if the text is not a number, or is ambiguous."""
     if not isinstance(value, str):
         real = isinstance(value, (Number, np.number)) and not isinstance(value, complex)
         return float(value) if real and not is_time(value) else np.nan
@@ -83,7 +84,7 @@ def _number(decimal_commas: bool, value: Any) -> float:
 
 
 def as_floats(values: Cells) -> Floats:
-    """Text counts too, as files hold numbers so. NaN stands for all that is no number."""
+    """Converts values to floats, including numbers written as text. Anything else becomes NaN."""
     if is_typed(values):
         return np.ascontiguousarray(values, dtype=np.float64)
     # `float` would turn NumPy's durations into their nanoseconds.

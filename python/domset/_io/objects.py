@@ -144,7 +144,7 @@ def _from_neighbours(rows: Iterable[tuple[Any, Any]]) -> Edges:
 
 
 def _from_series(series: Any, options: ReadOptions) -> Edges:
-    """Lists of neighbours by vertex, or else pairs."""
+    """Reads a series of neighbour lists indexed by vertex, or else a series of pairs."""
     values = series.tolist()
     if not all(map(_is_collection, values)):
         raise GraphError("a series must hold a list of neighbours for each vertex, or pairs")

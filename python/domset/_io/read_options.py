@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 METRICS = ("euclidean", "haversine")
-# These say what a table means, whatever file it is in.
+# These values of `format` say what a table means, and not which file type it has.
 KINDS = ("points", "distances", "sets")
 
 
@@ -36,7 +36,7 @@ class ReadOptions:
     measured: bool = False
     # Whether the question is about distance, so that places may be meant.
     reach: bool = False
-    # For sites: whether their clients are on the globe, and the CRS of those.
+    # When reading sites: whether their clients are in degrees, and the clients' CRS.
     beside: tuple[bool, Any] | None = None
 
     @property
@@ -51,7 +51,8 @@ class ReadOptions:
 
     @cached_property
     def kind(self) -> str | None:
-        """One of `KINDS`, if the format or an option that only it takes has said so."""
+        """One of `KINDS`, if the format says so, or an option was given that only this kind
+        takes."""
         if str(self.format).lower() in KINDS:
             return str(self.format).lower()
         if self.skip_missing or (self.metric, self.names, self.crs) != (None, None, None):

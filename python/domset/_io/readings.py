@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The table that points were read from, for handing its rows back."""
+    """The table that points were read from, kept so that reports can include its rows."""
 
     table: Table
-    # The rows that had coordinates, unless all did, and the columns that held them.
+    # The rows that had coordinates (None for all), and the columns that held them.
     kept: NDArray[np.intp] | None
     axes: tuple[int, ...]
     geometry: Geometry | None
@@ -30,7 +30,7 @@ class Source:
 class Cloud:
     # The labels and the attributes.
     vertices: Edges
-    # On the globe, a latitude and a longitude.
+    # If the points are in degrees, each row is a latitude and a longitude.
     coordinates: Floats
     haversine: bool
     # The CRS that the source had, if it named one.

@@ -26,14 +26,14 @@ class Records:
         self.edges.append((tail, head, directed, attributes))
 
     def finish(self, directed: bool, label: str | None = None) -> Edges:
-        """`directed` counts where there is no edge. The attribute `label` names the vertices if it
-        tells them apart."""
+        """Builds the edges. `directed` applies if the graph has no edges. The attribute `label`
+        names the vertices if its values are unique."""
         for tail, head, _, _ in self.edges:
             if tail not in self.vertices or head not in self.vertices:
                 self.add_vertex(tail)
                 self.add_vertex(head)
         directed = any(edge[2] for edge in self.edges) if self.edges else directed
-        # Among arcs, an edge goes both ways.
+        # In a directed graph, an undirected edge becomes two arcs.
         both = [
             (b, a, arc, attributes) for a, b, arc, attributes in self.edges if directed and not arc
         ]
@@ -49,7 +49,7 @@ class Records:
 
 
 def _hashable(label: Any) -> Any:
-    """JSON has no tuples."""
+    """Converts lists to tuples, since JSON stores tuple labels as lists."""
     return tuple(map(_hashable, label)) if isinstance(label, list) else label
 
 
@@ -71,8 +71,8 @@ def _unwrapped(record: Mapping[Any, Any]) -> Mapping[Any, Any]:
 
 
 def _resolved(ends: list[Any], labels: list[Any], unknown: Any) -> list[Any]:
-    """Numbers are positions only among nodes whose ids are no numbers. Otherwise a link to a node
-    that is missing would turn all links into others."""
+    """Resolves the ends of links. A number is a position only if no node has a numeric id;
+    otherwise one dangling link would change the meaning of all links."""
     by_text = {str(label): label for label in labels}
     if len(by_text) == len(labels) and all(str(end) in by_text for end in ends):
         return [by_text[str(end)] for end in ends]

@@ -12,7 +12,7 @@ from typing import Any
 from .numbers import is_blank, is_number
 
 SAMPLE_ROWS = 300
-# Further columns are sites or dimensions, and are not sampled.
+# Columns beyond this many are assumed to be sites or dimensions, and are not sampled.
 SAMPLE_COLUMNS = 1000
 
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?|[-+]?\d[.,\d]*[eE]-\d+")
@@ -43,7 +43,7 @@ class Column:
 
     @cached_property
     def has_numbers(self) -> bool:
-        """Whether most of what it holds is numbers."""
+        """Whether most of the column's values are numbers."""
         numbers = sum(is_number(cell) or cell.lower() == "inf" for cell in self.filled)
         return 2 * numbers >= len(self.filled)
 
@@ -53,7 +53,7 @@ class Column:
 
     @cached_property
     def is_measure(self) -> bool:
-        """Whether it holds numbers, a good part of them not whole."""
+        """Whether the column holds numbers, many of which are not whole."""
         fractions = sum(map(is_fraction, self.values))
         return self.is_numeric and 4 * fractions > len(self.values)
 
@@ -71,13 +71,13 @@ class Column:
         return whole and all(int(b) - int(a) == 1 for a, b in pairwise(self.cells))
 
     def runs_into(self, other: Column) -> bool:
-        """Whether the two share values across rows, as the ends of edges do."""
+        """Whether the two columns share values across rows, as the ends of edges do."""
         pairs = [(a, b) for a, b in zip(self.cells, other.cells, strict=True) if a != b]
         ones, others = (Column([pair[side] for pair in pairs]) for side in (0, 1))
         return 2 * len(pairs) > len(self.cells) and ones.overlap(others) > 0
 
     def overlap(self, other: Column) -> float:
-        """The part of the smaller column's values that the other has too."""
+        """The fraction of the smaller column's values that also occur in the other."""
         return len(self.values & other.values) / max(1, min(len(self.values), len(other.values)))
 
 

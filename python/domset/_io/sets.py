@@ -14,7 +14,7 @@ from .objects import may_be_table
 
 
 def _members(family: Any, first: int, known: Iterable[Any]) -> tuple[Sequence[Any], Edges, Any]:
-    """The names of the sets, their members in a row, and the set that each of those is in."""
+    """The names of the sets, a flat list of all their members, and the set of each member."""
     named = isinstance(family, Mapping) or is_a(family, "pandas", "Series")
     if not named and (isinstance(family, (str, bytes)) or not isinstance(family, Iterable)):
         raise GraphError(f"expected a dict or a list of sets, not {family!r:.60}")
@@ -25,14 +25,15 @@ def _members(family: Any, first: int, known: Iterable[Any]) -> tuple[Sequence[An
     names = tuple(name for name, _ in rows)
     if len(positions(names)) < len(names):
         raise GraphError("two sets have the same name")
-    # The order of a set of texts changes from run to run, and ties and checkpoints follow it.
+    # Python sets of strings iterate in a different order in each run, which would change ties and
+    # checkpoints.
     lists = [sorted(m, key=repr) if isinstance(m, (set, frozenset)) else list(m) for _, m in rows]
     members = from_labels([member for row in lists for member in row], first=known)
     return names, members, np.repeat(np.arange(len(rows)), list(map(len, lists)))
 
 
 def _are_bits(rows: Any) -> bool:
-    """Whether these lists are the rows of a table. As sets, they would repeat their members."""
+    """Whether these lists are rows of 0 and 1. Read as sets, they would contain repeats."""
     listed = isinstance(rows, (list, tuple)) and all(isinstance(r, (list, tuple)) for r in rows)
     if not listed or len({len(row) for row in rows}) != 1:
         return False

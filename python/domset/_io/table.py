@@ -20,11 +20,12 @@ from .sample import SAMPLE_COLUMNS, SAMPLE_ROWS, Sample, as_text
 
 
 class Table:
-    """Columns are fetched when they are first needed, since most of a wide source never is."""
+    """A table whose columns are loaded on first use, since most columns of a wide source are never
+    needed."""
 
-    # Whether every cell is text, as in a CSV file; and whether blanks part them.
+    # Whether every cell is text, as in a CSV file, and whether cells are separated by blanks.
     is_text = spaced = False
-    # The pandas frame that it is, less any geometry.
+    # The pandas frame behind the table, without its geometry column.
     frame: Any = None
     # The index that pandas has stored with an Arrow table: some of the columns, or else a range.
     index_columns: tuple[int, ...] = ()
@@ -39,7 +40,8 @@ class Table:
         index: Sequence[Any] | None = None,
         geometry: Geometry | None = None,
     ) -> None:
-        """`names` are positions where the columns have none. `index` is the rows' own labels."""
+        """If the columns have no names, `names` holds their positions. `index` holds the row
+        labels, if any."""
         self.origin, self.names, self.index, self.geometry = origin, names, index, geometry
         self._count, self._column = count, lru_cache(None)(column)
 
@@ -56,7 +58,7 @@ class Table:
 
     @property
     def is_bare_numbers(self) -> bool:
-        """Whether it is an array of numbers. That has no labels, so no sample of it is needed."""
+        """Whether the table is a plain numeric array, which has no labels and needs no sample."""
         cells = self.cells(0) if self.origin == "array" and self.width else None
         return isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf" and not self.has_header
 
@@ -86,7 +88,7 @@ class Table:
         return labels if isinstance(labels, range) and labels.step == 1 else tuple(labels)
 
     def without_stored_index(self) -> Table:
-        """Turns a stored index of whole numbers with no name into the row numbers that it is."""
+        """Treats a stored, unnamed index of whole numbers as row numbers and not as data."""
         last = self.width - 1
         if self.index_columns != (last,) or self.names[last] or not is_typed(self.cells(last)):
             return self
@@ -98,7 +100,7 @@ class Table:
         return self._column(at)
 
     def floats(self, at: int) -> Floats:
-        """NaN stands for all that is no number."""
+        """A column as floats, with NaN for anything that is not a number."""
         return as_floats(self.cells(at))
 
     def rounding(self, columns: Iterable[int]) -> float:
@@ -177,8 +179,8 @@ class Table:
         return Attributes(places.keys, lambda name: self.cells(places[name])) if places else None
 
     def check_numbers(self, columns: Iterable[int]) -> None:
-        """Questions how the numbers in these columns are written, where a source leaves doubt."""
+        """Checks for numbers in these columns whose notation is ambiguous."""
 
     def about_columns(self) -> AbstractContextManager[None]:
-        """Errors that are raised meanwhile say where the header is, if it has a line."""
+        """Adds the header's line, if there is one, to errors raised inside the block."""
         return nullcontext()

@@ -29,7 +29,8 @@ def _is_amount(number: Any) -> bool:
 def to_budgeted(
     graph: Graph, budget: Any, name: str, given: Mapping[str, Any]
 ) -> tuple[Variant, int]:
-    """The variant, and what its included vertices leave of the budget, in the core's costs."""
+    """Builds the variant. Also returns the budget that remains after the included vertices, in the
+    core's costs."""
     if (
         isinstance(budget, bool)
         or not isinstance(budget, (Real, Decimal))
@@ -49,7 +50,8 @@ def to_budgeted(
         )
         values = weight_values(graph._sites, weights, pickable)
         spent = sum(as_written(values[vertex]) for vertex in include.tolist())
-        # A weight over the budget, such as 1e15 for "not here", must not set the grid.
+        # A weight far over the budget, such as 1e15 for "not here", must not make the rounding of
+        # other weights coarser.
         rough = float(2 * limit) if 1e-300 < limit < 1e300 else 2 * limit
         pickable = pickable[np.array([values[v] <= rough for v in pickable.tolist()], dtype=bool)]
         # A budget applies to float32 weights exactly, not to nearby multiples of a unit.

@@ -22,7 +22,7 @@ _ROUNDING, _PARTS = 4, 10**6
 
 
 def to_demand(graph: Graph, targets: Indices | None, demand: Any) -> Weights:
-    """By default each target counts one."""
+    """Converts the user's demand. By default, each target has a demand of one."""
     if demand is None:
         costs = np.full(len(graph.clients), targets is None, dtype=np.uint64)
         costs[[] if targets is None else targets] = 1
@@ -37,7 +37,7 @@ def to_demand(graph: Graph, targets: Indices | None, demand: Any) -> Weights:
 class Share:
     part: Fraction
     demand: Weights
-    # How much of `demands` may be missed.
+    # The total demand that may stay uncovered.
     spare: int
 
     @property
@@ -48,7 +48,7 @@ class Share:
         return int(self.demands[missed].sum()) <= self.spare
 
     def met(self, missed: Indices) -> tuple[float, float]:
-        """The demand of all but `missed`, and of all."""
+        """The covered demand if the targets in `missed` are not covered, and the total demand."""
         everyone = np.arange(len(self.demands), dtype=np.uint32)
         return self.demand.weigh(np.delete(everyone, missed)), self.demand.weigh(everyone)
 

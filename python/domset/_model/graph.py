@@ -84,7 +84,8 @@ class Graph:
             raise GraphError(str(error)) from None
         self._source = replace(
             edges,
-            # The core holds the edges, so only their values need them as they were given.
+            # The core holds the edges. The original list is kept only if it has values, which
+            # follow its order.
             ends=edges.ends if edges.values else flat(np.empty(0)),
             directed=is_directed,
             one_way=edges.one_way and directed is not False,
@@ -247,5 +248,5 @@ def undirected_for(graph: Graph, function: str) -> Graph:
 
 
 def weights_or_default(graph: Graph, weights: Any) -> Any:
-    """Some formats have weights, which apply unless `weights` is False."""
+    """The weights to use. A file's built-in weights apply unless `weights` is False."""
     return graph._source.own_weights if weights is None else None if weights is False else weights

@@ -15,7 +15,7 @@ class Keyword:
     name: str
     kind: Kind
     default: Any
-    # For the command line.
+    # The help text of the command-line flag.
     help: str
     metavar: str | None = None
     is_of_clients: bool = False

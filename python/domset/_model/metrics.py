@@ -47,7 +47,8 @@ class Metric:
         return edges, edge_values(edges, length, "length")
 
     def oracle(self, length: Any) -> _core.DistanceOracle | None:
-        """What measures the reach of a site, or None if edges are counted."""
+        """The distance oracle for the reach of a site, or None if distances are counted in
+        edges."""
         if length is None:
             return None
         if self._source.hyperedges is not None:
@@ -69,7 +70,7 @@ class Metric:
         return self._roundings[length]
 
     def among_sites(self) -> _core.DistanceOracle | None:
-        """What measures `spacing`, or None if `oracle` does that too."""
+        """The distance oracle for `spacing`, or None if `oracle` serves for that too."""
         if self._source.hyperedges is not None and not self.is_given:
             raise GraphError("spacing does not apply to sets, which have no distances")
         return None
@@ -115,7 +116,8 @@ class TableMetric(_GivenMetric):
         return self.table.rounding
 
     def among_sites(self) -> _core.DistanceOracle:
-        """Only a place at distance zero from itself is surely both a site and a client."""
+        """The oracle for `spacing`. A label counts as both a site and a client only if its distance
+        to itself is zero."""
         table, count = self.table, len(self.table.labels)
         position = {label: at for at, label in enumerate(table.labels)}
         clients = client_source(table).labels

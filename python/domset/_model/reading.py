@@ -78,7 +78,7 @@ def with_options(
 
 
 def options_for(variant: Mapping[str, Any] | None) -> ReadOptions:
-    """What the keywords of a question say about its input."""
+    """The reading options that follow from a question's keywords."""
     if not variant:
         return ReadOptions()
     measured = variant.get("length") is not None and variant["length"] is not False

@@ -13,9 +13,9 @@ from .._io.roles.names import LENGTHS, TIMES, has_part, word
 from .graph import Graph
 from .places import Distances, Points
 
-# A reach of this many edges is more likely meant in whatever values they have.
+# A distance of this many edges was more likely meant as a length.
 _MANY_EDGES = 50
-# A survey that is not done by then would cost more than its warning is worth.
+# The time allowed for sampling the graph, since only a warning depends on it.
 _SURVEY_SECONDS = 0.1
 
 

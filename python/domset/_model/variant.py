@@ -31,13 +31,13 @@ class Variant:
     reaches: NDArray[np.float64] | None = None
     length: Any = None
     oracle: _core.DistanceOracle | None = None
-    # A distance may exceed a reach or the spacing by this part of it, and still be within it.
+    # A distance may exceed a reach or the spacing by this fraction, and still count as within it.
     tolerance: float = 0.0
     times: int = 1
     requirements: NDArray[np.uint32] | None = None
     share: Share | None = None
     spacing: float | None = None
-    # What measures `spacing`, where `oracle` does not.
+    # The distance oracle for `spacing`, if it differs from `oracle`.
     among_sites: _core.DistanceOracle | None = None
     total: bool = False
     independent: bool = False
@@ -52,7 +52,7 @@ class Variant:
 
     @property
     def pickable(self) -> Indices | None:
-        """None for all."""
+        """The vertices that may be picked, or None if all may."""
         return to_pickable(self.candidates, self.include)
 
     def picks(self, vertices: Indices, sets: Indices) -> Indices:
@@ -102,7 +102,7 @@ def _out_of_reach(graph: Graph, variant: Variant, missed: Indices) -> Infeasible
 
 
 def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) -> Exception:
-    """The exception for one of the core's refusals."""
+    """Converts an error from the core into the exception that the user sees."""
     if reason == "stopped":
         return NoSolutionFound("the time limit came before any answer; allow more time")
     if reason == "undominatable":

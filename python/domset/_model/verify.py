@@ -28,7 +28,7 @@ def to_chosen(graph: Graph, vertices: Iterable[Any] | Answer, what: str = "verti
 
 
 def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) -> dict[str, Any]:
-    """The keywords, with the distance and the length of a result where they give none."""
+    """Fills in the distance and the length from a result, where the keywords do not give them."""
     stats = vertices.stats if isinstance(vertices, Answer) else {}
     remembered = {name: stats[name] for name in ("distance", "length") if name in stats}
     # The user has already had any warning about this distance.
@@ -48,7 +48,7 @@ def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:
 
 
 def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
-    """Each way in which ascending `chosen` fails to be a solution."""
+    """Lists each way in which `chosen`, in ascending order, fails to be a solution."""
     missed = (
         "hyperedges not hit"
         if graph.is_hypergraph and not graph._source.clients

@@ -25,17 +25,18 @@ from .side import Side, listed, only_column
 _MAX_DECIMALS = 9
 _DOUBLE = sys.float_info.epsilon
 
-# A float with no more digits than this is the decimal that was written.
+# A float with at most this many digits is taken to be exactly the decimal that it prints as.
 _SURE_DIGITS = 15
 
-# Floats that are no short decimals are rounded down to a grid of this many bits of their sum.
+# Other floats are rounded down to a grid, chosen so that their sum takes this many bits.
 _GRID_BITS = 58
 
-# Their answer counts as optimal only if the grid loses less than this part of its cost.
+# With rounded weights, an answer counts as optimal only if rounding loses less than this fraction
+# of its cost.
 _TOLERANCE = 1e-9
 
-# Floats count as multiples of a unit only up to so many distinct values, and so many units in the
-# least.
+# Limits for recognising floats as multiples of a unit: the number of distinct values, and the
+# number of units in the smallest.
 _FEW_VALUES = 5_000
 _FEW_UNITS = 10_000
 
@@ -44,7 +45,8 @@ Solver = Callable[[NDArray[np.uint64]], Indices | None]
 
 
 def _plain(value: Fraction, integral: bool = False) -> float:
-    """A float, or a whole number where that is wanted or no float is large enough."""
+    """Converts to a float, or to an integer if one is wanted or the value is too large for a
+    float."""
     return int(value) if integral or value >= 2**1024 - 2**970 else float(value)
 
 
@@ -54,20 +56,21 @@ def as_written(value: Any) -> Fraction:
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """Each weight is its cost times `numerator / denominator`, or more if it is in `given`."""
+    """Integer costs for the core. A weight equals its cost times `numerator / denominator`, or
+    exceeds that if it was rounded down."""
 
     costs: NDArray[np.uint64]
     numerator: int
     denominator: int
     integral: bool = False
-    # The weights themselves, where some were rounded down or capped.
+    # The original weights, if some were rounded down or capped.
     given: list[Any] | None = None
     rounded: bool = False
-    # Whether the rounding can do more than break or make near ties.
+    # Whether the rounding is coarse enough to affect more than near ties.
     coarse: bool = False
     # A solution that is cheaper than any capped weight.
     known: Indices | None = None
-    # The part of a cost that rounding may have lost, for its answer to count as optimal.
+    # The fraction of its cost that an answer may lose by rounding, and still count as optimal.
     tolerance: float = _TOLERANCE
     # The largest relative loss of one weight by rounding, and the total absolute loss.
     loss: tuple[float, float] = 0.0, 0.0
@@ -144,7 +147,7 @@ def _values(side: Side, weights: Any) -> list[Any]:
 
 
 def _lookup(weights: Mapping[Any, Any], label: Any) -> Any:
-    # Not `get`, which would pass over the default of a defaultdict or a Counter.
+    # Indexing is used, since `get` would ignore the default of a defaultdict or a Counter.
     try:
         return weights[label]
     except KeyError:
@@ -175,7 +178,7 @@ def _check(side: Side, values: list[Any]) -> list[Any]:
 
 
 def _are_integers(values: list[Any]) -> bool:
-    # Asked once for each type: abstract classes are slow to answer.
+    # Each type is tested once, since `isinstance` is slow on abstract classes.
     return all(kind is int or issubclass(kind, Integral) for kind in set(map(type, values)))
 
 
@@ -262,7 +265,8 @@ def _floats(values: list[Any]) -> NDArray[np.float64]:
 
 
 def _scaled(values: list[Any], precision: float | None, long_decimals: bool = True) -> Weights:
-    """Exact costs if they fit, or else those of a grid. Floats are off by up to `precision`."""
+    """Converts weights to integer costs: exactly if they fit, and otherwise rounded to a grid.
+    `precision` is the relative error of floats."""
     if _are_integers(values):
         return _exact(list(map(int, values)), 1, integral=True) or _on_grid(values)
     has_floats = float in map(type, values)
@@ -299,8 +303,8 @@ def _capped(
 def weight_values(
     side: Side, given: Any, pickable: Indices | None, keeps_others: bool = False
 ) -> list[Any]:
-    """Only the `pickable` vertices, by default all, need a weight. The others get zero, unless they
-    have a sound one that is to be kept."""
+    """The weight of each vertex. Only `pickable` vertices need one. The others get zero, unless
+    their valid weights are to be kept."""
     values = _values(side, given)
     if pickable is not None:
         wanted, values = values, [0] * len(values)
@@ -326,7 +330,8 @@ def precision_of(given: Any) -> float:
 def to_weights(
     side: Side, given: Any, pickable: Indices | None, solver: Solver, precision: float | None
 ) -> Weights:
-    """Without a `precision`, floats are not taken for multiples of a unit."""
+    """Converts the user's weights. Without a `precision`, floats are not recognised as multiples of
+    a unit."""
     values = weight_values(side, given, pickable)
     integral = _are_integers(values)
     weights = _scaled(values, precision)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """What a set does for each of `targets`."""
+    """How a set serves each of `targets`."""
 
     graph: Graph
     variant: Variant
@@ -37,10 +37,10 @@ class Service:
     # The nearest pick within reach, or `NOBODY` at an infinite distance.
     picks: Indices
     distances: NDArray[np.float64]
-    # Whether it is reached as often as it needs, and whether by just one pick.
+    # Whether each target is reached as often as it needs, and whether by just one pick.
     covered: NDArray[np.bool_]
     sole: NDArray[np.bool_]
-    # As it was given.
+    # The demand, as the user gave it.
     demand: Any = None
     # In power domination, through whom each vertex is observed.
     observers: Indices | None = None

@@ -17,12 +17,12 @@ PALETTE = (
 
 
 def neighbours_in_space(points: NDArray[np.float64]) -> NDArray[Any]:
-    """The pairs whose nearest regions touch."""
+    """The pairs of points whose Voronoi cells touch."""
     from scipy.spatial import Delaunay
 
     if len(points) < 5:
         return np.array(list(combinations(range(len(points)), 2)), dtype=np.intp).reshape(-1, 2)
-    # Points on one line, or on one spot, have no triangles until they are shaken.
+    # Collinear or coincident points have no Delaunay triangulation, so they are moved slightly.
     spread = np.ptp(points, axis=0).max() or 1.0
     shaken = (points - points[0]) / spread + np.random.default_rng(0).normal(0, 1e-6, points.shape)
     return np.asarray(Delaunay(shaken).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))

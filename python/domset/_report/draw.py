@@ -54,7 +54,7 @@ def _has_lengths(scene: Scene) -> bool:
 
 def _title(scene: Scene, result: Any) -> str:
     service, notes = scene.service, []
-    # At another reach, what the result says of itself does not hold.
+    # If the picture uses another reach, the result's status and bound do not apply to it.
     reach = service.variant.distance
     is_as_solved = isinstance(result, Answer) and result.stats.get("distance", 1) == reach
     is_as_solved |= isinstance(result, Answer) and "reaches" in result.stats

@@ -30,7 +30,7 @@ class Part:
     columns: dict[str, list[Any]]
 
     def added(self, user_columns: Columns) -> dict[str, list[Any]]:
-        """The report's columns, less a demand that would only repeat the user's."""
+        """The report's columns, without a demand column that would only repeat the user's."""
         theirs = next((values for name, values in user_columns if name == "demand"), None)
         is_repeat = theirs is not None and list(map(_plain, theirs)) == self.columns.get("demand")
         return {k: v for k, v in self.columns.items() if k != "demand" or not is_repeat}
@@ -48,7 +48,7 @@ def free_names(wanted: Iterable[str], taken: Iterable[Any]) -> list[str]:
 
 
 def _plain(value: Any) -> Any:
-    """None, a truth value, a finite number or text."""
+    """Converts a value to None, a boolean, a finite number or text."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float):
         return value if math.isfinite(value) else None

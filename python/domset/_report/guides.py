@@ -17,12 +17,12 @@ from .text import shortened
 
 _MAX_ALL_NAMED = 70
 _MAX_PICKS_NAMED = 60
-# Where a name may stand, by preference: steps to the right and up.
+# The positions to try for a label, best first, as steps to the right and up.
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 
 def round_below(value: float) -> float:
-    """The greatest of 1, 2, 5, 10, 20 and so on that is no more."""
+    """The largest of 1, 2, 5, 10, 20 and so on that does not exceed the value."""
     power = 10.0 ** math.floor(math.log10(value))
     return max((step * power for step in (2, 5) if step * power <= value), default=power)
 
@@ -59,8 +59,8 @@ def add_grid(ax: Axes, projection: Projection) -> None:
 
 
 def add_names(ax: Axes, scene: Scene, wanted: bool | None, areas: tuple[float, float]) -> None:
-    """Picks come first, the busiest before the others. Unless all are wanted, a name that has no
-    free place is left out."""
+    """Labels the picks, busiest first. Unless all labels are wanted, one that would overlap another
+    is left out."""
     picks = scene.service.chosen.astype(np.intp)
     load = np.bincount(scene.picks_of[scene.picks_of >= 0], minlength=len(picks))
     named = picks[np.argsort(-load, kind="stable")].tolist()
@@ -69,7 +69,7 @@ def add_names(ax: Axes, scene: Scene, wanted: bool | None, areas: tuple[float, f
     elif len(picks) > _MAX_PICKS_NAMED:
         return
     positions = ax.transData.transform(scene.points) * 72 / ax.figure.dpi
-    # The middle and the half sides of all that is taken, in points.
+    # The centre and the half sides of each occupied box, in points.
     taken = [(*positions[pick], *[areas[0] ** 0.5 / 2] * 2) for pick in picks[:_MAX_PICKS_NAMED]]
     places = {}
     for rank, at in enumerate(named):

@@ -20,7 +20,7 @@ _PLAIN, _KEY, _MISSED = "#c8c8c8", "#777777", "#d62728"
 
 
 class Painter:
-    """Sizes are areas in square points."""
+    """Draws a scene. Marker sizes are areas in square points."""
 
     def __init__(self, ax: Axes, scene: Scene) -> None:
         self._ax, self._scene = ax, scene
@@ -46,7 +46,7 @@ class Painter:
         scene, colours = self._scene, self._fills[pairs[:, 1]]
         ends = scene.points[pairs]
         if scene.projection and scene.projection.is_world:
-            # These would run across the whole page.
+            # Links that cross the antimeridian would run across the whole page.
             ends[np.abs(ends[:, 0, 0] - ends[:, 1, 0]) > 2e7] = np.nan
         usual = {"colors": colours, "linewidths": self._width, "zorder": 2}
         self._ax.add_collection(LineCollection(list(ends), **usual | style))
@@ -78,7 +78,7 @@ class Painter:
         self.keys.append(Patch(label="reach of a picked site", facecolor="#f0f0f0", edgecolor=_KEY))
 
     def _size_by_demand(self, demands: NDArray[np.float64]) -> None:
-        """The area goes with the demand, and the largest stays under the size of a large pick."""
+        """Marker areas are proportional to demand, and stay smaller than a large pick."""
         rate = min(1.3 * self.size / demands.mean(), 260 / demands.max())
         self._sizes[self._scene.targets] = np.maximum(rate * demands, 0.6)
         top = round_below(demands.max())
@@ -113,7 +113,7 @@ class Painter:
             np.arange(len(scene.points)) >= len(service.graph.nodes) * service.graph.is_hypergraph
         )
         is_shown[missed] = False
-        # Small ones go on top.
+        # Small markers are drawn last, so that they stay visible.
         at = np.argsort(-self._sizes, kind="stable")
         self._dots(at, 3, s=(self._sizes * is_shown)[at], c=self._fills[at])
         if (is_shown & (scene.picks_of < 0)).any():

@@ -21,7 +21,8 @@ _PLURALS = {"vertex": "vertices", "bus": "buses"}
 
 
 def number(value: float) -> str:
-    """With thousands marked, and decimals only up to three digits in all."""
+    """Formats a number with thousands separators. Decimals are shown only up to three digits in
+    all."""
     if abs(value) >= 1e15 or 0 < abs(value) < 1e-4:
         return f"{min(value, 1e308):.3g}"
     decimals = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
@@ -30,7 +31,7 @@ def number(value: float) -> str:
 
 
 def percent(part: float) -> str:
-    """Never 100% unless it is all, nor 0% unless it is none."""
+    """Formats a percentage, without rounding to 100% or 0%."""
     if 0 < part < 0.0005 or 0.9995 <= part < 1:
         return "under 0.1%" if part < 0.5 else "over 99.9%"
     return f"{100 * part:.1f}".removesuffix(".0") + "%"
@@ -61,7 +62,7 @@ def length(value: float, unit: str | None) -> str:
 
 
 def nouns(service: Service) -> tuple[str, str, str]:
-    """What is picked, what that does, and to whom."""
+    """The words for the picks, for what they do, and for their targets."""
     if service.observers is not None:
         return "unit", "observe", "bus"
     if service.variant.oracle is not None or service.graph._source.clients is not None:
@@ -85,7 +86,8 @@ def _reach_of(service: Service) -> str:
 
 
 def headline(service: Service, demand: tuple[float, float] | None) -> str:
-    """`demand` is how much is covered and how much there is, where targets differ in it."""
+    """The first line of a report. `demand` is the covered and the total demand, if targets differ
+    in it."""
     (pick, verb, target), variant = nouns(service), service.variant
     covered, total = int(service.covered.sum()), len(service.targets)
     whom = f"{number(covered)} of {counted(total, target)}"

@@ -20,12 +20,12 @@ from .._model.side import Side
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    # Rows of x and y. On the globe those are a longitude and a latitude, whatever `crs` is.
+    # Rows of x and y. For places on the globe, these are longitude and latitude, whatever `crs` is.
     points: Floats
     on_globe: bool = False
     # The CRS that the input had.
     crs: Any = None
-    # The attributes that they are from.
+    # The attributes that hold the coordinates.
     axes: Sequence[Any] = ()
 
 
@@ -42,7 +42,8 @@ def cloud_of(graph: Graph, of_sites: bool) -> Cloud | None:
 
 
 def _are_degrees(points: Floats) -> bool:
-    """Street networks keep degrees in x and y, all within a degree or two."""
+    """Whether x and y look like the degrees of a street network, which spans only a degree or
+    two."""
     fit = (np.abs(points) <= (180, 90)).all() and (np.abs(points) > 2).any()
     return bool(fit and np.ptp(points, axis=0).max() < 2)
 

@@ -10,7 +10,7 @@ from .._io.numbers import Floats
 
 _RADIUS = 6_371_008.8
 _DEGREE = _RADIUS * np.pi / 180
-# Places up to so many degrees from their middle are drawn around it.
+# Places within this many degrees of their centre get an azimuthal projection.
 _WIDEST = 70
 _STEPS = (1, 2, 5, 10, 20, 30)
 
@@ -36,7 +36,8 @@ def _degrees(directions: Floats) -> Floats:
 
 
 class Projection:
-    """Distances from the middle are true. The whole world is drawn as a plain grid of degrees."""
+    """An azimuthal equidistant projection. Data that spans the world is drawn on a plain grid of
+    degrees instead."""
 
     def __init__(self, degrees: Floats) -> None:
         directions = _toward(degrees if len(degrees) else np.zeros((1, 2)))
@@ -46,7 +47,7 @@ class Projection:
         self.is_world = self.span > _WIDEST
 
     def __call__(self, degrees: Floats) -> Floats:
-        """From rows of a longitude and a latitude."""
+        """Projects rows of a longitude and a latitude."""
         if self.is_world:
             return _DEGREE * np.column_stack([(degrees[:, 0] + 180) % 360 - 180, degrees[:, 1]])
         east, north, up = self._frame @ _toward(degrees).T
@@ -55,7 +56,7 @@ class Projection:
         return np.column_stack([east * stretch, north * stretch])
 
     def ring(self, middle: Floats, metres: float) -> Floats:
-        """The places at that distance."""
+        """The outline of all places at a given distance."""
         angle, turns = metres / _RADIUS, np.linspace(0, 2 * np.pi, 97)
         local = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]) * np.sin(angle)
         degrees = _degrees((local + np.array([0, 0, np.cos(angle)])) @ _frame(middle))

@@ -32,7 +32,8 @@ if TYPE_CHECKING:
 
 
 def _mean_and_most(distances: NDArray[Any], demands: NDArray[Any]) -> tuple[Any, Any]:
-    """The mean is over the demand, or over the targets if they have none."""
+    """The mean and the maximum distance. The mean is weighted by demand, if the targets have
+    any."""
     is_finite = np.isfinite(distances)
     if not is_finite.any():
         return None, None
@@ -178,7 +179,7 @@ def _part_of(part: float, whole: float) -> str:
 
 
 def claimed(result: Any) -> tuple[float, float] | None:
-    """The demand that a result says that it covers, and all demand."""
+    """The covered and the total demand that a result reports."""
     if isinstance(result, Coverage):
         return result.covered, result.total
     has_share = isinstance(result, Answer) and "covered" in result.stats

@@ -46,7 +46,7 @@ class Rows:
         return list((self._vertices if kept is None else kept[self._vertices]).tolist())
 
     def frame(self) -> Any:
-        """Their part of the pandas frame that they came in, if they did."""
+        """These rows of the user's pandas frame, if the input was one."""
         frame = self._source and self._source.table.frame
         return None if frame is None else frame.iloc[self._in_source()]
 

@@ -39,10 +39,11 @@ class Scene:
     picks_of: NDArray[np.intp]
     colours: list[str]
     edges: NDArray[Any]
-    # The lines by which picks reach, and those along which observation then spreads.
+    # The lines from picks to their targets and, in power domination, those along which observation
+    # spreads.
     links: NDArray[Any]
     spread: NDArray[Any]
-    # Candidates that are not picked, where not every client is one.
+    # The candidates that were not picked, if only some clients are candidates.
     unused: NDArray[np.intp]
     demands: Floats | None
     # The outline of each pick's reach.
@@ -73,7 +74,8 @@ def _rings(service: Service, positions: Positions, projection: Projection | None
     reaches = (
         np.full(len(graph.nodes), variant.distance) if variant.reaches is None else variant.reaches
     )
-    # A circle would mislead where coordinates are left out, and no page holds one past all places.
+    # No circle is drawn if some coordinates are not shown, or if it would be far larger than the
+    # data.
     most = 1e7 if projection else 10 * np.ptp(positions.points, axis=0).max() if len(reaches) else 0
     if graph._metric.clouds[0].coordinates.shape[1] > 2 or (reaches[service.chosen] > most).any():
         return []
@@ -88,10 +90,11 @@ def _rings(service: Service, positions: Positions, projection: Projection | None
 
 
 def _along_edges(service: Service, edges: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], Any]:
-    """Each vertex's pick, the links and the spread."""
+    """For a graph: each vertex's pick, the edges that lead to it, and the edges along which
+    observation spreads."""
     graph, variant = service.graph, service.variant
     if service.observers is None:
-        # The way to a target may lead through others.
+        # The path to a target may pass through vertices that are not targets.
         picks, steps = nearest(graph, replace(variant, targets=None, total=False), service.chosen)
     else:
         picks, steps = service.picks, service.distances

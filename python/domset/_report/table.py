@@ -132,7 +132,7 @@ class ReportTable:
         return length(value, self._unit) if is_length else number(value)
 
     def _head(self) -> tuple[list[list[str]], str]:
-        """Each column under its name, and a line on the rows that are left out."""
+        """The first rows as text, with a header and a line that says how many are left out."""
         columns = [
             [name, *(self._shown(name, value) for value in values[:_MOST_SHOWN])]
             for name, values in self._part.columns.items()

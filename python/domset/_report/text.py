@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-# Control codes, line breaks, overrides of the direction of writing, lone surrogates, and the two
-# characters that XML forbids besides.
+# Control codes, line breaks, bidirectional overrides, lone surrogates, and two more characters that
+# XML forbids.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

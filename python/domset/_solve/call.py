@@ -94,7 +94,7 @@ class Call:
             raise explain(graph, self.variant, *refusal.args) from None
 
     def as_sets(self, vertices: Indices | None) -> Indices | None:
-        """The sets of the posed problem for those of `vertices` that may be picked."""
+        """Converts the pickable ones among `vertices` into sets of the core's problem."""
         if vertices is None or self.vertices is None:
             return vertices
         return np.flatnonzero(np.isin(self.vertices, vertices)).astype(np.uint32)
@@ -103,7 +103,7 @@ class Call:
         return sets if self.vertices is None else self.variant.picks(self.vertices, sets)
 
     def facts(self, graph: Graph, demand: Any = None) -> dict[str, Any]:
-        """The start of a result's statistics."""
+        """The statistics that every result starts with."""
         variant, counts = self.variant, {"nodes": len(graph.nodes), "edges": graph.num_edges}
         facts = {"method": "auto", **counts, "distance": variant.distance}
         if variant.length is not None:
@@ -151,7 +151,7 @@ class Call:
     def conclude(
         self, graph: Graph, sets: Indices | None, lower: int, stats: dict[str, Any]
     ) -> Result:
-        """Finish with the core's answer to the posed problem, which may have no set."""
+        """Finishes the call with the core's answer, which may have no set."""
         if sets is None:
             self.raise_error()
             reason = "infeasible" if lower == _core.UNBOUNDED else "stopped"
@@ -188,7 +188,7 @@ class Call:
         except KeyboardInterrupt:
             raise Interrupted(result("interrupted")) from None
         except Exception as error:
-            # Whatever stopped the search, the set that it had is not lost.
+            # The incumbent is kept, whatever stopped the search.
             if error is self.error:
                 vars(error)["result"] = result("interrupted")
             raise
@@ -219,7 +219,7 @@ class Call:
     def _result(
         self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status
     ) -> Result:
-        # In order, a million vertices are named and checked several times faster.
+        # Sorted vertices are named and checked several times faster, which matters for large sets.
         chosen = np.sort(chosen) if len(chosen) > _MANY else chosen
         vertices = frozenset(graph._sites.named(chosen))
         stats = stats | self.checked(graph, chosen)

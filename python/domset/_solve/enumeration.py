@@ -26,7 +26,8 @@ _ROLES: tuple[Role, ...] = ("never", "sometimes", "always")
 
 
 class _Sets(Iterator[frozenset[Any]]):
-    """An iterator of sets. A generator would end for good when it is interrupted."""
+    """An iterator of sets. It is a class because a generator could not resume after an
+    interrupt."""
 
     def __init__(
         self, graph: Graph, variant: Variant, minimum: bool, threads: int, most: int | None = None

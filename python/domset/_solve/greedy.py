@@ -16,7 +16,8 @@ from .._model.reading import as_graph
 from .._result import Result
 from .call import Call
 
-# Knuth's multiplier scatters the tie-breaks, so that a long path is not eaten from one end.
+# Knuth's multiplicative hash scatters ties, so that a long path is not covered from one end, one
+# vertex at a time.
 _SCATTER = 2654435761
 
 # A graph is dense if a vertex reaches more than one in this many targets, on average.
@@ -84,7 +85,7 @@ def greedy_vertices(graph: Graph) -> Indices:
         raise Infeasible("a hyperedge holds no vertex")
     if target_count == 0:
         return np.empty(0, dtype=np.uint32)
-    # Each pick from the matrix is a pass over it, so most targets must be easy to reach.
+    # Each pick takes a pass over the matrix, so this pays only if few picks are needed.
     dense = len(graph.nodes) * target_count <= _DENSE * len(targets)
     easy = dense and np.count_nonzero(np.diff(starts) * 4 * _DENSE < target_count) < 32
     pick = _pick_from_matrix if easy else _pick_in_rounds

@@ -42,7 +42,7 @@ _GRAPH6 = re.compile(r"(>>(graph|sparse|digraph)6<<)?[:&]?[?-~]+\s*")
 
 OnError: TypeAlias = Literal["warn", "raise", "ignore"]
 
-# A graph6 line, a graph, or the reason why there is none.
+# A graph6 line, a graph, or the error that reading it gave.
 Item: TypeAlias = bytes | Graph | GraphError
 
 # An error, a result, or for speed the core's own row: the vertices, the edges, the set, the lower
@@ -65,7 +65,7 @@ class Job:
 def make_job(
     time_limit: Any, threads: Any, seed: Any, variant: VariantKeywords, remote: bool
 ) -> Job:
-    # An iterator would serve the first graph alone.
+    # Iterators are copied, or the first graph would exhaust them.
     kept: Any = {
         k: list(v) if isinstance(v, Iterator) else v for k, v in stated({**variant}).items()
     }

@@ -23,7 +23,7 @@ from .progress import Progress
 RULES = ("all", "first", "sample", "random")
 DEFAULT_MAX_BASES = 20_000
 
-# Past this, the greedy in NumPy would take much of a short time limit.
+# Above this many edges, the NumPy greedy would take much of a short time limit.
 _MANY_EDGES = 300_000
 
 

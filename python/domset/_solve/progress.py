@@ -11,13 +11,13 @@ from typing import Any, TypeAlias
 
 from .._io.edges import Indices
 
-# A bar that nobody asked for stays away from quick calls.
+# The automatic progress bar appears only after this many seconds.
 _UNASKED_DELAY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Observer:
-    """A private `progress` that also gets the best set now and then, or may stop the call."""
+    """An internal `progress` callback that also receives the incumbent, or may stop the call."""
 
     progress: bool | None
     on_best: Callable[[Indices], None] | None = None
@@ -83,7 +83,8 @@ class Bar:
 
 
 def _taking_two(function: Callable[..., object]) -> Callable[[Any, Any], object]:
-    """A function of one argument, such as a list's `append`, gets the bounds as a pair."""
+    """Adapts a callback of one argument, such as a list's `append`, by passing it the bounds as a
+    pair."""
     try:
         inspect.signature(function).bind(0, 0)
     except TypeError:

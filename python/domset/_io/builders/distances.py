@@ -25,7 +25,8 @@ def _sides(edges: Edges) -> tuple[Sequence[Any], Sequence[Any]]:
 
 
 def _checked(floats: Floats, cells: Any, subject: Any, blanks: bool) -> Floats:
-    """A blank, where `blanks` are allowed, is a pair with no route. `cells` gives all cells."""
+    """Validates distances. If `blanks` are allowed, a blank means no route. `cells` supplies the
+    raw values for error messages."""
     wrong = np.flatnonzero(~(floats >= 0)).tolist()
     shown_cells: Cells = cells() if wrong else ()
     for at in wrong:
@@ -107,7 +108,8 @@ def _columns_by_label(
 
 
 def _from_pairs(clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks: bool) -> Edges:
-    """The `ends` of each hold a position for each row."""
+    """Builds the table from one pair for each row. The `ends` of `clients` and `sites` give the
+    pair's two positions."""
 
     def subject(at: int) -> str:
         return _subject(sites.labels[sites.ends[at]], clients.labels[clients.ends[at]])
@@ -126,7 +128,8 @@ def _from_pairs(clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks
 
 
 def _check_direction(table: Table, long: Long, clients: Edges, sites: Edges) -> None:
-    """Origins are the clients. There are usually more of those than of sites."""
+    """Warns if origins and destinations seem swapped. Origins are read as the clients, which
+    usually outnumber the sites."""
     shared = len(set(clients.labels) & set(sites.labels))
     if len(clients.labels) <= len(sites.labels) and shared < 0.8 * len(sites.labels) - 1:
         warn(
@@ -188,7 +191,8 @@ def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
     of_client = np.fromiter(map(place.__getitem__, clients), np.uint32, len(clients))
     tails, heads, floats = edges.ends[::2], of_client[edges.ends[1::2]], edges.values.get(True)
     is_diagonal = tails == heads
-    # Rows and columns that are only counted have the same labels whatever they are.
+    # Unlabelled rows and columns always have matching labels, so they need a larger table as
+    # evidence.
     least = 5 if isinstance(sites, range) and isinstance(clients, range) else 2
     if (
         count > least

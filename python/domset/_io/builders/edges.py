@@ -31,8 +31,8 @@ def _entries(table: Table, columns: Sequence[int]) -> NDArray[Any]:
 
 
 def _are_rows_of_edges(values: NDArray[Any]) -> bool:
-    """Of a square table with no labels: two rows are edges, as in an array, and so are three or
-    four that hold words, or no zero and nothing that mirrors."""
+    """Whether a square table with no labels is an edge list. It is if it has two rows, or if it has
+    three or four that either hold words, or have no zero and no symmetric pair."""
     worded = values.dtype.kind not in "biuf"
     lopsided = len(values) <= 4 and (worded or (values.all() and (values != values.T).any()))
     return len(values) == 2 or bool(lopsided and (worded or not (values[:, :2] % 1).any()))
@@ -41,7 +41,8 @@ def _are_rows_of_edges(values: NDArray[Any]) -> bool:
 def _square(
     table: Table, rows: list[Any], corner: int | None, options: ReadOptions
 ) -> Edges | None:
-    """The matrix in the columns besides `corner`, if they have the labels of the rows."""
+    """The adjacency matrix in all columns but `corner`, if their names are the labels of the
+    rows."""
     names = [name for at, name in enumerate(table.names) if at != corner]
     place = {str(name): at for at, name in enumerate(table.names) if at != corner}
     counted = rows == list(range(len(rows)))
@@ -87,7 +88,7 @@ def _check_not_lists(table: Table) -> None:
 
 
 def to_edges(table: Table, options: ReadOptions) -> Edges:
-    # In text, these two layouts are known before there is a table.
+    # Text files with these two layouts were already recognised by their reader.
     if options.columns is None and not table.is_text:
         if (matrix := _as_matrix(table, options)) is not None:
             return matrix

@@ -37,7 +37,7 @@ class _Coordinates:
 
     coordinates: Floats
     haversine: bool
-    # For the summary.
+    # Which columns they came from, for the summary of the reading.
     source: str
     crs: Any = None
     unit: str = "the unit of the coordinates"
@@ -222,7 +222,7 @@ def _from_columns(table: Table, axes: Axes, options: ReadOptions) -> _Coordinate
 
 
 def _present(table: Table, located: _Coordinates, options: ReadOptions) -> NDArray[np.intp] | None:
-    """The rows that have coordinates, unless all do."""
+    """The positions of the rows that have coordinates, or None if all do."""
     points = located.coordinates
     if np.isfinite(points).all() and (not located.haversine or points.all()):
         return None
@@ -294,8 +294,8 @@ def _in_range(table: Table, located: _Coordinates, kept: NDArray[np.intp] | None
 
 
 def _keeps_index(table: Table, axes: Axes) -> bool:
-    """A pandas frame's rows go by its index. So that a layer's picks come by name, a GeoDataFrame
-    is the exception, unless it has plain columns of coordinates that serve as well."""
+    """Whether the points are labelled by the frame's index. A pandas frame's are. A GeoDataFrame's
+    are labelled by a name column instead, unless it also has plain coordinate columns."""
     plain = {"x", "y"} <= set(map(word, table.names))
     return table.index is not None and (axes.form != "geometry" or plain)
 
@@ -320,7 +320,7 @@ def _for_these_columns(table: Table, options: ReadOptions) -> ReadOptions:
 def _like_the_clients(
     table: Table, axes: Axes, options: ReadOptions, on_globe: bool, theirs: Any
 ) -> ReadOptions:
-    """Sites that say nothing of their own system are in that of the clients."""
+    """Gives the sites the clients' coordinate system, if they do not state one."""
     bare = axes.form in ("plane", "bare") or (
         axes.form == "geometry" and table.geometry is not None and table.geometry.crs is None
     )

@@ -48,7 +48,7 @@ def _from_bits(table: Table, options: ReadOptions) -> Edges:
 
 
 def _members(table: Table, sets: int, members: int) -> list[list[object]]:
-    """A cell may list several members, if each set has just one row."""
+    """The members in each row. If each set has just one row, a cell may list several members."""
     head, cells = table.head.columns, table.objects(members)
     if any(isinstance(cell, (list, tuple, set, frozenset, np.ndarray)) for cell in cells):
         return [

@@ -73,7 +73,7 @@ _READERS: dict[str, Callable[[Document], Reading | Table]] = {
 
 @contextmanager
 def reporting(source: Source) -> Iterator[None]:
-    """Make what goes wrong in reading a `GraphError` that names the file."""
+    """Turns any error in reading into a `GraphError` that names the file."""
     try:
         yield
     except TextError as error:
@@ -87,7 +87,7 @@ def reporting(source: Source) -> Iterator[None]:
 def _document(stream: Stream, options: ReadOptions, head: bytes = b"") -> Document:
     if stream.binary == "xlsx":
         text, faults = sheet_text(stream.read_all(), options.sheet)
-        # The quotes around each cell leave no comments, and no doubt about the delimiter.
+        # Every cell is quoted, so nothing can be mistaken for a comment or a delimiter.
         return Document(text, "sheet.xlsx", replace(options, delimiter=","), faults)
     return decode(stream.read_all(head), stream.name, options)
 
@@ -139,7 +139,7 @@ def read(source: Source, options: ReadOptions) -> Reading:
 
 
 def read_each(source: Source, options: ReadOptions) -> Iterator[bytes | Reading]:
-    """The lines of a graph6 stream of any length, or else what the file holds."""
+    """Yields the lines of a graph6 stream one by one. For any other file, yields what it holds."""
     with reporting(source), open_source(source) as stream:
         head = stream.read_some()
         with concerning(describe(source)):

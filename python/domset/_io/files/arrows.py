@@ -30,7 +30,7 @@ def _lines(text: bytes) -> list[tuple[int, str]]:
 
 
 def has_arrows(document: Document) -> bool:
-    """Whether most first rows have an arrow, and no delimiter that makes it part of a label."""
+    """Whether most of the first rows have an arrow between their labels, and no other delimiter."""
     rows = [row for _, row in _lines(document.text[:4096])[:20]]
     plain = [re.sub(r'"[^"]*"', "x", row).strip().removesuffix(";") for row in rows]
     fitting = [row for row in plain if len(_split(row)) > 1 and not re.search("[,;|]", row)]

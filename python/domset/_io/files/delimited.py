@@ -54,7 +54,8 @@ def _sample(rows: list[Row], header: bool, commented: list[str] | None, edges: b
 
 
 class Delimited(Table):
-    """Only its first rows are read until more is asked for, and for bare edges only their ends."""
+    """A delimited text table that is parsed lazily: first a sample of its rows, then only the
+    columns that are used."""
 
     is_text = True
 
@@ -66,7 +67,7 @@ class Delimited(Table):
         names = head.names or ()
         width = head.width if edges or not names else len(names)
         if head.width > width:
-            # Such rows are refused if they are ever read.
+            # Rows that are too long are cut here, and cause an error if they are read in full.
             self.head = Sample(names, [row[:width] for row in head.rows])
         kind = {None: "edgelist" if edges else "text", ord("\t"): "tsv"}.get(
             dialect.delimiter, "csv"
@@ -88,7 +89,7 @@ class Delimited(Table):
         return self._dialect.place(rest[0]) if rest else (b"", 0, rows[0].line + 1)
 
     def _hashed_rows(self, cells: Scanned) -> list[int]:
-        """The lines that start as comments do, but are filled in as the rows are."""
+        """The lines that start with a comment sign but have the same fields as the data rows."""
         dialect, found, spaced = self._dialect, list[Row](), list[Row]()
         numeric = [
             at for at, c in enumerate(self.head.columns) if c.is_numeric and "" not in c.cells
@@ -167,7 +168,7 @@ class Delimited(Table):
         return super().floats(at) if numbers is None else numbers
 
     def values(self, at: int) -> list[Any]:
-        """Text becomes numbers where it can."""
+        """A column's cells, converted to numbers where possible."""
         self.check_numbers([at])
         floats = self.floats(at)
         whole = bool(((floats % 1 == 0) & (np.abs(floats) < 2**53)).all())
@@ -207,7 +208,7 @@ class Delimited(Table):
         )
 
     def edge_values(self, ends: tuple[int, int]) -> Attributes | None:
-        """The other columns, or the dicts that NetworkX writes."""
+        """The edges' attributes: the remaining columns, or the dicts that NetworkX writes."""
         dialect = self._dialect
 
         def written(row: Row) -> Any:
@@ -235,7 +236,7 @@ class Delimited(Table):
 
 
 def of_values(dialect: Dialect, rows: list[Row]) -> Delimited:
-    """A table that is known to hold no edges."""
+    """Reads a table that is known not to be an edge list."""
     if not rows:
         raise GraphError("the file has no rows")
     header = dialect.document.options.header
@@ -263,7 +264,7 @@ def _of_edges(dialect: Dialect, rows: list[Row]) -> Delimited:
             headed if stands_apart([first.fields[at] for at in ends], first.line, pairs) else table
         )
     except TextError:
-        # What is wrong with the columns either way comes before a doubt about one row.
+        # An error about the columns is reported before a doubt about a single row.
         if options.columns is None:
             with headed.about_columns():
                 check_not_places(headed, options)
@@ -272,7 +273,8 @@ def _of_edges(dialect: Dialect, rows: list[Row]) -> Delimited:
 
 
 def read_delimited(document: Document) -> Table | Edges:
-    """Matrices and lists of neighbours are no tables of columns, and become edges at once."""
+    """Reads delimited text as a table. Matrices and adjacency lists are returned directly as
+    edges."""
     dialect, options = sniff(document), document.options
     rows = dialect.rows()
     if options.kind is not None:

@@ -49,8 +49,8 @@ _SUFFIXES = {name: name for name in FORMATS} | {
 }
 
 _REMARKS = rb"(?:\s|//[^\n]*\n|#[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)*"
-# For each format: bytes of which one must occur, and its pattern. The first test spares most
-# regexes.
+# For each format: a few bytes, one of which must occur, and a regex. The cheap test on the bytes
+# avoids most regex searches.
 _SIGNS = [
     ("mtx", b"%", rb"\A\s*%+\s*MatrixMarket"),
     ("gis", b"<{", rb'\A\s*(?:(?:<[?!][^>]*>\s*)*<(?:kml|gpx)\b|\{\s*"type"\s*:\s*"Topology")'),
@@ -64,7 +64,7 @@ _SIGNS = [
     ("graphml", b"<", rb"\A\s*<(?:\?xml|!--|graphml|!DOCTYPE)"),
     ("json", b"{[", rb'\A\s*(?:\{\s*(?:"[^"\n]*"\s*:|\})|\[\s*(?:[\[{]|\]\s*\Z))'),
     ("dot", b"{", rb"\A" + _REMARKS + rb'(?:strict\s+)?(?:di)?graph(?:\s+\w+|\s*"[^"]*")?\s*\{'),
-    # These are looked for on every line, so the commonest comes first.
+    # These patterns are searched on every line, so the most common format comes first.
     ("pace", b"pP", rb"^[ \t]*p[ \t]+(?!hs\b)[a-z]+[ \t]+-?\d\S*[ \t]+-?\d"),
     ("hgr", b"pP", rb"^[ \t]*p[ \t]+hs[ \t]+\S+[ \t]+\S"),
     ("matpower", b"[", rb"^[ \t]*mpc\.(?:bus|branch)[ \t]*=[ \t]*\["),
@@ -78,7 +78,8 @@ _GRAPH6_LINE = re.compile(rb"(>>(?:graph|sparse|digraph)6<<)?([:&]?)([?-~]+)")
 
 @cache
 def _finder(sign: bytes) -> Callable[[bytes], object]:
-    """`search` would try every byte for the start of the text or of a line."""
+    """A function that finds the pattern. Patterns anchored at the start of the text or of a line
+    get a faster search."""
     flags = re.MULTILINE | re.IGNORECASE
     first = re.compile(sign, flags)
     if not sign.startswith(b"^"):
@@ -104,7 +105,8 @@ def _named(format: str) -> str:
 
 
 def _is_sure_graph6(line: bytes) -> bool:
-    """Whether the line has the marks of these formats, or just the length that its order needs."""
+    """Whether the line has a header or prefix of the graph6 family, or exactly the length that its
+    number of vertices needs."""
     found = _GRAPH6_LINE.fullmatch(line)
     if found is None or found[1] or found[2] == b":" or len(line) > 300:
         return found is not None
@@ -113,7 +115,8 @@ def _is_sure_graph6(line: bytes) -> bool:
 
 
 def is_graph6(head: bytes, name: str, format: str | None) -> bool:
-    """No other format has lines with no digit, space or separator in them, but for bars."""
+    """Whether the file is graph6. Its lines have no digits, spaces or separators other than bars,
+    unlike those of any other format."""
     if format is not None:
         return str(format).lower() not in KINDS and _named(format) in _SIXES
     known = _SUFFIXES.get(suffix_of(name))
@@ -165,7 +168,8 @@ def detect(document: Document) -> str:
     if options.columns is not None and (stated or by_name in _TABLES) and options.kind != "sets":
         return stated or "csv"
     refuse_by_content(document)
-    # A row of a table may look like anything.
+    # A data row could match another format's pattern by chance, so a known table is judged by its
+    # start alone.
     found = _by_sign(head[:200] if (stated or by_name) in _TABLES else head)
     if options.kind is not None:
         # The user asked for points, distances or sets, so a resemblance to a graph format is
@@ -186,5 +190,5 @@ def detect(document: Document) -> str:
     refuse_by_name(document.suffix)
     if by_name in ("pace", "dimacs") and _is_bare_matrix(document):
         return "matrix"
-    # Rows of one length are edges as likely as lists, so the table reader weighs them.
+    # Rows of equal length may be edges or adjacency lists. The table reader decides which.
     return "edgelist" if by_name in (None, "adjlist") else by_name

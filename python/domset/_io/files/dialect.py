@@ -26,14 +26,14 @@ class Row(NamedTuple):
     line: int
     offset: int
     fields: list[str]
-    # With the blank fields at its end.
+    # The number of fields, including blank ones at the end.
     width: int
 
 
 @dataclass(frozen=True, eq=False)
 class Dialect:
     document: Document
-    # None for runs of blanks.
+    # None means that fields are separated by runs of blanks.
     delimiter: int | None
     comments: bytes
     start: int
@@ -44,7 +44,7 @@ class Dialect:
         return self.document.text, row.offset, row.line
 
     def rows(self, most: int = SAMPLE_ROWS, titled: bool = True) -> list[Row]:
-        """The first rows, after any title if there may be one."""
+        """The first rows of the file. A title line is skipped where one is allowed."""
         rows = list(map(Row._make, scan_rows(self.place(), self.delimiter, self.comments, most)))
         skipped = 0
         while (
@@ -56,7 +56,8 @@ class Dialect:
         return rows[skipped:]
 
     def check_points(self, cells: Iterable[str]) -> None:
-        """Where semicolons part the fields, a point before three digits often marks thousands."""
+        """Checks numbers such as 1.234 in a file separated by semicolons, where the point often
+        separates thousands."""
         pointed = [cell for cell in cells if "." in cell and is_number(cell)]
         if self.delimiter == ord(";") and pointed and all(map(may_mark_thousands, pointed)):
             warn(

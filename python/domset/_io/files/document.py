@@ -28,7 +28,7 @@ class Document:
     text: bytes
     name: str
     options: ReadOptions
-    # For each column of a sheet, what is wrong with its first cell that has no value.
+    # For each column of a spreadsheet, a description of its first error cell.
     faults: Mapping[int, str] = field(default_factory=dict)
 
     @property
@@ -37,11 +37,11 @@ class Document:
 
     @property
     def says_edges(self) -> bool:
-        """Whether the user has called it an edge list."""
+        """Whether the user said that the file is an edge list."""
         return str(self.options.format).lower() == "edgelist"
 
     def require_sound(self, columns: Iterable[int] | None) -> None:
-        """Only the `columns` that are used, by default all, must be free of faults."""
+        """Raises if one of `columns`, by default all, has an error cell."""
         for at in self.faults if columns is None else columns:
             if at in self.faults:
                 raise GraphError(self.faults[at])
@@ -53,7 +53,8 @@ class Document:
         return self.line_at(len(self.text) - 1)
 
     def check_declared(self, count: int, what: str, line: int) -> None:
-        """A short file must not be able to claim the whole memory."""
+        """Rejects a declared size that is implausible for the file, so that a short file cannot
+        exhaust memory."""
         if count > SPARE_VERTICES + len(self.text):
             raise TextError(
                 line,
@@ -105,7 +106,7 @@ def decode(data: bytes, name: str, options: ReadOptions) -> Document:
             data.decode()
         except UnicodeError:
             data, guessed = _recode(data, "cp1252"), True
-    # Files that were joined have a mark at the start of each part.
+    # Concatenated files have a byte order mark at the start of each part.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -37,7 +37,7 @@ class _Parser:
         return TextError(self._text.count("\n", 0, self._end) + 1, f"not valid DOT: {message}")
 
     def _advance(self) -> None:
-        """The next token's kind is "id", "end", or the keyword or mark itself."""
+        """Reads the next token. Its kind is "id", "end", or the keyword or punctuation itself."""
         while (found := _TOKEN.match(self._text, self._end)) and found["skip"]:
             self._end = found.end()
         if found is None:
@@ -87,7 +87,8 @@ class _Parser:
         return found
 
     def _end_of_edge(self, usual: dict[str, Any], depth: int) -> list[str]:
-        """The vertices of a subgraph or a list; none for a setting of the graph."""
+        """The vertices at one end of an edge, which may be a subgraph or a list. Empty if the
+        statement sets a graph attribute."""
         if self.take("subgraph") or self.kind == "{":
             group = self._groups.setdefault(self._name(), {}) if self.kind == "id" else {}
             if self.kind == "{":

@@ -25,7 +25,7 @@ _COMMENT_OR_EDGE = 'this may be a comment or an edge; say comments="#%" or comme
 
 
 def _check_rows(dialect: Dialect, pairs: Pairs, sample: Sample) -> None:
-    """Questions rows that may have been split in the wrong places."""
+    """Checks for rows that may have been split in the wrong places."""
     options = dialect.document.options
     if pairs.doubtful_comment is not None and pairs.names is not None and options.comments is None:
         raise TextError(pairs.doubtful_comment, _COMMENT_OR_EDGE)
@@ -60,7 +60,7 @@ def _check_rows(dialect: Dialect, pairs: Pairs, sample: Sample) -> None:
 
 
 def _check_first_row(first: Row, columns: tuple[int, int], pairs: Pairs) -> None:
-    """Questions a row of numbers above rows of words."""
+    """Checks a first row of numbers above rows of words, which may not be an edge."""
     picked = [first.fields[at] for at in columns]
     others = (pairs.names or [])[len(set(picked)) :][:1000]
     if (
@@ -73,7 +73,7 @@ def _check_first_row(first: Row, columns: tuple[int, int], pairs: Pairs) -> None
 
 
 def other_layout(dialect: Dialect, rows: list[Row]) -> Edges | None:
-    """The graph of a table that is no list of edges."""
+    """The graph, if the table has a layout other than an edge list."""
     document, first = dialect.document, rows[0]
     check_not_multiline(document)
     if is_matrix(dialect, rows):
@@ -112,7 +112,8 @@ def _check_placeholders(sample: Sample, columns: tuple[int, int], labels: list[s
 
 
 def _check_preamble(dialect: Dialect, first: Row) -> None:
-    """A comment above the first row may be an edge too, unless it names the columns."""
+    """Checks whether a comment above the first row is really an edge. A comment that names the
+    columns is not."""
     above = dialect.document.text[: first.offset]
     for line, text in enumerate(above.decode().split("\n"), 1):
         fields = text.split(None if dialect.delimiter is None else chr(dialect.delimiter))
@@ -124,7 +125,8 @@ def _check_preamble(dialect: Dialect, first: Row) -> None:
 def to_edges(
     dialect: Dialect, first: Row, header: bool, sample: Sample, ends: tuple[int, int], pairs: Pairs
 ) -> Edges:
-    """`first` is the first row, which is no edge if it is the `header`."""
+    """Reads the table as an edge list. `first` is its first row, which is skipped if it is the
+    `header`."""
     document = dialect.document
     if document.options.header is None and not header:
         check_counts(document, first, pairs)

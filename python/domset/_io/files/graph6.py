@@ -32,7 +32,7 @@ def read_one(document: Document) -> Edges:
 
 
 def lines(head: bytes, stream: Stream) -> Iterator[bytes]:
-    """The lines that are not blank, of a stream that began with `head`."""
+    """Yields the non-blank lines of a stream whose first bytes, `head`, were already read."""
     wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     decoder = codecs.getincrementaldecoder("utf-16")("replace") if wide else None
     block, unfinished = head.removeprefix(codecs.BOM_UTF8), bytearray()

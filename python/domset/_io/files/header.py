@@ -29,7 +29,7 @@ def shape(label: str) -> str:
 
 
 def are_indexed(rows: list[list[str]]) -> bool:
-    """Whether the rows start with their own numbers."""
+    """Whether each row starts with its row number."""
     return any(
         [row[0] for row in rows] == [str(base + at) for at in range(len(rows))] for base in (0, 1)
     )
@@ -108,7 +108,7 @@ def _is_value(cell: str) -> bool:
 
 
 def below_notes(rows: list[Row]) -> list[Row]:
-    """The rows from the first on that names coordinates, if only notes stand above it."""
+    """The rows from the header on, if a header that names coordinates has only notes above it."""
     for at, row in enumerate(rows[:_MAX_NOTES]):
         if globe_pairs(row.fields) and not any(map(is_number, row.fields[:2])):
             return rows[at:]
@@ -118,7 +118,8 @@ def below_notes(rows: list[Row]) -> list[Row]:
 
 
 def _numbers_name_columns(first: list[str], body: list[list[str]]) -> bool:
-    """Sites, and the columns of a frame, often go by numbers."""
+    """Whether a first row of numbers is a header. Sites and frame columns are often named by
+    numbers."""
     labelled = not is_number(first[0])
     ids = first[labelled:]
     if len(ids) < 2 or not all(map(str.isdecimal, ids)) or len(set(ids)) < len(ids):

@@ -33,7 +33,7 @@ def _from_cytoscape(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _load(document: Document) -> Any:
-    """Lines of JSON are a list, if each is a record."""
+    """Parses JSON. JSON Lines become a list, if each line is a record."""
     try:
         return json.loads(document.text)
     except json.JSONDecodeError as error:
@@ -52,7 +52,7 @@ def _load(document: Document) -> Any:
 
 
 def _from_esri(data: dict[str, Any]) -> Table:
-    """What ArcGIS services answer."""
+    """Reads the JSON that ArcGIS services return."""
     shapes = [feature.get("geometry") or {} for feature in data["features"]]
     if any(shape and "x" not in shape for shape in shapes):
         raise GraphError("of Esri's JSON only points are read; ask the service for f=geojson")
@@ -68,7 +68,7 @@ def _from_esri(data: dict[str, Any]) -> Table:
 
 
 def _record_lists(data: Any, path: str = "") -> dict[str, list[Any]]:
-    """Services wrap their records in a dict or two."""
+    """Finds lists of records, which web services often nest one or two dicts deep."""
     if isinstance(data, list):
         return {path: data} if data and isinstance(data[0], dict) else {}
     inner = data.items() if isinstance(data, dict) and path.count(".") < 3 else ()

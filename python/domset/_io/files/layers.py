@@ -36,7 +36,7 @@ def _read_layer(path: str, origin: str, wanted: Any, encoding: str | None) -> Ta
     except ImportError:
         raise needs_geo(f"reading {origin}") from None
     with parsing(origin), warnings.catch_warnings():
-        # It warns of measures and field types that it does not keep.
+        # The library warns about measures and field types that it drops, which are not needed here.
         warnings.simplefilter("ignore")
         layers = pyogrio.list_layers(path).tolist()
         names = [name for name, shape in layers if shape is not None or wanted is not None]
@@ -81,7 +81,7 @@ def read_text_layer(document: Document) -> Table:
         raise GraphError("XML entities are not read, as they can expand without end")
     signs = {"kml": b"<kml", "gpx": b"<gpx", "topojson": b'"Topology"'}
     for suffix in (suffix for suffix, sign in signs.items() if sign in start):
-        # The text has been recoded, whatever it declares.
+        # The text is already decoded, so its declared encoding no longer applies.
         text = document.text.lstrip()
         text = text.partition(b"?>")[2] if text.startswith(b"<?xml") else text
         return _read_bytes(text, suffix, document.options)

@@ -144,13 +144,15 @@ def _could_be(sample: list[list[str]], named: bool) -> bool:
 
 
 def _are_names(rows: list[list[str]], dialect: Dialect) -> bool:
-    """Whether rows of three or more lengths hold names alone, as Gephi's adjacency lists do."""
+    """Whether the rows hold only names and have three or more different lengths, as in Gephi's
+    adjacency lists."""
     worded = not any(is_number(cell) or not cell for row in rows for cell in row)
     return worded and dialect.delimiter is not None and len(set(map(len, rows))) > 2
 
 
 def read_sif(document: Document) -> Edges:
-    """A vertex, a relation and any neighbours; split at tabs if the file has one."""
+    """Reads SIF, where a row is a vertex, a relation and any neighbours. Rows are split at tabs if
+    the file has any."""
     mark = "\t" if b"\t" in document.text else None
     rows, relations = [], {}
     for line, text in enumerate(document.text.decode().split("\n"), 1):

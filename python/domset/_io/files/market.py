@@ -35,7 +35,7 @@ def _square(document: Document, header: re.Match[bytes], shape: str) -> list[int
 
 
 def _sized(document: Document, bannered: bool) -> tuple[int, NumberRows] | None:
-    """The order of a coordinate matrix and its entries; None for a bare table."""
+    """The size and the entries of a coordinate matrix. None if the file has no size line."""
     shape = "'ROWS COLUMNS ENTRIES'"
     header = first_data_line(document, shape)
     words = header[0].split()

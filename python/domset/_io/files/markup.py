@@ -20,7 +20,7 @@ _Keys = dict[str, tuple[str, str, str | None]]
 
 
 def _the_graph(document: Document, format: str) -> tuple[Element, Element]:
-    """The root and its one graph, with all tags free of their name spaces."""
+    """The root element and its only graph, with XML namespaces removed from all tags."""
     if b"<!ENTITY" in document.text:
         raise GraphError("XML entities are not read, as they can expand without end")
     parser: Any = XMLPullParser(["start", "end"])
@@ -43,7 +43,8 @@ def _the_graph(document: Document, format: str) -> tuple[Element, Element]:
 
 
 def _value(text: str | None, kind: str) -> Any:
-    """A value that is not of its type stays text; it matters only if it is used."""
+    """Converts a value to its declared type. If that fails it stays text, which is an error only if
+    it is used."""
     try:
         if text is not None and kind in ("int", "integer", "long"):
             return int(text)
@@ -130,7 +131,8 @@ def read_gexf(document: Document) -> Edges:
         records, usual = Records(), graph.get("defaultedgetype", "undirected")
         for node in graph.iter("node"):
             records.add_vertex(node.get("id"), attributes(node))
-        # A weight is 1 by default. Among other values and no weights, `length=True` means those.
+        # The default weight is 1. If edges have other values and no weights, `length=True` refers
+        # to those values.
         edges = list(graph.iter("edge"))
         weighted = not keys["edge"] or any("weight" in edge.attrib for edge in edges)
         for edge in edges:

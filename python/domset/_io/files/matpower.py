@@ -14,7 +14,7 @@ from ..records import Records
 from .document import Document
 
 _ISOLATED = 4
-# Positions from 0.
+# Column positions, counted from 0.
 _GENERATOR_STATUS, _BRANCH_STATUS = 7, 10
 
 

@@ -53,7 +53,7 @@ def has_size_line(dialect: Dialect, sample: list[Row]) -> bool:
 
 
 def is_matrix(dialect: Dialect, sample: list[Row]) -> bool:
-    """Whether a table that has not been named a matrix is one."""
+    """Whether the table looks like an adjacency matrix, when the user has not said so."""
     if has_size_line(dialect, sample):
         return True
     last = sample[-1].fields

@@ -134,7 +134,7 @@ def read_pace(document: Document) -> Edges:
 
 
 def read_hitting_set(document: Document) -> Edges:
-    """The line of counts may be just the two numbers."""
+    """Reads a hitting-set instance. Its header may be just the two counts."""
     shape = "'p hs VERTICES HYPEREDGES'"
     header = _NOT_COMMENT.search(document.text)
     if header is None or len(header[0].split()) != 2 or _PROBLEM_LINE.search(document.text):

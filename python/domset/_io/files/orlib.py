@@ -16,7 +16,8 @@ _ORLIB_START = re.compile(rb"\A\s*\d+[ \t]+\d+[ \t]*\n[ \t]*\d+(?:[ \t]+\d+){3}"
 
 
 def _lists(numbers: list[int], at: int, count: int, lead: int) -> list[list[int]] | None:
-    """`count` lists that end the file, each `lead` numbers, a length and that many entries."""
+    """Parses `count` lists that reach to the end of the file. Each has `lead` numbers, a length,
+    and that many entries."""
     found: list[list[int]] = []
     while len(found) < count and at + lead < len(numbers) and numbers[at + lead] >= 0:
         end = at + lead + 1 + numbers[at + lead]

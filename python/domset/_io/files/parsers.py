@@ -32,7 +32,7 @@ def parsing(format: str) -> Iterator[None]:
     except RecursionError:
         raise too_deep() from None
     except Exception as error:
-        # Parsers answer a damaged file with whatever exception it happens to cause.
+        # Third-party parsers raise arbitrary exception types for a damaged file.
         raise GraphError(f"not valid {format}: {error or type(error).__name__}") from None
 
 

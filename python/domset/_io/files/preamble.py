@@ -94,7 +94,8 @@ def is_metis(document: Document) -> bool:
 
 
 def _counts(first: Row) -> list[int]:
-    """The vertices and edges that a row would state as "n m" or "n n m", or with a third number."""
+    """The numbers of vertices and edges, if the row is a header such as "n m" or "n n m". A third
+    number may follow."""
     if not all(field.isascii() and field.isdigit() and len(field) < 19 for field in first.fields):
         return []
     numbers = list(map(int, first.fields))
@@ -102,7 +103,8 @@ def _counts(first: Row) -> list[int]:
 
 
 def check_not_sets(document: Document, rows: list[Row]) -> None:
-    """Questions two counts above rows of different vertices, such as Steiner triples."""
+    """Checks whether two counts above rows of distinct vertices are a set system, such as Steiner
+    triples."""
     counts, body = _counts(rows[0]), [row.fields for row in rows[1:]]
     if len(counts) != 2 or len(body) < 3 or len(body) != min(counts[1], SAMPLE_ROWS - 1):
         return
@@ -133,7 +135,8 @@ def with_counts(document: Document, header: Row, pairs: Pairs, edges: Edges) -> 
 
 
 def check_counts(document: Document, first: Row, pairs: Pairs) -> None:
-    """Questions a first row, read as an edge, that may be the numbers of vertices and edges."""
+    """Checks whether a first row that was read as an edge is really the numbers of vertices and
+    edges."""
     counts, ends = _counts(first), pairs.ends[2:]
     # In OR-Library's location problems, the third is the number of picks.
     if len(counts) == 3 and counts[2] < counts[0] < counts[1] == len(ends) // 2:

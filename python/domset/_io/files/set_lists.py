@@ -26,7 +26,8 @@ def _is_bit(cell: str) -> bool:
 
 
 def _are_bits(rows: list[list[str]]) -> bool:
-    """A table with a few bad cells is still one, and is refused as such."""
+    """Whether the rows are a table of 0 and 1. A few bad cells do not change that, so that they are
+    reported as errors."""
     cells = [cell.lower() for row in rows[1:] for cell in row[1:] if cell]
     bits = sum(map(_is_bit, cells))
     repeats = any(len(set(row[1:])) < len(row[1:]) for row in rows[1:])
@@ -57,7 +58,7 @@ def _from_colons(document: Document) -> list[list[str]]:
 
 
 def read_sets(document: Document) -> Table | Edges:
-    """Rows of pairs, and of 0 and 1, are tables."""
+    """Reads a list of sets. Rows of pairs, and rows of 0 and 1, go to the table reader."""
     options = document.options
     lines = [text for text in document.text[:100_000].splitlines() if text.strip()[:1] not in b"#%"]
     colons = sum(bool(re.match(rb"[^,;\t]*:(?: |$)", line)) for line in lines)
@@ -66,7 +67,7 @@ def read_sets(document: Document) -> Table | Edges:
     else:
         dialect = sniff(document)
         found = dialect.rows(2**62, titled=False)
-        # Notes may stand above a header that says what it is.
+        # Notes may come before the header.
         headers = (at for at, row in enumerate(found[:12]) if names_sides(row.fields))
         found = found[0 if options.header is False else next(headers, 0) :]
         rows = [row.fields for row in found]

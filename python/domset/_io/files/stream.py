@@ -30,7 +30,8 @@ _WRAPPER_SUFFIXES = (".gz", ".bz2", ".xz", ".tgz", ".tar", ".zip")
 
 
 def most_unpacked(packed_bytes: int) -> int:
-    """An archive may expand to the larger of a size and a multiple of what was read of it."""
+    """The limit on an archive's unpacked size: a fixed size or a multiple of the bytes read so far,
+    whichever is larger."""
     return max(_FREE_BYTES, _MAX_RATIO * packed_bytes)
 
 
@@ -48,7 +49,8 @@ def _by_start(head: bytes, kinds: dict[bytes, str]) -> str | None:
 
 
 class Tap(io.RawIOBase):
-    """Counts what is read, lets its first bytes be seen first, and can refuse to read on."""
+    """Wraps a stream. It counts the bytes read, allows a look at the first ones, and enforces a
+    size limit."""
 
     def __init__(self, file: Any, packed: Tap | None = None) -> None:
         """`packed` is the outermost file, if this one is inside it."""
@@ -66,7 +68,7 @@ class Tap(io.RawIOBase):
         return _by_start(self.head, _PACKINGS) or in_tar
 
     def take(self, size: int, kept: bool = True) -> bytes:
-        """What is not `kept` may be of any length."""
+        """Reads from the stream. Only data that is `kept` counts against the size limit."""
         block, self.head = self.head[:size] or self._read(size), self.head[size:]
         self.count += len(block)
         if kept and self.packed and self.count > most_unpacked(self.packed.count):
@@ -89,7 +91,7 @@ class Tap(io.RawIOBase):
 
 
 class Stream:
-    # Whether it is the file itself, and nothing inside that.
+    # Whether the data is the file itself, and not unpacked from it.
     is_plain = True
 
     def __init__(self, tap: Tap, name: str) -> None:
@@ -100,11 +102,11 @@ class Stream:
         while name.lower().endswith(_WRAPPER_SUFFIXES):
             name = name.rsplit(".", 1)[0]
         self._tap, self.name = tap, name
-        # Its format, if it is no stream of text.
+        # The name of its binary format, or None for text.
         self.binary = _by_start(tap.head, _BINARY)
 
     def read_some(self) -> bytes:
-        """The next bytes of a stream that is not kept, so that it may be of any length."""
+        """The next bytes of a stream that is processed piece by piece, and so has no size limit."""
         return self._tap.take(_BLOCK, kept=False)
 
     def read_all(self, start: bytes = b"") -> bytes:

@@ -18,7 +18,7 @@ from .numbered import vertex_numbers
 
 _KEYWORD = re.compile(rb"^[ \t]*([A-Z][A-Z_]+)\b[ \t]*:?(.*)$", re.MULTILINE)
 _DIMENSIONS = {"EUC_2D": 2, "CEIL_2D": 2, "EXACT_2D": 2, "ATT": 2, "GEO": 2, "GEOM": 2, "EUC_3D": 3}
-# The triangle that each lists row by row, and whether its diagonal is left out.
+# For each matrix format: the triangle that it lists row by row, and whether it omits the diagonal.
 _TRIANGLES: dict[str, tuple[Any, int]] = {
     **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], (np.triu_indices, 1)),
     **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], (np.tril_indices, -1)),
@@ -74,7 +74,7 @@ def _plain(number: float) -> float:
 
 
 def _points(problem: _Problem, kind: str) -> Cloud:
-    """Distances are not rounded to whole numbers, as they are for tours."""
+    """Reads coordinates. Unlike in TSPLIB's tours, distances are not rounded to whole numbers."""
     labels, points = problem.by_node("NODE_COORD_SECTION", _DIMENSIONS[kind])
     vertices = replace(problem.vertices(labels), origin=f"tsplib, {kind}, named by node number")
     if kind == "GEO":

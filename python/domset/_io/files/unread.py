@@ -11,7 +11,8 @@ from .document import Document
 _IGRAPH = "give the graph from igraph.Graph.{}, or save it as GraphML"
 _AS_CSV = "save the table as CSV"
 
-# Its name, its possible first bytes in lower case, how it starts, its suffixes, and a remedy.
+# For each unsupported format: its name, its possible first bytes in lower case, a pattern for its
+# start, its suffixes, and a remedy.
 _UNREAD = [
     (
         "UCINET DL",
@@ -84,7 +85,8 @@ _UNREAD = [
 
 
 def _is_lgl(head: bytes) -> bool:
-    """Comments of one word above rows of two numbers are as likely an edge list."""
+    """Whether the file is LGL. One-word comments above rows of two numbers are not enough, since
+    edge lists have those too."""
     rows = [line.split() for line in head.splitlines()]
     later = any(
         row[0] == b"#" != before[0] for before, row in itertools.pairwise(rows) if before and row

@@ -32,8 +32,8 @@ def _formulas(book: Any, title: str) -> dict[tuple[int, int], str]:
 def _as_text(
     sheet: Any, formulas: dict[tuple[int, int], str], stale: bool, limit: int
 ) -> tuple[str, dict[int, str]]:
-    """The sheet as CSV, and the first fault in each column. A program that writes a `stale`
-    workbook gives each formula the value 0."""
+    """The sheet as CSV, and the first error cell in each column. In a `stale` workbook, formulas
+    were never computed and all show 0."""
     rows, size = [], 0
     faults: dict[int, str] = {}
     # The size that a sheet states for itself may be wrong.
@@ -76,8 +76,8 @@ def _has_formulas(archive: zipfile.ZipFile) -> bool:
 
 
 def sheet_text(data: bytes, wanted: str | int | None) -> tuple[bytes, dict[int, str]]:
-    """The one sheet that holds anything, or the one `wanted`, with a line for each row; and what
-    is wrong with the first cell of each column that has an error in place of a value."""
+    """The text of the `wanted` sheet, or else of the only non-empty one, and a description of the
+    first error cell in each column."""
     try:
         import openpyxl
     except ImportError:
@@ -87,7 +87,7 @@ def sheet_text(data: bytes, wanted: str | int | None) -> tuple[bytes, dict[int, 
         archive = zipfile.ZipFile(io.BytesIO(data))
         _check_parts(archive, limit)
         with warnings.catch_warnings():
-            # It warns of styles and extensions that it does not keep.
+            # openpyxl warns about styles and extensions that it drops, which are not needed here.
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if wanted in (None, sheet.title)]

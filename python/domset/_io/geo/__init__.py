@@ -11,7 +11,7 @@ from ..numbers import Floats
 # Longitude and latitude, in that order.
 GLOBE = "OGC:CRS84"
 
-# From rows of x and y to the same in another CRS.
+# Transforms rows of x and y into another CRS.
 Transform: TypeAlias = Callable[[Floats], Floats]
 
 
@@ -21,9 +21,9 @@ class Geometry:
 
     # None where the source does not say.
     crs: Any
-    # How many there are of "polygon", "line" and "multipoint".
+    # The number of shapes of each kind: "polygon", "line" and "multipoint".
     kinds: Mapping[str, int]
     # A row of x and y for each shape, NaN where there is none.
     locate: Callable[[Transform], Floats]
-    # Each as GeoJSON or Shapely has it.
+    # The shapes themselves, as GeoJSON mappings or Shapely objects.
     shapes: Sequence[Any] = ()

@@ -70,7 +70,7 @@ def is_named_degrees(crs: Any) -> bool:
 
 
 def local_unit(crs: Any) -> float | None:
-    """The metres in the unit of a CRS that is not tied to the Earth, such as a site plan's."""
+    """The length in metres of the unit of a local CRS, such as a site plan's."""
     if _code(crs) in _DEGREES + _WEB_MERCATOR or not _parsed(crs).is_engineering:
         return None
     return float(_parsed(crs).axis_info[0].unit_conversion_factor)

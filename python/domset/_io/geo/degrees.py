@@ -20,8 +20,8 @@ _DECIMAL = r"[-+]?\d{1,3}(?:\.\d+)?(?:[eE]-\d+)?"
 # Open data portals put an address before the pair, and then the pair in brackets.
 _PAIR = rf"(?s)(?:.*[(\[])?\s*({_DECIMAL})°?\s*[,;\s]\s*({_DECIMAL})°?\s*[)\]]?\s*"
 
-# Seas and ice with next to no one on them, as (south, north, west, east). Places in the Americas,
-# Europe and India land here if their coordinates are swapped.
+# Nearly uninhabited seas and ice, as (south, north, west, east). Places in the Americas, Europe and
+# India land here if their coordinates are swapped.
 _EMPTY = [
     (-90, -60, -180, 180),
     (72, 90, -60, 180),
@@ -35,7 +35,7 @@ _EMPTY = [
 
 
 def angle(cell: Any) -> float:
-    """Such as 48,1 or 48.1 N or 48°06'00"N. NaN for anything else."""
+    """Parses an angle such as 48,1 or 48.1 N or 48°06'00"N. Returns NaN for anything else."""
     found = re.fullmatch(_ANGLE, str(cell).replace("\N{MINUS SIGN}", "-"))
     if found is None:
         return np.nan
@@ -99,7 +99,8 @@ def look_swapped(latitudes: Floats, longitudes: Floats) -> bool:
 
 
 def metres_between(one: Floats, other: Floats) -> Floats:
-    """Rows of a latitude and a longitude. For checks only: the core measures to solve."""
+    """Distances between rows of a latitude and a longitude. They serve only for input checks; the
+    core measures for solving."""
     (a, b), (c, d) = np.radians(one).T, np.radians(other).T
     half = np.sin((c - a) / 2) ** 2 + np.cos(a) * np.cos(c) * np.sin((d - b) / 2) ** 2
     metres: Floats = 2 * EARTH * np.arcsin(np.sqrt(np.clip(half, 0, 1)))

@@ -33,7 +33,7 @@ def _inside(polygons: list[list[Floats]]) -> Any:
     for rings in polygons:
         heights = np.concatenate(rings)[:, 1]
         middle = (heights.min() + heights.max()) / 2
-        # Between two corners, so that the line meets none.
+        # The scan line runs between two corners, so that it passes through none.
         level = (
             heights[heights <= middle].max() + heights[heights > middle].min(initial=heights.max())
         ) / 2
@@ -85,7 +85,8 @@ def _crosses_antimeridian(path: Floats) -> bool:
 
 
 def _central_point(kind: str, pieces: list[list[Floats]]) -> Any:
-    """Each piece is the rings of a polygon, or else one line or all the points."""
+    """A point that represents the shape. Each piece is the rings of a polygon, a line, or all the
+    points."""
     if kind == "polygon":
         return _inside(pieces)
     if kind == "line":
@@ -219,7 +220,7 @@ def _mapping(cell: Any) -> Any:
 
 
 def from_cells(cells: Sequence[Any]) -> Geometry:
-    """A column that `is_shape`."""
+    """The geometry of a column whose cells pass `is_shape`."""
     first = str(next((cell for cell in cells if not is_blank(cell)), ""))
     if first.startswith("01"):
         return from_wkb([None if is_blank(cell) else cell for cell in cells], None)

@@ -30,15 +30,13 @@ _PLACES = vocabulary(
 
 @dataclass(frozen=True, eq=False)
 class Axes:
-    """
-    "globe" is a latitude and a longitude, "plane" an x, a y and perhaps a z, and "bare" columns
-    that have no such names. "cell" is one column of pairs, "shapes" one of WKT or the like, and
-    "geometry" the table's own.
-    """
+    """The columns that hold coordinates. The kind "globe" is a latitude and a longitude; "plane" is
+    x, y and perhaps z; "bare" is columns with no such names; "cell" is one column of pairs;
+    "shapes" is a column of WKT or similar; and "geometry" is the table's geometry."""
 
     form: Literal["globe", "plane", "bare", "cell", "shapes", "geometry"]
     columns: tuple[int, ...] = ()
-    # What to warn of, if they are used.
+    # A warning to give if these columns are used.
     warning: str = ""
     # Whether there is a second pair, as for the two ends of a trip.
     has_second_pair: bool = False
@@ -87,7 +85,7 @@ def _plane(table: Table, sure: bool = True) -> Axes | None:
         return None
     x, columns = word(table.names[found.columns[0]]), table.head.columns
     named = (at for at, name in enumerate(table.names) if word(name) == x.replace("x", "z", 1) != x)
-    # Tables of roads have a z_coord for the height of a node, by which no one measures.
+    # Road tables have a z_coord for a node's height, which should not count in distances.
     more = [at for at in named if at < len(columns) and columns[at].filled and x != "xcoord"]
     return replace(found, columns=(*found.columns, *more[:1]))
 
@@ -106,8 +104,8 @@ def _in_one_column(table: Table, at: int, asked: bool = False) -> Axes | None:
 
 
 def _between(table: Table, globe: Axes, plane: Axes) -> Axes:
-    """Chooses between degrees and x and y. The latter win unless they are known not to be in
-    metres."""
+    """Chooses between degree columns and x and y columns. x and y win unless they are known not to
+    be in metres."""
     head = table.head
     if word(table.names[plane.columns[0]]) not in ("x", "easting", "xcoord"):
         return globe
@@ -190,7 +188,7 @@ def _named(table: Table, columns: Sequence[Any]) -> Axes:
 
 
 def _unnamed(table: Table) -> Axes:
-    """The columns of numbers, where no name speaks for any."""
+    """The numeric columns, for a table in which no name suggests coordinates."""
     if table.is_bare_numbers and table.width != 3:
         return Axes("bare", tuple(range(table.width)))
     head = table.head

@@ -18,11 +18,11 @@ _LONGITUDES = vocabulary(
     "laenge langengrad laengengrad lengte lengtegraad lengdegrad dlugosc długosc delka boylam "
     "bujur pituusaste долгота 经度 経度 經度 경도"
 )
-# These are also the width and the length of a thing.
+# These words for latitude and longitude also mean width and length.
 SIZES = vocabulary("breite breedte szerokosc sirka")
 _EASTINGS = vocabulary("easting eastings east rechtswert ostwert este leste")
 _NORTHINGS = vocabulary("northing northings north hochwert nordwert norte")
-# What may stand beside x and y in the name of a coordinate.
+# Words that may accompany x and y in the name of a coordinate column.
 _PLACED = (
     r"(?:[ck]oo?rd[a-z]*|cor|pos|position|point|pt|loc|location|utm|geo|gis|gps|map|world|proj|"
     r"cent[a-z]*|wgs|etrs|nad|lv|rd|lambert|l|stateplane|sp|mercator|epsg|km|m|ft|feet|"
@@ -33,7 +33,8 @@ _PLACED = (
 def _paired(
     names: Sequence[Any], one: Callable[[Any], set[str]], other: Callable[[Any], set[str]]
 ) -> list[tuple[str, int, int]]:
-    """Columns whose names have the same rest, with that rest; the bare names come first."""
+    """Pairs the columns whose names match apart from the axis word. Pairs with bare names come
+    first."""
     others = {rest: at for at, name in reversed(list(enumerate(names))) for rest in other(name)}
     if not others:
         return []
@@ -77,7 +78,7 @@ def _without_letter(letter: str) -> Callable[[Any], set[str]]:
 
 @lru_cache(4096, typed=True)
 def _as_angle(name: Any) -> tuple[bool, bool]:
-    """Whether it names a latitude, and whether a longitude."""
+    """Whether the name is that of a latitude, and whether it is that of a longitude."""
     words = {*parts(name), word(name)[1:]}
     return bool(words & _LATITUDES), bool(words & _LONGITUDES)
 

@@ -57,7 +57,7 @@ def _check_measures(sample: Sample, first: int) -> None:
             looks = f"these look like {POINTS}" if placed else f"{looks}; {SAY_COLUMNS}"
         _question(not one.overlap(other), looks, sample, first)
     elif plane_pairs(names)[:1] == [(first, first + 1)] and len(sample.rows) > 3:
-        # Small graphs name their ends x and y too, but those run on from edge to edge.
+        # Small graphs may name their ends x and y too, but then both columns share many values.
         apart = one.overlap(other) < 0.5
         if apart and one.is_numeric and other.is_numeric:
             _question(False, f"these look like {POINTS}", sample, first)
@@ -99,8 +99,8 @@ def _check_third(sample: Sample, spaced: bool) -> bool:
 
 
 def _check_records(sample: Sample, first: int) -> None:
-    """Questions the first two columns as edges, if the header suggests records of something
-    else."""
+    """Checks whether the header suggests that the first two columns are records of something other
+    than edges."""
     one, other = sample.columns[first : first + 2]
     if sample.width < first + (5 if sample.names is None else 3) or len(sample.rows) < 3:
         return
@@ -126,7 +126,8 @@ def _directed(sample: Sample) -> list[tuple[int, int]]:
 
 
 def _twins(sample: Sample) -> tuple[int, int] | None:
-    """Columns such as "Interactor A" and "Interactor B", unless the first two are as likely."""
+    """Finds end columns such as "Interactor A" and "Interactor B", unless the first two columns are
+    equally plausible."""
     columns = sample.columns
     pairs = [
         pair
@@ -152,7 +153,8 @@ def _twins(sample: Sample) -> tuple[int, int] | None:
 
 
 def choose_ends(sample: Sample, spaced: bool = False) -> tuple[int, int]:
-    """`spaced` says that the table is split at blanks, as bare edge lists are."""
+    """Chooses the two columns that hold the ends of edges. `spaced` says that the table is
+    separated by blanks, as bare edge lists are."""
     names = sample.names
     if names is not None and (named := end_columns(names)) is not None:
         return named

@@ -26,7 +26,7 @@ PLACE_NOUNS = vocabulary(
     "county municipality commune neighbourhood neighborhood area location point node stop depot "
     "store school hospital origin destination from taz ort stadt ville ciudad municipio"
 )
-# Links, times, pairs of degrees, shapes and keys made by machines name nothing for a reader.
+# URLs, times, coordinates, shapes and generated keys make poor labels.
 _UNFIT = (
     r"(?s)https?:.*|\d{4}[-/]\d\d[-/]\d\d.*|"
     r".*\d\.\d{3}.*\d\.\d{3}.*|\{?[-0-9a-fA-F]{32,}\}?|.{150,}"
@@ -91,7 +91,7 @@ def _candidates(table: Table, taken: Collection[int]) -> list[int]:
     ]
     found = sorted({*worded, *plain})
     if table.geometry is not None:
-        # A GIS layer starts with its own bookkeeping.
+        # A GIS layer usually starts with internal id columns, so a name column is preferred.
         named = sorted((at for at in worded if is_name(names[at])), key=lambda at: at not in plain)
         found = [*named, *(at for at in ids if at in worded or columns[at].has_numbers), *found]
     return list(dict.fromkeys([*found, *ids]))
@@ -139,7 +139,7 @@ def row_names(
         return distinct(numbers, "points"), None
     names, candidates = table.names, _candidates(table, taken)
     columns = table.head.columns
-    # For a mere warning, the first rows are evidence enough.
+    # Only a warning depends on this, so a sample of rows is enough.
     fit = (
         at
         for at in candidates

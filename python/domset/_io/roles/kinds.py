@@ -14,8 +14,8 @@ from .sides import evident_long
 
 
 def _has_ends(table: Table, axes: Axes) -> bool:
-    """Whether a table with coordinates has the ends of edges too. A station may have a start and an
-    end as well, so the values must bear the names out."""
+    """Whether a table with coordinates also holds edges. Names such as start and end are not
+    enough; the values must look like vertices too."""
     names, columns = table.names, table.head.columns
     named = end_columns(names)
     if (
@@ -38,7 +38,7 @@ def _has_ends(table: Table, axes: Axes) -> bool:
 
 
 def _is_of_links(table: Table, axes: Axes) -> bool:
-    """Whether its coordinates are those of lines, or of the two ends of something."""
+    """Whether the table's coordinates describe lines, or the two ends of links."""
     if axes.form == "shapes":
         return "LINE" in table.head.columns[axes.columns[0]].filled[0][:30].upper()
     lines = table.geometry.kinds.get("line", 0) if table.geometry else 0
@@ -55,7 +55,8 @@ def _may_be_ends(table: Table, axes: Axes) -> bool:
 
 
 def _may_be_edges(table: Table) -> bool:
-    """Whether the first two columns could be edges: a table of places has each just once."""
+    """Whether the first two columns could be edges. In a table of places, each value occurs just
+    once."""
     one, other = table.head.columns[:2]
     repeats = not any(column.is_distinct or column.is_measure for column in (one, other))
     return repeats or one.runs_into(other)
@@ -83,7 +84,7 @@ def kind_of(table: Table, options: ReadOptions) -> str:
 
 
 def _check_not_degrees(table: Table) -> None:
-    """Questions columns whose values look like degrees, although their names do not say so."""
+    """Checks for columns whose values look like degrees although their names do not say so."""
     if table.width < 3 or end_columns(table.names) or (pair := degrees_by_values(table)) is None:
         return
     if set(pair) & {0, 1} or not _may_be_edges(table):
@@ -94,7 +95,8 @@ def _check_not_degrees(table: Table) -> None:
 
 
 def check_not_places(table: Table, options: ReadOptions) -> None:
-    """Questions a table with coordinates that is about to be read as edges."""
+    """Checks whether a table that is about to be read as edges has coordinates, and so may hold
+    places."""
     axes = evident_axes(table)
     if axes is None:
         return _check_not_degrees(table)

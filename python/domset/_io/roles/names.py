@@ -45,7 +45,8 @@ def vocabulary(words: str) -> frozenset[str]:
 
 
 def has_part(name: object, words: frozenset[str]) -> bool:
-    """Whether a part of the name, the whole, or all but a closing "id" is among `words`."""
+    """Whether `words` contains a part of the name, the whole name, or the name without a final
+    "id"."""
     return not words.isdisjoint([*parts(name), word(name), word(name).removesuffix("id")])
 
 
@@ -85,7 +86,8 @@ def is_quantity(name: object) -> bool:
 
 @lru_cache(4096)
 def _as_end(name: str) -> tuple[bool, bool, bool]:
-    """Whether it names a source, whether a target, and whether the former beyond doubt."""
+    """Whether the name suggests a source, whether it suggests a target, and whether it certainly
+    names a source."""
     text = _word(name)
     stem = text.removesuffix("id").removesuffix("node").removesuffix("vertex")
     source, target = (text in words or stem in words for words in (_SOURCES, _TARGETS))
@@ -107,7 +109,8 @@ def end_columns(names: Sequence[Any]) -> tuple[int, int] | None:
 
 
 def _stems(name: object, words: frozenset[str]) -> set[tuple[str, ...]]:
-    """The rest of the name, for each of `words` that is a part of it or is glued to "node"."""
+    """For each of `words` in the name, what remains of the name without it. A word may be joined to
+    "node"."""
     name_parts = parts(name)
     stems = {
         name_parts[:at] + name_parts[at + 1 :]
@@ -119,7 +122,8 @@ def _stems(name: object, words: frozenset[str]) -> set[tuple[str, ...]]:
 
 
 def directed_columns(names: Sequence[Any]) -> list[tuple[int, int]]:
-    """Pairs of columns named alike but for "from" and "to" or such, those of nodes first."""
+    """Pairs of columns whose names differ only by words such as "from" and "to". Pairs that mention
+    nodes come first."""
     usable = [(at, name) for at, name in enumerate(names) if not is_quantity(name)]
     starts, stops = (
         {stem: at for at, name in reversed(usable) for stem in _stems(name, words)}
@@ -134,7 +138,7 @@ def directed_columns(names: Sequence[Any]) -> list[tuple[int, int]]:
 
 
 def twin_columns(names: Sequence[Any]) -> list[tuple[int, int]]:
-    """Pairs of columns named alike but for A and B, or 1 and 2."""
+    """Pairs of columns whose names differ only by A and B, or by 1 and 2."""
     texts = [str(name).lstrip("#% ") for name in names]
     twins = [_SIDE.sub(lambda side: chr(ord(side[0]) + 1), text) for text in texts]
     twins = [re.sub(r"(?<=bus)0", "1", twin) for twin in twins]

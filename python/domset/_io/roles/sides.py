@@ -50,7 +50,7 @@ class Long:
     client: int
     site: int
     distance: int
-    # Whether the names say only from where to where, and not which is the site.
+    # Whether the names give only origin and destination, and do not say which is the site.
     by_direction: bool = False
     # Another column that could be the distance, such as a travel time.
     alternative: int | None = None
@@ -67,7 +67,7 @@ def names_sides(names: Sequence[Any]) -> bool:
 
 
 def is_corner(name: str) -> bool:
-    """Whether this, in the first cell of a table, is the name of a column of labels."""
+    """Whether this text, in a table's top left cell, names a column of labels."""
     sided = len(parts(name)) > 1 and not any(map(str.isdecimal, parts(name)))
     return is_label_word(name) or is_place_noun(name) or (sided and (is_id(name) or is_name(name)))
 
@@ -86,7 +86,7 @@ def _label_columns(table: Table) -> list[int]:
 
 def _two_sides(table: Table, labels: list[int]) -> tuple[int, int, bool] | None:
     names = table.names
-    # A column that is called just "demand" holds amounts, if anything else can be the clients.
+    # A column named just "demand" holds amounts, unless no other column can be the clients.
     ranked = sorted(labels, key=lambda at: word(names[at]) == "demand")
     clients, sites = _with(names, _CLIENTS, ranked), _with(names, _SITES, ranked)
     starts, stops = _with(names, STARTS | {"in"}, labels), _with(names, STOPS, labels)
@@ -111,7 +111,7 @@ def _two_sides(table: Table, labels: list[int]) -> tuple[int, int, bool] | None:
 
 
 def evident_long(table: Table) -> Long | None:
-    """The three columns, if the names of all tell them."""
+    """The client, site and distance columns, if all three have telling names."""
     if not table.has_header or table.width < 3:
         return None
     names, columns = table.names, table.head.columns
@@ -161,7 +161,7 @@ def _is_square(table: Table) -> bool:
 
 
 def _corner(table: Table) -> int:
-    """The column of a wide table that would hold the labels: the first, or the only one of text."""
+    """The column of a wide table that would hold the labels: the first, or the only text column."""
     worded = [at for at, column in enumerate(table.head.columns) if not column.has_numbers]
     named = [at for at, name in enumerate(table.names) if word(name) in ("client", "id")]
     alone = len(worded) == 1 and table.head.columns[worded[0]].is_distinct
@@ -170,7 +170,8 @@ def _corner(table: Table) -> int:
 
 
 def choose_long(table: Table, columns: Sequence[Any] | None) -> Long | None:
-    """None for a table with a column for each site."""
+    """The columns of a table with a row for each pair. None if the table has a column for each
+    site."""
     if columns is not None:
         places = [] if isinstance(columns, str) else [table.find(name) for name in columns]
         if len(places) != 3 or len(set(places)) != 3:
@@ -236,7 +237,8 @@ def _names_rows(table: Table) -> bool:
 
 
 def wide_layout(table: Table) -> tuple[Sequence[Any], Sequence[Any], list[int], list[int]]:
-    """The labels of the rows and of the columns, those columns, and any that hold demand."""
+    """The row labels, the column labels, the distance columns and any demand columns of a wide
+    table."""
     corner = _corner(table) if table.has_header else 0
     others = [at for at in range(table.width) if at != corner]
     labelled = corner > 0 or _names_rows(table)

@@ -33,7 +33,8 @@ class Saved:
 
     lower: int
     best: list[int] | None
-    # Every cover cheaper than `best` lies in these; None if the search has not begun.
+    # Every cover cheaper than `best` lies in one of these subtrees. None if the search has not
+    # begun.
     branches: list[Branch] | None
 
 
@@ -142,7 +143,8 @@ class Checkpoint:
         )
 
     def _adopt(self, stored: str, weights: Any) -> None:
-        """A proof that was begun in an earlier release's costs goes on in those."""
+        """Continues a proof from an earlier release, with the integer costs that this release
+        used."""
         graph, variant = self._graph, self._variant
         first = None if weights is None else first_weights(graph._sites, weights)
         earlier = [] if first is None else [replace(variant, weights=first)]
@@ -163,7 +165,8 @@ class Checkpoint:
         return State(state.best if is_solution else None, 0, state.components)
 
     def load(self, weights: Any) -> tuple[State, Variant]:
-        """The state, and the variant whose costs it counts in. `weights` are the user's own."""
+        """Returns the stored state, and the variant whose costs it uses. `weights` are as the user
+        gave them."""
         try:
             with open(self._path, "rb") as file:
                 data = file.read(4096)
@@ -206,7 +209,8 @@ class Checkpoint:
             fields = _canonical(key), numbers(saved.best), saved.lower, _canonical(branches)
             return b'%b:{"best":%b,"lower":%d,"open":%b}' % fields
 
-        # What `_canonical` would give, but soon enough for a stop: the sets may be very long.
+        # This gives the same bytes as `_canonical`, but fast enough for a prompt stop when the sets
+        # are long.
         components = b",".join(entry(*item) for item in sorted(state.components.items()))
         fields = numbers(state.best), components, state.lower, _canonical(self._problem)
         text = b'{"best":%b,"components":{%b},"lower":%d,"problem":%b}' % fields

@@ -25,7 +25,7 @@ from .signals import signals_deferred
 from .tasks import perform
 from .whole import solve_whole
 
-# Most components close sooner than a task could be sent.
+# Most components are solved here in less time than sending a task would take.
 _LOCAL_SECONDS = 0.5
 
 
@@ -89,7 +89,7 @@ class _Driver:
                 self._ledger.settle(part, task, perform(task, self._ledger.component(part), run))
 
     def _drive_on(self, pool: Pool) -> None:
-        """Returns early if the executor fails."""
+        """Runs the search on the executor. Returns early if the executor fails."""
         remote = Remote(pool, self._ledger)
         try:
             while self._goes_on():

@@ -14,13 +14,15 @@ _NEWEST_WEIGHT = 0.3
 
 
 class Forecaster:
-    """Made as the searches begin, and called for the latest forecast."""
+    """Estimates the remaining time. It is created when the searches begin, and called for the
+    latest forecast."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, self._began = ledger, time.perf_counter()
         self._due, self._dives = self._began + _INTERVAL, 0
         self._is_resumed = any(part.branches != [([], b"")] for part in ledger.open_parts())
-        # For the best cover's cost: the work that earlier runs did, and this run's work in all.
+        # The incumbent's cost, and at that cost the work of earlier runs and the total work of this
+        # run.
         self._upper, self._inherited, self._total = -1, 0.0, 0.0
         self._latest: Forecast | None = None
 

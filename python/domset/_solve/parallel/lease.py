@@ -10,12 +10,12 @@ import tempfile
 from collections import deque
 from functools import cache
 
-# For workers that share no file system with the driver, and are told directly.
+# Leases revoked by message, for workers that share no file system with the driver.
 _revoked: deque[str] = deque(maxlen=1000)
 
 
 class Revoked(Exception):
-    """The driver wants no more of this task."""
+    """Raised in a task that the driver has cancelled."""
 
 
 @cache

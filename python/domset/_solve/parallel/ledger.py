@@ -8,8 +8,8 @@ from ... import _core
 from .checkpoint import Checkpoint, Saved, State, digest
 from .tasks import Branch, Report, Task
 
-# A search task is short while there are too few branches to go round, since it ends by splitting
-# what is left. Later, tasks are long enough to hide what it costs to send them.
+# A search task ends by splitting what is left, so tasks are short while there are fewer branches
+# than workers. Later, they are long enough to outweigh the cost of sending them.
 _SPLITTING_SECONDS = 0.03
 _SEARCH_SECONDS = 0.5
 _SLOTS_AT_FULL_RATE = 128
@@ -21,7 +21,8 @@ _TRY_GROWTH = 4
 
 
 def search_seconds(slots: int) -> float:
-    """Tasks grow with the cluster, so that the driver has no more of them a second to send."""
+    """The length of a task. It grows with the cluster, so that the driver's rate of messages stays
+    constant."""
     return _SEARCH_SECONDS * max(1, slots / _SLOTS_AT_FULL_RATE)
 
 
@@ -33,7 +34,7 @@ def keys_of(kernel: _core.Kernel) -> set[str]:
 class Component:
     index: int
     key: str
-    # The branches that no task holds, next first; None where all engines run instead.
+    # The branches that wait for a task, next first. None if the whole portfolio runs instead.
     branches: list[Branch] | None = None
     # The tasks that have not reported.
     out: list[Task] = field(default_factory=list)
@@ -96,14 +97,15 @@ class Ledger:
                 part.branches = [([], b"")]
 
     def issue(self, slots: int, most_seconds: float) -> tuple[Component, Task] | None:
-        """The next task, for the component with the fewest out. `slots` tasks run at once."""
+        """The next task, for the component with the fewest running tasks. `slots` tasks run at
+        once."""
         ready = (p for p in self._open if p.branches or (p.branches is None and not p.out))
         part = min(
             (p for p in ready if self._is_open(p.index)), key=lambda p: len(p.out), default=None
         )
         if part is None:
             return None
-        # In turn, so that among equals every component gets its share.
+        # The component moves to the back, so that ties are served round robin.
         self._open.remove(part)
         self._open.append(part)
         share = None
@@ -131,7 +133,7 @@ class Ledger:
         return part, task
 
     def withdraw(self, part: Component, task: Task, left: list[Branch] | None = None) -> None:
-        """Take back a task with the branches that it `left`; by default it did nothing."""
+        """Takes back a task and requeues the branches that it `left`, by default all of them."""
         if part.branches is not None:
             part.branches[:0] = (task.branches or []) if left is None else left
         elif left is None:

@@ -40,7 +40,7 @@ class Pool:
 
     @property
     def moves_data(self) -> bool:
-        """Whether the executor itself brings what `share` returns to each worker, once."""
+        """Whether the executor itself sends shared data to each worker."""
         return self._client is not None
 
     def share(self, data: bytes) -> Any:

@@ -14,7 +14,7 @@ from .tasks import Task, run_task
 
 _POLL_SECONDS = 0.05
 
-# How long tasks that were called off are given to hand in what they have.
+# How long cancelled tasks get to report what they have found.
 _GRACE_SECONDS = 0.3
 
 # Tasks in a row that may fail, as when their worker dies, before the executor is given up.
@@ -26,7 +26,7 @@ class Remote:
         self._pool, self._ledger, self._lease = pool, ledger, grant()
         self._out: dict[Future[Any], tuple[Component, Task]] = {}
         self._shared: dict[str, Any] = {}
-        # How many workers have asked for each component; the first task brings it unasked.
+        # How many workers have asked for each component. The first task carries it along.
         self._asked: dict[str, int] = {}
         self._failures: list[BaseException] = []
 
@@ -77,7 +77,7 @@ class Remote:
         return self._failures[-1] if broken or len(self._failures) > _MAX_FAILURES + slots else None
 
     def shut_down(self) -> None:
-        """Calls off all tasks, takes what the running ones have found, and takes back the rest."""
+        """Cancels all tasks, collects the reports of the running ones, and requeues the rest."""
         self._pool.call_off(self._lease)
         if self._ledger.open_parts():
             # Dask would cancel a running task too, and drop its report.

@@ -13,7 +13,7 @@ _SLOW_SECONDS = 0.1
 
 
 class Saver:
-    """Saves now and then, in no more than a tenth of the time."""
+    """Saves the checkpoint periodically, using at most a tenth of the time."""
 
     def __init__(
         self, call: Call, checkpoint: Checkpoint | None, state: Callable[[], State]
@@ -30,7 +30,8 @@ class Saver:
             try:
                 self._checkpoint.save(self._state())
             except OSError as error:
-                # A path that never worked is a mistake, and nothing is lost by saying so at once.
+                # A failure on the first save means a bad path. No work is lost yet, so it is raised
+                # at once.
                 if not self._due and not now:
                     raise
                 if not self._warned and self._call.error is None:

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from ... import _core
 from .lease import Revoked, check
 
-# The sets chosen, and the sets barred as a little-endian bitset.
+# The sets fixed to one, and the sets fixed to zero as a little-endian bitset.
 Branch: TypeAlias = tuple[list[int], bytes]
 
 _MAX_HELD = 64

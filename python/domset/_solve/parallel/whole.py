@@ -12,7 +12,7 @@ from .saver import Saver
 
 
 class _ProvedEarlier(Exception):
-    """Stops a search whose best set meets the checkpoint's bound."""
+    """Raised to stop a search whose incumbent meets the checkpoint's bound."""
 
 
 def solve_whole(
@@ -23,7 +23,8 @@ def solve_whole(
     checkpoint: Checkpoint | None,
     state: State,
 ) -> tuple[Indices | None, int, dict[str, Any]]:
-    """There is one task, and it runs here. The checkpoint keeps its set and its bound."""
+    """Solves the problem as one local task. The checkpoint stores only the incumbent and the
+    bound."""
 
     def current() -> State:
         sets = run.snapshot()

@@ -10,7 +10,7 @@ use crate::{Csr, Instance, SetId};
 /// The fewest targets that a round may add.
 const MIN_ADDED: usize = 10;
 
-/// Memory is asked for again once the sample has this many more distances. Without it, the search ends.
+/// Free memory is checked each time the sample grows by this many distances. If it runs out, the search ends.
 const CHECKED_ENTRIES: usize = 1 << 18;
 
 struct Row {
@@ -88,7 +88,8 @@ impl Sample {
         Some(self.len() > before)
     }
 
-    /// Tries `sets`, which cover the sample within `radius`, on all targets. False if they miss no others.
+    /// Tries `sets`, which cover the sample within `radius`, on all targets, and adds missed targets to the sample.
+    /// Returns whether it added any.
     pub fn check(&mut self, state: &mut CenterSearch, sets: &[SetId], radius: f64) -> Option<bool> {
         let (distances, limit) = (state.distances(sets)?, state.oracle.limit(radius).min(f64::MAX));
         let widened = self.widen(state, radius, sets.len(), |at| {
