@@ -1,7 +1,9 @@
 """Places from end to end: tasks, interrupts, commands, pictures and known values."""
 
 import json
+import lzma
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 
 import domset
 import networkx as nx
@@ -80,22 +82,39 @@ def test_the_commands(tmp_path):
     assert "would overwrite" in command("center", homes, 2, *reading, "--assign", sites).stderr
 
 
-def test_known_values(reference_data):
-    table = Distances(
-        reference_data / "places/san_francisco.csv.xz",
-        columns=("DestinationName", "name", "distance"),
-    )
-    assert domset.solve(table, distance=5000).size == 8
+def check_against_brute_force(places, far, demand, **keywords):
+    """`far` has a row of distances for each site."""
+    nearest = {size: np.array([*combinations(far, size)]).min(axis=1) for size in range(1, 5)}
+    radius = nearest[4].max(axis=1).min()
+    assert domset.k_center(places, 4, **keywords).radius == radius
+    fewest = min(size for size in nearest if (nearest[size] <= radius).all(axis=1).any())
+    assert domset.solve(places, distance=radius, **keywords).size == fewest
+    plan = domset.maximum_coverage(places, 3, demand="people", distance=radius / 2, **keywords)
+    assert plan.covered == ((nearest[3] <= radius / 2) @ demand).max()
+
+
+def test_a_compressed_table_of_distances(tmp_path):
+    rng = np.random.default_rng(1)
+    far, people = rng.integers(100, 9000, (14, 60)), rng.integers(1, 5000, 60)
+    rows = [f"{d},store {s},tract {c},{people[c]}\n" for (s, c), d in np.ndenumerate(far)]
+    path = tmp_path / "trips.csv.xz"
+    path.write_bytes(lzma.compress("".join(["metres,store,tract,people\n", *rows]).encode()))
+    table = Distances(path, columns=("tract", "store", "metres"))
+    check_against_brute_force(table, far, people)
     with pytest.raises(Infeasible) as caught:
-        domset.solve(table, distance=3000)
-    assert len(caught.value.vertices) == 36
-    assert domset.maximum_coverage(table, 4, demand="demand", distance=5000).covered == 875_247
-    assert round(domset.k_center(table, 4).radius, 2) == 7403.06
-    town = domset.read_graph(reference_data / "places/piedmont.graphml.xz")
-    assert [domset.solve(town, length="length", distance=d).size for d in (500, 1000)] == [18, 7]
-    assert domset.maximum_coverage(town, 5, length="length", distance=500).covered == 196
-    assert round(domset.k_center(town, 5, length="length").radius, 2) == 1127.04
-    assert domset.solve(next(reference_data.glob("orlib/scp41*"))).cost == 429
+        domset.solve(table, distance=1000)
+    assert len(caught.value.vertices) == (far.min(axis=0) > 1000).sum()
+
+
+def test_a_file_of_directed_streets(tmp_path):
+    rng = np.random.default_rng(2)
+    town = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 5)).to_directed()
+    people = rng.integers(1, 100, len(town))
+    nx.set_node_attributes(town, dict(enumerate(people.tolist())), "people")
+    nx.set_edge_attributes(town, {arc: int(rng.integers(50, 400)) for arc in town.edges}, "length")
+    nx.write_graphml(town, tmp_path / "town.graphml")
+    far = nx.floyd_warshall_numpy(town, weight="length")
+    check_against_brute_force(tmp_path / "town.graphml", far, people, length="length")
 
 
 def test_streets_and_points_are_drawn_where_they_are():

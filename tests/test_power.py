@@ -1,6 +1,5 @@
 """Power domination, against its definition and published optima."""
 
-import csv
 import json
 import random
 
@@ -73,14 +72,32 @@ def test_square_grids(side, size):
     assert domset.power_domination(nx.grid_2d_graph(side, side)).size == size
 
 
-def test_published_optima(reference_data):
-    with (reference_data / "grids" / "optima.tsv").open() as file:
-        for row in csv.DictReader(file, delimiter="\t"):
-            listed = None if row["propagating"] == "all" else row["propagating"]
-            result = domset.power_domination(
-                reference_data / "grids" / row["file"], propagating=listed
-            )
-            assert (result.size, result.optimal) == (int(row["optimum"]), True)
+IEEE_14 = (
+    "1-2 1-5 2-3 2-4 2-5 3-4 4-5 4-7 4-9 5-6 6-11 6-12 6-13 7-8 7-9 9-10 9-14 10-11 12-13 13-14"
+)
+IEEE_30 = (
+    "1-2 1-3 2-4 2-5 2-6 3-4 4-6 4-12 5-7 6-7 6-8 6-9 6-10 6-28 8-28 9-10 9-11 10-17 10-20 10-21 "
+    "10-22 12-13 12-14 12-15 12-16 14-15 15-18 15-23 16-17 18-19 19-20 21-22 22-24 23-24 24-25 "
+    "25-26 25-27 27-28 27-29 27-30 29-30"
+)
+
+
+@pytest.mark.parametrize(
+    ("branches", "propagating", "size"),
+    [
+        (IEEE_14, None, 2),
+        (IEEE_14, [7], 3),
+        (IEEE_14, [], 4),
+        (IEEE_30, None, 3),
+        (IEEE_30, [6, 9, 22, 25, 27, 28], 7),
+        (IEEE_30, [], 10),
+    ],
+)
+def test_the_ieee_test_systems(branches, propagating, size):
+    """The published numbers of PMUs when all, the zero-injection or no buses propagate."""
+    grid = nx.Graph(tuple(map(int, branch.split("-"))) for branch in branches.split())
+    result = domset.power_domination(grid, propagating=propagating)
+    assert (result.size, result.optimal) == (size, True)
 
 
 def test_it_is_anytime():

@@ -15,6 +15,8 @@ import numpy as np
 import pytest
 from domset._cli import main
 
+from .checkpoint_graphs import PROBLEMS
+
 RELEASED = Path(__file__).parent / "data" / "released"
 INTERFACES = [json.loads(path.read_text()) for path in sorted(RELEASED.rglob("interface.json"))]
 
@@ -108,34 +110,32 @@ def resume(name, graph, tmp_path, time_limit=0, **keywords):
 
 
 @pytest.mark.parametrize(
-    ("name", "subtrees"),
-    [("dense.json", 273), ("ad87307/dense.json", 157), ("a9479b4/dense.json", 258)],
+    ("name", "lower", "cost", "subtrees"),
+    [
+        ("be775b3-dense", 8, 12, 52),
+        ("ad87307-dense", 8, 12, 31),
+        ("a9479b4-dense", 8, 12, 46),
+        ("be775b3-priced", 22_463, 23_723, 0),
+        ("ad87307-priced", 23_318, 23_830, 0),
+        ("a9479b4-priced", 23_398, 23_857, 0),
+    ],
 )
-def test_the_dense_checkpoint_keeps_its_subtrees(reference_data, tmp_path, name, subtrees):
-    graph = reference_data / "hard" / "private_exact_044.gr.xz"
-    result, before, after = resume(name, graph, tmp_path)
-    assert [len(part["open"]) for part in after.values()] == [subtrees]
-    assert (result.size, after) == (
-        len(json.loads((RELEASED / name).read_text())["state"]["best"]),
-        before,
-    )
+def test_a_checkpoint_of_each_release_keeps_its_work(tmp_path, name, lower, cost, subtrees):
+    """Each file was written by the release in its name, which reported these bounds."""
+    edges, keywords = PROBLEMS[name.partition("-")[2]]
+    result, _, after = resume(f"../checkpoints/{name}.json", edges(), tmp_path, **keywords)
+    assert (result.lower_bound, result.cost) == (lower, cost)
+    assert sum(len(part["open"] or []) for part in after.values()) == subtrees
 
 
-def test_the_priced_checkpoint_keeps_its_bounds(reference_data, tmp_path):
-    graph, weights = (
-        reference_data / "exact" / "exact_069.gr.xz",
-        [20 + i * i % 51 for i in range(4271)],
-    )
-    result, *_ = resume("priced.json", graph, tmp_path, weights=weights)
-    assert (result.lower_bound, result.cost) == (43_087, 43_208)
-    result, *_ = resume(
-        "ad87307/times.json", graph, tmp_path, 1, weights=weights, times=2, distance=2
-    )
-    assert 36_035 <= result.lower_bound <= result.cost <= 36_115
-    result, *_ = resume(
-        "a9479b4/share.json", graph, tmp_path, 1, weights=weights, share=0.9, distance=2
-    )
-    assert 11_603 <= result.lower_bound <= result.cost <= 11_608
+@pytest.mark.parametrize(
+    ("name", "lower", "cost"), [("ad87307-times", 17_125, 17_557), ("a9479b4-share", 6_186, 6_255)]
+)
+def test_a_checkpoint_with_side_constraints_keeps_its_bounds(tmp_path, name, lower, cost):
+    edges, keywords = PROBLEMS[name.partition("-")[2]]
+    # The model must be built before the checkpoint can be used, so this needs some time.
+    result, *_ = resume(f"../checkpoints/{name}.json", edges(), tmp_path, 1, **keywords)
+    assert lower <= result.lower_bound <= result.cost <= cost
 
 
 def test_a_checkpoint_whose_costs_were_set_by_vertices_that_cannot_be_picked(tmp_path):

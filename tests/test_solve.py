@@ -1,4 +1,3 @@
-import csv
 import dataclasses
 import pickle
 import signal
@@ -10,10 +9,11 @@ import networkx as nx
 import numpy as np
 import pytest
 from domset._io.generate import random_edges
+from scipy.optimize import LinearConstraint, milp
 
-from benches.instances import power_law
+from benches.instances import power_law, road_like
 
-from .support import DEPTH, hard_edges
+from .support import hard_edges
 
 
 def proved(graph, **keywords):
@@ -81,17 +81,23 @@ def test_a_huge_graph_has_an_answer_at_any_limit(limit):
     assert domset.is_dominating(graph, result)
 
 
-def test_reference_graphs(reference_data):
-    with (reference_data / "reference.tsv").open() as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["kind"] == "optimum"]
-    rows = [row for row in rows if row["file"].startswith(("small", "exact"))]
-    assert rows
-    for row in rows[:: 1 if DEPTH > 1 else 3]:
-        graph = domset.read_graph(reference_data / row["file"])
-        assert proved(graph) == int(row["value"]), row["file"]
-        if row["file"].startswith("small"):
-            bds = domset.solve_bds(graph, time_limit=0.02)
-            assert bds.lower_bound <= int(row["value"]) <= bds.size, row["file"]
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("family", ["road", "power_law", "radio", "dense"])
+def test_graphs_beyond_brute_force_agree_with_highs(family, seed):
+    edges = {
+        "road": lambda: road_like(400, seed),
+        "power_law": lambda: power_law(600, seed),
+        "radio": lambda: list(nx.random_geometric_graph(250, 0.1, seed=seed).edges),
+        "dense": lambda: random_edges(50, 200, seed=seed),
+    }[family]()
+    graph = nx.Graph(np.asarray(edges).tolist())
+    closed = nx.to_numpy_array(graph) + np.eye(len(graph))
+    ones = np.ones(len(graph))
+    peer = milp(ones, constraints=LinearConstraint(closed, lb=1), integrality=ones)
+    assert peer.success
+    assert proved(graph) == round(peer.fun)
+    bds = domset.solve_bds(graph, time_limit=0.02)
+    assert bds.lower_bound <= round(peer.fun) <= bds.size
 
 
 def test_result_is_frozen_picklable_and_brief():
