@@ -118,6 +118,8 @@ def resume(name, graph, tmp_path, time_limit=0, **keywords):
         ("be775b3-priced", 22_463, 23_723, 0),
         ("ad87307-priced", 23_318, 23_830, 0),
         ("a9479b4-priced", 23_398, 23_857, 0),
+        ("ad87307-times", 17_125, 17_557, 0),
+        ("a9479b4-share", 6_186, 6_255, 0),
     ],
 )
 def test_a_checkpoint_of_each_release_keeps_its_work(tmp_path, name, lower, cost, subtrees):
@@ -126,16 +128,6 @@ def test_a_checkpoint_of_each_release_keeps_its_work(tmp_path, name, lower, cost
     result, _, after = resume(f"../checkpoints/{name}.json", edges(), tmp_path, **keywords)
     assert (result.lower_bound, result.cost) == (lower, cost)
     assert sum(len(part["open"] or []) for part in after.values()) == subtrees
-
-
-@pytest.mark.parametrize(
-    ("name", "lower", "cost"), [("ad87307-times", 17_125, 17_557), ("a9479b4-share", 6_186, 6_255)]
-)
-def test_a_checkpoint_with_side_constraints_keeps_its_bounds(tmp_path, name, lower, cost):
-    edges, keywords = PROBLEMS[name.partition("-")[2]]
-    # The model must be built before the checkpoint can be used, so this needs some time.
-    result, *_ = resume(f"../checkpoints/{name}.json", edges(), tmp_path, 1, **keywords)
-    assert lower <= result.lower_bound <= result.cost <= cost
 
 
 def test_a_checkpoint_whose_costs_were_set_by_vertices_that_cannot_be_picked(tmp_path):

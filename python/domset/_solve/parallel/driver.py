@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
+from ..._errors import NoSolutionFound
 from ..._io.edges import Indices
 from ..._model.graph import Graph
 from ..._model.verify import faults
@@ -114,7 +115,6 @@ def solve_in_tasks(
     state = State()
     if checkpoint is not None:
         state, call.variant = checkpoint.load(weights)
-    problem = call.build_problem(graph)
     if checkpoint is not None and state.best is not None:
         saved = np.array(state.best, dtype=np.uint32)
         if saved.max(initial=0) >= max(1, len(graph.nodes)) or faults(graph, call.variant, saved):
@@ -125,6 +125,13 @@ def solve_in_tasks(
             if start is not None and valid and _cost(call, start) < _cost(call, saved)
             else saved
         )
+    try:
+        problem = call.build_problem(graph)
+    except NoSolutionFound:
+        if state.best is None or start is None:
+            raise
+        # The time ran out while the model was built, but the checkpoint has an answer.
+        return call.finish(graph, start, state.lower, stats)
     if call.variant.connected or call.variant.times > 1 or call.variant.share is not None:
         sets, lower, report = solve_whole(
             call, problem, call.as_sets(start), seed, checkpoint, state
