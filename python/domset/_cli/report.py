@@ -31,7 +31,7 @@ def _picks(options: Namespace, graph: Graph) -> Any:
     try:
         return set(reader.solution(given, options.encoding))
     except GraphError as error:
-        # A solution starts with its size, and a plain list does not.
+        # A solution file starts with its size. If that does not fit, the file is a plain list.
         if "size" not in str(error).removeprefix(given):
             raise
         return reader.vertices(given, "PICKS", options.encoding)

@@ -97,8 +97,8 @@ impl DistanceOracle {
         Ok(Self(distances::DistanceOracle::Points(Points::new(sites, clients, dimensions, metric)).into()))
     }
 
-    /// The sources that were tried if none reaches another place, and the largest distance if all reach
-    /// everything.
+    /// Samples how a reach compares with the distances. Returns the sampled sources if none reaches another place, and
+    /// the largest distance if all reach everything.
     fn span(&self, py: Python<'_>, radius: f64, run: &Run) -> (Option<usize>, Option<f64>) {
         match py.detach(|| self.0.span(radius, &run.control)) {
             Span::Nothing { tried } => (Some(tried), None),

@@ -209,7 +209,7 @@ impl Graph {
 impl Graph {
     /// About the number of entries that a pass over the graph or its distances reads.
     pub fn bulk(&self, variant: &Variant) -> usize {
-        // Any part of all pairs may be within the spacing.
+        // Up to all pairs of sites may be within the spacing, so their memory is estimated first.
         let conflicts = variant.spacing.as_ref().map_or(0, |_| self.0.vertices().saturating_pow(2) / 16);
         conflicts
             + self.0.reach.items().len()
@@ -217,7 +217,7 @@ impl Graph {
             + variant.oracle.as_ref().map_or(0, |oracle| oracle.bulk())
     }
 
-    /// Asks something of a set, which `question` gets in ascending order. It gives `None` if it is stopped.
+    /// Runs `question` on a set of vertices, in ascending order. Returns `None` if it is stopped.
     fn examine<T: Send + 'static>(
         &self,
         py: Python<'_>,

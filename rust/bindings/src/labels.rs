@@ -36,7 +36,7 @@ pub fn number_integers<'py>(
     Ok((distinct.into_pyarray(py), places.into_pyarray(py)))
 }
 
-/// Gives `read` both ends of each pair. `None` unless all are tuples of two, and it reads them all.
+/// Calls `read` on both ends of each pair. Returns `None` if an item is not a tuple of two, or `read` rejects an end.
 fn ends<'py, T>(
     pairs: &Bound<'py, PyList>,
     mut read: impl FnMut(&Bound<'py, PyAny>) -> Option<T>,
@@ -71,7 +71,7 @@ pub fn number_pairs<'py>(
     Ok(ends(pairs, place).map(|entry| (places.keys().to_tuple(), entry.into_pyarray(py))))
 }
 
-/// The ends of the edges, but for loops, where each row holds the neighbours of one of `places`.
+/// The ends of the edges of an adjacency list, without loops. Each row holds the neighbours of one of `places`.
 #[pyfunction]
 pub fn number_neighbours<'py>(
     places: &Bound<'py, PyDict>,

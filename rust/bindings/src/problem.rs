@@ -56,17 +56,17 @@ impl Problem {
         answer(py, py.detach(|| self.0.solve_promptly(&settings, &run.control)))
     }
 
-    /// The best that a tenth of a second finds, the same on every run.
+    /// The best solution found in about a tenth of a second of work, which is the same on every run.
     fn any_solution<'py>(&self, py: Python<'py>, run: &Run) -> Option<Indices<'py>> {
         let settings = Settings { work_limit: Some(100_000_000), ..settings(1, 0) };
         py.detach(|| self.0.solve(&settings, &run.control)).best.map(|sets| sets.into_pyarray(py))
     }
 
-    /// 0 for never, 1 for sometimes and 2 for always.
+    /// For each vertex: 0 if it is in no optimum, 1 if in some, and 2 if in all.
     fn roles<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Bound<'py, PyArray1<u8>>> {
         let (problem, settings) = (self.0.clone(), settings(run.threads, 0));
         let ask = move |control: &Control| enumeration::roles(&problem, &settings, control);
-        // A stopped run has no part of an answer to wait for.
+        // A stopped call has no partial answer, so there is no need to wait for it.
         let is_huge = self.0.instance.is_huge();
         let roles =
             py.detach(|| if is_huge { run.control.detached(ask, |_| true) } else { Some(ask(&run.control)) });

@@ -37,7 +37,7 @@ pub fn duration(seconds: Option<f64>) -> Option<Duration> {
     seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
 }
 
-/// Work that has no time limit, and gives `None` only if Ctrl-C stops it.
+/// Runs work that has no time limit. Returns `None` only if Ctrl-C stops it.
 pub fn until_interrupted<T: Send>(
     py: Python<'_>,
     work: impl FnOnce(&Control) -> Option<T> + Send,
@@ -95,7 +95,7 @@ impl Run {
         self.control.take_reports()
     }
 
-    /// The part of the search that is done and the seconds that are left, if that can be told.
+    /// The fraction of the search that is done and the seconds that are left, if there is an estimate.
     fn forecast(&self) -> Option<(f64, f64)> {
         self.control.forecast()
     }

@@ -45,7 +45,7 @@ fn rows<'a>((text, offset, line): Place<'a>, delimiter: Option<u8>, comments: &'
 /// A row's line, its offset, its fields, and their number with the blank ones at its end.
 type Row = (usize, usize, Vec<String>, usize);
 
-/// Up to `most` rows.
+/// Scans up to `most` rows.
 #[pyfunction]
 pub fn scan_rows(
     place: Place<'_>,
@@ -95,7 +95,7 @@ impl Cells {
         PyArray1::from_slice(py, &self.cells.written)
     }
 
-    /// The line and the offset of each.
+    /// The line and the offset of each comment.
     fn comments(&self) -> Vec<(usize, usize)> {
         self.cells.comments.iter().map(|&(line, offset)| (line, self.offset + offset)).collect()
     }

@@ -11,7 +11,7 @@ use crate::{Cost, SetId, UNBOUNDED};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
-/// How long detached work is waited for after a stop.
+/// How long to wait for a background thread after a stop.
 const GRACE: Duration = Duration::from_millis(30);
 
 /// A callback that runs periodically on the thread that made the [`Control`]. Returning true stops the run.

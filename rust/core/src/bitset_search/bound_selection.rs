@@ -56,7 +56,7 @@ impl Default for BestTactics {
 #[derive(Clone, Copy, Default)]
 struct Record {
     work: [f32; 4],
-    /// The nodes of this trial so far, and those until it begins.
+    /// The nodes of the current trial so far, and the nodes until the next trial begins.
     tried: u32,
     resting: u32,
     order: [u8; 4],

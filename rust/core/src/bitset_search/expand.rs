@@ -15,7 +15,7 @@ const LAGRANGIAN_PICKS: usize = 6;
 /// A search keeps its initial tactics for this multiple of [`Matrix::patience`].
 const QUIET: u64 = 10;
 
-/// With no more branches than this, a rare element is not worth looking for.
+/// With at most this many branches, looking for an element with fewer covering sets does not pay.
 const HANDFUL: usize = 12;
 
 /// From this many branches on, the search for the last three picks builds lookup tables.

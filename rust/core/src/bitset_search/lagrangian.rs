@@ -45,7 +45,7 @@ pub struct Subgradient {
     /// The reduced costs of the best iterate, by position in `sets`, and then by set.
     best_reduced: Vec<Each<i32>>,
     reduced: Vec<i32>,
-    /// How far the last bound fell short of the budget.
+    /// The gap between the last bound and the budget.
     room: i64,
     scale: f32,
 }

@@ -175,7 +175,8 @@ pub struct Tables {
     blocks: Vec<Block>,
     /// The sampled elements that each set covers.
     hits: Vec<u64>,
-    /// The candidates, with the first picks last and in reverse, so that those tried fall off.
+    /// The candidates. Those for the first pick come last and in reverse, so that each is removed by shortening the
+    /// list.
     order: Vec<SetId>,
     /// The sampled elements that each candidate misses.
     misses: Vec<u64>,

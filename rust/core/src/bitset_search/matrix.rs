@@ -22,7 +22,7 @@ pub struct Matrix {
     pub(super) elements: usize,
     pub(super) costs: Vec<Cost>,
     pub(super) unit_costs: bool,
-    /// One or more.
+    /// The mean cost of a set, and at least one.
     pub(super) mean_cost: Cost,
     pub(super) isa: Isa,
     /// The mean number of covering sets of an element.

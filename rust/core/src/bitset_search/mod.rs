@@ -51,10 +51,10 @@ struct Worker<'a> {
     accounted: u64,
 }
 
-/// What forecasts are made from.
+/// The data from which the remaining work is forecast.
 #[derive(Default)]
 struct Account {
-    /// What each walker had left a moment ago, and whether any had symmetry.
+    /// The subtrees that each walker had left at its last report, and whether any had symmetry.
     held: Vec<Vec<Subtree>>,
     is_symmetric: bool,
     done: f64,
@@ -71,7 +71,7 @@ pub struct Search<'a> {
     spare: Mutex<VecDeque<Subtree>>,
     resting: Mutex<Vec<Worker<'a>>>,
     account: Mutex<Account>,
-    /// The subtrees not yet exhausted, spare or being walked.
+    /// The number of subtrees not yet exhausted, whether queued or being searched.
     unfinished: AtomicUsize,
 }
 
@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
         account.is_symmetric |= worker.walker.is_symmetric;
         let Account { done, last: (then, total, old_cutoff), is_symmetric, .. } = *account;
         let interval = (FORECAST_STEP * done).clamp(FORECAST_INTERVALS.start, FORECAST_INTERVALS.end);
-        // A better cover makes the last forecast void.
+        // A better incumbent invalidates the last forecast.
         let is_void = old_cutoff > cutoff;
         if cutoff == 0 || done - then < if is_void { interval / 8.0 } else { interval } {
             return;

@@ -4,7 +4,7 @@ use super::matrix::Matrix;
 use super::walker::{Subtree, Walker};
 use crate::Cost;
 
-/// Dives deeper than this tell little.
+/// Trees deeper than this are not estimated, since random dives say little about them.
 const MAX_PICKS: Cost = 48;
 
 /// The most words that the open branches of one thread may take to list.
@@ -13,7 +13,7 @@ const MAX_WORDS: usize = 2_000_000;
 /// A forecast cannot be stopped, so no dive may take more work than this.
 const MAX_DIVE: u64 = 50_000_000;
 
-/// A dive that stands for thousands of years need not go on.
+/// A dive stops once its estimate amounts to thousands of years.
 const ENDLESS: f64 = 1e20;
 
 /// The work of listing a dive's branches, which the walker does not count.

@@ -99,7 +99,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Whether it is sure not to start again, and so may give branches away.
+    /// Whether the search of this subtree will not restart, so that its branches may be given away.
     pub fn is_committed(&self) -> bool {
         self.unexamined.is_none()
     }

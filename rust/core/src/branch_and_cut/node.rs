@@ -26,11 +26,11 @@ const HEURISTIC_RATE: f32 = 0.2;
 pub struct Node {
     /// No solution in the node costs less.
     pub lower: Cost,
-    /// The likely value of its relaxation.
+    /// An estimate of the node's LP value.
     pub estimate: f64,
     parent: Arc<Residual>,
     changes: Changes,
-    /// The rounds of cuts since the last split.
+    /// The rounds of cuts since the last branching.
     rounds: u32,
     seed: u64,
     /// Whether the node may have symmetry, which is so if every branching above it was orbital.
@@ -74,7 +74,7 @@ pub struct Visit<'a, D> {
 }
 
 impl<D: Callbacks> Visit<'_, D> {
-    /// What the free sets must cost less than.
+    /// The free sets must cost less than this to improve on the incumbent.
     fn room(&self, residual: &Residual) -> Cost {
         self.callbacks.cutoff().saturating_sub(residual.fixed_cost)
     }

@@ -26,7 +26,7 @@ const CUT_PASSES: u64 = 50;
 /// The component is restarted after reduced-cost fixing once at most this fraction of its sets is left.
 const MOST_LEFT: f32 = 0.6;
 
-/// Branching is no use where the gap is more picks than this.
+/// Branching is not tried where the gap exceeds this many picks.
 const FAR_PICKS: f64 = 12.0;
 
 /// The first rising cutoff is above the bound by this fraction of a pick.
@@ -119,7 +119,7 @@ impl<'a> Root<'a> {
                 Box::new(BitsetSearch::new(component, settings.isa))
             };
             let mut text = Text::new(store);
-            // Cuts would spoil a symmetry, and the dense search has no use for them.
+            // Cuts would destroy symmetry, and the bitset search does not use them.
             let mut origin = match is_tree && !is_symmetric {
                 true => Origin { state: state.clone(), text: self.text.fork(), frame: Frame::BelowCutoff },
                 false => Origin {

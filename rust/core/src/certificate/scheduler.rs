@@ -113,7 +113,7 @@ impl<'a, W: Write + Send> Scheduler<'a, W> {
                 .is_done
                 .store(lower == 0 || self.writer.add(&component, job.strategy.finish()), SeqCst);
         }
-        // Its next turn may add this much.
+        // The component's next turn may add this many bytes to the proof.
         let is_full = self.writer.bytes + bytes + (bytes / 8).min(TURN) > self.writer.room;
         match event {
             Event::Restarts(text, decided, best) => {

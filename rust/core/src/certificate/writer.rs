@@ -65,7 +65,7 @@ impl<'a, W: Write> ProofWriter<'a, W> {
         self.lower = self.lower.saturating_add(lower).min(UNBOUNDED);
     }
 
-    /// False if it does not fit.
+    /// Appends to the proof. Returns false if that would exceed the size limit.
     pub fn add(&mut self, component: &Component, Subproof { text: body, frame, lower }: Subproof) -> bool {
         let (mut head, mut tail) = (Text::new(self.shared.store), Text::new(self.shared.store));
         let (bound, total) = (i128::from(lower), component.costs().map(|term| term.0).sum::<i128>());

@@ -165,7 +165,7 @@ impl<'a> Builder<'a> {
         self.prune_until(sets, horizon, rng, || false).expect("nothing stops it")
     }
 
-    /// `None` if it is `stopped`.
+    /// Removes redundant sets. Returns `None` if it is `stopped`.
     pub fn prune_until(
         &self,
         mut sets: Vec<SetId>,
@@ -178,7 +178,7 @@ impl<'a> Builder<'a> {
         let mut probe = Probe { adjacency, marks: vec![0; instance.sets()], mark: 0, queue: Vec::new() };
         rng.shuffle(&mut sets);
         sets.sort_by_key(|&set| instance.cost(set));
-        // Cut vertices are looked at only once a neighbour has gone.
+        // A cut vertex is examined only after one of its neighbours was removed.
         let inside = adjacency.pairs().filter(|&(a, b)| chosen[a as usize] && chosen[b as usize]);
         let is_cut = cut_vertices(&Csr::bucket(instance.sets(), inside));
         sets.retain(|&set| !is_cut[set as usize]);

@@ -15,7 +15,7 @@ impl<'a> ChosenNeighbours<'a> {
         Self::shaped(adjacency, adjacency)
     }
 
-    /// Its rows are the elements.
+    /// The table whose rows are the elements.
     pub fn holding(instance: &'a Instance) -> Self {
         Self::shaped(&instance.members, &instance.covering_sets)
     }

@@ -11,7 +11,7 @@ use crate::util::prefetch::prefetch;
 #[derive(Debug)]
 pub struct Arcs {
     heads: Csr,
-    /// In the order of the heads.
+    /// The length of each arc, in the same order as the heads.
     lengths: Vec<f64>,
     targets: usize,
     /// Whether all lengths are whole numbers, and so small that their sums are exact.
@@ -72,14 +72,14 @@ impl Arcs {
         self.heads[tail].iter().copied().zip(lengths.iter().copied())
     }
 
-    /// The median of a sample.
+    /// The median arc length, estimated from a sample.
     pub(super) fn usual_length(&self) -> f64 {
         let mut sample: Vec<f64> = self.lengths.iter().copied().step_by(self.len() / 101 + 1).collect();
         sample.sort_unstable_by(f64::total_cmp);
         sample.get(sample.len() / 2).copied().unwrap_or(0.0)
     }
 
-    /// Hints that the arcs from these two will be read.
+    /// Prefetches the arcs that leave these two vertices.
     pub(super) fn fetch(&self, soon: Vertex, later: Vertex) {
         let starts = self.heads.starts();
         prefetch(&starts[later as usize]);

@@ -54,8 +54,8 @@ impl Service {
     }
 }
 
-/// The nearest few different picks to have arrived at each vertex, in order. Any other need not go on:
-/// wherever it would arrive, those are there before it.
+/// The nearest few distinct picks that have reached each vertex, in order. The search from any other pick can stop
+/// there, since these would reach every further vertex first.
 struct Arrivals<D> {
     slots: Vec<(D, Vertex)>,
     room: usize,
@@ -185,7 +185,7 @@ fn serve_by_paths(
 }
 
 impl DistanceOracle {
-    /// `picks` are ascending. `None` if `control` stops it.
+    /// Assigns targets to the nearest of ascending `picks`. Returns `None` if `control` stops it.
     pub fn serve(&self, picks: &[Vertex], demand: Demand, control: &Control) -> Option<Service> {
         let (targets, few) = (self.shape().1, (demand.times as usize) < FEW);
         let mut allowance = usize::MAX;

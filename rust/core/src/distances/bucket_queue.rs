@@ -9,11 +9,11 @@ use crate::model::graph::Vertex;
 /// The bits of a distance, the source, and the vertex reached.
 type Entry = (u64, Vertex, Vertex);
 
-/// An arc of the usual length spans this many bands of distance, and so many bands are kept apart.
+/// A typical arc spans this many buckets of distance, and this many buckets are kept.
 const BANDS_PER_ARC: f64 = 32.0;
 const BANDS: usize = 512;
 
-/// No entry may be nearer than the last one taken.
+/// A monotone priority queue: no new entry may be nearer than the last one taken.
 pub struct Frontier {
     scale: f64,
     /// The band whose entries are in `sorted`, the nearest last.
@@ -75,7 +75,7 @@ impl Frontier {
         }
     }
 
-    /// The vertex that is likely to come up so many turns from now.
+    /// The vertex that is likely to be popped this many steps from now, for prefetching.
     #[inline]
     pub fn coming(&self, turns: usize) -> Option<Vertex> {
         self.sorted.len().checked_sub(turns).map(|at| self.sorted[at].2)

@@ -22,14 +22,14 @@ use crate::model::graph::{Graph, Kind, Vertex};
 /// Rounding may make a sum of decimal lengths too large by this fraction.
 const SUM_SLACK: f64 = 1e-12;
 
-/// The clock is read after searches have found this many pairs, so a small problem is never cut short.
+/// The clock is read each time the searches have found this many pairs, so a small problem is never cut short.
 const CHECKED: usize = 50_000;
 
 #[derive(Debug)]
 pub enum DistanceOracle {
     /// The shortest paths along these arcs.
     Paths(Arcs),
-    /// Each arc is the distance from a source to a target, and no paths are made of them.
+    /// Each arc is the distance from a source to a target. Arcs are not combined into paths.
     Table(Arcs),
     Points(Points),
 }
@@ -38,7 +38,7 @@ pub enum DistanceOracle {
 #[derive(Default)]
 pub struct Search {
     found: Vec<(Vertex, f64)>,
-    /// Infinite between searches.
+    /// Tentative distances, which are reset to infinity after each search.
     distances: Vec<f64>,
     heap: BinaryHeap<Reverse<(u64, Vertex)>>,
 }
@@ -125,7 +125,8 @@ impl DistanceOracle {
         }
     }
 
-    /// Builds what searches need, unless `control` stops that. Searches would do it too, but could not be stopped.
+    /// Builds the search indexes, unless `control` stops it. A search would build them too, but could not be stopped
+    /// meanwhile.
     pub fn prepare(&self, control: &Control) -> bool {
         match self {
             Self::Points(points) => points.prepare(control),
@@ -151,8 +152,8 @@ impl DistanceOracle {
         Some(&search.found)
     }
 
-    /// Gives `visit` what is [`Self::within`] reach of each of `sources` in turn, which is quicker than
-    /// asking for each. False if `visit` says so, or `control` stops it.
+    /// Calls `visit` with the result of [`Self::within`] for each of `sources`, which is quicker than separate calls.
+    /// Returns false if `visit` does, or if `control` stops it.
     pub fn each_within(
         &self,
         sources: &[Vertex],
@@ -185,7 +186,7 @@ impl DistanceOracle {
         true
     }
 
-    /// About the steps that a search may take without finding anything.
+    /// The approximate number of steps of a search that finds nothing.
     fn overhead(&self) -> usize {
         match self {
             Self::Points(points) if points.is_indexed() => 0,

@@ -32,7 +32,7 @@ pub enum Metric {
 
 type Tree<const N: usize> = RTree<GeomWithData<[f64; N], Vertex>>;
 
-/// Past three dimensions it holds the first three, which can only make points seem nearer.
+/// A spatial index. With more than three dimensions it holds the first three, which can only underestimate distances.
 #[derive(Debug)]
 enum Index {
     Plane(Tree<2>),
@@ -146,7 +146,7 @@ impl Points {
         4 * (self.sources.coordinates.len() + self.targets.coordinates.len())
     }
 
-    /// What is still to be built for searches in both directions.
+    /// The memory for the indexes that searches in both directions still need.
     pub fn bytes_to_index(&self) -> usize {
         let clouds = [&self.targets, &self.sources].into_iter().take(if self.is_reflexive() { 1 } else { 2 });
         let compact = |cloud: &Cloud| {
@@ -234,7 +234,7 @@ impl Points {
         }
     }
 
-    /// The part of a sample of the targets that the first three dimensions leave within `limit`.
+    /// The fraction of a sample of the targets that is within `limit` in the first three dimensions.
     fn part_left_by_index(&self, centre: &[f64], limit: f64) -> f32 {
         let sample = (0..self.targets.len() as Vertex).step_by(self.targets.len() / 64 + 1);
         let count = sample.len().max(1);
@@ -328,7 +328,7 @@ impl Points {
                 let check = |at: usize, target: Vertex, threshold: &mut f32| {
                     let Some(distance) = self.between(block[at], target, limit) else { return };
                     note(block[at], target, distance);
-                    // The farthest of any `count` picks is a limit on the nearest so many.
+                    // The distance to the farthest of any `count` picks bounds the distance to the nearest `count`.
                     let (found, farthest) = &mut seen[target as usize];
                     (*found, *farthest) = (*found + 1, distance.max(*farthest));
                     if *found == count {

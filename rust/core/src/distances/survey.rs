@@ -9,7 +9,7 @@ use crate::model::graph::Vertex;
 const TRIED_FOR_ALL: usize = 12;
 const TRIED_FOR_NONE: usize = 20_000;
 
-/// The targets whose sources are counted.
+/// The number of targets that are sampled to count their sources.
 const TYPICAL: usize = 101;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +39,7 @@ impl DistanceOracle {
         }
         let (mut farthest, mut rim) = (0.0, 0);
         let mut reaches_all = |at: usize, source: Vertex| {
-            // Where sources are targets too, the farthest yet is the likeliest to miss something.
+            // If sources are targets too, the farthest one so far is the most likely to miss a target.
             let source =
                 if at % 2 == 1 && sources == targets && sources > TRIED_FOR_ALL { rim } else { source };
             let Some(found) = self.within(source, radius, &mut search, control) else { return false };

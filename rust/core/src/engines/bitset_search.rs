@@ -19,7 +19,7 @@ pub const ENGINE: EngineKind = EngineKind {
 /// Its bounds can still be enough for solutions of this many sets.
 const DEEP_PICKS: usize = 100;
 
-/// Beyond that it is a last resort, and only where a node is cheap.
+/// On components with more sets than this, the search runs only as a last resort, and only if nodes are cheap.
 const LAST_RESORT_SETS: usize = 2_000;
 
 /// Its nodes are the cheapest, but where solutions have many sets, a tight LP relaxation prunes far more.

@@ -102,7 +102,7 @@ struct RootCutLoop<'a> {
     state: RwLock<State>,
     next_part: AtomicUsize,
     cuts: Mutex<Vec<Cut>>,
-    /// The threads at work on it.
+    /// The number of threads that work on the current pass.
     present: AtomicUsize,
 }
 
@@ -167,7 +167,7 @@ impl<'a> RootCutLoop<'a> {
         let is_ready = if state.objectives.is_empty() {
             state.passes >= PLAIN_PASSES || (state.passes > FIRST_PASSES && lag < PLAIN_LAG * value)
         } else {
-            // The bound gets time to catch up where its lag is much of what is left.
+            // While the dual bound lags the LP value by much of the gap, passes continue before new cuts are added.
             lag < CUT_LAG * gap || state.passes >= PLAIN_PASSES
         };
         state.due = state.passes + (state.passes / 2).max(FIRST_PASSES);
@@ -255,7 +255,7 @@ impl<'a> RootCutLoop<'a> {
                 _ => return if used == 0 { Turn::Busy } else { Turn::Worked(used) },
             }
             let mut state = self.state.write();
-            // The first thread to get here after the last part follows up.
+            // The first thread to arrive after the last part does the work that ends the pass.
             if self.next_part.load(Relaxed) >= state.parts && !self.context.is_over() {
                 used += if state.search.is_some() {
                     self.after_search(&mut state)

@@ -113,7 +113,7 @@ pub struct AugmentedLagrangian {
     orderly_passes: u32,
     /// The passes since the mean dual values were started.
     averaged: u32,
-    /// What the rows added to the augmented Lagrangian in the last pass.
+    /// The rows' contribution to the augmented Lagrangian in the last pass.
     penalty: f32,
     max_skipped_passes: f32,
 }
@@ -271,7 +271,7 @@ impl AugmentedLagrangian {
         conflicts + 16 * instance.size() + 60 * instance.sets() + 40 * instance.elements()
     }
 
-    /// Goes on from `start`, with no set fixed.
+    /// Restarts from `start`, with no set fixed.
     pub fn restart(&mut self, start: &LpSolution) {
         self.primal.iter().zip(&start.primal).for_each(|(primal_value, &value)| primal_value.set(value));
         self.next_visits.iter_mut().for_each(|next_visit| *next_visit.get_mut() = 0);

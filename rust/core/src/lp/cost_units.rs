@@ -16,7 +16,7 @@ const LEAD: Cost = 2;
 const CONTRAST: Cost = 30;
 const MAX_UNITS: Cost = 2_000;
 
-/// Up to this many different costs, fractions of the least are tried as the unit too.
+/// With at most this many distinct costs, fractions of the smallest are also tried as the unit.
 const FEW_COSTS: usize = 6;
 
 /// The unit of `costs`, if they have one.
@@ -70,7 +70,7 @@ impl Model {
         if lower / unit + 1 < most {
             return Verdict::Open;
         }
-        // A solution has at most `most` sets of a unit or more, and any of the others.
+        // A solution has at most `most` sets that cost a unit or more, and any number of cheaper sets.
         let mut remainders: Vec<Cost> =
             self.costs.iter().filter(|&&cost| cost >= unit).map(|cost| cost % unit).collect();
         if let Some(dropped) = remainders.len().checked_sub(most as usize).filter(|&dropped| dropped > 0) {

@@ -40,9 +40,9 @@ pub struct Changes {
 /// cuts.
 #[derive(Default)]
 pub struct Trace {
-    /// Those of the changed residual, in its order.
+    /// The rows of the new residual problem, in its order.
     pub kept: Vec<usize>,
-    /// Those that decided a set, or could not be met.
+    /// The rows that fixed a set, or could not be satisfied.
     pub used: Vec<usize>,
 }
 

@@ -203,7 +203,7 @@ fn halve(rows: &Rows, added: impl Iterator<Item = usize>, primal: &[f32], sums: 
 pub struct Cut {
     pub(super) efficacy: f32,
     pub row: Row,
-    /// The rows that it is half of, if it is a zero-half cut.
+    /// If this is a zero-half cut, the rows whose sum it halves.
     pub sources: Vec<usize>,
 }
 

@@ -21,7 +21,7 @@ pub const SOME_PICKS: usize = 26;
 pub const SHALLOW_PICKS: usize = 48;
 const SHALLOW_DEGREE: f64 = 4.5;
 
-/// A search of this much work would take weeks.
+/// A search with this much work left would take weeks, so it is hopeless.
 const BEYOND_SEARCH: f64 = 1e6 * SECOND as f64;
 
 /// With more covering sets to an element than this, a component has no small separators.
@@ -92,7 +92,7 @@ pub struct Features {
     pub size: u64,
     /// The number of sets in the first cover found.
     pub picks: usize,
-    /// The mean cost of those.
+    /// The mean cost of the sets in that cover.
     pub pick_cost: f64,
     /// The fraction of the elements that have just two covering sets.
     pub binary: f64,

@@ -20,7 +20,7 @@ use crate::{Cost, Instance};
 /// The description of an engine for the scheduler. Each engine's module defines one.
 #[derive(Clone, Copy)]
 pub struct EngineKind {
-    /// The name of its module, and its name in the statistics.
+    /// The name of the engine's module, and its name in the statistics.
     pub name: &'static str,
     /// The side constraints that it supports, and a further test of whether it suits a component.
     pub(crate) supports: &'static [ConstraintKind],
@@ -40,24 +40,24 @@ impl std::fmt::Debug for EngineKind {
 }
 
 pub(crate) enum Turn {
-    /// It did this much work, in units of roughly a nanosecond that are the same on every run.
+    /// The engine did this much work, in deterministic units of roughly a nanosecond.
     Worked(u64),
     /// It did this much work, and replaces all other engines, because it now runs them on a smaller problem.
     TookOver(u64),
-    /// It has nothing for one more thread just now.
+    /// The engine cannot use another thread right now.
     Busy,
-    /// It has nothing to do until another engine gains something.
+    /// The engine has nothing to do until another one improves a bound.
     Idle,
-    /// It has nothing more to give.
+    /// The engine has finished for good.
     Done,
 }
 
 /// What an engine reports of its progress. Its next time allocation may depend on this.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct EngineProgress {
-    /// The bound that it has proved by itself.
+    /// The lower bound that this engine has proved by itself.
     pub bound: Cost,
-    /// Whether it has a plan that will end in a proof.
+    /// Whether the engine is certain to finish with a proof.
     pub is_sure: bool,
     /// Whether it knows that it is far from a proof.
     pub is_distant: bool,

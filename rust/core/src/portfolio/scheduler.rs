@@ -11,7 +11,8 @@ use crate::portfolio::{
 use crate::util::memory;
 use crate::{Cost, UNBOUNDED};
 
-/// Turns grow with the work so far: short while an early end is likely, later cheap to switch.
+/// The shortest turn. Turns grow with the work so far: short ones catch an early finish, and long ones keep switching
+/// cheap.
 const MIN_TURN: u64 = 20_000;
 const MAX_TURN: u64 = 10_000_000;
 
@@ -23,12 +24,12 @@ type Lazy<'a> = Arc<OnceLock<Box<dyn Engine + 'a>>>;
 
 struct ScheduledEngine<'a> {
     kind: EngineKind,
-    /// `None` once it is done.
+    /// `None` once the engine has finished.
     engine: Option<Lazy<'a>>,
     /// Its virtual time: the sum of each turn's work divided by its weight in that turn. The lowest goes next.
     virtual_time: f64,
     spent: u64,
-    /// Its work when memory was last checked.
+    /// The engine's work when memory was last checked.
     checked: u64,
     progress: EngineProgress,
 }
@@ -88,7 +89,7 @@ impl<'a> Portfolio<'a> {
         let (lower, upper) = (self.context.shared_bounds.lower(), self.context.shared_bounds.upper());
         if upper < scheduler.last_gain.0 {
             if scheduler.last_gain.0 == UNBOUNDED {
-                // The number and the cost of the picks were only guesses until now.
+                // The features were estimated before there was an incumbent, so they are recomputed.
                 scheduler.features =
                     Features::new(self.context.instance, self.context.shared_bounds.incumbent().as_deref());
             }
@@ -117,7 +118,7 @@ impl<'a> Portfolio<'a> {
             let weight = if self.forced { 1.0 } else { time_allocation.weight };
             let wait = time_allocation.wait.saturating_sub(scheduler.spent);
             if wait > 0 || weight == 0.0 || passed >> index & 1 == 1 {
-                // Time that an engine could not use is not owed to it later.
+                // An engine that was idle does not get the missed time back.
                 scheduled.virtual_time = scheduled.virtual_time.max(scheduler.now);
             }
             let key = (wait, scheduled.virtual_time + MIN_TURN as f64 / weight);
@@ -150,7 +151,7 @@ impl<'a> Portfolio<'a> {
             let turn = ((scheduler.spent as f64 * weight.min(1.0) / 4.0) as u64).clamp(MIN_TURN, MAX_TURN);
             let ScheduledEngine { kind, virtual_time, ref engine, .. } = scheduler.engines[index];
             let engine = engine.clone().expect("picked among the living");
-            // Another thread is starting it, which on a large component is not worth waiting for.
+            // Another thread is constructing this engine, which takes too long on a large component to wait for.
             if engine.get().is_none() && Arc::strong_count(&engine) > 2 {
                 (passed, busy) = (passed | 1 << index, true);
                 continue;
@@ -160,13 +161,13 @@ impl<'a> Portfolio<'a> {
             if due {
                 *checked = *spent;
             }
-            // Charged ahead, so that other threads see the turn as taken.
+            // The turn is charged in advance, so that other threads pick a different engine.
             scheduler.engines[index].virtual_time += turn as f64 / weight;
             scheduler.now = virtual_time;
             drop(scheduler);
 
             let started = self.context.control.elapsed();
-            // Twice, since other engines and other components may be starting too.
+            // The estimate is doubled, since other engines and components may be starting too.
             let needed = match engine.get() {
                 None => 2 * (kind.bytes)(self.context.instance),
                 Some(_) if due => HEADROOM,
@@ -181,7 +182,8 @@ impl<'a> Portfolio<'a> {
             };
             let progress = engine.get().and_then(|engine| engine.progress());
             let used = match outcome {
-                // The clock is the truer measure, but one thread must run the same way every time.
+                // Elapsed time is more accurate, but with one thread the counted work is used, to keep runs
+                // deterministic.
                 _ if self.context.threads > 1 => (self.context.control.elapsed() - started).as_nanos() as u64,
                 Turn::Worked(used) | Turn::TookOver(used) => used.max(1_000),
                 Turn::Busy | Turn::Idle | Turn::Done => 1_000,

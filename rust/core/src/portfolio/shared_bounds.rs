@@ -69,7 +69,7 @@ pub enum LpStage {
     Unsolved,
     /// The dual values are good enough to guide heuristics.
     Approximate,
-    /// Cuts gain little more.
+    /// Further cuts gain little.
     Converged,
 }
 
@@ -134,7 +134,7 @@ impl SharedBounds {
         *self.root_lp.lock() = Some(root_lp.into());
     }
 
-    /// Frees what only engines need, once none is left.
+    /// Frees the data that only engines need, once all have finished.
     pub fn clear(&self) {
         *self.root_lp.lock() = None;
     }
@@ -232,7 +232,7 @@ impl EngineContext<'_> {
 /// The goal of a tree search that looks for solutions cheaper than the incumbent.
 pub struct IncumbentCutoff<'a> {
     pub context: EngineContext<'a>,
-    /// More than any cover costs.
+    /// A value that exceeds the cost of every cover.
     ceiling: Cost,
     /// Whether the knapsack weights are too large for an LP row to hold exactly.
     pub is_rounded: bool,

@@ -19,7 +19,7 @@ const ORDER: [Rule; 6] = [
     Rule::SpareLink,
 ];
 
-/// Rounds go on while each saves one step of this many, beyond some that are too cheap to count.
+/// Rounds continue while each saves at least one step in this many. A first few steps are not counted.
 const MIN_YIELD: usize = 100;
 const FREE_STEPS: usize = 20_000;
 

@@ -60,7 +60,7 @@ impl Rule {
     /// form.
     pub const FIRST: [Self; 9] = *Self::ALL.first_chunk().expect("later rules are added at the end");
 
-    /// The rules that keep every cover, where the others keep just one optimum.
+    /// The rules that keep all covers. The other rules guarantee only one optimum.
     pub const LOSSLESS: [Self; 2] = [Self::ForcedPick, Self::DominatedElement];
 
     pub fn name(self) -> &'static str {
@@ -125,7 +125,7 @@ const SAMPLED_SETS: usize = 1_000_000;
 const SAMPLES: usize = 2_000;
 const MIN_YIELD: f64 = 0.1;
 
-/// A success removes something, so a bounded refund keeps the total work linear.
+/// Each successful reduction refunds at most this much work. It also removes something, so the total stays linear.
 const MAX_REFUND: usize = 10_000;
 
 struct Presolver<'a> {
@@ -160,7 +160,7 @@ pub fn presolve(instance: &Instance, rules: &[Rule], control: &Control) -> Optio
             &crate::util::traversal::components(adjacency, |_| true),
         )
         .next()?;
-        // A set that the other rules take or drop may be what joins the rest.
+        // Other rules might take or drop a set that connects the rest.
         let rules = Vec::from_iter(rules.iter().copied().filter(|&rule| rule == Rule::DominatedElement));
         return multicover::presolve(instance, &rules, control);
     } else if instance.adjacency.is_some() {

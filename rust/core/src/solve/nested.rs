@@ -6,7 +6,7 @@ use crate::portfolio::{EngineContext, Subproblem, SubproblemSpec, Turn};
 use crate::{Control, Cost, Instance, SetId};
 
 struct Prepared<'a> {
-    /// `None` if the run stopped before it was made.
+    /// `None` if the run stopped during presolve.
     kernel: Option<Kernel>,
     settings: Settings,
     control: &'a Control,
@@ -46,7 +46,7 @@ pub fn in_turns<'a>(
 ) -> Box<dyn Subproblem + 'a> {
     let (given, threads) = ((instance.cost_of(&start), start.clone()), settings.threads);
     let settings = Settings { threads: 1, initial: Some(start), ..settings };
-    // The other threads are at work already, so this one reduces alone.
+    // The other threads are busy already, so presolve uses one thread.
     let kernel = Kernel::build(instance, &settings, control, true);
     let prepared = Prepared { kernel, settings: Settings { threads, ..settings }, control, given };
     Box::new(Nested::new(prepared, |Prepared { kernel, settings, control, .. }| {

@@ -12,10 +12,11 @@ use crate::util::indices::{NONE, positions};
 use crate::util::traversal::leader;
 use crate::{Cost, Csr, Instance, SetId};
 
-/// The most sets and rows together. The search for symmetries takes up to their number cubed.
+/// The limit on sets and rows together. Finding symmetries can take time cubic in their number.
 const MAX_VERTICES: usize = 1_300;
 
-/// The work after which that search gives up, with what it has found. Nothing else can stop it.
+/// The search for symmetries gives up after this much work, and keeps what it has found. It cannot be stopped
+/// otherwise.
 const BUDGET: u64 = 300_000_000;
 
 /// Symmetries that move less than this fraction of the sets are local, and save a search little.
@@ -27,7 +28,7 @@ pub struct Structure {
     costs: Vec<Cost>,
     /// Distinct rows: a number that tells their kinds apart, and their sets, ascending.
     rows: FxHashSet<(u64, Vec<SetId>)>,
-    /// The lower set first.
+    /// The conflicts, each with its lower set first.
     conflicts: FxHashSet<(SetId, SetId)>,
 }
 
@@ -202,7 +203,7 @@ impl Structure {
                 .all(|&(a, b)| self.conflicts.contains(&(image(a).min(image(b)), image(a).max(image(b)))))
     }
 
-    /// Some or all of its symmetries, if they move a fair part of the sets. Adds to `work`.
+    /// The structure's symmetries, or some of them, if they move enough of the sets. Adds to `work`.
     pub fn group(&self, work: &mut u64) -> Option<Group> {
         let (sets, count) = (self.costs.len(), self.costs.len() + self.rows.len());
         *work += (6 * self.size() + 60 * count) as u64;

@@ -2,7 +2,7 @@
 
 use crate::model::graph::Vertex;
 
-/// A line may declare this many vertices more than it has bytes.
+/// A line's number of vertices may exceed its number of bytes by at most this much.
 pub const SPARE_VERTICES: usize = 10_000_000;
 
 /// The number of vertices of one line, its edges, and whether they are arcs.

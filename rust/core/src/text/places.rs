@@ -60,7 +60,7 @@ impl Places {
         self.pending.len()
     }
 
-    /// Appends the places of the labels noted since the last call.
+    /// Appends the numbers of the labels noted since the last call.
     pub fn settle(&mut self, ends: &mut Vec<i64>, line: usize) -> Result<(), TextError> {
         let needed = (2 * (self.names.len() + self.pending.len())).next_power_of_two();
         if self.slots.len() < needed {

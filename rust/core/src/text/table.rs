@@ -24,11 +24,11 @@ pub struct Rows<'a> {
     pub start: (usize, usize),
     /// Its number of fields, the trailing empty ones too.
     pub written: usize,
-    /// The first comment that could as well be a row whose label starts with the comment sign.
+    /// The first comment that might be a data row whose label starts with the comment sign.
     pub doubtful_comment: Option<usize>,
     /// The line and the offset of each comment, if they are wanted.
     pub(super) comments: Option<Vec<(usize, usize)>>,
-    /// The lines, ascending, that are rows though they start as comments do.
+    /// The lines, ascending, that start with a comment sign but are data rows.
     pub uncommented: &'a [usize],
 }
 

@@ -54,7 +54,7 @@ fn available() -> Option<usize> {
 /// What the limits on address space and on data leave, if there are any. Going past these aborts the process.
 #[cfg(target_os = "linux")]
 fn under_resource_limits() -> Option<usize> {
-    /// For the allocator's next arena, threads, and all that is too small to be asked about.
+    /// Memory kept in reserve for the allocator's next arena, for threads and for small allocations.
     const RESERVE: u64 = 96 << 20;
     let left = |(resource, key)| {
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };

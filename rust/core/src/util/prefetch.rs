@@ -3,7 +3,7 @@
 /// Tables of up to about this many entries stay in the cache, so hints only cost time.
 pub const CACHED: usize = 1 << 18;
 
-/// A hint comes this many rows before their turn.
+/// Rows are prefetched this far ahead.
 pub const AHEAD: usize = 8;
 
 /// Starts to bring `item` into the cache.

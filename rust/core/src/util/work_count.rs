@@ -4,7 +4,7 @@
 
 use std::cell::Cell;
 
-/// The bitset searches read no tables, so their checks must bring the interrupt nearer.
+/// The bitset searches read no tables, so each check also counts as this much work towards the interrupt.
 const CHECK_WORK: usize = 5_000;
 
 #[derive(Clone, Copy)]

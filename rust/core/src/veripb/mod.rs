@@ -28,7 +28,7 @@ pub struct Text<'a> {
     pub store: &'a Store,
     buffer: Vec<u8>,
     spill: Option<Spill>,
-    /// The constraints that it has added.
+    /// The number of constraints that this text adds.
     pub steps: u64,
 }
 
@@ -79,7 +79,7 @@ impl<'a> Text<'a> {
         self.number(literal.abs())
     }
 
-    /// That the terms add up to `least` or more.
+    /// Writes the constraint that the terms add up to `least` or more.
     pub fn at_least(&mut self, terms: impl IntoIterator<Item = (i128, Literal)>, least: i128) -> &mut Self {
         terms
             .into_iter()
@@ -143,7 +143,7 @@ impl<'a> Text<'a> {
         self.word("qed : -1").end()
     }
 
-    /// Deletes the constraints from `first` up to, but not with, `end`.
+    /// Deletes the constraints from `first` up to `end`, exclusive.
     pub fn delete(&mut self, first: u64, end: u64) {
         if first + 1 == end {
             self.word("del id").id(Id::Relative(first)).line(";");
@@ -168,7 +168,7 @@ impl<'a> Text<'a> {
         (variable, [direction(1, count, "0"), direction(-1, literals.len() + 1 - count, "1")])
     }
 
-    /// That at most one of `literals` is true, of which each makes the others false by unit propagation.
+    /// Derives that at most one of `literals` is true. Each must make the others false by unit propagation.
     pub fn at_most_one(&mut self, literals: &[Literal]) -> Id {
         let pair = literals.iter().take(2).map(|&item| (1, -item));
         let mut so_far = self.word("rup").at_least(pair, literals.len().min(2) as i128 - 1).end();

@@ -54,7 +54,7 @@ impl Store {
     }
 }
 
-/// A file with no name, which goes when it is dropped or the process is killed.
+/// An anonymous temporary file, which disappears when it is dropped or the process is killed.
 pub struct Spill {
     file: File,
     pub len: u64,

@@ -16,7 +16,7 @@ use crate::SetId;
 use crate::util::bits;
 use crate::util::simd::{Isa, Lane, Vector, VectorKernel, transpose};
 
-/// A branch that takes more work is left to the walker, which can pause and share it.
+/// A branch that takes more work than this is left to the walker, which can pause and share it.
 const MAX_WORK: u64 = 3_000_000;
 
 const MAX_PICKS: usize = *super::bound_selection::GAIN_SEARCH_PICKS.end();
@@ -149,7 +149,7 @@ pub struct GainSearch<'a> {
     pub open: &'a [u64],
     pub allowed: &'a [u64],
     pub firsts: &'a [SetId],
-    /// Four or more.
+    /// The number of picks left, which is at least four.
     pub picks: usize,
     pub space: &'a mut Workspace,
     pub work: &'a mut u64,
@@ -169,7 +169,7 @@ impl VectorKernel for GainSearch<'_> {
             }
             refuted += 1;
         }
-        // Its steps are counted more finely than the rest of the search's.
+        // This search counts finer steps than the rest, so its work is scaled down.
         *work += space.work * 9 / 20;
         refuted
     }

@@ -15,7 +15,7 @@ const EPSILON: f32 = 1e-3;
 #[derive(Clone, Copy, Default)]
 struct Mark {
     search: u32,
-    /// `NONE` in the sink.
+    /// The arc by which the search arrived, or `NONE` at the sink.
     arc: ArcId,
 }
 

@@ -36,7 +36,7 @@ pub const ENGINE: EngineKind = EngineKind {
 const MAX_TERMS: usize = 50_000_000;
 const MAX_BYTES: usize = 200 << 20;
 
-/// Its rounds of cuts give the bound; branching pays only where the gap is a few picks.
+/// The bound comes from rounds of cuts at the root. Branching pays only where the gap is a few picks.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     let weight = match (state.is_far(), state.stage) {
         (true, crate::portfolio::LpStage::Converged) => 0.3,

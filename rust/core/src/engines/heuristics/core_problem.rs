@@ -55,7 +55,7 @@ struct Core<'a> {
     open: Option<RestrictedProblem<'a>>,
     /// The size of the next core, as a multiple of the sets that the LP relaxation uses.
     width: f32,
-    /// The work that a core may take without a better cover, and how much of it has gone.
+    /// The work that a core problem may take without finding a better cover, and how much of it is used.
     patience: u64,
     idle: u64,
 }

@@ -17,7 +17,7 @@ pub const ENGINE: EngineKind = EngineKind {
     start: |context| Box::new(LocalSearch::new(context)),
 };
 
-/// It is worth most while it still improves, and fades after that.
+/// Local search gets the most time while it still improves, and less after that.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     if state.features.connected {
         let weight = if state.features.picks > MAX_CONNECTED_PICKS {
@@ -53,16 +53,16 @@ const MAX_CONNECTED_PICKS: usize = 1_000;
 /// Limits the memory of all searches together.
 const MAX_SETS_IN_ALL: usize = 4_000_000;
 
-/// From this weight a search stays greedy until it is stuck, which large problems need.
+/// With this initial element weight, a search stays greedy until it is stuck, which large problems need.
 const HIGH_WEIGHT: u32 = 700;
 const BITSET_WEIGHT: u32 = 10_000;
 const QUICK_WEIGHT: u32 = 80;
 const CONNECTED_WEIGHT: u32 = 30;
 
-/// From low weights, a search of more picks takes too long to settle.
+/// With low initial weights, a search with more picks than this takes too long to converge.
 const MAX_QUICK_PICKS: usize = 2_000;
 
-/// Covers of so few sets are quick to find anew, and one start may lead where another never would.
+/// Covers with at most this many sets are quick to find again, so restarts pay.
 const MAX_FRESH_PICKS: usize = 250;
 
 /// A style of search, the initial weight of each element, and whether it restarts from scratch when it is stuck.
@@ -74,7 +74,7 @@ struct Runner<'a> {
     spent: u64,
     /// Whether it found the latest of these searches' solutions.
     leads: bool,
-    /// Its work since it last gained or began, and how often it has begun afresh.
+    /// The search's work since its last improvement or restart, and its number of restarts.
     idle: u64,
     restarts: u64,
 }
@@ -110,7 +110,7 @@ impl<'a> LocalSearch<'a> {
     }
 }
 
-/// The others get a turn once the first has had this much work, and the leader gets this many times theirs.
+/// The other styles get a turn once the first has had this much work. The best style gets this many times their work.
 const HEAD_START: u64 = 2_000 * MICROSECOND;
 const LEAD: u64 = 3;
 

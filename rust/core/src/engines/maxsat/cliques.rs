@@ -17,7 +17,7 @@ pub fn extract(instance: &Instance, costs: &mut [Cost]) -> Vec<(Vec<SetId>, Cost
             let mut common: Vec<SetId> =
                 graph[first].iter().copied().filter(|&s| costs[s as usize] > 0).collect();
             while !common.is_empty() {
-                // The set that keeps the most candidates, while there is time to find it.
+                // Takes the set that keeps the most candidates, as long as the work allowance permits finding it.
                 let affordable = allowance.checked_sub(common.len().pow(2));
                 allowance = affordable.unwrap_or(allowance);
                 let kept = |&set: &SetId| {

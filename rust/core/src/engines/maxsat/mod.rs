@@ -50,7 +50,7 @@ const LONG_LEAD: u64 = 4 * SECOND;
 /// Cores are small in sparse components. In dense ones, MaxSAT gets a short try, and then very little time.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     let features = state.features;
-    // Setting it up takes a long turn on a large component, which the quicker engines should not wait for.
+    // Setting up MaxSAT takes long on a large component, so the quicker engines go first.
     let wait = 500 * MICROSECOND + 3_000 * features.size.saturating_sub(LARGE);
     if features.has_few_picks() {
         TimeAllocation::weight(0.02).after(20 * MILLISECOND)

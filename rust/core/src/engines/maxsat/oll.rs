@@ -11,7 +11,7 @@ const CALL: Effort = Effort { conflicts: Some(3_000), decisions: None };
 /// model would cost a pass over the whole formula.
 const PROBE: Effort = Effort { conflicts: Some(100), decisions: Some(10) };
 
-/// A core that took this much work to find is worth a harder try to shrink it.
+/// If a core took this much work to find, more effort goes into shrinking it.
 const EXPENSIVE_CORE: u64 = 50_000_000;
 const HARD_PROBE: Effort = Effort { conflicts: Some(200), decisions: Some(1_000) };
 
@@ -20,7 +20,7 @@ const MIN_EXHAUSTED: usize = 5;
 
 pub enum Event {
     Paused,
-    /// The solver holds a model, which is optimal, deferred cores aside, if the flag says so.
+    /// The solver holds a model. If the flag is set, it is optimal except for the deferred cores.
     Model {
         optimal: bool,
     },

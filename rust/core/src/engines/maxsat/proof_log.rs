@@ -31,7 +31,7 @@ impl<'a> SharedProof<'a> {
         Self { sink: Mutex::new((text, BoundTerms::default())), variables }
     }
 
-    /// The bound, and the bytes so far.
+    /// The bound that is proved so far, and the size of the proof in bytes.
     pub fn state(&self) -> (Cost, u64) {
         let sink = self.sink.lock();
         (sink.1.lower_bound, sink.0.len())
@@ -63,7 +63,7 @@ struct Counted {
     term: Option<usize>,
 }
 
-/// What one formula knows of the proof. It numbers variables and counters as the formula does.
+/// The proof state of one formula. Variables and totalizers have the same numbers as in the formula.
 pub struct Log<'a> {
     sink: &'a dyn ProofSink,
     names: Vec<veripb::Literal>,
@@ -114,7 +114,7 @@ impl<'a> Log<'a> {
         self.counters.extend(other.counters);
     }
 
-    /// The formula's next variable is this set.
+    /// Records that the formula's next variable stands for this set.
     pub fn set(&mut self, set: SetId) {
         self.names.push(self.sink.variable_of(set));
     }
@@ -160,7 +160,7 @@ impl<'a> Log<'a> {
         self.counters.push(Counted { inputs: self.named(inputs), outputs: Vec::new(), term: None });
     }
 
-    /// The last counter is that of this core.
+    /// Records that the newest totalizer relaxes this core.
     pub fn relax(&mut self, core: &[Literal]) {
         let at = self.waiting.iter().position(|entry| entry.0 == core).expect("it was paid");
         self.counters.last_mut().expect("it was built").term = Some(self.waiting.remove(at).1);

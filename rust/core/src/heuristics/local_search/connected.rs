@@ -38,7 +38,7 @@ pub struct Connected<'a> {
 }
 
 impl<'a> Connected<'a> {
-    /// The start is connected.
+    /// `start` must be connected.
     pub fn new(instance: &'a Instance, Start { sets, cutoff, weights, seed, .. }: Start) -> Self {
         let adjacency = instance.adjacency.as_ref().expect("a connected problem");
         let mut search = Self {

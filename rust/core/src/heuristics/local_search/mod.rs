@@ -18,13 +18,13 @@ use crate::{Cost, Instance, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
-    /// Judges a set together with the one that it would replace.
+    /// Evaluates a set together with the one that it would replace.
     PairedSwap,
     /// Drops a set, and takes the one that then gains most. For equal costs.
     RemoveThenAdd,
     /// The same on bitsets, for elements with many covering sets.
     Bitset,
-    /// As the first, for connected covers.
+    /// Like `PairedSwap`, for connected covers.
     Connected,
 }
 

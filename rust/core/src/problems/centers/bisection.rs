@@ -14,7 +14,7 @@ pub struct Bisection {
     /// The last cover, which is often easy to repair for the next radius.
     last: Vec<SetId>,
     bracket: Bracket,
-    /// The radius under way, if its last cover missed some targets.
+    /// The radius being tried, if its last cover missed some targets.
     current: Option<f64>,
 }
 

@@ -28,7 +28,7 @@ impl Bracket {
         self.hard = Some(self.hard.map_or((radius, radius), |(from, to)| (from.min(radius), to.max(radius))));
     }
 
-    /// Unless it `looks_above`, the radii above the hard ones are left to others.
+    /// The next radius to try. Radii above those that proved hard are skipped, unless it `looks_above`.
     pub fn next(&mut self, lower: f64, upper: f64, looks_above: bool) -> f64 {
         self.hard = self.hard.filter(|&(from, to)| lower <= to && from < upper);
         let sides = self.hard.map_or([(lower, upper); 2], |(from, to)| [(lower, from), (to, upper)]);

@@ -58,7 +58,7 @@ struct Solver<'a> {
     coreset: Option<(Arc<DistanceOracle>, Coreset)>,
     /// About the number of ordered pairs of sites that are within the spacing.
     conflict_entries: f64,
-    /// With the included vertices.
+    /// The budget, including the included vertices.
     budget: Cost,
     settings: &'a Settings,
     control: &'a Control,
@@ -220,7 +220,7 @@ impl Solver<'_> {
         if fraction < 0.5 && !relaxed.connected {
             let sites = self.some_sites(fraction, &representatives);
             match self.decide(&self.restricted(&relaxed, sites, &representatives, radius)?, work_limit)? {
-                // That proves nothing about the other sites.
+                // Infeasibility on a subset of the sites proves nothing about all sites.
                 Verdict::Infeasible => {}
                 verdict => return Ok(verdict),
             }
@@ -410,7 +410,8 @@ impl Solver<'_> {
                     if self.offer(picks, radius)? {
                         repeated = Some(radius);
                     } else if self.best.radius == upper {
-                        // They reach all within the radius and yet are no better, so only rounding is left.
+                        // The picks reach all targets within the radius but do not improve it, so the bounds differ
+                        // only by rounding.
                         self.best.lower = upper;
                     }
                 }

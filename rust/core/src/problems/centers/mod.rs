@@ -27,7 +27,7 @@ use crate::problems::variants::{Refusal, Variant};
 use crate::solve::Settings;
 use crate::{Control, Cost};
 
-/// The bisection has this much work alone.
+/// The bisection runs alone for this much work.
 const SOLO_WORK: u64 = 60_000_000;
 
 /// The work of the local search per unit of the others' work, and the same once it has stalled.

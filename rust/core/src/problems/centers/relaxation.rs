@@ -22,7 +22,7 @@ const NARROW: f64 = 0.06;
 pub struct Relaxation {
     /// A primal value for each site, and a dual value for each row of the sample.
     point: LpSolution,
-    /// The least radius that it has failed to refute.
+    /// The smallest radius that the relaxation has failed to refute.
     ceiling: f64,
     tries: u32,
     /// The reduced cost of each site, where they are too many to be in the LP together.

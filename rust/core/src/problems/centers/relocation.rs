@@ -5,10 +5,10 @@ use super::state::CenterSearch;
 use crate::model::graph::Vertex;
 use crate::{Cost, SetId};
 
-/// Picks whose radius is more than this many times the best are not worth it.
+/// Picks are not relocated if their radius is more than this many times the incumbent's.
 const WORST: f64 = 1.3;
 
-/// It ends once this many passes have taken less than this part off the radius.
+/// Relocation ends once this many passes have reduced the radius by less than this fraction.
 const PATIENCE: usize = 3;
 const LEAST_GAIN: f64 = 0.004;
 
@@ -20,13 +20,13 @@ const MAX_OVERLAP: usize = 12;
 
 struct Relocation {
     sets: Vec<SetId>,
-    /// What they leave of the budget.
+    /// The budget that the picks leave unused.
     room: Cost,
     is_target: Vec<bool>,
     /// The targets within reach of each pick, and the picks within reach of each target.
     reached: Vec<Vec<(Vertex, f64)>>,
     reaching: Vec<Vec<(usize, f64)>>,
-    /// By target and by site. Infinite between uses.
+    /// Scratch distances by target and by site, which are reset to infinity after each use.
     scratch: Vec<f64>,
 }
 
@@ -62,8 +62,7 @@ impl Relocation {
         result
     }
 
-    /// A better site for `pick`, if it finds one. Each try shows a target that is left far, which rules out most
-    /// other sites.
+    /// Looks for a better site for `pick`. Each failed try reveals a distant target, which rules out most other sites.
     fn better_site(&mut self, state: &mut CenterSearch, pick: usize) -> Option<Option<SetId>> {
         let (mut reached, mut worst, mut least) = (Vec::new(), None, 0.0);
         for &(target, distance) in &self.reached[pick] {

@@ -17,7 +17,7 @@ pub struct Centers {
     pub picks: Vec<Vertex>,
     /// Infinite while no picks are known that reach every target.
     pub radius: f64,
-    /// Infinite if there are none.
+    /// The lower bound on the radius, which is infinite if the problem is infeasible.
     pub lower: f64,
     pub rounds: usize,
     pub sample: usize,
@@ -168,7 +168,7 @@ impl<'a> CenterSearch<'a> {
         self.oracle.limit(self.oracle.limit(radius)) + (self.noise)(radius) < self.best.radius
     }
 
-    /// The largest radius that is better, or the lower bound.
+    /// The largest radius that would improve on the incumbent, or else the lower bound.
     pub fn just_below(&self) -> f64 {
         let radius = self.best.radius * (1.0 - 1e-11) - 2.0 * (self.noise)(self.best.radius);
         if self.is_better(radius) { radius.max(self.best.lower) } else { self.best.lower }

@@ -12,7 +12,7 @@ use crate::SetId;
 use crate::heuristics::local_search::{Start, Style};
 use crate::solve::Settings;
 
-/// With no more pairs within reach than this, it looks at all targets from the start.
+/// With at most this many pairs within reach, all targets are used from the start.
 const ALL_PAIRS: usize = 600_000;
 
 /// A turn takes this much work per incidence, so that building its instance is a small part of it.
@@ -23,13 +23,13 @@ const WORK_PER_CHECK: u64 = 200_000;
 /// A site above this level is one that the LP relaxation uses.
 const IN_USE: f32 = 0.01;
 
-/// It first aims this far below the best radius.
+/// The first target radius lies this fraction below the incumbent's.
 const FIRST_STRIDE: f64 = 0.05;
 
 pub struct Swaps {
     sample: Sample,
     sets: Vec<SetId>,
-    /// By row of the sample.
+    /// The local search's weight for each row of the sample.
     weights: Vec<u32>,
     stride: f64,
     turns: u64,
@@ -57,7 +57,7 @@ impl Swaps {
         })
     }
 
-    /// Whether a third of its work has gone without a gain.
+    /// Whether the last third of the work has brought no improvement.
     pub fn is_stale(&self) -> bool {
         2 * self.turns > 3 * self.record.1 + 10
     }

@@ -7,11 +7,11 @@ use crate::solve::{Outcome, Settings};
 use crate::{Control, Cost, SetId, UNBOUNDED};
 
 pub struct Component {
-    /// Its `vertices` are sets of the whole problem.
+    /// The component's problem, whose `vertices` are sets of the whole problem.
     pub problem: Problem,
     pub optimum: Vec<SetId>,
     pub cost: Cost,
-    /// What it took to solve.
+    /// The work that solving it took.
     pub work: u64,
 }
 

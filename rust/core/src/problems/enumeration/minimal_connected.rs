@@ -7,7 +7,7 @@ use crate::sat::{Effort, Literal, Sat};
 use crate::util::traversal::components;
 use crate::{Control, Csr, Instance, SetId};
 
-/// The solver outlives the control of any one call, so it is kept to short calls instead.
+/// The SAT solver outlives any one call's stop flag, so its calls are kept short instead.
 const SHORT: Effort = Effort { conflicts: Some(1_000), decisions: None };
 
 pub struct MinimalConnected {

@@ -15,7 +15,7 @@ struct Partition {
     /// The sets that are fixed, in order, and whether each has yet to be tried the other way.
     choices: Vec<(SetId, bool)>,
     untried: Vec<bool>,
-    /// The optima found so far, kept so that the odometer can go round again.
+    /// The optima found so far, kept for reuse when the product over components cycles through them again.
     seen: Vec<Vec<SetId>>,
     shown: usize,
 }

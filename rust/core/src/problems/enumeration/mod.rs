@@ -17,7 +17,7 @@ use crate::{Control, SetId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unanswered {
     Infeasible,
-    /// The run was stopped. A list loses nothing by it, and goes on at the next call.
+    /// The run was stopped. An enumeration loses nothing, and resumes at the next call.
     Stopped,
 }
 

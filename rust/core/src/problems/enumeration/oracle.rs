@@ -16,7 +16,7 @@ use crate::{Control, SetId};
 /// A smaller component is solved afresh in less time than a SAT solver takes to start.
 const MIN_SETS_FOR_SAT: usize = 40;
 
-/// The solver outlives the control of any one call, so it is kept to short calls instead.
+/// The SAT solver outlives any one call's stop flag, so its calls are kept short instead.
 const SHORT: Effort = Effort { conflicts: Some(1_000), decisions: None };
 const MAX_CALLS: usize = 20;
 

@@ -14,7 +14,7 @@ const SHRINKING: f32 = 0.7;
 /// The work that rejected picks may take on a fort: a constant, and an amount per vertex.
 const PATIENCE: (u64, u64) = (1_000_000, 5_000);
 
-/// Among fewer vertices, the clock is not worth reading.
+/// With fewer vertices than this, the stop flag is not checked.
 const LARGE: usize = 1_000;
 
 pub struct Forts<'a> {

@@ -1,8 +1,8 @@
 //! Power domination: a pick observes itself and its neighbours, and an observed vertex that propagates observes its
 //! last unobserved neighbour.
 //!
-//! It is a cover with an element for each fort, of which only those are listed that some cover has missed (Bläsius
-//! and Göttlicher, 2023).
+//! This is a set cover problem with an element for each fort. Forts are generated lazily, when a cover misses them
+//! (Bläsius and Göttlicher, 2023).
 
 mod forts;
 mod observation;
@@ -28,7 +28,7 @@ const MAX_REPAIRS: usize = 100;
 /// The work of a round per incidence, at first. It grows while the rounds fail to raise the bound.
 const FIRST_WORK: u64 = 3_000;
 
-/// The work for each edge that may go into finding picks that others make needless.
+/// The work per edge that may be spent on removing redundant picks.
 const PRUNING_WORK: u64 = 3_000;
 
 /// The vertex by which each is observed, or `u32::MAX`: itself if it is picked, else a pick beside it if there is one.
@@ -99,7 +99,7 @@ impl Power<'_> {
         self.seen.reach.ids().filter(|&vertex| !self.seen.is_observed[vertex as usize]).collect()
     }
 
-    /// Whether `sets` observe all. If not, some forts that they miss become elements.
+    /// Whether `sets` observe every vertex. If not, some forts that they miss become elements.
     fn check(&mut self, sets: &[SetId]) -> bool {
         let base = self.seen.trail.len();
         sets.iter().for_each(|&set| self.seen.pick(self.sites[set as usize]));
@@ -131,7 +131,7 @@ impl Power<'_> {
                 sets.push(set);
             }
         }
-        // Some may be out of the direct reach of all sites.
+        // Some unobserved vertices may have no site next to them.
         for (&site, set) in self.sites.iter().zip(0..) {
             if !self.seen.is_complete() && self.seen.gain(site) > 0 {
                 self.seen.pick(site);

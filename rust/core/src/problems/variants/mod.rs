@@ -29,7 +29,7 @@ impl Problem {
         solve(&self.instance, settings, control)
     }
 
-    /// As [`Self::solve`], but a stop does not wait for the long steps of a large connected problem.
+    /// Like [`Self::solve`], but returns promptly on a stop, even during a long step of a large connected problem.
     pub fn solve_promptly(self: &Arc<Self>, settings: &Settings, control: &Control) -> Outcome {
         if self.instance.adjacency.is_none() || self.instance.size() < crate::solve::HUGE {
             return self.solve(settings, control);

@@ -19,7 +19,7 @@ const MAX_PAIRS: usize = 1 << 28;
 /// Threads take this many vertices at a time.
 const STRIDE: usize = 256;
 
-/// Memory is asked for again after this many pairs.
+/// Free memory is checked each time this many pairs have been listed.
 const CHECKED_PAIRS: usize = 1 << 20;
 
 /// A run whose time is up before it has any solution gets this much longer to make one.
@@ -40,7 +40,7 @@ impl<'a> Balls<'a> {
         Self { graph, variant, seen: Vec::new(), queue: Vec::new(), search: Search::default() }
     }
 
-    /// Gives `visit` what each of `centres` reaches. False if it says so, or `control` stops a long search.
+    /// Calls `visit` with what each of `centres` reaches. Returns false if `visit` does, or if `control` stops it.
     fn each(
         &mut self,
         centres: &[Vertex],
@@ -57,7 +57,7 @@ impl<'a> Balls<'a> {
         })
     }
 
-    /// Counts edges.
+    /// The vertices within a number of edges.
     fn around(&mut self, centre: Vertex) -> &[Vertex] {
         self.queue.clear();
         if self.variant.is_by_neighbours() {
@@ -127,7 +127,7 @@ impl Variant {
             if searches && so_far > MAX_PAIRS {
                 Err(Refusal::TooManyPairs)
             } else if so_far % CHECKED_PAIRS < fresh && !memory::fits(8 * so_far) {
-                // The system may grant more than it can back, so ask it too.
+                // An allocation can succeed without the memory being there, so the free memory is checked too.
                 Err(Refusal::OutOfMemory(8 * so_far))
             } else if searches && (strides.len() > 1 || fresh >= CHECKED_PAIRS / 8) && control.stopped() {
                 Err(Refusal::Stopped)
@@ -196,7 +196,7 @@ impl Variant {
         sites
     }
 
-    /// Those that need a pick.
+    /// The targets that need a pick.
     pub(crate) fn all_targets(&self, graph: &Graph) -> Vec<Vertex> {
         let mut targets = self.targets.clone().unwrap_or_else(|| (0..graph.targets as Vertex).collect());
         if self.requirements.is_some() {

@@ -13,14 +13,14 @@ use crate::{Control, Cost, Instance, UNBOUNDED, flagged};
 #[derive(Clone, Debug)]
 pub struct Variant {
     pub weights: Option<Vec<Cost>>,
-    /// What measures `distance`. Without it, edges are counted.
+    /// The oracle that measures `distance`. Without it, edges are counted.
     pub oracle: Option<Arc<DistanceOracle>>,
     pub distance: f64,
     /// A reach for each vertex, the greatest of which is `distance`.
     pub reaches: Option<Vec<f64>>,
     /// How many picks must reach each target.
     pub times: u32,
-    /// A number for each target in place of that, the greatest of which is `times`.
+    /// A requirement for each target, which overrides `times`. Their maximum is `times`.
     pub requirements: Option<Vec<u32>>,
     /// Neither of these two can be combined with `connected`.
     pub share: Option<Share>,
@@ -69,10 +69,10 @@ pub enum Refusal {
     NearIncludes(Vertex, Vertex),
     /// No connected group of candidates dominates all targets; the largest misses this one.
     Unconnectable(Vertex),
-    /// Only a single vertex is both independent and connected, and none will do.
+    /// Only a single vertex can be both independent and connected, and no single vertex dominates all.
     NoSingleVertex,
     TooManyPairs,
-    /// It needs about this many bytes more.
+    /// About this many more bytes are needed.
     OutOfMemory(usize),
     Stopped,
 }

@@ -146,7 +146,7 @@ impl Decomposition {
             .map_or(0.0, |[a, b]| self.merge_work(self.width_of(a), self.width_of(b), self.width_of(node)))
     }
 
-    /// The likely pairs of states at `node`, if its halves have `a` and `b` states.
+    /// The expected number of pairs of states at `node`, if its children have `a` and `b` states.
     pub fn pairs_at(&self, node: u32, a: usize, b: usize) -> f64 {
         let all = a as f64 * b as f64;
         all.min(all.sqrt() * self.half_powers[self.width_of(node)])

@@ -17,11 +17,11 @@ const WARM: f32 = 0.1;
 const COLD: f32 = 0.015;
 const COOLING: f32 = 0.8;
 
-/// About how many temperatures that makes, and the sweeps at each.
+/// The approximate number of temperatures, and the sweeps at each.
 const STAGES: u64 = 12;
 const SWEEPS: usize = 8;
 
-/// Steps that go a little too far converge sooner.
+/// Over-relaxation: slightly longer steps converge sooner.
 const OVERSHOOT: f32 = 1.3;
 
 /// A state whose reduced cost is this many times the temperature above the minimum has a negligible weight.
@@ -152,7 +152,7 @@ pub struct DualAscent {
 }
 
 impl DualAscent {
-    /// About the work that it would take.
+    /// An estimate of the work of the ascent.
     pub fn work(tables: &[&Table]) -> u64 {
         let stage = |table: &&Table| {
             1_000 + 15 * table.states.len() + table.elements.len() * (300 + core_size(table))

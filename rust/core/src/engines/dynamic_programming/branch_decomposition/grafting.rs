@@ -34,7 +34,7 @@ struct Grafter<'a> {
     parents: Vec<u32>,
     /// The widths, with the graft that is being tried.
     widths: Vec<u32>,
-    /// The last climb that passed each node.
+    /// For each node, the last walk towards the root that passed it.
     visits: Vec<u32>,
     climbs: u32,
     /// The clusters that lose the branch and those that gain it, from below.

@@ -100,7 +100,7 @@ const NARROW_WORK: f64 = 100_000.0;
 /// ten seconds more.
 const DISTANT: u64 = 40;
 
-/// Tables that are expected to take this long are no hope of a proof.
+/// If the tables are expected to take this much work, a proof by this engine is out of reach.
 const FAR_OFF: f64 = 1_500.0 * SECOND as f64;
 
 /// A beam of this width shows how much the dual values will prune in the exact tables.
@@ -120,7 +120,7 @@ const FIRST_WIDTH: usize = 256;
 const WIDENING: usize = 4;
 const MAX_BEAM: usize = 1 << 20;
 
-/// It gives up once refining has taken this much work.
+/// The engine gives up once refining the decomposition has taken this much work.
 const MAX_REFINING: u64 = 20_000_000_000;
 
 pub struct BranchDecomposition<'a> {
@@ -172,7 +172,7 @@ impl<'a> BranchDecomposition<'a> {
 
     /// Whether improving the decomposition has cost a fair part of the expected work of the exact tables.
     fn is_due(&self, expected: f64) -> bool {
-        // Weights make tables far larger than expected, so once beams have begun they go on.
+        // Weights make tables far larger than predicted, so once beam searches have begun they continue.
         expected <= self.ceiling.min(4.0 * self.refining as f64 + 200_000.0)
             && (self.unit_costs || self.width == FIRST_WIDTH)
     }
@@ -184,7 +184,7 @@ impl<'a> BranchDecomposition<'a> {
             && expected < FAR_OFF
     }
 
-    /// The width of the run to start now, if any.
+    /// The beam width of the run to start now, if any.
     fn next_width(&self, expected: f64) -> Option<usize> {
         let is_distant = !self.unit_costs || expected > (DISTANT * self.refining + 10 * SECOND) as f64;
         let is_refined =

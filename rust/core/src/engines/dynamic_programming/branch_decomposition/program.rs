@@ -33,7 +33,7 @@ const DUAL_ASCENT_FRACTION: f64 = 0.1;
 const FIRST_LIMIT: usize = 8_000;
 
 pub enum Step {
-    /// To be run, and handed to [`Program::take`].
+    /// A merge for the caller to run, and to pass to [`Program::take`].
     Merge(Box<Merge>),
     Worked(u64),
     /// Nothing can be done until a merge on another thread finishes.
@@ -112,7 +112,7 @@ impl<'a> Program<'a> {
         Some(self.tree.pairs_at(node, len(a)?, len(b)?))
     }
 
-    /// Takes a table for its last use, which fixes the numbers of its states.
+    /// Removes a table at its last use. From then on, its states keep their numbers.
     fn retire(&mut self, node: u32) -> Table {
         let table = self.tables[node as usize]
             .take()

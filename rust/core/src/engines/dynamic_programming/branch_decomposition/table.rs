@@ -130,7 +130,7 @@ impl Merge {
         self
     }
 
-    /// Its number of states, before any are paired.
+    /// The number of states in both tables, before any are paired.
     pub fn len(&self) -> usize {
         self.halves[0].states.len() + self.halves[1].states.len()
     }

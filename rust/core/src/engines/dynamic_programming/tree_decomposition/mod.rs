@@ -1,8 +1,8 @@
 //! Dynamic programming over a tree decomposition, for narrow components with conflicts,
 //! where states cannot be pruned.
 //!
-//! Its cost is known before it starts, so it keeps looking for a narrower decomposition until
-//! the looking has cost a fair part of what the tables would.
+//! The cost of the tables is known in advance, so the engine keeps looking for a narrower decomposition until that
+//! search has cost a fair fraction of it.
 
 mod elimination;
 mod ordering;

@@ -31,7 +31,7 @@ pub struct Connected<'a> {
     solution: Solution<'a>,
     adjacency: &'a Csr,
     chosen_neighbours: ChosenNeighbours<'a>,
-    /// How far to look for a way around each chosen set.
+    /// For each chosen set, how far to search for a path that avoids it.
     horizons: Vec<u32>,
     marks: Vec<Mark>,
     search: u64,

@@ -21,9 +21,9 @@ pub struct Solution<'a> {
     pub flips: Vec<SetId>,
     pub cost: Cost,
     pub best: Cost,
-    /// In steps.
+    /// The work done, in steps.
     pub work: u64,
-    /// The cheapest choice, and the sets that have moved since: saving costs only what changed.
+    /// The cheapest solution, and the sets that have changed since. Saving a new one copies only the changes.
     saved: Vec<bool>,
     moved: Vec<SetId>,
 }
@@ -114,14 +114,14 @@ impl<'a> Solution<'a> {
         self.chosen[set as usize] && self.private[set as usize] == 0
     }
 
-    /// Ends a move whose flips have been taken back.
+    /// Ends a rejected move, whose flips were undone.
     pub fn forget(&mut self) {
         self.flips.clear();
         self.redundant.clear();
         self.uncovered.clear();
     }
 
-    /// Ends a move that has led to a solution.
+    /// Ends an accepted move.
     pub fn keep(&mut self) {
         let sets = self.saved.len();
         self.moved.extend(self.flips.iter().take(sets - self.moved.len()));

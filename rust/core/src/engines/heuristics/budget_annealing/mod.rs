@@ -53,9 +53,9 @@ fn time_allocation(state: &SearchState) -> TimeAllocation {
 /// What one annealing run does.
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
-    /// Moves all picks, for longer each time.
+    /// Anneals all picks, for longer each time.
     Whole,
-    /// Moves a few picks that lie together, so that a gain there is not undone by a loss elsewhere.
+    /// Anneals a few picks that lie together, so that a gain there is not undone by a loss elsewhere.
     Part,
     /// Raises the weights of uncovered elements as it goes, which covers the last few that annealing alone would not.
     Reweighting,

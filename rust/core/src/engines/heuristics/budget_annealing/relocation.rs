@@ -48,7 +48,7 @@ pub struct Relocation<'a> {
     overlaps: Vec<i32>,
     saved: f64,
     options: Vec<(f32, SetId)>,
-    /// The picks that take turns.
+    /// The picks that may move.
     active: Vec<usize>,
     /// The chunks of sites that each pick looks at.
     near: Vec<Vec<u32>>,
@@ -224,7 +224,7 @@ impl VectorKernel for Attempt<'_, '_> {
         let drawn = rng.f32() * total;
         moves.work += (50 + 8 * options.len()) as u64;
         moves.turn += 1;
-        // A site that has a pick already saves nothing, and so is no option.
+        // A site that is already picked gains nothing, so it is skipped.
         if let Some(&(_, site)) =
             options.iter().find(|option| option.0 >= drawn).filter(|option| option.1 != picks[pick])
         {

@@ -118,7 +118,7 @@ impl<'a> Moves<'a> for Swaps<'a> {
         (self.tally.saved, self.tally.value, self.limit) = (0.0, 0.0, limit);
         sets.iter().for_each(|&set| self.tally.add(set));
         while self.tally.used > limit {
-            // A sample may hold only free sets.
+            // The sample may hold only sets that cost nothing.
             self.least_loss().into_iter().for_each(|least_loss| self.tally.remove(least_loss));
         }
         sets.len()
