@@ -39,16 +39,16 @@ def rows_of(path):
 def test_the_model_is_the_problem_and_the_proof_is_of_its_optimum(first, tmp_path):
     for seed in range(first, first + 200):
         case, path = Case(seed, without=("share", "connected")), tmp_path / "proof"
-        case.own.pop("demand", None)
+        case.keywords.pop("demand", None)
         solutions = set(filter(case.is_enough, case.choices()))
         least = min(map(case.cost, solutions), default=math.inf)
         if solutions:
-            result = certify(case.data, path, **case.own)
+            result = certify(case.data, path, **case.keywords)
             assert result.optimal and result.cost == least and result.vertices in solutions, seed
         else:
             with pytest.raises(Infeasible):
-                certify(case.data, path, **case.own)
-        assert check_certificate(case.data, path, **case.own) == (least, least), seed
+                certify(case.data, path, **case.keywords)
+        assert check_certificate(case.data, path, **case.keywords) == (least, least), seed
         costs, rows = rows_of(path)
         meet = {
             subset

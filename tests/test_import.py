@@ -31,7 +31,7 @@ def loaded_by(code):
 
 def test_importing_networkx_does_not_import_domset():
     loaded = loaded_by("import networkx")
-    assert "_domset_networkx" in loaded and "domset" not in loaded
+    assert "_domset_entry" in loaded and "domset" not in loaded
 
 
 def test_no_extra_is_imported_before_it_is_needed():

@@ -7,6 +7,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
@@ -231,7 +232,10 @@ def test_a_signal_during_start_up_prints_nothing(module, number, tmp_path):
         f"        if name.split('.')[-1] == {module!r}: os.kill(os.getpid(), {int(number)})\n"
         "sys.meta_path.insert(0, Finder())\n"
     )
-    done = command("solve", "-", stdin="1 2\n", env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    # `python -m domset` imports the package before any of its code can run.
+    line = [os.path.join(sysconfig.get_path("scripts"), "domset"), "solve", "-"]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(line, input="1 2\n", capture_output=True, text=True, env=environment)
     assert (done.returncode, done.stderr) == (128 + number, "")
 
 

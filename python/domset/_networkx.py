@@ -9,7 +9,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from _domset_networkx import DEFAULTS
+from _domset_entry.backend_info import DEFAULTS
 
 from ._errors import GraphError, Infeasible
 from ._model.building import to_variant

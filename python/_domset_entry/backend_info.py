@@ -1,6 +1,6 @@
 """What NetworkX reads about the domset backend whenever it is imported.
 
-This is a separate package, so that `import networkx` does not have to import domset and NumPy.
+It is outside the package, so that `import networkx` does not have to import domset and NumPy.
 """
 
 DEFAULTS = {"time_limit": 10, "threads": None}

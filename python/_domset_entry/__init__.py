@@ -1,0 +1,1 @@
+"""Entry points that must run before the `domset` package is imported."""
