@@ -97,7 +97,7 @@ def main() -> None:
     for name, statement in FIRST_CALLS.items():
         compare(name, lambda side, code=statement: import_time(code, environments[side]))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    command = [sys.executable, "-c", f"import {__spec__.name} as own; own.serve()"]
+    command = [sys.executable, "-c", f"import {__spec__.name} as bench; bench.serve()"]
     workers = [subprocess.Popen(command, env=environment, **pipes) for environment in environments]
 
     def ask(side: int, name: str) -> float:
