@@ -17,7 +17,7 @@ from .demand import to_share
 from .graph import Graph, weights_or_default
 from .keywords import DEFAULTS, SolvedDistance, SolvedReaches, is_unstated, named, stated
 from .validation import check_lengths_used, check_reach, check_zones
-from .variant import Variant, to_pickable, to_problem
+from .variant import DEFAULT_VARIANT, Variant, to_pickable, to_problem
 from .weights import Weights, precision_of, to_weights
 
 
@@ -39,6 +39,8 @@ def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
 def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant:
     """With `caps_weights`, weights too large for any optimum are lowered, to keep precision."""
     given = stated(given)
+    if not given and not graph._metric.is_given and weights_or_default(graph, None) is None:
+        return DEFAULT_VARIANT
     values = DEFAULTS | given
     distance, lengths = values["distance"], values["length"]
     values["length"] = None if values["length"] is False else values["length"]
