@@ -27,10 +27,10 @@ impl Model {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, unit: u64, run: &Run) -> PyResult<Self> {
         let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
-        let (bulk, graph, without_deadline) =
-            (graph.bulk(&variant), graph.0.clone(), run.control.without_deadline());
+        let (entry_count, graph, without_deadline) =
+            (graph.entry_count(&variant), graph.0.clone(), run.control.without_deadline());
         let model = py.detach(|| {
-            promptly(&without_deadline, bulk, move |control| {
+            promptly(&without_deadline, entry_count, move |control| {
                 certificate::Model::new(&graph, &variant, unit.max(1), control)
             })
         });

@@ -208,13 +208,13 @@ impl Graph {
 
 impl Graph {
     /// About the number of entries that a pass over the graph or its distances reads.
-    pub fn bulk(&self, variant: &Variant) -> usize {
+    pub fn entry_count(&self, variant: &Variant) -> usize {
         // Up to all pairs of sites may be within the spacing, so their memory is estimated first.
         let conflicts = variant.spacing.as_ref().map_or(0, |_| self.0.vertices().saturating_pow(2) / 16);
         conflicts
             + self.0.reach.items().len()
             + self.0.targets
-            + variant.oracle.as_ref().map_or(0, |oracle| oracle.bulk())
+            + variant.oracle.as_ref().map_or(0, |oracle| oracle.entry_count())
     }
 
     /// Runs `question` on a set of vertices, in ascending order. Returns `None` if it is stopped.
@@ -227,11 +227,11 @@ impl Graph {
     ) -> PyResult<T> {
         let (variant, mut chosen) = (options.variant(&self.0)?, indices(chosen, self.0.vertices())?);
         require_memory(variant.bytes_to_serve(&self.0), "checking the set")?;
-        let (bulk, graph) = (self.bulk(&variant), self.0.clone());
+        let (entry_count, graph) = (self.entry_count(&variant), self.0.clone());
         let ask = move |control: &Control| {
             chosen.sort_unstable();
             question(&variant, &graph, &chosen, control)
         };
-        until_interrupted(py, |control| promptly(control, bulk, ask).flatten())?.map_err(raised)
+        until_interrupted(py, |control| promptly(control, entry_count, ask).flatten())?.map_err(raised)
     }
 }

@@ -31,9 +31,10 @@ impl Problem {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, options: Options<'_>, run: &Run) -> PyResult<Self> {
         let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
-        let (bulk, graph) = (graph.bulk(&variant), graph.0.clone());
-        let problem =
-            py.detach(|| promptly(&run.control, bulk, move |control| variant.translate(&graph, control)));
+        let (entry_count, graph) = (graph.entry_count(&variant), graph.0.clone());
+        let problem = py.detach(|| {
+            promptly(&run.control, entry_count, move |control| variant.translate(&graph, control))
+        });
         let problem = problem.unwrap_or(Err(Refusal::Stopped)).map_err(raised)?;
         require_memory(problem.instance.bytes_to_solve(), "solving this problem")?;
         Ok(Self(Arc::new(problem)))

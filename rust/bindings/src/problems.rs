@@ -26,11 +26,11 @@ impl Coverage {
         run: &Run,
     ) -> PyResult<Self> {
         let variant = Variant { threads: run.threads, ..options.variant(&graph.0)? };
-        let (bulk, demand, graph) =
-            (graph.bulk(&variant), one_each(&demand, graph.0.targets)?, graph.0.clone());
+        let (entry_count, demand, graph) =
+            (graph.entry_count(&variant), one_each(&demand, graph.0.targets)?, graph.0.clone());
         let pose =
             move |control: &Control| problems::Coverage::new(&graph, &variant, budget, &demand, control);
-        py.detach(|| promptly(&run.control, bulk, pose))
+        py.detach(|| promptly(&run.control, entry_count, pose))
             .unwrap_or(Err(Refusal::Stopped))
             .map(Self)
             .map_err(raised)

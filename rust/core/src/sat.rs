@@ -18,6 +18,7 @@ impl ProofOptions {
     }
 }
 
+/// CaDiCaL's callbacks: they stop the solver, count its work, and collect learnt clauses.
 struct Meter<'a> {
     halted: Box<dyn Fn() -> bool + Send + 'a>,
     polls: u64,

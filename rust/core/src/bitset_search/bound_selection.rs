@@ -25,6 +25,7 @@ const FIRST_REST: u32 = 500;
 /// The factor by which the work of earlier trials decays after each trial.
 const DECAY: f32 = 0.9;
 
+/// Which bounds a node uses: bit 0 is the Lagrangian bound, and bit 1 the gain search.
 #[derive(Clone, Copy)]
 pub struct Tactic(u8);
 
@@ -53,6 +54,7 @@ impl Default for BestTactics {
     }
 }
 
+/// The measured work of each tactic on one kind of node.
 #[derive(Clone, Copy, Default)]
 struct Record {
     work: [f32; 4],
@@ -62,6 +64,7 @@ struct Record {
     order: [u8; 4],
 }
 
+/// Chooses a tactic for each node of one thread, and measures the alternatives in trials.
 pub struct Tactics<'a> {
     best_tactics: &'a BestTactics,
     records: [Record; KINDS],

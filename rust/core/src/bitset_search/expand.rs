@@ -24,6 +24,7 @@ const WIDE: usize = 24;
 /// Branches are compared pairwise for containment up to this many.
 const MAX_COMPARED: usize = 16;
 
+/// The outcome of expanding a node.
 pub enum Verdict {
     /// No cover within the budget lies below the node.
     Pruned,
@@ -33,6 +34,7 @@ pub enum Verdict {
     Branch,
 }
 
+/// One thread's state for expanding nodes.
 pub struct Expander<'a> {
     matrix: &'a Matrix,
     /// Breaks ties between sets that gain as much; the lower rank goes first.

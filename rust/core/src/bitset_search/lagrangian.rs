@@ -24,29 +24,31 @@ const MOMENTUM: f32 = 0.7;
 /// The Polyak step size aims at this multiple of the bound that would prune the node.
 const OVERSHOOT: f32 = 1.015;
 
-/// A number for each bit of a word.
-type Each<T> = [T; 64];
+/// A number for each of the 64 bits of a word.
+type PerBit<T> = [T; 64];
 
+/// The workspace of the subgradient method, which all nodes of one thread reuse.
 #[derive(Default)]
 pub struct Subgradient {
     /// A row of dual values for each depth, and the row that holds for the node at each depth.
-    duals: Vec<Each<f32>>,
+    duals: Vec<PerBit<f32>>,
     rows: Vec<usize>,
     /// Whether each node is a child of the previous one but has depth 0, as in the dives that estimate the tree size.
     pub is_diving: bool,
-    /// The allowed sets, and for each 64 of them: the covering sets of each element, 256 elements at a time.
+    /// The allowed sets.
     sets: Vec<SetId>,
-    squares: Vec<Each<Lane>>,
+    /// The incidence matrix of the allowed sets, transposed in tiles of 64 sets by 256 elements.
+    tiles: Vec<PerBit<Lane>>,
     /// In a sparse problem, the uncovered elements that each 64 sets hold, back to back, and where those end.
     held: Vec<u16>,
     ends: Vec<usize>,
-    costs: Vec<Each<i32>>,
+    costs: Vec<PerBit<i32>>,
     iterate: Iterate,
     /// The reduced costs of the best iterate, by position in `sets`, and then by set.
-    best_reduced: Vec<Each<i32>>,
+    best_reduced: Vec<PerBit<i32>>,
     reduced: Vec<i32>,
     /// The gap between the last bound and the budget.
-    room: i64,
+    slack: i64,
     scale: f32,
 }
 
@@ -54,19 +56,19 @@ pub struct Subgradient {
 #[derive(Default)]
 struct Iterate {
     /// 1 for each uncovered element, and 0 for the others.
-    wanted: Vec<Each<f32>>,
-    duals: Vec<Each<f32>>,
-    direction: Vec<Each<f32>>,
-    whole: Vec<Each<u16>>,
+    wanted: Vec<PerBit<f32>>,
+    duals: Vec<PerBit<f32>>,
+    direction: Vec<PerBit<f32>>,
+    rounded: Vec<PerBit<u16>>,
     open: Vec<u16>,
     positive_elements: Vec<u16>,
-    reduced: Vec<Each<i32>>,
+    reduced: Vec<PerBit<i32>>,
     negative_sets: Vec<SetId>,
 }
 
 /// For each bit, the sum of the values of the words that have it, or `u16::MAX` if that is less.
 #[inline(always)]
-fn add_up<V: Vector>(terms: impl Iterator<Item = (u64, u16)>) -> Each<u16> {
+fn add_up<V: Vector>(terms: impl Iterator<Item = (u64, u16)>) -> PerBit<u16> {
     let mut sums = [V::splat(0); 4];
     for (word, value) in terms {
         for (quarter, sum) in sums.iter_mut().enumerate() {
@@ -86,17 +88,17 @@ impl Iterate {
     #[inline(always)]
     fn round(&mut self) -> i64 {
         // Adding 2^23 leaves the nearest whole number in the low bits.
-        let whole = |dual: f32| (dual + 8_388_608.0).to_bits() as u16;
+        let rounded = |dual: f32| (dual + 8_388_608.0).to_bits() as u16;
         let mut dual_sum = 0;
-        for (duals, value) in self.duals.iter().zip(&mut self.whole) {
-            (0..64).for_each(|at| value[at] = whole(duals[at]));
+        for (duals, value) in self.duals.iter().zip(&mut self.rounded) {
+            (0..64).for_each(|at| value[at] = rounded(duals[at]));
             dual_sum += value.iter().map(|&dual| u32::from(dual)).sum::<u32>();
         }
-        let (mut count, whole) = (0, self.whole.as_flattened());
+        let (mut count, rounded) = (0, self.rounded.as_flattened());
         self.positive_elements.resize(self.open.len(), 0);
         for &element in &self.open {
             self.positive_elements[count] = element;
-            count += usize::from(whole[usize::from(element)] > 0);
+            count += usize::from(rounded[usize::from(element)] > 0);
         }
         self.positive_elements.truncate(count);
         dual_sum.into()
@@ -146,21 +148,20 @@ impl Subgradient {
         iterate.open.clear();
         iterate.open.extend(bits::ones(open).map(|element| element as u16));
         let blocks = words.div_ceil(4);
-        self.squares
-            .resize(self.squares.len().max(self.sets.len().div_ceil(64) * blocks), [Lane::default(); 64]);
+        self.tiles.resize(self.tiles.len().max(self.sets.len().div_ceil(64) * blocks), [Lane::default(); 64]);
         self.held.clear();
         self.ends.clear();
-        for (sets, squares) in self.sets.chunks(64).zip(self.squares.chunks_mut(blocks)) {
-            for (block, square) in squares.iter_mut().enumerate() {
-                for (lane, &set) in square.iter_mut().zip(sets) {
+        for (sets, tiles) in self.sets.chunks(64).zip(self.tiles.chunks_mut(blocks)) {
+            for (block, tile) in tiles.iter_mut().enumerate() {
+                for (lane, &set) in tile.iter_mut().zip(sets) {
                     let row = matrix.row(set);
                     *lane = Lane(std::array::from_fn(|word| row.get(4 * block + word).copied().unwrap_or(0)));
                 }
-                square[sets.len()..].fill(Lane::default());
-                transpose::<V>(square);
+                tile[sets.len()..].fill(Lane::default());
+                transpose::<V>(tile);
             }
             if matrix.is_sparse() {
-                self.held.extend(iterate.open.iter().filter(|&&element| column(squares, element) != 0));
+                self.held.extend(iterate.open.iter().filter(|&&element| column(tiles, element) != 0));
                 self.ends.push(self.held.len());
             }
         }
@@ -168,7 +169,7 @@ impl Subgradient {
         iterate
             .wanted
             .extend(open[..words].iter().map(|&word| add_up::<V>([(word, 1)].into_iter()).map(f32::from)));
-        iterate.whole.resize(words, [0; 64]);
+        iterate.rounded.resize(words, [0; 64]);
         iterate.direction.clear();
         iterate.direction.resize(words, [0.0; 64]);
     }
@@ -190,17 +191,17 @@ impl Subgradient {
     #[inline(always)]
     fn evaluate<V: Vector>(&mut self, matrix: &Matrix, work: &mut u64) -> Option<i64> {
         let (mut bound, mut highest, mut count) = (self.iterate.round(), 0, 0);
-        let Iterate { whole, positive_elements, reduced, negative_sets, .. } = &mut self.iterate;
+        let Iterate { rounded, positive_elements, reduced, negative_sets, .. } = &mut self.iterate;
         reduced.resize(self.costs.len(), [0; 64]);
         negative_sets.resize(self.sets.len(), 0);
-        let (squares, whole) = (self.squares.chunks(whole.len().div_ceil(4)), whole.as_flattened());
-        for (word, (squares, sets)) in squares.zip(self.sets.chunks(64)).enumerate() {
+        let (tiles, rounded) = (self.tiles.chunks(rounded.len().div_ceil(4)), rounded.as_flattened());
+        for (word, (tiles, sets)) in tiles.zip(self.sets.chunks(64)).enumerate() {
             let elements = match self.ends.get(word) {
                 Some(&end) => &self.held[word.checked_sub(1).map_or(0, |last| self.ends[last])..end],
                 None => &positive_elements[..],
             };
             let dual_sums =
-                add_up::<V>(elements.iter().map(|&at| (column(squares, at), whole[usize::from(at)])));
+                add_up::<V>(elements.iter().map(|&at| (column(tiles, at), rounded[usize::from(at)])));
             let (reduced, costs) = (&mut reduced[word], &self.costs[word]);
             (0..64).for_each(|at| reduced[at] = costs[at] - i32::from(dual_sums[at]));
             highest = dual_sums.into_iter().fold(highest, u16::max);
@@ -232,9 +233,10 @@ impl Subgradient {
     /// The best dual values of the node at `depth`, or those that have just closed it.
     pub fn last_duals(&self, matrix: &Matrix, depth: usize, is_open: bool) -> impl Iterator<Item = f32> {
         let kept = &self.duals[self.rows[depth] * matrix.elements.div_ceil(64)..];
-        let (wanted, whole) = (self.iterate.wanted.as_flattened(), self.iterate.whole.as_flattened());
-        let dual =
-            move |at: usize| if is_open { kept[at / 64][at % 64] } else { f32::from(whole[at]) / self.scale };
+        let (wanted, rounded) = (self.iterate.wanted.as_flattened(), self.iterate.rounded.as_flattened());
+        let dual = move |at: usize| {
+            if is_open { kept[at / 64][at % 64] } else { f32::from(rounded[at]) / self.scale }
+        };
         (0..matrix.elements).map(move |at| dual(at) * wanted[at])
     }
 
@@ -242,20 +244,20 @@ impl Subgradient {
     /// reduced costs. The list is cut where the bound exceeds the budget.
     pub fn order(&self, branches: &mut Vec<SetId>) {
         branches.sort_by_key(|&set| self.reduced[set as usize]);
-        let mut room = self.room;
+        let mut slack = self.slack;
         branches.retain(|&set| {
             let reduced = i64::from(self.reduced[set as usize]);
-            let open = reduced.max(0) <= room;
-            room += reduced.min(0);
+            let open = reduced.max(0) <= slack;
+            slack += reduced.min(0);
             open
         });
     }
 }
 
 #[inline(always)]
-fn column(squares: &[Each<Lane>], element: u16) -> u64 {
+fn column(tiles: &[PerBit<Lane>], element: u16) -> u64 {
     let at = usize::from(element);
-    squares[at / 256][at % 64].0[at / 64 % 4]
+    tiles[at / 256][at % 64].0[at / 64 % 4]
 }
 
 /// Computes the Lagrangian bound of a node. The output is false if covering `open` must cost more than `budget`.
@@ -324,11 +326,11 @@ impl VectorKernel for LagrangianBound<'_> {
                 break;
             }
         }
-        subgradient.room = enough - best;
+        subgradient.slack = enough - best;
         subgradient.reduced.resize(matrix.sets(), 0);
         for (&set, &reduced) in subgradient.sets.iter().zip(subgradient.best_reduced.as_flattened()) {
             subgradient.reduced[set as usize] = reduced;
-            allowed[set as usize / 64] &= !(u64::from(i64::from(reduced) > subgradient.room) << (set % 64));
+            allowed[set as usize / 64] &= !(u64::from(i64::from(reduced) > subgradient.slack) << (set % 64));
         }
         true
     }

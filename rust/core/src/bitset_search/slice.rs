@@ -6,6 +6,7 @@ use super::{Matrix, Search, Subtree};
 use crate::Goal;
 use crate::{Control, Cost, SetId};
 
+/// A goal that keeps the cheapest solution found.
 struct Cheapest<'a> {
     matrix: &'a Matrix,
     best: Mutex<(Cost, Option<Vec<SetId>>)>,

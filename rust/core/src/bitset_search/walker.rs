@@ -22,6 +22,7 @@ impl Subtree {
     }
 }
 
+/// Why a depth-first search returned.
 pub enum Walk {
     Found(Vec<SetId>),
     Paused,

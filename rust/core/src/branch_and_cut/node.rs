@@ -56,6 +56,7 @@ impl Node {
     }
 }
 
+/// The outcome of processing a node: it is pruned, must be solved again, or has two children.
 pub enum Step {
     Closed,
     Again(Node),

@@ -9,6 +9,7 @@ use crate::Cost;
 /// A plunge goes on while its node's estimate is in this lower fraction of the gap.
 const PLUNGE_FRACTION: f64 = 0.5;
 
+/// A node, ordered so that a max-heap yields the lowest bound first.
 struct Ranked(Node);
 
 impl Ord for Ranked {

@@ -88,6 +88,7 @@ impl Round {
     }
 }
 
+/// An entry of the depth-first stack.
 enum Step {
     /// A node, with its LP estimate before its last round of cuts.
     Node(State, f64),
@@ -95,6 +96,7 @@ enum Step {
     Rest(State, Vec<SetId>, f64),
 }
 
+/// The state of a depth-first branch and cut.
 pub struct Tree {
     steps: Vec<Step>,
     pseudocosts: Pseudocosts,

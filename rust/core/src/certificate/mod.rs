@@ -61,6 +61,7 @@ impl Method {
     ];
 }
 
+/// Which proof methods to use, and the limits on the proof file.
 pub struct Plan {
     pub methods: Vec<Method>,
     pub most_bytes: u64,
@@ -68,6 +69,7 @@ pub struct Plan {
     pub folder: PathBuf,
 }
 
+/// The context that all strategies of one certificate share.
 #[derive(Clone, Copy)]
 struct Shared<'a> {
     store: &'a Store,

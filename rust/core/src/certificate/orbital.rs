@@ -16,6 +16,7 @@ const PASSES: u32 = 60;
 /// An orbit is worth branching on if its primal values add up to this.
 const IN_USE: f32 = 0.05;
 
+/// An entry of the depth-first stack.
 enum Step {
     /// The residual under the first so many decisions and one more. `None` on a contradiction.
     Node(Option<State>, usize, Literal),
@@ -23,6 +24,7 @@ enum Step {
     Join(usize, u64),
 }
 
+/// Branches on orbits near the root, and hands each remaining node to the `inner` search.
 pub struct Orbits {
     inner: Box<dyn Refuter>,
     is_below_cutoff: Literal,

@@ -31,6 +31,7 @@ const HEAD_START: u64 = 2_000;
 /// The work of looking for a first cover of a component, per incidence.
 const SEARCH_WORK: u64 = 100_000;
 
+/// One strategy at work on one component.
 struct Job<'a> {
     component: Arc<Component>,
     strategy: Box<dyn Strategy<'a> + 'a>,

@@ -27,6 +27,7 @@ pub struct Subproof<'a> {
     pub lower: Cost,
 }
 
+/// The outcome of one turn of a strategy.
 pub enum Event<'a> {
     Going,
     /// Its bound has reached the incumbent's cost, or it has nothing more to give.

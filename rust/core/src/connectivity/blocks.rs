@@ -25,28 +25,29 @@ pub fn blocks(instance: Instance) -> Vec<(Instance, Vec<SetId>)> {
     let open = instance.covering_sets.rows().filter(|row| !row.iter().any(|&set| is_joint[set as usize]));
     let ties = open.clone().flat_map(|row| row[1..].iter().flat_map(|&set| [(row[0], set), (set, row[0])]));
     let forest = DepthFirst::new(&Csr::bucket(instance.sets(), adjacency.pairs().chain(ties)), Some(root));
-    let (mut labels, mut gates) = (vec![NONE; instance.sets()], Vec::new());
+    let (mut labels, mut cut_vertices) = (vec![NONE; instance.sets()], Vec::new());
     for &set in forest.order.iter().filter(|&&set| forest.parents[set as usize] != NONE) {
-        labels[set as usize] = match forest.gate(set).filter(|&gate| is_joint[gate as usize]) {
-            Some(gate) => {
-                gates.push(gate);
-                gates.len() as u32 - 1
-            }
-            None => labels[forest.parents[set as usize] as usize],
-        };
+        labels[set as usize] =
+            match forest.separating_parent(set).filter(|&cut_vertex| is_joint[cut_vertex as usize]) {
+                Some(cut_vertex) => {
+                    cut_vertices.push(cut_vertex);
+                    cut_vertices.len() as u32 - 1
+                }
+                None => labels[forest.parents[set as usize] as usize],
+            };
     }
     let inside = labels.iter().copied().zip(0..).filter(|&(label, _)| label != NONE);
-    let sets = Csr::from_pairs(gates.len(), inside.chain((0..).zip(gates.iter().copied())));
-    let mut rows: Vec<Vec<&[SetId]>> = vec![Vec::new(); gates.len()];
+    let sets = Csr::from_pairs(cut_vertices.len(), inside.chain((0..).zip(cut_vertices.iter().copied())));
+    let mut rows: Vec<Vec<&[SetId]>> = vec![Vec::new(); cut_vertices.len()];
     open.for_each(|row| rows[labels[row[0] as usize] as usize].push(row));
     let mut local = vec![NONE; instance.sets()];
-    let block = |((sets, rows), gate): ((&[SetId], Vec<&[SetId]>), SetId)| {
+    let block = |((sets, rows), cut_vertex): ((&[SetId], Vec<&[SetId]>), SetId)| {
         sets.iter().zip(0..).for_each(|(&set, at)| local[set as usize] = at);
         let required = sets.iter().filter(|&&set| is_joint[set as usize]).map(std::slice::from_ref);
         let renumbered = |set: &SetId| local[*set as usize];
         let covering_sets = rows.into_iter().chain(required).map(|row| row.iter().map(renumbered)).collect();
         // The cut vertex may have very many edges to other blocks, so its edges are found from their other ends.
-        let inner = sets.iter().filter(|&&set| set != gate).flat_map(|&set| {
+        let inner = sets.iter().filter(|&&set| set != cut_vertex).flat_map(|&set| {
             adjacency[set].iter().filter(|next| renumbered(next) != NONE).map(move |&next| [set, next])
         });
         let pairs = inner.map(|ends| ends.each_ref().map(renumbered)).flat_map(|[a, b]| [(a, b), (b, a)]);
@@ -59,5 +60,5 @@ pub fn blocks(instance: Instance) -> Vec<(Instance, Vec<SetId>)> {
             sets.to_vec(),
         )
     };
-    sets.rows().zip(rows).zip(gates).map(block).collect()
+    sets.rows().zip(rows).zip(cut_vertices).map(block).collect()
 }

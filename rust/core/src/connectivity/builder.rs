@@ -139,12 +139,13 @@ impl<'a> Builder<'a> {
             }
         }
         bridges.sort_unstable();
-        let mut leaders: Vec<u32> = groups.ids().collect();
+        let mut representatives: Vec<u32> = groups.ids().collect();
         for (_, _, ends) in bridges {
-            let [a, b] =
-                ends.map(|end| crate::util::traversal::leader(&mut leaders, nearest_group[end as usize]));
+            let [a, b] = ends.map(|end| {
+                crate::util::traversal::find_root(&mut representatives, nearest_group[end as usize])
+            });
             if a != b {
-                leaders[a as usize] = b;
+                representatives[a as usize] = b;
                 for mut set in ends {
                     while !std::mem::replace(&mut chosen[set as usize], true) {
                         set = parent[set as usize];
@@ -211,6 +212,7 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// The workspace of a bounded breadth-first search.
 struct Probe<'a> {
     adjacency: &'a Csr,
     marks: Vec<u64>,

@@ -82,10 +82,10 @@ impl DistanceOracle {
     }
 
     /// About the number of entries that a pass over it reads.
-    pub fn bulk(&self) -> usize {
+    pub fn entry_count(&self) -> usize {
         match self {
             Self::Paths(arcs) | Self::Table(arcs) => arcs.len(),
-            Self::Points(points) => points.bulk(),
+            Self::Points(points) => points.entry_count(),
         }
     }
 

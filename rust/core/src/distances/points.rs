@@ -39,6 +39,7 @@ enum Index {
     Space(Tree<3>),
 }
 
+/// A set of points, with search structures that are built on first use.
 #[derive(Debug)]
 struct Cloud {
     coordinates: Vec<f64>,
@@ -104,7 +105,7 @@ pub struct Points {
     frame: Arc<OnceLock<(Vec<f64>, f64)>>,
 }
 
-/// Four sums side by side, which the compiler turns into vectors.
+/// The Euclidean norm of `one + sign * other`. It keeps four partial sums, so that the compiler vectorises it.
 #[inline]
 fn norm(one: &[f64], other: &[f64], sign: f64) -> f64 {
     let ((ones, rest), (others, others_rest)) = (one.as_chunks::<4>(), other.as_chunks::<4>());
@@ -118,7 +119,7 @@ fn norm(one: &[f64], other: &[f64], sign: f64) -> f64 {
         .sqrt()
 }
 
-/// What the rounding of these coordinates may add to a distance. Whole numbers are exact.
+/// The most that the rounding of these coordinates may add to a distance. Whole numbers are exact.
 fn rounding<'a>(coordinates: impl Iterator<Item = &'a f64>) -> f64 {
     let inexact = coordinates.filter(|value| value.fract() != 0.0);
     ROUNDING * inexact.fold(0.0, |most: f64, value| most.max(value.abs()))
@@ -142,7 +143,7 @@ impl Points {
         (self.sources.len(), self.targets.len())
     }
 
-    pub(super) fn bulk(&self) -> usize {
+    pub(super) fn entry_count(&self) -> usize {
         4 * (self.sources.coordinates.len() + self.targets.coordinates.len())
     }
 
@@ -200,7 +201,7 @@ impl Points {
         }
     }
 
-    /// The distance, if it is `limit` or less but for the rounding of the two points' own coordinates.
+    /// The distance, if it is at most `limit`, with a tolerance for the rounding of the two points' coordinates.
     #[inline]
     fn measure(&self, one: &[f64], other: &[f64], limit: f64) -> Option<f64> {
         let distance = self.distance(one, other);
@@ -276,7 +277,7 @@ impl Points {
         self.measure(self.sources.point(source), self.targets.point(target), limit)
     }
 
-    /// What is within `limit` of each of `sources`. `None` if `control` stops it.
+    /// The targets within `limit` of each of `sources`. `None` if `control` stops it.
     pub(super) fn scan(
         &self,
         sources: &[Vertex],
@@ -292,7 +293,7 @@ impl Points {
             .then_some(rows)
     }
 
-    /// Flags the targets with a pick within `limit`. It is quickest where the pick of one target does for the next.
+    /// Flags the targets with a pick within `limit`. Each target first tries the pick that reached the previous one.
     pub(super) fn reached(&self, picks: &[Vertex], limit: f64, control: &Control) -> Option<Vec<bool>> {
         let tree = self.sources.tree_of::<3>(picks.iter().copied());
         let (mut flags, mut last) = (vec![false; self.targets.len()], picks[0]);
@@ -311,8 +312,8 @@ impl Points {
         Some(flags)
     }
 
-    /// Gives `note` the `count` nearest of `picks` to each target and any that tie with those, as far as they
-    /// are within `limit`, and perhaps others within it. False if `control` stops it.
+    /// Calls `note` with (pick, target, distance) for the `count` nearest `picks` of each target, including ties, if
+    /// they are within `limit`. It may also report farther picks within `limit`. False if `control` stops it.
     pub(super) fn nearest(
         &self,
         picks: &[Vertex],

@@ -12,6 +12,7 @@ const TRIED_FOR_NONE: usize = 20_000;
 /// The number of targets that are sampled to count their sources.
 const TYPICAL: usize = 101;
 
+/// Whether a reach joins nothing, everything or some of the places.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Span {
     /// No source that was tried reaches a target at another place.

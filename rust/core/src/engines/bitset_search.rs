@@ -16,13 +16,13 @@ pub const ENGINE: EngineKind = EngineKind {
     start: |context| Box::new(BitsetSearch::new(context)),
 };
 
-/// Its bounds can still be enough for solutions of this many sets.
+/// The most sets in a solution for which the search's bounds can still prune enough.
 const DEEP_PICKS: usize = 100;
 
 /// On components with more sets than this, the search runs only as a last resort, and only if nodes are cheap.
 const LAST_RESORT_SETS: usize = 2_000;
 
-/// Its nodes are the cheapest, but where solutions have many sets, a tight LP relaxation prunes far more.
+/// This engine has the cheapest nodes, but where solutions have many sets, a tight LP relaxation prunes far more.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     let features = state.features;
     let is_lp_better = !features.unit_costs || (state.is_tight() && state.engine_work > 50 * MILLISECOND);

@@ -21,7 +21,7 @@ pub const ENGINE: EngineKind = EngineKind {
 const MAX_BYTES: usize = 200 << 20;
 const COSTLY_SIZE: u64 = 100_000;
 
-/// It waits for the root LP to converge, and can close a gap of a few picks at most.
+/// This engine waits for the root LP to converge, and can close a gap of a few picks at most.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     let features = state.features;
     let outsearched = (features.has_some_picks() && !state.has_strong_lp_bound())
@@ -38,7 +38,7 @@ fn time_allocation(state: &SearchState) -> TimeAllocation {
         && features.size > COSTLY_SIZE
         && state.engine_work > 100 * MILLISECOND
     {
-        // Its nodes are expensive, and a better cover would spare most of them.
+        // Nodes are expensive here, and a better incumbent would prune most of them.
         TimeAllocation::weight(1.0)
     } else {
         let is_last_step =

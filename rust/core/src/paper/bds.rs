@@ -14,6 +14,7 @@ use crate::util::indices::NONE;
 use crate::util::simd::Isa;
 use crate::{Control, Cost, Csr, Forecast, Instance, SetId, flagged};
 
+/// One step of the binary search.
 pub struct Trial {
     /// The size tried, for one component.
     pub size: usize,
@@ -21,6 +22,7 @@ pub struct Trial {
     pub seconds: f64,
 }
 
+/// The result of BDS.
 pub struct Report {
     pub best: Vec<Vertex>,
     pub lower: usize,
@@ -55,7 +57,7 @@ impl Goal for AnySolution {
 
 /// The covering instance on `part`, a union of components, once support vertices are fixed and leaves removed. Also
 /// returns the vertex of each set.
-pub fn residue(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Instance, Vec<Vertex>) {
+pub fn reduced_instance(graph: &Graph, roles: &[Role], part: &[Vertex]) -> (Instance, Vec<Vertex>) {
     let mut free: Vec<Vertex> =
         part.iter().copied().filter(|&vertex| roles[vertex as usize] == Role::Other).collect();
     free.sort_unstable();
@@ -104,7 +106,7 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
         if low == high || control.stopped() {
             continue;
         }
-        let (instance, free) = residue(graph, &roles, part);
+        let (instance, free) = reduced_instance(graph, &roles, part);
         let matrix = Matrix::new(&instance, isa);
         let mut ranks = priority_list(&instance, |set| chosen[free[set as usize] as usize]);
         while low < high {

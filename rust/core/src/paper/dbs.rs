@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::bds::residue;
+use super::bds::reduced_instance;
 use super::shape::{Role, roles, shapes};
 use crate::bitset_search::Matrix;
 use crate::heuristics::greedy;
@@ -45,6 +45,7 @@ pub struct Improvement {
     pub size: usize,
 }
 
+/// The result of DBS.
 pub struct Report {
     pub best: Vec<Vertex>,
     pub lower: usize,
@@ -112,7 +113,7 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
     let everything: Vec<Vertex> = graph.reach.ids().collect();
     let supports: Vec<Vertex> =
         graph.reach.ids().filter(|&vertex| roles[vertex as usize] == Role::Support).collect();
-    let (instance, free) = residue(graph, &roles, &everything);
+    let (instance, free) = reduced_instance(graph, &roles, &everything);
     let matrix = Matrix::new(&instance, options.isa);
     let whole = |picks: &[SetId]| {
         supports.iter().copied().chain(picks.iter().map(|&set| free[set as usize])).collect::<Vec<_>>()

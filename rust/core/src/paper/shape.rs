@@ -5,6 +5,7 @@ use crate::util::indices::NONE;
 use crate::util::traversal::components;
 use crate::{Control, Csr};
 
+/// A leaf has one neighbour, and a support vertex is the neighbour of a leaf.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     /// Next to a leaf. Some minimum set holds every support and no leaf.

@@ -17,7 +17,7 @@ const FEW_PICKS: usize = 16;
 /// Up to this many picks, its cheap nodes still beat those of branch and cut.
 pub const SOME_PICKS: usize = 26;
 
-/// It can handle this many picks where sets overlap enough for each pick to rule out much.
+/// The bitset search can handle this many picks where sets overlap enough for each pick to rule out much.
 pub const SHALLOW_PICKS: usize = 48;
 const SHALLOW_DEGREE: f64 = 4.5;
 

@@ -39,6 +39,7 @@ impl std::fmt::Debug for EngineKind {
     }
 }
 
+/// The outcome of one time slice of an engine.
 pub(crate) enum Turn {
     /// The engine did this much work, in deterministic units of roughly a nanosecond.
     Worked(u64),
@@ -63,6 +64,7 @@ pub(crate) struct EngineProgress {
     pub is_distant: bool,
 }
 
+/// A search or heuristic that works on one component in time slices.
 pub(crate) trait Engine: Send + Sync {
     /// Does about `work` units of work. Several threads may call at once.
     fn advance(&self, work: u64) -> Turn;

@@ -1,7 +1,7 @@
 //! Splits a problem into independent ones.
 
 use crate::util::prefetch::{AHEAD, CACHED, prefetch};
-use crate::util::traversal::leader;
+use crate::util::traversal::find_root;
 use crate::{Control, Csr, ElementId, Instance, SetId};
 
 impl Instance {
@@ -19,10 +19,10 @@ impl Instance {
 
     /// `None` if it is one component, or `control` stops a long run.
     fn components(&self, control: &Control) -> Option<Vec<(Instance, Vec<SetId>)>> {
-        let mut leaders: Vec<u32> = self.members.ids().collect();
-        let join = |leaders: &mut [u32], a: SetId, b: SetId| {
-            let (a, b) = (leader(leaders, a), leader(leaders, b));
-            leaders[a.max(b) as usize] = a.min(b);
+        let mut representatives: Vec<u32> = self.members.ids().collect();
+        let join = |representatives: &mut [u32], a: SetId, b: SetId| {
+            let (a, b) = (find_root(representatives, a), find_root(representatives, b));
+            representatives[a.max(b) as usize] = a.min(b);
         };
         for (at, covering_sets) in self.covering_sets.rows().enumerate() {
             if at % 65_536 == 65_535 && control.stopped() {
@@ -30,16 +30,16 @@ impl Instance {
             }
             if self.sets() > CACHED && at + AHEAD < self.elements() {
                 let coming = &self.covering_sets[(at + AHEAD) as ElementId];
-                coming.iter().take(AHEAD).for_each(|&set| prefetch(&leaders[set as usize]));
+                coming.iter().take(AHEAD).for_each(|&set| prefetch(&representatives[set as usize]));
             }
-            covering_sets[1..].iter().for_each(|&set| join(&mut leaders, covering_sets[0], set));
+            covering_sets[1..].iter().for_each(|&set| join(&mut representatives, covering_sets[0], set));
         }
-        self.conflict_pairs().for_each(|(a, b)| join(&mut leaders, a, b));
+        self.conflict_pairs().for_each(|(a, b)| join(&mut representatives, a, b));
         if self.budget.is_some() {
-            self.members.ids().for_each(|set| join(&mut leaders, 0, set));
+            self.members.ids().for_each(|set| join(&mut representatives, 0, set));
         }
-        // Every set comes after its leader, so components are numbered by their first sets.
-        let (mut label, mut count) = (leaders, 0);
+        // Every set comes after its representative, so components are numbered by their first sets.
+        let (mut label, mut count) = (representatives, 0);
         for set in 0..label.len() {
             let first = label[set] as usize == set;
             label[set] = if first { count } else { label[label[set] as usize] };

@@ -116,8 +116,10 @@ impl<'a> Round<'a> {
         for &set in forest.order.iter().rev().filter(|&&set| forest.parents[set as usize] != NONE) {
             let (at, parent) = (set as usize, forest.parents[set as usize] as usize);
             let has_outside = first_closing < forest.entered[at] || last_opening > ends[at];
-            if let Some(gate) = forest.gate(set).filter(|_| closings[at] <= ends[at] && has_outside) {
-                count += self.require(gate);
+            if let Some(cut_vertex) =
+                forest.separating_parent(set).filter(|_| closings[at] <= ends[at] && has_outside)
+            {
+                count += self.require(cut_vertex);
             }
             (ends[parent], closings[parent]) =
                 (ends[parent].max(ends[at]), closings[parent].min(closings[at]));

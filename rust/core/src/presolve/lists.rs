@@ -7,6 +7,7 @@ use crate::Csr;
 /// Lists longer than this are examined only when no short list is queued, and count against a work budget.
 pub const LONG: usize = 48;
 
+/// Where one list is stored, with a summary of its items.
 #[derive(Clone, Copy)]
 struct Span {
     start: u32,

@@ -20,6 +20,7 @@ use postsolve::PostsolveStack;
 use crate::util::indices::{flagged, positions};
 use crate::{Control, Cost, Csr, Instance, SetId};
 
+/// The reduction rules. The function that applies each says why it is safe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
     ForcedPick,

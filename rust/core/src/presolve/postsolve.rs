@@ -2,6 +2,7 @@
 
 use crate::SetId;
 
+/// How to undo one reduction in a solution.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     Take(SetId),

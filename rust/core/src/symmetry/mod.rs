@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::lp::Residual;
 use crate::util::indices::{NONE, positions};
-use crate::util::traversal::leader;
+use crate::util::traversal::find_root;
 use crate::{Cost, Csr, Instance, SetId};
 
 /// The limit on sets and rows together. Finding symmetries can take time cubic in their number.
@@ -32,6 +32,7 @@ pub struct Structure {
     conflicts: FxHashSet<(SetId, SetId)>,
 }
 
+/// A permutation group on the sets, by its generators and orbits.
 pub struct Group {
     /// The image of each set, under each generator.
     pub generators: Vec<Vec<SetId>>,
@@ -64,12 +65,12 @@ fn mixed(value: u64) -> u64 {
 
 /// The least set of each set's orbit under `generators`.
 fn orbits(sets: usize, generators: &[Vec<SetId>]) -> Vec<SetId> {
-    let mut leaders: Vec<SetId> = (0..sets as SetId).collect();
+    let mut representatives: Vec<SetId> = (0..sets as SetId).collect();
     for (&image, set) in generators.iter().flat_map(|images| images.iter().zip(0..)) {
-        let (a, b) = (leader(&mut leaders, set), leader(&mut leaders, image));
-        leaders[a.max(b) as usize] = a.min(b);
+        let (a, b) = (find_root(&mut representatives, set), find_root(&mut representatives, image));
+        representatives[a.max(b) as usize] = a.min(b);
     }
-    (0..sets as SetId).map(|set| leader(&mut leaders, set)).collect()
+    (0..sets as SetId).map(|set| find_root(&mut representatives, set)).collect()
 }
 
 impl Structure {

@@ -53,6 +53,7 @@ pub fn ones(bits: &[u64]) -> Ones<'_> {
     Ones { bits, word: bits.first().copied().unwrap_or(0), at: 0 }
 }
 
+/// An iterator over the positions of the set bits.
 pub struct Ones<'a> {
     bits: &'a [u64],
     word: u64,

@@ -31,9 +31,9 @@ pub fn components(adjacency: &Csr, inside: impl Fn(Vertex) -> bool) -> Csr {
     found
 }
 
-/// A depth-first forest, with what finds its cut vertices (Hopcroft and Tarjan, 1973).
+/// A depth-first forest, with the low points that reveal its cut vertices (Hopcroft and Tarjan, 1973).
 pub(crate) struct DepthFirst {
-    /// The vertices in the order entered, and each one's place in that.
+    /// The vertices in preorder, and the position of each vertex in that order.
     pub order: Vec<Vertex>,
     pub entered: Vec<u32>,
     /// `NONE` for a root.
@@ -69,7 +69,7 @@ impl DepthFirst {
     }
 
     /// The parent of `vertex`, if removing it would cut off the subtree of `vertex`.
-    pub fn gate(&self, vertex: Vertex) -> Option<Vertex> {
+    pub fn separating_parent(&self, vertex: Vertex) -> Option<Vertex> {
         let parent = self.parents[vertex as usize];
         (parent != NONE && self.low[vertex as usize] >= self.entered[parent as usize]).then_some(parent)
     }
@@ -78,16 +78,19 @@ impl DepthFirst {
 /// The vertices whose removal splits their component.
 pub fn cut_vertices(adjacency: &Csr) -> Vec<bool> {
     let (forest, mut splits) = (DepthFirst::new(adjacency, None), vec![0u32; adjacency.len()]);
-    adjacency.ids().filter_map(|vertex| forest.gate(vertex)).for_each(|gate| splits[gate as usize] += 1);
+    adjacency
+        .ids()
+        .filter_map(|vertex| forest.separating_parent(vertex))
+        .for_each(|cut_vertex| splits[cut_vertex as usize] += 1);
     // A root has no side above it, so one subtree does not make it a cut.
     splits.into_iter().zip(forest.parents).map(|(count, parent)| count > u32::from(parent == NONE)).collect()
 }
 
 /// The root of `at` in a union-find forest.
-pub(crate) fn leader(leaders: &mut [u32], mut at: u32) -> u32 {
-    while leaders[at as usize] != at {
-        leaders[at as usize] = leaders[leaders[at as usize] as usize];
-        at = leaders[at as usize];
+pub(crate) fn find_root(representatives: &mut [u32], mut at: u32) -> u32 {
+    while representatives[at as usize] != at {
+        representatives[at as usize] = representatives[representatives[at as usize] as usize];
+        at = representatives[at as usize];
     }
     at
 }

@@ -99,7 +99,7 @@ impl Workspace {
             for (column, element) in columns.iter_mut().zip(bits::ones(open)) {
                 *column = covering_sets[element as usize];
             }
-            // What earlier calls left beyond the uncovered elements is never looked at.
+            // Stale data beyond the uncovered elements is harmless, because it is never read.
             for (word, square) in columns.as_chunks::<64>().0.iter().enumerate().take(self.words) {
                 let mut square = *square;
                 transpose::<V>(&mut square);

@@ -26,7 +26,7 @@ const LAST_MARGIN: f32 = 0.005;
 const FIRST_ROUNDS: usize = 16;
 const PUBLISHING_ROUNDS: usize = 8;
 
-/// Its rounds are shorter than those of the other cut loops, so it looks back over more of them.
+/// This cut loop has shorter rounds than the others, so its test for tailing off spans more of them.
 const CONVERGED: TailingOff = TailingOff { rounds: 16, gap_fraction: 0.03 };
 
 /// The cut pool is emptied once it is this many times the size of the model.

@@ -18,7 +18,7 @@ pub const ENGINE: EngineKind = EngineKind {
     start: |context| Box::new(Mutex::new(Core { context, open: None, width: 1.0, patience: 0, idle: 0 })),
 };
 
-/// It pays on weighted instances, and most where the gap is too wide for reduced-cost fixing to remove as many sets.
+/// This heuristic pays on weighted instances, and most where the gap is too wide for reduced-cost fixing to remove as many sets.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     let features = state.features;
     if state.stage < if state.is_far() { LpStage::Approximate } else { LpStage::Converged }

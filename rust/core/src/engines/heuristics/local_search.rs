@@ -68,6 +68,7 @@ const MAX_FRESH_PICKS: usize = 250;
 /// A style of search, the initial weight of each element, and whether it restarts from scratch when it is stuck.
 type Recipe = (Style, u32, bool);
 
+/// One local search, with the statistics that decide when it restarts.
 struct Runner<'a> {
     recipe: Recipe,
     search: Option<Box<dyn Search + 'a>>,

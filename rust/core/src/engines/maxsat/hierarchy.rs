@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::util::indices::NONE;
-use crate::util::traversal::leader;
+use crate::util::traversal::find_root;
 use crate::{Control, Csr, SetId};
 
 /// Constraints wider than this say little about what belongs together.
@@ -40,15 +40,16 @@ fn agglomerate(sets: usize, constraints: &Csr, seed: u64, control: &Control) -> 
     let narrow = constraints.pairs().filter(|&(row, _)| constraints[row].len() <= WIDE);
     let incident = Csr::bucket(sets, narrow.map(|(row, set)| (set, row)));
     let mut borders: Vec<Vec<u32>> = incident.rows().map(<[u32]>::to_vec).collect();
-    let mut leaders: Vec<u32> = (0..sets as u32).collect();
-    let mut tree_node = leaders.clone();
+    let mut representatives: Vec<u32> = (0..sets as u32).collect();
+    let mut tree_node = representatives.clone();
     let mut merges = Merges { halves: Vec::new(), sizes: vec![1; sets] };
-    let mut queue: BinaryHeap<_> = leaders.iter().map(|&set| Reverse((1, rng.u32(..), set))).collect();
+    let mut queue: BinaryHeap<_> =
+        representatives.iter().map(|&set| Reverse((1, rng.u32(..), set))).collect();
     let (mut ties, mut neighbours, mut pins) = (vec![0f32; sets], Vec::new(), Vec::new());
     let mut stranded = NONE;
     while let Some(Reverse((size, _, cluster))) = queue.pop() {
         let size_of = |cluster: u32| merges.sizes[tree_node[cluster as usize] as usize];
-        if leaders[cluster as usize] != cluster || size_of(cluster) != size {
+        if representatives[cluster as usize] != cluster || size_of(cluster) != size {
             continue;
         }
         if merges.halves.len() % 1024 == 1023 && control.stopped() {
@@ -60,7 +61,7 @@ fn agglomerate(sets: usize, constraints: &Csr, seed: u64, control: &Control) -> 
         border.retain(|&constraint| {
             pins.clear();
             for &set in &constraints[constraint] {
-                let other = leader(&mut leaders, set);
+                let other = find_root(&mut representatives, set);
                 if other != cluster && !pins.contains(&other) {
                     pins.push(other);
                 }
@@ -86,7 +87,7 @@ fn agglomerate(sets: usize, constraints: &Csr, seed: u64, control: &Control) -> 
         merges.halves.push([tree_node[cluster as usize], tree_node[partner as usize]]);
         tree_node[partner as usize] = merges.sizes.len() as u32;
         merges.sizes.push(merged);
-        leaders[cluster as usize] = partner;
+        representatives[cluster as usize] = partner;
         borders[partner as usize].extend(border);
         queue.push(Reverse((merged, rng.u32(..), partner)));
     }

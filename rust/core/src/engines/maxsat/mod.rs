@@ -87,6 +87,7 @@ struct Plan {
     hierarchy: Hierarchy,
 }
 
+/// The formula of one region of the hierarchy.
 struct Region<'a> {
     oll: Oll<'a>,
     /// The variable of each set, in the order of the hierarchy.
@@ -95,6 +96,7 @@ struct Region<'a> {
     counted: Cost,
 }
 
+/// The regions whose subregions are all solved, and the lower bound that all regions prove together.
 struct RegionQueue<'a> {
     /// Nodes whose children are all solved; the last is taken first.
     ready: Vec<u32>,
@@ -285,7 +287,7 @@ impl MaxSat<'_> {
         region.counted = region.oll.formula.lower_bound;
         shared.regions[index as usize] = Some(region);
         if !solved {
-            // It goes behind the others, so that one hard region does not hold back the bound of the rest.
+            // The region goes behind the others, so that one hard region does not hold back the bound of the rest.
             shared.ready.insert(0, index);
         } else if node.parent != NONE {
             shared.unsolved_children[node.parent as usize] -= 1;

@@ -18,6 +18,7 @@ const HARD_PROBE: Effort = Effort { conflicts: Some(200), decisions: Some(1_000)
 /// Smaller cores seldom need a second true variable.
 const MIN_EXHAUSTED: usize = 5;
 
+/// Why the core-guided loop returned.
 pub enum Event {
     Paused,
     /// The solver holds a model. If the flag is set, it is optimal except for the deferred cores.

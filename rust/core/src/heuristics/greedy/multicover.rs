@@ -4,6 +4,7 @@ use std::collections::BinaryHeap;
 
 use crate::{Control, Instance, SetId, StopCheck};
 
+/// The sets chosen so far, and the requirements that they leave unmet.
 struct Choice<'a> {
     instance: &'a Instance,
     /// How many more sets each element needs.

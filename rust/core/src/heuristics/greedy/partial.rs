@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::{Control, Cost, Instance, SetId, StopCheck};
 
+/// Counts how often each element is covered, and by how much the missed demand exceeds the allowance.
 struct Tally<'a> {
     instance: &'a Instance,
     demands: Vec<Cost>,

@@ -16,6 +16,7 @@ use weighting::Weighting;
 use crate::util::simd::Isa;
 use crate::{Cost, Instance, SetId};
 
+/// The variants of the search, which differ in their moves and data structures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// Evaluates a set together with the one that it would replace.
@@ -28,6 +29,7 @@ pub enum Style {
     Connected,
 }
 
+/// The starting point and settings of a search.
 pub struct Start<'a> {
     pub sets: &'a [SetId],
     /// Covers that cost this or more are of no interest.

@@ -18,6 +18,7 @@ pub struct Bisection {
     current: Option<f64>,
 }
 
+/// The outcome of trying one radius on the sample.
 pub enum Round {
     Decided,
     Widened,

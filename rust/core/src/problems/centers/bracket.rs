@@ -1,11 +1,11 @@
 //! Chooses the next radius to try, and its work limit. A radius that takes too long is put off, so both bounds keep
 //! moving.
 
-/// The first work limit of a radius. It grows once the radii that it can decide are used up.
+/// The initial work limit for deciding one radius. The limit grows when only radii that exceed it remain.
 const FIRST_WORK: u64 = 30_000_000;
 const GROWTH: u64 = 4;
 
-/// Radii are used up when those left on a side span less than this fraction of the gap.
+/// A range of radii below or above the hard ones is no longer tried once it is narrower than this fraction of the gap.
 const NARROW: f64 = 0.13;
 
 pub struct Bracket {
@@ -28,7 +28,7 @@ impl Bracket {
         self.hard = Some(self.hard.map_or((radius, radius), |(from, to)| (from.min(radius), to.max(radius))));
     }
 
-    /// The next radius to try. Radii above those that proved hard are skipped, unless it `looks_above`.
+    /// The next radius to try. Radii above those that proved hard are tried only if `looks_above` is set.
     pub fn next(&mut self, lower: f64, upper: f64, looks_above: bool) -> f64 {
         self.hard = self.hard.filter(|&(from, to)| lower <= to && from < upper);
         let sides = self.hard.map_or([(lower, upper); 2], |(from, to)| [(lower, from), (to, upper)]);

@@ -10,13 +10,13 @@ const PASSES: u32 = 40;
 /// A target with less fractional coverage than this is added to the sample.
 const SERVED: f64 = 0.9;
 
-/// Sites with a smaller primal value are sampled when the coverage is computed.
+/// To save distance queries, smaller primal values are pooled until they add up to this, and credited to one site.
 const GRAIN: f32 = 1.0 / 50.0;
 
 /// If the LP is solved on a subset of the sites, the probability that a site of low reduced cost is in it.
 const CHEAP_KEPT: f32 = 0.7;
 
-/// It ends once its range of radii is this fraction of the gap.
+/// The search ends once its remaining range of radii is at most this fraction of the gap.
 const NARROW: f64 = 0.06;
 
 pub struct Relaxation {
@@ -68,7 +68,7 @@ impl Relaxation {
         &self.point.primal
     }
 
-    /// About that `fraction` of the sites: those in use, and random others, with a preference for low reduced costs.
+    /// Selects about `fraction` of the sites: those in use, and random others, with a preference for low reduced costs.
     fn promising(&mut self, state: &CenterSearch, fraction: f32) -> Vec<bool> {
         let mut kept: Vec<bool> =
             state.sites.iter().map(|_| self.rng.f32() < fraction || fraction > 0.5).collect();
@@ -83,7 +83,7 @@ impl Relaxation {
         kept
     }
 
-    /// What the dual values of a `bound` on some sites prove for all of them.
+    /// Turns a `bound` from an LP on a subset of the sites into a bound that holds for all sites.
     fn bound_for_all_sites(
         &mut self,
         state: &mut CenterSearch,

@@ -13,6 +13,7 @@ const MIN_ADDED: usize = 10;
 /// Free memory is checked each time the sample grows by this many distances. If it runs out, the search ends.
 const CHECKED_ENTRIES: usize = 1 << 18;
 
+/// A sampled target: its distance from the included sites, and the candidate sites near it.
 struct Row {
     from_included: f64,
     /// The sites nearer than that, and nearer than the incumbent's radius when the row was added. Ascending.

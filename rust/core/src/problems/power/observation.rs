@@ -28,7 +28,7 @@ impl<'a> Observation<'a> {
         self.trail.len() == self.reach.len()
     }
 
-    /// How many a pick would observe directly.
+    /// How many new vertices a pick would observe directly.
     pub fn gain(&self, vertex: Vertex) -> u32 {
         self.unobserved[vertex as usize].0
     }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use crate::util::traversal::leader;
+use crate::util::traversal::find_root;
 use crate::{Control, ElementId, Instance};
 
 /// The most boundary elements that a table can have.
@@ -66,7 +66,7 @@ impl Decomposition {
             boundaries: instance.members.rows().map(shared).collect(),
             half_powers: (0..=6 * HOPELESS_WIDTH).map(|halves| GROWTH.powf(halves as f64 / 2.0)).collect(),
         };
-        let mut leaders: Vec<u32> = (0..2 * instance.sets() as u32).collect();
+        let mut representatives: Vec<u32> = (0..2 * instance.sets() as u32).collect();
         let (mut queue, mut union, mut neighbours) = (BinaryHeap::new(), Vec::new(), Vec::new());
         let (mut listed, mut stale) = (0, 0);
         loop {
@@ -79,7 +79,7 @@ impl Decomposition {
                     boundary.iter().flat_map(|&(element, _)| &instance.covering_sets[element]);
                 neighbours.extend(
                     covering_sets
-                        .map(|&set| leader(&mut leaders, set))
+                        .map(|&set| find_root(&mut representatives, set))
                         .filter(|&other| (other as usize) < node),
                 );
                 *work += 300 + 15 * neighbours.len() as u64;
@@ -96,7 +96,8 @@ impl Decomposition {
             }
             listed = tree.boundaries.len();
             let Some(Reverse((_, a, b))) = queue.pop() else { break };
-            let is_live = |a: u32, b: u32| leaders[a as usize] == a && leaders[b as usize] == b;
+            let is_live =
+                |a: u32, b: u32| representatives[a as usize] == a && representatives[b as usize] == b;
             if !is_live(a, b) {
                 stale += 1;
                 if stale > queue.len() / SWEEP_SPEEDUP {
@@ -108,7 +109,7 @@ impl Decomposition {
                 if union.len() > HOPELESS_WIDTH {
                     return None;
                 }
-                (leaders[a as usize], leaders[b as usize]) = (listed as u32, listed as u32);
+                (representatives[a as usize], representatives[b as usize]) = (listed as u32, listed as u32);
                 tree.halves.push([a, b]);
                 tree.boundaries.push(union.clone());
             }

@@ -28,6 +28,7 @@ pub fn graft(
     grafter.work
 }
 
+/// The workspace of the pruning and regrafting moves.
 struct Grafter<'a> {
     instance: &'a Instance,
     tree: &'a mut Decomposition,

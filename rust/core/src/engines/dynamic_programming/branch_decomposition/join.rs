@@ -1,4 +1,4 @@
-//! Pairs the states of two tables.
+//! Pairs the states of two tables. For the regret of a state, see [`super::duals`].
 
 use rustc_hash::FxHashMap;
 
@@ -43,12 +43,13 @@ impl RegretFilter {
     }
 }
 
+/// Combines every compatible pair of states from two child tables.
 pub struct Join<'a> {
     pub context: EngineContext<'a>,
     /// How many elements leave the boundary in this merge, and so must be covered now.
     pub closing: usize,
     pub filter: Option<&'a mut RegretFilter>,
-    /// With a sieve, the states are thinned whenever they pass this number.
+    /// The most states to hold. Beyond this, the `filter` drops half of them; without a filter, the join fails.
     pub most: usize,
     pub places: &'a mut FxHashMap<u64, u32>,
     pub work: &'a mut u64,

@@ -51,7 +51,7 @@ const MAX_DEGREE: f64 = 20.0;
 /// The bitset search solves components with this many picks before a decomposition could be built.
 const TRIVIAL_PICKS: usize = 8;
 
-/// It solves a narrow component at once and gives up early on a wide one, so it goes first.
+/// This engine solves a narrow component at once and gives up early on a wide one, so it goes first.
 pub(super) fn time_allocation(state: &SearchState) -> TimeAllocation {
     let features = state.features;
     if features.degree > MAX_DEGREE {
@@ -106,7 +106,8 @@ const FAR_OFF: f64 = 1_500.0 * SECOND as f64;
 /// A beam of this width shows how much the dual values will prune in the exact tables.
 const TELLING_WIDTH: usize = 4_096;
 
-/// They prune most states if its gap is at most the first number, and at most the bound divided by the second.
+/// Dual values prune most states if the LP gap is at most the first number, and at most the bound divided by the
+/// second.
 const NEAR_GAP: Cost = 24;
 const NEAR_PART: Cost = 70;
 

@@ -32,6 +32,7 @@ const DUAL_ASCENT_FRACTION: f64 = 0.1;
 /// they were first found on small ones.
 const FIRST_LIMIT: usize = 8_000;
 
+/// The outcome of one step of the dynamic program.
 pub enum Step {
     /// A merge for the caller to run, and to pass to [`Program::take`].
     Merge(Box<Merge>),

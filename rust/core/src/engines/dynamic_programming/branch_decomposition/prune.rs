@@ -16,6 +16,8 @@ use crate::{Cost, ElementId, Instance, SetId, UNBOUNDED};
 /// The branching factor of the index of kept states.
 const FAN: usize = 8;
 
+/// A partial solution of a cluster: the boundary elements that it covers, its cost, and the two child states that
+/// it was made from.
 #[derive(Clone, Copy)]
 pub struct State {
     /// The boundary elements covered from inside.

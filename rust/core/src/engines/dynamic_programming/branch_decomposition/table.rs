@@ -103,6 +103,7 @@ pub struct Merge {
     filter: Option<(RegretFilter, i128, usize)>,
 }
 
+/// The table that a merge produced, and the work that it took.
 pub struct Merged {
     pub table: Table,
     /// With dual values: the rise of the bound, and the least cost of a solution that uses a dropped state.

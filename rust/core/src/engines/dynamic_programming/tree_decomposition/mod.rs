@@ -26,7 +26,7 @@ pub const ENGINE: EngineKind = EngineKind {
     start: |context| Box::new(Mutex::new(TreeDecomposition::new(context))),
 };
 
-/// It replaces the branch decomposition, which is faster but does not support conflicts.
+/// This engine replaces the branch decomposition, which is faster but does not support conflicts.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     if state.features.conflicts {
         super::branch_decomposition::time_allocation(state)

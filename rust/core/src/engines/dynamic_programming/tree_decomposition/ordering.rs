@@ -13,6 +13,7 @@ pub struct Ordering {
     pub entries: u64,
 }
 
+/// The greedy rule that chooses the next vertex to eliminate.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Heuristic {
     MinDegree,
@@ -113,6 +114,7 @@ impl Eliminator<'_> {
     }
 }
 
+/// A set of indices that can be cleared in constant time.
 struct Marks {
     stamps: Vec<u64>,
     current: u64,

@@ -4,7 +4,7 @@
 use super::{Moves, Solution};
 use crate::connectivity::ChosenNeighbours;
 use crate::util::indices::NONE;
-use crate::util::traversal::leader;
+use crate::util::traversal::find_root;
 use crate::{Cost, Csr, SetId};
 
 /// A search for cycles visits this many sets, or occasionally many more.
@@ -37,7 +37,7 @@ pub struct Connected<'a> {
     search: u64,
     queue: Vec<SetId>,
     /// A union-find over the starts of the search, and how many sets of each start wait in the queue.
-    leaders: Vec<u32>,
+    representatives: Vec<u32>,
     waiting: Vec<u32>,
     /// The redundant sets on each cycle that the last search found.
     cycles: Csr,
@@ -76,14 +76,14 @@ impl Connected<'_> {
             .iter()
             .zip(0..)
             .for_each(|(&set, source)| self.marks[set as usize] = Mark { search, source, parent: NONE });
-        self.leaders.clear();
-        self.leaders.extend(0..apart);
+        self.representatives.clear();
+        self.representatives.extend(0..apart);
         self.waiting.clear();
         self.waiting.resize(apart as usize, 1);
         let mut next = 0;
         while apart > 1 && next < horizon {
             let set = queue[next];
-            let source = leader(&mut self.leaders, self.marks[set as usize].source);
+            let source = find_root(&mut self.representatives, self.marks[set as usize].source);
             for at in 0..self.chosen_neighbours.degree(set) as usize {
                 let other = self.chosen_neighbours.of(set)[at];
                 let mark = &mut self.marks[other as usize];
@@ -94,9 +94,9 @@ impl Connected<'_> {
                     self.waiting[source as usize] += 1;
                     queue.push(other);
                 } else if mark.source != source {
-                    let met = leader(&mut self.leaders, mark.source);
+                    let met = find_root(&mut self.representatives, mark.source);
                     if met != source {
-                        self.leaders[met as usize] = source;
+                        self.representatives[met as usize] = source;
                         self.waiting[source as usize] += self.waiting[met as usize];
                         apart -= 1;
                         if cycles {
@@ -236,7 +236,7 @@ impl<'a> Moves<'a> for Connected<'a> {
             marks: vec![Mark::default(); sets],
             search: 0,
             queue: Vec::new(),
-            leaders: Vec::new(),
+            representatives: Vec::new(),
             waiting: Vec::new(),
             cycles: Csr::default(),
             cycle: Vec::new(),

@@ -33,7 +33,7 @@ pub const ENGINE: EngineKind = EngineKind {
 
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     if state.features.conflicts {
-        // It does best on graphs with hubs. On meshes, the LP heuristics and local search find better solutions.
+        // Annealing does best on graphs with hubs. On meshes, the LP heuristics and local search find better solutions.
         let weight = if state.is_far() { 0.7 } else { 0.1 };
         return TimeAllocation::weight(weight * state.freshness()).after(1_000 * MICROSECOND);
     }
@@ -62,6 +62,7 @@ trait Moves<'a>: Send {
     fn attempt(&mut self, set: SetId, slack: Cost);
 }
 
+/// One cooling schedule, of `length` moves.
 struct Run<M> {
     moves: M,
     /// The visits made, and those in all. Each set is visited in turn.

@@ -71,6 +71,7 @@ const LITTLE: f64 = 0.05;
 /// A run ends with a quench: one in so many of its moves, at this fraction of the temperature.
 const QUENCH: (u64, f64) = (20, 0.1);
 
+/// A neighbourhood for the annealing, with its temperature schedule.
 trait Moves<'a>: Send {
     /// The first and last temperature of a run, as fractions of a chosen set's mean worth, and the moves per pick of
     /// the first run.

@@ -24,7 +24,7 @@ const CHUNK: usize = 32;
 /// A pick looks at all sites once in so many turns, and otherwise at the chunks that were nearly good enough.
 const FULL_SWEEP: usize = 10;
 
-/// How many picks move in a run on a part.
+/// How many picks may move when only a local part of the solution is annealed.
 const PART: std::ops::RangeInclusive<usize> = 8..=24;
 
 pub struct Relocation<'a> {
