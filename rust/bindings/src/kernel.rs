@@ -113,6 +113,7 @@ impl Kernel {
         })
     }
 
+    /// Takes in a solution and a lower bound that a worker or a checkpoint has for one component.
     fn learn(&self, part: usize, sets: Option<Vec<SetId>>, lower: Cost, run: &Run) -> bool {
         self.components()[part].learn(sets, lower, &run.control)
     }
@@ -239,7 +240,7 @@ impl Component {
         Ok(py.detach(|| work_in(matrix, subtrees, below, true, FORECAST_WORK, seed)))
     }
 
-    /// The incumbent cheaper than `below` in `branches`, the branches that are left, and the work.
+    /// Searches `branches`. Returns the best solution cheaper than `below`, the branches that are left, and the work.
     fn search(
         &self,
         py: Python<'_>,

@@ -28,8 +28,8 @@ pub const ENGINE: EngineKind = EngineKind {
     start: |context| Box::new(Mutex::new(Separators::new(context))),
 };
 
-/// With few picks its rounds are quick, and for multicover they are few. Elsewhere it matters only if the arborescence
-/// model is too large.
+/// With few picks the rounds are quick, and for multicover they are few. Elsewhere this engine matters only if the
+/// arborescence model is too large.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     if state.features.is_shallow_but_connected() || state.features.requirements {
         TimeAllocation::weight(3.0)
@@ -51,7 +51,7 @@ struct Separators<'a> {
     covering_sets: Csr,
     known: FxHashSet<Vec<SetId>>,
     round: Option<Box<dyn Subproblem + 'a>>,
-    /// The work of this round, and the work after which any improving solution of the LP relaxation ends the round.
+    /// The work of this round, and the work after which any improving solution of the relaxed problem ends the round.
     spent: u64,
     patience: u64,
     bound: Cost,
@@ -72,6 +72,7 @@ impl<'a> Separators<'a> {
         }
     }
 
+    /// The relaxed problem: the elements and the cuts so far, without connectivity.
     fn relaxation(&self) -> Instance {
         let instance = self.context.instance;
         let requirements = instance.requirements.clone().map(|mut requirements| {
@@ -105,7 +106,7 @@ impl<'a> Separators<'a> {
         true
     }
 
-    /// Separates cuts from `sets`, a solution of the LP relaxation, and from greedy repairs of it. Returns the work done.
+    /// Separates cuts from `sets`, a solution of the relaxed problem, and from greedy repairs of it. Returns the work done.
     fn end_round(&mut self, mut sets: Vec<SetId>) -> u64 {
         let mut work = self.context.offer_completed(&sets);
         for _ in 0..REPAIRS {
@@ -125,7 +126,7 @@ impl<'a> Separators<'a> {
 impl SerialEngine for Separators<'_> {
     fn advance(&mut self, work: u64) -> Turn {
         let Some(round) = &self.round else {
-            // The best connected cover meets every cut, so the LP relaxation starts from it.
+            // The best connected cover meets every cut, so the relaxed problem starts from it.
             let Some(start) = self.context.shared_bounds.incumbent() else { return Turn::Done };
             let spec =
                 SubproblemSpec { instance: self.relaxation(), start, engines: EngineKind::ALL.to_vec() };
