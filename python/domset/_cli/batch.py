@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from .._errors import GraphError
 from .._io.atomic import is_stream
-from .._io.files import read_each
+from .._io.files.reader import read_each
 from .._model.reading import with_options
 from .._report.text import cell
 from .._solve.many import Item, Outcome, make_job, solve_chunks, to_result

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from numbers import Rational
 from typing import Any
 
-from .._io.files import FORMATS
+from .._io.files.detect import FORMATS
 from .._io.read_options import METRICS
 from .._model.keywords import KEYWORDS
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from .._core import TextError
 from .._errors import GraphError
-from .._io.files import read_document, reporting
 from .._io.files.dialect import Row, sniff
+from .._io.files.reader import read_document, reporting
 from .._io.input_warnings import concerning, warn
 from .._io.numbers import is_number, may_mark_thousands
 from .._io.read_options import ReadOptions

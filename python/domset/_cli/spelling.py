@@ -10,7 +10,7 @@ from typing import Any
 
 from .._core import TextError
 from .._errors import GraphError
-from .._io.files import read_document, reporting
+from .._io.files.reader import read_document, reporting
 from .._io.read_options import ReadOptions
 from .._model.side import Side
 from .._report.text import is_formula

@@ -12,7 +12,6 @@ from typing import Any
 from .._errors import GraphError
 from .builders import build, distances
 from .edges import Edges
-from .files import read
 from .frames import as_table, from_rows
 from .libraries import is_sparse
 from .objects import from_object, may_be_table
@@ -28,6 +27,9 @@ def to_reading(data: Any, options: ReadOptions) -> Reading:
     if isinstance(data, Edges):
         return data
     if is_file(data):
+        # The file readers take a third of the import time, and many programs need none.
+        from .files.reader import read
+
         return read(data, options)
     if options.kind is None and not may_be_table(data):
         return from_object(data, options)

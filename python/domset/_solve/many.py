@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 from .. import _core
 from .._docs import with_shared_docs
 from .._errors import GraphError, NoSolutionFound
-from .._io.files import read_each
 from .._io.files.graph6 import from_line
 from .._model.arguments import seconds, seed_bits, thread_count
 from .._model.graph import Graph
@@ -259,6 +258,8 @@ def solve_many(
     job = make_job(time_limit, threads, seed, variant, remote=executor is not None)
     items: Iterator[Item]
     if isinstance(graphs, (str, os.PathLike)):
+        from .._io.files.reader import read_each
+
         items = (
             g if isinstance(g, bytes) else with_options(g, options_for(variant))
             for g in read_each(graphs, options_for(variant))
