@@ -12,7 +12,7 @@ from .._io.files.reader import read_document, reporting
 from .._io.input_warnings import concerning, warn
 from .._io.numbers import is_number, may_mark_thousands
 from .._io.read_options import ReadOptions
-from .._io.roles.names import find_pair
+from .._io.infer.names import find_pair
 from .._model.side import Side
 from .flags import columns_flag
 from .spelling import Reader

@@ -14,8 +14,8 @@ from .advice import COVER_TABLE
 from .edges import Attributes, Edges, flat, from_ends
 from .input_warnings import warn
 from .read_options import ReadOptions
-from .roles.ends import choose_ends
-from .roles.names import find_pair
+from .infer.ends import choose_ends
+from .infer.names import find_pair
 from .sample import SAMPLE_ROWS, Sample, as_text
 
 

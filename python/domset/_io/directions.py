@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._errors import GraphError
 from .edges import Edges, selected
 from .input_warnings import warn
-from .roles.names import word
+from .infer.names import word
 from .sample import Sample
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}

@@ -16,9 +16,9 @@ from .geo import GLOBE, Geometry
 from .geo.shapes import from_mappings, from_shapely, from_wkb
 from .libraries import is_a
 from .numbers import Cells
-from .roles.axis_names import globe_pairs, plane_pairs
-from .roles.names import end_columns, word
-from .roles.sides import names_sides
+from .infer.axis_names import globe_pairs, plane_pairs
+from .infer.names import end_columns, word
+from .infer.sides import names_sides
 from .sample import SAMPLE_ROWS
 from .table import Table
 

@@ -15,7 +15,7 @@ from .edges import Attributes, Edges, from_ends, from_labels
 from .geo import Geometry
 from .labels import check_spellings, typed
 from .numbers import Cells, Floats, as_floats, is_typed, rounding_of
-from .roles.names import find_column
+from .infer.names import find_column
 from .sample import SAMPLE_COLUMNS, SAMPLE_ROWS, Sample, as_text
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .. import _core
 from .._io.input_warnings import warn
 from .._io.numbers import as_floats
-from .._io.roles.names import LENGTHS, TIMES, has_part, word
+from .._io.infer.names import LENGTHS, TIMES, has_part, word
 from .graph import Graph
 from .places import Distances, Points
 

@@ -13,7 +13,7 @@ import numpy as np
 from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io.atomic import check_not_input, write_atomically
-from .._io.roles.names import LENGTHS, has_part
+from .._io.infer.names import LENGTHS, has_part
 from .._model.demand import to_demand
 from .._model.graph import Graph
 from .._model.keywords import VariantKeywords

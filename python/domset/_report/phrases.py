@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .._io.roles.names import parts
+from .._io.infer.names import parts
 from .._model.graph import Graph
 from .._model.keywords import MAX_COUNT
 from .._model.places import Points

@@ -12,7 +12,7 @@ import numpy as np
 from .._io.geo import crs
 from .._io.numbers import Floats, as_floats
 from .._io.readings import Cloud
-from .._io.roles.axis_names import globe_pairs, plane_pairs
+from .._io.infer.axis_names import globe_pairs, plane_pairs
 from .._model.graph import Graph
 from .._model.places import Points
 from .._model.side import Side

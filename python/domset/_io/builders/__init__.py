@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..read_options import ReadOptions
 from ..readings import Measured, Reading
-from ..roles.kinds import kind_of
+from ..infer.kinds import kind_of
 from ..table import Table
 from .distances import to_distances
 from .edges import to_edges

@@ -16,7 +16,7 @@ from ..input_warnings import warn
 from ..labels import check_spellings
 from ..numbers import Cells, Floats, as_floats, is_blank, refusal, rounding_of
 from ..read_options import ReadOptions
-from ..roles.sides import Long, check_rows_are_clients, choose_long, wide_layout
+from ..infer.sides import Long, check_rows_are_clients, choose_long, wide_layout
 from ..table import Table
 
 

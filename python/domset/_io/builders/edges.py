@@ -15,9 +15,9 @@ from ..advice import SAY_COLUMNS
 from ..directions import check_one_way_flags, type_column, with_types
 from ..edges import Edges
 from ..read_options import ReadOptions
-from ..roles.ends import check_all_pairs, choose_ends
-from ..roles.kinds import check_not_places
-from ..roles.names import end_columns, find_pair
+from ..infer.ends import check_all_pairs, choose_ends
+from ..infer.kinds import check_not_places
+from ..infer.names import end_columns, find_pair
 from ..table import Table
 
 

@@ -16,10 +16,10 @@ from ..input_warnings import warn
 from ..numbers import Floats, is_blank, refusal
 from ..read_options import ReadOptions
 from ..readings import Cloud, Source
-from ..roles.axes import SAY_AXES, Axes, choose_axes
-from ..roles.axis_names import order_in
-from ..roles.identity import row_names
-from ..roles.names import word
+from ..infer.axes import SAY_AXES, Axes, choose_axes
+from ..infer.axis_names import order_in
+from ..infer.identity import row_names
+from ..infer.names import word
 from ..sample import Sample
 from ..table import Table
 

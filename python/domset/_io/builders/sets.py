@@ -13,7 +13,7 @@ from ..input_warnings import warn
 from ..labels import check_spellings, typed
 from ..numbers import TRUTHS, as_floats, is_typed
 from ..read_options import ReadOptions
-from ..roles.sides import check_rows_are_clients, names_sides, set_columns, wide_layout
+from ..infer.sides import check_rows_are_clients, names_sides, set_columns, wide_layout
 from ..sample import Column
 from ..table import Table
 

@@ -18,9 +18,9 @@ from ..edges import Attributes, Edges, flat
 from ..input_warnings import warn
 from ..libraries import edge_payloads
 from ..numbers import Cells, Floats, is_number
-from ..roles.ends import choose_ends
-from ..roles.kinds import check_not_places, kind_of
-from ..roles.names import find_pair
+from ..infer.ends import choose_ends
+from ..infer.kinds import check_not_places, kind_of
+from ..infer.names import find_pair
 from ..sample import Sample
 from ..table import Table
 from . import edge_rows

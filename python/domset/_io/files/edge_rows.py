@@ -13,7 +13,7 @@ from ..edges import Edges, flat, from_integers
 from ..input_warnings import warn
 from ..labels import with_whole_numbers
 from ..numbers import is_number
-from ..roles.names import end_columns
+from ..infer.names import end_columns
 from ..sample import Sample
 from .dialect import Dialect, Row
 from .header import SAY_HEADER

@@ -11,9 +11,9 @@ from ..geo.degrees import pair
 from ..geo.shapes import is_shape
 from ..input_warnings import warn
 from ..numbers import TRUTHS, is_blank, is_number
-from ..roles.axis_names import globe_pairs, plane_pairs
-from ..roles.names import directed_columns, end_columns, twin_columns
-from ..roles.sides import is_corner
+from ..infer.axis_names import globe_pairs, plane_pairs
+from ..infer.names import directed_columns, end_columns, twin_columns
+from ..infer.sides import is_corner
 from ..sample import is_fraction
 from .dialect import Dialect, Row
 

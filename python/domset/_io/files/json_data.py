@@ -12,7 +12,7 @@ from ..frames import as_table, from_records, from_rows, is_features
 from ..geo.shapes import from_mappings
 from ..read_options import ReadOptions
 from ..records import from_node_link, is_node_link
-from ..roles.axes import evident_axes
+from ..infer.axes import evident_axes
 from ..sets import from_sets
 from ..table import Table
 from .document import Document

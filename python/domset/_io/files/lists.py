@@ -11,7 +11,7 @@ from ..edges import Edges
 from ..input_warnings import warn
 from ..labels import check_spellings, with_typed_labels
 from ..numbers import is_number
-from ..roles.names import end_columns
+from ..infer.names import end_columns
 from .dialect import Dialect, Row, sniff
 from .document import Document
 from .parsers import several

@@ -10,9 +10,9 @@ from ..edges import Edges
 from ..input_warnings import warn
 from ..labels import typed
 from ..numbers import TRUTHS, is_number
-from ..roles.identity import distinct
-from ..roles.names import end_columns
-from ..roles.sides import names_sets, names_sides
+from ..infer.identity import distinct
+from ..infer.names import end_columns
+from ..infer.sides import names_sets, names_sides
 from ..sets import from_sets
 from ..table import Table
 from .delimited import Delimited, of_values
