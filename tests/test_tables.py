@@ -61,7 +61,8 @@ def test_from_a_layer_to_picks_by_name():
     assert done.stdout == "2\nKiln\nLodge\n"
     assert done.stderr.splitlines()[0] == (
         "read 3 clients, 3 sites (geojson, geometry in WGS 84, named by column 'name'; in metres "
-        "on the ground); 2 sites are within 1,000 of a typical client"
+        "on the ground); 2 sites are within 1,000 of a typical client; ignored columns "
+        "'ward', 'people'"
     )
     wells = geopandas.read_file(TABLES / "wells.geojson")
     assert domset.solve(wells, distance=1000, weights=wells.people).vertices == {"Jetty", "Lodge"}

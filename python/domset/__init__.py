@@ -18,6 +18,8 @@ from ._errors import (
     Interrupted,
     NoSolutionFound,
 )
+from ._io.schema import Schema
+from ._model.describing import describe
 from ._model.graph import Graph
 from ._model.observing import unobserved
 from ._model.places import Distances, Points
@@ -54,10 +56,12 @@ __all__ = [
     "Report",
     "ReportTable",
     "Result",
+    "Schema",
     "assign",
     "bounds",
     "certify",
     "check_certificate",
+    "describe",
     "draw",
     "greedy",
     "is_dominating",

@@ -69,6 +69,25 @@ value (str or int, optional): The attribute or column that `at_least` compares, 
     several.
 sites_in_rows (bool): The table has a row for each site and a column for each client, instead of
     the other way round.
+format (str, optional): One of pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis, mtx,
+    adjlist, sif, arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot, json, geojson,
+    tsplib, tntp, matpower and orlib. For a table, it may instead say what that holds: points,
+    distances, sets, or lines that make a street network.
+columns (sequence of str or int, optional): The columns that hold the data, by name or by position
+    from 0: the two ends of edges, the coordinates, or the client, the site and the distance.
+metric (str, optional): For points: "euclidean", or "haversine" for (latitude, longitude) in
+    degrees. Unless it is given, the data decides: with a CRS, or with columns named for latitude
+    and longitude, distances are metres on the ground.
+names (str, int or False, optional): The column that names the rows. False uses their numbers, or
+    the index of a frame. For distances or sets, it also says that the table has a column for each
+    site; `columns` may then list those.
+skip_missing (bool): Leave out the rows that have no coordinates, with a warning of how many they
+    are.
+crs (str or pyproj.CRS, optional): The coordinate reference system, such as "EPSG:2263", if the
+    data names none.
+diagonal (float, optional): The distance from each place to itself, if a table of distances lists
+    none.
+confirmed (bool): You have checked the reading, so give no warning about it.
 header (bool, optional): For a file: whether the first row of its table is a header.
 delimiter (str, optional): For a file: the character between fields, or " " for any run of blanks.
 comments (str, optional): For a file: the characters that start a comment line, or "" for none.

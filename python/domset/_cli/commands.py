@@ -1,22 +1,26 @@
-"""The short commands: bounds, generate, sets and roles."""
+"""The short commands: describe, bounds, generate, sets and roles."""
 
 from __future__ import annotations
 
 import json
+import shlex
 import sys
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import islice
+from typing import Any
 
 from .._io.atomic import write_atomically
 from .._io.generate import random_edges
 from .._model.arguments import whole_number
+from .._model.describing import describe_source
 from .._model.graph import Graph
+from .._report.text import printable
 from .._solve.bounds import bounds as find_bounds
 from .._solve.enumeration import minimal_sets, minimum_sets
 from .._solve.enumeration import roles as find_roles
 from .exits import Exit
-from .inputs import announce, load_graph, load_variant
+from .inputs import announce, load_graph, load_variant, read_options
 from .spelling import in_order, spell, spell_cell
 
 
@@ -24,6 +28,34 @@ def _announce_in_a_terminal(graph: Graph, options: Namespace) -> None:
     """Says what was read, but only in a terminal, since these commands have no --quiet."""
     if sys.stderr.isatty():
         announce(graph, options)
+
+
+def _as_flags(keywords: dict[str, Any]) -> list[str]:
+    """The flags that say the same as these options of `read_graph`."""
+    flags = []
+    for name, value in keywords.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, bool):
+            flags.append(
+                flag if value else "--undirected" if name == "directed" else f"--no-{name}"
+            )
+        elif name == "columns":
+            flags.append(f"{flag}={','.join(map(str, value))}")
+        else:
+            flags += [f"{flag}={each}" for each in (value if isinstance(value, list) else [value])]
+    return flags
+
+
+def describe(options: Namespace) -> Exit:
+    reading = read_options(options)
+    schema = describe_source(options.file, replace(reading, reach=reading.reach or None))
+    flags = _as_flags(schema.keywords)
+    if options.json:
+        columns = {str(name): role for name, role in schema.columns.items()}
+        print(json.dumps(vars(schema) | {"columns": columns, "flags": flags}, default=str))
+    else:
+        print(*map(printable, [*str(schema).split("\n"), f"flags: {shlex.join(flags)}"]), sep="\n")
+    return Exit.OK
 
 
 def bounds(options: Namespace) -> Exit:

@@ -20,7 +20,7 @@ def add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
     if one_file:
         parser.add_argument("file", metavar="FILE", help="the graph, or - for standard input")
     add = parser.add_argument_group("reading (each overrules what is detected)").add_argument
-    add("--format", metavar="NAME", help=", ".join((*FORMATS, "points", "distances")))
+    add("--format", metavar="NAME", help=", ".join((*FORMATS, "points", "distances", "lines")))
     add("--directed", action="store_true", default=None, help="the row u,v means u dominates v")
     add(
         "--undirected",
@@ -60,11 +60,12 @@ def add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
         metavar="NAME",
         help="the attribute or column that each --at-least compares",
     )
+    add("--confirmed", action="store_true", help="the reading is right: give no warning about it")
     add = parser.add_argument_group("places").add_argument
     add("--sites", metavar="FILE", help="where picks may be; by default, at the points")
     add("--metric", choices=METRICS, help="default: haversine if there is a CRS, or lat and lon")
     add("--crs", help="the system of the coordinates, such as EPSG:2263, if the file names none")
-    add("--names", metavar="COLUMN", help="the column that names the points")
+    add("--names", metavar="COLUMN", help="the column that names the rows")
     add("--no-names", dest="names", action="store_false", default=None, help="number them from 0")
     add("--skip-missing", action="store_true", help="leave out the rows that have no coordinates")
     add("--sites-in-rows", action="store_true", help="a wide table has a row for each site")

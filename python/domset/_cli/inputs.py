@@ -9,11 +9,14 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 from .._core import Run
+from .._io import to_reading
+from .._io.edge_values import only_value
 from .._io.read_options import KINDS, ReadOptions
+from .._model.describing import size_of
 from .._model.graph import Graph
 from .._model.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
 from .._model.places import read_clouds, to_points
-from .._model.reading import read_file
+from .._model.reading import with_options
 from .._report.text import printable
 from .flags import columns_flag
 from .number_files import load_values
@@ -21,10 +24,11 @@ from .spelling import Reader
 
 _CONNECT_SECONDS = 10
 _SURVEY_SECONDS = 0.25
+_MOST_NAMED = 12
 
 
 def split(names: str | None) -> list[str] | None:
-    return [name.strip() for name in names.split(",")] if names else None
+    return None if names is None else [name.strip() for name in names.split(",") if names]
 
 
 def read_options(options: Namespace) -> ReadOptions:
@@ -51,6 +55,7 @@ def read_options(options: Namespace) -> ReadOptions:
         crs=options.crs,
         sites_in_rows=options.sites_in_rows,
         diagonal=options.diagonal,
+        confirmed=options.confirmed,
         measured=measured,
         reach=measured or "k" in given or not is_unstated(given.get("distance", ONE_EDGE)),
     )
@@ -59,7 +64,7 @@ def read_options(options: Namespace) -> ReadOptions:
 def load_graph(options: Namespace, path: str | None = None) -> Graph:
     reading = read_options(options)
     if options.sites is None:
-        return read_file(path or options.file, reading)
+        return with_options(to_reading(path or options.file, reading), reading)
     if reading.kind != "points":
         raise ValueError(f"--sites is for points, not for --format {options.format}")
     return to_points(*read_clouds(path or options.file, options.sites, reading))
@@ -80,16 +85,30 @@ def _choice(graph: Graph, options: Namespace) -> str:
     )
 
 
+def _ignored(graph: Graph, options: Namespace) -> str:
+    """Names the columns that neither the reading nor any flag uses."""
+    flags = [
+        v
+        for value in vars(options).values()
+        for v in (value if isinstance(value, list) else [value])
+    ]
+    named = {flag.lower() for flag in flags if isinstance(flag, str)}
+    sources = filter(None, (graph._source.clients, graph._source))
+    columns = [item for s in sources if s.schema for item in s.schema.columns.items()]
+    unused = [name for name, role in columns if role == "unused" and str(name).lower() not in named]
+    if vars(options).get("length") is True or (options.at_least and not options.value):
+        unused = [name for name in unused if name != only_value(graph._source)]
+    more = f" and {len(unused) - _MOST_NAMED} more" * (len(unused) > _MOST_NAMED)
+    listed = ", ".join(map(repr, dict.fromkeys(unused[:_MOST_NAMED])))
+    return f"; ignored column{'s' * (len(unused) > 1)} {listed}{more}" if unused else ""
+
+
 def announce(graph: Graph, options: Namespace) -> None:
     """Says what was read, so that a misreading shows before a long run does."""
-    kind = "directed" if graph.directed else "undirected"
-    links = f"{graph.num_edges:,} " + ("hyperedges" if graph.is_hypergraph else f"edges, {kind}")
-    counts, origin = f"{len(graph.nodes):,} vertices, {links}", graph._source.origin
-    if graph._metric.is_given or graph._source.clients is not None:
-        counts = f"{len(graph.clients):,} clients, {len(graph.nodes):,} sites"
+    origin = graph._source.origin
     if length := vars(options).get("length"):
         origin += "; in the unit of " + ("the edges' values" if length is True else repr(length))
-    summary = f"read {counts} ({origin}){_choice(graph, options)}"
+    summary = f"read {size_of(graph)} ({origin}){_choice(graph, options)}{_ignored(graph, options)}"
     print(printable(summary), file=sys.stderr, flush=True)
 
 

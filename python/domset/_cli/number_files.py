@@ -9,10 +9,10 @@ from .._core import TextError
 from .._errors import GraphError
 from .._io.files.dialect import Row, sniff
 from .._io.files.reader import read_document, reporting
+from .._io.infer.names import find_pair
 from .._io.input_warnings import concerning, warn
 from .._io.numbers import is_number, may_mark_thousands
 from .._io.read_options import ReadOptions
-from .._io.infer.names import find_pair
 from .._model.side import Side
 from .flags import columns_flag
 from .spelling import Reader

@@ -38,6 +38,7 @@ _EXAMPLES = {
         "domset report streets.graphml best.sol --length --distance 500 --report best.geojson",
     ],
     "certify": ["domset certify roads.gr proof", "veripb proof.opb proof.pbp"],
+    "describe": ["domset describe times.csv", "domset describe streets.geojson --length"],
     "bounds": ["domset bounds roads.gr"],
     "verify": [
         "domset verify roads.gr best.sol",
@@ -146,6 +147,11 @@ def _add_verify(parser: ArgumentParser) -> None:
     )
 
 
+def _add_describe(parser: ArgumentParser) -> None:
+    add_variant(parser, False, without={k.name for k in KEYWORDS} - {"distance", "length"})
+    add_reading(parser)
+
+
 def _add_generate(parser: ArgumentParser) -> None:
     parser.add_argument("vertices", type=int, metavar="VERTICES")
     parser.add_argument("edges", type=int, nargs="?", metavar="EDGES")
@@ -220,6 +226,7 @@ _COMMANDS: dict[
         "print JSON",
         _add_certify,
     ),
+    "describe": (commands.describe, "show how a file is read", "print JSON", _add_describe),
     "bounds": (commands.bounds, "bound its size without searching", "print JSON", add_reading),
     "verify": (verify.run, "check a solution or a certificate", "print JSON", _add_verify),
     "generate": (

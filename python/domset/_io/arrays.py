@@ -12,11 +12,12 @@ from .._errors import GraphError
 from .adjacency import from_adjacency, from_entries
 from .advice import COVER_TABLE
 from .edges import Attributes, Edges, flat, from_ends
+from .infer.ends import misplaced_ends, refuse_cover_table
+from .infer.names import find_pair
+from .infer.rules import first_match
 from .input_warnings import warn
 from .read_options import ReadOptions
-from .infer.ends import choose_ends
-from .infer.names import find_pair
-from .sample import SAMPLE_ROWS, Sample, as_text
+from .table import Table
 
 
 def check_lists_of_two(edges: Edges) -> None:
@@ -58,7 +59,8 @@ def from_array(given: NDArray[Any], options: ReadOptions) -> Edges:
         edges = from_ends(array)
         # Only floats, or an array of just 0 and 1, could be something other than labels.
         if array.dtype.kind not in "iu" or len(edges.labels) <= 2:
-            choose_ends(Sample(None, list(map(as_text, array[:SAMPLE_ROWS].tolist()))))
+            table = Table("array", range(2), len(array), lambda at: array[:, at])
+            first_match([refuse_cover_table, misplaced_ends], table, options)
         check_lists_of_two(edges)
         return edges
     if array.ndim == 2 and array.shape[0] == array.shape[1]:

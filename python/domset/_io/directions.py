@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .edges import Edges, selected
-from .input_warnings import warn
 from .infer.names import word
 from .sample import Sample
 
@@ -23,17 +22,6 @@ def type_column(sample: Sample) -> int | None:
         if word(name) == "type" and {word(value) for value in column.values} & _KINDS.keys():
             return at
     return None
-
-
-def check_one_way_flags(sample: Sample) -> None:
-    """Checks for a column that marks one-way roads. Tables spell such a column in many ways."""
-    for name, column in zip(sample.names or (), sample.columns, strict=False):
-        named = word(name) in ("directed", "isdirected", "oneway", "dirflag")
-        if named and {value.lower() for value in column.values} & {"1", "true", "yes", "y", "t"}:
-            return warn(
-                f"column {name!r} marks one-way edges, but all were read as going both ways; say "
-                "directed=True or directed=False (--directed, --undirected)"
-            )
 
 
 def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:

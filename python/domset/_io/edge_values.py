@@ -11,20 +11,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
-from .edges import Edges, from_arcs, selected
+from .edges import FRACTION, Attributes, Edges, from_arcs, selected
 from .numbers import as_floats, checked, rounding_of
 
 
+def _plain_values(values: Attributes) -> list[Any]:
+    """The names that True may stand for: the length of lines, "weight", or any with numbers."""
+    names = list(values.names())
+    if FRACTION in names or ("weight" in names and "length" not in names):
+        return [True if FRACTION in names else "weight"]
+    return [n for n in names if not np.isnan(as_floats(values.get(n)[:1000])).all()] or names
+
+
+def only_value(edges: Edges) -> Any:
+    return next(iter(_plain_values(edges.values)), None) if edges.values else None
+
+
 def _column(edges: Edges, name: Any, keyword: str) -> Sequence[Any]:
-    """The edge values called `name`. True means the only value that edges have, or else the one
-    named "weight"."""
     names = [] if edges.values is None else list(edges.values.names())
     if edges.values is None or not names:
         raise GraphError(f"{keyword} needs a number on each edge, but this input has none")
     if name is True:
-        numeric = [n for n in names if not np.isnan(as_floats(edges.values.get(n)[:1000])).all()]
-        found = ["weight"] if "weight" in names and "length" not in names else numeric or names
-        if len(found) > 1:
+        if len(found := _plain_values(edges.values)) > 1:
             remedy = "value= (--value)" if keyword == "at_least" else "length= (--length)"
             raise GraphError(f"the edges have the values {found!r:.200}; name one with {remedy}")
     else:
@@ -50,7 +58,14 @@ def edge_values(edges: Edges, name: Any, keyword: str) -> NDArray[np.float64]:
 
     if not len(edges.ends):
         return np.empty(0)
-    return checked(_column(edges, name, keyword), subject, 0 if keyword == "length" else -np.inf)
+    values = checked(_column(edges, name, keyword), subject, 0 if keyword == "length" else -np.inf)
+    if (
+        keyword == "length"
+        and edges.values
+        and FRACTION in (edges.values.first_names or edges.values.names)()
+    ):
+        return values * as_floats(edges.values.get(FRACTION))
+    return values
 
 
 def edge_rounding(edges: Edges, name: Any, keyword: str) -> float:

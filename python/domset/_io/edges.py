@@ -14,11 +14,14 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import GraphError
+from .schema import Schema
 
 Indices: TypeAlias = NDArray[np.uint32]
 # Maps labels back to the source's rows: the source's index, the positions of the rows that were
 # kept (None for all), and whether the index is a pandas frame's.
 Rows: TypeAlias = tuple[Sequence[Any], NDArray[np.intp] | None, bool]
+# The edge value that says how much of its line an edge is, where lines were cut at junctions.
+FRACTION = "fraction of line"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +95,9 @@ class Edges:
     zones: Indices | None = None
     # The relative error of `values`, if they were stored in less than double precision.
     rounding: float = 0.0
+    # Whether it is undirected only by default, so that the two directions of a pair were merged.
+    may_be_directed: bool = False
+    schema: Schema | None = None
 
     def plain(self) -> dict[str, Any]:
         """The fields as data that can be pickled."""
@@ -99,7 +105,9 @@ class Edges:
         plain = {
             name: attributes and attributes.plain_columns() for name, attributes in columns.items()
         }
-        return vars(self) | plain | {"clients": self.clients and self.clients.plain()}
+        return (
+            vars(self) | plain | {"clients": self.clients and self.clients.plain(), "schema": None}
+        )
 
     @staticmethod
     def of_plain(plain: dict[str, Any]) -> Edges:

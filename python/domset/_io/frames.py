@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .edges import Edges, from_labels
-from .geo import GLOBE, Geometry
-from .geo.shapes import from_mappings, from_shapely, from_wkb
-from .libraries import is_a
-from .numbers import Cells
+from .geo import GLOBE
+from .geo.shapes import Geometry, from_mappings, from_shapely, from_wkb
 from .infer.axis_names import globe_pairs, plane_pairs
 from .infer.names import end_columns, word
 from .infer.sides import names_sides
+from .libraries import is_a
+from .numbers import Cells
 from .sample import SAMPLE_ROWS
 from .table import Table
 
@@ -201,17 +201,18 @@ def _holds_columns(data: Mapping[Any, Any]) -> bool:
         return False
     if not all(map(_is_column, data.values())) or len(set(map(len, data.values()))) > 1:
         return False
-    names, count = list(data), len(next(iter(data.values())))
-    ends = end_columns(names)
-    if any(
-        isinstance(cell, str) and cell in data for values in data.values() for cell in values[:50]
-    ):
+    cells = (cell for values in data.values() for cell in values[:50])
+    if any(isinstance(cell, str) and cell in data for cell in cells):
         return False
+    return names_columns(list(data), len(next(iter(data.values()))))
+
+
+def names_columns(names: list[str], rows: int = 4) -> bool:
+    """Whether these keys are the names of coordinates, of ends, or of clients and sites."""
     # Two or three points may well be called x and y.
-    plane = any(count > 3 or len(names[at]) > 1 for at, _ in plane_pairs(names))
-    return bool(
-        globe_pairs(names) or plane or names_sides(names) or (ends and len(names[ends[0]]) > 2)
-    )
+    is_plane = any(rows > 3 or len(names[at]) > 1 for at, _ in plane_pairs(names))
+    are_ends = (ends := end_columns(names)) and len(names[ends[0]]) > 2
+    return bool(globe_pairs(names) or is_plane or names_sides(names) or are_ends)
 
 
 def from_columns(columns: Mapping[Any, Any], origin: str = "dict") -> Table:

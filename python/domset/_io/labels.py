@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._errors import GraphError
 from .edges import Edges, from_integers
 from .input_warnings import warn
 
@@ -68,3 +70,32 @@ def with_whole_numbers(edges: Edges) -> Edges:
                 return from_integers(np.array(list(map(int, values)), dtype=np.int64)[edges.ends])
     check_spellings(edges.labels)
     return edges
+
+
+def distinct(labels: Sequence[Any], what: str) -> Sequence[Any]:
+    if not isinstance(labels, range) and len(set(labels)) < len(labels):
+        label = Counter(labels).most_common(1)[0][0]
+        raise GraphError(f"two {what} are named {label!r}; give each a name of its own")
+    return labels
+
+
+def made_distinct(labels: Sequence[Any], column: str, row: Callable[[int], str]) -> Sequence[Any]:
+    """Numbers the labels that repeat, and names the missing ones after their `row`."""
+    if None not in labels and len(set(labels)) == len(labels):
+        return labels
+    used, counts, changed, names = set(map(str, labels)), Counter[Any](), [], []
+    for at, label in enumerate(labels):
+        counts[label] += 1
+        name = row(at) if label is None else str(label)
+        if label is None or counts[label] > 1:
+            stem, number = name, counts[label] if label is not None else 2
+            while name in used:
+                name, number = f"{stem} ({number})", number + 1
+            used.add(name)
+            changed.append(name)
+        names.append(name)
+    warn(
+        f"{column} repeats or lacks {len(changed):,} of its names; each row stays a point of its "
+        f"own, under a name such as {changed[0]!r}"
+    )
+    return tuple(names)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 METRICS = ("euclidean", "haversine")
 # These values of `format` say what a table means, and not which file type it has.
-KINDS = ("points", "distances", "sets")
+KINDS = ("points", "distances", "sets", "lines")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +32,36 @@ class ReadOptions:
     crs: Any = None
     sites_in_rows: bool = False
     diagonal: float | None = None
-    # Whether the edges' values will serve as lengths.
+    confirmed: bool = False
+    # The question adds just these two facts: whether the edges' values will serve as lengths, and
+    # whether it has a reach. The second is None if there is no question yet, as in `describe`.
     measured: bool = False
-    # Whether the question is about distance, so that places may be meant.
-    reach: bool = False
+    reach: bool | None = False
     # When reading sites: whether their clients are in degrees, and the clients' CRS.
     beside: tuple[bool, Any] | None = None
+
+    def stated(self) -> dict[str, Any]:
+        """The options of `read_graph` that are not at their defaults."""
+        given = (f for f in fields(self) if f.name not in ("measured", "reach", "beside"))
+        return {
+            f.name: getattr(self, f.name) for f in given if getattr(self, f.name) is not f.default
+        }
+
+    def __post_init__(self) -> None:
+        if self.metric is not None and self.metric not in METRICS:
+            raise ValueError(f"metric must be 'euclidean' or 'haversine', not {self.metric!r}")
 
     @property
     def uses_values(self) -> bool:
         return self.measured or self.at_least is not None
+
+    @property
+    def wants_edges(self) -> bool:
+        return self.uses_values or self.directed is not None or self.format == "edgelist"
+
+    @property
+    def may_be_places(self) -> bool:
+        return self.reach is not False and not self.wants_edges
 
     @property
     def keeps_zeros(self) -> bool:

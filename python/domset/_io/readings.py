@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .edges import Edges
-from .geo import Geometry
+from .geo.shapes import Geometry
 from .numbers import Floats
+from .schema import Kind
 from .table import Table
 
 if TYPE_CHECKING:
@@ -47,3 +48,23 @@ class Measured:
 
 
 Reading: TypeAlias = Edges | Cloud | Measured
+
+
+def edges_of(reading: Reading) -> Edges:
+    """The part of any reading that says where it came from."""
+    if isinstance(reading, Edges):
+        return reading
+    return reading.vertices if isinstance(reading, Cloud) else reading.pairs
+
+
+def with_fields(reading: Reading, **fields: Any) -> Reading:
+    edges = replace(edges_of(reading), **fields)
+    if isinstance(reading, Cloud):
+        return replace(reading, vertices=edges)
+    return Measured(edges) if isinstance(reading, Measured) else edges
+
+
+def kind_of(reading: Reading) -> Kind:
+    if isinstance(reading, Edges):
+        return "edges" if reading.hyperedges is None else "sets"
+    return "points" if isinstance(reading, Cloud) else "distances"

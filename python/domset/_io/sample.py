@@ -62,8 +62,12 @@ class Column:
         return len(self.values) < 7 and {value.lower() for value in self.values} <= _BITS
 
     @property
+    def is_unique(self) -> bool:
+        return len(self.values) == len(self.cells)
+
+    @property
     def is_distinct(self) -> bool:
-        return len(self.values) == len(self.cells) > 1
+        return self.is_unique and len(self.cells) > 1
 
     @property
     def counts_up(self) -> bool:
@@ -107,7 +111,17 @@ class Sample:
         *others, last = map(self.title, columns)
         return f"{', '.join(others)} and {last}" if others else last
 
-    def option(self, *columns: int) -> str:
-        titles = list(map(self.title, columns))
-        flag = ",".join(title.strip("'") for title in titles)
-        return f"columns=({', '.join(titles)}) (--columns {flag!r})"
+    def option(self, *columns: int, format: str = "") -> str:
+        """The keywords and the flags that choose these columns."""
+        titles = [str(at) if "," in self.title(at) else self.title(at) for at in columns]
+        flags = ",".join(title.strip("'") for title in titles)
+        names = ", ".join(titles) + "," * (len(titles) == 1)
+        option = f"columns=({names}) (--columns {flags!r})"
+        return f'format="{format}" (--format) and {option}' if format else option
+
+    def say_names(self, at: int | None) -> str:
+        return (
+            "say names=False (--no-names)"
+            if at is None
+            else f"say names={self.title(at)} (--names)"
+        )

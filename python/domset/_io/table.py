@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import GraphError
 from .edges import Attributes, Edges, from_ends, from_labels
-from .geo import Geometry
+from .geo import degrees
+from .geo.shapes import Geometry, from_cells
+from .infer.names import find_column
 from .labels import check_spellings, typed
 from .numbers import Cells, Floats, as_floats, is_typed, rounding_of
-from .infer.names import find_column
 from .sample import SAMPLE_COLUMNS, SAMPLE_ROWS, Sample, as_text
+
+_T = TypeVar("_T")
 
 
 class Table:
@@ -30,6 +34,8 @@ class Table:
     # The index that pandas has stored with an Arrow table: some of the columns, or else a range.
     index_columns: tuple[int, ...] = ()
     row_numbers: Sequence[Any] | None = None
+    # The options of `read_graph` that say how a text file was split into this table.
+    dialect_keywords: Mapping[str, Any] = {}
 
     def __init__(
         self,
@@ -44,6 +50,8 @@ class Table:
         labels, if any."""
         self.origin, self.names, self.index, self.geometry = origin, names, index, geometry
         self._count, self._column = count, lru_cache(None)(column)
+        # The rules and the builders look at the same columns.
+        self._known: dict[Any, Any] = {}
 
     def __len__(self) -> int:
         return self._count
@@ -75,6 +83,17 @@ class Table:
         if at >= self.width:
             raise GraphError(f"there is no column {at}; {self.listing()}")
         return at
+
+    def reference(self, at: int) -> Any:
+        """The name of a column, or its position if no name tells it from the others."""
+        name = self.names[at]
+        return name if isinstance(name, str) and name and self.find(name) == at else at
+
+    def distinct_names(self) -> list[Any]:
+        counts = Counter(self.names)
+        return [
+            at if name == "" or counts[name] > 1 else name for at, name in enumerate(self.names)
+        ]
 
     def listing(self) -> str:
         return f"the columns are {list(self.names)!r:.300}"
@@ -142,7 +161,41 @@ class Table:
             )
         return labels
 
+    def array(self, columns: Sequence[int]) -> NDArray[Any]:
+        """These columns as a matrix, which holds objects unless all are numbers."""
+        cells = [np.asarray(self.cells(at)) for at in columns]
+        if all(column.ndim == 1 and column.dtype.kind in "biuf" for column in cells):
+            return np.column_stack(cells)
+        rows = list(zip(*map(self.objects, columns), strict=True))
+        plain = all(isinstance(cell, (int, float, np.number)) for row in rows for cell in row)
+        return np.array(rows) if plain else np.empty((len(rows), len(columns)), dtype=object)
+
+    def places(self, layout: str, columns: tuple[int, ...]) -> Geometry:
+        return self._once(self._places, layout, columns)
+
     def pairs(self, ends: tuple[int, int]) -> Edges:
+        return self._once(self._pairs, ends)
+
+    def _once(self, read: Callable[..., _T], *arguments: Any) -> _T:
+        if arguments not in self._known:
+            self._known[arguments] = read(*arguments)
+        return cast(_T, self._known[arguments])
+
+    def _places(self, layout: str, columns: tuple[int, ...]) -> Geometry:
+        """The coordinates in these columns, with NaN for those that cannot be read."""
+        if layout == "shapes":
+            return (
+                from_cells(self.objects(columns[0])) if columns else cast(Geometry, self.geometry)
+            )
+        if layout == "cell":
+            pairs = list(map(degrees.pair, self.objects(columns[0])))
+            return Geometry(None, np.array(pairs, dtype=float).reshape(-1, 2))
+        points = np.column_stack(list(map(self.floats, columns)))
+        for row, axis in np.argwhere(np.isnan(points)).tolist() if layout == "degrees" else ():
+            points[row, axis] = degrees.angle(self.cells(columns[axis])[row])
+        return Geometry(None, points)
+
+    def _pairs(self, ends: tuple[int, int]) -> Edges:
         """The edges between the labels in two columns."""
         if max(ends) >= self.width:
             raise GraphError(f"edges need two columns, but {self.listing()}")
@@ -174,9 +227,13 @@ class Table:
     def _lacks_vertex(self, row: int) -> GraphError:
         return GraphError(f"{self.row(row)} of the {self.origin} lacks a vertex; drop or fill it")
 
-    def edge_values(self, ends: tuple[int, int]) -> Attributes | None:
+    def edge_values(self, ends: Sequence[int]) -> Attributes | None:
         places = {name: at for at, name in enumerate(self.names) if at not in ends}
         return Attributes(places.keys, lambda name: self.cells(places[name])) if places else None
+
+    def left_out(self) -> dict[str, int]:
+        """How many lines of the source are no rows, by the reason."""
+        return {}
 
     def check_numbers(self, columns: Iterable[int]) -> None:
         """Checks for numbers in these columns whose notation is ambiguous."""

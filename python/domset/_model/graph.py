@@ -90,6 +90,7 @@ class Graph:
             directed=is_directed,
             one_way=edges.one_way and directed is not False,
             typed=edges.typed and directed is None,
+            may_be_directed=directed is None and (edges.directed is None or edges.may_be_directed),
             files=edges.files + (edges.clients.files if edges.clients else ()),
         )
         self._sites = Side(edges)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import GraphError
+from .._io.checks import check_directions
 from .._io.edge_values import edge_rounding, edge_values
 from .._io.edges import Edges, client_source, flat
 from .._io.readings import Cloud
@@ -56,6 +57,8 @@ class Metric:
         if length not in self._oracles:
             edges, lengths = self.lengths(length)
             undirected = not (edges.directed or edges.one_way)
+            if undirected and edges.may_be_directed:
+                check_directions(edges, lengths, "their lengths")
             self._oracles[length] = _core.DistanceOracle.paths(
                 len(edges.labels), edges.ends, lengths, undirected, edges.zones
             )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .._io import to_reading
 from .._io.edges import Edges
 from .._io.geo import crs, degrees
 from .._io.input_warnings import warn
-from .._io.read_options import METRICS, ReadOptions
+from .._io.read_options import ReadOptions
 from .._io.readings import Cloud, Measured, Reading
 from .graph import Graph
 from .metrics import PointMetric, TableMetric
@@ -25,6 +25,12 @@ class _Unstated(str):
 
 
 _BY_THE_DATA = _Unstated("euclidean")
+
+
+def _only(format: str, wanted: str) -> str:
+    if format != wanted:
+        raise ValueError(f"format must be {wanted!r} here, not {format!r}; use read_graph")
+    return format
 
 
 def _check_sides(clients: Cloud, sites: Cloud) -> Cloud:
@@ -61,17 +67,9 @@ class Points(Graph):
             can serve as `weights` and `demand`.
         sites (table, path, array or dict, optional): The candidate sites, in any of those forms. By
             default, every client is one.
-        metric (str): "euclidean", or "haversine" for (latitude, longitude) in degrees. Unless it is
-            given, the data decides: with a CRS, or with columns named for latitude and longitude,
-            distances are metres on the ground.
         columns (sequence of str or int, optional): The columns of the coordinates, if their names
             do not tell.
-        names (str, int or False, optional): The column that names the points. False uses their row
-            numbers, or the index of a frame.
-        skip_missing (bool): Leave out the rows that have no coordinates, with a warning of how many
-            they are.
-        crs (str or pyproj.CRS, optional): The coordinate reference system, such as "EPSG:2263", if
-            the data names none.
+        format (str): Always "points". It lets the `keywords` of `describe` be passed back.
 
     Raises:
         GraphError: The points cannot be read, or some have no coordinates.
@@ -100,12 +98,12 @@ class Points(Graph):
         comments: str | None = None,
         encoding: str | None = None,
         sheet: str | int | None = None,
+        format: Literal["points"] = "points",
+        confirmed: bool = False,
     ) -> None:
         stated = None if isinstance(metric, _Unstated) else metric
-        if stated is not None and stated not in METRICS:
-            raise ValueError(f"metric must be 'euclidean' or 'haversine', not {metric!r}")
         options = ReadOptions(
-            "points",
+            _only(format, "points"),
             header=header,
             delimiter=delimiter,
             comments=comments,
@@ -116,6 +114,7 @@ class Points(Graph):
             names=names,
             skip_missing=skip_missing,
             crs=crs,
+            confirmed=confirmed,
         )
         self._place(*read_clouds(clients, sites, options))
 
@@ -160,7 +159,7 @@ class Distances(Graph):
             each pair. A pair that is infinite, blank, or not listed or stored, is out of reach.
         columns (sequence of str or int, optional): In a table of pairs, the columns of the client,
             the site and the distance.
-        diagonal (float, optional): The distance from each place to itself, if the table lists none.
+        format (str): Always "distances". It lets the `keywords` of `describe` be passed back.
 
     Raises:
         GraphError: The table cannot be read, or is ambiguous.
@@ -184,9 +183,14 @@ class Distances(Graph):
         comments: str | None = None,
         encoding: str | None = None,
         sheet: str | int | None = None,
+        names: str | int | bool | None = None,
+        format: Literal["distances"] = "distances",
+        confirmed: bool = False,
     ) -> None:
         options = ReadOptions(
-            "distances",
+            _only(format, "distances"),
+            names=names,
+            confirmed=confirmed,
             header=header,
             delimiter=delimiter,
             comments=comments,

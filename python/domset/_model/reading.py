@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import IO, Any
+from typing import Any
 
 from .._docs import with_shared_docs
 from .._errors import GraphError
-from .._io import is_file, to_reading
+from .._io import to_reading
 from .._io.edges import Edges
+from .._io.input_warnings import filtered
 from .._io.read_options import ReadOptions
 from .._io.readings import Reading
 from .graph import Graph
@@ -19,7 +20,7 @@ from .places import to_places
 
 @with_shared_docs()
 def read_graph(
-    path: str | os.PathLike[str] | IO[bytes] | IO[str],
+    path: Any,
     *,
     format: str | None = None,
     directed: bool | None = None,
@@ -31,21 +32,24 @@ def read_graph(
     sheet: str | int | None = None,
     at_least: float | Mapping[Any, float] | None = None,
     value: str | int | None = None,
+    metric: str | None = None,
+    names: str | int | bool | None = None,
+    skip_missing: bool = False,
+    crs: Any = None,
+    sites_in_rows: bool = False,
+    diagonal: float | None = None,
+    confirmed: bool = False,
 ) -> Graph:
-    """Read a graph file, which may be compressed. Each option overrules what is detected.
+    """Read a file, which may be compressed, or any other input. Each option overrules what is
+    inferred, and `describe` shows what that is.
 
     Args:
-        path (path or open file): The file, or "-" for standard input.
-        format (str, optional): One of pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis,
-            mtx, adjlist, sif, arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot,
-            json, geojson, tsplib, tntp, matpower and orlib. For a table, it may also say what that
-            holds: points, distances or sets.
-        columns (sequence of str or int, optional): The two columns that hold the edges, by name or
-            by position from 0.
+        path (path, open file or table): The file, "-" for standard input, or anything else that
+            `solve` takes as a graph.
 
     Returns:
-        Graph: The graph. A GIS layer gives `Points`, and a TSPLIB file may give `Points` or
-        `Distances`.
+        Graph: The graph. It is `Points` or `Distances` if the options say so, and for a GIS
+        layer or a TSPLIB file.
 
     Raises:
         GraphError: The file cannot be opened, is malformed or is ambiguous.
@@ -55,13 +59,7 @@ def read_graph(
         >>> read_graph(io.StringIO("from,to\\na,b\\nb,c\\n"))
         Graph(3 vertices, 2 edges)
     """
-    layout = header, columns, delimiter, comments, encoding, sheet
-    return read_file(path, ReadOptions(format, directed, *layout, at_least, value))
-
-
-def read_file(path: Any, options: ReadOptions) -> Graph:
-    if not is_file(path):
-        raise GraphError(f"expected a path or an open file, not {type(path).__name__}")
+    options = ReadOptions(**{name: v for name, v in locals().items() if name != "path"})
     return with_options(to_reading(path, options), options)
 
 
@@ -89,10 +87,22 @@ def options_for(variant: Mapping[str, Any] | None) -> ReadOptions:
     return ReadOptions(measured=measured, reach=measured or reach)
 
 
+def _with_hint(message: str) -> str:
+    """The solvers take no reading options, so advice to give one must say where it goes."""
+    is_option = ReadOptions.__dataclass_fields__.__contains__
+    if any(map(is_option, re.findall(r"(\w+)=", message))):
+        return f"{message}. Reading options go to domset.read_graph"
+    return message
+
+
 def as_graph(
     data: Any, nodes: Iterable[Any] | None = None, variant: Mapping[str, Any] | None = None
 ) -> Graph:
     if isinstance(data, Graph):
         return data if nodes is None else Graph(data, nodes=nodes)
     options = options_for(variant)
-    return with_options(to_reading(data, options), options, nodes)
+    try:
+        with filtered(_with_hint):
+            return with_options(to_reading(data, options), options, nodes)
+    except GraphError as error:
+        raise GraphError(_with_hint(str(error))) from None

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .._io.geo import crs
+from .._io.infer.axis_names import globe_pairs, plane_pairs
 from .._io.numbers import Floats, as_floats
 from .._io.readings import Cloud
-from .._io.infer.axis_names import globe_pairs, plane_pairs
 from .._model.graph import Graph
 from .._model.places import Points
 from .._model.side import Side
@@ -75,7 +75,9 @@ def positions_of(graph: Graph, of_sites: bool = True) -> Positions | None:
             np.pad(cloud.coordinates[:, :2], [(0, 0), (0, 1)])[:, :2], False, client_crs
         )
     side = graph._sites if of_sites else graph._clients
+    if graph._source.crs is not None and (positions := _from_attributes(side, graph._source.crs)):
+        return positions
     for points in (side.labels, side.attributes.get("pos") if side.attributes else [None]):
         if all(map(is_point, points)):
             return Positions(np.array(points, dtype=float).reshape(-1, 2))
-    return _from_attributes(side, graph._source.crs if side is graph._sites else None)
+    return _from_attributes(side, None)

@@ -22,44 +22,36 @@ def _toward(degrees: Floats) -> Floats:
     )
 
 
-def _frame(middle: Floats) -> Floats:
-    """The directions east, north and up at a place."""
-    east, north = middle
-    return _toward(np.array([[east + 90, 0], [east, north + 90], [east, north]]))
-
-
-def _degrees(directions: Floats) -> Floats:
-    x, y, z = directions.T
-    return np.column_stack(
-        [np.degrees(np.arctan2(*pair)) for pair in ((y, x), (z, np.hypot(x, y)))]
-    )
-
-
 class Projection:
     """An azimuthal equidistant projection. Data that spans the world is drawn on a plain grid of
     degrees instead."""
 
     def __init__(self, degrees: Floats) -> None:
+        try:
+            import pyproj
+        except ImportError:
+            raise ImportError('a map needs pyproj: pip install "domset[plot]"') from None
+        # The centre is found in space, where the antimeridian and the poles are no special cases.
         directions = _toward(degrees if len(degrees) else np.zeros((1, 2)))
-        middle = _degrees((directions.min(axis=0) + directions.max(axis=0))[None])[0]
-        self._frame = _frame(middle)
-        self.span = float(np.degrees(np.arccos(np.clip(directions @ self._frame[2], -1, 1).min())))
+        x, y, z = directions.min(axis=0) + directions.max(axis=0)
+        east, north = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        self._up = _toward(np.array([[east, north]]))[0]
+        self.span = float(np.degrees(np.arccos(np.clip(directions @ self._up, -1, 1).min())))
         self.is_world = self.span > _WIDEST
+        centre = (
+            {"proj": "eqc"} if self.is_world else {"proj": "aeqd", "lon_0": east, "lat_0": north}
+        )
+        self._project, self._globe = pyproj.Proj(R=_RADIUS, **centre), pyproj.Geod(a=_RADIUS, f=0)
 
     def __call__(self, degrees: Floats) -> Floats:
         """Projects rows of a longitude and a latitude."""
-        if self.is_world:
-            return _DEGREE * np.column_stack([(degrees[:, 0] + 180) % 360 - 180, degrees[:, 1]])
-        east, north, up = self._frame @ _toward(degrees).T
-        aside = np.hypot(east, north)
-        stretch = _RADIUS * np.arctan2(aside, up) / np.maximum(aside, 1e-300)
-        return np.column_stack([east * stretch, north * stretch])
+        return np.column_stack(self._project(*degrees.T.tolist()))
 
     def ring(self, middle: Floats, metres: float) -> Floats:
         """The outline of all places at a given distance."""
-        angle, turns = metres / _RADIUS, np.linspace(0, 2 * np.pi, 97)
-        local = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]) * np.sin(angle)
-        degrees = _degrees((local + np.array([0, 0, np.cos(angle)])) @ _frame(middle))
+        angle, bearings = metres / _RADIUS, np.linspace(0, 360, 97)
+        starts = np.broadcast_to(middle[:, None], (2, len(bearings)))
+        degrees = np.column_stack(self._globe.fwd(*starts, bearings, 0 * bearings + metres)[:2])
         points = self(degrees)
         if not self.is_world:
             return points
@@ -81,5 +73,5 @@ class Projection:
                 line = line[:, ::-1] if axis else line
                 points = self(line)
                 if not self.is_world:
-                    points[_toward(line) @ self._frame[2] < -0.3] = np.nan
+                    points[_toward(line) @ self._up < -0.3] = np.nan
                 yield f"{abs(at)}°{sides[at > 0] if at % 180 else ''}", points

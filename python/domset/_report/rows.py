@@ -11,7 +11,6 @@ import numpy as np
 from .._errors import GraphError
 from .._io.edges import Indices
 from .._io.geo import GLOBE, crs
-from .._io.geo.shapes import as_geojson
 from .._io.numbers import Floats
 from .._model.graph import Graph
 from .positions import Positions, cloud_of, positions_of
@@ -104,12 +103,7 @@ class Rows:
         )
         if shapes is not None:
             shape_crs = self._source.geometry.crs
-            return [
-                shape
-                if isinstance(shape, shapely.Geometry)
-                else shapely.geometry.shape(as_geojson(shape, crs.unchanged))
-                for shape in shapes
-            ], system if shape_crs in (None, GLOBE) else shape_crs
+            return shapes, system if shape_crs in (None, GLOBE) else shape_crs
         is_moved = positions.on_globe and positions.crs is not None and len(positions.points)
         points = crs.transform(GLOBE, system)(positions.points) if is_moved else positions.points
         return shapely.points(points), system
@@ -118,13 +112,12 @@ class Rows:
         """In longitude and latitude, unless there is no CRS."""
         positions, shapes = self.require_positions(), self._shapes()
         if shapes is not None and self._source.geometry.kinds:
-            shape_crs = self._source.geometry.crs
+            import shapely
+
             move = (
-                crs.unchanged
-                if positions.crs is None or shape_crs is None
-                else crs.transform(shape_crs)
+                crs.unchanged if positions.crs is None else crs.transform(self._source.geometry.crs)
             )
-            return [as_geojson(shape, move) for shape in shapes]
+            return [shape.__geo_interface__ for shape in shapely.transform(shapes, move)]
         points: Floats = positions.points
         if positions.on_globe:
             points = np.column_stack([points[:, 0] - 360 * (points[:, 0] > 180), points[:, 1]])

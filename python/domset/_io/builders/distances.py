@@ -11,17 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import GraphError
-from ..edges import Attributes, Edges, from_labels, hypergraph, positions, unnamed
+from ..edges import (
+    Attributes,
+    Edges,
+    client_source,
+    flat,
+    from_labels,
+    hypergraph,
+    positions,
+    unnamed,
+)
 from ..input_warnings import warn
-from ..labels import check_spellings
+from ..labels import check_spellings, distinct, typed
 from ..numbers import Cells, Floats, as_floats, is_blank, refusal, rounding_of
 from ..read_options import ReadOptions
-from ..infer.sides import Long, check_rows_are_clients, choose_long, wide_layout
+from ..schema import Schema
 from ..table import Table
-
-
-def _sides(edges: Edges) -> tuple[Sequence[Any], Sequence[Any]]:
-    return edges.labels, edges.clients.labels if edges.clients else ()
 
 
 def _checked(floats: Floats, cells: Any, subject: Any, blanks: bool) -> Floats:
@@ -48,23 +53,19 @@ def _measured(edges: Edges, floats: Floats) -> Edges:
     return replace(edges, ends=ends, values=unnamed(floats))
 
 
-def _check_entries(floats: Floats, shape: tuple[int, int]) -> None:
-    zeros = np.count_nonzero(floats == 0)
-    if min(shape) > 2 and zeros > max(*shape, 0.3 * len(floats)):
-        bits = "; for a 0/1 table of who covers whom, use Graph.from_sets (--format sets)"
-        warn(
-            f"{zeros:,} of {len(floats):,} distances are 0, which is within any reach; leave a "
-            "pair with no route blank or inf" + bits * bool(floats.max() <= 1)
-        )
+def matrix_labels(table: Table, schema: Schema) -> tuple[Sequence[Any], Sequence[Any]]:
+    """The labels of the rows and of the columns of a table with a column for each site."""
+    names: Sequence[Any] = range(len(schema.used))
+    if table.has_header:
+        names = [table.names[at] for at in schema.used]
+        # Only pandas and dicts have names that are not text.
+        names = typed(names) if table.index is None and set(map(type, names)) == {str} else names
+    rows = table.row_labels() if schema.label is None else table.whole_labels(schema.label)
+    return distinct(rows, "rows"), distinct(names, "columns")
 
 
-def _from_wide(table: Table, options: ReadOptions) -> Edges:
-    rows, names, columns, spare = wide_layout(table)
-    turned = options.sites_in_rows
-    if not turned:
-        check_rows_are_clients(table, rows, names)
-    if spare:
-        warn(f"{table.head.titles(spare)} went for attributes of the rows, not for places")
+def _from_matrix(table: Table, schema: Schema, turned: bool) -> Edges:
+    (rows, names), columns = matrix_labels(table, schema), schema.used
     table.check_numbers(columns)
 
     def column(at: int, name: Any) -> Floats:
@@ -74,19 +75,19 @@ def _from_wide(table: Table, options: ReadOptions) -> Edges:
         return _checked(table.floats(at), lambda: table.cells(at), subject, table.origin != "array")
 
     floats = np.concatenate([*map(column, columns, names), np.empty(0)])
-    _check_entries(floats, (len(rows), len(names)))
+    # Half of a square table has no header, since its columns are its rows.
+    if len(names) == len(rows) and not table.has_header and np.isinf(floats).mean() > 0.3:
+        names = rows
     pairs = np.indices((len(names), len(rows)), dtype=np.uint32).reshape(2, -1)
-    attributes = Attributes.of_columns(
-        {table.names[at]: table.values(at) for at in spare}, len(rows)
+    others = sorted(set(range(table.width)) - {*columns, schema.label, *table.index_columns})
+    attributes = (
+        _columns_by_label(table, others, np.arange(len(rows)), len(rows)) if others else None
     )
     if turned:
-        edges = replace(
-            hypergraph(rows, names, *pairs[::-1]), attribute=attributes if spare else None
-        )
+        edges = replace(hypergraph(rows, names, *pairs[::-1]), attribute=attributes)
     else:
-        edges = hypergraph(names, rows, *pairs)
-        clients = Edges(rows, edges.ends[:0], attribute=attributes if spare else None)
-        edges = replace(edges, clients=clients)
+        clients = Edges(rows, flat(np.empty(0)), attribute=attributes)
+        edges = replace(hypergraph(names, rows, *pairs), clients=clients)
     origin = f"{table.origin}, a row for each {'site' if turned else 'client'}"
     return replace(_measured(edges, floats), origin=origin, rounding=table.rounding(columns))
 
@@ -127,33 +128,14 @@ def _from_pairs(clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks
     return _measured(hypergraph(sites.labels, clients.labels, sites.ends, clients.ends), floats)
 
 
-def _check_direction(table: Table, long: Long, clients: Edges, sites: Edges) -> None:
-    """Warns if origins and destinations seem swapped. Origins are read as the clients, which
-    usually outnumber the sites."""
-    shared = len(set(clients.labels) & set(sites.labels))
-    if len(clients.labels) <= len(sites.labels) and shared < 0.8 * len(sites.labels) - 1:
-        warn(
-            f"{table.head.title(long.client)} was read as the clients and "
-            f"{table.head.title(long.site)} as the sites; for the other way round, say "
-            + table.head.option(long.site, long.client, long.distance)
-        )
-
-
-def _from_long(table: Table, long: Long) -> Edges:
-    places = long.client, long.site, long.distance
+def _from_rows(table: Table, places: tuple[int, ...]) -> Edges:
     clients, sites = (from_labels(table.whole_labels(at)) for at in places[:2])
     check_spellings(clients.labels)
     check_spellings(sites.labels)
-    if long.by_direction:
-        _check_direction(table, long, clients, sites)
-    if long.alternative is not None:
-        warn(
-            f"the reach applies to column {table.head.title(long.distance)}; for the other, say "
-            + table.head.option(long.client, long.site, long.alternative)
-        )
-    table.check_numbers([long.distance])
-    floats = table.floats(long.distance)
-    edges = _from_pairs(clients, sites, floats, lambda: table.cells(long.distance), True)
+    table.check_numbers(places[2:])
+    edges = _from_pairs(
+        clients, sites, table.floats(places[2]), lambda: table.cells(places[2]), True
+    )
     others = [at for at in range(table.width) if at not in places]
     side_columns = [
         _columns_by_label(table, others, side.ends, len(side.labels)) for side in (clients, sites)
@@ -161,7 +143,7 @@ def _from_long(table: Table, long: Long) -> Edges:
     return replace(
         edges,
         attribute=side_columns[1],
-        rounding=table.rounding([long.distance]),
+        rounding=table.rounding(places[2:]),
         clients=Edges(clients.labels, clients.ends[:0], attribute=side_columns[0]),
         origin="{}, clients {}, sites {}, in the unit of {}".format(
             table.origin, *map(table.head.title, places)
@@ -183,7 +165,7 @@ def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
     omit."""
     if diagonal is not None and (not isinstance(diagonal, Real) or not float(diagonal) >= 0):
         raise ValueError(f"diagonal must be a number of 0 or more, not {diagonal!r}")
-    sites, clients = _sides(edges)
+    sites, clients = edges.labels, client_source(edges).labels
     if edges.values is None or (diagonal is None and len(clients) > 2 * len(sites)):
         return edges
     place = positions([*sites, *clients])
@@ -221,16 +203,17 @@ def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
     return _measured(replace(edges, ends=np.concatenate([edges.ends, added])), floats)
 
 
-def to_distances(table: Table, options: ReadOptions) -> Edges:
-    with table.about_columns():
-        long = choose_long(table, options.columns)
-    if long is not None and options.sites_in_rows:
+def to_distances(table: Table, schema: Schema, options: ReadOptions) -> Edges:
+    if schema.layout == "matrix":
+        edges = _from_matrix(table, schema, options.sites_in_rows)
+    elif options.sites_in_rows:
         raise GraphError(
             "sites_in_rows is for a table with a column for each client, but this has a row for "
             "each pair; to swap its sides, say "
-            + table.head.option(long.site, long.client, long.distance)
+            + table.head.option(*schema.used[1::-1], schema.used[2])
         )
-    edges = _from_wide(table, options) if long is None else _from_long(table, long)
+    else:
+        edges = _from_rows(table, schema.used)
     return _among_themselves(edges, options.diagonal)
 
 

@@ -13,17 +13,13 @@ from ..input_warnings import warn
 from ..labels import check_spellings, typed
 from ..numbers import TRUTHS, as_floats, is_typed
 from ..read_options import ReadOptions
-from ..infer.sides import check_rows_are_clients, names_sides, set_columns, wide_layout
-from ..sample import Column
+from ..schema import Schema
 from ..table import Table
+from .distances import matrix_labels
 
 
-def _from_bits(table: Table, options: ReadOptions) -> Edges:
-    rows, names, columns, spare = wide_layout(table)
-    if spare:
-        raise GraphError(f"column {table.head.titles(spare)} is no site; leave it out of the table")
-    if not options.sites_in_rows:
-        check_rows_are_clients(table, rows, names)
+def _from_bits(table: Table, schema: Schema, options: ReadOptions) -> Edges:
+    (rows, names), columns = matrix_labels(table, schema), schema.used
     pairs = [np.empty((2, 0), dtype=np.intp)]
     for place, at in enumerate(columns):
         bits = table.floats(at)
@@ -68,9 +64,7 @@ def _members(table: Table, sets: int, members: int) -> list[list[object]]:
     return [[] if label is None else [label] for label in table.labels(members)]
 
 
-def _from_pairs(table: Table, options: ReadOptions) -> Edges:
-    with table.about_columns():
-        columns = set_columns(table, options.columns)
+def _from_pairs(table: Table, columns: tuple[int, ...]) -> Edges:
     sets, lists = from_labels(table.whole_labels(columns[0])), _members(table, *columns)
     members = from_labels([member for row in lists for member in row])
     check_spellings(sets.labels)
@@ -82,17 +76,6 @@ def _from_pairs(table: Table, options: ReadOptions) -> Edges:
     )
 
 
-def _holds_bits(column: Column) -> bool:
-    return column.is_bits or {value.lower() for value in column.values} <= TRUTHS.keys()
-
-
-def to_sets(table: Table, options: ReadOptions) -> Edges:
-    columns = table.head.columns
-    entries = [column for at, column in enumerate(columns) if at and at not in table.index_columns]
-    bits = all(map(_holds_bits, entries)) and not (
-        table.width == 2 and names_sides(table.names) and not columns[0].is_distinct
-    )
-    paired = table.origin != "array" and (table.width == 2 or names_sides(table.names))
-    if options.columns is not None or (paired and not bits and table.head.rows):
-        return _from_pairs(table, options)
-    return _from_bits(table, options)
+def to_sets(table: Table, schema: Schema, options: ReadOptions) -> Edges:
+    is_matrix = schema.layout == "matrix"
+    return _from_bits(table, schema, options) if is_matrix else _from_pairs(table, schema.used)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
@@ -14,13 +14,14 @@ import numpy as np
 from ..._core import Cells as Scanned
 from ..._core import Pairs, TextError, scan_pairs, scan_rows
 from ..._errors import GraphError
+from ..builders import build
 from ..edges import Attributes, Edges, flat
-from ..input_warnings import warn
+from ..infer.names import find_pair
+from ..infer.rules import PLACE_RULES, first_match, infer
+from ..input_warnings import recorded, warn
 from ..libraries import edge_payloads
 from ..numbers import Cells, Floats, is_number
-from ..infer.ends import choose_ends
-from ..infer.kinds import check_not_places, kind_of
-from ..infer.names import find_pair
+from ..readings import Reading
 from ..sample import Sample
 from ..table import Table
 from . import edge_rows
@@ -75,6 +76,14 @@ class Delimited(Table):
         origin = "xlsx" if dialect.document.suffix == "xlsx" else kind
         super().__init__(origin, [*names, *range(len(names), width)], 0, self._texts)
         self._of_edges, self._scans = edges, dict[tuple[int, int], Pairs]()
+        self.dialect_keywords = {"header": header}
+        if origin != "xlsx":
+            self.dialect_keywords |= {"format": "csv", "delimiter": chr(dialect.delimiter or 32)}
+
+    def left_out(self) -> dict[str, int]:
+        above = self._dialect.document.text[: self._rows[0].offset].splitlines()
+        count = sum(bool(line.strip(b' \t,;"')) for line in above)
+        return {"lines of titles or comments above the table": count} if count else {}
 
     def _body(self) -> tuple[bytes, int, int]:
         rows = self._rows
@@ -199,7 +208,7 @@ class Delimited(Table):
             }
         return self._scans[ends]
 
-    def pairs(self, ends: tuple[int, int]) -> Edges:
+    def _pairs(self, ends: tuple[int, int]) -> Edges:
         pairs, self._scans = self.scan(ends), {}
         if self.width > 2:
             self._check_totals()
@@ -207,7 +216,7 @@ class Delimited(Table):
             self._dialect, self._rows[0], self._header, self.head, ends, pairs
         )
 
-    def edge_values(self, ends: tuple[int, int]) -> Attributes | None:
+    def edge_values(self, ends: Sequence[int]) -> Attributes | None:
         """The edges' attributes: the remaining columns, or the dicts that NetworkX writes."""
         dialect = self._dialect
 
@@ -266,13 +275,23 @@ def _of_edges(dialect: Dialect, rows: list[Row]) -> Delimited:
     except TextError:
         # An error about the columns is reported before a doubt about a single row.
         if options.columns is None:
-            with headed.about_columns():
-                check_not_places(headed, options)
-                choose_ends(headed.head, headed.spaced)
+            with recorded():
+                infer(headed, options)
         raise
 
 
-def read_delimited(document: Document) -> Table | Edges:
+def _as_places(dialect: Dialect, rows: list[Row]) -> Reading | None:
+    """Tries the rules for places first, because their header is found differently."""
+    options = dialect.document.options
+    with recorded() as doubts:
+        table = of_values(dialect, rows)
+        schema = first_match(PLACE_RULES, table, options) if table.has_header else None
+    for doubt in doubts if schema else ():
+        warn(doubt)
+    return None if schema is None else build(table, options, schema)
+
+
+def read_delimited(document: Document) -> Table | Reading:
     """Reads delimited text as a table. Matrices and adjacency lists are returned directly as
     edges."""
     dialect, options = sniff(document), document.options
@@ -281,13 +300,8 @@ def read_delimited(document: Document) -> Table | Edges:
         return of_values(dialect, rows)
     if not rows:
         return apply_preamble(document, len(document.text), Edges((), flat(np.empty(0))))
-    if options.reach and options.header is not False:
-        below = below_notes(rows)
-        headed = commented_names(dialect, below[0]) is None
-        if not (headed and any(map(is_number, below[0].fields[:2]))):
-            table = Delimited(dialect, below, headed, edges=False)
-            if kind_of(table, options) != "edges":
-                return table
+    if options.reach is not False and (places := _as_places(dialect, rows)) is not None:
+        return places
     if options.columns is None and (other := edge_rows.other_layout(dialect, rows)) is not None:
         document.require_sound(None)
         return other

@@ -25,7 +25,7 @@ FORMATS = (
     *("graphml", "gexf", "gml", "pajek", "dot", "json", "sets", "orlib"),
     *("geojson", "tsplib", "tntp", "matpower", "parquet", "gis"),
 )
-_TABLES = ("csv", "tsv", "edgelist", "xlsx")
+TABLES = ("csv", "tsv", "edgelist", "xlsx")
 _SIXES = ("graph6", "sparse6", "digraph6")
 
 _SUFFIXES = {name: name for name in FORMATS} | {
@@ -127,12 +127,12 @@ def is_graph6(head: bytes, name: str, format: str | None) -> bool:
         return True
     if whole and all(map(_is_sure_graph6, whole)):
         barred = all(len(line) < 20 and b"|" in line.strip(b"|") for line in whole)
-        if known in _TABLES and barred:
+        if known in TABLES and barred:
             warn(
                 "this was read as a table, but is valid graph6 too; if it is that, say "
                 'format="graph6" (--format)'
             )
-        return not (known in _TABLES and barred)
+        return not (known in TABLES and barred)
     if known is not None:
         return False
     fitting = [line for line in lines if _GRAPH6_LINE.fullmatch(line)]
@@ -162,19 +162,19 @@ def detect(document: Document) -> str:
     options, head = document.options, document.text[:1_000_000]
     unsaid = options.format is None or str(options.format).lower() in KINDS
     stated = None if unsaid else _named(str(options.format))
-    if stated is not None and stated not in _TABLES:
+    if stated is not None and stated not in TABLES:
         return stated
     by_name = _SUFFIXES.get(document.suffix)
-    if options.columns is not None and (stated or by_name in _TABLES) and options.kind != "sets":
+    if options.columns is not None and (stated or by_name in TABLES) and options.kind != "sets":
         return stated or "csv"
     refuse_by_content(document)
     # A data row could match another format's pattern by chance, so a known table is judged by its
     # start alone.
-    found = _by_sign(head[:200] if (stated or by_name) in _TABLES else head)
+    found = _by_sign(head[:200] if (stated or by_name) in TABLES else head)
     if options.kind is not None:
         # The user asked for points, distances or sets, so a resemblance to a graph format is
         # ignored.
-        format = found if found not in ("pace", "hgr") or by_name not in _TABLES else None
+        format = found if found not in ("pace", "hgr") or by_name not in TABLES else None
         format = format or (by_name if by_name in ("json", "tsplib", "tntp", "gis") else None)
         return format or ("sets" if options.kind == "sets" else "csv")
     if found is None and options.columns is None and options.delimiter is None:

@@ -6,7 +6,7 @@ import codecs
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from ..._core import SPARE_VERTICES, TextError
@@ -98,22 +98,19 @@ def decode(data: bytes, name: str, options: ReadOptions) -> Document:
     if encoding is None and b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise TextError(line, "this is binary data, not text; is the file damaged?")
-    guessed = False
     if encoding is not None:
         data = _recode(data, encoding)
     elif not data.isascii():
         try:
             data.decode()
         except UnicodeError:
-            data, guessed = _recode(data, "cp1252"), True
+            data, options = _recode(data, "cp1252"), replace(options, encoding="cp1252")
+            warn(
+                "the text is not UTF-8, so it was read as Windows-1252; if labels look wrong, name "
+                "the encoding with encoding= (--encoding)"
+            )
     # Concatenated files have a byte order mark at the start of each part.
     data = data.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    document = Document(data, name, options)
-    if guessed:
-        warn(
-            "the text is not UTF-8, so it was read as Windows-1252; if labels look wrong, name "
-            "the encoding with encoding= (--encoding)"
-        )
-    return document
+    return Document(data, name, options)

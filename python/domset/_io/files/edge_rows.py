@@ -10,10 +10,10 @@ import numpy as np
 from ..._core import Pairs, TextError
 from ..advice import SAY_COLUMNS
 from ..edges import Edges, flat, from_integers
+from ..infer.names import end_columns
 from ..input_warnings import warn
 from ..labels import with_whole_numbers
 from ..numbers import is_number
-from ..infer.names import end_columns
 from ..sample import Sample
 from .dialect import Dialect, Row
 from .header import SAY_HEADER

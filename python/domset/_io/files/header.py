@@ -9,11 +9,11 @@ import numpy as np
 from ..._core import Pairs, TextError
 from ..geo.degrees import pair
 from ..geo.shapes import is_shape
+from ..infer.axis_names import globe_pairs, plane_pairs
+from ..infer.identity import is_corner
+from ..infer.names import directed_columns, end_columns, twin_columns
 from ..input_warnings import warn
 from ..numbers import TRUTHS, is_blank, is_number
-from ..infer.axis_names import globe_pairs, plane_pairs
-from ..infer.names import directed_columns, end_columns, twin_columns
-from ..infer.sides import is_corner
 from ..sample import is_fraction
 from .dialect import Dialect, Row
 
@@ -82,7 +82,8 @@ def stands_apart(first: list[str], line: int, pairs: Pairs) -> bool:
 
 
 def commented_names(dialect: Dialect, first: Row) -> list[str] | None:
-    """The last comment above the rows, if it names their columns."""
+    """The last comment above the rows, if it names their columns: it has known names, or it has the
+    delimiter, and a name above each of three or more columns of numbers."""
     above = dialect.document.text[dialect.start : first.offset].decode().strip().rpartition("\n")[2]
     if not above.startswith(("#", "%")):
         return None
@@ -96,6 +97,8 @@ def commented_names(dialect: Dialect, first: Row) -> list[str] | None:
     telling = any(pair and (mark or abs(pair[0] - pair[1]) == 1) for pair in pairs)
     asked = any(isinstance(name, str) and name in names for name in wanted)
     fits = len(names) == len(first.fields) or (mark is not None and len(names) > len(first.fields))
+    is_numeric = len(names) == len(first.fields) > 2 and all(map(is_number, first.fields[1:]))
+    telling |= mark is not None and is_numeric and not all(map(is_number, names))
     return names if fits and (telling or asked) else None
 
 

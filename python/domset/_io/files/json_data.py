@@ -8,11 +8,11 @@ from typing import Any
 from ..._core import TextError
 from ..._errors import GraphError
 from ..edges import Edges
-from ..frames import as_table, from_records, from_rows, is_features
+from ..frames import as_table, from_records, from_rows, is_features, names_columns
 from ..geo.shapes import from_mappings
+from ..infer.axes import evident_axes
 from ..read_options import ReadOptions
 from ..records import from_node_link, is_node_link
-from ..infer.axes import evident_axes
 from ..sets import from_sets
 from ..table import Table
 from .document import Document
@@ -77,11 +77,25 @@ def _record_lists(data: Any, path: str = "") -> dict[str, list[Any]]:
     }
 
 
+def _from_pandas(data: dict[str, Any]) -> Any:
+    """The records of a frame that pandas has written by its columns, or split; otherwise `data`."""
+    if data.keys() - {"index"} == {"columns", "data"} and all(
+        type(r) is list for r in data["data"]
+    ):
+        return [dict(zip(data["columns"], row, strict=True)) for row in data["data"]]
+    names, columns = list(data), list(data.values())
+    is_frame = all(isinstance(c, dict) and c.keys() == columns[0].keys() for c in columns)
+    if is_frame and names_columns(names) and not columns[0].keys() & names:
+        return [{name: data[name][row] for name in names} for row in columns[0]]
+    return data
+
+
 def _as_table(data: Any, options: ReadOptions) -> Table | None:
     if isinstance(data, dict) and isinstance(data.get("features"), list) and not is_features(data):
         if all("attributes" in feature for feature in data["features"]):
             return _from_esri(data)
         data = {**data, "type": "FeatureCollection"}
+    data = _from_pandas(data) if isinstance(data, dict) else data
     table = as_table(data)
     lists = {} if table is not None else {k[1:]: v for k, v in _record_lists(data).items()}
     if options.sheet is not None:

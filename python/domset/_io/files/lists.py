@@ -8,10 +8,10 @@ from ..._core import TextError
 from ..adjacency import are_mutual, from_lists
 from ..advice import SAY_COLUMNS
 from ..edges import Edges
+from ..infer.names import end_columns
 from ..input_warnings import warn
 from ..labels import check_spellings, with_typed_labels
 from ..numbers import is_number
-from ..infer.names import end_columns
 from .dialect import Dialect, Row, sniff
 from .document import Document
 from .parsers import several

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._core import TextError
 from ..adjacency import from_entries
-from ..edges import Edges
 from ..input_warnings import warn
+from ..readings import Reading
 from ..table import Table
 from .delimited import read_delimited
 from .document import Document
@@ -75,7 +75,7 @@ def _sized(document: Document, bannered: bool) -> tuple[int, NumberRows] | None:
     return count, rows
 
 
-def read_matrix_market(document: Document) -> Edges | Table:
+def read_matrix_market(document: Document) -> Reading | Table:
     banner = document.text.lstrip()[:200].split(b"\n")[0].lower()
     bannered = b"matrixmarket" in banner
     banner = banner if bannered else b"symmetric"

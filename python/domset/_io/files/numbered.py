@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core import TextError, scan_numbers
-from ..edges import Attributes, Edges, Indices, flat, from_arcs, unnamed
+from ..edges import Attributes, Edges, Indices, flat, from_arcs, from_ends, hypergraph, unnamed
 from ..input_warnings import warn
 from .document import Document
 
@@ -134,10 +134,18 @@ def read_pace(document: Document) -> Edges:
 
 
 def read_hitting_set(document: Document) -> Edges:
-    """Reads a hitting-set instance. Its header may be just the two counts."""
+    """Reads a hitting-set instance. Its header may be just the two counts, or be missing."""
     shape = "'p hs VERTICES HYPEREDGES'"
     header = _NOT_COMMENT.search(document.text)
-    if header is None or len(header[0].split()) != 2 or _PROBLEM_LINE.search(document.text):
+    if header and len(header[0].split()) != 2 and not has_problem_line(document):
+        rows = scan_after(document, header, b"cC#%", inclusive=True)
+        labels = from_ends(rows.values)
+        sets = np.repeat(np.arange(len(rows.lengths)), rows.lengths)
+        return replace(
+            hypergraph(labels.labels, range(1, len(rows.lengths) + 1), labels.ends, sets),
+            clients=None,
+        )
+    if header is None or has_problem_line(document):
         header, count, declared = _problem_line(document, shape)
     else:
         count, declared = header_counts(document, header, header[0].split(), shape)

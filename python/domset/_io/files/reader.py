@@ -10,10 +10,10 @@ from dataclasses import replace
 from ..._core import TextError
 from ..._errors import GraphError
 from ..builders import build
-from ..edges import Edges
 from ..input_warnings import concerning
 from ..read_options import ReadOptions
-from ..readings import Cloud, Measured, Reading
+from ..readings import Reading, edges_of, kind_of, with_fields
+from ..schema import Schema
 from ..table import Table
 from . import (
     arrows,
@@ -35,7 +35,7 @@ from . import (
     tntp,
     tsplib,
 )
-from .detect import detect, is_graph6
+from .detect import TABLES, detect, is_graph6
 from .document import Document, decode
 from .graph6 import lines
 from .layers import read_binary
@@ -98,42 +98,38 @@ def read_document(source: Source, options: ReadOptions) -> Document:
 
 
 def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b"") -> Reading:
-    found: Reading | Table
     if stream.binary not in (None, "xlsx"):
-        found, format = read_binary(source, stream, head, options), ""
-    else:
-        document = _document(stream, options, head)
-        format = detect(document)
-        if options.sheet is not None and stream.binary is None and format not in ("json", "gis"):
-            raise GraphError("sheet= (--sheet) is for workbooks and GIS layers, and this is none")
-        if format not in _READERS:
-            raise GraphError(f"this is text, not {format}")
-        found = _READERS[format](document)
-    if not isinstance(found, (Edges, Cloud, Measured)):
-        return build(found, options)
-    kind = {Cloud: "points", Measured: "distances"}.get(type(found), "sets")
-    if options.kind not in (None, kind):
-        raise GraphError(f"this is {format}, which holds no {options.kind}; read it as it is")
-    return (
-        found
-        if isinstance(found, (Cloud, Measured))
-        else replace(found, origin=found.origin or format)
-    )
-
-
-def _with_file(reading: Reading, source: Source) -> Reading:
-    files = (os.path.abspath(describe(source)),)
-    if isinstance(reading, Cloud):
-        return replace(reading, vertices=replace(reading.vertices, files=files))
-    if isinstance(reading, Measured):
-        return Measured(replace(reading.pairs, files=files))
-    return replace(reading, files=files)
+        return build(read_binary(source, stream, head, options), options)
+    document = _document(stream, options, head)
+    format = detect(document)
+    if options.sheet is not None and stream.binary is None and format not in ("json", "gis"):
+        raise GraphError("sheet= (--sheet) is for workbooks and GIS layers, and this is none")
+    if format not in _READERS:
+        raise GraphError(f"this is text, not {format}")
+    reading = _READERS[format](document)
+    reading = build(reading, options) if isinstance(reading, Table) else reading
+    edges = edges_of(reading)
+    if (schema := edges.schema) is None:
+        # A file that was taken for a table may turn out to be a matrix or lists of neighbours.
+        format = (
+            {"adjacency matrix": "matrix", "adjlist": "adjlist"}.get(edges.origin, format)
+            if format in TABLES
+            else format
+        )
+        kind = kind_of(reading)
+        if options.kind not in (None, kind):
+            raise GraphError(f"this is {format}, which holds no {options.kind}; read it as it is")
+        schema = Schema(kind, f"it is in the format {format}", keywords={"format": format})
+    if document.options.encoding is not None:
+        schema = replace(schema, keywords=schema.keywords | {"encoding": document.options.encoding})
+    return with_fields(reading, origin=edges.origin or format, schema=schema)
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
     with reporting(source), concerning(describe(source)), open_source(source) as stream:
         reading = _parse(source, stream, options)
-    return _with_file(reading, source) if stream.name else reading
+    files = (os.path.abspath(describe(source)),) if stream.name else ()
+    return with_fields(reading, files=files)
 
 
 def read_each(source: Source, options: ReadOptions) -> Iterator[bytes | Reading]:

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 from ..._errors import GraphError
 from ..edges import Edges
-from ..input_warnings import warn
-from ..labels import typed
-from ..numbers import TRUTHS, is_number
-from ..infer.identity import distinct
 from ..infer.names import end_columns
 from ..infer.sides import names_sets, names_sides
+from ..input_warnings import warn
+from ..labels import distinct, typed
+from ..numbers import TRUTHS, is_number
 from ..sets import from_sets
 from ..table import Table
 from .delimited import Delimited, of_values
@@ -73,11 +72,10 @@ def read_sets(document: Document) -> Table | Edges:
         rows = [row.fields for row in found]
         if not rows:
             raise GraphError("the file has no rows")
-        if options.columns is None and _are_bits(rows):
+        if options.names is not None or (options.columns is None and _are_bits(rows)):
             return of_values(dialect, dialect.rows())
-        header = _has_header(document, rows) or not all(
-            str(c).isdecimal() for c in options.columns or ()
-        )
+        are_named = not all(str(column).isdecimal() for column in options.columns or ())
+        header = are_named or _has_header(document, rows)
         widths = {row.width for row in found}
         repeats = len({row[0] for row in rows}) < len(rows)
         listed = any(re.search("[,;|]", cell) for row in rows for cell in row[1:])

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._core import TextError
 from ..._errors import GraphError
-from ..builders.edges import to_edges
-from ..edges import Edges, flat
+from ..edges import flat
+from ..readings import Reading
 from ..table import Table
 from .delimited import Delimited, read_delimited
 from .dialect import Row, sniff
@@ -24,7 +24,7 @@ _COLUMNS = [
 ]
 
 
-def read_tntp(document: Document) -> Edges | Table:
+def read_tntp(document: Document) -> Reading | Table:
     """A file of links is a directed graph. One of nodes or flows is a plain table."""
     text, options = document.text.replace(b";", b" "), document.options
     if b"<TOTAL OD FLOW>" in text or re.search(rb"^\s*Origin\s+\d", text, re.MULTILINE):
@@ -45,7 +45,7 @@ def read_tntp(document: Document) -> Edges | Table:
     names = ["init_node", "term_node", "length"] if width == 3 else _COLUMNS[:width]
     header = Row(rows[0].line, rows[0].offset, names, width)
     table = Delimited(dialect, [header, *rows], header=True, edges=True)
-    edges = to_edges(table, replace(plain, columns=(0, 1)))
+    edges = replace(table.pairs((0, 1)), values=table.edge_values((0, 1)))
     if (found := len(edges.ends) // 2) != facts["NUMBER OF LINKS"]:
         raise TextError(
             document.last_line(),

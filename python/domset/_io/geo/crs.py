@@ -1,20 +1,20 @@
-"""From one coordinate reference system to another. All but the commonest need pyproj."""
+"""From one coordinate reference system to another. All but plain degrees need pyproj."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..._errors import GraphError
 from ..numbers import Floats
-from . import GLOBE, Transform
+from . import GLOBE
 
 _DEGREES = ("CRS84", "4326", "4269", "4258", "4283", "4674")
-_WEB_MERCATOR = ("3857", "900913", "102100")
-_EQUATOR = 6_378_137.0
+# Older names of Web Mercator, which ArcGIS and Google use.
+_ALIASES = {"900913": 3857, "102100": 3857}
 
 
 def needs_geo(what: str) -> GraphError:
@@ -23,17 +23,6 @@ def needs_geo(what: str) -> GraphError:
 
 def unchanged(points: Floats) -> Floats:
     return points
-
-
-@dataclass(frozen=True, eq=False)
-class ToGlobe:
-    """A transform that ends in longitude and latitude, where longitudes wrap round."""
-
-    transform: Transform
-    is_projected: bool
-
-    def __call__(self, points: Floats) -> Floats:
-        return self.transform(points)
 
 
 def _code(crs: Any) -> str:
@@ -49,19 +38,14 @@ def _parsed(crs: Any) -> Any:
     except ImportError:
         raise needs_geo(f"the CRS {crs!s:.60}") from None
     try:
-        return pyproj.CRS.from_user_input(int(crs) if str(crs).isdecimal() else crs)
+        code = int(crs) if str(crs).isdecimal() else crs
+        return pyproj.CRS.from_user_input(_ALIASES.get(_code(crs), code))
     except pyproj.exceptions.CRSError:
         raise GraphError(f"{crs!r:.80} is no known CRS; give one such as 'EPSG:4326'") from None
 
 
-def _from_web_mercator(points: Floats) -> Floats:
-    x, y = points.T / _EQUATOR
-    return np.column_stack([np.degrees(x), np.degrees(np.arctan(np.sinh(y)))])
-
-
 def is_in_degrees(crs: Any) -> bool:
-    code = _code(crs)
-    return code in _DEGREES or (code not in _WEB_MERCATOR and bool(_parsed(crs).is_geographic))
+    return _code(crs) in _DEGREES or bool(_parsed(crs).is_geographic)
 
 
 def is_named_degrees(crs: Any) -> bool:
@@ -71,14 +55,14 @@ def is_named_degrees(crs: Any) -> bool:
 
 def local_unit(crs: Any) -> float | None:
     """The length in metres of the unit of a local CRS, such as a site plan's."""
-    if _code(crs) in _DEGREES + _WEB_MERCATOR or not _parsed(crs).is_engineering:
+    if _code(crs) in _DEGREES or not _parsed(crs).is_engineering:
         return None
     return float(_parsed(crs).axis_info[0].unit_conversion_factor)
 
 
 def check_horizontal(crs: Any) -> None:
     """Only x and y are read, so the first two axes must fix a place."""
-    if _code(crs) in _DEGREES + _WEB_MERCATOR:
+    if _code(crs) in _DEGREES:
         return
     parsed = _parsed(crs)
     if parsed.is_geocentric:
@@ -92,25 +76,21 @@ def check_horizontal(crs: Any) -> None:
 
 def are_same(one: Any, other: Any) -> bool:
     codes = {"4326" if code == "CRS84" else code for code in map(_code, (one, other))}
-    if "" not in codes and (len(codes) == 1 or codes <= set(_DEGREES + _WEB_MERCATOR)):
+    if "" not in codes and (len(codes) == 1 or codes <= set(_DEGREES)):
         return len(codes) == 1
     return bool(_parsed(one).equals(_parsed(other), ignore_axis_order=True))
 
 
 def name_of(crs: Any) -> str:
     code = _code(crs)
-    return (
-        "WGS 84"
-        if code in ("CRS84", "4326")
-        else f"EPSG:{code}"
-        if code
-        else str(_parsed(crs).name)
-    )
+    if code in ("CRS84", "4326"):
+        return "WGS 84"
+    return f"EPSG:{code}" if code else str(_parsed(crs).name)
 
 
-def transform(source: Any, target: Any = GLOBE) -> Transform:
-    if target is GLOBE and _code(source) in _DEGREES + _WEB_MERCATOR:
-        return unchanged if _code(source) in _DEGREES else _from_web_mercator
+def transform(source: Any, target: Any = GLOBE) -> Callable[[Floats], Floats]:
+    if target is GLOBE and _code(source) in _DEGREES:
+        return unchanged
     source, target = _parsed(source), _parsed(target)
     if source.equals(target, ignore_axis_order=True):
         return unchanged

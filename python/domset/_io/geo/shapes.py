@@ -1,12 +1,13 @@
-"""The point that stands for a shape, from GeoJSON, WKT, WKB or Shapely."""
+"""Geometry from GeoJSON, WKT, WKB or Shapely. Anything but plain points needs Shapely."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,216 +15,165 @@ import numpy as np
 from ..._errors import GraphError
 from ..input_warnings import warn
 from ..numbers import Floats, is_blank
-from . import GLOBE, Geometry, Transform
-from .crs import ToGlobe, needs_geo
+from . import GLOBE, crs
 
-_WKT = (
-    r"(?is)\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON))\s*(?:ZM?|M)?\s*"
-    r"(\(.*\)|EMPTY)\s*"
-)
-_NOWHERE = (np.nan, np.nan)
+_SHAPE = r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON)\s*Z?M?\s*(?:\(.*\)|EMPTY)"
+_WKT = rf"(?is)\s*(?:SRID=(\d+);)?\s*{_SHAPE}\s*"
+_POINT = re.compile(r"(?i)POINT\s*Z?M?\s*\(\s*(\S+)\s+([^\s)]+)[^()]*\)")
 
 
-def _inside(polygons: list[list[Floats]]) -> Any:
-    """The middle of the widest stretch that a level line through the middle has inside.
-
-    GIS programs choose the same point. Unlike the centroid, it never falls in a bay or a hole.
-    """
-    best, widest = polygons[0][0][0], 0.0
-    for rings in polygons:
-        heights = np.concatenate(rings)[:, 1]
-        middle = (heights.min() + heights.max()) / 2
-        # The scan line runs between two corners, so that it passes through none.
-        level = (
-            heights[heights <= middle].max() + heights[heights > middle].min(initial=heights.max())
-        ) / 2
-        crossings = []
-        for ring in rings:
-            a, b = ring, np.roll(ring, -1, axis=0)
-            crossed = (a[:, 1] > level) != (b[:, 1] > level)
-            (ax, ay), (bx, by) = a[crossed].T, b[crossed].T
-            crossings.append(ax + (level - ay) * (bx - ax) / (by - ay))
-        for left, right in np.sort(np.concatenate(crossings)).reshape(-1, 2):
-            if right - left > widest:
-                best, widest = ((left + right) / 2, level), right - left
-    return best
-
-
-def _halfway(lines: list[Floats]) -> Any:
-    steps = [np.hypot(*np.diff(line, axis=0).T) for line in lines]
-    line, segment_lengths = max(zip(lines, steps, strict=True), key=lambda pair: pair[1].sum())
-    along = np.concatenate([[0], segment_lengths.cumsum()])
-    return [np.interp(along[-1] / 2, along, axis) for axis in line.T]
-
-
-def _pieces(shape: Mapping[str, Any] | None) -> tuple[str, list[Any]]:
-    """The shape's kind, and the coordinates of each piece of it."""
-    if not shape:
-        return "point", []
-    kind = shape["type"].lower()
-    if kind == "geometrycollection":
-        found = [_pieces(part) for part in shape["geometries"]]
-        top = max(
-            (piece_kind for piece_kind, _ in found),
-            key=["point", "line", "polygon"].index,
-            default="point",
-        )
-        return top, [piece for piece_kind, pieces in found if piece_kind == top for piece in pieces]
-    pieces = shape["coordinates"] if kind.startswith("multi") else [shape["coordinates"]]
-    kind = {"point": "point", "linestring": "line", "polygon": "polygon"}[
-        kind.removeprefix("multi")
-    ]
-    return kind, [piece for piece in pieces or () if piece is not None and len(piece)]
-
-
-def _crosses_antimeridian(path: Floats) -> bool:
-    """A step from 180 to -180 itself is the border of a shape that spans the whole map."""
-    longitudes = path[:, 0]
-    is_on_border = np.abs(longitudes) == 180
-    is_long = np.abs(np.diff(longitudes)) > 180
-    return bool((is_long & ~(is_on_border[:-1] & is_on_border[1:])).any())
-
-
-def _central_point(kind: str, pieces: list[list[Floats]]) -> Any:
-    """A point that represents the shape. Each piece is the rings of a polygon, a line, or all the
-    points."""
-    if kind == "polygon":
-        return _inside(pieces)
-    if kind == "line":
-        return _halfway([line for (line,) in pieces])
-    points = pieces[0][0]
-    return points[np.hypot(*(points - points.mean(axis=0)).T).argmin()]
-
-
-def _stand_in(kind: str, pieces: list[Any], move: Transform) -> Any:
-    nested = {"polygon": pieces, "line": [[line] for line in pieces], "point": [[pieces]]}[kind]
-    source = [[np.array([xy[:2] for xy in path], dtype=float) for path in p] for p in nested]
-    moved = [list(map(move, piece)) for piece in source]
-    if not isinstance(move, ToGlobe) or not any(map(_crosses_antimeridian, chain(*moved))):
-        return _central_point(kind, moved)
-    if move.is_projected:
-        # The shape is whole in its own projection, even if it lies around a pole.
-        return move(np.array([_central_point(kind, source)]))[0]
-    if kind != "point":
-        warn(
-            f"a {kind} has an edge of over 180 degrees of longitude, which was taken the short "
-            "way, across the antimeridian; if it goes the long way, give that edge more corners"
-        )
-    for path in chain(*moved):
-        path[:, 0] %= 360
-    longitude, latitude = _central_point(kind, moved)
-    return longitude - 360 * (longitude > 180), latitude
-
-
-def as_geojson(shape: Any, move: Transform) -> dict[str, Any]:
-    def moved(nested: Any) -> Any:
-        if np.isscalar(nested[0]):
-            return moved([nested])[0]
-        if not np.isscalar(nested[0][0]):
-            return list(map(moved, nested))
-        return move(np.array([position[:2] for position in nested], dtype=float)).tolist()
-
-    kind, pieces = _pieces(getattr(shape, "__geo_interface__", shape))
-    name = {"point": "Point", "line": "LineString", "polygon": "Polygon"}[kind]
-    if len(pieces) == 1:
-        return {"type": name, "coordinates": moved(pieces[0])}
-    return {"type": f"Multi{name}", "coordinates": list(map(moved, pieces))}
-
-
-def from_mappings(shapes: Sequence[Mapping[str, Any] | None], crs: Any) -> Geometry:
-    """Geometries as GeoJSON has them."""
-
-    def locate(move: Transform) -> Floats:
-        try:
-            lone = [
-                coordinates[0][:2] if coordinates and at not in others else _NOWHERE
-                for at, (_, coordinates) in enumerate(found)
-            ]
-            points = move(np.array(lone, dtype=float).reshape(len(lone), 2))
-            for at in others:
-                points[at] = _stand_in(*found[at], move)
-        except (TypeError, ValueError, IndexError) as error:
-            raise GraphError(f"the coordinates of a geometry are malformed: {error}") from None
-        return points
-
-    try:
-        found = list(map(_pieces, shapes))
-    except (TypeError, KeyError, AttributeError) as error:
-        raise GraphError(f"a geometry is not as GeoJSON has it: {error!r}") from None
-    others = {
-        at: "multipoint" if kind == "point" else kind
-        for at, (kind, pieces) in enumerate(found)
-        if len(pieces) > (kind == "point")
-    }
-    return Geometry(crs, Counter(others.values()), locate, shapes)
-
-
-def from_shapely(shapes: Any, crs: Any) -> Geometry:
-    import shapely
-
-    plain = (shapely.get_type_id(shapes) <= 0) | shapely.is_empty(shapes)
-    others = from_mappings([shape.__geo_interface__ for shape in shapes[~plain]], crs)
-
-    def locate(move: Transform) -> Floats:
-        lone = np.where(plain & ~shapely.is_empty(shapes), shapes, None)
-        points = move(np.column_stack([shapely.get_x(lone), shapely.get_y(lone)]))
-        points[shapely.is_missing(lone)] = np.nan
-        points[~plain] = others.locate(move)
-        return points
-
-    return Geometry(crs, others.kinds, locate, shapes)
-
-
-def from_wkb(cells: Sequence[Any], crs: Any) -> Geometry:
-    first = next((cell for cell in cells if cell is not None), None)
-    if isinstance(first, Mapping):
-        points = [
-            cell and {"type": "Point", "coordinates": [cell["x"], cell["y"]]} for cell in cells
-        ]
-        return from_mappings(points, crs)
+@contextmanager
+def _shapely(what: str) -> Iterator[Any]:
     try:
         import shapely
     except ImportError:
-        raise needs_geo("geometry in WKB") from None
+        raise crs.needs_geo(what) from None
     try:
+        yield shapely
+    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, RuntimeError) as error:
+        raise GraphError(f"{what} is malformed: {error}") from None
+
+
+def _crosses_antimeridian(shapely: Any, shape: Any) -> bool:
+    """A step from 180 to -180 itself is the border of a shape that spans the whole map."""
+    parts = shapely.get_parts(shape)
+    paths = [[shape], parts, shapely.get_rings(parts)][shapely.get_dimensions(shape)]
+    corners, path_of = shapely.get_coordinates(paths, return_index=True)
+    is_inside = np.abs(corners[:, 0]) != 180
+    is_long = (np.abs(np.diff(corners[:, 0])) > 180) & (np.diff(path_of) == 0)
+    return bool((is_long & (is_inside[:-1] | is_inside[1:])).any())
+
+
+def _central_points(shapely: Any, shapes: Any) -> Floats:
+    """The point inside each polygon that GIS programs choose, and the midpoint of each line."""
+    points = shapely.point_on_surface(shapes)
+    for at in np.flatnonzero(shapely.get_dimensions(shapes) == 1):
+        longest = max(shapely.get_parts(shapes[at]), key=shapely.length)
+        points[at] = shapely.line_interpolate_point(longest, 0.5, normalized=True)
+    return np.column_stack([shapely.get_x(points), shapely.get_y(points)])
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """A place for each row of a table."""
+
+    # None where the source does not say.
+    crs: Any
+    # A row of coordinates for each plain point, and NaN for every other row.
+    points: Floats
+    # Shapely's shapes, with None for each empty one, unless the source has only plain points.
+    shapes: Any = None
+
+    @cached_property
+    def kinds(self) -> dict[str, int]:
+        """How many shapes are a "polygon", a "line" or a "multipoint"."""
+        if self.shapes is None:
+            return {}
+        with _shapely("the geometry") as shapely:
+            dimensions = shapely.get_dimensions(self.shapes)
+            several = (dimensions == 0) & (shapely.get_num_geometries(self.shapes) > 1)
+        flags = {"polygon": dimensions == 2, "line": dimensions == 1, "multipoint": several}
+        return {kind: int(flag.sum()) for kind, flag in flags.items() if flag.any()}
+
+    def some_points(self, most: int) -> Floats:
+        """A corner of each of a sample of the shapes."""
+        step = len(self.points) // most + 1
+        if self.shapes is None:
+            return self.points[::step]
+        with _shapely("the geometry") as shapely:
+            return np.array(shapely.bounds(self.shapes[::step])[:, :2])
+
+    def paths(self) -> tuple[Floats, Any, Any]:
+        """The corners of all lines, the path that each is on, and the row of each path."""
+        with _shapely("the geometry") as shapely:
+            parts, rows = shapely.get_parts(self.shapes, return_index=True)
+            is_line = shapely.get_dimensions(parts) == 1
+            corners, path_of = shapely.get_coordinates(parts[is_line], return_index=True)
+        return corners, path_of, rows[is_line]
+
+    def locate(self, system: Any = None) -> Floats:
+        """A point for each shape. Given the CRS `system`, it is a longitude and a latitude."""
+        move = crs.unchanged if system is None else crs.transform(system)
+        points = move(self.points)
+        if self.shapes is None:
+            return points
+        with _shapely("the geometry") as shapely:
+            rows = np.flatnonzero(shapely.get_type_id(self.shapes) > 0)
+            points, shapes = points.copy(), self.shapes[rows]
+            moved = shapely.transform(shapes, move)
+            points[rows] = _central_points(shapely, moved)
+            west, _, east, _ = shapely.bounds(moved).T
+            for at in np.flatnonzero(east - west > 180) if system is not None else ():
+                if not _crosses_antimeridian(shapely, moved[at]):
+                    continue
+                if not crs.is_in_degrees(system):
+                    # The shape is whole in its own projection, even if it lies around a pole.
+                    points[rows[at]] = move(_central_points(shapely, shapes[[at]]))
+                    continue
+                if shapely.get_dimensions(moved[at]):
+                    warn(
+                        "a shape has an edge of over 180 degrees of longitude, which was taken "
+                        "across the antimeridian; if it goes the long way, give it more corners"
+                    )
+                whole = shapely.transform(moved[[at]], lambda xy: xy + (xy < 0) * [360, 0])
+                x, y = _central_points(shapely, whole)[0]
+                points[rows[at]] = x - 360 * (x > 180), y
+        return points
+
+
+def from_shapely(shapes: Any, system: Any) -> Geometry:
+    with _shapely("the geometry") as shapely:
+        shapes = np.where(shapely.is_empty(shapes), None, shapes)
+        return Geometry(
+            system, np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)]), shapes
+        )
+
+
+def _from_points(points: list[Any], system: Any) -> Geometry:
+    try:
+        rows = [point[:2] if point else (np.nan, np.nan) for point in points]
+        return Geometry(system, np.array(rows, dtype=float).reshape(len(rows), 2))
+    except (TypeError, ValueError) as error:
+        raise GraphError(f"the coordinates of a point are malformed: {error}") from None
+
+
+def from_mappings(shapes: Sequence[Any], system: Any) -> Geometry:
+    """Geometries as GeoJSON has them."""
+    if all(not s or (isinstance(s, Mapping) and s.get("type") == "Point") for s in shapes):
+        return _from_points([shape and shape.get("coordinates") for shape in shapes], system)
+    with _shapely("a geometry of lines or polygons") as shapely:
+        parsed = (shapely.geometry.shape({**shape}) if shape else None for shape in shapes)
+        return from_shapely(np.fromiter(parsed, object, len(shapes)), system)
+
+
+def from_wkb(cells: Sequence[Any], system: Any) -> Geometry:
+    if isinstance(next((cell for cell in cells if cell is not None), None), Mapping):
+        return _from_points([cell and (cell["x"], cell["y"]) for cell in cells], system)
+    with _shapely("the geometry in WKB") as shapely:
         shapes = shapely.from_wkb(np.fromiter(cells, object, len(cells)))
-    except (shapely.errors.ShapelyError, TypeError, NotImplementedError) as error:
-        raise GraphError(f"the geometry is not valid WKB: {error}") from None
-    code = int(shapely.get_srid(shapes).max(initial=0))
-    return from_shapely(shapes, crs or code or None)
+        return from_shapely(shapes, system or int(shapely.get_srid(shapes).max(initial=0)) or None)
 
 
 def is_shape(text: str) -> bool:
     """Whether a cell, as text, holds WKT, WKB in hexadecimal, or a GeoJSON geometry."""
-    mapping = text.startswith("{") and "coordinates" in text and "type" in text
-    return mapping or bool(
-        re.fullmatch(_WKT, text) or re.fullmatch(r"010[1-7]0000[02]0[0-9A-Fa-f]{32,}", text)
-    )
-
-
-def _mapping(cell: Any) -> Any:
-    if is_blank(cell) or isinstance(cell, Mapping):
-        return None if is_blank(cell) else cell
-    try:
-        if (found := re.fullmatch(_WKT, str(cell))) is None:
-            return dict(json.loads(cell))
-        text = re.sub(r"[^(),\s][^(),]*", lambda x: str(list(map(float, x[0].split()))), found[3])
-        nested = json.loads(text.replace("(", "[").replace(")", "]"))
-    except (ValueError, TypeError, RecursionError):
-        if str(cell).rstrip().upper().endswith("EMPTY"):
-            return None
-        raise GraphError(f"{cell!r:.60} is no geometry, though others in its column are") from None
-    if found[2].upper().endswith("POINT"):
-        nested = [item[0] if item and isinstance(item[0], list) else item for item in nested]
-        return {"type": "MultiPoint", "coordinates": nested}
-    return {"type": found[2], "coordinates": nested}
+    is_mapping = text.startswith("{") and "coordinates" in text and "type" in text
+    return is_mapping or bool(re.fullmatch(f"{_WKT}|010[1-7]0000[02]0[0-9A-F]{{32,}}", text))
 
 
 def from_cells(cells: Sequence[Any]) -> Geometry:
     """The geometry of a column whose cells pass `is_shape`."""
-    first = str(next((cell for cell in cells if not is_blank(cell)), ""))
+    cells = [None if is_blank(cell) else cell for cell in cells]
+    first = str(next(filter(None, cells), ""))
     if first.startswith("01"):
-        return from_wkb([None if is_blank(cell) else cell for cell in cells], None)
-    found = re.fullmatch(_WKT, first)
-    crs = GLOBE if found is None else found[1]
-    return from_mappings(list(map(_mapping, cells)), crs)
+        return from_wkb(cells, None)
+    if (found := re.fullmatch(_WKT, first)) is None:
+        try:
+            return from_mappings([json.loads(c) if isinstance(c, str) else c for c in cells], GLOBE)
+        except json.JSONDecodeError as error:
+            raise GraphError(f"{error.doc!r:.60} is no geometry, though others are") from None
+    texts = [cell and str(cell).rpartition(";")[2].strip() for cell in cells]
+    points = [text and _POINT.fullmatch(text) for text in texts]
+    if points.count(None) == texts.count(None):
+        return _from_points([point and point.groups() for point in points], found[1])
+    with _shapely("the geometry in WKT") as shapely:
+        return from_shapely(shapely.from_wkt(np.array(texts, dtype=object)), found[1])

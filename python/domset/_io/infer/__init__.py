@@ -1,1 +1,1 @@
-"""The one place that says what a table is, and what each of its columns does."""
+"""Infers what a table is, and what each of its columns does. `rules` has the order of the rules."""

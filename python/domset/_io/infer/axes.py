@@ -22,6 +22,7 @@ from .names import has_part, is_quantity, vocabulary, word
 
 SAY_AXES = "name the coordinates with columns= (--columns)"
 
+_PLAIN_X = ("x", "easting", "xcoord")
 _PLACES = vocabulary(
     "location loc coordinates coordinate coords coord position pos point geo geopoint gps latlon "
     "latlng latlong geolocation centroid koordinaten coordonnees coordenadas ubicacion standort"
@@ -32,9 +33,9 @@ _PLACES = vocabulary(
 class Axes:
     """The columns that hold coordinates. The kind "globe" is a latitude and a longitude; "plane" is
     x, y and perhaps z; "bare" is columns with no such names; "cell" is one column of pairs;
-    "shapes" is a column of WKT or similar; and "geometry" is the table's geometry."""
+    and "shapes" is a column of WKT or similar, or with no column, the table's geometry."""
 
-    form: Literal["globe", "plane", "bare", "cell", "shapes", "geometry"]
+    form: Literal["globe", "plane", "bare", "cell", "shapes"]
     columns: tuple[int, ...] = ()
     # A warning to give if these columns are used.
     warning: str = ""
@@ -65,12 +66,7 @@ def _first_of(table: Table, form: Any, pairs: list[tuple[int, int]]) -> Axes | N
     if not pairs:
         return None
     first, warning = pairs[0], ""
-    rivalled = len(pairs) > 1 and word(table.names[first[0]]) not in (
-        "x",
-        "lat",
-        "latitude",
-        "easting",
-    )
+    rivalled = len(pairs) > 1 and word(table.names[first[0]]) not in (*_PLAIN_X, "lat", "latitude")
     if rivalled:
         warning = f"for the other pair, say {head.option(*pairs[1])}"
     elif has_part(table.names[first[0]], SIZES) and not head.columns[first[0]].is_measure:
@@ -107,7 +103,7 @@ def _between(table: Table, globe: Axes, plane: Axes) -> Axes:
     """Chooses between degree columns and x and y columns. x and y win unless they are known not to
     be in metres."""
     head = table.head
-    if word(table.names[plane.columns[0]]) not in ("x", "easting", "xcoord"):
+    if word(table.names[plane.columns[0]]) not in _PLAIN_X:
         return globe
     cells = (head.columns[at].cells for at in (*globe.columns, *plane.columns[:2]))
     both = np.column_stack(list(map(as_floats, cells)))
@@ -132,20 +128,20 @@ def _between(table: Table, globe: Axes, plane: Axes) -> Axes:
 def evident_axes(table: Table, metric: str | None = None) -> Axes | None:
     """The coordinates that the table's geometry, names or written shapes show."""
     if not table.has_header:
-        return None if table.geometry is None else Axes("geometry")
+        return None if table.geometry is None else Axes("shapes")
     globe, plane = _first_of(table, "globe", globe_pairs(table.names)), _plane(table)
     fitting = {None: None, "haversine": globe, "euclidean": plane}[metric]
     if fitting is not None:
         return fitting
     if table.geometry is not None and (table.geometry.crs is not None or not (globe or plane)):
-        return Axes("geometry")
+        return Axes("shapes")
     if globe and plane:
         return _between(table, globe, plane)
     if globe and (not len(table.head.rows) or table.head.columns[globe.columns[0]].filled):
         return globe
     single = (_in_one_column(table, at) for at in range(min(table.width, SAMPLE_COLUMNS)))
     found = [candidate for candidate in single if candidate is not None]
-    if plane and (not found or word(table.names[plane.columns[0]]) in ("x", "easting", "xcoord")):
+    if plane and (not found or word(table.names[plane.columns[0]]) in _PLAIN_X):
         return plane
     if len(found) > 1 and found[0].form == found[1].form:
         warning = f"the places were taken from {table.head.title(found[0].columns[0])}; for the "
@@ -167,9 +163,14 @@ def degrees_by_values(table: Table) -> tuple[int, int] | None:
 
 
 def say_degrees(table: Table, pair: tuple[int, int]) -> str:
+    latitudes, longitudes = (as_floats(table.head.columns[at].cells) for at in pair)
+    is_swapped = not degrees.fit_the_globe(latitudes, longitudes) or degrees.look_swapped(
+        latitudes, longitudes
+    )
+    pair = pair[::-1] if is_swapped else pair
     return (
-        f"if columns {table.head.titles(pair)} are degrees, name them with columns= (--columns), "
-        'the latitude first, and say metric="haversine" (--metric)'
+        f"if {table.head.titles(pair)} are the latitude and the longitude, say "
+        f'metric="haversine" (--metric) and {table.head.option(*pair)}'
     )
 
 
@@ -177,6 +178,8 @@ def _named(table: Table, columns: Sequence[Any]) -> Axes:
     places = tuple(
         table.find(name) for name in ([columns] if isinstance(columns, str) else columns)
     )
+    if not places and table.geometry is not None:
+        return Axes("shapes")
     if len(set(places)) < max(1, len(places)):
         raise GraphError(f"columns must be different names or positions, not {columns!r}")
     if len(places) == 1 and (single := _in_one_column(table, places[0], asked=True)):

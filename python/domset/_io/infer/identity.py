@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Any
 
-from ..._errors import GraphError
 from ..input_warnings import warn
 from ..sample import SAMPLE_ROWS, Column
 from ..table import Table
@@ -32,8 +30,6 @@ _UNFIT = (
     r".*\d\.\d{3}.*\d\.\d{3}.*|\{?[-0-9a-fA-F]{32,}\}?|.{150,}"
 )
 
-_SAY_NAMES = "say names={0} (--names), or names=False (--no-names) to keep the numbers"
-
 
 def is_label_word(name: Any) -> bool:
     return word(name) in _LABELS
@@ -47,15 +43,11 @@ def is_id(name: Any) -> bool:
     return has_part(name, _IDS) or word(name).endswith(_ID_ENDS) or parts(name)[-1:] in _NUMBERS
 
 
-def is_place_noun(name: Any) -> bool:
-    return word(name) in PLACE_NOUNS
-
-
-def distinct(labels: Sequence[Any], what: str) -> Sequence[Any]:
-    if not isinstance(labels, range) and len(set(labels)) < len(labels):
-        label = Counter(labels).most_common(1)[0][0]
-        raise GraphError(f"two {what} are named {label!r}; give each a name of its own")
-    return labels
+def is_corner(name: str) -> bool:
+    """Whether this text, in a table's top left cell, names a column of labels."""
+    is_compound = len(parts(name)) > 1 and not any(map(str.isdecimal, parts(name)))
+    is_noun = is_label_word(name) or word(name) in PLACE_NOUNS
+    return is_noun or (is_compound and (is_id(name) or is_name(name)))
 
 
 def _is_readable(column: Column) -> bool:
@@ -65,7 +57,7 @@ def _is_readable(column: Column) -> bool:
 
 def _tells_apart(table: Table, at: int) -> bool:
     column = table.head.columns[at]
-    if len(column.values) < len(column.cells):
+    if not column.is_unique:
         return False
     try:
         labels = set(table.labels(at))
@@ -84,7 +76,7 @@ def _candidates(table: Table, taken: Collection[int]) -> list[int]:
         at
         for at in free
         if table.has_header
-        and (is_id(names[at]) or is_name(names[at]) or is_place_noun(names[at]))
+        and (is_id(names[at]) or is_name(names[at]) or word(names[at]) in PLACE_NOUNS)
         and not (
             has_part(names[at], _NO_IDS) or columns[at].is_measure or word(names[at]) == "area"
         )
@@ -101,71 +93,41 @@ def _speaks_of_identity(name: Any) -> bool:
     return is_label_word(name) or is_name(name) or is_id(name) or has_part(name, PLACE_NOUNS)
 
 
-def _made_distinct(table: Table, at: int) -> Sequence[Any]:
-    labels = table.labels(at)
-    if None not in labels and len(set(labels)) == len(labels):
-        return labels
-    used, counts, changed = set(map(str, labels)), Counter[Any](), []
-    distinct = []
-    for row, label in enumerate(labels):
-        counts[label] += 1
-        name = table.row(row) if label is None else str(label)
-        if label is None or counts[label] > 1:
-            stem, number = name, counts[label] if label is not None else 2
-            while name in used:
-                name, number = f"{stem} ({number})", number + 1
-            used.add(name)
-            changed.append(name)
-        distinct.append(name)
-    warn(
-        f"column {table.head.title(at)} repeats or lacks {len(changed):,} of its names; each row "
-        f"stays a point of its own, under a name such as {changed[0]!r}"
-    )
-    return tuple(distinct)
-
-
-def _is_numbered(index: Sequence[Any]) -> bool:
-    return isinstance(index, range) or all(type(label) is int for label in index)
-
-
-def row_names(
-    table: Table, wanted: Any, taken: Collection[int], keep_index: bool
-) -> tuple[Sequence[Any], int | None]:
-    """The labels of the rows, and their column if they have one."""
+def label_column(
+    table: Table, wanted: Any, taken: Collection[int], keeps_index: bool
+) -> int | None:
+    """The column that names the rows, or None if they go by their index or number."""
+    if wanted is not None:
+        return None if wanted is False else table.find(wanted)
     numbers = table.row_labels()
-    if wanted is not None and wanted is not False:
-        return _made_distinct(table, table.find(wanted)), table.find(wanted)
-    if wanted is False or table.origin == "array" or not _is_numbered(numbers):
-        return distinct(numbers, "points"), None
-    names, candidates = table.names, _candidates(table, taken)
-    columns = table.head.columns
-    # Only a warning depends on this, so a sample of rows is enough.
+    is_numbered = isinstance(numbers, range) or all(type(label) is int for label in numbers)
+    if table.origin == "array" or not is_numbered:
+        return None
+    names, columns, candidates = table.names, table.head.columns, _candidates(table, taken)
+    # With an index, only a warning depends on this, so a sample of rows is enough.
     fit = (
-        at
-        for at in candidates
-        if (columns[at].is_distinct if keep_index else _tells_apart(table, at))
+        c for c in candidates if (columns[c].is_distinct and keeps_index) or _tells_apart(table, c)
     )
     at = next(fit, None)
-    if at is not None and not keep_index:
+    if at is not None and not keeps_index:
         if table.has_header and not _speaks_of_identity(names[at]):
             for other in [other for other in fit if is_label_word(names[other])][:1]:
                 warn(
                     f"the points are named by column {names[at]!r}, which comes first; for "
-                    f"{names[other]!r}, say names={names[other]!r} (--names)"
+                    f"{names[other]!r}, {table.head.say_names(other)}"
                 )
-        return table.labels(at), at
+        return at
     nearly = [c for c in candidates if 2 * len(columns[c].values) > len(columns[c].cells)]
     repeated = [c for c in candidates if is_name(names[c]) or is_label_word(names[c])]
     repeated = [c for c in repeated if c in nearly or word(names[c]) == "name"]
-    if at is None and repeated and not keep_index:
-        return _made_distinct(table, repeated[0]), repeated[0]
+    if at is None and repeated and not keeps_index:
+        return repeated[0]
     if at is None and columns and 0 not in taken and not is_quantity(names[0]):
         at = 0 if columns[0].is_whole and _tells_apart(table, 0) and len(table) > 1 else None
     at = next((c for c in nearly if _speaks_of_identity(names[c])), None) if at is None else at
     if at is not None and columns[at].cells != list(map(str, numbers[:SAMPLE_ROWS])):
-        title = table.head.title(at)
         warn(
-            f"picks are named by row number, though column {title} looks like an id; "
-            + _SAY_NAMES.format(title)
+            f"picks are named by row number, though column {table.head.title(at)} looks like an "
+            f"id; {table.head.say_names(at)}, or to keep the numbers, {table.head.say_names(None)}"
         )
-    return distinct(numbers, "points"), None
+    return None

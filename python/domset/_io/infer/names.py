@@ -6,15 +6,25 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from ..._errors import GraphError
 
-_SOURCES = {"source", "src", "from", "tail", "head", "start", "origin", "node1", "nodea", "u"}
-_TARGETS = {"target", "dst", "dest", "to", "head", "tail", "end", "node2", "nodeb", "v"}
-_SOURCES |= {"vertex1", "id1", "v1", "n1", "parent", "sender", "left", "first"}
-_TARGETS |= {"vertex2", "id2", "v2", "n2", "child", "receiver", "right", "second", "destination"}
-_NOT_VERTICES = {"id", "index", "edge", "edgeid", "weight", "unnamed0"}
+# The names of the two ends of an edge, the surest first. Each pair lists the names of the source,
+# and those of the target.
+_SURE_ENDS = [
+    ("source src", "target dst dest destination"),
+    ("u", "v"),
+    ("source src from origin sender", "target dst dest destination to receiver"),
+    *(("node1", "node2"), ("nodea", "nodeb"), ("vertex1", "vertex2"), ("parent", "child")),
+    ("tail head", "head tail"),
+]
+# These names are also those of times, positions or unnamed columns.
+_LIKELY_ENDS = [
+    ("start from origin", "end to destination"),
+    *(("id1", "id2"), ("v1", "v2"), ("n1", "n2"), ("left", "right"), ("first", "second")),
+]
 
 _HUMP = r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
 _SIDE = re.compile(r"(?<![A-Za-z])[aA](?![A-Za-z])|(?<=[a-z])A(?![A-Za-z])|(?<!\d)1(?!\d)")
@@ -84,28 +94,17 @@ def is_quantity(name: object) -> bool:
     return has_part(name, LENGTHS | TIMES | AMOUNTS | _DATES)
 
 
-@lru_cache(4096)
-def _as_end(name: str) -> tuple[bool, bool, bool]:
-    """Whether the name suggests a source, whether it suggests a target, and whether it certainly
-    names a source."""
-    text = _word(name)
-    stem = text.removesuffix("id").removesuffix("node").removesuffix("vertex")
-    source, target = (text in words or stem in words for words in (_SOURCES, _TARGETS))
-    return source, target, stem in ("source", "from")
-
-
-def end_columns(names: Sequence[Any]) -> tuple[int, int] | None:
+def end_columns(names: Sequence[Any], sure: bool = False) -> tuple[int, int] | None:
     """The two columns whose names say that they hold the ends of edges, if there are such."""
-    ends = list(enumerate(map(_as_end, map(str, names))))
-    # "source" and "target" win over, say, the "start" and "end" of a time span.
-    pairs = [
-        (not sure, a, b)
-        for a, (source, _, sure) in ends
-        if source
-        for b, (_, target, _) in ends
-        if target and word(names[a]) != word(names[b])
-    ]
-    return min(pairs)[1:] if pairs else None
+    stems = [word(n).removesuffix("id").removesuffix("node").removesuffix("vertex") for n in names]
+    for sides in _SURE_ENDS if sure else _SURE_ENDS + _LIKELY_ENDS:
+        sources, targets = (
+            [at for at, stem in enumerate(stems) if stem in side] for side in map(str.split, sides)
+        )
+        for source, target in product(sources, targets):
+            if stems[source] != stems[target]:
+                return source, target
+    return None
 
 
 def _stems(name: object, words: frozenset[str]) -> set[tuple[str, ...]]:
@@ -150,10 +149,6 @@ def twin_columns(names: Sequence[Any]) -> list[tuple[int, int]]:
     ]
 
 
-def names_no_vertex(name: object) -> bool:
-    return word(name) in _NOT_VERTICES
-
-
 def find_column(wanted: Any, names: Sequence[Any]) -> int:
     """The position of a column given by name, or else by its position from 0."""
     found = [at for at, name in enumerate(names) if name == wanted]
@@ -171,4 +166,7 @@ def find_pair(wanted: Any, names: Sequence[Any]) -> tuple[int, int]:
         one, other = (find_column(column, names) for column in wanted)
         if one != other:
             return one, other
-    raise GraphError(f"columns must be two different names or positions, not {wanted!r}")
+    raise GraphError(
+        f"columns must be two different names or positions, not {wanted!r}; for a client, a site "
+        "and a distance, use Distances (--format distances)"
+    )
