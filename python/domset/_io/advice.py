@@ -6,3 +6,4 @@ SAY_VALUES = (
 )
 POINTS = "coordinates, not edges; use Points (--format points)"
 COVER_TABLE = "a 0/1 table of who covers whom, not edges; use Graph.from_sets (--format sets)"
+DISTANCES = "distances, use Distances (--format distances)"

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .advice import SAY_VALUES
+from .advice import DISTANCES, SAY_VALUES
+from .directions import one_way_column, way_of
 from .edges import Edges
 from .geo import degrees
 from .infer.identity import is_id
@@ -73,7 +74,7 @@ def _check_edges(table: Table, schema: Schema, edges: Edges, options: ReadOption
     values = [
         at for at, c in others.items() if c.is_numeric and len(c.values) > 1 and not c.counts_up
     ]
-    if schema.layout == "pairs" and options.columns is None:
+    if options.columns is None:
         if values and not options.uses_values and _has_all_pairs(edges):
             return warn(
                 f"every pair has a row, so column {table.head.title(values[0])} looks like "
@@ -82,18 +83,17 @@ def _check_edges(table: Table, schema: Schema, edges: Edges, options: ReadOption
         _check_merged(table, schema, edges)
     if options.directed is not None or edges.directed is not None:
         return
-    for at, column in others.items():
-        is_flag = word(table.names[at]) in ("directed", "isdirected", "oneway", "dirflag")
-        if is_flag and set(map(str.lower, column.values)) & {"1", "true", "yes", "y", "t"}:
-            return warn(
-                f"column {table.head.title(at)} marks one-way edges, but all were read as going "
-                f"both ways; {_SAY_DIRECTED}"
-            )
+    at = one_way_column(table.head)
+    if at is not None and any(way_of(x) or x in ("t", "T") for x in table.head.columns[at].values):
+        return warn(
+            f"column {table.head.title(at)} marks one-way edges, but all were read as going both "
+            f"ways; {_SAY_DIRECTED}"
+        )
     # Lengths that are used are checked when they are used.
     if edges.values and len(edges.ends) <= 2 * _JUDGED and not options.uses_values:
         for at in [at for at in values if has_part(table.names[at], LENGTHS | TIMES)][:1]:
             name = table.names[at]
-            if word(name) != "time" and schema.layout == "pairs":
+            if word(name) != "time":
                 check_directions(edges, as_floats(edges.values.get(name)), f"their {name!r}")
 
 
@@ -151,7 +151,7 @@ def _check_distances(table: Table, schema: Schema, pairs: Edges, options: ReadOp
         )
 
 
-def _check_points(table: Table, schema: Schema, cloud: Cloud) -> None:
+def _check_points(table: Table, schema: Schema, cloud: Cloud, options: ReadOptions) -> None:
     points, kinds = cloud.coordinates, table.places(schema.layout, schema.used).kinds
     if kinds.get("line"):
         warn(
@@ -163,6 +163,16 @@ def _check_points(table: Table, schema: Schema, cloud: Cloud) -> None:
             f"{kinds['multipoint']:,} rows have several points, and the middle one stands for "
             "each; to keep all, give each a row"
         )
+    first = points[:2000]
+    if (
+        options.columns is None
+        and table.has_header
+        and len(first) > 20 + 3 * len(set(map(bytes, first)))
+    ):
+        warn(
+            "most rows repeat the place of another row. If they are pairs of places with "
+            f"{DISTANCES}; if each is a point, say {table.head.option(*schema.used)}"
+        )
     if cloud.haversine and degrees.look_swapped(*points[:: len(points) // 2000 + 1].T):
         warn(
             f"latitude and longitude look swapped: the first point is at latitude "
@@ -172,8 +182,8 @@ def _check_points(table: Table, schema: Schema, cloud: Cloud) -> None:
 
 def check_outcome(table: Table, schema: Schema, reading: Reading, options: ReadOptions) -> None:
     if isinstance(reading, Cloud):
-        _check_points(table, schema, reading)
+        _check_points(table, schema, reading, options)
     elif isinstance(reading, Measured):
         _check_distances(table, schema, reading.pairs, options)
-    elif schema.kind == "edges" and schema.layout != "matrix":
+    elif schema.kind == "edges" and schema.layout == "pairs":
         _check_edges(table, schema, reading, options)

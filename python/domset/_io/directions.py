@@ -1,4 +1,5 @@
-"""A column that says of each edge whether it is directed, as in Gephi's tables."""
+"""A column that says of each edge whether it is directed, as in Gephi's tables and in
+street layers."""
 
 from __future__ import annotations
 
@@ -15,6 +16,9 @@ from .infer.names import word
 from .sample import Sample
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}
+_FLAGS = ("directed", "isdirected", "oneway", "dirflag")
+# OpenStreetMap's flags, and those of ArcGIS for "from-to" and "to-from".
+_WAYS = {"1": 1, "true": 1, "yes": 1, "y": 1, "ft": 1, "-1": -1, "tf": -1}
 
 
 def type_column(sample: Sample) -> int | None:
@@ -22,6 +26,23 @@ def type_column(sample: Sample) -> int | None:
         if word(name) == "type" and {word(value) for value in column.values} & _KINDS.keys():
             return at
     return None
+
+
+def one_way_column(sample: Sample) -> int | None:
+    names = enumerate(map(word, sample.names or ()))
+    return next((at for at, name in names if name in _FLAGS), None)
+
+
+def way_of(flag: Any) -> int:
+    """1 for a road that runs one way as it is drawn, -1 for the other way, and 0 for both."""
+    return _WAYS.get(str(flag).strip().lower().removesuffix(".0"), 0)
+
+
+def with_ways(edges: Edges, ways: NDArray[Any]) -> Edges:
+    """Makes a directed graph if any edge is one-way, with two arcs for each other edge."""
+    forward, backward = np.flatnonzero(ways >= 0), np.flatnonzero(ways <= 0)
+    arcs = selected(edges, np.concatenate([forward, backward]), len(backward))
+    return replace(arcs, directed=True) if ways.any() else edges
 
 
 def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:
@@ -34,16 +55,4 @@ def with_types(edges: Edges, kinds: Sequence[Any]) -> Edges:
                 "or settle all with directed= (--directed, --undirected)"
             )
     arcs = np.fromiter(map(is_arc.__getitem__, kinds), bool, len(kinds))
-    return replace(with_arcs(edges, arcs), typed=bool(arcs.any()) and not edges.directed)
-
-
-def with_arcs(edges: Edges, is_arc: NDArray[np.bool_]) -> Edges:
-    """Makes a directed graph from a mix of arcs and edges. Each edge becomes two arcs."""
-    if not is_arc.any():
-        return edges
-    return replace(both_ways(edges, np.flatnonzero(~is_arc)), directed=True)
-
-
-def both_ways(edges: Edges, rows: NDArray[Any]) -> Edges:
-    """Adds the edges at `rows` again, the other way round."""
-    return selected(edges, np.concatenate([np.arange(len(edges.ends) // 2), rows]), len(rows))
+    return replace(with_ways(edges, arcs), typed=bool(arcs.any()) and not edges.directed)

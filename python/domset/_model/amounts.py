@@ -69,7 +69,7 @@ def to_length(given: Any, measured: bool, name: str) -> float:
     if given != math.inf and given % 1:
         raise ValueError(
             f"{name} must be a whole number where it counts edges, not {given!r}; to measure "
-            "by their lengths, say length= (--length)"
+            "by their lengths, say length= (--length), or use Distances (--format distances)"
         )
     return int(float(min(given, MAX_COUNT)))
 

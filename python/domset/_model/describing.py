@@ -46,7 +46,7 @@ def describe_source(source: Any, options: ReadOptions) -> Schema:
     edges = edges_of(reading)
     schema = edges.schema or Schema(kind_of(reading), f"it is a {type(source).__name__}")
     keywords = options.stated() | schema.keywords
-    if schema.kind == "edges" and schema.layout in ("pairs", "lines") and edges.directed is None:
+    if schema.kind == "edges" and schema.layout == "pairs" and edges.directed is None:
         keywords["directed"] = graph.directed
     if warnings:
         keywords["confirmed"] = True

@@ -12,9 +12,17 @@ from .._core import Graph as CoreGraph
 from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io import is_file, sets, to_edges
-from .._io.directions import both_ways
 from .._io.edge_values import keep_at_least
-from .._io.edges import Attributes, Edges, Indices, client_source, flat, positions, renumbered
+from .._io.edges import (
+    Attributes,
+    Edges,
+    Indices,
+    client_source,
+    flat,
+    positions,
+    renumbered,
+    selected,
+)
 from .._io.input_warnings import warn
 from .._io.read_options import ReadOptions
 from .metrics import Metric, simple_edges
@@ -76,7 +84,9 @@ class Graph:
         if directed and edges.hyperedges is not None:
             raise GraphError("a hitting-set instance has no direction")
         if directed and edges.directed is False and not edges.one_way:
-            edges = both_ways(edges, np.arange(len(edges.ends) // 2))
+            edges = selected(
+                edges, np.tile(np.arange(len(edges.ends) // 2), 2), len(edges.ends) // 2
+            )
         is_directed = bool(edges.directed if directed is None else directed)
         try:
             self._core = CoreGraph(len(edges.labels), edges.ends, is_directed, edges.hyperedges)

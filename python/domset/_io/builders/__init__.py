@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..checks import check_outcome
-from ..directions import type_column
+from ..directions import one_way_column, type_column
 from ..infer.rules import infer
 from ..read_options import ReadOptions
 from ..readings import Measured, Reading, with_fields
@@ -67,7 +67,9 @@ def build(table: Table, options: ReadOptions, schema: Schema | None = None) -> R
     check_outcome(table, schema, reading, options)
     roles = dict(zip(schema.used, _roles(schema, options), strict=True)) | {schema.label: "names"}
     if schema.kind == "edges" and options.directed is None:
-        roles[type_column(table.head)] = "direction"
+        roles[(one_way_column if schema.layout == "lines" else type_column)(table.head)] = (
+            "direction"
+        )
     schema = replace(
         schema,
         columns={name: roles.get(at, "unused") for at, name in enumerate(table.distinct_names())},

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..adjacency import from_adjacency
-from ..directions import type_column, with_types
+from ..directions import one_way_column, type_column, way_of, with_types, with_ways
 from ..edges import FRACTION, Attributes, Edges, flat
 from ..geo import GLOBE, degrees
 from ..geo.shapes import Geometry
@@ -18,7 +18,7 @@ from ..table import Table
 from .points import located
 
 
-def _from_lines(table: Table, schema: Schema) -> Edges:
+def _from_lines(table: Table, schema: Schema, options: ReadOptions) -> Edges:
     """A street network. Its vertices are the ends of lines and the corners that lines share, so
     lines that merely cross, as at a bridge, are not joined."""
     corners, path_of, row_of_path = table.places("shapes", schema.used).paths()
@@ -53,19 +53,25 @@ def _from_lines(table: Table, schema: Schema) -> Edges:
         return [cells[row] for row in rows.tolist()]
 
     x, y = (points[:, ::-1] if on_globe else points)[first[vertices]].T.tolist()
-    return Edges(
+    edges = Edges(
         tuple(map(tuple, corners[first[vertices]].tolist())),
         flat(ends),
         attribute=Attributes.of_columns({"x": x, "y": y}, len(x)),
         values=Attributes(lambda: [True, *columns.names(), FRACTION], values),
         origin=f"{table.origin}, {len(table):,} lines joined where they share a corner",
         crs=GLOBE if on_globe else None,
+        directed=False,
     )
+    if options.directed is False:
+        return edges
+    flags = table.objects(column) if (column := one_way_column(table.head)) is not None else None
+    ways = [bool(options.directed)] * len(table) if flags is None else list(map(way_of, flags))
+    return with_ways(edges, np.array(ways, dtype=np.int8)[rows])
 
 
 def to_edges(table: Table, schema: Schema, options: ReadOptions) -> Edges:
     if schema.layout == "lines":
-        return _from_lines(table, schema)
+        return _from_lines(table, schema, options)
     if schema.layout == "matrix":
         rows = table.row_labels() if schema.label is None else table.objects(schema.label)
         names = [table.names[at] for at in schema.used]

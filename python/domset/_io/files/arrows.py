@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ..._core import TextError
-from ..directions import with_arcs
+from ..directions import with_ways
 from ..edges import Edges, from_labels
 from ..labels import check_spellings, with_typed_labels
 from .document import Document
@@ -59,4 +59,4 @@ def read_arrows(document: Document) -> Edges:
         )
     edges = with_typed_labels(from_labels(ends, first=alone))
     check_spellings(edges.labels)
-    return with_arcs(edges, np.array(arcs, dtype=bool))
+    return with_ways(edges, np.array(arcs, dtype=bool))

@@ -282,10 +282,10 @@ def _of_edges(dialect: Dialect, rows: list[Row]) -> Delimited:
 
 def _as_places(dialect: Dialect, rows: list[Row]) -> Reading | None:
     """Tries the rules for places first, because their header is found differently."""
-    options = dialect.document.options
+    options, is_even = dialect.document.options, len({row.width for row in rows}) == 1
     with recorded() as doubts:
         table = of_values(dialect, rows)
-        schema = first_match(PLACE_RULES, table, options) if table.has_header else None
+        schema = first_match(PLACE_RULES, table, options) if table.has_header or is_even else None
     for doubt in doubts if schema else ():
         warn(doubt)
     return None if schema is None else build(table, options, schema)

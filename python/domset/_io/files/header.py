@@ -56,8 +56,9 @@ def heads_edges(sample: list[Row]) -> bool | None:
     ):
         return True
     for at, name in enumerate(first):
-        numeric = bool(body) and all(
-            at < len(row) and (is_number(row[at]) or row[at].lower() in _TRUTHS) for row in body
+        below = [row[at] for row in body if at < len(row) and not is_blank(row[at])]
+        numeric = 2 * len(below) > len(body) and all(
+            is_number(cell) or cell.lower() in _TRUTHS for cell in below
         )
         if at >= 2 and numeric and name and name.lower() not in ("na", "nan", *_TRUTHS):
             return not is_number(name)
@@ -163,6 +164,8 @@ def heads_values(rows: list[Row]) -> bool:
         below = [row[at] for row in body if at < len(row) and not is_blank(row[at])]
         if not (_is_value(name) or is_blank(name)) and 2 * sum(map(_is_value, below)) > len(below):
             return True
-    if is_corner(first[0]) and shape(first[0]) not in {shape(row[0]) for row in body}:
-        return True
+    if is_corner(first[0]) and len(first) == rows[0].width and not any(map(is_fraction, first)):
+        return shape(first[0]) not in {shape(row[0]) for row in body} or _numbers_name_columns(
+            first, body
+        )
     return _numbers_name_columns(first, body)

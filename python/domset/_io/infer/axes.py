@@ -152,6 +152,8 @@ def evident_axes(table: Table, metric: str | None = None) -> Axes | None:
 
 def degrees_by_values(table: Table) -> tuple[int, int] | None:
     """Two columns side by side that could be a latitude and a longitude, in some order."""
+    if sum(column.is_measure for column in table.head.columns) > max(4, table.width - 2):
+        return None
     for at, (one, other) in enumerate(pairwise(table.head.columns)):
         if len(one.cells) > 3 and all(c.is_measure and "" not in c.cells for c in (one, other)):
             a, b = as_floats(one.cells), as_floats(other.cells)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._errors import GraphError
 from ..adjacency import are_mutual
-from ..advice import COVER_TABLE, POINTS, SAY_COLUMNS
+from ..advice import COVER_TABLE, DISTANCES, POINTS, SAY_COLUMNS
 from ..input_warnings import warn
 from ..read_options import ReadOptions
 from ..sample import Sample
@@ -114,10 +114,13 @@ def _measurement(head: Sample, first: int) -> tuple[str, bool] | None:
     one, other = head.columns[first : first + 2]
     planes = plane_pairs(head.names or ())
     if one.is_measure and other.is_measure:
-        return f"these look like {POINTS}", one.overlap(other) < 0.3 and len(head.rows) > 1
+        doubt = f"these look like {POINTS}" + f", or if they are {DISTANCES}" * (head.width > 3)
+        return doubt, one.overlap(other) < 0.3 and len(head.rows) > 1
     if one.is_measure or other.is_measure:
         doubt = f"column {head.title(first + other.is_measure)} looks like a measurement"
-        return f"{doubt}, not like vertices; {SAY_COLUMNS}", not one.overlap(other)
+        return f"{doubt}, not like vertices; {SAY_COLUMNS}, or for {DISTANCES}", not one.overlap(
+            other
+        )
     # Small graphs may name their ends x and y too, but then both columns share many values.
     if planes[:1] == [(first, first + 1)] and len(head.rows) > 3 and one.overlap(other) < 0.5:
         return (f"these look like {POINTS}", False) if one.is_numeric else None
@@ -162,6 +165,8 @@ def misplaced_ends(table: Table, _: ReadOptions) -> Schema | None:
     found, is_wide = _measurement(head, ends[0]), table.width > ends[1] + 1
     if not found and is_wide and any(word(table.names[at]) in _NOT_VERTICES for at in ends):
         raise GraphError(f"{table.listing()}, and none is named as an end; {SAY_COLUMNS}")
+    if not found and table.width > max(6, len(head.rows)) and not table.has_header:
+        found = "there are more columns than rows; if each column is an edge, transpose them", False
     if not found and is_wide and ends == (0, 1):
         found = _third_column(head, table.spaced)
     for at in () if found else ends:
@@ -189,8 +194,8 @@ def plain_pairs(table: Table, _: ReadOptions) -> Schema | None:
         return _edges(ends, "it is a short list of pairs")
     is_plain = not table.has_header and len(rest) <= 2 and all(c.is_numeric for c in rest)
     is_star = not rest and any(len(column.values) == 1 for column in pair)
-    # A list of records has each of its labels just once.
-    if (is_plain and not all(c.is_distinct for c in pair)) or is_star:
+    # A list of records has a column of distinct labels.
+    if (is_plain and not any(c.is_distinct for c in pair)) or is_star:
         return _edges(ends, "it is a plain list of pairs")
     return (
         _edges(ends, "it is a list of pairs") if not rest and _share_labels(table, ends) else None

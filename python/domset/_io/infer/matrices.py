@@ -23,7 +23,7 @@ def _matching_column(table: Table) -> int | None:
     names = set(map(str, table.names))
     for at, column in enumerate(table.head.columns[:4] if table.has_header else ()):
         shared = len(column.values & names)
-        if column.is_distinct and 2 * shared > max(len(column.values), 3):
+        if 2 * shared > max(len(column.cells), 3):
             return at
     return None
 
@@ -124,14 +124,15 @@ def distance_matrix(table: Table, options: ReadOptions) -> Schema:
     if options.names is not None or (table.origin == "array" and table.width > 4):
         return _matrix("distances", table, options)
     names, is_square = table.names, _matching_column(table) is not None
-    if globe_pairs(names) and not is_square:
+    names_distance = any(word(name) in DISTANCES for name in names[1:])
+    if globe_pairs(names) and not (is_square or names_distance):
         raise GraphError("these are coordinates, not distances; use Points (--format points)")
     if any(not table.head.columns[x].is_whole for x, _ in plane_pairs(names[:100])):
         warn("x and y were read as sites; if they are coordinates, use Points (--format points)")
     schema = _matrix("distances", table, options)
     columns = table.head.columns
     has_words = not all(columns[at].has_numbers for at in schema.used if at < len(columns))
-    if not is_square and (has_words or any(word(name) in DISTANCES for name in names[1:])):
+    if not is_square and (has_words or names_distance):
         raise GraphError(f"{table.listing()}; {SAY_PAIRS}")
     if _rows_look_like_pairs(table):
         option = table.head.option(*range(table.width - 3, table.width))
@@ -141,20 +142,28 @@ def distance_matrix(table: Table, options: ReadOptions) -> Schema:
 
 def square_distances(table: Table, options: ReadOptions) -> Schema | None:
     """A square table in which nearly every pair has a value, and a place is nearest to itself."""
-    label = _matching_column(table) if options.may_be_places and options.columns is None else None
-    if label is None or options.format == "matrix":
+    head, is_open = table.head, options.may_be_places and options.columns is None
+    if not is_open or options.format == "matrix" or table.width < 3:
         return None
-    position = {str(name): at for at, name in enumerate(table.names[: len(table.head.columns)])}
-    rows = [row for row in table.head.rows[:50] if row[label] in position]
-    cells = [[(*row, *[""] * table.width)[position[r[label]]] for r in rows] for row in rows]
-    values = np.array([as_floats(row) for row in cells])
+    if (label := _matching_column(table)) is not None:
+        position = {str(name): at for at, name in enumerate(table.names)}
+        rows = [row for row in head.rows[:50] if row[label] in position]
+        columns = [position[row[label]] for row in rows]
+    elif len(head.rows) <= table.width == len(table):
+        rows, columns = list(head.rows[:50]), list(range(min(table.width, 50)))
+    else:
+        return None
+    cells = [[row[at] if at < len(row) else "" for at in columns] for row in rows]
+    values = np.array(list(map(as_floats, cells)))
     others = values[~np.eye(len(rows), dtype=bool)]
     has_units = np.isnan(values).all() and all(cell[:1].isdecimal() for cell in cells[1])
     known = others[~np.isnan(others)]
     if not has_units and (
         len(set(known.tolist())) < 2
         or np.count_nonzero(known) < max(0.9 * len(known), 0.4 * len(others))
-        or (values.diagonal() > np.median(known)).any()
+        or (
+            values.diagonal() > (np.median(known) if label is not None or len(rows) > 4 else 0)
+        ).any()
     ):
         return None
     used = _value_columns(table, label)

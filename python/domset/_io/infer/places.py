@@ -86,12 +86,6 @@ def evident_points(table: Table, options: ReadOptions) -> Schema | None:
         return stated_points(table, options) if is_named else None
     axes = evident_axes(table)
     if axes is None:
-        pair = (
-            degrees_by_values(table) if table.width > 2 and not end_columns(table.names) else None
-        )
-        if pair is not None and not _may_be_edges(table, pair):
-            advice = f"{say_degrees(table, pair)}. If they are edges, {SAY_COLUMNS}"
-            raise GraphError(f"these look like coordinates, not edges: {advice}")
         return None
     what = table.head.titles(axes.columns) if axes.columns else "its geometry"
     if _has_ends(table, axes):
@@ -110,6 +104,14 @@ def evident_points(table: Table, options: ReadOptions) -> Schema | None:
             + SAY_COLUMNS
         )
     return None
+
+
+def refuse_unnamed_degrees(table: Table, options: ReadOptions) -> None:
+    is_open = options.columns is None and table.width > 2 and not end_columns(table.names)
+    pair = degrees_by_values(table) if is_open and evident_axes(table) is None else None
+    if pair and not _may_be_edges(table, pair):
+        advice = f"{say_degrees(table, pair)}. If they are edges, {SAY_COLUMNS}"
+        raise GraphError(f"these look like coordinates, not edges: {advice}")
 
 
 def _for_sites(table: Table, options: ReadOptions) -> ReadOptions:

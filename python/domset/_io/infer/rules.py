@@ -27,6 +27,7 @@ EDGE_RULES: tuple[Rule, ...] = (
     ends.stated_ends,
     matrices.adjacency_matrix,
     ends.refuse_neighbour_lists,
+    places.refuse_unnamed_degrees,
     ends.named_ends,
     ends.refuse_cover_table,
     ends.paired_names,

@@ -93,7 +93,11 @@ def _two_sides(table: Table) -> tuple[int, int, bool] | None:
         clients, sites = _with(names, _LIKELY_CLIENTS, others), _with(names, LIKELY_SITES, others)
     if clients and sites and clients[0] != sites[0]:
         return clients[0], sites[0], False
-    stops = [at for at in stops if at not in starts[:1]]
+    # Whatever follows an origin is its destination.
+    after = [
+        at for at in labels if starts and at == starts[0] + 1 and "origin" in word(names[starts[0]])
+    ]
+    stops = [at for at in stops if at not in starts[:1]] or after
     return (starts[0], stops[0], True) if starts and stops else None
 
 
@@ -182,6 +186,10 @@ def distance_pairs(table: Table, options: ReadOptions) -> Schema | None:
     sides = _two_sides(table) if table.has_header and table.width > 2 else None
     if sides is not None and (values := _distance_columns(table, sides)):
         return _pairs(table, sides, values)
+    # Two columns of labels before one of numbers are origins, destinations and distances.
+    are_numbers = [column.has_numbers for column in table.head.columns]
+    if are_numbers[1:] == [False, True] and not table.head.columns[0].is_unique:
+        return _pairs(table, (0, 1, True), [2])
     last = table.width - 1
     is_typed = table.width and len(table) and not table.is_text and last not in table.index_columns
     if is_typed and is_time(cell := table.cells(last)[0]):
