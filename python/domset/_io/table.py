@@ -87,7 +87,8 @@ class Table:
     def reference(self, at: int) -> Any:
         """The name of a column, or its position if no name tells it from the others."""
         name = self.names[at]
-        return name if isinstance(name, str) and name and self.find(name) == at else at
+        is_plain = isinstance(name, str) and name and "," not in name
+        return name if is_plain and self.find(name) == at else at
 
     def distinct_names(self) -> list[Any]:
         counts = Counter(self.names)

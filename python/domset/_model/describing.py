@@ -46,6 +46,8 @@ def describe_source(source: Any, options: ReadOptions) -> Schema:
     edges = edges_of(reading)
     schema = edges.schema or Schema(kind_of(reading), f"it is a {type(source).__name__}")
     keywords = options.stated() | schema.keywords
+    if options.kind is not None:
+        keywords["format"] = options.kind
     if schema.kind == "edges" and schema.layout == "pairs" and edges.directed is None:
         keywords["directed"] = graph.directed
     if warnings:

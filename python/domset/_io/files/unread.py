@@ -12,7 +12,8 @@ _IGRAPH = "give the graph from igraph.Graph.{}(path), or save it as GraphML"
 _AS_CSV = "save the table as CSV"
 _GEPHI = "open it in Gephi, and export GEXF"
 _POWSYBL = (
-    'give domset.Graph(pypowsybl.network.load(path).get_branches(), columns=("bus1_id", "bus2_id"))'
+    "give domset.Graph(pypowsybl.network.load(path).get_branches(all_attributes=True)"
+    '.query("connected1 and connected2"), columns=("bus_breaker_bus1_id", "bus_breaker_bus2_id"))'
 )
 
 # For each format, a pattern for its start and a remedy.

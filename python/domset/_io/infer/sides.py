@@ -13,7 +13,7 @@ from ..schema import Schema
 from ..table import Table
 from .axis_names import globe_pairs, plane_pairs
 from .identity import PLACE_NOUNS
-from .names import LENGTHS, STARTS, STOPS, TIMES, has_part, vocabulary, word
+from .names import LENGTHS, STARTS, STOPS, TIMES, has_part, twin_columns, vocabulary, word
 
 CLIENTS = vocabulary(
     "client clients customer customers demandpoint demandnode demand household home patient "
@@ -98,7 +98,8 @@ def _two_sides(table: Table) -> tuple[int, int, bool] | None:
         at for at in labels if starts and at == starts[0] + 1 and "origin" in word(names[starts[0]])
     ]
     stops = [at for at in stops if at not in starts[:1]] or after
-    return (starts[0], stops[0], True) if starts and stops else None
+    twins = [pair for pair in twin_columns(names) if set(pair) <= set(labels)]
+    return next(((*pair, True) for pair in [*zip(starts, stops, strict=False), *twins]), None)
 
 
 def _distance_columns(table: Table, sides: tuple[int, int, bool]) -> list[int]:
