@@ -120,7 +120,8 @@ def _unlike_column(table: Table, schema: Schema) -> tuple[int, str] | None:
             return at, "is not named like one"
         if len(others) > 1 and usual > 0 and not 0.02 < sizes[at] / usual < 20 and len(values) > 4:
             return at, "its values are of another size"
-        if at == used[0] and column.is_whole and column.is_unique and table.origin != "array":
+        may_be_labels = at == used[0] and schema.label is None and table.origin != "array"
+        if may_be_labels and column.is_whole and column.is_unique:
             rises = (np.diff(values) > 0).all() and len(values) > (3 if table.has_header else 5)
             if (rises and values[0] != 0) or (column.counts_up and len(values) > 5):
                 return at, "counts up"

@@ -190,7 +190,7 @@ def _among_themselves(edges: Edges, diagonal: Any) -> Edges:
         )
         return replace(_measured(whole, floats), origin=edges.origin, rounding=edges.rounding)
     if diagonal is None:
-        same = shared == min(len(sites), len(clients)) >= max(0.6 * count, 2 + (least > 2))
+        same = shared >= max(0.6 * count, 0.8 * min(len(sites), len(clients)), 2 + (least > 2))
         if same and len(tails) and not is_diagonal.any():
             warn(
                 "the sites are the clients, but no place is paired with itself, so a pick does not "

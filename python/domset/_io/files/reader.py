@@ -117,7 +117,7 @@ def _parse(source: Source, stream: Stream, options: ReadOptions, head: bytes = b
             else format
         )
         kind = kind_of(reading)
-        if options.kind not in (None, kind):
+        if options.kind not in (None, kind) and (options.kind, kind) != ("sets", "edges"):
             raise GraphError(f"this is {format}, which holds no {options.kind}; read it as it is")
         schema = Schema(kind, f"it is in the format {format}", keywords={"format": format})
     if document.options.encoding is not None:

@@ -20,9 +20,9 @@ from .sides import CLIENTS, DEMANDS, DISTANCES, LIKELY_SITES, SAY_PAIRS, SITES
 
 def _matching_column(table: Table) -> int | None:
     """In a square table, the column whose values are the names of the other columns."""
-    names = set(map(str, table.names))
-    for at, column in enumerate(table.head.columns[:4] if table.has_header else ()):
-        shared = len(column.values & names)
+    names = {str(name).lower() for name in table.names}
+    for at, column in enumerate(table.head.columns if table.has_header else ()):
+        shared = sum(value.lower() in names for value in column.values)
         if 2 * shared > max(len(column.cells), 3):
             return at
     return None
@@ -63,10 +63,16 @@ def _value_columns(table: Table, label: int | None) -> tuple[int, ...]:
     if table.is_bare_numbers:
         return tuple(others)
     names, columns = table.names, table.head.columns
-    while label is not None and len(others) > 2 and columns[label].is_distinct:
-        is_code = others[0] < label and (
-            is_id(names[others[0]]) or label == _matching_column(table)
-        )
+    if label is not None and label == _matching_column(table) and table.width == len(columns):
+        # In a square table, ids and notes are the columns that no row is named after.
+        rows = {str(row).lower() for row in table.labels(label)}
+        is_note = [
+            is_id(n) or c.counts_up or not c.has_numbers
+            for n, c in zip(names, columns, strict=True)
+        ]
+        others = [at for at in others if str(names[at]).lower() in rows or not is_note[at]]
+    while label is not None and len(others) > 3 and columns[label].is_distinct:
+        is_code = others[0] < label and is_id(names[others[0]])
         if (columns[others[0]].has_numbers and not is_code) or not columns[others[-1]].has_numbers:
             break
         del others[0]
@@ -146,9 +152,9 @@ def square_distances(table: Table, options: ReadOptions) -> Schema | None:
     if not is_open or options.format == "matrix" or table.width < 3:
         return None
     if (label := _matching_column(table)) is not None:
-        position = {str(name): at for at, name in enumerate(table.names)}
-        rows = [row for row in head.rows[:50] if row[label] in position]
-        columns = [position[row[label]] for row in rows]
+        position = {str(name).lower(): at for at, name in enumerate(table.names)}
+        rows = [row for row in head.rows[:50] if row[label].lower() in position]
+        columns = [position[row[label].lower()] for row in rows]
     elif len(head.rows) <= table.width == len(table):
         rows, columns = list(head.rows[:50]), list(range(min(table.width, 50)))
     else:
