@@ -114,6 +114,7 @@ CALLS = {
     "assign": lambda c, _: domset.assign(c.graph, c.picks, **far_reach(c)),
     "report": lambda c, _: domset.report(c.graph, c.picks, **far_reach(c)),
     "draw": lambda c, _: domset.draw(c.graph, c.picks, path=io.BytesIO(), **far_reach(c)),
+    "describe": lambda c, _: domset.describe(c.graph.edges()[:1000]),
     "greedy": lambda c, _: domset.greedy(c.graph),
     "bounds": lambda c, _: domset.bounds(c.graph),
     **dict.fromkeys(["Graph", "Points", "Distances", "read_graph"], lambda c, _: c.build()),
@@ -135,6 +136,7 @@ MAKERS = {
     "Points": ("points", "embeddings"),
     "Distances": ("distances",),
     "read_graph": ("file",),
+    "describe": ("far",),
 }
 
 

@@ -66,10 +66,7 @@ def _value_columns(table: Table, label: int | None) -> tuple[int, ...]:
     if label is not None and label == _matching_column(table) and table.width == len(columns):
         # In a square table, ids and notes are the columns that no row is named after.
         rows = {str(row).lower() for row in table.labels(label)}
-        is_note = [
-            is_id(n) or c.counts_up or not c.has_numbers
-            for n, c in zip(names, columns, strict=True)
-        ]
+        is_note = [is_id(n) or not c.has_numbers for n, c in zip(names, columns, strict=True)]
         others = [at for at in others if str(names[at]).lower() in rows or not is_note[at]]
     while label is not None and len(others) > 3 and columns[label].is_distinct:
         is_code = others[0] < label and is_id(names[others[0]])
