@@ -21,8 +21,9 @@ from ._errors import (
 from ._io.schema import Schema
 from ._model.describing import describe
 from ._model.graph import Graph
+from ._model.limits import Limit
 from ._model.observing import unobserved
-from ._model.places import Distances, Points
+from ._model.places import Amounts, Distances, Points
 from ._model.reading import read_graph
 from ._model.verify import is_dominating, undominated
 from ._report.assignment import assign
@@ -40,6 +41,7 @@ from ._solve.power import power_domination
 from ._solve.solve import solve
 
 __all__ = [
+    "Amounts",
     "Bounds",
     "Centers",
     "CertificateError",
@@ -51,6 +53,7 @@ __all__ = [
     "GraphWarning",
     "Infeasible",
     "Interrupted",
+    "Limit",
     "NoSolutionFound",
     "Points",
     "Report",

@@ -18,7 +18,8 @@ graph (graph, table, path, Graph, Points or Distances): The input. It may be pai
     igraph or rustworkx graph, a path or an open file. In a directed graph, u → v means that u
     dominates v.
 vertices (result or iterable of vertices): The set to examine: what a solver returned, or any
-    vertices, such as the sites that you have today.
+    vertices, such as the sites that you have today. For a `kind` that labels the vertices, it is
+    a result or a mapping of labels.
 nodes (iterable of vertices, optional): Further vertices that no edge names.
 time_limit (float, optional): Seconds for the whole call, after which it returns the best answer so
     far with a proved bound. Without a limit, the call runs until it has a proof.
@@ -44,8 +45,11 @@ length (str, int or bool, optional): The edge attribute or column by which paths
 times (int, mapping, array or str): How many picked vertices must reach each target (k-tuple
     domination, or backup coverage). A picked vertex counts for itself. For a different number at
     each target, which may be 0, give it as `weights` are given.
-share (float, optional): Reach only this fraction of the targets, or of their `demand` (partial
-    domination). For example, 0.9 is 90%.
+share (float or mapping, optional): Reach only this fraction of the targets, or of their `demand`
+    (partial domination). For example, 0.9 is 90%. With `groups`, it holds for each group, and a
+    mapping gives each group its own.
+groups (mapping, array or str, optional): The group of each target, such as its district, given as
+    `weights` are. It goes with `share`.
 demand (mapping, array or str, optional): How much each target counts, such as its population,
     given as `weights` are. By default each counts one.
 spacing (float, optional): No two picked vertices may be this near or nearer, measured as
@@ -59,6 +63,16 @@ candidates (iterable of vertices, mask or str, optional): The vertices that may 
     candidate sites), given as `targets` are. The default is all.
 include (iterable of vertices, mask or str, optional): Vertices that must be picked, given as
     `targets` are. They count towards the size and the cost.
+limits (iterable of Limit, optional): Lower and upper limits on the picks among some sites, such as
+    those of a district, or on a second kind of cost.
+need (float, mapping, array or str, optional): For `Amounts`: how much each client needs from all
+    picks together. For a different need at each client, give it as `weights` are given.
+need_share (float, mapping, array or str, optional): For `Amounts`, in place of `need`: the fraction
+    that each client needs of what all sites give it, candidates or not.
+kind (str, optional): A named kind of domination on an undirected graph: k_tuple, k_domination,
+    perfect, efficient, restrained, paired, locating, identifying, signed, roman, italian,
+    double_roman or rainbow. It combines only with `weights`, `candidates` and `include`.
+k (int, optional): The parameter of the kinds k_tuple, k_domination and rainbow.
 propagating (iterable of vertices, mask or str, optional): For power domination, the zero-injection
     buses, given as `targets` are. A result of `power_domination` remembers them.
 directed (bool, optional): True reads each pair (u, v) as u → v, so that u dominates v. False
@@ -72,7 +86,7 @@ sites_in_rows (bool): The table has a row for each site and a column for each cl
 format (str, optional): One of pace, hgr, dimacs, edgelist, csv, tsv, xlsx, matrix, metis, mtx,
     adjlist, sif, arrows, graph6, sparse6, digraph6, graphml, gexf, gml, pajek, dot, json, geojson,
     tsplib, tntp, matpower and orlib. For a table, it may instead say what that holds: points,
-    distances, sets, or lines that make a street network.
+    distances, sets, amounts, or lines that make a street network.
 columns (sequence of str or int, optional): The columns that hold the data, by name or by position
     from 0: the two ends of edges, the coordinates, or the client, the site and the distance.
 metric (str, optional): For points: "euclidean", or "haversine" for (latitude, longitude) in

@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "error"]
 
 
+def relative_gap(lower: float, upper: float) -> float:
+    return (upper - lower) / (max(abs(lower), abs(upper)) or 1)
+
+
 class Answer:
     """The fields that every result has. Each subclass repeats them, since their order is public."""
 
@@ -41,6 +45,9 @@ class Result(Answer):
             `stats["error"]`.
         seconds (float): The time that the call took.
         stats (dict): How the answer was reached. Its keys may change between releases.
+        values (dict or None): For a `kind` that labels the vertices, the label of each: a number,
+            or for "rainbow" a set of colours from 1 to `k`. `vertices` are then those with a
+            positive label, and `cost` is the weight of the labelling.
 
     Examples:
         >>> result = solve([(0, 1), (1, 2)])
@@ -56,11 +63,12 @@ class Result(Answer):
     status: Status
     seconds: float
     stats: dict[str, Any] = field(default_factory=dict, compare=False)
+    values: dict[Any, Any] | None = field(default=None, hash=False)
 
     @property
     def gap(self) -> float:
-        """The relative gap, `(cost - lower_bound) / cost`."""
-        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+        """The relative gap, `(cost - lower_bound) / cost`. A signed cost counts by its size."""
+        return relative_gap(self.lower_bound, self.cost)
 
     def __repr__(self) -> str:
         cost = "" if self.cost == self.size else f", cost={self.cost}"

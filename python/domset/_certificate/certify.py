@@ -13,7 +13,7 @@ from .._model.arguments import seed_bits, whole_number
 from .._model.keywords import VariantKeywords
 from .._model.reading import as_graph
 from .._model.variant import to_problem
-from .._model.verify import to_chosen
+from .._model.verify import to_start
 from .._result import Answer, Result
 from .._solve.call import Call
 from .._solve.progress import Progress
@@ -36,7 +36,7 @@ def _write_model(model: Model, draft: str, path: str) -> OSError | None:
     return None
 
 
-@with_shared_docs(without=("connected", "share", "demand"))
+@with_shared_docs(without=("connected",))
 def certify(
     graph: Any,
     path: str | os.PathLike[str],
@@ -83,12 +83,12 @@ def certify(
     with Call(time_limit, threads, progress) as call:
         most = min(whole_number(size_limit, "size_limit", least=0), 2**63)
         graph, files = as_graph(graph, nodes, variant), files_of(path)
-        call.variant = to_certifiable(graph, variant)
-        start = None if initial is None else to_chosen(graph, initial, "initial")
+        inputs, (graph, call.variant) = graph._source.files, to_certifiable(graph, variant)
+        start = to_start(graph, call.variant, initial)
         model, sets, stats = to_model(graph, call.variant, call.run), None, call.facts(graph)
         call.vertices = model.core.vertices()
         for file in files:
-            check_not_input(file, graph._source.files)
+            check_not_input(file, inputs)
         model.warn_of_rounding()
         try:
             with drafted(files[0]) as model_draft, drafted(files[1]) as proof_draft:

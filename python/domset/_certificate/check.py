@@ -91,7 +91,7 @@ def _run_checker(model_path: str, proof_path: str) -> tuple[float, float]:
 
 
 def fresh_model(graph: Graph, keywords: VariantKeywords) -> Model:
-    return to_model(graph, to_certifiable(graph, keywords), _core.Run(None, 1, None))
+    return to_model(*to_certifiable(graph, keywords), _core.Run(None, 1, None))
 
 
 def certified_bounds(model: Model, path: str | os.PathLike[str]) -> tuple[float, float]:
@@ -104,7 +104,7 @@ def certified_bounds(model: Model, path: str | os.PathLike[str]) -> tuple[float,
         return model.bounds(*_run_checker(fresh_path, proof_path))
 
 
-@with_shared_docs(without=("connected", "share", "demand"))
+@with_shared_docs(without=("connected",))
 def check_certificate(
     graph: Any,
     path: str | os.PathLike[str],

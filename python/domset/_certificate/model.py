@@ -13,9 +13,10 @@ from typing import Any
 
 from .. import _core
 from .._io.input_warnings import warn
-from .._model.building import to_variant
+from .._model.building import to_question
 from .._model.graph import Graph
 from .._model.keywords import VariantKeywords
+from .._model.kinds.encoding import Encoding
 from .._model.places import Points
 from .._model.variant import Variant, explain
 
@@ -41,8 +42,12 @@ def _question(graph: Graph, variant: Variant) -> Iterator[str]:
     goal = "fewest vertices" if variant.weights is None else "vertices of least total weight"
     count = "a pick" if variant.times == 1 else f"{variant.times} picks"
     count = count if variant.requirements is None else "as many picks as its row asks (times)"
-    yield f"Pick the {goal} so that every target is within reach of {count}."
-    if graph.is_hypergraph and variant.oracle is None:
+    who = "every target" if variant.share is None else "a share of the demand"
+    if variant.needs is None:
+        yield f"Pick the {goal} so that {who} is within reach of {count}."
+    if variant.needs is not None:
+        yield f"Pick the {goal} so that every target gets the amount that it needs."
+    elif graph.is_hypergraph and variant.oracle is None:
         yield "A pick reaches the targets that the input lists for it."
     elif variant.reaches is None:
         yield f"The reach (distance) is {variant.distance}, {_measure(graph, variant)}."
@@ -66,6 +71,33 @@ def _question(graph: Graph, variant: Variant) -> Iterator[str]:
         yield f"Vertices that must be picked (include): {len(variant.include)}."
 
 
+def _kind_question(encoding: Encoding) -> Iterator[str]:
+    labelling = encoding.labelling
+    yield f"Find the {labelling.title} of least weight: {labelling.rule}."
+    for name, subset in ("Candidates", encoding.pickable), ("Included", encoding.include):
+        if subset is not None:
+            yield f"{name}: {len(subset)} of {len(labelling.graph.nodes)} vertices."
+    yield "A variable is 1 if its line below holds. A vertex with several numbers has the largest."
+    if labelling.kind.solution == "signs":
+        yield "The objective counts the vertices labelled 1; the weight is twice that, less all."
+    elif encoding.value(1) != 1:
+        yield f"One unit of the objective is a weight of {encoding.value(1)}."
+
+
+def _row_labels(graph: Graph, variant: Variant) -> Iterator[str]:
+    """What each linear row stands for. Their numbers are scaled to be whole."""
+    for limit in variant.limits:
+        yield from [json.dumps(f"{limit.title}: {limit.bounds}")] * len(limit.rows())
+    if (needs := variant.needs) is not None:
+        labels = _quoted(graph._clients.named(needs.targets))
+        yield from (
+            f"{label} needs {need}" for label, need in zip(labels, needs.needs, strict=True)
+        )
+    if (share := variant.share) is not None:
+        for name, part in zip(_quoted(share.names) or ["all"], share.parts, strict=True):
+            yield f"leave out no more demand than a share of {part} of {name} allows"
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     graph: Graph
@@ -79,9 +111,10 @@ class Model:
     @property
     def rounding(self) -> str | None:
         """The caveat that goes with every claim, if the weights had to be rounded."""
-        if self.variant.weights is None or not self.variant.weights.rounded:
+        weights = (self.variant.encoding or self.variant).weights
+        if weights is None or not weights.rounded:
             return None
-        return f"the weights were rounded down to multiples of {float(self.unit):.3g}"
+        return f"the weights were rounded down to multiples of {weights.value(1):.3g}"
 
     def warn_of_rounding(self) -> None:
         if self.rounding is not None:
@@ -92,6 +125,9 @@ class Model:
 
     def bounds(self, lower: float, upper: float) -> tuple[float, float]:
         """Converts bounds on the model's objective into bounds on the user's weights."""
+        if (encoding := self.variant.encoding) is not None:
+            least, most = (b if b == math.inf else encoding.value(int(b)) for b in (lower, upper))
+            return least, most
         weights = self.variant.weights
         number = int if weights is None or weights.integral else float
         least, most = (b if b == math.inf else number(b * self.unit) for b in (lower, upper))
@@ -102,28 +138,29 @@ class Model:
         return least, most
 
     def write(self, path: str) -> None:
+        if (encoding := self.variant.encoding) is not None:
+            names = list(encoding.variable_names(_quoted(encoding.labelling.graph.nodes)))
+            heading = [*_kind_question(encoding), *filter(None, [self.rounding])]
+            return self.core.write(path, heading, names, [], [])
         heading = [
             *_question(self.graph, self.variant),
             "A variable is 1 if its vertex is picked.",
-            "Each row lists the candidates that are within reach of one target.",
+            "A row for a target lists the candidates that serve it.",
         ]
         if self.unit != 1:
             heading.append(f"The weights are in units of {self.unit}.")
         if self.rounding is not None:
             heading.append("They were rounded down, and the proof is about the rounded weights.")
         clients = self.graph.clients if self.graph.is_hypergraph else ()
-        self.core.write(path, heading, _quoted(self.graph.nodes), _quoted(clients))
+        rows = list(_row_labels(self.graph, self.variant))
+        self.core.write(path, heading, _quoted(self.graph.nodes), _quoted(clients), rows)
 
 
-def to_certifiable(graph: Graph, keywords: VariantKeywords) -> Variant:
-    for name, is_given in (
-        ("connected", keywords.get("connected")),
-        ("share", keywords.get("share") is not None),
-    ):
-        if is_given:
-            raise ValueError(f"{name} cannot be combined with a certificate; use solve")
-    # The model must have the weights as they were given, so none is capped.
-    return to_variant(graph, caps_weights=False, **keywords)
+def to_certifiable(graph: Graph, keywords: VariantKeywords) -> tuple[Graph, Variant]:
+    if keywords.get("connected"):
+        raise ValueError("connected cannot be combined with a certificate; use solve")
+    # The model must be the problem as it was given, so no weight is capped and no row is left out.
+    return to_question(graph, keywords, may_relax=False, caps_weights=False)
 
 
 def to_model(graph: Graph, variant: Variant, run: _core.Run) -> Model:

@@ -15,13 +15,15 @@ from typing import IO, Any
 from .._errors import GraphError
 from .._io.atomic import is_stream
 from .._io.files.reader import read_each
+from .._model.kinds import KINDS
 from .._model.reading import with_options
 from .._report.text import cell
+from .._result import Result
 from .._solve.many import Item, Outcome, make_job, solve_chunks, to_result
 from .exits import Exit
 from .inputs import connect, load_graph, read_options, structure
 from .output_paths import check_outputs
-from .spelling import in_order, spell
+from .spelling import as_line, in_order, plain_values, spell
 
 COLUMNS = (
     *("index", "name", "nodes", "edges", "size", "cost", "lower_bound"),
@@ -61,12 +63,16 @@ def _record(index: int, name: str, outcome: Outcome) -> dict[str, Any]:
     result = to_result(outcome)
     nodes, edges = result.stats["nodes"], result.stats["edges"]
     record |= {column: getattr(result, column) for column in COLUMNS[4:9]}
-    return record | {
-        "nodes": nodes,
-        "edges": edges,
-        "seconds": round(result.seconds, 6),
-        "vertices": in_order(result.vertices),
-    }
+    return (
+        record
+        | {
+            "nodes": nodes,
+            "edges": edges,
+            "seconds": round(result.seconds, 6),
+            "vertices": in_order(result.vertices),
+        }
+        | ({} if result.values is None else {"values": plain_values(result.values)})
+    )
 
 
 def _write_json(out: IO[str], rows: list[tuple[int, str, Outcome]]) -> None:
@@ -107,6 +113,8 @@ def _csv_row(index: int, name: str, outcome: Outcome) -> tuple[Any, ...]:
         )
     record = _record(index, name, outcome)
     record["vertices"] = " ".join(spell(label, spaces=False) for label in record["vertices"] or ())
+    if isinstance(outcome, Result) and outcome.values is not None:
+        record["values"] = as_line(outcome.values, as_json=False)
     record["optimal"] = json.dumps(record["optimal"])
     return tuple(cell(value) if isinstance(value, str) else value for value in record.values())
 
@@ -132,7 +140,8 @@ def run(options: Namespace) -> Exit:
     ):
         writer = csv.writer(out)
         if as_csv:
-            writer.writerow(COLUMNS)
+            has_labels = options.kind and KINDS[options.kind].solution != "set"
+            writer.writerow([*COLUMNS, "values"] if has_labels else COLUMNS)
         for items, outcomes in solve_chunks(_items(options, names), job, executor):
             labels = [
                 item[:_MAX_NAME].decode(errors="replace")

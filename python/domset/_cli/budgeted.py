@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from time import perf_counter
+from typing import Any
 
 from .._result import Answer
 from .._solve.budgeted import k_center, maximum_coverage
@@ -16,15 +17,15 @@ def run(options: Namespace) -> Exit:
     started = perf_counter()
     check_files(options)
     graph = load_graph(options)
-    variant = load_variant(options, graph)
+    variant: Any = load_variant(options, graph)
     check_showable(options, graph)
     if not options.quiet:
         announce(graph, options)
 
     def answer() -> Answer:
         keywords = limits(options, started) | {"seed": options.seed}
-        if "k" in options:
-            return k_center(graph, options.k, **keywords, **variant)
+        if "centers" in options:
+            return k_center(graph, options.centers, **keywords, **variant)
         return maximum_coverage(graph, options.budget, **keywords, **variant)
 
     return solve_and_print(answer, options, graph, variant)

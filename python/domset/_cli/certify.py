@@ -20,7 +20,9 @@ def run(options: Namespace) -> Exit:
     graph = load_graph(options)
     variant = load_variant(options, graph)
     check_showable(options, graph)
-    initial = options.initial and Reader(graph._sites).solution(options.initial)
+    initial = options.initial and Reader(graph._sites).solution_of_kind(
+        options.initial, options.kind
+    )
     if not options.quiet:
         announce(graph, options)
 

@@ -21,7 +21,7 @@ from .._solve.enumeration import minimal_sets, minimum_sets
 from .._solve.enumeration import roles as find_roles
 from .exits import Exit
 from .inputs import announce, load_graph, load_variant, read_options
-from .spelling import in_order, spell, spell_cell
+from .spelling import as_line, spell_cell
 
 
 def _announce_in_a_terminal(graph: Graph, options: Namespace) -> None:
@@ -93,9 +93,8 @@ def sets(options: Namespace) -> Exit:
         if options.minimal
         else minimum_sets(graph, threads=options.threads, **variant)
     )
-    for labels in map(in_order, islice(found, limit)):
-        spelt = (spell(label, spaces=False) for label in labels)
-        print(json.dumps(labels, default=str) if options.json else " ".join(spelt), flush=True)
+    for solution in islice(found, limit):
+        print(as_line(solution, options.json), flush=True)
     return Exit.OK
 
 

@@ -10,17 +10,22 @@ from typing import Any
 from .._io.files.detect import FORMATS
 from .._io.read_options import METRICS
 from .._model.keywords import KEYWORDS
+from .._model.kinds import KINDS
 
 
 def columns_flag(name: str) -> str:
-    return "--weight-columns" if name == "weights" else f"--{name}-columns"
+    return "--weight-columns" if name == "weights" else f"--{name.replace('_', '-')}-columns"
 
 
 def add_reading(parser: ArgumentParser, one_file: bool = True) -> None:
     if one_file:
         parser.add_argument("file", metavar="FILE", help="the graph, or - for standard input")
     add = parser.add_argument_group("reading (each overrules what is detected)").add_argument
-    add("--format", metavar="NAME", help=", ".join((*FORMATS, "points", "distances", "lines")))
+    add(
+        "--format",
+        metavar="NAME",
+        help=", ".join((*FORMATS, "points", "distances", "amounts", "lines")),
+    )
     add("--directed", action="store_true", default=None, help="the row u,v means u dominates v")
     add(
         "--undirected",
@@ -97,6 +102,13 @@ def _share(text: str) -> Rational:
         raise ArgumentTypeError(f"{text!r:.40} is not a number") from None
 
 
+def _shares(text: str) -> Rational | dict[str, Rational]:
+    if "=" not in text:
+        return _share(text)
+    parts = (part.rpartition("=") for part in text.split(","))
+    return {name.strip(): _share(share) for name, _, share in parts}
+
+
 def byte_count(text: str) -> int:
     digits = text.upper().removesuffix("B")
     power = "KMGT".find(digits[-1:] or "?") + 1
@@ -111,10 +123,10 @@ def add_variant(
 ) -> None:
     add = parser.add_argument_group("variants").add_argument
     for keyword in KEYWORDS:
-        flag = f"--{keyword.name}"
+        flag = keyword.flag
         if keyword.name in without:
             parser.set_defaults(**{keyword.name: keyword.default})
-        elif keyword.kind == "name":
+        elif keyword.form == "name":
             add(flag, nargs="?", const=True, metavar=keyword.metavar, help=keyword.help)
             add(
                 "--hops",
@@ -123,23 +135,32 @@ def add_variant(
                 default=None,
                 help="count edges, though they have lengths",
             )
-        elif keyword.kind == "switch":
+        elif keyword.form == "switch":
             add(flag, action="store_true", help=keyword.help)
+        elif keyword.form == "kind":
+            add(
+                flag,
+                choices=KINDS,
+                metavar=keyword.metavar,
+                help=f"{keyword.help}: {', '.join(KINDS)}",
+            )
+        elif keyword.form == "limits" and with_vertices:
+            add(flag, nargs=2, action="append", metavar=("LIST", "RANGE"), help=keyword.help)
         elif with_vertices or not keyword.names_vertices:
             kinds: dict[str, Any] = {
                 "number": number,
-                "amount": _amount if with_vertices else number,
+                "each": _amount if with_vertices else number,
             }
-            kind = _share if keyword.name == "share" else kinds.get(keyword.kind, str)
+            kind = _shares if keyword.name == "share" else kinds.get(keyword.form, str)
             add(
                 flag, type=kind, default=keyword.default, metavar=keyword.metavar, help=keyword.help
             )
     for keyword in KEYWORDS if with_vertices else ():
-        if keyword.kind in ("values", "amount") and keyword.name not in without:
+        if keyword.form in ("values", "each", "groups") and keyword.name not in without:
             add(
                 columns_flag(keyword.name),
                 metavar="A,B",
-                help=f"the columns of labels and numbers in the file of --{keyword.name}",
+                help=f"the columns of labels and values in the file of {keyword.flag}",
             )
 
 

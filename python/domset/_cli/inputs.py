@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
@@ -15,11 +15,13 @@ from .._io.read_options import KINDS, ReadOptions
 from .._model.describing import size_of
 from .._model.graph import Graph
 from .._model.keywords import DEFAULTS, KEYWORDS, ONE_EDGE, VariantKeywords, is_unstated
+from .._model.limits import Limit
 from .._model.places import read_clouds, to_points
 from .._model.reading import with_options
+from .._model.side import Side
 from .._report.text import printable
-from .flags import columns_flag
-from .number_files import load_values
+from .flags import columns_flag, number
+from .number_files import load_groups, load_values
 from .spelling import Reader
 
 _CONNECT_SECONDS = 10
@@ -38,8 +40,10 @@ def read_options(options: Namespace) -> ReadOptions:
     at_least, value = (
         values if several else values and values[0] for values in (options.at_least, options.value)
     )
+    has_needs = given.get("need") is not None or given.get("need_share") is not None
+    implied = "points" if options.sites else "amounts" if has_needs else None
     return ReadOptions(
-        "points" if options.sites and str(options.format).lower() not in KINDS else options.format,
+        options.format if implied is None or str(options.format).lower() in KINDS else implied,
         options.directed,
         options.header,
         split(options.columns),
@@ -57,7 +61,7 @@ def read_options(options: Namespace) -> ReadOptions:
         diagonal=options.diagonal,
         confirmed=options.confirmed,
         measured=measured,
-        reach=measured or "k" in given or not is_unstated(given.get("distance", ONE_EDGE)),
+        reach=measured or "centers" in given or not is_unstated(given.get("distance", ONE_EDGE)),
     )
 
 
@@ -118,18 +122,50 @@ def structure(options: Namespace) -> VariantKeywords:
     return cast(VariantKeywords, {k: v for k, v in given.items() if v is not DEFAULTS[k]})
 
 
+def _limit(sites: str, bounds: str, side: Side, encoding: str | None) -> Limit:
+    """`bounds` are as in 1..3 or price=..500."""
+    weights, _, numbers = bounds.rpartition("=")
+    least, dots, most = numbers.partition("..")
+    try:
+        at_least, at_most = (
+            number(least or "0"),
+            number(most if dots else least) if most or not dots else None,
+        )
+    except ArgumentTypeError:
+        raise ValueError(
+            f"--limits: {bounds!r:.40} is not a range such as 2, 1..3 or price=..500"
+        ) from None
+    reader = Reader(side)
+    is_all = sites == "all" and reader.find(sites) is None
+    return Limit(
+        None if is_all else reader.vertices(sites, "--limits", encoding),
+        at_least,
+        at_most,
+        load_values(weights, "--limits", side, None, encoding) if weights else None,
+        sites,
+    )
+
+
 def load_variant(options: Namespace, graph: Graph) -> VariantKeywords:
     keywords: Any = structure(options)
     for keyword in KEYWORDS:
         name, value = keyword.name, getattr(options, keyword.name)
         side, flag = graph._clients if keyword.is_of_clients else graph._sites, columns_flag(name)
         columns = split(vars(options).get(flag[2:].replace("-", "_")))
-        if keyword.kind == "vertices" and value is not None:
-            keywords[name] = Reader(side).vertices(value, f"--{name}", options.encoding)
-        elif keyword.kind in ("values", "amount") and isinstance(value, str):
-            keywords[name] = load_values(value, f"--{name}", side, columns, options.encoding)
+        if keyword.form == "vertices" and value is not None:
+            keywords[name] = Reader(side).vertices(value, keyword.flag, options.encoding)
+        elif keyword.form == "limits" and value is not None:
+            keywords[name] = [
+                _limit(sites, bounds, side, options.encoding) for sites, bounds in value
+            ]
+        elif keyword.form == "groups" and value is not None:
+            keywords[name] = load_groups(value, side, columns, options.encoding)
+        elif keyword.form in ("values", "each") and isinstance(value, str):
+            keywords[name] = load_values(value, keyword.flag, side, columns, options.encoding)
         elif columns is not None:
-            raise ValueError(f"{flag} needs --{name}" + " with a file" * (keyword.kind == "amount"))
+            raise ValueError(
+                f"{flag} needs {keyword.flag}" + " with a file" * (keyword.form == "each")
+            )
     return cast(VariantKeywords, keywords)
 
 

@@ -1,4 +1,4 @@
-"""Files with a number for each vertex, such as weights."""
+"""Files with a number or a group for each vertex."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .._io.files.dialect import Row, sniff
 from .._io.files.reader import read_document, reporting
 from .._io.infer.names import find_pair
 from .._io.input_warnings import concerning, warn
-from .._io.numbers import is_number, may_mark_thousands
+from .._io.numbers import is_blank, is_number, may_mark_thousands
 from .._io.read_options import ReadOptions
 from .._model.side import Side
 from .flags import columns_flag
@@ -60,9 +60,35 @@ def load_values(
     """The rows of a file, each a label and a number; or the name of a vertex attribute."""
     if not os.path.exists(given):
         if side.attributes is None or all(v is None for v in side.attributes.get(given)):
-            number = "not a number, and " * (flag in ("--distance", "--times"))
+            number = "not a number, and " * (
+                flag in ("--distance", "--times", "--need", "--need-share")
+            )
             raise GraphError(f"{flag}: {given!r} is {number}neither a file nor a vertex attribute")
         return given
+    with reporting(given), concerning(given):
+        cells, has_semicolons = _cells(given, flag, side, columns, encoding)
+        _check_marks(list(cells.values()), has_semicolons)
+        return {label: _number(text, line, label) for label, (line, text) in cells.items()}
+
+
+def load_groups(
+    given: str, side: Side, columns: list[str] | None, encoding: str | None
+) -> dict[Any, str]:
+    """The group of each vertex that has one, as text, since --share names the groups by text."""
+    if os.path.exists(given):
+        with reporting(given), concerning(given):
+            cells, _ = _cells(given, "--groups", side, columns, encoding)
+            return {label: text for label, (_, text) in cells.items()}
+    if side.attributes is None or given not in side.attributes.names():
+        raise GraphError(f"--groups: {given!r} is neither a file nor a vertex attribute")
+    groups = zip(side.labels, side.attributes.get(given), strict=True)
+    return {label: str(group) for label, group in groups if not is_blank(group)}
+
+
+def _cells(
+    path: str, flag: str, side: Side, columns: list[str] | None, encoding: str | None
+) -> tuple[dict[Any, tuple[int, str]], bool]:
+    """The line and the text of each vertex's value, and whether semicolons separate the fields."""
     reader = Reader(side)
     # A label may start with a comment sign.
     signs = "".join(
@@ -70,14 +96,12 @@ def load_values(
         for sign in "#%"
         if not any(isinstance(v, str) and v.startswith(sign) for v in side.labels)
     )
-    values: dict[Any, float] = {}
-    with reporting(given), concerning(given):
-        dialect = sniff(read_document(given, ReadOptions(comments=signs, encoding=encoding)))
-        rows = _body(dialect.rows(2**62), columns, reader, columns_flag(flag[2:]))
-        _check_marks([(row.line, row.fields[1]) for row in rows], dialect.delimiter == ord(";"))
-        for line, _, (name, text), _ in rows:
-            label = reader.vertex(name, line)
-            if label in values:
-                raise TextError(line, f"vertex {label!r} has a value already")
-            values[label] = _number(text, line, label)
-    return values
+    dialect = sniff(read_document(path, ReadOptions(comments=signs, encoding=encoding)))
+    cells: dict[Any, tuple[int, str]] = {}
+    for line, _, (name, text), _ in _body(
+        dialect.rows(2**62), columns, reader, columns_flag(flag[2:])
+    ):
+        if (label := reader.vertex(name, line)) in cells:
+            raise TextError(line, f"vertex {label!r} has a value already")
+        cells[label] = line, text
+    return cells, dialect.delimiter == ord(";")

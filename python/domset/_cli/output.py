@@ -17,7 +17,7 @@ from .._errors import Interrupted
 from .._io.atomic import is_same, write_atomically
 from .._model.arguments import seconds
 from .._model.graph import Graph
-from .._model.keywords import KEYWORDS, VariantKeywords
+from .._model.keywords import KEYWORDS
 from .._report.draw import check_drawable, draw
 from .._report.exports import check_exportable
 from .._report.report import Report, report
@@ -26,21 +26,36 @@ from .._report.text import cell
 from .._result import Answer, Centers, Coverage, Result
 from .exits import Exit
 from .output_paths import check_outputs
-from .spelling import in_order, solution_text
+from .spelling import in_order, plain_values, solution_text
 
 
 def check_files(options: Namespace, more: dict[str, str] | None = None) -> None:
     """Checks the arguments now, so that a mistake does not show only after a long run."""
     given = vars(options)
     seconds(given.get("time_limit"))
-    keywords = (k.name for k in KEYWORDS if k.kind != "name" and isinstance(given[k.name], str))
+    if given.get("kind") and (given.get("assign") or given.get("report")):
+        raise ValueError(
+            "--kind cannot be combined with --assign or --report; use --json or --plot"
+        )
+    keywords = (
+        k.name
+        for k in KEYWORDS
+        if k.form not in ("name", "kind") and isinstance(given[k.name], str)
+    )
     inputs = ["file", "sites", "solution", "propagating", *keywords]
+    of_limits = [
+        text
+        for sites, bounds in given.get("limits") or ()
+        for text in (sites, bounds.rpartition("=")[0])
+    ]
     outputs = {f"--{name}": given.get(name) for name in ("plot", "checkpoint", "assign", "report")}
     outputs |= more or {}
     # Only --output may overwrite the --initial file, so that a run can continue from its last
     # result.
     check_outputs(outputs, [given.get("initial")])
-    check_outputs({"--output": given.get("output")} | outputs, map(given.get, inputs))
+    check_outputs(
+        {"--output": given.get("output")} | outputs, [*map(given.get, inputs), *of_limits]
+    )
 
 
 def check_showable(options: Namespace, graph: Graph) -> None:
@@ -70,7 +85,9 @@ def limits(options: Namespace, started: float) -> dict[str, Any]:
 
 def as_fields(result: Answer) -> dict[str, Any]:
     named = {field.name: getattr(result, field.name) for field in fields(result)}
-    return named | {"vertices": in_order(result.vertices)}
+    values = named.pop("values", None)
+    labels = {} if values is None else {"values": plain_values(values)}
+    return named | {"vertices": in_order(result.vertices)} | labels
 
 
 def _summary(result: Answer) -> str:
@@ -91,7 +108,8 @@ def _summary(result: Answer) -> str:
 
 def _print(result: Answer, options: Namespace) -> None:
     """Prints the result and writes its file; a failure of either does not prevent the other."""
-    text = solution_text(result.vertices) if options.output or not options.json else ""
+    solution = getattr(result, "values", None) or result.vertices
+    text = solution_text(solution) if options.output or not options.json else ""
     try:
         if options.output and (options.json or not is_same(options.output, 1)):
             write_atomically(options.output, text.encode())
@@ -133,7 +151,7 @@ def plot(graph: Graph, picks: Any, options: Namespace, keywords: Any) -> None:
 
 
 def solve_and_print(
-    find: Callable[[], Answer], options: Namespace, graph: Graph, variant: VariantKeywords
+    find: Callable[[], Answer], options: Namespace, graph: Graph, variant: Any
 ) -> Exit:
     """Runs `find` and prints its set, even if it was interrupted."""
     stop = None

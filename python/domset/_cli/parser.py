@@ -27,6 +27,8 @@ _EXAMPLES = {
         "domset solve roads.gr",
         "domset solve stations.geojson --distance 3000",
         "domset solve homes.csv --distance 800 --share 0.9 --demand people --spacing 500",
+        "domset solve petersen.g6 --kind k_domination --k 2",
+        "domset solve puvspr.dat --need-share 0.17 --limits coast.txt 5..",
         "domset solve huge.gr.xz --time-limit 60 --output best.sol",
         "domset solve links.csv --columns from,to --weights costs.csv --distance 2 --plot out.png",
     ],
@@ -48,7 +50,10 @@ _EXAMPLES = {
     "generate": ["domset generate 200 8000 --seed 1 | domset solve - --method bds"],
     "sets": ["domset sets roads.gr --limit 10", "domset sets small.gr --minimal --json"],
     "roles": ["domset roles proteins.tsv"],
-    "batch": ["geng -c 9 | domset batch --csv", "domset batch graphs/*.gr --time-limit 10"],
+    "batch": [
+        "geng -c 9 | domset batch --kind roman --csv",
+        "domset batch graphs/*.gr --time-limit 10",
+    ],
 }
 
 
@@ -61,12 +66,12 @@ def _add_budgeted(parser: ArgumentParser, name: str, *without: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="also write the set to FILE")
     add_showing(parser)
     add_run_options(parser, shared=False)
-    add_variant(parser, without=without)
+    add_variant(parser, without=(*without, "need", "need_share", "kind", "k"))
     add_reading(parser)
     parser.add_argument(
         name,
         type=number,
-        metavar=name.upper(),
+        metavar="K" if name == "centers" else name.upper(),
         help="the most picks; with --weights, their most weight",
     )
 
@@ -103,7 +108,7 @@ def _add_report(parser: ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="do not say what was read")
     parser.add_argument("--power", action="store_true", help="by the rules of `domset power`")
     add_propagating(parser)
-    add_variant(parser)
+    add_variant(parser, without=("kind", "k"))
     add_reading(parser)
     parser.add_argument(
         "solution",
@@ -200,13 +205,13 @@ _COMMANDS: dict[
         budgeted.run,
         "meet the most demand within a budget",
         "print JSON",
-        lambda parser: _add_budgeted(parser, "budget", "connected", "share"),
+        lambda parser: _add_budgeted(parser, "budget", "connected", "share", "groups"),
     ),
     "center": (
         budgeted.run,
         "find the least reach that K picks need",
         "print JSON",
-        lambda parser: _add_budgeted(parser, "k", "distance"),
+        lambda parser: _add_budgeted(parser, "centers", "distance"),
     ),
     "power": (
         power.run,

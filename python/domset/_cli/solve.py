@@ -8,7 +8,6 @@ from time import perf_counter
 from typing import Any
 
 from .._io.atomic import is_stream, write_atomically
-from .._io.edges import Indices
 from .._model.graph import Graph
 from .._model.keywords import DEFAULTS, VariantKeywords
 from .._result import Result
@@ -41,7 +40,9 @@ def _check(options: Namespace) -> None:
 def _run(
     options: Namespace, graph: Graph, variant: VariantKeywords, limits: dict[str, Any]
 ) -> Result:
-    initial = options.initial and Reader(graph._sites).solution(options.initial)
+    initial = options.initial and Reader(graph._sites).solution_of_kind(
+        options.initial, options.kind
+    )
     if not options.quiet:
         announce(graph, options)
     if options.method == "greedy":
@@ -65,9 +66,10 @@ def run(options: Namespace) -> Exit:
     check_showable(options, graph)
     failures: list[OSError] = []
 
-    def keep(best: Indices) -> None:
+    def keep(best: Any) -> None:
         try:
-            write_atomically(options.output, solution_text(graph._sites.named(best)).encode())
+            solution = best if options.kind else graph._sites.named(best)
+            write_atomically(options.output, solution_text(solution).encode())
         except OSError as error:
             if not failures:
                 warnings.warn(f"{error.filename}: {error.strerror}; the run goes on", stacklevel=1)

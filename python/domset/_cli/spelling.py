@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._core import TextError
 from .._errors import GraphError
 from .._io.files.reader import read_document, reporting
 from .._io.read_options import ReadOptions
+from .._model.kinds import KINDS
 from .._model.side import Side
 from .._report.text import is_formula
 
@@ -40,8 +41,40 @@ def in_order(labels: Iterable[Any]) -> list[Any]:
     )
 
 
+def plain_values(values: Mapping[Any, Any]) -> dict[str, Any]:
+    """A labelling as JSON holds it."""
+    return {
+        str(v): label if isinstance(label, int) else sorted(label) for v, label in values.items()
+    }
+
+
+def labelled(values: Mapping[Any, Any], joint: str) -> list[str]:
+    """Each vertex with a positive label, and that label. Colours have commas between them."""
+    texts = {
+        vertex: str(label) if isinstance(label, int) else ",".join(map(str, sorted(label)))
+        for vertex, label in values.items()
+        if label and label != -1
+    }
+    return [
+        spell(vertex, spaces=joint == "\t") + joint + texts[vertex] for vertex in in_order(texts)
+    ]
+
+
+def as_line(solution: Any, as_json: bool) -> str:
+    """A set or a labelling on one line."""
+    if isinstance(solution, Mapping):
+        return json.dumps(plain_values(solution)) if as_json else " ".join(labelled(solution, ":"))
+    if as_json:
+        return json.dumps(in_order(solution), default=str)
+    return " ".join(spell(label, spaces=False) for label in in_order(solution))
+
+
 def solution_text(labels: Iterable[Any]) -> str:
-    """The PACE solution format: the size, then a vertex a line."""
+    """The PACE solution format: the size, then a vertex a line. For a labelling, each line has a
+    vertex with a positive label, a tab and that label."""
+    if isinstance(labels, Mapping):
+        rows = labelled(labels, "\t")
+        return "\n".join([str(len(rows)), *rows]) + "\n"
     labels = list(labels)
     plain = set(map(type, labels)) <= {int}
     lines = map(str, sorted(labels)) if plain else map(spell, in_order(labels))
@@ -107,6 +140,39 @@ class Reader:
                 if lines.setdefault(self.vertex(entry, line), line) != line:
                     raise TextError(line, f"{entry!r:.60} is listed twice")
             return list(lines)
+
+    def labelling(self, path: str, has_colours: bool) -> dict[Any, Any]:
+        """Reads what `domset solve` writes for a kind that labels the vertices."""
+        with reporting(path):
+            text = read_document(path, ReadOptions()).text.decode()
+            if text.lstrip().startswith("{"):
+                try:
+                    values = dict(json.loads(text)["values"])
+                except (ValueError, KeyError, TypeError, RecursionError):
+                    raise GraphError(
+                        'expected the JSON of `domset solve --json`, with "values"'
+                    ) from None
+                return {self.vertex(vertex, 1): label for vertex, label in values.items()}
+            labels: dict[Any, Any] = {}
+            size, *rows = text.strip().split("\n")
+            for line, row in enumerate(rows, 2):
+                if not (found := re.fullmatch(r"(.+?)\s+([0-9]{1,9}(,[0-9]{1,9})*)\s*", row)) or (
+                    found[3] and not has_colours
+                ):
+                    raise TextError(line, f"expected a vertex and its label, found {row!r:.60}")
+                numbers = list(map(int, found[2].split(",")))
+                for _, entry in self._entries(found[1]):
+                    labels[self.vertex(entry, line)] = numbers if has_colours else numbers[0]
+            if size.strip() != str(len(labels)) or len(labels) != len(rows):
+                raise TextError(
+                    1, f"the size is given as {size!r:.20}, but {len(labels)} vertices follow"
+                )
+            return labels
+
+    def solution_of_kind(self, path: str, kind: str | None) -> Any:
+        if kind is None or KINDS[kind].solution == "set":
+            return set(self.solution(path))
+        return self.labelling(path, KINDS[kind].solution == "colours")
 
     def vertices(self, value: str, option: str, encoding: str | None = None) -> set[Any] | str:
         """Reads a file with a label on each line, or labels with commas between. The name of a

@@ -10,12 +10,12 @@ from typing import Any
 
 from .._certificate.check import certified_bounds, fresh_model
 from .._errors import CertificateError
-from .._model.building import to_variant
+from .._model.building import to_question
 from .._model.graph import Graph
 from .._model.keywords import VariantKeywords
 from .._model.observing import unobserved
 from .._model.variant import some
-from .._model.verify import faults
+from .._model.verify import faults, label_faults
 from .exits import Exit
 from .inputs import load_graph, load_propagating, load_variant
 from .spelling import Reader
@@ -25,7 +25,14 @@ Finding = tuple[dict[str, Any], str]
 
 
 def _of_solution(options: Namespace, graph: Graph, keywords: VariantKeywords) -> Finding:
-    variant = to_variant(graph, **keywords)
+    variant = to_question(graph, keywords)[1]
+    if (encoding := variant.encoding) and not options.power and options.propagating is None:
+        labels = encoding.labelling.read(
+            Reader(graph._sites).solution_of_kind(options.solution, options.kind)
+        )
+        size, cost = len(encoding.labelling.picks(labels)), encoding.judge(labels, 0)[0]
+        fields = {"size": size, "cost": cost, "faults": label_faults(encoding, labels)}
+        return fields, f"valid: size {size}" + f", cost {cost}" * (cost != size)
     chosen = graph._sites.numbered(Reader(graph._sites).solution(options.solution), "solution")
     if options.power or options.propagating is not None:
         for name in keywords.keys() - {"weights", "candidates", "include"}:

@@ -20,6 +20,7 @@ from .libraries import is_sparse
 from .objects import from_object, may_be_table
 from .read_options import ReadOptions
 from .readings import Measured, Reading, kind_of
+from .schema import Kind
 from .sets import from_sets, is_table
 
 
@@ -44,11 +45,12 @@ def to_reading(data: Any, options: ReadOptions) -> Reading:
         return from_sets(data.T if options.sites_in_rows else data, None)
     if (table := as_table(data)) is not None:
         return build(table, options)
-    if options.kind == "distances" and is_sparse(data):
-        return Measured(distances.from_sparse(data, options))
+    kind: Kind = "amounts" if options.kind == "amounts" else "distances"
+    if options.kind == kind and is_sparse(data):
+        return Measured(distances.from_sparse(data, options), kind)
     nested = isinstance(data, Mapping) and all(isinstance(row, Mapping) for row in data.values())
-    if options.kind == "distances" and nested:
-        return Measured(distances.from_dicts(data, options))
+    if options.kind == kind and nested:
+        return Measured(distances.from_dicts(data, options), kind)
     return from_object(data, options) if options.kind is None else build(from_rows(data), options)
 
 

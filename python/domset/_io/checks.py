@@ -184,7 +184,7 @@ def _check_points(table: Table, schema: Schema, cloud: Cloud, options: ReadOptio
 def check_outcome(table: Table, schema: Schema, reading: Reading, options: ReadOptions) -> None:
     if isinstance(reading, Cloud):
         _check_points(table, schema, reading, options)
-    elif isinstance(reading, Measured):
+    elif isinstance(reading, Measured) and reading.kind == "distances":
         _check_distances(table, schema, reading.pairs, options)
-    elif schema.kind == "edges" and schema.layout == "pairs":
+    elif isinstance(reading, Edges) and schema.kind == "edges" and schema.layout == "pairs":
         _check_edges(table, schema, reading, options)

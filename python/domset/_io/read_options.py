@@ -9,7 +9,7 @@ from typing import Any
 
 METRICS = ("euclidean", "haversine")
 # These values of `format` say what a table means, and not which file type it has.
-KINDS = ("points", "distances", "sets", "lines")
+KINDS = ("points", "distances", "sets", "amounts", "lines")
 
 
 @dataclass(frozen=True, eq=False)

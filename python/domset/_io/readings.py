@@ -42,9 +42,10 @@ class Cloud:
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """Pairs of a site and a client, whose one value is their distance."""
+    """Pairs of a site and a client, whose one value is their distance or an amount."""
 
     pairs: Edges
+    kind: Kind = "distances"
 
 
 Reading: TypeAlias = Edges | Cloud | Measured
@@ -61,10 +62,10 @@ def with_fields(reading: Reading, **fields: Any) -> Reading:
     edges = replace(edges_of(reading), **fields)
     if isinstance(reading, Cloud):
         return replace(reading, vertices=edges)
-    return Measured(edges) if isinstance(reading, Measured) else edges
+    return Measured(edges, reading.kind) if isinstance(reading, Measured) else edges
 
 
 def kind_of(reading: Reading) -> Kind:
     if isinstance(reading, Edges):
         return "edges" if reading.hyperedges is None else "sets"
-    return "points" if isinstance(reading, Cloud) else "distances"
+    return "points" if isinstance(reading, Cloud) else reading.kind

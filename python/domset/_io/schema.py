@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-Kind = Literal["edges", "points", "distances", "sets"]
+Kind = Literal["edges", "points", "distances", "sets", "amounts"]
 Layout = Literal["pairs", "matrix", "lines", "degrees", "coordinates", "cell", "shapes", "none"]
 
 
@@ -14,7 +14,7 @@ class Schema:
     """What `describe` returns: how a source is read. Printing it gives a summary.
 
     Attributes:
-        kind (str): "edges", "points", "distances" or "sets".
+        kind (str): "edges", "points", "distances", "sets" or "amounts".
         evidence (str): Why it is read as that.
         columns (dict): The role of each column, such as "source", "latitude" or "distance". A
             column that is "unused" can still be named, for example in `weights` or `length`.

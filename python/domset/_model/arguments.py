@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import os
+from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 _MAX_THREADS = 1024
 
@@ -13,6 +18,15 @@ def whole_number(value: Any, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of {least} or more, not {value!r}")
     return int(value)
+
+
+def exact_amount(value: Any, name: str) -> Fraction:
+    """A number of 0 or more, as the decimal that it prints as."""
+    # An integer may be too large for a float, so it is compared without converting.
+    is_number = isinstance(value, (Real, Decimal)) and not isinstance(value, bool)
+    if not is_number or value != value or not 0 <= value < math.inf:
+        raise ValueError(f"{name} must be a finite number of 0 or more, not {value!r}")
+    return Fraction(str(value)) if isinstance(value, (float, np.generic)) else Fraction(value)
 
 
 def seed_bits(seed: Any) -> int:

@@ -5,25 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import Decimal
-from fractions import Fraction
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .._errors import Infeasible
+from .arguments import exact_amount
 from .building import to_variant
 from .graph import Graph, weights_or_default
+from .places import Amounts
 from .variant import Variant
 from .weights import as_written, precision_of, to_weights, weight_values
-
-_SLACK = Fraction(1, 10**12)
-
-
-def _is_amount(number: Any) -> bool:
-    """Compares without converting, since an integer may be too large for a float."""
-    return bool(number == number and 0 <= number < math.inf)
 
 
 def to_budgeted(
@@ -31,13 +23,11 @@ def to_budgeted(
 ) -> tuple[Variant, int]:
     """Builds the variant. Also returns the budget that remains after the included vertices, in the
     core's costs."""
-    if (
-        isinstance(budget, bool)
-        or not isinstance(budget, (Real, Decimal))
-        or not _is_amount(budget)
-    ):
-        raise ValueError(f"{name} must be a finite number of 0 or more, not {budget!r}")
-    limit = as_written(budget.item() if isinstance(budget, np.generic) else budget)
+    limit = exact_amount(budget, name)
+    if isinstance(graph, Amounts):
+        raise ValueError(
+            "amounts have needs, not demand or distances; use solve, with limits for a budget"
+        )
     weights = weights_or_default(graph, given.get("weights"))
     variant = to_variant(graph, **{**given, "weights": False})
     include = np.empty(0, dtype=np.uint32) if variant.include is None else variant.include
@@ -60,12 +50,7 @@ def to_budgeted(
         )
         scaled.warn_of_ties()
         variant = replace(variant, weights=scaled, candidates=pickable)
-        if scaled.rounded:
-            # These floats are not exactly the decimals that they print as, and neither is the
-            # budget.
-            limit *= 1 + _SLACK
-        room = math.floor((limit - spent) * scaled.denominator / scaled.numerator)
-        room = min(room, int(scaled.costs.sum()))
+        room = scaled.units_within(limit) - scaled.cost_of(include)
     if room < 0:
         raise Infeasible(
             f"the included vertices alone come to {float(min(spent, 1e308)):g}, "

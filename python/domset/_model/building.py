@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,17 +13,22 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import GraphError
 from .._io.edges import Indices
-from .amounts import to_length, to_reaches, to_requirements
 from .demand import to_share
 from .graph import Graph, weights_or_default
 from .keywords import DEFAULTS, SolvedDistance, SolvedReaches, is_unstated, named, stated
+from .kinds.encoding import encode
+from .kinds.labelling import to_labelling
+from .limits import to_limits
+from .needs import to_needs
+from .per_vertex import to_length, to_reaches, to_requirements
+from .places import Amounts
 from .validation import check_lengths_used, check_reach, check_zones
 from .variant import DEFAULT_VARIANT, Variant, to_pickable, to_problem
 from .weights import Weights, precision_of, to_weights
 
 
 def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
-    for name in ("share", "spacing") if values["connected"] else ():
+    for name in ("share", "spacing", "limits") if values["connected"] else ():
         if values[name] is not None:
             raise ValueError(f"{name} cannot be combined with connected")
     for name in named("switch") if graph.is_hypergraph else ():
@@ -36,10 +42,33 @@ def _check_mix(graph: Graph, values: dict[str, Any]) -> None:
         raise GraphError("distance does not apply to sets, or to a hitting-set instance")
 
 
+def _check_amounts(graph: Graph, given: dict[str, Any]) -> None:
+    if isinstance(graph, Amounts):
+        for name in given.keys() - {
+            "weights",
+            "targets",
+            "candidates",
+            "include",
+            "limits",
+            "need",
+            "need_share",
+        }:
+            raise ValueError(f"{name} cannot be combined with amounts")
+    else:
+        for name in given.keys() & {"need", "need_share"}:
+            raise ValueError(
+                f"{name} is for domset.Amounts (--format amounts); to count picks, use times"
+            )
+
+
 def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant:
     """With `caps_weights`, weights too large for any optimum are lowered, to keep precision."""
     given = stated(given)
-    if not given and not graph._metric.is_given and weights_or_default(graph, None) is None:
+    for name in given.keys() & {"kind", "k"}:
+        raise ValueError(f"{name} cannot be combined with this function; use solve")
+    _check_amounts(graph, given)
+    is_bare = not given and not graph._metric.is_given and not isinstance(graph, Amounts)
+    if is_bare and weights_or_default(graph, None) is None:
         return DEFAULT_VARIANT
     values = DEFAULTS | given
     distance, lengths = values["distance"], values["length"]
@@ -65,9 +94,14 @@ def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant
             graph, values["times"], values["targets"]
         )
     _check_mix(graph, values)
-    demand = values.pop("demand")
-    if values["share"] is not None or demand is not None:
-        values["share"] = to_share(graph, values["targets"], values["share"], demand)
+    demand, groups, need, need_share, *_ = map(
+        values.pop, ("demand", "groups", "need", "need_share", "kind", "k")
+    )
+    if given.keys() & {"share", "demand", "groups"}:
+        values["share"] = to_share(graph, values["targets"], values["share"], demand, groups)
+    if isinstance(graph, Amounts):
+        values["needs"] = to_needs(graph, values["targets"], need, need_share)
+    values["limits"] = to_limits(graph, values["limits"], pickable) if "limits" in given else ()
     if values["spacing"] is not None:
         values["spacing"] = to_length(values["spacing"], measured, "spacing")
         values["among_sites"] = graph._metric.among_sites()
@@ -98,6 +132,27 @@ def to_variant(graph: Graph, caps_weights: bool = True, **given: Any) -> Variant
         return weighed(graph, variant, weights, precision_of(weights))
     scaled = to_weights(graph._sites, weights, pickable, lambda _: None, precision_of(weights))
     return replace(variant, weights=scaled)
+
+
+def to_question(
+    graph: Graph, keywords: Mapping[str, Any], may_relax: bool = True, caps_weights: bool = True
+) -> tuple[Graph, Variant]:
+    """As `to_variant`, but a named kind is translated, and then the graph is that of its variables.
+    Unless it `may_relax`, the translation has every solution and nothing else."""
+    given = stated({**keywords})
+    if not given.keys() & {"kind", "k"}:
+        return graph, to_variant(graph, caps_weights, **given)
+    labelling = to_labelling(graph, given.pop("kind", None), given.pop("k", None))
+    allowed = {"candidates", "include"} | (
+        {"weights"} if labelling.kind.solution != "signs" else set()
+    )
+    for name in [name for name in given.keys() - allowed if given[name] is not False]:
+        raise ValueError(f"{name} cannot be combined with kind {labelling.name!r}")
+    plain = to_variant(
+        graph, caps_weights=False, **given | ({} if "weights" in allowed else {"weights": False})
+    )
+    variables, fields = encode(labelling, plain.weights, plain.pickable, plain.include, may_relax)
+    return variables, Variant(**fields)
 
 
 def weighed(graph: Graph, variant: Variant, weights: Any, precision: float | None) -> Variant:

@@ -57,6 +57,7 @@ class Graph:
     _clients: Side  # What must be dominated.
     _metric: Metric  # How far they are from each other.
     _source: Edges  # What the reader found, and where.
+    _is_of_edges = True  # Whether its edges are all that there is to it.
 
     def __init__(
         self,
@@ -68,7 +69,7 @@ class Graph:
         at_least: float | Mapping[Any, float] | None = None,
         value: str | int | None = None,
     ) -> None:
-        if isinstance(data, Graph) and data._metric.is_given:
+        if isinstance(data, Graph) and not data._is_of_edges:
             raise GraphError(f"{type(data).__name__} are complete as they are, and take no nodes=")
         edges = data._metric.edges() if isinstance(data, Graph) else data
         if not isinstance(edges, Edges):
@@ -236,7 +237,7 @@ def _with_nodes(edges: Edges, nodes: list[Any]) -> Edges:
 
 
 def require_edges(graph: Graph, function: str) -> None:
-    if graph._metric.is_given:
+    if not graph._is_of_edges:
         raise GraphError(f"{function} takes graphs, not {type(graph).__name__}; use solve")
 
 

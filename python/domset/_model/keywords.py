@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
-# "values" has one number for each vertex. An "amount" is a single number, or such values.
-Kind = Literal["values", "number", "amount", "name", "switch", "vertices"]
+# "values" has one number for each vertex. "each" is a single number, or such values.
+Form = Literal["values", "number", "each", "name", "switch", "vertices", "kind", "limits", "groups"]
 
 
 @dataclass(frozen=True, eq=False)
 class Keyword:
     name: str
-    kind: Kind
+    form: Form
     default: Any
     # The help text of the command-line flag.
     help: str
@@ -21,8 +21,12 @@ class Keyword:
     is_of_clients: bool = False
 
     @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
     def names_vertices(self) -> bool:
-        return self.kind in ("values", "vertices")
+        return self.form in ("values", "vertices", "limits", "groups")
 
 
 class _Unstated(int):
@@ -52,14 +56,14 @@ class SolvedReaches(dict[Any, float]):
         return 0
 
 
-# A checkpoint's digest follows this order within each kind.
+# A checkpoint's digest follows this order within each form.
 KEYWORDS = (
     Keyword(
         "weights", "values", None, "rows of a label and a weight; or a vertex attribute", "FILE"
     ),
     Keyword(
         "distance",
-        "amount",
+        "each",
         ONE_EDGE,
         "the reach: in edges, or in the units of the lengths or places; or one for each site, "
         "given as --weights are",
@@ -74,13 +78,28 @@ KEYWORDS = (
     ),
     Keyword(
         "times",
-        "amount",
+        "each",
         1,
         "each target is within reach of K picks; or a need for each, given as --weights are",
         "K",
         is_of_clients=True,
     ),
-    Keyword("share", "number", None, "reach only this part of the demand: 0.9, 90%% or 9/10", "S"),
+    Keyword(
+        "share",
+        "number",
+        None,
+        "reach only this part of the demand: 0.9, 90%% or 9/10; "
+        "or of each group: north=0.9,south=0.8",
+        "S",
+    ),
+    Keyword(
+        "groups",
+        "groups",
+        None,
+        "the group of each target, for --share; given as --weights are",
+        "FILE",
+        is_of_clients=True,
+    ),
     Keyword(
         "demand",
         "values",
@@ -103,18 +122,43 @@ KEYWORDS = (
     ),
     Keyword("candidates", "vertices", None, "who may be picked", "LIST"),
     Keyword("include", "vertices", None, "who is already picked", "LIST"),
+    Keyword(
+        "limits",
+        "limits",
+        None,
+        "how many of a LIST, or of all, to pick: 2, 1..3, 1.. or ..3; "
+        "or the sum of their weights, as in price=..500; may be repeated",
+    ),
+    Keyword(
+        "need",
+        "each",
+        None,
+        "for amounts: how much each client needs; one number, or given as --weights are",
+        "X",
+        is_of_clients=True,
+    ),
+    Keyword(
+        "need_share",
+        "each",
+        None,
+        "for amounts: the part of its total that each client needs, given as --need is",
+        "S",
+        is_of_clients=True,
+    ),
+    Keyword("kind", "kind", None, "a named kind of domination", "NAME"),
+    Keyword("k", "number", None, "the parameter of k_tuple, k_domination and rainbow", "K"),
 )
 DEFAULTS = {keyword.name: keyword.default for keyword in KEYWORDS}
 
 
 class BudgetedKeywords(TypedDict, total=False):
-    """The variant keywords for type checkers, without `demand`, which some functions name."""
+    """The variant keywords for type checkers, without those that some functions name or refuse."""
 
     weights: Any
     distance: Any
     length: str | int | bool | None
     times: Any
-    share: float | None
+    share: Any
     spacing: float | None
     total: bool
     independent: bool
@@ -122,18 +166,27 @@ class BudgetedKeywords(TypedDict, total=False):
     targets: Iterable[Any] | None
     candidates: Iterable[Any] | None
     include: Iterable[Any] | None
+    groups: Any
+    limits: Iterable[Any] | None
+    need: Any
+    need_share: Any
 
 
-class VariantKeywords(BudgetedKeywords, total=False):
+class CoveringKeywords(BudgetedKeywords, total=False):
     demand: Any
+
+
+class VariantKeywords(CoveringKeywords, total=False):
+    kind: str | None
+    k: int | None
 
 
 def is_unstated(value: Any) -> bool:
     return isinstance(value, _Unstated)
 
 
-def named(kind: Kind) -> tuple[str, ...]:
-    return tuple(keyword.name for keyword in KEYWORDS if keyword.kind == kind)
+def named(form: Form) -> tuple[str, ...]:
+    return tuple(keyword.name for keyword in KEYWORDS if keyword.form == form)
 
 
 def stated(given: dict[str, Any]) -> dict[str, Any]:

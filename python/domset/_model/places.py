@@ -1,4 +1,4 @@
-"""Inputs that are no graphs: points, and tables of distances."""
+"""Inputs that are no graphs: points, and tables of distances or amounts."""
 
 from __future__ import annotations
 
@@ -11,9 +11,11 @@ import numpy as np
 from .._docs import with_shared_docs
 from .._errors import GraphError
 from .._io import to_reading
-from .._io.edges import Edges
+from .._io.edge_values import edge_values
+from .._io.edges import Edges, Indices, selected
 from .._io.geo import crs, degrees
 from .._io.input_warnings import warn
+from .._io.numbers import Floats
 from .._io.read_options import ReadOptions
 from .._io.readings import Cloud, Measured, Reading
 from .graph import Graph
@@ -82,6 +84,7 @@ class Points(Graph):
     """
 
     _metric: PointMetric
+    _is_of_edges = False
 
     def __init__(
         self,
@@ -170,6 +173,7 @@ class Distances(Graph):
     """
 
     _metric: TableMetric
+    _is_of_edges = False
 
     def __init__(
         self,
@@ -219,6 +223,76 @@ class Distances(Graph):
         return to_distances(Edges.of_plain(plain))
 
 
+@with_shared_docs()
+class Amounts(Graph):
+    """How much each site gives each client, such as the habitat of each species in each unit.
+
+    `solve` picks sites that together give each client its `need`, or its `need_share`.
+
+    Args:
+        table (table, path, array, sparse matrix or dict of dicts): A table with a row for each
+            client and a column for each site, or one with a row for each pair, such as Marxan's
+            puvspr. A pair that is blank, or not listed or stored, has an amount of zero.
+        columns (sequence of str or int, optional): In a table of pairs, the columns of the client,
+            the site and the amount.
+        format (str): Always "amounts". It lets the `keywords` of `describe` be passed back.
+
+    Raises:
+        GraphError: The table cannot be read, or is ambiguous.
+
+    Examples:
+        >>> habitat = Amounts({"owl": {"a": 3, "b": 1.5}, "newt": {"b": 2, "c": 4}})
+        >>> sorted(solve(habitat, need={"owl": 4, "newt": 2}).vertices)
+        ['a', 'b']
+    """
+
+    _is_of_edges = False
+
+    def __init__(
+        self,
+        table: Any,
+        *,
+        columns: Sequence[Any] | None = None,
+        sites_in_rows: bool = False,
+        header: bool | None = None,
+        delimiter: str | None = None,
+        comments: str | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
+        names: str | int | bool | None = None,
+        format: Literal["amounts"] = "amounts",
+        confirmed: bool = False,
+    ) -> None:
+        given: Any = {
+            name: v for name, v in locals().items() if name in ReadOptions.__dataclass_fields__
+        }
+        reading = to_reading(table, ReadOptions(**given | {"format": _only(format, "amounts")}))
+        assert isinstance(reading, Measured)
+        self._take(reading.pairs)
+
+    def _take(self, pairs: Edges) -> None:
+        self._table = selected(pairs, np.flatnonzero(edge_values(pairs, True, "amount")))
+        super().__init__(replace(self._table, values=None))
+
+    def _entries(self) -> tuple[Indices, Indices, Floats]:
+        """The site, the client and the amount of each pair whose amount is positive."""
+        return (
+            self._table.ends[::2],
+            self._table.ends[1::2],
+            edge_values(self._table, True, "amount"),
+        )
+
+    def __repr__(self) -> str:
+        return f"Amounts({len(self.clients)} clients, {len(self.nodes)} sites)"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Amounts._restore_amounts, (self._table.plain(),)
+
+    @staticmethod
+    def _restore_amounts(plain: dict[str, Any]) -> Amounts:
+        return to_amounts(Edges.of_plain(plain))
+
+
 def read_clouds(clients: Any, sites: Any, options: ReadOptions) -> tuple[Cloud, Cloud | None]:
     def read(data: Any, options: ReadOptions) -> Cloud:
         reading: Reading = (
@@ -236,7 +310,9 @@ def read_clouds(clients: Any, sites: Any, options: ReadOptions) -> tuple[Cloud, 
     )
 
 
-def to_places(reading: Cloud | Measured) -> Points | Distances:
+def to_places(reading: Cloud | Measured) -> Points | Distances | Amounts:
+    if isinstance(reading, Measured) and reading.kind == "amounts":
+        return to_amounts(reading.pairs)
     return to_points(reading) if isinstance(reading, Cloud) else to_distances(reading.pairs)
 
 
@@ -244,6 +320,12 @@ def to_points(clients: Cloud, sites: Cloud | None = None) -> Points:
     points = Points.__new__(Points)
     points._place(clients, sites)
     return points
+
+
+def to_amounts(pairs: Edges) -> Amounts:
+    amounts = Amounts.__new__(Amounts)
+    amounts._take(pairs)
+    return amounts
 
 
 def to_distances(pairs: Edges) -> Distances:

@@ -48,8 +48,8 @@ def read_graph(
             `solve` takes as a graph.
 
     Returns:
-        Graph: The graph. It is `Points` or `Distances` if the options say so, and for a GIS
-        layer or a TSPLIB file.
+        Graph: The graph. It is `Points`, `Distances` or `Amounts` if the options say so, and for
+        a GIS layer, a TSPLIB file or a Marxan table.
 
     Raises:
         GraphError: The file cannot be opened, is malformed or is ambiguous.
@@ -84,6 +84,8 @@ def options_for(variant: Mapping[str, Any] | None) -> ReadOptions:
     reach = not (
         is_unstated(distance) or (isinstance(distance, SolvedDistance) and distance.in_edges)
     )
+    if variant.get("need") is not None or variant.get("need_share") is not None:
+        return ReadOptions("amounts")
     return ReadOptions(measured=measured, reach=measured or reach)
 
 

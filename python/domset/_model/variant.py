@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,16 @@ from .._io.edges import Indices
 from .demand import Share
 from .graph import Graph
 from .keywords import MAX_COUNT
+from .kinds.encoding import Encoding
+from .limits import BoundLimit
+from .linear import LinearRows
+from .needs import Needs, unmet_need
+from .places import Amounts
 from .weights import Weights
 
 _MOST_NAMED = 20
+# The time for finding which limits conflict.
+_EXPLAINING_SECONDS = 0.5
 
 
 def to_pickable(candidates: Indices | None, include: Indices | None) -> Indices | None:
@@ -45,6 +54,27 @@ class Variant:
     targets: Indices | None = None
     candidates: Indices | None = None
     include: Indices | None = None
+    limits: tuple[BoundLimit, ...] = ()
+    needs: Needs | None = None
+    # If the vertices are the variables of a named kind: what they stand for, and its rows.
+    encoding: Encoding | None = None
+    kind_rows: LinearRows | None = None
+
+    @cached_property
+    def rows(self) -> LinearRows | None:
+        """All linear rows: those of the limits, and then those of the needs or the kind."""
+        rows = [row for limit in self.limits for row in limit.rows()]
+        others = self.needs.rows if self.needs else None, self.kind_rows
+        return LinearRows.joined([*rows, *filter(None, others)])
+
+    @property
+    def targets_to_reach(self) -> Indices | None:
+        """The targets that have a covering row. With needs, they have linear rows instead."""
+        return self.targets if self.needs is None else self.needs.targets[:0]
+
+    def missed(self, graph: Graph, chosen: Indices) -> Indices:
+        """The targets that the ascending `chosen` do not serve."""
+        return self.needs.missed(chosen) if self.needs else graph._core.undominated(self, chosen)
 
     @property
     def costs(self) -> NDArray[np.uint64] | None:
@@ -96,9 +126,40 @@ def _out_of_reach(graph: Graph, variant: Variant, missed: Indices) -> Infeasible
         cause = f"client {first!r} is within reach of {few} that may be picked"
     rest = f"; {len(labels)} targets are out of reach: {some(labels)}" if len(labels) > 1 else ""
     if variant.share is not None:
-        most, total = variant.share.met(missed)
-        cause = f"all candidates together reach only {most} of {total}, short of the share; {cause}"
+        most = variant.share.shortfall(missed)
+        cause = f"all candidates together reach only {most}, short of the share; {cause}"
     return Infeasible(cause + rest, first, labels)
+
+
+def _is_infeasible(graph: Graph, variant: Variant, deadline: float) -> bool:
+    """True only if that is proved by the deadline."""
+    run = _core.Run(max(deadline - time.perf_counter(), 0), 1, None)
+    free = Weights(np.zeros(len(graph.nodes), np.uint64), 1, 1)
+    try:
+        lower = _core.Problem(graph._core, replace(variant, weights=free), run).solve(
+            run, 0, None, 0
+        )[1]
+    except _core.Refused as refusal:
+        lower = 0 if refusal.args[0] == "stopped" else _core.UNBOUNDED
+    run.raise_error()
+    return lower == _core.UNBOUNDED
+
+
+def conflicting_limits(graph: Graph, variant: Variant, task: str) -> Infeasible | None:
+    """For an infeasible variant: drops each limit, and then the targets, that it is infeasible
+    without (a deletion filter). None if the limits are not to blame."""
+    deadline = time.perf_counter() + _EXPLAINING_SECONDS
+    for limit in variant.limits:
+        fewer = replace(variant, limits=tuple(kept for kept in variant.limits if kept is not limit))
+        if time.perf_counter() < deadline and _is_infeasible(graph, fewer, deadline):
+            variant = fewer
+    if not variant.limits:
+        return None
+    alone = replace(variant, targets=np.empty(0, np.uint32), needs=None, share=None)
+    task = "" if not task or _is_infeasible(graph, alone, deadline) else f"{task} and "
+    limits = " and ".join(f"{limit.title} ({limit.bounds})" for limit in variant.limits)
+    apart = "that are far enough apart " * (variant.independent or variant.spacing is not None)
+    return Infeasible(f"no set of the vertices that may be picked {apart}{task}keeps to {limits}")
 
 
 def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) -> Exception:
@@ -107,6 +168,17 @@ def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) ->
         return NoSolutionFound("the time limit came before any answer; allow more time")
     if reason == "undominatable":
         return _out_of_reach(graph, variant, np.array(vertices, dtype=np.uint32))
+    if reason == "infeasible" and (encoding := variant.encoding):
+        return encoding.labelling.infeasible(
+            encoding.pickable is not None or encoding.include is not None
+        )
+    if reason == "infeasible" and isinstance(graph, Amounts) and variant.needs:
+        error = unmet_need(graph, variant.needs, variant.pickable)
+        if error := error or conflicting_limits(graph, variant, "meets every need"):
+            return error
+    task = "dominates " + ("every target" if variant.share is None else "that share")
+    if reason == "infeasible" and (error := conflicting_limits(graph, variant, task)):
+        return error
     labels = [graph.nodes[vertex] for vertex in vertices]
     kind = "independent" if variant.spacing is None else "well-spaced"
     messages = {
@@ -117,8 +189,7 @@ def explain(graph: Graph, variant: Variant, reason: str, vertices: list[int]) ->
         "that may be picked does not reach vertex {0!r}",
         "no_single_vertex": "only a single vertex is both independent and connected, "
         "and none dominates every target",
-        "infeasible": f"no {kind} set of the vertices that may be picked dominates "
-        + ("every target" if variant.share is None else "that share"),
+        "infeasible": f"no {kind} set of the vertices that may be picked {task}",
     }
     return Infeasible(messages[reason].format(*labels), labels[0] if labels else None)
 

@@ -11,9 +11,11 @@ import numpy as np
 from .._docs import with_shared_docs
 from .._io.edges import Indices
 from .._result import Answer
-from .building import to_variant
+from .building import to_question
 from .graph import Graph
 from .keywords import SolvedDistance, SolvedReaches, VariantKeywords
+from .kinds.encoding import Encoding
+from .kinds.kind import Labels
 from .reading import as_graph
 from .variant import Variant, some
 
@@ -37,38 +39,73 @@ def with_reach_of(vertices: Iterable[Any] | Answer, variant: VariantKeywords) ->
         remembered["distance"] = (
             SolvedDistance.of(remembered["distance"]) if reaches is None else SolvedReaches(reaches)
         )
-    # Without a share, `demand` only weighs the targets in a report, and is no constraint.
+    # Without a share, `demand` and `groups` only shape a report, and are no constraint.
+    has_share = variant.get("share") is not None
     return remembered | {
-        k: v for k, v in variant.items() if k != "demand" or variant.get("share") is not None
+        k: v for k, v in variant.items() if has_share or k not in ("demand", "groups")
     }
 
 
 def _missed(graph: Graph, variant: Variant, chosen: Indices) -> list[Any]:
-    return graph._clients.named(graph._core.undominated(variant, chosen))
+    return graph._clients.named(variant.missed(graph, chosen))
+
+
+def to_start(graph: Graph, variant: Variant, initial: Any) -> Indices | None:
+    """The user's starting set. For a named kind, `graph` is that of the variables."""
+    if initial is None or variant.encoding is None:
+        return None if initial is None else to_chosen(graph, initial, "initial")
+    return variant.encoding.encoded(variant.encoding.labelling.read(initial, "initial"))
+
+
+def _misplaced(graph: Graph, chosen: Indices, keywords: Variant | Encoding) -> dict[str, list[Any]]:
+    pairs = {
+        "not among the candidates": (chosen, keywords.pickable),
+        "must be included": (keywords.include, chosen),
+    }
+    return {
+        fault: graph._sites.named(np.setdiff1d(these, those, assume_unique=True))
+        for fault, (these, those) in pairs.items()
+        if these is not None and those is not None
+    }
+
+
+def _listed(faults: dict[str, list[Any]]) -> list[str]:
+    return [f"{fault}: {some(labels)}" for fault, labels in faults.items() if labels]
+
+
+def label_faults(encoding: Encoding, labels: Labels) -> list[str]:
+    """Lists each way in which `labels` fail to be a solution of a named kind."""
+    labelling, graph = encoding.labelling, encoding.labelling.graph
+    broken = {f"{labelling.rule}, but not at": graph._sites.named(labelling.violations(labels))}
+    return _listed(broken | _misplaced(graph, labelling.picks(labels), encoding))
+
+
+def broken_limits(variant: Variant, chosen: Indices) -> list[str]:
+    broken = (limit for limit in variant.limits if not limit.allows(chosen))
+    return [
+        f"{limit.title} is {limit.bounds}, but the picks come to {limit.use(chosen)}"
+        for limit in broken
+    ]
 
 
 def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
     """Lists each way in which `chosen`, in ascending order, fails to be a solution."""
+    if variant.encoding is not None:
+        return label_faults(variant.encoding, variant.encoding.decoded(chosen))
     missed = (
-        "hyperedges not hit"
+        "short of their need"
+        if variant.needs
+        else "hyperedges not hit"
         if graph.is_hypergraph and not graph._source.clients
         else "not dominated"
     )
     if variant.times > 1:
         missed += f" {variant.times} times" if variant.requirements is None else " often enough"
-    left = graph._core.undominated(variant, chosen)
-    if variant.share is not None:
-        missed = (
-            "only {} of {} is reached, short of the share; ".format(*variant.share.met(left))
-            + missed
-        )
+    left = variant.missed(graph, chosen)
+    if variant.share is not None and not variant.allows(left):
+        missed = f"only {variant.share.shortfall(left)} is reached, short of the share; {missed}"
     groups = {missed: [] if variant.allows(left) else graph._clients.named(left)}
-    for fault, these, those in (
-        ("not among the candidates", chosen, variant.pickable),
-        ("must be included", variant.include, chosen),
-    ):
-        if these is not None and those is not None:
-            groups[fault] = graph._sites.named(np.setdiff1d(these, those, assume_unique=True))
+    groups |= _misplaced(graph, chosen, variant)
     if variant.independent or variant.connected or variant.spacing is not None:
         adjacent, apart, near = (
             np.array(p or [], dtype=np.uint32) for p in graph._core.inspect(variant, chosen)
@@ -76,10 +113,12 @@ def faults(graph: Graph, variant: Variant, chosen: Indices) -> list[str]:
         groups["adjacent, so not independent"] = graph._sites.named(adjacent) * variant.independent
         groups["not connected to each other"] = graph._sites.named(apart) * variant.connected
         groups["within the spacing of each other"] = graph._sites.named(near)
-    return [f"{fault}: {some(labels)}" for fault, labels in groups.items() if labels]
+    return _listed(groups) + broken_limits(variant, chosen)
 
 
-def keeps_apart(graph: Graph, variant: Variant, chosen: Indices) -> bool:
+def keeps_spacing_and_limits(graph: Graph, variant: Variant, chosen: Indices) -> bool:
+    if broken_limits(variant, chosen):
+        return False
     if variant.spacing is None:
         return True
     return graph._core.inspect(replace(variant, independent=False), chosen)[2] is None
@@ -107,8 +146,10 @@ def is_dominating(
         >>> is_dominating(path, {0, 3}), is_dominating(path, {0, 3}, connected=True)
         (True, False)
     """
-    graph = as_graph(graph, nodes, variant)
-    return not faults(graph, to_variant(graph, **variant), to_chosen(graph, vertices))
+    graph, checked = to_question(as_graph(graph, nodes, variant), variant)
+    if checked.encoding is not None:
+        return not label_faults(checked.encoding, checked.encoding.labelling.read(vertices))
+    return not faults(graph, checked, to_chosen(graph, vertices))
 
 
 @with_shared_docs()
@@ -119,7 +160,7 @@ def undominated(
     nodes: Iterable[Any] | None = None,
     **variant: Unpack[VariantKeywords],
 ) -> list[Any]:
-    """List the targets that a set fails to dominate.
+    """List the targets that a set fails to dominate. With `kind`, list those that break its rule.
 
     Returns:
         list: Their labels, in the order of `Graph.clients`. Hyperedges without names are counted
@@ -133,5 +174,8 @@ def undominated(
         >>> undominated([(0, 1), (1, 2), (2, 3)], {0})
         [2, 3]
     """
-    graph = as_graph(graph, nodes, variant)
-    return _missed(graph, to_variant(graph, **variant), to_chosen(graph, vertices))
+    graph, checked = to_question(as_graph(graph, nodes, variant), variant)
+    if checked.encoding is not None:
+        labelling = checked.encoding.labelling
+        return labelling.graph._sites.named(labelling.violations(labelling.read(vertices)))
+    return _missed(graph, checked, to_chosen(graph, vertices))

@@ -35,6 +35,9 @@ _GRID_BITS = 58
 # of its cost.
 _TOLERANCE = 1e-9
 
+# A sum of rounded weights may miss a limit by this fraction, and still meet it.
+_SLACK = Fraction(1, 10**12)
+
 # Limits for recognising floats as multiples of a unit: the number of distinct values, and the
 # number of units in the smallest.
 _FEW_VALUES = 5_000
@@ -103,6 +106,21 @@ class Weights:
         value = self.value(cost)
         return value + min(value * self.loss[0], self.loss[1]) if self.rounded else value
 
+    def _in_units(self, amount: Fraction, sign: int) -> Fraction:
+        # Rounded floats are not exactly the decimals that they print as, and neither is the amount.
+        slack = (
+            max(_SLACK, Fraction(self.loss[0]) if self.loss[0] < 1 else 0) if self.rounded else 0
+        )
+        return amount * (1 + sign * slack) * self.denominator / self.numerator
+
+    def units_within(self, most: Fraction) -> int:
+        """The greatest cost of a set that weighs `most` or less."""
+        return min(math.floor(self._in_units(most, 1)), int(self.costs.sum()))
+
+    def units_to_reach(self, least: Fraction) -> int:
+        """The least cost of a set that weighs `least` or more."""
+        return min(math.ceil(self._in_units(least, -1)), int(self.costs.sum()) + 1)
+
     def warn_of_ties(self) -> None:
         if self.coarse:
             warn(
@@ -117,7 +135,7 @@ def _from_text(text: str) -> Any:
     return text if not plain else int(text) if text.isdecimal() else float(text)
 
 
-def _values(side: Side, weights: Any) -> list[Any]:
+def given_values(side: Side, weights: Any, as_numbers: bool = True) -> list[Any]:
     """One value for each vertex, None where there is none."""
     if isinstance(weights, str):
         if side.attributes is None:
@@ -127,7 +145,10 @@ def _values(side: Side, weights: Any) -> list[Any]:
             )
         column = list(side.attributes.get(weights))
         # GraphML files often hold their numbers as text.
-        return [_from_text(value) if isinstance(value, str) else value for value in column]
+        return [
+            _from_text(value) if as_numbers and isinstance(value, str) else value
+            for value in column
+        ]
     weights = only_column(weights, "weights")
     if hasattr(weights, "index") and hasattr(weights, "to_dict"):
         weights = side.by_label(weights)
@@ -190,13 +211,13 @@ def _exact(costs: list[int], denominator: int, integral: bool = False) -> Weight
     return Weights(np.array(reduced, dtype=np.uint64), divisor, denominator, integral)
 
 
-def _short_decimals(floats: NDArray[np.float64]) -> Weights | None:
+def short_decimals(floats: NDArray[np.float64]) -> Weights | None:
     for decimals in range(_MAX_DECIMALS + 1):
         if floats.max() >= 2**53 / 10**decimals:
             break
-        scaled = np.rint(floats * 10**decimals)
-        if (scaled / 10**decimals == floats).all():
-            return _exact(scaled.astype(np.int64).tolist(), 10**decimals)
+        units = np.rint(floats * 10**decimals)
+        if (units / 10**decimals == floats).all():
+            return _exact(units.astype(np.int64).tolist(), 10**decimals)
     return None
 
 
@@ -264,13 +285,13 @@ def _floats(values: list[Any]) -> NDArray[np.float64]:
     )
 
 
-def _scaled(values: list[Any], precision: float | None, long_decimals: bool = True) -> Weights:
+def scaled(values: list[Any], precision: float | None, long_decimals: bool = True) -> Weights:
     """Converts weights to integer costs: exactly if they fit, and otherwise rounded to a grid.
     `precision` is the relative error of floats."""
     if _are_integers(values):
         return _exact(list(map(int, values)), 1, integral=True) or _on_grid(values)
     has_floats = float in map(type, values)
-    exact = (None if has_floats else _ratios(values)) or _short_decimals(_floats(values))
+    exact = (None if has_floats else _ratios(values)) or short_decimals(_floats(values))
     written = exact is None and long_decimals and _are_written(values)
     if exact is None and has_floats and precision is not None:
         # A long decimal is taken as written, unless its digits come from widening a float32.
@@ -296,7 +317,7 @@ def _capped(
             break
         plain = int(cap) if cap.denominator == 1 else cap
         lowered, known = [min(value, plain) for value in lowered], found
-        weights = _scaled(lowered, precision)
+        weights = scaled(lowered, precision)
     return weights if known is None else replace(weights, given=values, known=known)
 
 
@@ -305,7 +326,7 @@ def weight_values(
 ) -> list[Any]:
     """The weight of each vertex. Only `pickable` vertices need one. The others get zero, unless
     their valid weights are to be kept."""
-    values = _values(side, given)
+    values = given_values(side, given)
     if pickable is not None:
         wanted, values = values, [0] * len(values)
         if keeps_others:
@@ -334,7 +355,7 @@ def to_weights(
     a unit."""
     values = weight_values(side, given, pickable)
     integral = _are_integers(values)
-    weights = _scaled(values, precision)
+    weights = scaled(values, precision)
     if weights.coarse or (weights.rounded and integral):
         weights = _capped(values, weights, solver, precision)
     if weights.rounded and integral:
@@ -351,6 +372,6 @@ def to_weights(
 def first_weights(side: Side, given: Any) -> Weights | None:
     """The costs that old checkpoints count in: scaled by all vertices, and never capped."""
     try:
-        return _scaled(_check(side, _values(side, given)), None, long_decimals=False)
+        return scaled(_check(side, given_values(side, given)), None, long_decimals=False)
     except GraphError:
         return None

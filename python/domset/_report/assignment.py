@@ -17,6 +17,7 @@ from .._model.building import to_variant
 from .._model.graph import Graph, undirected_for
 from .._model.keywords import VariantKeywords, stated
 from .._model.observing import NOBODY, propagating_of, to_propagating
+from .._model.places import Amounts
 from .._model.reading import as_graph
 from .._model.variant import DEFAULT_VARIANT, Variant
 from .._model.verify import to_chosen, with_reach_of
@@ -44,12 +45,16 @@ class Service:
     demand: Any = None
     # In power domination, through whom each vertex is observed.
     observers: Indices | None = None
+    # The groups, as the user gave them.
+    groups: Any = None
 
 
 def _graph_and_variant(
     graph: Any, nodes: Iterable[Any] | None, given: dict[str, Any]
 ) -> tuple[Graph, Variant]:
     converted = as_graph(graph, nodes, given)
+    if isinstance(converted, Amounts):
+        given = {name: value for name, value in given.items() if name not in ("distance", "times")}
     if converted._metric.is_given or given.get("length") not in (None, False):
         given = {"distance": math.inf} | given
     return converted, to_variant(converted, **given)
@@ -64,18 +69,22 @@ def _targets(graph: Graph, variant: Variant) -> Indices:
 
 def nearest(graph: Graph, variant: Variant, chosen: Indices) -> tuple[Indices, NDArray[np.float64]]:
     """For each target, the nearest pick within reach and how far that is."""
-    picks, distances, _ = graph._core.serve(replace(variant, times=1, requirements=None), chosen)
+    picks, distances, _ = graph._core.serve(
+        replace(variant, times=1, requirements=None, needs=None), chosen
+    )
     targeted = slice(None) if variant.targets is None else variant.targets
     return picks[targeted], distances[targeted]
 
 
 def _by_reach(graph: Graph, variant: Variant, chosen: Indices) -> Service:
     counting, targets = (
-        replace(variant, times=max(2, variant.times), requirements=None),
+        replace(variant, times=max(2, variant.times), requirements=None, needs=None),
         _targets(graph, variant),
     )
     picks, distances, counts = graph._core.serve(counting, chosen)
     covered = counts >= (variant.times if variant.requirements is None else variant.requirements)
+    if variant.needs is not None:
+        covered = ~np.isin(np.arange(len(counts)), variant.needs.missed(chosen))
     each: Any = (values[targets] for values in (picks, distances, covered, covered & (counts == 1)))
     return Service(graph, variant, chosen, targets, *each)
 
@@ -128,10 +137,10 @@ def to_service(
     demand, columns = keywords.get("demand"), converted._clients.attributes
     if demand is None and "demand" in stats and columns and stats["demand"] in columns.names():
         demand = stats["demand"]
-    return replace(service, demand=demand)
+    return replace(service, demand=demand, groups=keywords.get("groups"))
 
 
-@with_shared_docs()
+@with_shared_docs(without=("kind", "k"))
 def assign(
     graph: Any,
     vertices: Iterable[Any] | Answer,

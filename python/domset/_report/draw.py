@@ -16,10 +16,12 @@ from .._io.atomic import check_not_input, write_atomically
 from .._io.infer.names import LENGTHS, has_part
 from .._model.demand import to_demand
 from .._model.graph import Graph
-from .._model.keywords import VariantKeywords
+from .._model.keywords import VariantKeywords, stated
 from .._model.places import Points
+from .._model.reading import as_graph
 from .._result import Answer
 from .assignment import to_service
+from .labelled import Labelled
 from .phrases import headline, number, percent, unit_of, verdict
 from .report import claimed
 from .scene import Scene, to_scene
@@ -129,7 +131,8 @@ def draw(
     """Draw the picked vertices as squares, and every other in the colour of its nearest pick.
 
     Undominated vertices are red. Places get a scale and the reach of each pick, and with `demand`,
-    the size of a client shows it. This needs the extra `plot`.
+    the size of a client shows it. With a `kind`, each pick shows its label, and red marks where the
+    rule is broken. This needs the extra `plot`.
 
     Args:
         result (result or iterable of vertices): What a solver returned, or any vertices, such as
@@ -159,11 +162,23 @@ def draw(
         >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
         >>> axes = draw(path, solve(path), path="path.png")
     """
-    service = to_service(graph, result, nodes, variant, propagating)
+    remembered = (
+        {name: result.stats[name] for name in ("kind", "k") if name in result.stats}
+        if isinstance(result, Answer)
+        else {}
+    )
+    labelled = None
+    if (keywords := remembered | stated({**variant})).keys() & {"kind", "k"}:
+        labelled = Labelled(as_graph(graph, nodes), keywords, result)
+    service = (
+        labelled.service if labelled else to_service(graph, result, nodes, variant, propagating)
+    )
     check_drawable(service.graph)
     scene = to_scene(service, pos)
     ax = _new_axes(scene, has_window=path is None) if ax is None else ax
-    _show(ax, scene, _title(scene, result), labels)
+    _show(ax, scene, labelled.title if labelled else _title(scene, result), labels)
+    if labelled:
+        labelled.write_labels(ax, scene)
     if path is not None:
         figure: Any = ax.figure
         if not isinstance(path, (str, os.PathLike)):

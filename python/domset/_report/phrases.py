@@ -95,6 +95,8 @@ def headline(service: Service, demand: tuple[float, float] | None) -> str:
         whom = f"all {counted(total, target)}"
     elif demand is not None and demand[1]:
         whom = f"{percent(demand[0] / demand[1])} of the demand"
+    if variant.needs is not None:
+        verb, whom = "meet", f"the need of {whom}"
     if len(service.chosen) == 1:
         verb += "es" if verb.endswith("h") else "s"
     times = (

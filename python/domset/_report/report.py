@@ -5,9 +5,10 @@ from __future__ import annotations
 import html
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from .._docs import with_shared_docs
 from .._io.edges import Indices
 from .._io.input_warnings import warn
-from .._model.demand import to_demand
+from .._model.demand import to_demand, to_groups
 from .._model.keywords import BudgetedKeywords
 from .._model.observing import NOBODY
 from .._model.weights import Weights, weight_values
@@ -26,6 +27,7 @@ from .exports import write_parts
 from .phrases import headline, length, nouns, number, percent, plural, unit_of
 from .rows import Rows
 from .table import ReportTable
+from .text import printable
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -99,6 +101,8 @@ class Report:
         mean_distance (float or None): The distance from a covered target to its nearest pick,
             weighted by demand. It is None if there are no distances, or nothing is covered.
         max_distance (float or None): The greatest of those distances.
+        limits (tuple of float): For each of the `limits`, how much of it the picks use.
+        groups (mapping): For each of the `groups`, the share of its demand that is covered.
 
     Examples:
         >>> summary = report([(0, 1), (1, 2), (2, 3)], {1})
@@ -108,6 +112,9 @@ class Report:
 
     mean_distance: float | None
     max_distance: float | None
+    # Old pickles lack these two.
+    limits: tuple[float, ...] = ()
+    groups: Mapping[Any, float] = MappingProxyType({})
 
     def __init__(self, service: Service) -> None:
         graph, variant, targets = service.graph, service.variant, service.targets
@@ -135,6 +142,10 @@ class Report:
             f"{plural(nouns(service)[2])} covered": _part_of(int(covered.sum()), len(targets)),
             **({"demand covered": _part_of(self.covered, self.total)} if each else {}),
         }
+        self._note_groups(service, demand)
+        self._note_limits(service)
+        if variant.needs is not None:
+            columns |= {"amount": variant.needs.held(service.chosen), "need": variant.needs.needs}
         self._note_distances("distance", self.mean_distance, self.max_distance, unit)
         if unit is not None and service.observers is None and (service.picks == NOBODY).any():
             anywhere = replace(variant.reaching(math.inf), reaches=None)
@@ -145,6 +156,26 @@ class Report:
         self.picks = ReportTable(
             Rows(graph, True, service.chosen), _of_picks(service, demand, unit), unit
         )
+
+    def _note_groups(self, service: Service, demand: Weights) -> None:
+        if service.groups is None:
+            return
+        share, shares = service.variant.share, {}
+        numbers, names = to_groups(service.graph, service.variant.targets, service.groups)
+        for at, name in enumerate(names):
+            is_member = numbers[service.targets] == at
+            total = demand.weigh(service.targets[is_member])
+            covered = demand.weigh(service.targets[is_member & service.covered])
+            shares[name] = covered / total if total else 1.0
+            asked = "" if share is None else f"; its share is {percent(float(share.parts[at]))}"
+            self._facts[f"group {printable(repr(name))}"] = _part_of(covered, total) + asked
+        self.groups = shares
+
+    def _note_limits(self, service: Service) -> None:
+        self.limits = tuple(limit.use(service.chosen) for limit in service.variant.limits)
+        for limit, use in zip(service.variant.limits, self.limits, strict=True):
+            verdict = "" if limit.allows(service.chosen) else ", so it is broken"
+            self._facts[limit.title] = f"{number(use)} used; the limit is {limit.bounds}{verdict}"
 
     def _note_distances(self, name: str, mean: Any, most: Any, unit: str | None) -> None:
         if mean is not None:
@@ -186,7 +217,7 @@ def claimed(result: Any) -> tuple[float, float] | None:
     return (result.stats["covered"], result.stats["total"]) if has_share else None
 
 
-@with_shared_docs()
+@with_shared_docs(without=("kind", "k"))
 def report(
     graph: Any,
     result: Answer | Iterable[Any],
@@ -218,7 +249,8 @@ def report(
         >>> summary.share, summary.picks["served_clients"], summary.picks["sole_clients"]
         (0.8, [2, 2], [1, 2])
     """
-    found = Report(to_service(graph, result, nodes, {**variant, "demand": demand}, propagating))
+    keywords: Any = {**variant, "demand": demand}
+    found = Report(to_service(graph, result, nodes, keywords, propagating))
     said = claimed(result)
     if (
         said

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,18 +17,34 @@ from .._model.arguments import seed_bits
 from .._model.budget import to_budgeted
 from .._model.demand import to_demand
 from .._model.graph import Graph
-from .._model.keywords import BudgetedKeywords, VariantKeywords
+from .._model.keywords import BudgetedKeywords, CoveringKeywords
+from .._model.limits import BoundLimit, Limit
 from .._model.places import Points
 from .._model.reading import as_graph
 from .._model.validation import check_lengths_used
-from .._model.variant import explain
-from .._model.verify import keeps_apart
+from .._model.variant import conflicting_limits, explain
+from .._model.verify import keeps_spacing_and_limits
+from .._model.weights import Weights
 from .._result import Centers, Coverage, Status
 from .call import CHECK_FAILED, Call
 from .progress import Progress
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+
+_OF_SOLVE = ("need", "need_share", "kind", "k")
+
+
+def _conflicting_limits(
+    call: Call, graph: Graph, budget: float, name: str, task: str
+) -> Infeasible | None:
+    """Names the limits that conflict, with the budget counted as one of them."""
+    variant, everyone = call.variant, np.arange(len(graph.nodes), dtype=np.uint32)
+    weights = variant.weights or Weights(np.ones(len(everyone), np.uint64), 1, 1)
+    limits = (*variant.limits, BoundLimit(Limit(None, at_most=budget), name, everyone, weights))
+    variant = replace(variant, limits=limits, targets=variant.targets if task else everyone[:0])
+    return conflicting_limits(graph, variant, task) if call.variant.limits else None
 
 
 def _picks(
@@ -44,7 +61,7 @@ def _picks(
     return vertices, len(chosen), len(chosen) if weights is None else weights.weigh(chosen)
 
 
-@with_shared_docs(without=("connected", "share"))
+@with_shared_docs(without=("connected", "share", "groups", *_OF_SOLVE))
 def maximum_coverage(
     graph: Any,
     budget: float,
@@ -74,7 +91,8 @@ def maximum_coverage(
     Raises:
         GraphError
         ValueError
-        Infeasible: The included vertices exceed the budget, or conflict with each other.
+        Infeasible: The included vertices exceed the budget, or conflict with each other; or no set
+            within it keeps to the `limits`.
         NoSolutionFound
         Interrupted
 
@@ -100,7 +118,14 @@ def maximum_coverage(
         most = int(demands.costs.sum()) - problem.lost()
         call.shown = lambda lower, upper: (demands.value(most - upper), demands.value(most - lower))
         found, lower, report = problem.solve(call.run, seed_bits(seed))
-        chosen = np.empty(0, dtype=np.uint32) if found is None else found
+        if found is None:
+            call.raise_error()
+            is_proved = lower == _core.UNBOUNDED
+            error = (
+                _conflicting_limits(call, graph, budget, "the budget", "") if is_proved else None
+            )
+            raise error or explain(graph, call.variant, "stopped", [])
+        chosen: Indices = found
         stats = call.facts(graph, demand) | report
 
         def result(unproved: Status) -> Coverage:
@@ -109,7 +134,7 @@ def maximum_coverage(
                 everyone, graph._core.undominated(call.variant, chosen), assume_unique=True
             )
             covered, optimal = demands.weigh(met), int(demands.costs[met].sum()) == most - lower
-            if int(demands.costs[met].sum()) > most - lower or not keeps_apart(
+            if int(demands.costs[met].sum()) > most - lower or not keeps_spacing_and_limits(
                 graph, call.variant, chosen
             ):
                 raise RuntimeError(CHECK_FAILED)
@@ -132,7 +157,7 @@ def maximum_coverage(
         return call.finish_with(result)
 
 
-@with_shared_docs(without=("distance",))
+@with_shared_docs(without=("distance", *_OF_SOLVE))
 def k_center(
     graph: Any,
     k: float,
@@ -142,7 +167,7 @@ def k_center(
     threads: int | None = None,
     seed: int = 0,
     progress: Progress = None,
-    **variant: Unpack[VariantKeywords],
+    **variant: Unpack[CoveringKeywords],
 ) -> Centers:
     """Pick `k` vertices so that the farthest target is as near as possible.
 
@@ -203,7 +228,9 @@ def k_center(
             call.raise_error()
             if lower < math.inf:
                 raise explain(graph, call.variant, "stopped", [])
-            raise Infeasible(
+            raise _conflicting_limits(
+                call, graph, k, "k", "has a way to every target"
+            ) or Infeasible(
                 f"no reach is enough: with k={k}, some target has no way to enough picks"
             )
         call.variant = call.variant.reaching(radius)

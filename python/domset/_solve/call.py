@@ -16,8 +16,9 @@ from .._errors import Interrupted
 from .._io.edges import Indices
 from .._model.arguments import seconds, thread_count
 from .._model.graph import Graph
+from .._model.kinds.encoding import Encoding
 from .._model.variant import DEFAULT_VARIANT, explain, to_problem
-from .._model.verify import keeps_apart
+from .._model.verify import keeps_spacing_and_limits, label_faults
 from .._result import Answer, Result, Status
 from .progress import Bar, Forecast, Observer, Progress, to_listener
 
@@ -104,8 +105,12 @@ class Call:
 
     def facts(self, graph: Graph, demand: Any = None) -> dict[str, Any]:
         """The statistics that every result starts with."""
-        variant, counts = self.variant, {"nodes": len(graph.nodes), "edges": graph.num_edges}
+        variant, encoding = self.variant, self.variant.encoding
+        graph = graph if encoding is None else encoding.labelling.graph
+        counts = {"nodes": len(graph.nodes), "edges": graph.num_edges}
         facts = {"method": "auto", **counts, "distance": variant.distance}
+        if encoding is not None:
+            facts |= encoding.labelling.keywords
         if variant.length is not None:
             facts["length"] = variant.length
         if variant.times > 1 and variant.requirements is None:
@@ -115,7 +120,7 @@ class Call:
         return facts
 
     def _as_weights(self, lower: int, upper: int) -> tuple[float, float]:
-        weights = self.variant.weights
+        weights = self.variant.encoding or self.variant.weights
         return (lower, upper) if weights is None else (weights.value(lower), weights.value(upper))
 
     def on_bounds(self, reports: list[tuple[int, int]]) -> None:
@@ -138,7 +143,8 @@ class Call:
         ):
             before, best = self.elapsed(), self.snapshot()
             if best is not None:
-                self._on_best(self.as_vertices(best))
+                best, encoding = self.as_vertices(best), self.variant.encoding
+                self._on_best(best if encoding is None else encoding.solution(best))
                 self._saved_cost = self._bounds[1]
                 # Saving may take a tenth of this thread's time.
                 self._next_save = self.elapsed() + 9 * (self.elapsed() - before)
@@ -167,6 +173,8 @@ class Call:
         unproved: Status = "time_limit",
     ) -> Result:
         """Check `chosen` against the graph itself, and return it or raise it as interrupted."""
+        if (encoding := self.variant.encoding) is not None:
+            return self.finish_with(partial(self._labelled, encoding, chosen, lower, stats))
         return self.finish_with(partial(self._result, graph, chosen, lower, stats), unproved)
 
     def finish_with(
@@ -209,12 +217,31 @@ class Call:
                 raise RuntimeError(CHECK_FAILED)
             return {}
         variant, facts = self.variant, self.reaches_of(graph, chosen)
-        missed = graph._core.undominated(variant, chosen)
-        if not variant.allows(missed) or not keeps_apart(graph, variant, chosen):
+        missed = variant.missed(graph, chosen)
+        if not variant.allows(missed) or not keeps_spacing_and_limits(graph, variant, chosen):
             raise RuntimeError(CHECK_FAILED)
         if variant.share is not None:
             facts["covered"], facts["total"] = variant.share.met(missed)
         return facts
+
+    def _labelled(
+        self,
+        encoding: Encoding,
+        variables: Indices,
+        lower: int,
+        stats: dict[str, Any],
+        unproved: Status,
+    ) -> Result:
+        """The result for a named kind, checked against its definition."""
+        labelling, labels = encoding.labelling, encoding.decoded(variables)
+        cost, bound, optimal = encoding.judge(labels, lower)
+        if label_faults(encoding, labels) or bound > cost:
+            raise RuntimeError(CHECK_FAILED)
+        vertices = frozenset(labelling.graph._sites.named(labelling.picks(labels)))
+        status, values = "optimal" if optimal else unproved, labelling.values(labels)
+        return Result(
+            vertices, len(vertices), cost, bound, optimal, status, self.elapsed(), stats, values
+        )
 
     def _result(
         self, graph: Graph, chosen: Indices, lower: int, stats: dict[str, Any], unproved: Status

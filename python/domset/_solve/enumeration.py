@@ -10,8 +10,9 @@ import numpy as np
 from .. import _core
 from .._docs import with_shared_docs
 from .._errors import Interrupted
+from .._io.edges import Indices
 from .._model.arguments import thread_count, whole_number
-from .._model.building import to_variant
+from .._model.building import to_question, to_variant
 from .._model.graph import Graph
 from .._model.keywords import VariantKeywords
 from .._model.reading import as_graph
@@ -25,15 +26,16 @@ Role = Literal["never", "sometimes", "always"]
 _ROLES: tuple[Role, ...] = ("never", "sometimes", "always")
 
 
-class _Sets(Iterator[frozenset[Any]]):
+class _Sets(Iterator[Any]):
     """An iterator of sets. It is a class because a generator could not resume after an
     interrupt."""
 
     def __init__(
         self, graph: Graph, variant: Variant, minimum: bool, threads: int, most: int | None = None
     ) -> None:
-        if variant.share is not None and not minimum:
-            raise ValueError("share cannot be combined with minimal_sets; use minimum_sets")
+        refused = {"share": variant.share, "limits": variant.limits, "need": variant.needs}
+        for name in [] if minimum else [name for name, value in refused.items() if value]:
+            raise ValueError(f"{name} cannot be combined with minimal_sets; use minimum_sets")
         if minimum and variant.weights is not None:
             variant.weights.warn_of_ties()
         run = _core.Run(None, 1, None)
@@ -42,8 +44,21 @@ class _Sets(Iterator[frozenset[Any]]):
         self._graph, self._variant, self._vertices = graph, variant, problem.vertices()
         self._solutions = problem.minimum_sets(threads) if minimum else problem.minimal_sets(most)
         self._held: Any = None
+        self._seen: set[tuple[Any, ...]] = set()
+        self._may_repeat = variant.encoding is not None and variant.encoding.may_repeat
 
-    def __next__(self) -> frozenset[Any]:
+    def __next__(self) -> Any:
+        encoding = self._variant.encoding
+        if encoding is None:
+            return frozenset(self._graph._sites.named(self._next_picks()))
+        # A paired set may have several matchings, and a free vertex several variables.
+        while (labels := tuple(encoding.decoded(variables := self._next_picks()))) in self._seen:
+            pass
+        if self._may_repeat:
+            self._seen.add(labels)
+        return encoding.solution(variables)
+
+    def _next_picks(self) -> Indices:
         run = _core.Run(None, 1, None)
         refusal = None
         try:
@@ -56,11 +71,8 @@ class _Sets(Iterator[frozenset[Any]]):
             raise Interrupted() if isinstance(error, KeyboardInterrupt) else error
         if self._held is None:
             raise StopIteration
-        labels = frozenset(
-            self._graph._sites.named(self._variant.picks(self._vertices, self._held))
-        )
-        self._held = None
-        return labels
+        picks, self._held = self._variant.picks(self._vertices, self._held), None
+        return picks
 
 
 @with_shared_docs()
@@ -70,12 +82,13 @@ def minimum_sets(
     nodes: Iterable[Any] | None = None,
     threads: int | None = None,
     **variant: Unpack[VariantKeywords],
-) -> Iterator[frozenset[Any]]:
+) -> Iterator[Any]:
     """List every dominating set of the least size or weight.
 
     Returns:
         Iterator[frozenset]: Each such set once. They are found as they are asked for. After Ctrl-C,
-        the iterator can go on where it was.
+        the iterator can go on where it was. For a `kind` that labels the vertices, each item is a
+        dict, as `Result.values` is.
 
     Raises:
         GraphError
@@ -91,11 +104,13 @@ def minimum_sets(
         The method is Lawler's partitioning, Management Science 18, 1972, within each independent
         component.
     """
-    graph = as_graph(graph, nodes, variant)
-    return _Sets(graph, to_variant(graph, **variant), True, thread_count(threads))
+    question = to_question(as_graph(graph, nodes, variant), variant, may_relax=False)
+    return _Sets(*question, True, thread_count(threads))
 
 
-@with_shared_docs(without=("share", "demand"))
+@with_shared_docs(
+    without=("share", "groups", "demand", "limits", "need", "need_share", "kind", "k")
+)
 def minimal_sets(
     graph: Any,
     *,
@@ -169,10 +184,14 @@ def roles(
     """
     with Call(time_limit, threads, False) as call:
         graph = as_graph(graph, nodes, variant)
-        call.variant = to_variant(graph, **variant)
+        variables, call.variant = to_question(graph, variant, may_relax=False)
+        if (encoding := call.variant.encoding) and not encoding.is_of_vertices:
+            raise ValueError(
+                f"kind {encoding.labelling.name!r} cannot be combined with roles; use minimum_sets"
+            )
         if call.variant.weights is not None:
             call.variant.weights.warn_of_ties()
-        problem = call.build_problem(graph)
+        problem = call.build_problem(variables)
         codes = np.zeros(len(graph.nodes), dtype=np.uint8)
         with call.explaining(graph):
             codes[problem.vertices()] = problem.roles(call.run)

@@ -21,6 +21,7 @@ from .._io.files.graph6 import from_line
 from .._model.arguments import seconds, seed_bits, thread_count
 from .._model.graph import Graph
 from .._model.keywords import VariantKeywords, stated
+from .._model.kinds.labelling import check_kind
 from .._model.reading import as_graph, options_for, with_options
 from .._result import Result
 from .call import Call
@@ -68,6 +69,8 @@ def make_job(
     kept: Any = {
         k: list(v) if isinstance(v, Iterator) else v for k, v in stated({**variant}).items()
     }
+    if kept.keys() & {"kind", "k"}:
+        check_kind(kept.get("kind"), kept.get("k"))
     threads = thread_count(1 if remote and threads is None else threads)
     return Job(seconds(time_limit), threads, seed_bits(seed), kept)
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from .._io.edges import Indices
+from .._result import relative_gap
 
 # The automatic progress bar appears only after this many seconds.
 _UNASKED_DELAY = 0.5
@@ -20,7 +20,8 @@ class Observer:
     """An internal `progress` callback that also receives the incumbent, or may stop the call."""
 
     progress: bool | None
-    on_best: Callable[[Indices], None] | None = None
+    # It gets the positions of the vertices or, for a named kind, the solution in the user's terms.
+    on_best: Callable[[Any], None] | None = None
     # Called every few hundredths of a second; what it raises stops the call.
     on_tick: Callable[[], None] | None = None
 
@@ -51,7 +52,7 @@ class Bar:
         self._bar: Any = None
 
     def __call__(self, lower: float, upper: float) -> None:
-        gap = (upper - lower) / upper if upper else 0.0
+        gap = relative_gap(lower, upper)
         best, side, bound = (lower, "upper", upper) if self.maximising else (upper, "lower", lower)
         self._text = f"best {_number(best)}, {side} bound {_number(bound)}, gap {gap:.3%}"
 

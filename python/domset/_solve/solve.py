@@ -10,10 +10,11 @@ from .. import _core
 from .._docs import with_shared_docs
 from .._errors import NoSolutionFound
 from .._model.arguments import seed_bits
-from .._model.building import to_variant
+from .._model.building import to_question
 from .._model.keywords import DEFAULTS, ONE_EDGE, stated
+from .._model.limits import Limit
 from .._model.reading import as_graph
-from .._model.verify import to_chosen
+from .._model.verify import to_start
 from .._result import Answer, Result
 from .call import Call
 from .parallel.driver import solve_in_tasks
@@ -36,7 +37,8 @@ def solve(
     distance: Any = ONE_EDGE,
     length: str | int | bool | None = None,
     times: Any = 1,
-    share: float | None = None,
+    share: Any = None,
+    groups: Any = None,
     demand: Any = None,
     spacing: float | None = None,
     total: bool = False,
@@ -45,12 +47,19 @@ def solve(
     targets: Iterable[Any] | None = None,
     candidates: Iterable[Any] | None = None,
     include: Iterable[Any] | None = None,
+    limits: Iterable[Limit] | None = None,
+    need: Any = None,
+    need_share: Any = None,
+    kind: str | None = None,
+    k: int | None = None,
 ) -> Result:
     """Find a minimum dominating set: the fewest vertices such that every other is next to one.
 
     The keywords give the weighted, distance-k, k-tuple, total, independent, connected and partial
     variants, and they can be combined. On `Points` or `Distances`, this is the location set
-    covering problem (LSCP). On `Graph.from_sets`, it is set cover.
+    covering problem (LSCP). On `Graph.from_sets`, it is set cover, and on `Amounts`, it is the
+    minimum set problem of conservation planning. `kind` gives the named kinds, such as Roman
+    domination.
 
     Returns:
         Result: The best set found, a proved lower bound, and whether the two meet.
@@ -74,9 +83,8 @@ def solve(
     """
     variant = stated({name: value for name, value in locals().items() if name in DEFAULTS})
     with Call(time_limit, threads, progress) as call:
-        graph = as_graph(graph, nodes, variant)
-        call.variant = to_variant(graph, **variant)
-        start = None if initial is None else to_chosen(graph, initial, "initial")
+        graph, call.variant = to_question(as_graph(graph, nodes, variant), variant)
+        start = to_start(graph, call.variant, initial)
         if start is None and call.variant.weights is not None:
             start = call.variant.weights.known
         stats = call.facts(graph, demand)

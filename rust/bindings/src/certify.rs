@@ -38,7 +38,7 @@ impl Model {
     }
 
     fn vertices<'py>(&self, py: Python<'py>) -> Indices<'py> {
-        self.0.problem.vertices.to_pyarray(py)
+        self.0.problem.vertices[..self.0.problem.instance.sites()].to_pyarray(py)
     }
 
     fn write(
@@ -48,10 +48,11 @@ impl Model {
         heading: Vec<String>,
         vertices: Vec<String>,
         targets: Vec<String>,
+        rows: Vec<String>,
     ) -> io::Result<()> {
         py.detach(|| {
             let mut out = created(&path)?;
-            self.0.write(&Labels { heading, vertices, targets }, &mut out)?;
+            self.0.write(&Labels { heading, vertices, targets, rows }, &mut out)?;
             out.flush()
         })
     }

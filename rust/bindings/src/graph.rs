@@ -1,9 +1,9 @@
 //! The graph, and the options of a variant.
 
-use domset_core::Control;
 use domset_core::model::graph::{self, Kind};
-use domset_core::problems::variants::{Refusal, Share, Spacing, Variant};
+use domset_core::problems::variants::{Groups, Refusal, Share, Spacing, Variant};
 use domset_core::util::traversal::components;
+use domset_core::{Control, LinearRow};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -40,12 +40,14 @@ pub struct Options<'py> {
     tolerance: f64,
     times: u32,
     requirements: Option<PyReadonlyArray1<'py, u32>>,
+    rows: Option<Rows<'py>>,
     share: Option<Spare<'py>>,
     spacing: Option<f64>,
     among_sites: Option<Bound<'py, DistanceOracle>>,
     total: bool,
     independent: bool,
     connected: bool,
+    #[pyo3(attribute("targets_to_reach"))]
     targets: Option<PyReadonlyArray1<'py, u32>>,
     candidates: Option<PyReadonlyArray1<'py, u32>>,
     include: Option<PyReadonlyArray1<'py, u32>>,
@@ -54,7 +56,30 @@ pub struct Options<'py> {
 #[derive(FromPyObject)]
 struct Spare<'py> {
     demands: PyReadonlyArray1<'py, u64>,
-    spare: u64,
+    spares: Vec<u64>,
+    groups: Option<PyReadonlyArray1<'py, u32>>,
+}
+
+/// Linear rows in compressed sparse form.
+#[derive(FromPyObject)]
+struct Rows<'py> {
+    starts: PyReadonlyArray1<'py, i64>,
+    vertices: PyReadonlyArray1<'py, u32>,
+    coefficients: PyReadonlyArray1<'py, i64>,
+    right_hand_sides: PyReadonlyArray1<'py, i64>,
+}
+
+impl Rows<'_> {
+    fn converted(&self, graph: &graph::Graph) -> PyResult<Vec<LinearRow>> {
+        require_memory(50 * self.coefficients.len()?, "the linear constraints")?;
+        let (vertices, coefficients) =
+            (indices(&self.vertices, graph.vertices())?, self.coefficients.as_slice()?);
+        let row = |(ends, &rhs): (&[i64], &i64)| {
+            let term = |at: i64| (vertices[at as usize], coefficients[at as usize]);
+            LinearRow { terms: (ends[0]..ends[1]).map(term).filter(|term| term.1 != 0).collect(), rhs }
+        };
+        Ok(self.starts.as_slice()?.windows(2).zip(self.right_hand_sides.as_slice()?).map(row).collect())
+    }
 }
 
 pub fn one_each<T: numpy::Element + Clone>(
@@ -86,10 +111,15 @@ impl Options<'_> {
             spacing.ok_or_else(|| PyValueError::new_err("there are no distances among the sites"))
         };
         let share = |given: &Spare| {
-            one_each(&given.demands, graph.targets).map(|demands| Share { demands, spare: given.spare })
+            let groups =
+                given.groups.as_ref().map(|groups| indices(groups, given.spares.len())).transpose()?;
+            let groups = groups.map(|of_target| Groups { of_target, spares: given.spares.clone() });
+            let spare = given.spares.iter().sum();
+            one_each(&given.demands, graph.targets).map(|demands| Share { demands, spare, groups })
         };
         Ok(Variant {
             spacing: self.spacing.map(widened).map(spacing).transpose()?,
+            rows: self.rows.as_ref().map_or(Ok(Vec::new()), |rows| rows.converted(graph))?,
             share: self.share.as_ref().map(share).transpose()?,
             reaches: self.reaches.as_ref().map(reaches).transpose()?,
             requirements: self
@@ -181,6 +211,13 @@ impl Graph {
             service.distances.into_pyarray(py),
             service.counts.into_pyarray(py),
         ))
+    }
+
+    /// The vertices that a maximum matching among the ascending `chosen` leaves unmatched.
+    fn unmatched<'py>(&self, py: Python<'py>, chosen: PyReadonlyArray1<'_, u32>) -> PyResult<Indices<'py>> {
+        let chosen = indices(&chosen, self.0.vertices())?;
+        require_memory(24 * self.0.reach.items().len(), "checking the set")?;
+        Ok(py.detach(|| self.0.unmatched(&chosen)).into_pyarray(py))
     }
 
     /// Among `chosen`: two that are adjacent, two that no chosen path joins, and two that are too near.

@@ -34,6 +34,9 @@ pub fn raised(refusal: Refusal) -> PyErr {
         Refusal::Unconnectable(vertex) => refused("unconnectable", &[vertex]),
         Refusal::NoSingleVertex => refused("no_single_vertex", &[]),
         Refusal::Stopped => unanswered(Unanswered::Stopped),
+        Refusal::TooManyDigits => PyValueError::new_err(
+            "a certificate takes limits, amounts and demands of up to nine digits; round them to fewer",
+        ),
         Refusal::TooManyPairs => PyValueError::new_err(
             "at this distance over 2^28 pairs of vertices are within reach; use a smaller distance, or fewer candidates or targets",
         ),

@@ -44,6 +44,11 @@ impl Problem {
         self.0.vertices.to_pyarray(py)
     }
 
+    /// Whether its only side constraints are conflicts, so that it can be split into tasks.
+    fn is_plain(&self) -> bool {
+        self.0.instance.is_plain()
+    }
+
     fn solve<'py>(
         &self,
         py: Python<'py>,

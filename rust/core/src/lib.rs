@@ -34,7 +34,7 @@ mod veripb;
 
 pub use control::{Control, Forecast, Snapshot, StopCheck, Watcher};
 pub use goal::Goal;
-pub use model::{Budget, ConstraintKind, Cost, ElementId, Instance, SetId, UNBOUNDED};
+pub use model::{Budget, ConstraintKind, Cost, ElementId, Instance, LinearRow, SetId, UNBOUNDED};
 pub use portfolio::EngineKind;
 pub use util::csr::Csr;
 pub use util::indices::flagged;

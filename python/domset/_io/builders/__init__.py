@@ -20,6 +20,7 @@ from .sets import to_sets
 _PAIR_ROLES = {
     "edges": ("source", "target"),
     "distances": ("client", "site", "distance"),
+    "amounts": ("client", "site", "amount"),
     "sets": ("site", "client"),
 }
 
@@ -60,8 +61,8 @@ def build(table: Table, options: ReadOptions, schema: Schema | None = None) -> R
     reading: Reading
     if schema.kind == "points":
         reading = to_points(table, schema, options)
-    elif schema.kind == "distances":
-        reading = Measured(to_distances(table, schema, options))
+    elif schema.kind in ("distances", "amounts"):
+        reading = Measured(to_distances(table, schema, options), schema.kind)
     else:
         reading = (to_sets if schema.kind == "sets" else to_edges)(table, schema, options)
     check_outcome(table, schema, reading, options)

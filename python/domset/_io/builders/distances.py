@@ -1,4 +1,4 @@
-"""Tables of distances, wide or long, as pairs of a site and a client with a value each."""
+"""Tables of distances or amounts, wide or long, as pairs of a site and a client with a value."""
 
 from __future__ import annotations
 
@@ -29,20 +29,22 @@ from ..schema import Schema
 from ..table import Table
 
 
-def _checked(floats: Floats, cells: Any, subject: Any, blanks: bool) -> Floats:
-    """Validates distances. If `blanks` are allowed, a blank means no route. `cells` supplies the
-    raw values for error messages."""
-    wrong = np.flatnonzero(~(floats >= 0)).tolist()
+def _checked(floats: Floats, cells: Any, subject: Any, blanks: bool, noun: str) -> Floats:
+    """Validates the values. If `blanks` are allowed, a blank means no route, or no amount.
+    `cells` supplies the raw values for error messages."""
+    wrong = np.flatnonzero(~(floats >= 0) | (np.isinf(floats) & (noun == "amount"))).tolist()
     shown_cells: Cells = cells() if wrong else ()
     for at in wrong:
         if not (blanks and is_blank(shown_cells[at])):
-            wanted = "a number of 0 or more, or inf for a pair that is out of reach"
-            raise refusal(subject(at), shown_cells[at], wanted)
+            infinite = ", or inf for a pair that is out of reach" * (noun == "distance")
+            raise refusal(
+                f"the {noun} {subject(at)}", shown_cells[at], f"a number of 0 or more{infinite}"
+            )
     return np.where(np.isnan(floats), np.inf, floats) if wrong else floats
 
 
 def _subject(site: Any, client: Any) -> str:
-    return f"the distance from site {site!r} to client {client!r}"
+    return f"from site {site!r} to client {client!r}"
 
 
 def _measured(edges: Edges, floats: Floats) -> Edges:
@@ -72,7 +74,13 @@ def _from_matrix(table: Table, schema: Schema, turned: bool) -> Edges:
         def subject(row: int) -> str:
             return _subject(*((rows[row], name) if turned else (name, rows[row])))
 
-        return _checked(table.floats(at), lambda: table.cells(at), subject, table.origin != "array")
+        return _checked(
+            table.floats(at),
+            lambda: table.cells(at),
+            subject,
+            table.origin != "array",
+            schema.kind[:-1],
+        )
 
     floats = np.concatenate([*map(column, columns, names), np.empty(0)])
     # Half of a square table has no header, since its columns are its rows.
@@ -108,18 +116,22 @@ def _columns_by_label(
     return Attributes(lambda: [table.names[at] for at in others], get)
 
 
-def _from_pairs(clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks: bool) -> Edges:
+def _from_pairs(
+    clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks: bool, noun: str
+) -> Edges:
     """Builds the table from one pair for each row. The `ends` of `clients` and `sites` give the
     pair's two positions."""
 
     def subject(at: int) -> str:
         return _subject(sites.labels[sites.ends[at]], clients.labels[clients.ends[at]])
 
-    floats = _checked(floats, cells, subject, blanks)
+    floats = _checked(floats, cells, subject, blanks, noun)
     keys = sites.ends.astype(np.int64) << 32 | clients.ends
     order = np.argsort(keys, kind="stable")
     again = np.flatnonzero(np.diff(keys[order]) == 0)
-    for at in order[again[floats[order[again]] != floats[order[again + 1]]][:1]].tolist():
+    # A distance may be stated twice, but two equal amounts might be meant to add up.
+    differ = (floats[order[again]] != floats[order[again + 1]]) | (noun == "amount")
+    for at in order[again[differ][:1]].tolist():
         site, client = sites.labels[sites.ends[at]], clients.labels[clients.ends[at]]
         raise GraphError(f"site {site!r} and client {client!r} have more than one row; keep one")
     if len(again):
@@ -128,13 +140,13 @@ def _from_pairs(clients: Edges, sites: Edges, floats: Floats, cells: Any, blanks
     return _measured(hypergraph(sites.labels, clients.labels, sites.ends, clients.ends), floats)
 
 
-def _from_rows(table: Table, places: tuple[int, ...]) -> Edges:
+def _from_rows(table: Table, places: tuple[int, ...], noun: str) -> Edges:
     clients, sites = (from_labels(table.whole_labels(at)) for at in places[:2])
     check_spellings(clients.labels)
     check_spellings(sites.labels)
     table.check_numbers(places[2:])
     edges = _from_pairs(
-        clients, sites, table.floats(places[2]), lambda: table.cells(places[2]), True
+        clients, sites, table.floats(places[2]), lambda: table.cells(places[2]), True, noun
     )
     others = [at for at in range(table.width) if at not in places]
     side_columns = [
@@ -213,14 +225,18 @@ def to_distances(table: Table, schema: Schema, options: ReadOptions) -> Edges:
             + table.head.option(*schema.used[1::-1], schema.used[2])
         )
     else:
-        edges = _from_rows(table, schema.used)
-    return _among_themselves(edges, options.diagonal)
+        edges = _from_rows(table, schema.used, schema.kind[:-1])
+    return edges if schema.kind == "amounts" else _among_themselves(edges, options.diagonal)
 
 
 def _from_sides(rows: Edges, columns: Edges, cells: Cells, options: ReadOptions) -> Edges:
     clients, sites = (columns, rows) if options.sites_in_rows else (rows, columns)
-    edges = _from_pairs(clients, sites, as_floats(cells), lambda: cells, isinstance(cells, list))
-    return _among_themselves(replace(edges, rounding=rounding_of(cells)), options.diagonal)
+    noun = "amount" if options.kind == "amounts" else "distance"
+    edges = _from_pairs(
+        clients, sites, as_floats(cells), lambda: cells, isinstance(cells, list), noun
+    )
+    edges = replace(edges, rounding=rounding_of(cells))
+    return edges if noun == "amount" else _among_themselves(edges, options.diagonal)
 
 
 def from_sparse(matrix: Any, options: ReadOptions) -> Edges:

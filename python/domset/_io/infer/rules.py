@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from ..read_options import ReadOptions
 from ..schema import Schema
 from ..table import Table
-from . import ends, matrices, places, sides
+from . import amounts, ends, matrices, places, sides
 
 Rule = Callable[[Table, ReadOptions], Schema | None]
 
@@ -19,7 +19,7 @@ Rule = Callable[[Table, ReadOptions], Schema | None]
 PLACE_RULES: tuple[Rule, ...] = (
     places.street_lines,
     places.evident_points,
-    sides.refuse_amounts,
+    amounts.marxan_table,
     sides.evident_distances,
     matrices.square_distances,
 )
@@ -42,6 +42,7 @@ RULES: dict[str | None, tuple[Rule, ...]] = {
     "lines": (places.street_lines,),
     "points": (places.stated_points,),
     "distances": (sides.distance_pairs, matrices.distance_matrix),
+    "amounts": (amounts.marxan_table, amounts.amount_pairs, amounts.amount_matrix),
     "sets": (sides.set_pairs, matrices.cover_matrix),
 }
 

@@ -70,7 +70,7 @@ def _label_columns(table: Table) -> list[int]:
     ]
 
 
-def _two_sides(table: Table) -> tuple[int, int, bool] | None:
+def two_sides(table: Table) -> tuple[int, int, bool] | None:
     """The columns of the clients and of the sites, and whether the header only calls them origins
     and destinations."""
     names, labels = table.names, _label_columns(table)
@@ -165,7 +165,7 @@ def _pairs(table: Table, sides: tuple[int, int, bool], values: list[int]) -> Sch
 
 def evident_distances(table: Table, options: ReadOptions) -> Schema | None:
     is_open = options.may_be_places and options.columns is None and table.width > 2
-    if not is_open or not table.has_header or (sides := _two_sides(table)) is None:
+    if not is_open or not table.has_header or (sides := two_sides(table)) is None:
         return None
     values = _distance_columns(table, sides)
     if sides[2]:
@@ -184,7 +184,7 @@ def distance_pairs(table: Table, options: ReadOptions) -> Schema | None:
                 f"columns must be those of the client, the site and the distance, not {columns!r}"
             )
         return Schema("distances", "the columns were named", "pairs", used)
-    sides = _two_sides(table) if table.has_header and table.width > 2 else None
+    sides = two_sides(table) if table.has_header and table.width > 2 else None
     if sides is not None and (values := _distance_columns(table, sides)):
         return _pairs(table, sides, values)
     # Two columns of labels before one of numbers are origins, destinations and distances.
@@ -196,14 +196,6 @@ def distance_pairs(table: Table, options: ReadOptions) -> Schema | None:
     if is_typed and is_time(cell := table.cells(last)[0]):
         raise time_refusal("the first distance", cell)
     return None
-
-
-def refuse_amounts(table: Table, options: ReadOptions) -> None:
-    """Marxan's table of how much of each species each planning unit holds."""
-    names = list(map(word, table.names))
-    if {"species", "pu", "amount"} <= set(names) and options.columns is None:
-        option = table.head.option(names.index("pu"), names.index("species"), format="sets")
-        raise GraphError(f"these are amounts, not edges; to cover each species once, say {option}")
 
 
 def set_pairs(table: Table, options: ReadOptions) -> Schema | None:

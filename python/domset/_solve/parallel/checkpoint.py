@@ -97,7 +97,19 @@ def problem_digest(graph: Graph, variant: Variant, corrected: bool = True) -> st
             None if array is None else digest(array.astype(array.dtype.newbyteorder("<")).tobytes())
             for array in newer
         ]
-        later.append([value_hashes, variant.spacing, share and share.spare])
+        later.append([value_hashes, variant.spacing, share and sum(share.spares)])
+    if share is not None and share.groups is not None:
+        later.append(
+            {"groups": digest(share.groups.astype("<u4").tobytes()), "spares": share.spares}
+        )
+    if variant.rows is not None:
+        later.append(
+            {
+                "rows": [
+                    digest(array.astype("<i8").tobytes()) for array in vars(variant.rows).values()
+                ]
+            }
+        )
     zones = (
         None
         if variant.length is None or graph._source.zones is None
@@ -146,6 +158,7 @@ class Checkpoint:
         """Continues a proof from an earlier release, with the integer costs that this release
         used."""
         graph, variant = self._graph, self._variant
+        weights = weights if variant.encoding is None else None
         first = None if weights is None else first_weights(graph._sites, weights)
         earlier = [] if first is None else [replace(variant, weights=first)]
         earlier += [] if weights is None else [weighed(graph, variant, weights, None)]

@@ -132,7 +132,7 @@ def solve_in_tasks(
             raise
         # The time ran out while the model was built, but the checkpoint has an answer.
         return call.finish(graph, start, state.lower, stats)
-    if call.variant.connected or call.variant.times > 1 or call.variant.share is not None:
+    if call.variant.times > 1 or call.variant.share is not None or not problem.is_plain():
         sets, lower, report = solve_whole(
             call, problem, call.as_sets(start), seed, checkpoint, state
         )

@@ -1,4 +1,5 @@
-"""Checkpoints for the problems that are not split into tasks: `connected`, `times` and `share`."""
+"""Checkpoints for the problems that are not split into tasks: all that have side constraints
+other than conflicts."""
 
 from __future__ import annotations
 

@@ -17,7 +17,7 @@ const PRESOLVE_PART: f64 = 0.25;
 
 pub struct Component {
     pub instance: Instance,
-    /// The proof's variable for each set, and its constraint for each element. A constraint may have further variables,
+    /// The proof's variable for each set, and its constraint for each row. A constraint may have further variables,
     /// all false.
     pub variables: Vec<Literal>,
     pub rows: Vec<Id>,
@@ -76,26 +76,37 @@ impl Component {
         text: &mut Text,
         before: u64,
     ) -> Self {
-        let (instance, counts, is_taken) =
-            (&self.instance, self.instance.coverage(taken), self.instance.flags(taken));
-        let open = Vec::from_iter(
-            elements.iter().copied().filter(|&at| counts[at as usize] < instance.requirement(at)),
-        );
-        let row = |&element: &u32| {
-            if counts[element as usize] == 0 {
-                return self.rows[element as usize];
+        let (instance, is_taken, local) =
+            (&self.instance, self.instance.flags(taken), positions(sets, self.instance.sets()));
+        let (rest, open) = instance.residual(sets, taken, elements.iter().copied());
+        let row = |&row: &u32| {
+            let mut helpful = Vec::new();
+            match (row as usize).checked_sub(instance.elements()) {
+                None => {
+                    helpful.extend(instance.covering_sets[row].iter().filter(|&&set| is_taken[set as usize]))
+                }
+                Some(at) => {
+                    let fixed =
+                        instance.linear_rows()[at].terms.iter().filter(|term| local[term.0 as usize] == NONE);
+                    helpful.extend(
+                        fixed.filter(|term| is_taken[term.0 as usize] == (term.1 > 0)).map(|term| term.0),
+                    );
+                }
             }
-            // Weaken away the sets that already meet part of the requirement, so that cuts do not include them.
-            text.word("pol").id(self.rows[element as usize]);
-            for &set in instance.covering_sets[element].iter().filter(|&&set| is_taken[set as usize]) {
-                text.literal(self.variables[set as usize]).word("w");
+            if helpful.is_empty() {
+                return self.rows[row as usize];
+            }
+            // Weaken away the fixed sets that meet part of the row, so that cuts do not include them.
+            text.word("pol").id(self.rows[row as usize]);
+            helpful.iter().for_each(|&set| _ = text.literal(self.variables[set as usize]).word("w"));
+            if (row as usize) < instance.elements() && instance.slack_set_of(row).is_some() {
+                // The coefficient of a slack set falls with the requirement.
+                text.word("s");
             }
             text.end();
             Id::Absolute(before + text.steps)
         };
-        let (rows, local) = (open.iter().map(row).collect(), positions(sets, instance.sets()));
-        let rest =
-            instance.restricted(sets, &open, &local).after(open.iter().map(|&at| counts[at as usize]), 0);
+        let rows = open.iter().map(row).collect();
         let best = self
             .incumbent()
             .map(|best| best.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect());
@@ -162,7 +173,7 @@ impl Component {
             .for_each(|((_, sets), home)| sets.iter().for_each(|&set| homes[set as usize] = home));
         let rows = crate::Csr::bucket(
             components.len(),
-            rest.instance.covering_sets.rows().map(|row| homes[row[0] as usize]).zip(0..),
+            rest.instance.first_sets().map(|set| homes[set as usize]).zip(0..),
         );
         let component = |((instance, sets), rows): ((Instance, Vec<SetId>), &[u32])| {
             let is_start =

@@ -105,7 +105,7 @@ pub fn certify(
     let shared =
         &Shared { store, settings, control, methods: &plan.methods, is_optimal: outcome.is_optimal() };
     let variables = vertices.iter().map(|&vertex| i64::from(vertex) + 1).collect();
-    let rows = (1..).map(Id::Absolute).take(instance.elements()).collect();
+    let rows = (1..).map(Id::Absolute).take(instance.row_count()).collect();
     let whole = Component::new(instance.clone(), variables, rows, outcome.best.clone());
 
     let mut scheduler = Scheduler::new(shared, ProofWriter::new(shared, model, out, plan.most_bytes));

@@ -96,13 +96,15 @@ impl<'a> Root<'a> {
         let (instance, features) =
             (&component.instance, Features::new(&component.instance, component.incumbent().as_deref()));
         let is_symmetric = self.shared.may(Method::Symmetry)
+            && instance.linear.is_none()
+            && instance.slack_sets == 0
             && Structure::fits(instance.sets(), instance.elements())
             && Structure::of_instance(instance).group(&mut 0).is_some();
         let has_bitset_search = self.shared.may(Method::BitsetSearch)
             && Matrix::fits(instance)
             && (features.is_shallow() || !self.shared.may(Method::Tree) && features.plain)
             && instance.costs.iter().all(|&cost| cost < 1 << 40);
-        let is_near = self.shared.is_optimal || gap < FAR_PICKS * features.pick_cost;
+        let is_near = self.shared.is_optimal || component.incumbent().is_none() || gap < FAR_PICKS * features.pick_cost;
         let branches = self.shared.may(Method::Tree)
             && is_near
             && !(has_bitset_search && features.has_few_picks() && features.unit_costs);

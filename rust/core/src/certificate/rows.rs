@@ -141,7 +141,11 @@ impl State {
     pub fn integer_bound(&self, duals: &[f32], proved: f64, loss: f64, work: &mut u64) -> IntegerBound {
         let (model, mut scale) = (&self.residual.model, 1);
         let count = duals.iter().filter(|&&dual| dual > 0.0).count() as f64;
-        while (scale as f64) < 0.25 * count / loss && scale < 1 << 24 {
+        // A row with large coefficients has a small dual value, which needs a finer scale.
+        let rows = model.rows.iter().take(if model.has_linear_rows { model.permanent_rows } else { 0 });
+        let largest = rows.flat_map(|row| row.0).map(|term| term.coefficient.abs()).max().unwrap_or(1);
+        let finest = i128::from(largest) << 24;
+        while (scale as f64) < 0.25 * count / loss && scale < finest {
             scale *= 4;
         }
         loop {
@@ -157,7 +161,7 @@ impl State {
             value += reduced.iter().map(|&reduced| reduced.min(0)).sum::<i128>();
             *work += model.pass_work();
             if value as f64 / scale as f64 > self.residual.fixed_cost as f64 + proved - loss
-                || scale >= 1 << 24
+                || scale >= finest
             {
                 return IntegerBound { duals, value, reduced };
             }

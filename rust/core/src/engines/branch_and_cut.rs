@@ -1,16 +1,16 @@
 //! Branch and cut as an engine. It starts from the published root LP and its cuts.
 
-use crate::SetId;
 use crate::branch_and_cut::{Callbacks, Tree};
-use crate::lp::{AugmentedLagrangian, LpSolution, Model, Residual, Row};
-use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
+use crate::lp::{AugmentedLagrangian, LpSolution, Model, Residual, Row, Term};
+use crate::model::ConstraintKind::{Budget, Conflicts, Linear, Requirements};
 use crate::portfolio::IncumbentCutoff;
 use crate::portfolio::allocation::MILLISECOND;
 use crate::portfolio::{Engine, EngineContext, EngineKind, LpStage, SearchState, TimeAllocation, Turn};
+use crate::{LinearRow, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "branch_and_cut",
-    supports: &[Conflicts, Requirements, Budget],
+    supports: &[Conflicts, Requirements, Budget, Linear],
     applies: |_| true,
     bytes: |instance| 3 * AugmentedLagrangian::bytes(instance),
     grows: true,
@@ -53,8 +53,7 @@ struct BranchAndCut<'a> {
 }
 
 impl Callbacks for IncumbentCutoff<'_> {
-    /// The LP rounds large knapsack weights down, so its solutions may exceed the budget. It also lacks dense
-    /// conflicts.
+    /// The LP rounds large coefficients, so its solutions may violate the exact rows. It also lacks dense conflicts.
     fn has_lazy_constraints(&self) -> bool {
         self.is_rounded || self.context.instance.has_dense_conflicts()
     }
@@ -73,6 +72,12 @@ impl Callbacks for IncumbentCutoff<'_> {
                 .find(|&&other| other > set && primal[other as usize] == 1.0);
             rows.extend(other.map(|&other| Row::at_most(1, &[set, other])));
         }
+        let chosen = instance.flags(&taken);
+        for row in instance.linear_rows().iter().filter(|_| self.is_rounded) {
+            *work += row.terms.len() as u64;
+            let is_integral = row.terms.iter().all(|term| primal[term.0 as usize].fract() == 0.0);
+            rows.extend((is_integral && row.activity(&chosen) < row.rhs).then(|| no_good(row, &chosen)));
+        }
         taken.retain(|&set| instance.knapsack_weight(set) > 0);
         rows.extend(
             (!instance.is_within_budget(&taken)).then(|| Row::at_most(taken.len() as i64 - 1, &taken)),
@@ -83,6 +88,14 @@ impl Callbacks for IncumbentCutoff<'_> {
     fn suggest(&self, sets: &[SetId]) -> u64 {
         self.context.offer_completed(sets)
     }
+}
+
+/// The cut that one of the sets must change whose value in `chosen` is bad for the violated `row`.
+fn no_good(row: &LinearRow, chosen: &[bool]) -> Row {
+    let bad = row.terms.iter().filter(|&&(set, coefficient)| chosen[set as usize] == (coefficient < 0));
+    let terms =
+        Vec::from_iter(bad.map(|&(set, coefficient)| Term { set, coefficient: coefficient.signum() as i32 }));
+    Row { rhs: 1 - terms.iter().filter(|term| term.coefficient < 0).count() as i64, terms }
 }
 
 impl<'a> BranchAndCut<'a> {

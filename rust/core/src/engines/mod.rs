@@ -24,6 +24,7 @@ impl EngineKind {
         clique::ENGINE,
         maxsat::ENGINE,
         heuristics::local_search::ENGINE,
+        heuristics::linear_search::ENGINE,
         root_lp::ENGINE,
         heuristics::diving::ENGINE,
         heuristics::core_problem::ENGINE,
@@ -35,6 +36,7 @@ impl EngineKind {
         arborescence::ENGINE,
         separators::ENGINE,
         feasibility::ENGINE,
+        maxsat::SAT_ENGINE,
     ];
 
     pub fn named(name: &str) -> Option<Self> {

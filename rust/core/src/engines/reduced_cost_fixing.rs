@@ -7,14 +7,14 @@ use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKind::{Budget, Conflicts, Connectivity, Requirements};
+use crate::model::ConstraintKind::{Budget, Conflicts, Connectivity, Linear, Requirements};
 use crate::portfolio::RestrictedProblem;
 use crate::portfolio::{Engine, EngineContext, EngineKind, LpStage, SearchState, TimeAllocation, Turn};
 use crate::{Cost, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "reduced_cost_fixing",
-    supports: &[Conflicts, Requirements, Budget, Connectivity],
+    supports: &[Conflicts, Requirements, Budget, Connectivity, Linear],
     applies: |_| true,
     bytes: |instance| 40 * instance.size() + 12 * instance.conflict_entries(),
     grows: false,

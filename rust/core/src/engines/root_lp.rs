@@ -12,7 +12,7 @@ use crate::lp::{
     AugmentedLagrangian, Changes, Cut, LpSolution, Model, Residual, TailingOff, Verdict, ZeroHalf,
     conflict_cuts, knapsack_cuts, select_rows,
 };
-use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
+use crate::model::ConstraintKind::{Budget, Conflicts, Linear, Requirements};
 use crate::portfolio::allocation::MICROSECOND;
 use crate::portfolio::{
     Engine, EngineContext, EngineKind, LpStage, RootLp, SearchState, TimeAllocation, Turn,
@@ -20,7 +20,7 @@ use crate::portfolio::{
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "root_lp",
-    supports: &[Conflicts, Requirements, Budget],
+    supports: &[Conflicts, Requirements, Budget, Linear],
     applies: |_| true,
     bytes: |instance| 3 * AugmentedLagrangian::bytes(instance),
     grows: false,
@@ -227,9 +227,11 @@ impl<'a> RootCutLoop<'a> {
             ..Changes::default()
         };
         state.search = None;
-        match state.residual.changed(&changes, false) {
+        // A set that helps no row of the LP may still help the exact form of a rounded linear row.
+        let is_rounded = self.context.instance.linear_rows().iter().any(|row| row.lost_bits() > 0);
+        match state.residual.changed(&changes, is_rounded) {
             Some(residual) if residual.sets.is_empty() => {
-                // The model may lack conflicts, or have a rounded budget.
+                // The model may lack conflicts, or have rounded rows.
                 if self.context.instance.is_solution(&residual.taken) {
                     self.context.offer(residual.taken);
                 }

@@ -140,7 +140,10 @@ fn scales(model: &Model, duals: &[f32]) -> Vec<f32> {
     let &Model { ref costs, ref rows, permanent_rows, .. } = model;
     let mut unit_costs = vec![0f32; costs.len()];
     for (terms, _) in rows.reading(&unit_costs).take(permanent_rows) {
-        terms.iter().for_each(|term| unit_costs[term.set as usize] += term.coefficient.max(0) as f32);
+        let sites = terms.iter().filter(|term| (term.set as usize) < model.sites);
+        let largest = model.has_linear_rows.then(|| sites.map(|term| term.coefficient.abs()).max()).flatten();
+        let unit = 1.0 / largest.unwrap_or(1) as f32;
+        terms.iter().for_each(|term| unit_costs[term.set as usize] += unit * term.coefficient.max(0) as f32);
     }
     for (unit_cost, &cost) in unit_costs.iter_mut().zip(costs) {
         *unit_cost = if cost == 0 { f32::MAX } else { cost as f32 / unit_cost.max(1.0) };
@@ -214,7 +217,8 @@ impl AugmentedLagrangian {
     /// Warm-starts from `start`. Values that it lacks are zero.
     pub fn new(model: Arc<Model>, start: &LpSolution) -> Self {
         let Model { costs, rows, .. } = &*model;
-        let has_packing_rows = model.budget_row.is_some() || model.conflicts.is_some();
+        let has_packing_rows =
+            model.budget_row.is_some() || model.conflicts.is_some() || model.has_linear_rows;
         let scales = scales(&model, if has_packing_rows { &start.duals } else { &[] });
         let mut next = vec![0u32; costs.len()];
         rows.reading(&next).flat_map(|(terms, _)| terms).for_each(|term| next[term.set as usize] += 1);

@@ -1,4 +1,6 @@
-//! Cuts from single rows with unequal coefficients: the budget, and multicover rows with a slack set.
+//! Cuts from single rows with unequal coefficients: the budget, linear rows, and multicover rows with a slack set.
+//!
+//! Each row is first written as a knapsack, by complementing the sets with a positive coefficient.
 
 use super::{Cut, Model, Row, Term};
 use crate::model::gcd;
@@ -93,57 +95,102 @@ impl Knapsack<'_> {
         };
         self.cut(coefficient, used.len() as i64 - 1)
     }
-}
 
-/// A cut from a multicover row whose last term is a slack set. Unless the slack set is taken, the sites must meet the
-/// requirement. So if k sites are left out of the row, the others must meet the requirement minus k.
-fn multicover_cut(terms: &[Term], rhs: i64, primal: &[f32]) -> Option<Cut> {
-    let (slack, sites) = terms.split_last().filter(|(slack, _)| i64::from(slack.coefficient) == rhs)?;
-    let (primal_value, open) = (|term: &Term| primal[term.set as usize], 1.0 - primal[slack.set as usize]);
-    // Leaving a site out increases the violation if its value is above one minus that of the slack set.
-    let mut high: Vec<&Term> = sites.iter().filter(|term| primal_value(term) > open + MIN_EFFICACY).collect();
-    if high.is_empty() || sites.iter().any(|term| term.coefficient != 1) {
-        return None;
-    }
-    high.sort_by(|a, b| primal_value(b).total_cmp(&primal_value(a)));
-    high.truncate(rhs as usize - 1);
-    let (rhs, rest) = (rhs - high.len() as i64, sites.iter().filter(|term| !high.contains(term)));
-    let shortfall = rhs as f32 * open - rest.clone().map(primal_value).sum::<f32>();
-    let efficacy =
-        shortfall / (1.0 + rest.clone().filter(|term| primal_value(term) > 0.0).count() as f32).sqrt();
-    let terms = || rest.copied().chain([Term { coefficient: rhs as i32, ..*slack }]).collect();
-    (efficacy > 10.0 * MIN_EFFICACY).then(|| Cut::new(efficacy, Row { terms: terms(), rhs }))
-}
-
-/// Cuts that `primal` violate and every 0/1 solution meets, and the work of finding them.
-pub fn knapsack_cuts(model: &Model, primal: &[f32]) -> (Vec<Cut>, u64) {
-    let several = model
-        .rows
-        .iter()
-        .take(model.permanent_rows)
-        .filter(|&(_, rhs)| rhs > 1 && model.sites < model.sets());
-    let mut work = several.clone().map(|(terms, _)| 3 * terms.len() as u64).sum();
-    let mut cuts: Vec<Cut> = several.filter_map(|(terms, rhs)| multicover_cut(terms, rhs, primal)).collect();
-    for (terms, rhs) in model.rows.iter().take(model.permanent_rows).filter(|&(_, rhs)| rhs < -1) {
-        if terms.iter().any(|term| term.coefficient > 0)
-            || terms.iter().all(|term| term.coefficient == terms[0].coefficient)
-        {
-            continue;
+    fn roundings_and_cover(&self, work: &mut u64) -> Vec<Cut> {
+        let mut open: Vec<&Term> = self.terms.iter().filter(|term| self.primal_value(term) > 0.01).collect();
+        // A row with room for its largest weight cuts nothing off.
+        let load = open.iter().map(|term| -f64::from(term.coefficient) * f64::from(self.primal_value(term)));
+        let largest = self.terms.iter().map(|term| -term.coefficient).max().unwrap_or(0);
+        if load.sum::<f64>() + 2.0 * f64::from(largest) < self.limit as f64 {
+            return Vec::new();
         }
-        let knapsack = Knapsack { terms, limit: -rhs, primal };
-        let mut open: Vec<&Term> = terms.iter().filter(|term| knapsack.primal_value(term) > 0.01).collect();
-        open.sort_by_key(|term| (knapsack.primal_value(term) - 0.5).abs().to_bits());
-        let least = terms.iter().max_by_key(|term| term.coefficient);
+        open.sort_by_key(|term| (self.primal_value(term) - 0.5).abs().to_bits());
+        let least = self.terms.iter().max_by_key(|term| term.coefficient);
         let mut units: Vec<i64> =
             open.into_iter().take(DIVISORS).chain(least).map(|term| -i64::from(term.coefficient)).collect();
         units.sort_unstable();
         units.dedup();
-        for above in [TAKEN, 1.0] {
-            let found = units.iter().filter_map(|&unit| knapsack.rounded(unit, above));
-            cuts.extend(found.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy)));
+        *work += (self.terms.len() * (10 + 20 * units.len())) as u64;
+        let best_rounding = |above| {
+            let found = units.iter().filter_map(|&unit| self.rounded(unit, above));
+            found.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy))
+        };
+        [best_rounding(TAKEN), best_rounding(1.0), self.lifted_cover()].into_iter().flatten().collect()
+    }
+
+    /// How much of the total weight must stay out.
+    fn degree(&self) -> i64 {
+        self.terms.iter().map(|term| -i64::from(term.coefficient)).sum::<i64>() - self.limit
+    }
+
+    /// Whether each weight is either one, or so large that leaving its set out is enough.
+    fn has_one_large_weight(&self) -> bool {
+        let degree = self.degree();
+        degree > 1
+            && self.terms.iter().all(|term| term.coefficient == -1 || -i64::from(term.coefficient) >= degree)
+    }
+
+    /// The cut by weakening and saturation. Unless a large set stays out, `degree` small ones must. So if k small sets
+    /// are dropped from the row, `degree` minus k of the others must stay out. These cuts give the row's convex hull.
+    fn weakened(&self) -> Option<Cut> {
+        let is_small = |term: &&Term| term.coefficient == -1;
+        let large = self.terms.iter().filter(|term| !is_small(term));
+        let needed = 1.0 - large.clone().map(|term| 1.0 - self.primal_value(term)).sum::<f32>();
+        // Dropping a set increases the violation if it is further out than the large sets leave needed.
+        let is_far_out = |term: &&Term| 1.0 - self.primal_value(term) > needed + MIN_EFFICACY;
+        let mut dropped = Vec::from_iter(self.terms.iter().filter(is_small).filter(is_far_out));
+        if dropped.is_empty() || needed < 10.0 * MIN_EFFICACY {
+            return None;
         }
-        cuts.extend(knapsack.lifted_cover());
-        work += (terms.len() * (10 + 20 * units.len())) as u64;
+        dropped.sort_by(|a, b| self.primal_value(a).total_cmp(&self.primal_value(b)));
+        dropped.truncate(self.degree() as usize - 1);
+        let (degree, mut is_dropped) = (self.degree() - dropped.len() as i64, vec![false; self.terms.len()]);
+        dropped.iter().for_each(|term| is_dropped[term.set as usize] = true);
+        let weight =
+            |term: &Term| if is_small(&term) { i64::from(!is_dropped[term.set as usize]) } else { degree };
+        self.cut(weight, self.terms.iter().map(weight).sum::<i64>() - degree)
+    }
+}
+
+/// Cuts that `primal` violates and every 0/1 solution meets, and the work of finding them.
+pub fn knapsack_cuts(model: &Model, primal: &[f32]) -> (Vec<Cut>, u64) {
+    let (mut cuts, mut work) = (Vec::new(), 0);
+    let (mut terms, mut values) = (Vec::new(), Vec::new());
+    let may_differ = model.has_linear_rows || model.sites < model.sets();
+    for (at, (row, rhs)) in model.rows.iter().take(model.permanent_rows).enumerate() {
+        let is_clause = rhs == 1 && !model.has_linear_rows;
+        if (rhs >= -1 && !may_differ)
+            || is_clause
+            || row.iter().all(|term| term.coefficient.abs() == row[0].coefficient.abs())
+        {
+            continue;
+        }
+        terms.clear();
+        terms.extend(
+            row.iter().zip(0..).map(|(term, set)| Term { set, coefficient: -term.coefficient.abs() }),
+        );
+        values.clear();
+        values.extend(row.iter().map(|term| {
+            if term.coefficient > 0 { 1.0 - primal[term.set as usize] } else { primal[term.set as usize] }
+        }));
+        let limit = row.iter().map(|term| i64::from(term.coefficient.max(0))).sum::<i64>() - rhs;
+        let knapsack = Knapsack { terms: &terms, limit, primal: &values };
+        work += 6 * row.len() as u64;
+        let found = match knapsack.has_one_large_weight() && model.budget_row != Some(at) {
+            true => Vec::from_iter(knapsack.weakened()),
+            false => knapsack.roundings_and_cover(&mut work),
+        };
+        for mut cut in found {
+            for term in &mut cut.row.terms {
+                let original = row[term.set as usize];
+                if original.coefficient > 0 {
+                    cut.row.rhs -= i64::from(term.coefficient);
+                    term.coefficient = -term.coefficient;
+                }
+                term.set = original.set;
+            }
+            cuts.push(cut);
+        }
     }
     (cuts, work)
 }
@@ -154,19 +201,30 @@ mod tests {
     use crate::lp::Rows;
 
     #[test]
-    fn no_cut_loses_a_choice_within_the_limit() {
-        let mut found = 0;
+    fn no_cut_loses_a_solution() {
+        let mut found = [0; 2];
         for seed in 0..2000 {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let least = [1, 20, 100][rng.usize(..3)];
-            let terms: Vec<Term> =
-                (0..8).map(|set| Term { set, coefficient: -rng.i32(least..least + 20) }).collect();
-            let (mut rows, limit) = (Rows::default(), rng.i64(2..5 * i64::from(least + 10)));
-            rows.push(terms, -limit);
+            let (has_large_weight, degree) = (seed % 3 == 0, rng.i32(2..5));
+            let term = |set| {
+                let weight = if has_large_weight {
+                    [1, degree][usize::from(set < 1 + seed as u32 % 2)]
+                } else {
+                    rng.i32(least..least + 20)
+                };
+                Term { set, coefficient: if rng.bool() { weight } else { -weight } }
+            };
+            let (terms, mut rows) = (Vec::from_iter((0..8).map(term)), Rows::default());
+            let min_activity = terms.iter().map(|term| term.coefficient.min(0)).sum::<i32>();
+            rows.push(
+                terms,
+                (min_activity + if has_large_weight { degree } else { rng.i32(2..8 * least) }).into(),
+            );
             let primal: Vec<f32> = (0..8).map(|_| (2.0 * rng.f32() - 0.5).clamp(0.0, 1.0)).collect();
-            let model = Model::new(vec![0; 8], rows);
+            let model = Model { has_linear_rows: true, ..Model::new(vec![0; 8], rows) };
             for Cut { row, .. } in knapsack_cuts(&model, &primal).0 {
-                found += 1;
+                found[usize::from(has_large_weight)] += 1;
                 for choice in 0..256 {
                     let chosen: Vec<bool> = (0..8).map(|set| choice >> set & 1 == 1).collect();
                     let sum: i64 = row
@@ -179,26 +237,6 @@ mod tests {
                 }
             }
         }
-        assert!(found > 1000);
-    }
-
-    #[test]
-    fn no_cut_of_a_need_loses_a_choice() {
-        let mut found = 0;
-        for seed in 0..2000 {
-            let rng = &mut fastrand::Rng::with_seed(seed);
-            let (rhs, primal) = (rng.i32(2..5), Vec::from_iter((0..7).map(|_| rng.f32().powi(4))));
-            let terms: Vec<Term> =
-                (0..7).map(|set| Term { set, coefficient: if set < 6 { 1 } else { rhs } }).collect();
-            let Some(Cut { row, .. }) = multicover_cut(&terms, rhs.into(), &primal) else { continue };
-            found += 1;
-            for choice in 0..128 {
-                let sum = |terms: &[Term]| {
-                    terms.iter().map(|term| (choice >> term.set & 1) * term.coefficient).sum::<i32>()
-                };
-                assert!(sum(&terms) < rhs || i64::from(sum(&row.terms)) >= row.rhs, "seed {seed}");
-            }
-        }
-        assert!(found > 50, "{found}");
+        assert!(found[0] > 500 && found[1] > 10, "{found:?}");
     }
 }

@@ -145,7 +145,8 @@ impl Residual {
 
     #[inline(always)]
     fn change(&self, changes: &Changes, may_follow: bool, mut trace: Option<&mut Trace>) -> Option<Self> {
-        let Model { costs, rows, permanent_rows, conflicts, unit, budget_row, sites } = &*self.model;
+        let Model { costs, rows, permanent_rows, conflicts, unit, budget_row, sites, has_linear_rows } =
+            &*self.model;
         let settled = changes.settlement.map(|settlement| (settlement.costs(costs), settlement.rows(costs)));
         let (costs, counts) = settled.as_ref().map_or((costs, &[][..]), |(costs, rows)| (costs, rows));
         let (saving, ratio) = changes.settlement.map_or((0, 1.0), |units| (units.saving(), units.ratio()));
@@ -237,6 +238,7 @@ impl Residual {
             unit: if settled.is_some() { super::cost_units::unit_of(&kept_costs) } else { *unit },
             budget_row: budget.filter(|&row| !kept.get(row).0.is_empty()),
             sites: local[..*sites].iter().filter(|&&at| at != NONE).count(),
+            has_linear_rows: *has_linear_rows,
             costs: kept_costs,
             rows: kept,
             conflicts: conflicts.clone(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::util::csr::counted;
 use crate::util::prefetch::{AHEAD, CACHED, prefetch};
-use crate::{Budget, Control, Cost, Csr, Instance, SetId};
+use crate::{Control, Cost, Csr, Instance, LinearRow, SetId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Term {
@@ -54,6 +54,17 @@ impl Rows {
         self.terms.extend(terms);
         self.starts.push(self.terms.len());
         self.right_hand_sides.push(rhs);
+    }
+
+    /// Adds `row` without the lowest bits of its numbers. Rounding up keeps every solution feasible, and perhaps admits a
+    /// few more.
+    fn push_rounded(&mut self, row: &LinearRow, lost_bits: u32) {
+        let rounded = |number: i64| -(-number >> lost_bits);
+        let terms = row
+            .terms
+            .iter()
+            .map(|&(set, coefficient)| Term { set, coefficient: rounded(coefficient) as i32 });
+        self.push(terms.filter(|term| term.coefficient != 0), rounded(row.rhs));
     }
 
     pub fn len(&self) -> usize {
@@ -112,6 +123,8 @@ pub struct Model {
     /// A unit of which all costs are multiples, apart from small remainders.
     pub unit: Option<Cost>,
     pub budget_row: Option<usize>,
+    /// Whether the instance had linear rows, each of which may be in a unit of its own.
+    pub has_linear_rows: bool,
     /// The sets after this many are slack sets, whose values follow from the others.
     pub sites: usize,
 }
@@ -126,10 +139,11 @@ impl Model {
             conflicts: None,
             unit: None,
             budget_row: None,
+            has_linear_rows: false,
         }
     }
 
-    /// The LP of `instance`: a row for each element, in order, then the budget, then each clique of conflicts.
+    /// The LP of `instance`: a row for each element, in order, then the linear rows, the budget, and each clique of conflicts.
     ///
     /// Dense conflicts get no rows, so a search must add them as lazy constraints. If `control` has stopped, no
     /// conflicts get rows, which still gives a relaxation.
@@ -154,14 +168,9 @@ impl Model {
                 instance.requirement(element).into(),
             );
         }
-        if let Some(Budget { weights, limit }) = &instance.budget {
-            // Rounding the weights down keeps every solution feasible, and perhaps admits a few more.
-            let shift = instance.lost_weight_bits();
-            let terms = weights
-                .iter()
-                .zip(0..)
-                .map(|(weight, set)| Term { set, coefficient: -((weight >> shift) as i32) });
-            rows.push(terms.filter(|term| term.coefficient < 0), -((limit >> shift) as i64));
+        instance.linear_rows().iter().for_each(|row| rows.push_rounded(row, row.lost_bits()));
+        if instance.budget.is_some() {
+            rows.push_rounded(&instance.budget_row(), instance.lost_weight_bits());
         }
         for clique in cliques.rows() {
             rows.push(clique.iter().map(|&set| Term { set, coefficient: -1 }), -1);
@@ -173,9 +182,10 @@ impl Model {
             budget_row: instance
                 .budget
                 .as_ref()
-                .map(|_| instance.elements())
+                .map(|_| instance.row_count())
                 .filter(|&row| !rows.get(row).0.is_empty()),
             sites: instance.sites(),
+            has_linear_rows: instance.linear.is_some(),
             ..Self::new(instance.costs.clone(), rows)
         }
     }

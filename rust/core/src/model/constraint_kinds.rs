@@ -8,6 +8,7 @@ pub enum ConstraintKind {
     Requirements,
     Budget,
     Connectivity,
+    Linear,
 }
 
 impl Instance {
@@ -23,12 +24,14 @@ impl Instance {
             requirements,
             budget,
             adjacency,
+            linear,
         } = self;
         let present = [
             conflicts.as_ref().map(|_| ConstraintKind::Conflicts),
             requirements.as_ref().map(|_| ConstraintKind::Requirements),
             budget.as_ref().map(|_| ConstraintKind::Budget),
             adjacency.as_ref().map(|_| ConstraintKind::Connectivity),
+            linear.as_ref().map(|_| ConstraintKind::Linear),
         ];
         present.iter().flatten().all(|kind| kinds.contains(kind))
     }

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
+use petgraph::algo::maximum_matching;
+use petgraph::graph::UnGraph;
+
 use crate::Csr;
 use crate::util::indices::NONE;
+use crate::util::traversal::components;
 
 pub type Vertex = u32;
 
@@ -58,6 +62,26 @@ impl Graph {
 
     pub fn degree(&self, vertex: Vertex) -> usize {
         self.reach[vertex].len() - 1
+    }
+
+    /// The vertices that a maximum matching of the subgraph on the ascending `vertices` leaves unmatched.
+    pub fn unmatched(&self, vertices: &[Vertex]) -> Vec<Vertex> {
+        let (adjacency, mut local, mut unmatched) =
+            (self.adjacency(vertices), vec![0u32; vertices.len()], Vec::new());
+        // The matching takes quadratic time, so each component is matched separately.
+        for component in components(&adjacency, |_| true).rows() {
+            component.iter().zip(0..).for_each(|(&at, number)| local[at as usize] = number);
+            let mut subgraph = UnGraph::<(), ()>::default();
+            component.iter().for_each(|_| _ = subgraph.add_node(()));
+            for &a in component {
+                let later = adjacency[a].iter().filter(|&&b| a < b);
+                subgraph.extend_with_edges(later.map(|&b| (local[a as usize], local[b as usize])));
+            }
+            let matching = maximum_matching(&subgraph);
+            let left = component.iter().filter(|&&at| !matching.contains_node(local[at as usize].into()));
+            unmatched.extend(left.map(|&at| vertices[at as usize]));
+        }
+        unmatched
     }
 
     /// The undirected adjacency lists of the subgraph on the ascending `vertices`, renumbered in that order.

@@ -6,6 +6,7 @@ mod connectivity;
 mod constraint_kinds;
 mod cost_sums;
 pub mod graph;
+mod linear;
 mod requirements;
 mod slack_sets;
 
@@ -15,9 +16,10 @@ pub use budget::Budget;
 pub(crate) use budget::gcd;
 pub use constraint_kinds::ConstraintKind;
 pub(crate) use cost_sums::sum_below;
+pub use linear::LinearRow;
 
 use crate::Csr;
-use crate::util::indices::NONE;
+use crate::util::indices::{NONE, positions};
 
 pub type SetId = u32;
 pub type ElementId = u32;
@@ -45,6 +47,7 @@ pub struct Instance {
     pub slack_sets: usize,
     /// If present, the chosen sets must induce a connected subgraph of this undirected graph. Its rows are ascending.
     pub adjacency: Option<Csr>,
+    pub linear: Option<Arc<linear::LinearRows>>,
 }
 
 impl Instance {
@@ -58,6 +61,7 @@ impl Instance {
             budget: None,
             slack_sets: 0,
             adjacency: None,
+            linear: None,
         }
     }
 
@@ -81,16 +85,6 @@ impl Instance {
         Self::from_members(covering_sets.transposed(costs.len()), covering_sets.len(), costs)
     }
 
-    /// The residual instance after other sets have `met` part of each element's requirement and `used` part of the
-    /// budget.
-    pub fn after(mut self, met: impl Iterator<Item = u32>, used: Cost) -> Self {
-        let budget = self.budget.take().map(|budget| Budget { limit: budget.limit - used, ..budget });
-        let requirements = self.requirements.take().map(|requirements| {
-            requirements.into_iter().zip(met).map(|(requirement, met)| requirement - met).collect()
-        });
-        self.with_requirements(requirements).with_budget(budget)
-    }
-
     pub fn sets(&self) -> usize {
         self.members.len()
     }
@@ -99,9 +93,14 @@ impl Instance {
         self.covering_sets.len()
     }
 
-    /// The number of (set, element) incidences.
+    /// The number of rows: first the elements, and then the linear rows.
+    pub fn row_count(&self) -> usize {
+        self.elements() + self.linear_rows().len()
+    }
+
+    /// The number of (set, element) incidences, and of terms in linear rows.
     pub fn size(&self) -> usize {
-        self.members.items().len()
+        self.members.items().len() + self.linear_size()
     }
 
     /// The incidences and the conflicts, each of those counted from both ends. A pass over the problem reads them all.
@@ -115,7 +114,8 @@ impl Instance {
         let pairs =
             self.conflict_entries() + self.adjacency.as_ref().map_or(0, |adjacency| adjacency.items().len());
         let copies = if self.adjacency.is_some() { 2 } else { 1 };
-        copies * (20 * self.size() + 8 * pairs + 90 * self.sets() + 40 * self.elements())
+        40 * self.linear_size()
+            + copies * (20 * self.size() + 8 * pairs + 90 * self.sets() + 40 * self.elements())
     }
 
     #[inline]
@@ -155,11 +155,52 @@ impl Instance {
             && !self.has_conflict(sets, &chosen)
             && self.is_within_budget(sets)
             && self.is_connected(&chosen)
+            && self.linear_rows().iter().all(|row| row.activity(&chosen) >= row.rhs)
     }
 
-    /// The problem on ascending `sets` and the given `elements`, renumbered in those orders.
-    /// `local` gives each set's position in `sets`, or `u32::MAX`.
-    pub fn restricted(&self, sets: &[SetId], elements: &[ElementId], local: &[u32]) -> Self {
+    /// The residual instance on the ascending `sets`, once `taken` are fixed to one and all others to zero. It has
+    /// those of `elements` that are still uncovered, and the linear rows that can still be violated. Also returns the
+    /// numbers that these had in [`Self::row_count`]'s order.
+    pub fn residual(
+        &self,
+        sets: &[SetId],
+        taken: &[SetId],
+        elements: impl Iterator<Item = ElementId>,
+    ) -> (Self, Vec<u32>) {
+        let (counts, local) = (self.coverage(taken), positions(sets, self.sets()));
+        let mut rows = Vec::from_iter(elements.filter(|&at| counts[at as usize] < self.requirement(at)));
+        let mut rest = self.without_linear_rows(sets, &rows, &local);
+        let requirements = rest.requirements.take().map(|requirements| {
+            requirements
+                .into_iter()
+                .zip(&rows)
+                .map(|(requirement, &at)| requirement - counts[at as usize])
+                .collect()
+        });
+        let used = self.knapsack_weight_of(taken);
+        let budget = rest.budget.take().map(|budget| Budget { limit: budget.limit - used, ..budget });
+        let (is_taken, mut linear_rows) = (self.flags(taken), Vec::new());
+        for (row, number) in self.linear_rows().iter().zip(self.elements() as u32..) {
+            let row = row.substituted(&local, |set| is_taken[set as usize]);
+            if row.degree() > 0 {
+                linear_rows.push(row);
+                rows.push(number);
+            }
+        }
+        (rest.with_requirements(requirements).with_budget(budget).with_linear_rows(linear_rows), rows)
+    }
+
+    /// The problem on ascending `sets` and the ascending `rows`, renumbered in those orders. Without linear rows, the
+    /// order of `rows` is free. `local` gives each set's position in `sets`, or `u32::MAX`.
+    pub fn restricted(&self, sets: &[SetId], rows: &[u32], local: &[u32]) -> Self {
+        let (elements, linear) = rows.split_at(rows.partition_point(|&row| (row as usize) < self.elements()));
+        let renumbered =
+            |&row: &u32| self.linear_rows()[row as usize - self.elements()].substituted(local, |_| false);
+        self.without_linear_rows(sets, elements, local)
+            .with_linear_rows(linear.iter().map(renumbered).collect())
+    }
+
+    fn without_linear_rows(&self, sets: &[SetId], elements: &[ElementId], local: &[u32]) -> Self {
         let kept = |&set: &SetId| Some(local[set as usize]).filter(|&at| at != NONE);
         let covering_sets: Csr =
             elements.iter().map(|&e| self.covering_sets[e].iter().filter_map(kept)).collect();

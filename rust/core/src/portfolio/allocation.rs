@@ -104,6 +104,8 @@ pub struct Features {
     /// Whether all sets cost the same, or nearly, so that combinatorial bounds on the number of picks apply.
     pub unit_costs: bool,
     pub plain: bool,
+    /// As `unit_costs` for a plain component. For any other, whether no set costs more than a few units.
+    pub small_costs: bool,
     /// The work that the bitset search likely has left, once it has a forecast.
     pub search_left: Option<f64>,
     /// Whether the bitset search has found symmetry.
@@ -135,6 +137,8 @@ impl Features {
         // Presolve changes a few costs where there are conflicts. Counting picks works just as well then.
         let nearly_unit =
             || 10 * instance.costs.iter().filter(|&&cost| cost == 1).count() >= 9 * instance.sets();
+        let unit_costs = instance.is_plain()
+            && (instance.has_unit_costs() || (instance.conflicts.is_some() && nearly_unit()));
         Self {
             sets: instance.sets(),
             size: instance.size() as u64,
@@ -145,8 +149,12 @@ impl Features {
             conflicts: instance.conflicts.is_some(),
             connected: instance.adjacency.is_some(),
             requirements: instance.requirements.is_some(),
-            unit_costs: instance.is_plain()
-                && (instance.has_unit_costs() || (instance.conflicts.is_some() && nearly_unit())),
+            unit_costs,
+            small_costs: if instance.is_plain() {
+                unit_costs
+            } else {
+                instance.costs.iter().all(|&cost| cost <= 3)
+            },
             plain: instance.is_plain(),
             search_left: None,
             symmetric: false,

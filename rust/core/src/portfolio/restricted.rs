@@ -32,14 +32,7 @@ impl<'a> RestrictedProblem<'a> {
         }
         let sets = flagged(&kept);
         let local = positions(&sets, instance.sets());
-        let counts = instance.coverage(&taken);
-        let open: Vec<u32> = instance
-            .covering_sets
-            .ids()
-            .filter(|&at| counts[at as usize] < instance.requirement(at))
-            .collect();
-        let met = open.iter().map(|&element| counts[element as usize]);
-        let rest = instance.restricted(&sets, &open, &local).after(met, instance.knapsack_weight_of(&taken));
+        let (rest, _) = instance.residual(&sets, &taken, instance.covering_sets.ids());
         let start = incumbent.iter().map(|&set| local[set as usize]).filter(|&at| at != NONE).collect();
         let spec = SubproblemSpec { instance: rest, start, engines };
         Self {

@@ -234,7 +234,7 @@ pub struct IncumbentCutoff<'a> {
     pub context: EngineContext<'a>,
     /// A value that exceeds the cost of every cover.
     ceiling: Cost,
-    /// Whether the knapsack weights are too large for an LP row to hold exactly.
+    /// Whether some coefficients are too large for an LP row to hold exactly.
     pub is_rounded: bool,
     two_costs: Option<[Cost; 2]>,
 }
@@ -246,7 +246,7 @@ impl<'a> IncumbentCutoff<'a> {
             context,
             ceiling,
             two_costs: context.instance.two_costs(),
-            is_rounded: context.instance.lost_weight_bits() > 0,
+            is_rounded: context.instance.has_rounded_rows(),
         }
     }
 }

@@ -17,6 +17,11 @@ impl Instance {
         })
     }
 
+    /// The first set of each element and of each linear row, none of which may be empty.
+    pub(crate) fn first_sets(&self) -> impl Iterator<Item = SetId> + Clone {
+        self.covering_sets.rows().map(|row| row[0]).chain(self.linear_rows().iter().map(|row| row.terms[0].0))
+    }
+
     /// `None` if it is one component, or `control` stops a long run.
     fn components(&self, control: &Control) -> Option<Vec<(Instance, Vec<SetId>)>> {
         let mut representatives: Vec<u32> = self.members.ids().collect();
@@ -35,6 +40,9 @@ impl Instance {
             covering_sets[1..].iter().for_each(|&set| join(&mut representatives, covering_sets[0], set));
         }
         self.conflict_pairs().for_each(|(a, b)| join(&mut representatives, a, b));
+        for row in self.linear_rows() {
+            row.terms.iter().for_each(|term| join(&mut representatives, row.terms[0].0, term.0));
+        }
         if self.budget.is_some() {
             self.members.ids().for_each(|set| join(&mut representatives, 0, set));
         }
@@ -49,15 +57,15 @@ impl Instance {
             return None;
         }
         let sets = Csr::bucket(count as usize, label.iter().copied().zip(0..));
-        let elements =
-            Csr::bucket(count as usize, self.covering_sets.rows().map(|row| label[row[0] as usize]).zip(0..));
+        let rows = Csr::bucket(count as usize, self.first_sets().map(|set| label[set as usize]).zip(0..));
         let mut local = label;
         for row in sets.rows() {
             row.iter().zip(0..).for_each(|(&set, at)| local[set as usize] = at);
         }
-        let part = |(s, e): (&[SetId], _)| {
-            (s.len() < 4096 || !control.stopped()).then(|| (self.restricted(s, e, &local), s.to_vec()))
+        let part = |(sets, rows): (&[SetId], _)| {
+            (sets.len() < 4096 || !control.stopped())
+                .then(|| (self.restricted(sets, rows, &local), sets.to_vec()))
         };
-        sets.rows().zip(elements.rows()).map(part).collect()
+        sets.rows().zip(rows.rows()).map(part).collect()
     }
 }

@@ -14,6 +14,7 @@ pub struct Coverage {
     /// The vertex of each site. Without an instance, some sites that fit the budget.
     sites: Vec<Vertex>,
     include: Vec<Vertex>,
+    has_rows: bool,
     /// The demand of the targets that nothing reaches.
     pub lost: Cost,
 }
@@ -30,12 +31,20 @@ impl Coverage {
         Refusal::unless_fits(variant.bytes_to_serve(graph))?;
         let mut sites = variant.candidates.clone().unwrap_or_else(|| graph.reach.ids().collect());
         sites.retain(|&site| variant.cost(site) <= budget && variant.include.binary_search(&site).is_err());
-        let (include, is_free_choice) =
-            (variant.include.clone(), !variant.independent && variant.spacing.is_none());
+        let (include, is_free_choice) = (
+            variant.include.clone(),
+            !variant.independent && variant.spacing.is_none() && variant.rows.is_empty(),
+        );
         match translate(graph, variant, &mut sites, (budget, demand), control) {
             Ok((instance, kept, lost)) => {
                 let sites = kept.into_iter().map(|set| sites[set as usize]).collect();
-                Ok(Self { instance: Some(instance), sites, include, lost })
+                Ok(Self {
+                    instance: Some(instance),
+                    sites,
+                    include,
+                    has_rows: !variant.rows.is_empty(),
+                    lost,
+                })
             }
             Err(Refusal::Stopped) if !control.is_interrupted() && is_free_choice => {
                 sites.retain(|site| include.binary_search(site).is_err());
@@ -44,7 +53,7 @@ impl Coverage {
                 sites.retain(|&site| {
                     room.checked_sub(variant.cost(site)).inspect(|&left| room = left).is_some()
                 });
-                Ok(Self { instance: None, sites, include, lost: 0 })
+                Ok(Self { instance: None, sites, include, has_rows: false, lost: 0 })
             }
             Err(refusal) => Err(refusal),
         }
@@ -59,8 +68,15 @@ impl Coverage {
         };
         let mut outcome =
             self.instance.as_ref().map_or_else(all, |instance| solve(instance, settings, control));
-        let picked = outcome.best.iter().flatten().filter_map(|&set| self.sites.get(set as usize));
-        outcome.best = Some(picked.chain(&self.include).copied().collect());
+        let named = |sets: Vec<SetId>| {
+            sets.iter()
+                .filter_map(|&set| self.sites.get(set as usize))
+                .chain(&self.include)
+                .copied()
+                .collect()
+        };
+        // Only linear rows can make the empty set infeasible.
+        outcome.best = outcome.best.or_else(|| (!self.has_rows).then(Vec::new)).map(named);
         outcome
     }
 }
@@ -95,11 +111,15 @@ fn translate(
     let (weights, demands) =
         (variant.costs(sites), Vec::from_iter(targets.iter().map(|&at| demand[at as usize])));
     let is_bulky = members.items().len() + conflict_entries > 4 * HUGE;
+    let rows = variant.rows_on(graph, sites);
     let work = move |control: &Control| {
         let plain = Instance::from_members(members, demands.len(), weights)
             .with_requirements(requirements)
             .with_conflicts(conflicts);
-        compact(plain, budget, demands, control)
+        // A site that seems dominated may be needed for a linear row.
+        let rules = if rows.is_empty() { &[Rule::DominatedSet][..] } else { &[] };
+        let (instance, kept, lost) = compact(plain, budget, demands, rules, control);
+        (instance.with_linear_rows(rows).with_rows_simplified(), kept, lost)
     };
     let translated =
         if is_bulky { control.detached(work, |_| true).ok_or(Refusal::Stopped)? } else { work(control) };
@@ -108,13 +128,18 @@ fn translate(
 }
 
 /// Removes dominated sites and merges equal targets. The costs of `plain` are the sites' knapsack weights.
-fn compact(plain: Instance, budget: Cost, mut demands: Vec<Cost>, control: &Control) -> Translated {
+fn compact(
+    plain: Instance,
+    budget: Cost,
+    mut demands: Vec<Cost>,
+    rules: &[Rule],
+    control: &Control,
+) -> Translated {
     let lost = out_of_reach(&plain, &demands);
     let mut plain = merged(plain, &mut demands);
     // Presolve would take a site that costs nothing, so all costs are raised by one while dominated sites are removed.
     plain.costs.iter_mut().for_each(|cost| *cost += 1);
-    let rules = [Rule::DominatedSet];
-    let (fewer, postsolve) = presolve(&plain, &rules, control).expect("each element has enough owners");
+    let (fewer, postsolve) = presolve(&plain, rules, control).expect("each element has enough owners");
     let mut plain = merged(fewer, &mut demands);
 
     let mut budget = Budget::tightened(plain.costs.iter().map(|cost| cost - 1).collect(), budget);

@@ -7,7 +7,7 @@ mod nauty;
 
 use rustc_hash::FxHashSet;
 
-use crate::lp::Residual;
+use crate::lp::{Residual, Term};
 use crate::util::indices::{NONE, positions};
 use crate::util::traversal::find_root;
 use crate::{Cost, Csr, Instance, SetId};
@@ -22,12 +22,17 @@ const BUDGET: u64 = 300_000_000;
 /// Symmetries that move less than this fraction of the sets are local, and save a search little.
 const MIN_MOVED: f64 = 0.3;
 
+const MAX_LEVELS: usize = 4;
+
 /// The structure that a symmetry must preserve.
 #[derive(Default)]
 pub struct Structure {
     costs: Vec<Cost>,
     /// Distinct rows: a number that tells their kinds apart, and their sets, ascending.
     rows: FxHashSet<(u64, Vec<SetId>)>,
+    /// The right-hand sides and the ascending terms of the rows whose coefficients are not all one. The search sees
+    /// only their level sets, which are among `rows`.
+    linear_rows: FxHashSet<(i64, Vec<(SetId, i32)>)>,
     /// The conflicts, each with its lower set first.
     conflicts: FxHashSet<(SetId, SetId)>,
 }
@@ -63,6 +68,19 @@ fn mixed(value: u64) -> u64 {
     fastrand::Rng::with_seed(value).u64(..)
 }
 
+/// For each distinct coefficient of a row, the sets that have it or a larger one, if they are several. `None` if there
+/// are too many coefficients for symmetry to be likely.
+fn level_sets_of(terms: &[(SetId, i32)], rhs: i64) -> Option<Vec<(u64, Vec<SetId>)>> {
+    let mut levels = Vec::from_iter(terms.iter().map(|term| term.1));
+    levels.sort_unstable();
+    levels.dedup();
+    let level_set = |&level: &i32| {
+        let sets = Vec::from_iter(terms.iter().filter(|term| term.1 >= level).map(|term| term.0));
+        (sets.len() > 1).then(|| (mixed(mixed(rhs as u64) ^ level as u64), sets))
+    };
+    (levels.len() <= MAX_LEVELS).then(|| levels.iter().filter_map(level_set).collect())
+}
+
 /// The least set of each set's orbit under `generators`.
 fn orbits(sets: usize, generators: &[Vec<SetId>]) -> Vec<SetId> {
     let mut representatives: Vec<SetId> = (0..sets as SetId).collect();
@@ -83,10 +101,11 @@ impl Structure {
         rows: impl Iterator<Item = (u64, Vec<SetId>)>,
         conflicts: impl Iterator<Item = (SetId, SetId)>,
     ) -> Self {
-        Self { costs, rows: rows.collect(), conflicts: conflicts.filter(|(a, b)| a < b).collect() }
+        let conflicts = conflicts.filter(|(a, b)| a < b).collect();
+        Self { costs, rows: rows.collect(), linear_rows: FxHashSet::default(), conflicts }
     }
 
-    /// The structure of `instance`, which must have no budget and no connectivity constraint.
+    /// The structure of `instance`, which must have no side constraints but requirements and conflicts.
     pub fn of_instance(instance: &Instance) -> Self {
         let rows = instance
             .covering_sets
@@ -96,24 +115,38 @@ impl Structure {
         Self::new(instance.costs.clone(), rows, instance.conflict_pairs())
     }
 
-    /// The structure of the free sets and the permanent rows, which imply the cuts. `None` if it is too large, or has
-    /// rows that are neither cardinality constraints nor conflicts.
+    /// The structure of the free sets and the permanent rows, which imply the cuts. `None` if it is too large, or has a
+    /// budget.
     pub fn of_residual(residual: &Residual) -> Option<Self> {
         let model = &residual.model;
         // Conflicts are taken from the conflict graph, since their grouping into clique rows is arbitrary.
-        let is_conflict = |rhs: i64| model.conflicts.is_some() && rhs < 0;
-        let rows = model.rows.iter().take(model.permanent_rows).filter(|&(_, rhs)| !is_conflict(rhs));
-        if !Self::fits(model.sets(), rows.clone().count())
-            || model.budget_row.is_some()
-            || rows.clone().flat_map(|row| row.0).any(|term| term.coefficient != 1)
-        {
+        let is_clique = |terms: &[Term]| {
+            let conflicts = |a: &Term, b: &Term| {
+                let [a, b] = [a, b].map(|term| residual.sets[term.set as usize]);
+                model.conflicts.as_ref().is_some_and(|conflicts| conflicts[a].binary_search(&b).is_ok())
+            };
+            (0..terms.len())
+                .all(|at| terms[at].coefficient == -1 && terms[..at].iter().all(|b| conflicts(&terms[at], b)))
+        };
+        if model.budget_row.is_some() || !Self::fits(model.sets(), 0) {
             return None;
         }
-        let rows = rows.map(|(terms, rhs)| {
-            let mut sets: Vec<SetId> = terms.iter().map(|term| term.set).collect();
-            sets.sort_unstable();
-            (rhs as u64, sets)
-        });
+        let rows = model.rows.iter().take(model.permanent_rows);
+        let rows = Vec::from_iter(rows.filter(|&(terms, rhs)| !(rhs == -1 && is_clique(terms))));
+        if !Self::fits(model.sets(), rows.len()) {
+            return None;
+        }
+        let (mut level_sets, mut linear_rows) = (Vec::new(), FxHashSet::default());
+        for (terms, rhs) in rows {
+            let mut terms = Vec::from_iter(terms.iter().map(|term| (term.set, term.coefficient)));
+            terms.sort_unstable();
+            if terms.iter().all(|term| term.1 == 1) {
+                level_sets.push((rhs as u64, terms.iter().map(|term| term.0).collect()));
+            } else {
+                level_sets.extend(level_sets_of(&terms, rhs)?);
+                linear_rows.insert((rhs, terms));
+            }
+        }
         let (none, sets) = (Csr::default(), &residual.sets);
         let conflicts = model.conflicts.as_deref().unwrap_or(&none);
         let local = model.conflicts.as_ref().map(|_| positions(sets, conflicts.len())).unwrap_or_default();
@@ -121,7 +154,7 @@ impl Structure {
             .pairs()
             .map(|(a, b)| (local[a as usize], local[b as usize]))
             .filter(|&(_, b)| b != NONE);
-        Some(Self::new(model.costs.clone(), rows, pairs))
+        Some(Self { linear_rows, ..Self::new(model.costs.clone(), level_sets.into_iter(), pairs) })
     }
 
     fn size(&self) -> usize {
@@ -195,9 +228,15 @@ impl Structure {
                 self.rows.contains(&(*kind, moved))
             }
         };
+        let keeps_linear_row = |(rhs, terms): &(i64, Vec<(SetId, i32)>)| {
+            let mut moved = Vec::from_iter(terms.iter().map(|&(set, coefficient)| (image(set), coefficient)));
+            moved.sort_unstable();
+            self.linear_rows.contains(&(*rhs, moved))
+        };
         sorted.into_iter().eq(0..self.costs.len() as SetId)
             && self.costs.iter().zip(images).all(|(&cost, &to)| cost == self.costs[to as usize])
             && self.rows.iter().all(keeps_row)
+            && self.linear_rows.iter().all(keeps_linear_row)
             && self
                 .conflicts
                 .iter()

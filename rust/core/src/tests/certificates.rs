@@ -19,8 +19,12 @@ fn checked(
     let (folder, model) = (tempfile::tempdir().unwrap(), Model::of_instance(instance.clone(), 3));
     let [opb, pbp] = ["a.opb", "a.pbp"].map(|name| folder.path().join(name));
     let names = |count| vec![String::new(); count];
-    let labels =
-        Labels { heading: Vec::new(), vertices: names(instance.sets()), targets: names(instance.elements()) };
+    let labels = Labels {
+        heading: Vec::new(),
+        vertices: names(instance.sets()),
+        targets: names(instance.elements()),
+        rows: Vec::new(),
+    };
     let mut text = Vec::new();
     model.write(&labels, &mut text).and_then(|()| std::fs::write(&opb, text)).unwrap();
     let plan = Plan { methods: methods.to_vec(), most_bytes, folder: folder.path().into() };
@@ -76,6 +80,20 @@ fn certified_optima_equal_brute_force() {
         let (lower, upper, _) = checked(&instance, &Method::ALL, &Settings::default(), u64::MAX);
         assert_eq!([lower, upper], [brute_force(&instance); 2], "seed {seed}");
     }
+}
+
+#[test]
+fn linear_rows_are_certified() {
+    let idle = Settings { engines: Vec::new(), rules: Vec::new(), ..Settings::default() };
+    let mut infeasible = 0;
+    for seed in 0..cases(200) {
+        let instance = super::linear::with_random_rows(any_cover(seed, 13), seed, 29);
+        let settings = if seed % 2 == 0 { &idle } else { &Settings::default() };
+        let (lower, upper, _) = checked(&instance, &Method::ALL, settings, u64::MAX);
+        assert_eq!([lower, upper], [brute_force(&instance); 2], "seed {seed}");
+        infeasible += usize::from(lower == UNBOUNDED);
+    }
+    assert!(infeasible > 10, "{infeasible}");
 }
 
 #[test]

@@ -273,6 +273,13 @@ pub fn all_solutions(instance: &Instance) -> Vec<Vec<SetId>> {
         requirements.iter().all(|&(covering_sets, need)| {
             (covering_sets & chosen).count_ones() >= need || covering_sets & chosen & slack_sets != 0
         }) && instance.budget.as_ref().is_none_or(|budget| spent(chosen) <= budget.limit)
+            && instance.linear_rows().iter().all(|row| {
+                row.terms
+                    .iter()
+                    .map(|&(set, coefficient)| i64::from(chosen >> set & 1) * coefficient)
+                    .sum::<i64>()
+                    >= row.rhs
+            })
             && clashes.iter().all(|&both| both & chosen != both)
             && adjacency.as_ref().is_none_or(|adjacency| is_connected(chosen, adjacency))
     };

@@ -5,6 +5,7 @@ pub mod common;
 mod constrained;
 mod distances;
 mod engines;
+mod linear;
 mod local_search;
 mod lp;
 mod middle;

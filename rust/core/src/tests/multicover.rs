@@ -7,7 +7,7 @@ use crate::{Budget, Control, Cost, Csr, EngineKind, Instance, UNBOUNDED};
 use fastrand::Rng;
 
 /// Needs alone, or with links; or slack sets for most elements, with a budget on the sites or on the slack sets.
-fn general_cover(seed: u64) -> Instance {
+pub fn general_cover(seed: u64) -> Instance {
     let rng = &mut Rng::with_seed(seed);
     if seed % 4 < 2 {
         let instance = if seed.is_multiple_of(4) {

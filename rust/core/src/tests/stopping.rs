@@ -61,7 +61,7 @@ fn maximum_coverage_stops() {
 fn covering_stops() {
     for (count, reached, conflicts) in SHAPES {
         let (graph, plain) = points(count, reached.max(conflicts), conflicts);
-        let share = Some(Share { demands: vec![1; count], spare: count as u64 / 10 });
+        let share = Some(Share { demands: vec![1; count], spare: count as u64 / 10, groups: None });
         for variant in [Variant { share, ..plain.clone() }, plain] {
             let Ok(problem) = variant.translate(&graph, &Control::new(None)) else { panic!("no problem") };
             for (name, settings) in portfolios() {
@@ -78,7 +78,7 @@ fn k_center_stops() {
     let (count, picks) = (3_000, 30);
     let (graph, spaced) = points(count, 0, 60);
     let plain = Variant { spacing: None, ..spaced.clone() };
-    let share = Some(Share { demands: vec![1; count], spare: count as u64 / 10 });
+    let share = Some(Share { demands: vec![1; count], spare: count as u64 / 10, groups: None });
     for variant in [Variant { share, ..plain.clone() }, Variant { times: 2, ..plain }, spaced] {
         assert_prompt("k_center", count * count / picks, |control| {
             _ = centers(&graph, &variant, picks as u64, &Settings::default(), control);

@@ -2,6 +2,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod csr;
+pub(crate) mod index_set;
 pub(crate) mod indices;
 pub mod memory;
 pub(crate) mod prefetch;

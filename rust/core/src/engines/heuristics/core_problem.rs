@@ -4,13 +4,13 @@
 
 use parking_lot::Mutex;
 
-use crate::model::ConstraintKind::{Budget, Conflicts, Connectivity, Requirements};
+use crate::model::ConstraintKind::{Budget, Conflicts, Connectivity, Linear, Requirements};
 use crate::portfolio::RestrictedProblem;
 use crate::portfolio::{EngineContext, EngineKind, LpStage, SearchState, SerialEngine, TimeAllocation, Turn};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "core_problem",
-    supports: &[Conflicts, Requirements, Budget, Connectivity],
+    supports: &[Conflicts, Requirements, Budget, Connectivity, Linear],
     applies: |_| true,
     bytes: |instance| 40 * instance.size() + 12 * instance.conflict_entries(),
     grows: false,

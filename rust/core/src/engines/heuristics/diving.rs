@@ -5,13 +5,13 @@
 use parking_lot::Mutex;
 
 use crate::lp::{AugmentedLagrangian, Changes, LpSolution, Model, Residual};
-use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
+use crate::model::ConstraintKind::{Budget, Conflicts, Linear, Requirements};
 use crate::portfolio::{EngineContext, EngineKind, LpStage, SearchState, SerialEngine, TimeAllocation, Turn};
 use crate::{Csr, SetId};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "diving",
-    supports: &[Conflicts, Requirements, Budget],
+    supports: &[Conflicts, Requirements, Budget, Linear],
     applies: |_| true,
     bytes: |instance| 2 * AugmentedLagrangian::bytes(instance),
     grows: false,

@@ -4,5 +4,6 @@ pub(super) mod annealing;
 pub(super) mod budget_annealing;
 pub(super) mod core_problem;
 pub(super) mod diving;
+pub(super) mod linear_search;
 pub(super) mod local_search;
 pub(super) mod matching;

@@ -1,5 +1,7 @@
 //! A MaxSAT formula under OLL: hard clauses, weighted variables to keep false, and totalizers.
 
+use std::collections::BTreeMap;
+
 use super::proof_log::{Log, ProofSink};
 use crate::sat::{Literal, Sat};
 use crate::util::indices::NONE;
@@ -99,6 +101,33 @@ impl<'a> Formula<'a> {
                 barred.chain(earlier).for_each(|other| self.clause([-one, other]));
             }
             literals = rest;
+        }
+    }
+
+    /// Adds the constraint that the weights of the true literals add up to `degree` or more, as a decision diagram (Eén
+    /// and Sörensson, 2006). A node says that the literals from some position on reach some amount.
+    pub fn at_least(&mut self, mut terms: Vec<(Literal, i64)>, degree: i64) {
+        if terms.iter().all(|term| term.1 >= degree) {
+            return self.clause(terms.iter().map(|term| term.0));
+        }
+        terms.sort_by_key(|term| std::cmp::Reverse(term.1));
+        let mut left = terms.iter().map(|term| term.1).sum::<i64>();
+        // Each amount that is still needed, with the literal that says it is not. The root is always needed.
+        let mut layer = BTreeMap::from([(degree, None)]);
+        for (literal, weight) in terms {
+            left -= weight;
+            let mut next = BTreeMap::new();
+            for (amount, is_off) in layer {
+                for (rest, unless) in [(amount, Some(literal)), (amount - weight, None)] {
+                    if rest > 0 {
+                        let mut node =
+                            || -next.entry(rest).or_insert_with(|| Some(-self.variable(0))).expect("a node");
+                        let child = (rest <= left).then(&mut node);
+                        self.clause([is_off, unless, child].into_iter().flatten());
+                    }
+                }
+            }
+            layer = next;
         }
     }
 

@@ -22,25 +22,64 @@ use oll::{Event, Oll};
 use proof_log::ProofSink;
 pub use proof_log::SharedProof;
 
+use crate::heuristics::greedy;
 use crate::lp::clique_cover;
-use crate::model::ConstraintKind::Conflicts;
+use crate::model::ConstraintKind::{Conflicts, Linear, Requirements};
 use crate::portfolio::allocation::{MICROSECOND, MILLISECOND, SECOND};
 use crate::portfolio::{
     Engine, EngineContext, EngineKind, EngineProgress, LpStage, SearchState, TimeAllocation, Turn,
 };
 use crate::sat::{Literal, Sat};
 use crate::util::indices::NONE;
-use crate::{Cost, Csr, SetId, UNBOUNDED};
+use crate::{Cost, Csr, Instance, LinearRow, SetId, UNBOUNDED};
 
 pub const ENGINE: EngineKind = EngineKind {
     name: "maxsat",
-    supports: &[Conflicts],
-    applies: |_| true,
-    bytes: |instance| 2_000 * instance.sets() + 100 * instance.entries(),
+    supports: &[Conflicts, Requirements, Linear],
+    applies: |instance| encoding_size(instance) <= NODES_PER_ENTRY * instance.size() + SPARE_NODES,
+    bytes: |instance| 2_000 * instance.sets() + 100 * instance.entries() + 500 * encoding_size(instance),
     grows: true,
     time_allocation,
     start: |context| Box::new(MaxSat::new(context)),
 };
+
+/// Looks for any solution of an instance with linear rows, or for a proof that there is none, by ignoring the costs.
+pub const SAT_ENGINE: EngineKind = EngineKind {
+    name: "sat",
+    applies: |instance| {
+        (instance.linear.is_some() || instance.conflicts.is_some()) && (ENGINE.applies)(instance)
+    },
+    time_allocation: |state| TimeAllocation::weight(if state.upper == UNBOUNDED { 3.0 } else { 0.0 }),
+    start: |context| Box::new(MaxSat { ignores_costs: true, ..MaxSat::new(context) }),
+    ..ENGINE
+};
+
+/// The limit on the nodes of all decision diagrams.
+const NODES_PER_ENTRY: usize = 10;
+const SPARE_NODES: usize = 50_000;
+
+/// The rows that are more than one clause: requirements above one, and linear rows.
+fn counting_rows(instance: &Instance) -> impl Iterator<Item = LinearRow> {
+    let counted = instance.covering_sets.ids().filter(|&element| instance.requirement(element) > 1);
+    let as_row = |element| {
+        let term = |&set: &SetId| (set, instance.coefficient(set, element).into());
+        LinearRow {
+            terms: instance.covering_sets[element].iter().map(term).collect(),
+            rhs: instance.requirement(element).into(),
+        }
+    };
+    counted.map(as_row).chain(instance.linear_rows().iter().cloned())
+}
+
+/// An upper bound on the nodes in the decision diagrams of those rows.
+fn encoding_size(instance: &Instance) -> usize {
+    let nodes = |row: LinearRow| {
+        let unsaturated = row.terms.iter().map(|term| term.1.abs()).filter(|&weight| weight < row.degree());
+        let width = row.degree().min(unsaturated.sum::<i64>() - row.degree() + 1).max(1) as usize;
+        width.min(1 << row.terms.len().min(40)).saturating_mul(row.terms.len())
+    };
+    counting_rows(instance).map(nodes).fold(0, usize::saturating_add)
+}
 
 const LARGE: u64 = 1_000_000;
 
@@ -71,17 +110,25 @@ fn time_allocation(state: &SearchState) -> TimeAllocation {
 fn is_lp_better(state: &SearchState) -> bool {
     let &SearchState { features, lower, upper, progress, engine_work, .. } = state;
     let behind = state.stage > LpStage::Unsolved && lower.saturating_sub(progress.bound) > upper - lower;
-    (!features.unit_costs && !features.conflicts)
+    (!features.small_costs && !features.conflicts)
         || (behind
             && !state.favours_combinatorial_bounds()
             && engine_work > 20 * MILLISECOND + 3_000 * features.size)
 }
 
+/// A constraint that is not just the clause of an element.
+enum Constraint {
+    /// At most one of the sets is left out, and this much of each one's cost is charged for them all.
+    Clique(Cost),
+    Conflicts,
+    Counting(LinearRow),
+}
+
 /// What is fixed before the first SAT call.
 struct Plan {
-    /// The sets of each element, then the at-most-one cliques, then the cliques of conflicts.
+    /// The sets of each element, and then those of each of the `others`.
     constraints: Csr,
-    clique_amounts: Vec<Cost>,
+    others: Vec<Constraint>,
     /// The costs of the sets, less what the cliques took.
     weights: Vec<Cost>,
     hierarchy: Hierarchy,
@@ -110,6 +157,7 @@ pub struct MaxSat<'a> {
     context: EngineContext<'a>,
     /// Whether satisfying assignments are offered as incumbents.
     offers: bool,
+    ignores_costs: bool,
     sink: Option<&'a dyn ProofSink>,
     planning: Mutex<()>,
     state: OnceLock<(Plan, Mutex<RegionQueue<'a>>)>,
@@ -117,7 +165,14 @@ pub struct MaxSat<'a> {
 
 impl<'a> MaxSat<'a> {
     pub fn new(context: EngineContext<'a>) -> Self {
-        Self { context, offers: true, sink: None, planning: Mutex::default(), state: OnceLock::new() }
+        Self {
+            context,
+            offers: true,
+            ignores_costs: false,
+            sink: None,
+            planning: Mutex::default(),
+            state: OnceLock::new(),
+        }
     }
 
     pub fn logging(context: EngineContext<'a>, proof: &'a SharedProof) -> Self {
@@ -126,17 +181,22 @@ impl<'a> MaxSat<'a> {
 
     fn plan(&self) -> Option<(Plan, Mutex<RegionQueue<'a>>)> {
         let instance = self.context.instance;
-        let mut weights = instance.costs.clone();
-        let (mut constraints, mut clique_amounts) = (Csr::clone(&instance.covering_sets), Vec::new());
+        let mut weights = if self.ignores_costs { vec![0; instance.sets()] } else { instance.costs.clone() };
+        let (mut constraints, mut others) = (Csr::clone(&instance.covering_sets), Vec::new());
         for (clique, amount) in cliques::extract(instance, &mut weights) {
             constraints.push(clique);
-            clique_amounts.push(amount);
+            others.push(Constraint::Clique(amount));
         }
         if let Some(conflicts) = &instance.conflicts {
             let cliques = clique_cover(conflicts, self.context.control)?;
             cliques.rows().for_each(|clique| constraints.push(clique.iter().copied()));
+            others.extend(cliques.rows().map(|_| Constraint::Conflicts));
         }
-        let leaf = self.context.region_size;
+        for row in counting_rows(instance) {
+            constraints.push(row.terms.iter().map(|term| term.0));
+            others.push(Constraint::Counting(row));
+        }
+        let leaf = if self.ignores_costs { u32::MAX } else { self.context.region_size };
         let hierarchy =
             Hierarchy::new(instance.sets(), &constraints, leaf, self.context.seed, self.context.control)?;
         let unsolved_children: Vec<usize> = hierarchy.nodes.iter().map(|node| node.children.len()).collect();
@@ -148,7 +208,7 @@ impl<'a> MaxSat<'a> {
             unsolved_children,
             lower_bound: 0,
         };
-        Some((Plan { constraints, clique_amounts, weights, hierarchy }, Mutex::new(queue)))
+        Some((Plan { constraints, others, weights, hierarchy }, Mutex::new(queue)))
     }
 
     /// Joins solved children into the region of `index`, and adds what lies between them.
@@ -192,14 +252,22 @@ impl<'a> MaxSat<'a> {
         for &constraint in &node.constraints {
             match (constraint as usize)
                 .checked_sub(self.context.instance.elements())
-                .map(|at| plan.clique_amounts.get(at))
+                .map(|at| &plan.others[at])
             {
                 None => {
                     formula.clause(literals(constraint));
                     elements.push(constraint);
                 }
-                Some(Some(&amount)) => formula.clique(&literals(constraint).collect::<Vec<_>>(), amount),
-                Some(None) => formula.at_most_one(&literals(constraint).collect::<Vec<_>>()),
+                Some(&Constraint::Clique(amount)) => {
+                    formula.clique(&literals(constraint).collect::<Vec<_>>(), amount)
+                }
+                Some(Constraint::Conflicts) => formula.at_most_one(&literals(constraint).collect::<Vec<_>>()),
+                Some(Constraint::Counting(row)) => {
+                    let term = |(variable, term): (Literal, &(SetId, i64))| {
+                        (variable * term.1.signum() as Literal, term.1.abs())
+                    };
+                    formula.at_least(literals(constraint).zip(&row.terms).map(term).collect(), row.degree());
+                }
             }
         }
         let max_core = if index == 0 { usize::MAX } else { (0.6 * (variables.len() as f64).sqrt()) as usize };
@@ -224,7 +292,12 @@ impl<'a> MaxSat<'a> {
                     if index == 0 && self.offers {
                         let sets = plan.hierarchy.order.iter().zip(&region.variables);
                         let taken = sets.filter(|&(_, &variable)| region.oll.formula.sat.is_true(variable));
-                        self.context.offer(taken.map(|(&set, _)| set).collect::<Vec<SetId>>());
+                        let sets: Vec<SetId> = taken.map(|(&set, _)| set).collect();
+                        self.context.offer(if self.ignores_costs {
+                            greedy::prune(self.context.instance, sets)
+                        } else {
+                            sets
+                        });
                     }
                     if optimal {
                         return true;

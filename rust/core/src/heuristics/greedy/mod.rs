@@ -1,5 +1,6 @@
 //! A quick first cover, and the pruning that makes a cover minimal.
 
+mod linear;
 mod multicover;
 mod partial;
 
@@ -14,7 +15,9 @@ use crate::{Control, Cost, Instance, SetId};
 /// Sets of `start` that conflict with earlier ones are left out. `None` if conflicts block the way, or `control` stops
 /// a long run.
 pub fn complete(instance: &Instance, start: &[SetId], control: &Control) -> Option<Vec<SetId>> {
-    if let Some(builder) = Builder::of(instance) {
+    if instance.linear.is_some() {
+        return linear::complete(instance, start, control);
+    } else if let Some(builder) = Builder::of(instance) {
         return builder.complete(start, &mut fastrand::Rng::with_seed(0));
     } else if instance.limits_slack_sets() {
         return partial::complete(instance, start, control);
@@ -72,7 +75,9 @@ pub fn complete(instance: &Instance, start: &[SetId], control: &Control) -> Opti
 /// A cover in one pass, for when even the greedy heuristic takes long. Each uncovered element gets its set with the
 /// most members per cost. Redundant sets are kept. `None` if conflicts block the way.
 pub fn quick(instance: &Instance, control: &Control) -> Option<Vec<SetId>> {
-    if let Some(builder) = Builder::of(instance) {
+    if instance.linear.is_some() {
+        return linear::complete(instance, &[], control);
+    } else if let Some(builder) = Builder::of(instance) {
         return builder.quick();
     } else if !instance.is_plain() {
         return multicover::quick(instance, control);
@@ -107,7 +112,9 @@ pub fn quick(instance: &Instance, control: &Control) -> Option<Vec<SetId>> {
 
 /// Removes redundant sets, the most expensive and latest first.
 pub fn prune(instance: &Instance, mut sets: Vec<SetId>) -> Vec<SetId> {
-    if let Some(builder) = Builder::of(instance) {
+    if instance.linear.is_some() {
+        return linear::complete(instance, &sets, &Control::new(None)).expect("a solution needs no repair");
+    } else if let Some(builder) = Builder::of(instance) {
         return builder.prune(sets, HORIZON, &mut fastrand::Rng::with_seed(0));
     }
     let mut counts = instance.coverage(&sets);

@@ -5,12 +5,14 @@
 
 mod connected;
 mod dense;
+mod linear;
 mod state;
 mod tournament;
 mod weighting;
 
 use connected::Connected;
 use dense::Bitset;
+pub use linear::LinearSearch;
 use weighting::Weighting;
 
 use crate::util::simd::Isa;

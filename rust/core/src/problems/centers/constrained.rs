@@ -260,12 +260,8 @@ impl Solver<'_> {
         let Some(share) = &self.variant.share else {
             return ranked.first().map_or(0.0, |farthest| farthest.0);
         };
-        let mut missed = 0;
-        let exceeds = |&&(_, target): &&(f64, Vertex)| {
-            missed += share.demands[target as usize];
-            missed > share.spare
-        };
-        ranked.iter().find(exceeds).map_or(0.0, |first_needed| first_needed.0)
+        let farthest_first = Vec::from_iter(ranked.iter().map(|far| far.1));
+        share.first_beyond_spare(&farthest_first).map_or(0.0, |first_needed| ranked[first_needed].0)
     }
 
     /// Measures `picks`, which a probe found for `radius`, on all targets, and keeps them if they are the best.
@@ -436,7 +432,12 @@ impl Solver<'_> {
         let pairs =
             (self.sites.len() * self.targets.len() / picks).saturating_mul(self.variant.times as usize);
         let limit = few_pairs as f64 * (FEW_PAIRS_GROWTH.0 * picks as f64).clamp(1.0, FEW_PAIRS_GROWTH.1);
-        if pairs as f64 + self.conflict_entries <= limit || !self.oracle.obeys_triangle_inequality() {
+        // One representative cannot stand for the demand of several groups.
+        let has_groups = self.variant.share.as_ref().is_some_and(|share| share.groups.is_some());
+        if pairs as f64 + self.conflict_entries <= limit
+            || !self.oracle.obeys_triangle_inequality()
+            || has_groups
+        {
             return Ok(());
         }
         let backward = Arc::new(self.oracle.reversed());
@@ -568,7 +569,7 @@ mod tests {
             let variant = Variant {
                 times: if requirements.is_some() { 2 } else { rng.u32(1..3) },
                 requirements,
-                share: rng.bool().then(|| Share { demands, spare: rng.u64(..8) }),
+                share: rng.bool().then(|| Share { demands, spare: rng.u64(..8), groups: None }),
                 spacing: rng.bool().then_some(spacing),
                 total: rng.u8(..4) == 0,
                 oracle: Some(oracle),

@@ -125,7 +125,7 @@ impl Coreset {
                         requirements[representative].min(variant.requirement(target));
                 }
             }
-            relaxed.share = Some(Share { demands, spare: share.spare });
+            relaxed.share = Some(Share { demands, spare: share.spare, groups: None });
             // A pick at a representative does serve the other targets of its group.
             relaxed.total = false;
         }

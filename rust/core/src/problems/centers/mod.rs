@@ -88,8 +88,15 @@ pub fn centers(
     settings: &Settings,
     control: &Control,
 ) -> Result<Centers, Refusal> {
-    let Variant { times, total, independent, connected, share, spacing, .. } = variant;
-    if *times > 1 || *total || *independent || *connected || share.is_some() || spacing.is_some() {
+    let Variant { times, total, independent, connected, share, spacing, rows, .. } = variant;
+    if *times > 1
+        || *total
+        || *independent
+        || *connected
+        || share.is_some()
+        || spacing.is_some()
+        || !rows.is_empty()
+    {
         return constrained::centers(graph, variant, budget, settings, control);
     }
     let patience = control.without_deadline();

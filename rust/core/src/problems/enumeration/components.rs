@@ -34,14 +34,13 @@ impl Components {
                 presolve(&problem.instance, &Rule::LOSSLESS, control).ok_or(Unanswered::Infeasible)?;
             let component = |(instance, sets): (_, Vec<SetId>)| Problem {
                 instance,
-
                 vertices: sets.iter().map(|&set| postsolve.kept[set as usize]).collect(),
             };
             (postsolve.lift([]), reduced.into_components(control).into_iter().map(component).collect())
         };
         // A lone set that covers nothing is in no optimum, unless it is free.
         problems
-            .retain(|component| component.instance.elements() > 0 || component.instance.costs.contains(&0));
+            .retain(|component| component.instance.row_count() > 0 || component.instance.costs.contains(&0));
         problems.sort_by_key(|component| component.instance.size());
         let solved = |problem: Problem| match problem.solve(settings, control) {
             Outcome { lower: UNBOUNDED, .. } => Err(Unanswered::Infeasible),

@@ -27,7 +27,7 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     };
     let (chosen, counts) = (instance.flags(optimum), instance.coverage(optimum));
     instance.members.ids().for_each(|set| note(set, if chosen[set as usize] { SEEN_IN } else { SEEN_OUT }));
-    if instance.adjacency.is_some() {
+    if instance.adjacency.is_some() || instance.linear.is_some() {
         return;
     }
     for &set in optimum.iter().filter(|&&set| !instance.is_slack_set(set)) {

@@ -5,7 +5,7 @@ mod reach;
 mod spacing;
 mod translate;
 
-pub use partial::Share;
+pub use partial::{Groups, Share};
 pub use spacing::Spacing;
 pub use translate::{Refusal, Variant};
 
@@ -81,7 +81,10 @@ impl Problem {
                 self.instance.adjacency.as_ref().map(|adjacency| adjacency.induced(&kept, &local)),
             )
             .with_requirements(Some(requirements))
-            .with_budget(self.instance.budget_among(&kept));
+            .with_budget(self.instance.budget_among(&kept))
+            .with_linear_rows(
+                self.instance.linear_rows().iter().map(|row| row.substituted(&local, |_| false)).collect(),
+            );
         let conflicts = self.instance.conflicts_among(&kept, &local);
         Self {
             instance: Instance { conflicts, slack_sets: self.instance.slack_sets, ..instance },

@@ -2,14 +2,69 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::model::graph::Vertex;
 use crate::util::indices::NONE;
-use crate::{Budget, Cost, Csr, Instance, UNBOUNDED};
+use crate::{Budget, Cost, Csr, Instance, LinearRow, SetId, UNBOUNDED};
 
 /// The demand of each target, and how much of it all may be missed.
 #[derive(Clone, Debug)]
 pub struct Share {
     pub demands: Vec<Cost>,
     pub spare: Cost,
+    pub groups: Option<Groups>,
+}
+
+/// A separate limit on the missed demand in each group of targets. The limits add up to the share's `spare`.
+#[derive(Clone, Debug)]
+pub struct Groups {
+    pub of_target: Vec<u32>,
+    pub spares: Vec<Cost>,
+}
+
+impl Share {
+    fn group_of(&self, target: Vertex) -> usize {
+        self.groups.as_ref().map_or(0, |groups| groups.of_target[target as usize] as usize)
+    }
+
+    fn spares(&self) -> Vec<Cost> {
+        self.groups.as_ref().map_or_else(|| vec![self.spare], |groups| groups.spares.clone())
+    }
+
+    /// The position of the first of the `missed` targets that is one too many for its group.
+    pub(crate) fn first_beyond_spare(&self, missed: &[Vertex]) -> Option<usize> {
+        let mut spares = self.spares();
+        missed.iter().position(|&target| {
+            let spare = &mut spares[self.group_of(target)];
+            spare.checked_sub(self.demands[target as usize]).map(|left| *spare = left).is_none()
+        })
+    }
+
+    /// `instance` with a slack set for each of its first elements, which are the `targets`, and with a linear row for
+    /// each group.
+    pub(crate) fn as_rows(&self, instance: Instance, targets: &[Vertex]) -> Instance {
+        let row = |spare| LinearRow { terms: Vec::new(), rhs: -(spare as i64) };
+        let mut rows = Vec::from_iter(self.spares().into_iter().map(row));
+        for (&target, slack_set) in targets.iter().zip(instance.sets() as SetId..) {
+            let demand = self.demands[target as usize] as i64;
+            rows[self.group_of(target)].terms.extend((demand > 0).then_some((slack_set, -demand)));
+        }
+        instance
+            .with_slack_sets(|element| ((element as usize) < targets.len()).then_some(0))
+            .with_linear_rows(rows)
+    }
+
+    /// The partial cover problem of `instance`, whose first elements are the `targets`. The share must be within reach.
+    pub(super) fn applied(&self, instance: Instance, targets: &[Vertex]) -> Instance {
+        let mut demands = Vec::from_iter(targets.iter().map(|&target| self.demands[target as usize]));
+        if self.groups.is_some() {
+            // The budget is implied by the rows. It tells the LP solver what the slack sets are worth.
+            let weights = std::iter::repeat_n(0, instance.sets()).chain(demands).collect();
+            return self.as_rows(instance, targets).with_budget(Some(Budget { weights, limit: self.spare }));
+        }
+        demands.resize(instance.elements(), UNBOUNDED);
+        let spare = self.spare - out_of_reach(&instance, &demands);
+        partial_cover(instance, demands, spare)
+    }
 }
 
 /// The demand of the elements that have too few covering sets.
@@ -54,7 +109,7 @@ pub(crate) fn merged(instance: Instance, demands: &mut Vec<Cost>) -> Instance {
 }
 
 /// The instance that may leave elements with a total demand of `spare` uncovered, besides those that no set reaches.
-pub(super) fn partial_cover(instance: Instance, mut demands: Vec<Cost>, spare: Cost) -> Instance {
+fn partial_cover(instance: Instance, mut demands: Vec<Cost>, spare: Cost) -> Instance {
     let mut instance = merged(instance, &mut demands);
     let skippable = Vec::from_iter(demands.iter().copied().filter(|&demand| demand <= spare));
     let Budget { weights, limit } = match skippable.iter().sum::<Cost>() <= spare {

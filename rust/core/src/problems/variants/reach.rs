@@ -291,6 +291,7 @@ impl Variant {
             || self.independent
             || self.connected
             || self.spacing.is_some()
+            || !self.rows.is_empty()
             || !targets.iter().all(is_allowed)
         {
             return None;

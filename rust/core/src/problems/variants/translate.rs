@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Problem, Share, Spacing, partial};
+use super::{Problem, Share, Spacing};
 use crate::distances::DistanceOracle;
 use crate::model::graph::{Graph, Kind, Vertex};
 use crate::util::indices::{NONE, positions};
 use crate::util::memory;
 use crate::util::traversal::{components, cut_vertices};
-use crate::{Control, Cost, Instance, UNBOUNDED, flagged};
+use crate::{Control, Cost, Instance, LinearRow, flagged};
 
 #[derive(Clone, Debug)]
 pub struct Variant {
@@ -22,7 +22,8 @@ pub struct Variant {
     pub times: u32,
     /// A requirement for each target, which overrides `times`. Their maximum is `times`.
     pub requirements: Option<Vec<u32>>,
-    /// Neither of these two can be combined with `connected`.
+    /// None of these three can be combined with `connected`. The terms of the rows are vertices.
+    pub rows: Vec<LinearRow>,
     pub share: Option<Share>,
     pub spacing: Option<Spacing>,
     /// A vertex does not dominate itself.
@@ -47,6 +48,7 @@ impl Default for Variant {
             reaches: None,
             times: 1,
             requirements: None,
+            rows: Vec::new(),
             share: None,
             spacing: None,
             threads: 1,
@@ -72,6 +74,8 @@ pub enum Refusal {
     /// Only a single vertex can be both independent and connected, and no single vertex dominates all.
     NoSingleVertex,
     TooManyPairs,
+    /// A certificate needs coefficients that an LP row holds exactly.
+    TooManyDigits,
     /// About this many more bytes are needed.
     OutOfMemory(usize),
     Stopped,
@@ -94,6 +98,13 @@ impl Variant {
 
     pub(crate) fn costs(&self, vertices: &[Vertex]) -> Vec<Cost> {
         vertices.iter().map(|&vertex| self.cost(vertex)).collect()
+    }
+
+    /// The rows on the sets that stand for `vertices`. Of the other vertices, only the included ones are picked.
+    pub(crate) fn rows_on(&self, graph: &Graph, vertices: &[Vertex]) -> Vec<LinearRow> {
+        let local = if self.rows.is_empty() { Vec::new() } else { positions(vertices, graph.vertices()) };
+        let is_included = |vertex| self.include.binary_search(&vertex).is_ok();
+        self.rows.iter().map(|row| row.substituted(&local, is_included)).collect()
     }
 
     /// Puts near points next to each other, which keeps every later step in the cache.
@@ -210,17 +221,12 @@ impl Variant {
         let requirements =
             || targets.iter().map(|&at| self.requirement(at)).chain(required.iter().map(|_| 1)).collect();
         let instance = instance.with_requirements((self.times > 1).then(requirements));
-        let demands = self.share.as_ref().map(|share| {
-            let demands = targets.iter().map(|&at| share.demands[at as usize]);
-            let demands = Vec::from_iter(demands.chain(required.iter().map(|_| UNBOUNDED)));
-            (share.spare.checked_sub(partial::out_of_reach(&instance, &demands)), demands)
-        });
-        if demands.as_ref().map_or(!instance.has_enough_covering_sets(), |(spare, _)| spare.is_none()) {
-            let short = targets
-                .iter()
-                .zip(instance.covering_sets.rows())
-                .filter(|&(&at, row)| row.len() < self.requirement(at) as usize);
-            let mut missed: Vec<Vertex> = short.map(|(&target, _)| target).collect();
+        let short = targets.iter().zip(instance.covering_sets.rows());
+        let mut missed = Vec::from_iter(
+            short.filter(|&(&at, row)| row.len() < self.requirement(at) as usize).map(|both| *both.0),
+        );
+        if self.share.as_ref().map_or(!missed.is_empty(), |share| share.first_beyond_spare(&missed).is_some())
+        {
             missed.sort_unstable();
             return Err(Refusal::Undominatable(missed));
         }
@@ -244,9 +250,13 @@ impl Variant {
             return Ok(Problem { instance: instance.with_connectivity(adjacency), vertices });
         }
         let instance = instance.with_conflicts(self.conflicting_sets(graph, &vertices, adjacency, control)?);
-        let Some((Some(spare), demands)) = demands else { return Ok(Problem { instance, vertices }) };
-        Refusal::unless_fits(16 * instance.size() + 60 * instance.elements())?;
-        Ok(Problem { instance: partial::partial_cover(instance, demands, spare), vertices })
+        let (mut instance, mut rows) = (instance, self.rows_on(graph, &vertices));
+        if let Some(share) = &self.share {
+            Refusal::unless_fits(16 * instance.size() + 60 * instance.elements())?;
+            instance = share.applied(instance, &targets);
+            rows.extend_from_slice(instance.linear_rows());
+        }
+        Ok(Problem { instance: instance.with_linear_rows(rows).with_rows_simplified(), vertices })
     }
 
     /// The problem for a set that is both independent and connected: pick one vertex that covers everything.
