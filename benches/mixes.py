@@ -9,7 +9,7 @@ import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from statistics import geometric_mean
 from typing import Any
@@ -65,6 +65,7 @@ class Mix:
     links: Any
     far: Callable[[float], Any]
     budget: float | None = None
+    amounts: Any = None
 
 
 def _graph(count: int, measured: bool, rng: Any) -> tuple[str, Any, Any, Any, dict[str, Any]]:
@@ -192,8 +193,64 @@ def mix(seed: int, number: int, sizes: tuple[int, int] = (150, 20_000)) -> Mix:
     return Mix(name, data, question, keywords, links, far, budget)
 
 
+def _limits(case: Mix, rng: Any) -> list[domset.Limit]:
+    """Limits by district, or a second budget. They are drawn around what a plan without them uses,
+    so that most bind and few are infeasible."""
+    count, picked = case.links.shape[0], np.array(sorted(ours(case, 0.2)[2].vertices), int)
+    limits, districts = [], np.arange(count) * (many := rng.integers(2, 9)) // count
+    for district in rng.permutation(many)[: rng.integers(many + 1)]:
+        used, sites = (districts[picked] == district).sum(), np.flatnonzero(districts == district)
+        bound = round(used * rng.uniform(0.85, 1.2))
+        bounds = {"at_least": bound} if bound > used else {"at_most": bound + 1}
+        limits.append(
+            domset.Limit(
+                sites, **({"at_least": bound, "at_most": bound} if rng.random() < 0.15 else bounds)
+            )
+        )
+    if not limits or rng.random() < 0.3:
+        second = NUMBERS[str(rng.choice(["whole", "cents", "floats", "skewed"]))](count, rng)
+        most = float(second[picked].sum() * rng.uniform(0.85, 1)) + 1 / 7919
+        limits.append(domset.Limit(np.arange(count), at_most=most, weights=second))
+    return limits
+
+
+def with_linear_rows(case: Mix, rng: Any) -> Mix:
+    """Adds limits or groups to a mix, or turns it into amounts."""
+    keywords, count, extras = dict(case.keywords), case.links.shape[0], []
+    if case.question in ("plain", "total", "times") and rng.random() < 0.6:
+        amounts = _reach(case.far, keywords)
+        kind = str(rng.choice(["unit", "whole", "cents", "floats", "sevenths", "skewed"]))
+        amounts.data = NUMBERS[kind](amounts.nnz, rng).astype(float)
+        if rng.random() < 0.5:
+            # A few features, each of which is found all over.
+            features = rng.integers(3, 40)
+            merged = sparse.csr_array(
+                (np.ones(count), (np.arange(count) * features // count, np.arange(count)))
+            )
+            amounts = merged @ amounts
+        keywords = {name: keywords[name] for name in ("weights", "include") if name in keywords}
+        keywords["need_share"] = round(rng.uniform(0.1, 0.5), 3) + 1 / 7919
+        case = replace(case, data=domset.Amounts(amounts), keywords=keywords, amounts=amounts)
+        extras.append(f"{kind} amounts for {amounts.shape[0]}")
+    elif "share" in keywords and rng.random() < 0.7:
+        groups = rng.integers(rng.integers(2, 6), size=count)
+        groups = np.sort(groups) if rng.random() < 0.5 else groups
+        shares = {
+            int(g): round(rng.uniform(0.3, 0.99), 3) + 1 / 7919
+            for g in set(groups[keywords["targets"]])
+        }
+        case = replace(case, keywords=keywords | {"groups": groups, "share": shares})
+        extras.append("groups")
+    if not extras or rng.random() < 0.3:
+        case = replace(case, keywords=case.keywords | {"limits": _limits(case, rng)})
+        extras.append(f"{len(case.keywords['limits'])} limits")
+    return replace(case, name=", ".join([case.name, *extras]))
+
+
 def highs(case: Mix, limit: float = EASY) -> Score:
     """Only the solver's own time counts."""
+    if case.amounts is not None:
+        return models.solve(case.amounts, None, None, case.keywords, limit)
     if case.question == "center":
         return models.least_radius(case.far(math.inf), case.budget, case.keywords, limit)
     reach, links = _reach(case.far, case.keywords), case.links
@@ -219,8 +276,14 @@ def ours(case: Mix, limit: float = PATIENCE) -> tuple[float, float, Any]:
         return result.lower_bound, result.cost, result
 
 
-def trial(seed: int, number: int) -> tuple[bool, float] | None:
-    case = mix(seed, number)
+def trial(seed: int, linear: bool, number: int) -> tuple[bool, float] | None:
+    case = mix(seed, number, (150, 5_000) if linear else (150, 20_000))
+    if linear and "connected" in case.keywords:
+        return None
+    try:
+        case = with_linear_rows(case, np.random.default_rng([number, seed])) if linear else case
+    except (domset.Infeasible, domset.NoSolutionFound):
+        return None
     peer = isolated(partial(highs, case), 30)
     if not peer.proved or peer.value == math.inf or peer.seconds > EASY:
         return None
@@ -241,10 +304,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--linear", action="store_true", help="with limits, groups and amounts")
     options = parser.parse_args()
     for seed in options.seeds:
         with ProcessPoolExecutor(THREADS) as pool:
-            easy = [row for row in pool.map(partial(trial, seed), range(options.count)) if row]
+            easy = [
+                row
+                for row in pool.map(partial(trial, seed, options.linear), range(options.count))
+                if row
+            ]
         ratios = [ratio for proved, ratio in easy if proved]
         print(
             f"seed {seed}: {len(easy) - len(ratios)} cliffs in {len(easy)} easy mixes; "

@@ -1,7 +1,7 @@
 """Each question as the integer program that a user would write for HiGHS.
 
-`reach` has a row for each client and a column for each site. The keywords are those of `domset`,
-with arrays and lists of numbers.
+`reach` has a row for each client and a column for each site, with amounts if there is a
+`need_share`. The keywords are those of `domset`, with arrays and lists of numbers.
 """
 
 import math
@@ -110,7 +110,20 @@ def solve(
         model.costs[:sites] = weights
     else:
         model.require({0: weights}, most=budget)
-    if budget is None and "share" not in keywords:
+    for bounds in keywords.get("limits", ()):
+        each = np.isin(np.arange(sites), bounds.sites) * (
+            1 if bounds.weights is None else bounds.weights
+        )
+        model.require(
+            {0: each}, bounds.at_least, np.inf if bounds.at_most is None else bounds.at_most
+        )
+    if "need_share" in keywords:
+        totals = rows.sum(axis=1)
+        model.require(
+            {0: sparse.diags_array(1 / np.where(totals, totals, 1)) @ rows},
+            keywords["need_share"] * (totals > 0),
+        )
+    elif budget is None and "share" not in keywords:
         model.require({0: rows}, times)
     else:
         met = model.variables(len(targets), whole=times.max(initial=0) > 1)
@@ -118,7 +131,11 @@ def solve(
         model.require({0: rows, met: -sparse.diags_array(times)}, 0)
         if budget is None:
             scaled = demand / demand[demand > 0].min(initial=np.inf)
-            model.require({met: scaled}, keywords["share"] * scaled.sum())
+            share, groups = keywords["share"], keywords.get("groups", np.zeros(clients))[targets]
+            for group, part in (share if isinstance(share, dict) else {0: share}).items():
+                model.require(
+                    {met: scaled * (groups == group)}, part * scaled[groups == group].sum()
+                )
         else:
             model.costs[met:] = -demand
     for apart in [links] * bool(keywords.get("independent")) + [near] * (near is not None):

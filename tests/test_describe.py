@@ -169,7 +169,7 @@ REMEDIES = [
         rows("species,pu,amount", "1,7,2.5", "2,7,1", "2,8,4"),
         {},
         "amounts",
-        "format=\"sets\" (--format) and columns=('pu', 'species')",
+        "XXX",
         1,
     ),
     (

@@ -206,9 +206,13 @@ fn scales(model: &Model, duals: &[f32]) -> Vec<f32> {
         } * softness;
         let unit_cost = unit_cost.max(DUAL_PENALTY * duals.get(at).map_or(0.0, |dual| dual * top as f32));
         let (top, rhs) = (top as f32, rhs.unsigned_abs().max(1) as f32);
-        (PENALTY * unit_cost * if at < permanent_rows || limits { 1.0 / top } else { CUT_PENALTY }
-            / rhs.max(top))
-        .sqrt()
+        let factor = match at < permanent_rows || limits {
+            true => 1.0 / top,
+            // The cuts of a linear row are in that row's unit.
+            false if model.has_linear_rows => CUT_PENALTY / top,
+            false => CUT_PENALTY,
+        };
+        (PENALTY * unit_cost * factor / rhs.max(top)).sqrt()
     };
     rows.reading(&unit_costs).enumerate().map(scale).collect()
 }

@@ -9,8 +9,10 @@ use crate::model::gcd;
 const DIVISORS: usize = 8;
 const MIN_EFFICACY: f32 = 1e-3;
 
-/// A variable above this value is complemented before rounding.
-const TAKEN: f32 = 0.9;
+/// A variable of the knapsack is complemented before rounding if it is above a threshold. Two are tried. Those of a
+/// covering row have been complemented once already, and most are better turned back.
+const PACKING_THRESHOLDS: [f32; 2] = [0.9, 1.0];
+const COVERING_THRESHOLDS: [f32; 2] = [0.5, 0.1];
 
 /// A knapsack row: the negated coefficients of the chosen sets add up to `limit` or less.
 struct Knapsack<'a> {
@@ -96,7 +98,7 @@ impl Knapsack<'_> {
         self.cut(coefficient, used.len() as i64 - 1)
     }
 
-    fn roundings_and_cover(&self, work: &mut u64) -> Vec<Cut> {
+    fn roundings_and_cover(&self, thresholds: [f32; 2], work: &mut u64) -> Vec<Cut> {
         let mut open: Vec<&Term> = self.terms.iter().filter(|term| self.primal_value(term) > 0.01).collect();
         // A row with room for its largest weight cuts nothing off.
         let load = open.iter().map(|term| -f64::from(term.coefficient) * f64::from(self.primal_value(term)));
@@ -115,7 +117,7 @@ impl Knapsack<'_> {
             let found = units.iter().filter_map(|&unit| self.rounded(unit, above));
             found.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy))
         };
-        [best_rounding(TAKEN), best_rounding(1.0), self.lifted_cover()].into_iter().flatten().collect()
+        [best_rounding(thresholds[0]), best_rounding(thresholds[1]), self.lifted_cover()].into_iter().flatten().collect()
     }
 
     /// How much of the total weight must stay out.
@@ -178,7 +180,7 @@ pub fn knapsack_cuts(model: &Model, primal: &[f32]) -> (Vec<Cut>, u64) {
         work += 6 * row.len() as u64;
         let found = match knapsack.has_one_large_weight() && model.budget_row != Some(at) {
             true => Vec::from_iter(knapsack.weakened()),
-            false => knapsack.roundings_and_cover(&mut work),
+            false => knapsack.roundings_and_cover(if row[0].coefficient < 0 { PACKING_THRESHOLDS } else { COVERING_THRESHOLDS }, &mut work),
         };
         for mut cut in found {
             for term in &mut cut.row.terms {

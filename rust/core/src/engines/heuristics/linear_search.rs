@@ -18,7 +18,7 @@ pub const ENGINE: EngineKind = EngineKind {
 };
 
 fn time_allocation(state: &SearchState) -> TimeAllocation {
-    TimeAllocation::weight(if state.upper == UNBOUNDED { 2.0 } else { 1.5 * state.freshness() })
+    TimeAllocation::weight(if state.upper == UNBOUNDED { 2.0 } else { state.freshness() })
 }
 
 /// The work between two looks at the stop flag.

@@ -74,8 +74,9 @@ fn counting_rows(instance: &Instance) -> impl Iterator<Item = LinearRow> {
 /// An upper bound on the nodes in the decision diagrams of those rows.
 fn encoding_size(instance: &Instance) -> usize {
     let nodes = |row: LinearRow| {
-        let unsaturated = row.terms.iter().map(|term| term.1.abs()).filter(|&weight| weight < row.degree());
-        let width = row.degree().min(unsaturated.sum::<i64>() - row.degree() + 1).max(1) as usize;
+        let degree = row.degree();
+        let unsaturated = row.terms.iter().map(|term| term.1.abs()).filter(|&weight| weight < degree);
+        let width = degree.min(unsaturated.sum::<i64>() - degree + 1).max(1) as usize;
         width.min(1 << row.terms.len().min(40)).saturating_mul(row.terms.len())
     };
     counting_rows(instance).map(nodes).fold(0, usize::saturating_add)
