@@ -56,6 +56,12 @@ def inputs(size):
         ),
         "embeddings": Input(lambda: domset.Points(wide), {"distance": 17.8}),
         "distances": Input(lambda: domset.Distances(table), {"distance": 0.05}),
+        "amounts": Input(lambda: domset.Amounts(table), {"need_share": 0.3}),
+        "limits": Input(
+            lambda: domset.Graph(edges),
+            {"limits": [domset.Limit(range(0, size, 2), at_most=size // 12)]},
+        ),
+        "kind": Input(lambda: domset.Graph(edges), {"kind": "italian"}),
         "sets": Input(lambda: domset.Graph.from_sets(sets), {}),
     }
 
@@ -105,6 +111,12 @@ CALLS = {
     "certify": lambda c, run: certified(c, **run),
     "check_certificate": lambda c, _: certified(c, check=True, time_limit=0),
     "roles": lambda c, run: domset.roles(c.graph, **c.keywords, **run),
+    "count_sets": lambda c, run: domset.count_sets(c.graph, "minimal", **c.keywords, **run),
+    "domination_polynomial": lambda c, run: domset.domination_polynomial(
+        c.graph, **c.keywords, **run
+    ),
+    "frequencies": lambda c, run: domset.frequencies(c.graph, **c.keywords, **run),
+    "sample_sets": lambda c, run: domset.sample_sets(c.graph, 9, **c.keywords, **run),
     "solve_bds": lambda c, run: domset.solve_bds(c.graph, **run),
     "solve_dbs": lambda c, run: domset.solve_dbs(c.graph, max_bases=10**9, **run),
     "minimum_sets": lambda c, _: next(domset.minimum_sets(c.graph, **c.keywords)),
@@ -117,7 +129,9 @@ CALLS = {
     "describe": lambda c, _: domset.describe(c.graph.edges()[:1000]),
     "greedy": lambda c, _: domset.greedy(c.graph),
     "bounds": lambda c, _: domset.bounds(c.graph),
-    **dict.fromkeys(["Graph", "Points", "Distances", "read_graph"], lambda c, _: c.build()),
+    **dict.fromkeys(
+        ["Graph", "Points", "Distances", "Amounts", "read_graph"], lambda c, _: c.build()
+    ),
 }
 TIMED = (
     "solve",
@@ -125,6 +139,10 @@ TIMED = (
     "maximum_coverage",
     "k_center",
     "roles",
+    "count_sets",
+    "domination_polynomial",
+    "frequencies",
+    "sample_sets",
     "solve_bds",
     "solve_dbs",
     "power_domination",
@@ -135,6 +153,7 @@ MAKERS = {
     "Graph": ("far", "lengths", "sets"),
     "Points": ("points", "embeddings"),
     "Distances": ("distances",),
+    "Amounts": ("amounts",),
     "read_graph": ("file",),
     "describe": ("far",),
 }

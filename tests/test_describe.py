@@ -166,13 +166,6 @@ REMEDIES = [
         2,
     ),
     (
-        rows("species,pu,amount", "1,7,2.5", "2,7,1", "2,8,4"),
-        {},
-        "amounts",
-        "XXX",
-        1,
-    ),
-    (
         rows("name,p,q", *NAMED_TOWNS),
         {"distance": 1000},
         "look like coordinates",

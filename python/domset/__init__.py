@@ -33,6 +33,7 @@ from ._report.table import ReportTable
 from ._result import Centers, Coverage, Result
 from ._solve.bounds import Bounds, bounds
 from ._solve.budgeted import k_center, maximum_coverage
+from ._solve.counting import count_sets, domination_polynomial, frequencies, sample_sets
 from ._solve.enumeration import minimal_sets, minimum_sets, roles
 from ._solve.greedy import greedy
 from ._solve.many import solve_many
@@ -64,8 +65,11 @@ __all__ = [
     "bounds",
     "certify",
     "check_certificate",
+    "count_sets",
     "describe",
+    "domination_polynomial",
     "draw",
+    "frequencies",
     "greedy",
     "is_dominating",
     "k_center",
@@ -76,6 +80,7 @@ __all__ = [
     "read_graph",
     "report",
     "roles",
+    "sample_sets",
     "solve",
     "solve_bds",
     "solve_dbs",

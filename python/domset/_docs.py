@@ -110,6 +110,13 @@ sheet (str or int, optional): For a file: the sheet of a workbook or the layer o
     name or by position from 0.
 """
 
+# These replace the above for the functions that count.
+_COUNTING_PARAMETERS = """
+time_limit (float, optional): Seconds for the whole call. There is no partial answer.
+progress (bool or callable, optional): True for a progress bar, False for none, or a function that
+    is called with `(done, total)`: how many of the candidates have been dealt with.
+"""
+
 _EXCEPTIONS = """
 GraphError: The input cannot be read, or an argument names a vertex that it does not have.
 ValueError: An argument is out of range, or cannot be combined with another.
@@ -117,6 +124,7 @@ Infeasible: The problem has no solution. The message says why.
 NoSolutionFound: The time ran out before there was any solution, which can happen only with some
     variants.
 Interrupted: Ctrl-C was pressed. Its `result` is the best answer so far.
+MemoryError: The work would not fit in the memory that the process may use.
 CheckpointError: The `checkpoint` is damaged, or belongs to another problem.
 """
 
@@ -152,7 +160,9 @@ def _spell_out_variant(function: Any, without: Collection[str]) -> None:
     function.__annotations__ |= {name: hints[name] for name in names}
 
 
-def with_shared_docs(without: Collection[str] = ()) -> Callable[[_Public], _Public]:
+def with_shared_docs(
+    without: Collection[str] = (), counts: bool = False
+) -> Callable[[_Public], _Public]:
     """Completes the docstring of a public function or class. It does not change what that does.
 
     Every parameter that `Args` leaves out gets the shared text, and so does every exception that
@@ -166,7 +176,7 @@ def with_shared_docs(without: Collection[str] = ()) -> Callable[[_Public], _Publ
         if docstring := inspect.getdoc(public):
             old_args, described = _section(docstring, "Args")
             old_raises, raised = _section(docstring, "Raises")
-            parameters = _entries(_PARAMETERS) | described
+            parameters = _entries(_PARAMETERS + _COUNTING_PARAMETERS * counts) | described
             args = _as_section(
                 "Args", map(parameters.__getitem__, inspect.signature(public).parameters)
             )

@@ -86,16 +86,18 @@ def sets(options: Namespace) -> Exit:
     if options.max_size is not None and not options.minimal:
         raise ValueError("--max-size needs --minimal")
     graph = load_graph(options)
-    variant = load_variant(options, graph)
+    variant: Any = {**load_variant(options, graph), "time_limit": options.time_limit}
     _announce_in_a_terminal(graph, options)
-    found = (
+    found: Any = (
         minimal_sets(graph, max_size=options.max_size, **variant)
         if options.minimal
         else minimum_sets(graph, threads=options.threads, **variant)
     )
+    printed = 0
     for solution in islice(found, limit):
         print(as_line(solution, options.json), flush=True)
-    return Exit.OK
+        printed += 1
+    return Exit.OK if found.complete or printed == limit else Exit.NO_ANSWER
 
 
 def roles(options: Namespace) -> Exit:
@@ -105,6 +107,7 @@ def roles(options: Namespace) -> Exit:
         graph,
         time_limit=options.time_limit,
         threads=options.threads,
+        partial=options.partial,
         **load_variant(options, graph),
     )
     if options.json:

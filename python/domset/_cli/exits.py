@@ -20,7 +20,7 @@ exit codes:
   1         verify: the set is no solution; batch: some graph gave an error row
   2         a mistake in the arguments or the input
   3         the variant has no solution
-  4         the time ran out before there was any answer
+  4         the time ran out before there was any answer, or before the end of a list
   130, 143  stopped by Ctrl-C or SIGTERM, after printing the best so far
   141       the reader closed the pipe
 """

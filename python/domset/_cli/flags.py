@@ -164,9 +164,8 @@ def add_variant(
             )
 
 
-def add_limits(parser: ArgumentParser, scope: str | None) -> None:
-    if scope is not None:
-        parser.add_argument("--time-limit", type=float, metavar="S", help=f"seconds {scope}")
+def add_limits(parser: ArgumentParser, scope: str) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="S", help=f"seconds {scope}")
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,7 +10,7 @@ from .._certificate.certify import DEFAULT_SIZE_LIMIT
 from .._core import VERSION
 from .._model.keywords import KEYWORDS
 from .._solve.paper import DEFAULT_MAX_BASES, RULES
-from . import batch, budgeted, certify, commands, exits, power, report, solve, verify
+from . import batch, budgeted, certify, commands, counting, exits, power, report, solve, verify
 from .flags import (
     add_limits,
     add_propagating,
@@ -50,6 +50,10 @@ _EXAMPLES = {
     "generate": ["domset generate 200 8000 --seed 1 | domset solve - --method bds"],
     "sets": ["domset sets roads.gr --limit 10", "domset sets small.gr --minimal --json"],
     "roles": ["domset roles proteins.tsv"],
+    "count": ["domset count roads.gr", "domset count small.gr --which all"],
+    "polynomial": ["domset polynomial small.gr --total"],
+    "frequencies": ["domset frequencies proteins.tsv --plot often.png"],
+    "sample": ["domset sample proteins.tsv 100 --seed 1"],
     "batch": [
         "geng -c 9 | domset batch --kind roman --csv",
         "domset batch graphs/*.gr --time-limit 10",
@@ -173,15 +177,47 @@ def _add_sets(parser: ArgumentParser) -> None:
         "--max-size", type=int, metavar="N", help="with --minimal: of N vertices at most"
     )
     parser.add_argument("--limit", type=int, metavar="N", help="stop after N sets")
-    add_limits(parser, None)
+    add_limits(parser, "after which the list is cut short, with exit code 4")
     add_variant(parser)
     add_reading(parser)
 
 
 def _add_roles(parser: ArgumentParser) -> None:
     add_limits(parser, "before giving up")
+    parser.add_argument(
+        "--partial", action="store_true", help="at the time limit, print what is known"
+    )
     add_variant(parser)
     add_reading(parser)
+
+
+def _add_counting(parser: ArgumentParser) -> None:
+    add_limits(parser, "before giving up")
+    parser.add_argument(
+        "--progress", action=BooleanOptionalAction, help="default: on in a terminal"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress")
+    parser.set_defaults(report=None, plot=None)
+    add_variant(parser)
+    add_reading(parser)
+
+
+def _add_count(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--which", choices=["minimum", "minimal", "all"], default="minimum", help="default: minimum"
+    )
+    _add_counting(parser)
+
+
+def _add_frequencies(parser: ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="draw them to a .png, .svg or .pdf file")
+    _add_counting(parser)
+
+
+def _add_sample(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="of the random draws")
+    _add_counting(parser)
+    parser.add_argument("count", type=int, metavar="COUNT", help="how many sets to draw")
 
 
 def _add_batch(parser: ArgumentParser) -> None:
@@ -251,6 +287,25 @@ _COMMANDS: dict[
         "tell who is in all, some or no minimum sets",
         "print JSON",
         _add_roles,
+    ),
+    "count": (counting.count, "count the minimum, minimal or all sets", "print JSON", _add_count),
+    "polynomial": (
+        counting.polynomial,
+        "count the sets of each size",
+        "print a JSON list",
+        _add_counting,
+    ),
+    "frequencies": (
+        counting.frequencies,
+        "tell in what part of the minimum sets each vertex is",
+        "print exact numerators and denominators",
+        _add_frequencies,
+    ),
+    "sample": (
+        counting.sample,
+        "draw minimum sets at random, one a line",
+        "print JSON Lines",
+        _add_sample,
     ),
     "batch": (
         batch.run,

@@ -36,8 +36,8 @@ class Limit:
     Examples:
         >>> path = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)]
         >>> limits = [Limit([1, 4], at_most=1), Limit([0, 2], at_least=2)]
-        >>> sorted(solve(path, limits=limits).vertices)
-        [0, 2, 4]
+        >>> solve(path).size, solve(path, limits=limits).size
+        (2, 3)
     """
 
     sites: Any

@@ -25,6 +25,7 @@ from .labelled import Labelled
 from .phrases import headline, number, percent, unit_of, verdict
 from .report import claimed
 from .scene import Scene, to_scene
+from .shading import are_frequencies, shade
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,19 +93,24 @@ def _new_axes(scene: Scene, has_window: bool) -> Axes:
     return make(figsize=(side, height), layout="constrained").add_subplot()
 
 
-def _show(ax: Axes, scene: Scene, title: str, labels: bool | None) -> None:
+def _show(ax: Axes, scene: Scene, title: str, labels: bool | None, frequencies: Any) -> None:
     # These import Matplotlib, which is an extra.
     from .guides import add_grid, add_names, add_scale
     from .paint import Painter
 
-    painter = Painter(ax, scene)
-    painter.paint()
+    if frequencies is None:
+        painter = Painter(ax, scene)
+        painter.paint()
+        keys, areas = painter.keys, (painter.pick_size, painter.size)
+    else:
+        keys, areas = shade(ax, scene, frequencies)
+        title = "How often each vertex is in a minimum set"
     ax.set_title(title, fontsize=11)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     ax.set_axis_off()
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
-    ax.legend(handles=painter.keys, frameon=False, fontsize=9, labelspacing=0.9, **place)
+    ax.legend(handles=keys, frameon=False, fontsize=9, labelspacing=0.9, **place)
     ax.autoscale_view()
     ax.apply_aspect()
     if scene.projection is not None:
@@ -112,7 +118,7 @@ def _show(ax: Axes, scene: Scene, title: str, labels: bool | None) -> None:
     if scene.unit is not None and len(scene.points):
         add_scale(ax, scene)
     if labels is not False:
-        add_names(ax, scene, labels, (painter.pick_size, painter.size))
+        add_names(ax, scene, labels, areas)
 
 
 @with_shared_docs()
@@ -137,7 +143,8 @@ def draw(
     Args:
         result (result or iterable of vertices): What a solver returned, or any vertices, such as
             the sites that you have today. A result remembers its `distance` and `length`, its
-            `times` if that was one number, and its `demand` if that was a name.
+            `times` if that was one number, and its `demand` if that was a name. What `frequencies`
+            returned gives a picture that shades each vertex by its frequency instead.
         pos (mapping, optional): A point for each vertex. The default is the labels if they are
             pairs of numbers, the attribute "pos", attributes such as x and y or lat and lon, or
             else a computed layout.
@@ -167,7 +174,11 @@ def draw(
         if isinstance(result, Answer)
         else {}
     )
-    labelled = None
+    labelled, frequencies = None, None
+    if isinstance(result, Mapping) and are_frequencies(result):
+        # The vertices that are in most sets count as the picks, so that they get their names.
+        frequencies, result = result, {vertex for vertex, part in result.items() if 2 * part > 1}
+        variant = {}
     if (keywords := remembered | stated({**variant})).keys() & {"kind", "k"}:
         labelled = Labelled(as_graph(graph, nodes), keywords, result)
     service = (
@@ -176,7 +187,7 @@ def draw(
     check_drawable(service.graph)
     scene = to_scene(service, pos)
     ax = _new_axes(scene, has_window=path is None) if ax is None else ax
-    _show(ax, scene, labelled.title if labelled else _title(scene, result), labels)
+    _show(ax, scene, labelled.title if labelled else _title(scene, result), labels, frequencies)
     if labelled:
         labelled.write_labels(ax, scene)
     if path is not None:

@@ -80,6 +80,18 @@ class Call:
     def remaining(self) -> float:
         return float("inf") if self._time_limit is None else self._time_limit - self.elapsed()
 
+    def count_progress(self) -> None:
+        """From here on, the core reports the work done and the total, in place of bounds."""
+        self.shown = lambda done, total: (done, total)
+        if isinstance(self._listener, Bar):
+            self._listener.is_counting = True
+
+    def finish_progress(self) -> None:
+        """Raises what stopped the run, or else shows the last of its reports."""
+        self.raise_error()
+        if self._is_watched:
+            self.on_bounds(self.run.take_reports())
+
     def build_problem(self, graph: Graph) -> _core.Problem:
         problem = to_problem(graph, self.variant, self.run)
         self.vertices = problem.vertices()

@@ -47,11 +47,14 @@ class Bar:
     def __init__(self, time_limit: float | None, delay: float) -> None:
         self._started = time.perf_counter()
         self._time_limit, self._delay = time_limit, delay
-        self._text, self.maximising = "starting", False
+        self._text, self.maximising, self.is_counting = "starting", False, False
         self.forecast: Forecast | None = None
         self._bar: Any = None
 
     def __call__(self, lower: float, upper: float) -> None:
+        if self.is_counting:
+            self._text = f"counting: {lower:,} of {upper:,} candidates done"
+            return
         gap = relative_gap(lower, upper)
         best, side, bound = (lower, "upper", upper) if self.maximising else (upper, "lower", lower)
         self._text = f"best {_number(best)}, {side} bound {_number(bound)}, gap {gap:.3%}"

@@ -4,6 +4,7 @@
 mod allocator;
 mod batch;
 mod certify;
+mod counting;
 mod distances;
 mod graph;
 mod kernel;
@@ -32,6 +33,7 @@ mod _core {
     use super::{
         batch::solve_graph6,
         certify::Model,
+        counting::Counted,
         distances::DistanceOracle,
         graph::Graph,
         kernel::{Component, Kernel, json_list},

@@ -68,15 +68,19 @@ impl Problem {
         py.detach(|| self.0.solve(&settings, &run.control)).best.map(|sets| sets.into_pyarray(py))
     }
 
-    /// For each vertex: 0 if it is in no optimum, 1 if in some, and 2 if in all.
-    fn roles<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Bound<'py, PyArray1<u8>>> {
+    /// For each vertex: 0 if it is in no optimum, 1 if in some, 2 if in all, and 3 if the run stopped first.
+    fn roles<'py>(&self, py: Python<'py>, run: &Run, partial: bool) -> PyResult<Bound<'py, PyArray1<u8>>> {
         let (problem, settings) = (self.0.clone(), settings(run.threads, 0));
         let ask = move |control: &Control| enumeration::roles(&problem, &settings, control);
-        // A stopped call has no partial answer, so there is no need to wait for it.
+        // Unless a partial answer is wanted, there is no need to wait for a stopped call.
         let is_huge = self.0.instance.is_huge();
-        let roles =
-            py.detach(|| if is_huge { run.control.detached(ask, |_| true) } else { Some(ask(&run.control)) });
-        let roles = roles.unwrap_or(Err(Unanswered::Stopped)).map_err(unanswered)?;
+        let roles = py.detach(|| {
+            if is_huge { run.control.detached(ask, |_| !partial) } else { Some(ask(&run.control)) }
+        });
+        let roles = roles
+            .ok_or(Unanswered::Stopped)
+            .and_then(|roles| roles.ok_or(Unanswered::Infeasible))
+            .map_err(unanswered)?;
         Ok(PyArray1::from_iter(py, roles.into_iter().map(|role| role as u8)))
     }
 

@@ -80,24 +80,31 @@ impl Component {
             (&self.instance, self.instance.flags(taken), positions(sets, self.instance.sets()));
         let (rest, open) = instance.residual(sets, taken, elements.iter().copied());
         let row = |&row: &u32| {
-            let mut helpful = Vec::new();
+            let (mut helpful, mut parts) = (Vec::new(), vec![(self.rows[row as usize], 1)]);
             match (row as usize).checked_sub(instance.elements()) {
                 None => {
                     helpful.extend(instance.covering_sets[row].iter().filter(|&&set| is_taken[set as usize]))
                 }
                 Some(at) => {
-                    let fixed =
-                        instance.linear_rows()[at].terms.iter().filter(|term| local[term.0 as usize] == NONE);
-                    helpful.extend(
-                        fixed.filter(|term| is_taken[term.0 as usize] == (term.1 > 0)).map(|term| term.0),
-                    );
+                    for &(set, coefficient) in &instance.linear_rows()[at].terms {
+                        match (is_taken[set as usize], coefficient > 0) {
+                            _ if local[set as usize] != NONE => {}
+                            (true, true) | (false, false) => helpful.push(set),
+                            // This term would change how a cut rounds, so it is cancelled.
+                            (true, false) => {
+                                let unit = text.word("rup").clause([self.variables[set as usize]]).end();
+                                parts.push((unit, coefficient.unsigned_abs().into()));
+                            }
+                            (false, true) => {}
+                        }
+                    }
                 }
             }
-            if helpful.is_empty() {
+            if helpful.is_empty() && parts.len() == 1 {
                 return self.rows[row as usize];
             }
             // Weaken away the fixed sets that meet part of the row, so that cuts do not include them.
-            text.word("pol").id(self.rows[row as usize]);
+            text.word("pol").sum(parts);
             helpful.iter().for_each(|&set| _ = text.literal(self.variables[set as usize]).word("w"));
             if (row as usize) < instance.elements() && instance.slack_set_of(row).is_some() {
                 // The coefficient of a slack set falls with the requirement.

@@ -104,7 +104,8 @@ impl<'a> Root<'a> {
             && Matrix::fits(instance)
             && (features.is_shallow() || !self.shared.may(Method::Tree) && features.plain)
             && instance.costs.iter().all(|&cost| cost < 1 << 40);
-        let is_near = self.shared.is_optimal || component.incumbent().is_none() || gap < FAR_PICKS * features.pick_cost;
+        let is_near =
+            self.shared.is_optimal || component.incumbent().is_none() || gap < FAR_PICKS * features.pick_cost;
         let branches = self.shared.may(Method::Tree)
             && is_near
             && !(has_bitset_search && features.has_few_picks() && features.unit_costs);

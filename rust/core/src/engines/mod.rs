@@ -12,6 +12,7 @@ mod reduced_cost_fixing;
 mod root_lp;
 mod separators;
 
+pub(crate) use dynamic_programming::tree_decomposition::{Eliminator, Heuristic};
 pub(crate) use maxsat::{MaxSat, OptimalModels, SharedProof};
 
 use crate::portfolio::EngineKind;

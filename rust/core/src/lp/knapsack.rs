@@ -117,7 +117,10 @@ impl Knapsack<'_> {
             let found = units.iter().filter_map(|&unit| self.rounded(unit, above));
             found.max_by(|a, b| a.efficacy.total_cmp(&b.efficacy))
         };
-        [best_rounding(thresholds[0]), best_rounding(thresholds[1]), self.lifted_cover()].into_iter().flatten().collect()
+        [best_rounding(thresholds[0]), best_rounding(thresholds[1]), self.lifted_cover()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// How much of the total weight must stay out.
@@ -180,7 +183,10 @@ pub fn knapsack_cuts(model: &Model, primal: &[f32]) -> (Vec<Cut>, u64) {
         work += 6 * row.len() as u64;
         let found = match knapsack.has_one_large_weight() && model.budget_row != Some(at) {
             true => Vec::from_iter(knapsack.weakened()),
-            false => knapsack.roundings_and_cover(if row[0].coefficient < 0 { PACKING_THRESHOLDS } else { COVERING_THRESHOLDS }, &mut work),
+            false => knapsack.roundings_and_cover(
+                if row[0].coefficient < 0 { PACKING_THRESHOLDS } else { COVERING_THRESHOLDS },
+                &mut work,
+            ),
         };
         for mut cut in found {
             for term in &mut cut.row.terms {

@@ -1,6 +1,7 @@
 //! Questions that are answered by way of [`crate::solve`], once or many times.
 
 mod centers;
+pub mod counting;
 mod coverage;
 pub mod enumeration;
 mod power;

@@ -251,7 +251,7 @@ fn lists_and_roles_keep_every_tie() {
         };
         let expected: Vec<Role> = instance.members.ids().map(role).collect();
         let (problem, control) = (Problem { instance, vertices: (0..sets).collect() }, Control::new(None));
-        assert_eq!(roles(&problem, &Settings::default(), &control), Ok(expected), "seed {seed}");
+        assert_eq!(roles(&problem, &Settings::default(), &control), Some(expected), "seed {seed}");
         if count <= 300 {
             let mut list = MinimumSets::new(problem.clone(), Settings::default());
             let mut found = std::collections::BTreeSet::new();

@@ -3,6 +3,7 @@
 mod certificates;
 pub mod common;
 mod constrained;
+mod counting;
 mod distances;
 mod engines;
 mod linear;

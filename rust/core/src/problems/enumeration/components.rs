@@ -22,33 +22,47 @@ pub struct Components {
     pub components: Vec<Component>,
 }
 
-impl Components {
-    pub fn new(problem: &Problem, settings: &Settings, control: &Control) -> Result<Self, Unanswered> {
-        let (forced, mut problems) = if problem.instance.adjacency.is_some() {
-            (
-                Vec::new(),
-                vec![Problem { vertices: problem.instance.members.ids().collect(), ..problem.clone() }],
-            )
-        } else {
-            let (reduced, postsolve) =
-                presolve(&problem.instance, &Rule::LOSSLESS, control).ok_or(Unanswered::Infeasible)?;
-            let component = |(instance, sets): (_, Vec<SetId>)| Problem {
-                instance,
-                vertices: sets.iter().map(|&set| postsolve.kept[set as usize]).collect(),
-            };
-            (postsolve.lift([]), reduced.into_components(control).into_iter().map(component).collect())
-        };
-        // A lone set that covers nothing is in no optimum, unless it is free.
-        problems
-            .retain(|component| component.instance.row_count() > 0 || component.instance.costs.contains(&0));
-        problems.sort_by_key(|component| component.instance.size());
-        let solved = |problem: Problem| match problem.solve(settings, control) {
+/// The sets that are in every solution, and the components, smallest first. The `vertices` of a component are sets of
+/// `problem`. `None` if presolve shows that there is no solution.
+pub fn split(problem: &Problem, control: &Control) -> Option<(Vec<SetId>, Vec<Problem>)> {
+    if problem.instance.adjacency.is_some() {
+        return Some((
+            Vec::new(),
+            vec![Problem { vertices: problem.instance.members.ids().collect(), ..problem.clone() }],
+        ));
+    }
+    let (reduced, postsolve) = presolve(&problem.instance, &Rule::LOSSLESS, control)?;
+    let component = |(instance, sets): (_, Vec<SetId>)| Problem {
+        instance,
+        vertices: sets.iter().map(|&set| postsolve.kept[set as usize]).collect(),
+    };
+    let mut problems = Vec::from_iter(reduced.into_components(control).into_iter().map(component));
+    problems.sort_by_key(|component| component.instance.size());
+    Some((postsolve.lift([]), problems))
+}
+
+impl Component {
+    /// `None` for a lone set that covers nothing, which is in no optimum unless it is free.
+    pub fn solved(
+        problem: Problem,
+        settings: &Settings,
+        control: &Control,
+    ) -> Option<Result<Self, Unanswered>> {
+        let matters = problem.instance.row_count() > 0 || problem.instance.costs.contains(&0);
+        matters.then(|| match problem.solve(settings, control) {
             Outcome { lower: UNBOUNDED, .. } => Err(Unanswered::Infeasible),
             Outcome { best: Some(optimum), upper, lower, stats } if upper == lower => {
-                Ok(Component { problem, optimum, cost: upper, work: stats.work })
+                Ok(Self { problem, optimum, cost: upper, work: stats.work })
             }
             _ => Err(Unanswered::Stopped),
-        };
-        Ok(Self { forced, components: problems.into_iter().map(solved).collect::<Result<_, _>>()? })
+        })
+    }
+}
+
+impl Components {
+    pub fn new(problem: &Problem, settings: &Settings, control: &Control) -> Result<Self, Unanswered> {
+        let (forced, problems) = split(problem, control).ok_or(Unanswered::Infeasible)?;
+        let solved = problems.into_iter().filter_map(|problem| Component::solved(problem, settings, control));
+        Ok(Self { forced, components: solved.collect::<Result<_, _>>()? })
     }
 }

@@ -7,6 +7,7 @@ mod minimum;
 mod oracle;
 mod roles;
 
+pub(crate) use components::{Component, Components, split};
 pub use minimum::MinimumSets;
 pub use roles::{Role, roles};
 

@@ -1,9 +1,9 @@
 //! Whether each set is in all, some or none of the optima, without listing them.
 
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 
 use super::Unanswered;
-use super::components::{Component, Components};
+use super::components::{Component, split};
 use super::oracle::Oracle;
 use crate::problems::variants::Problem;
 use crate::solve::Settings;
@@ -14,10 +14,20 @@ pub enum Role {
     Never,
     Sometimes,
     Always,
+    /// The run stopped first.
+    Unknown,
+}
+
+impl Role {
+    /// Whether the set is taken, if all optima agree on that.
+    pub fn fixed_value(self) -> Option<bool> {
+        matches!(self, Self::Never | Self::Always).then_some(self == Self::Always)
+    }
 }
 
 const SEEN_IN: u8 = 1;
 const SEEN_OUT: u8 = 2;
+const OPPOSITE_REFUTED: u8 = 4;
 
 /// Records which sets are in or out of `optimum`, and of each optimum one swap away from it.
 fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
@@ -53,51 +63,60 @@ fn witness(problem: &Problem, optimum: &[SetId], seen: &[AtomicU8]) {
     }
 }
 
-/// For each set that has only been seen in optima, or only outside them, asks for an optimum with the opposite.
-fn settle(component: &Component, settings: &Settings, control: &Control) -> Result<Vec<u8>, Unanswered> {
-    let count = component.problem.instance.sets();
-    let seen: Vec<AtomicU8> = (0..count).map(|_| AtomicU8::new(0)).collect();
-    witness(&component.problem, &component.optimum, &seen);
-    let (models, next, stopped) =
-        (component.models(settings, control), AtomicUsize::new(0), AtomicBool::new(false));
-    control.on_threads(if count > 32 { settings.threads } else { 1 }, |_| {
-        let (mut oracle, settings) =
-            (Oracle::new(component, models.as_ref()), Settings { threads: 1, ..settings.clone() });
-        for set in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-            .take_while(|&set| set < component.problem.instance.sites())
-        {
-            let sides = seen[set].load(Relaxed);
-            if sides != SEEN_IN | SEEN_OUT {
-                let Ok(found) =
-                    oracle.optimum_with(component, &[(set as SetId, sides == SEEN_OUT)], &settings, control)
-                else {
-                    return stopped.store(true, Relaxed);
-                };
-                found.iter().for_each(|optimum| witness(&component.problem, optimum, &seen));
+impl Component {
+    /// The role of each set that is not a slack set. For each that has only been seen in optima, or only outside them,
+    /// it asks for an optimum with the opposite. A stop leaves some roles unknown.
+    pub fn roles(&self, settings: &Settings, control: &Control) -> Vec<Role> {
+        let instance = &self.problem.instance;
+        let seen: Vec<AtomicU8> = instance.members.ids().map(|_| AtomicU8::new(0)).collect();
+        witness(&self.problem, &self.optimum, &seen);
+        let (models, next) = (self.models(settings, control), AtomicUsize::new(0));
+        control.on_threads(if instance.sets() > 32 { settings.threads } else { 1 }, |_| {
+            let (mut oracle, settings) =
+                (Oracle::new(self, models.as_ref()), Settings { threads: 1, ..settings.clone() });
+            for set in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+                .take_while(|&set| set < instance.sites())
+            {
+                let sides = seen[set].load(Relaxed);
+                if sides != SEEN_IN | SEEN_OUT {
+                    match oracle.optimum_with(self, &[(set as SetId, sides == SEEN_OUT)], &settings, control)
+                    {
+                        Ok(Some(optimum)) => witness(&self.problem, &optimum, &seen),
+                        Ok(None) => _ = seen[set].fetch_or(OPPOSITE_REFUTED, Relaxed),
+                        Err(_) => return,
+                    }
+                }
             }
-        }
-    });
-    if stopped.into_inner() {
-        Err(Unanswered::Stopped)
-    } else {
-        Ok(seen.into_iter().map(AtomicU8::into_inner).collect())
+        });
+        let role = |sides: AtomicU8| match sides.into_inner() {
+            SEEN_IN | SEEN_OUT => Role::Unknown,
+            sides if sides & OPPOSITE_REFUTED == 0 => Role::Sometimes,
+            sides if sides & SEEN_IN == 0 => Role::Never,
+            _ => Role::Always,
+        };
+        seen.into_iter().take(instance.sites()).map(role).collect()
     }
 }
 
-/// The role of each set of `problem` that is not a slack set.
-pub fn roles(problem: &Problem, settings: &Settings, control: &Control) -> Result<Vec<Role>, Unanswered> {
-    let Components { forced, components } = Components::new(problem, settings, control)?;
-    let mut roles = vec![Role::Never; problem.instance.sets()];
+/// The role of each set of `problem` that is not a slack set, or `None` if it is infeasible. The smallest components go
+/// first, so that a stop leaves as few roles unknown as it can.
+pub fn roles(problem: &Problem, settings: &Settings, control: &Control) -> Option<Vec<Role>> {
+    let (forced, problems) = split(problem, control)?;
+    let mut roles = vec![Role::Unknown; problem.instance.sets()];
+    let mut is_left = vec![false; roles.len()];
+    problems.iter().flat_map(|problem| &problem.vertices).for_each(|&set| is_left[set as usize] = true);
+    roles.iter_mut().zip(is_left).filter(|both| !both.1).for_each(|(role, _)| *role = Role::Never);
     forced.iter().for_each(|&set| roles[set as usize] = Role::Always);
-    for component in &components {
-        for (&set, sides) in component.problem.vertices.iter().zip(settle(component, settings, control)?) {
-            roles[set as usize] = match sides {
-                SEEN_IN => Role::Always,
-                SEEN_OUT => Role::Never,
-                _ => Role::Sometimes,
-            };
-        }
+    for problem in problems.into_iter().take_while(|_| !control.stopped()) {
+        let sets = problem.vertices.clone();
+        let found = match Component::solved(problem, settings, control) {
+            None => vec![Role::Never; sets.len()],
+            Some(Ok(component)) => component.roles(settings, control),
+            Some(Err(Unanswered::Infeasible)) => return None,
+            Some(Err(Unanswered::Stopped)) => break,
+        };
+        sets.into_iter().zip(found).for_each(|(set, role)| roles[set as usize] = role);
     }
     roles.truncate(problem.instance.sites());
-    Ok(roles)
+    Some(roles)
 }

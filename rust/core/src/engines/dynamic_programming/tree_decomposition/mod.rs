@@ -8,7 +8,8 @@ mod elimination;
 mod ordering;
 
 use elimination::{Program, entry_bytes, program};
-use ordering::{Eliminator, Heuristic, Ordering, interaction_graph};
+pub use ordering::{Eliminator, Heuristic};
+use ordering::{Ordering, interaction_graph};
 
 use parking_lot::Mutex;
 
