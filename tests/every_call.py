@@ -119,8 +119,10 @@ CALLS = {
     "sample_sets": lambda c, run: domset.sample_sets(c.graph, 9, **c.keywords, **run),
     "solve_bds": lambda c, run: domset.solve_bds(c.graph, **run),
     "solve_dbs": lambda c, run: domset.solve_dbs(c.graph, max_bases=10**9, **run),
-    "minimum_sets": lambda c, _: next(domset.minimum_sets(c.graph, **c.keywords)),
-    "minimal_sets": lambda c, _: sum(1 for _ in domset.minimal_sets(c.graph, **c.keywords)),
+    "minimum_sets": lambda c, run: next(domset.minimum_sets(c.graph, **c.keywords, **run), None),
+    "minimal_sets": lambda c, run: sum(
+        1 for _ in domset.minimal_sets(c.graph, **c.keywords, time_limit=run["time_limit"])
+    ),
     "is_dominating": lambda c, _: domset.is_dominating(c.graph, c.picks, **far_reach(c)),
     "undominated": lambda c, _: domset.undominated(c.graph, c.picks, **far_reach(c)),
     "assign": lambda c, _: domset.assign(c.graph, c.picks, **far_reach(c)),
@@ -143,6 +145,8 @@ TIMED = (
     "domination_polynomial",
     "frequencies",
     "sample_sets",
+    "minimum_sets",
+    "minimal_sets",
     "solve_bds",
     "solve_dbs",
     "power_domination",

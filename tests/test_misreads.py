@@ -335,7 +335,10 @@ def test_graph6_of_every_order(name):
 
 
 def test_a_weights_file_is_questioned_and_its_columns_can_be_named(tmp_path):
-    done = command("solve", "examples/towns.csv", "--weights", INPUTS / "weights_thousands.csv")
+    weights = INPUTS / "weights_thousands.csv"
+    towns = [line.split(";")[0] for line in weights.read_text().splitlines()[1:]]
+    star = "from,to\n" + "".join(f"{towns[0]},{town}\n" for town in towns[1:])
+    done = command("solve", "-", "--weights", weights, stdin=star)
     assert done.returncode == 2
     assert "line 2: the point in '1.200'" in done.stderr
     (tmp_path / "w.csv").write_text("id,rent,town\n1,5,a\n2,3,b\n")

@@ -316,8 +316,10 @@ def test_the_flags(tmp_path):
 SAMPLES = {
     "weights": [1] * 8, "distance": [2] * 8, "times": 2, "share": 0.5, "spacing": 0, "total": True,
     "independent": True, "connected": True, "targets": [1], "candidates": range(8), "include": [1],
+    "limits": [domset.Limit([0], at_most=1)],
 }  # fmt: skip
 FIRST = {
+    "sample_sets": [1],
     "maximum_coverage": [4],
     "k_center": [4],
     "certify": ["proof"],
@@ -328,7 +330,7 @@ FIRST = {
 def is_taken(function, keywords):
     try:
         answer = getattr(domset, function)(nx.cycle_graph(8), *FIRST.get(function, []), **keywords)
-        list(answer if function.endswith("_sets") else [])
+        list(answer if function in ("minimum_sets", "minimal_sets") else [])
     except Infeasible:
         pass
     except (ValueError, TypeError) as error:
@@ -355,4 +357,4 @@ def test_the_table_of_what_combines(tmp_path, monkeypatch):
     for one, other in combinations(SAMPLES, 2):
         is_listed = other in refused.get(one, ()) or one in refused.get(other, ())
         assert is_taken("solve", {name: SAMPLES[name] for name in (one, other)}) != is_listed
-    assert len(refused) == 13
+    assert len(refused) == 17

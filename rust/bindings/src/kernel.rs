@@ -124,8 +124,9 @@ impl Kernel {
         }
     }
 
-    fn answer<'py>(&self, py: Python<'py>) -> PyResult<Answer<'py>> {
-        let checked = |kernel| Outcome::of(&self.problem.instance, kernel, self.given.clone(), 0);
+    fn answer<'py>(&self, py: Python<'py>, run: &Run) -> PyResult<Answer<'py>> {
+        let checked =
+            |kernel| Outcome::of(&self.problem.instance, kernel, self.given.clone(), 0, &run.control);
         let unreduced = || match self.given.clone() {
             Some(sets) => Outcome {
                 upper: self.problem.instance.cost_of(&sets),

@@ -159,7 +159,7 @@ def solve_in_tasks(
             )
         except KeyboardInterrupt as interrupt:
             call.error = interrupt
-    sets, lower, report = kernel.answer()
+    sets, lower, report = kernel.answer(call.run)
     report |= {"tasks": len(seconds), "task_seconds": seconds}
     return call.conclude(graph, sets, max(lower, state.lower), stats | report)
 

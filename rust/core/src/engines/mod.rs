@@ -3,7 +3,6 @@
 mod arborescence;
 mod bitset_search;
 mod branch_and_cut;
-mod clique;
 mod dynamic_programming;
 mod feasibility;
 mod heuristics;
@@ -11,6 +10,7 @@ mod maxsat;
 mod reduced_cost_fixing;
 mod root_lp;
 mod separators;
+mod vertex_cover;
 
 pub(crate) use dynamic_programming::tree_decomposition::{Eliminator, Heuristic};
 pub(crate) use maxsat::{MaxSat, OptimalModels, SharedProof};
@@ -22,7 +22,7 @@ impl EngineKind {
         dynamic_programming::tree_decomposition::ENGINE,
         dynamic_programming::branch_decomposition::ENGINE,
         bitset_search::ENGINE,
-        clique::ENGINE,
+        vertex_cover::ENGINE,
         maxsat::ENGINE,
         heuristics::local_search::ENGINE,
         heuristics::linear_search::ENGINE,

@@ -124,7 +124,7 @@ pub fn solve(graph: &Graph, start: &[Vertex], threads: usize, isa: Isa, control:
             let feasible = found.is_some();
             drop(search);
             if let Some(sets) = found {
-                let sets = greedy::prune(&instance, sets);
+                let sets = greedy::prune(&instance, sets, control);
                 part.iter()
                     .for_each(|&vertex| chosen[vertex as usize] = roles[vertex as usize] == Role::Support);
                 sets.iter().for_each(|&set| chosen[free[set as usize] as usize] = true);

@@ -127,8 +127,9 @@ pub fn solve(graph: &Graph, start: &[Vertex], options: &Options, control: &Contr
     // Swapping leaves for their support vertices may make other vertices redundant.
     let local = crate::util::indices::positions(&free, graph.vertices());
     let picks = start.iter().map(|&vertex| local[vertex as usize]).filter(|&set| set != NONE).collect();
-    let purified =
-        |picks: Vec<SetId>| greedy::prune(&instance, picks).into_iter().rev().collect::<Vec<SetId>>();
+    let purified = |picks: Vec<SetId>| {
+        greedy::prune(&instance, picks, control).into_iter().rev().collect::<Vec<SetId>>()
+    };
     let picks = Arc::new(purified(picks));
     publish(&picks);
     let base_len = |picks: &[SetId]| (options.alpha * picks.len() as f64 + 1e-9) as usize;

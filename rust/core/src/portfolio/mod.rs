@@ -58,7 +58,7 @@ pub(crate) enum Turn {
 pub(crate) struct EngineProgress {
     /// The lower bound that this engine has proved by itself.
     pub bound: Cost,
-    /// Whether the engine is certain to finish with a proof.
+    /// Whether the engine expects to finish with a proof.
     pub is_sure: bool,
     /// Whether it knows that it is far from a proof.
     pub is_distant: bool,

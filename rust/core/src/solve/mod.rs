@@ -124,9 +124,19 @@ impl Outcome {
     }
 
     /// Takes the cheaper of the kernel's solution and `fallback`, and checks it against the original `instance`.
-    pub fn of(instance: &Instance, kernel: &Kernel, fallback: Option<Vec<SetId>>, work: u64) -> Self {
+    pub fn of(
+        instance: &Instance,
+        kernel: &Kernel,
+        fallback: Option<Vec<SetId>>,
+        work: u64,
+        control: &Control,
+    ) -> Self {
         let lower = kernel.bounds().0;
-        let best = cheaper(instance, kernel.incumbent().map(|sets| greedy::prune(instance, sets)), fallback);
+        let best = cheaper(
+            instance,
+            kernel.incumbent().map(|sets| greedy::prune(instance, sets, control)),
+            fallback,
+        );
         let upper = best.as_ref().map_or(UNBOUNDED, |sets| instance.cost_of(sets));
         assert!(best.as_ref().is_none_or(|sets| instance.is_solution(sets)), "the answer is not a cover");
         assert!(lower <= upper, "the lower bound exceeds a known cover");
@@ -207,7 +217,7 @@ fn prepare(
             // Pruning a quick connected solution takes longer than growing a better one.
             Some(_) => cheaper(instance, Some(given), greedy::complete(instance, &[], control))
                 .expect("one is given"),
-            None => greedy::prune(instance, given),
+            None => greedy::prune(instance, given, control),
         };
     }
     let floor = if control.stopped() { 0 } else { greedy::packing_bound(instance) };
@@ -261,7 +271,7 @@ pub fn solve(instance: &Instance, settings: &Settings, control: &Control) -> Out
         control.report(kernel.bounds().0, kernel.bounds().1);
     }
     let work = kernel.run((0..kernel.components.len()).collect(), settings, control);
-    let mut outcome = Outcome::of(instance, &kernel, given, work);
+    let mut outcome = Outcome::of(instance, &kernel, given, work, control);
     outcome.lower = outcome.lower.max(floor);
     if settings.public {
         control.report(outcome.lower, outcome.upper);

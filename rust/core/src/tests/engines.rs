@@ -4,11 +4,18 @@ use super::common::{
     brute_force, cases, domination, random_costs, random_cover, random_edges, seeded, stringy_edges,
 };
 use crate::solve::{Outcome, Settings, solve};
+use crate::util::simd::Isa;
 use crate::{Control, Csr, EngineKind, Instance, UNBOUNDED};
 use proptest::prelude::*;
 
-const EXACT: [&str; 6] =
-    ["tree_decomposition", "branch_decomposition", "bitset_search", "clique", "maxsat", "branch_and_cut"];
+const EXACT: [&str; 6] = [
+    "tree_decomposition",
+    "branch_decomposition",
+    "bitset_search",
+    "vertex_cover",
+    "maxsat",
+    "branch_and_cut",
+];
 
 fn kind(name: &str) -> EngineKind {
     EngineKind::named(name).expect("an engine")
@@ -43,7 +50,7 @@ fn each_exact_engine_equals_brute_force() {
         for (engine, proofs) in EXACT.into_iter().zip(&mut proofs) {
             let outcome = run(&instance, &[kind(engine)], false, 1, None);
             assert!(outcome.lower <= optimum && optimum <= outcome.upper, "{engine:?}, seed {seed}");
-            let general = !matches!(engine, "branch_decomposition" | "clique");
+            let general = !matches!(engine, "branch_decomposition" | "vertex_cover");
             assert!(outcome.is_optimal() || !general, "{engine:?} did not finish, seed {seed}");
             *proofs += closed(&outcome, engine);
         }
@@ -239,5 +246,24 @@ proptest! {
         let instance = random_cover(seed, 70);
         let [first, second] = [0; 2].map(|_| run(&instance, EngineKind::ALL, true, 1, None).best);
         prop_assert_eq!(first, second);
+    }
+}
+
+#[test]
+fn the_vertex_cover_search_agrees_with_maxsat_on_each_instruction_set() {
+    for seed in 0..cases(120) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let (count, degree) = (rng.u32(20..50), rng.u32(3..9));
+        let pairs = (0..count).flat_map(|a| (0..a).map(move |b| [b, a]));
+        let edges: crate::Csr = pairs.filter(|_| rng.u32(..count) < degree).collect();
+        let costs = (0..count).map(|_| rng.u64(1..=1 + seed % 3 * 4)).collect();
+        let instance = Instance::from_covering_sets(&edges, costs);
+        let optimum = run(&instance, &[kind("maxsat")], true, 1, None);
+        for (isa, threads) in [(Isa::PORTABLE, 1), (Isa::detect(), 2)] {
+            let engines = vec![kind("vertex_cover")];
+            let settings = Settings { engines, rules: Vec::new(), threads, isa, ..Settings::default() };
+            let outcome = solve(&instance, &settings, &Control::new(None));
+            assert_eq!((outcome.lower, outcome.upper), (optimum.lower, optimum.upper), "seed {seed}");
+        }
     }
 }

@@ -116,7 +116,7 @@ fn each_engine_keeps_to_the_optimum() {
 fn pruning_keeps_a_solution_and_raises_no_cost() {
     for (seed, instance) in (0..cases(500)).map(linear_cover).enumerate() {
         for sets in all_solutions(&instance).into_iter().step_by(31) {
-            let pruned = greedy::prune(&instance, sets.clone());
+            let pruned = greedy::prune(&instance, sets.clone(), &Control::new(None));
             assert!(instance.is_solution(&pruned), "seed {seed}");
             assert!(instance.cost_of(&pruned) <= instance.cost_of(&sets), "seed {seed}");
         }

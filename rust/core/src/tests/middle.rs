@@ -176,7 +176,7 @@ fn the_clique_search_holds_past_one_word() {
             }
         }
         assert!(
-            agrees(&instance, "clique", instance.costs.iter().sum::<Cost>() - heaviest, seed),
+            agrees(&instance, "vertex_cover", instance.costs.iter().sum::<Cost>() - heaviest, seed),
             "{sets} sets"
         );
     }

@@ -295,7 +295,7 @@ impl<'a> MaxSat<'a> {
                         let taken = sets.filter(|&(_, &variable)| region.oll.formula.sat.is_true(variable));
                         let sets: Vec<SetId> = taken.map(|(&set, _)| set).collect();
                         self.context.offer(if self.ignores_costs {
-                            greedy::prune(self.context.instance, sets)
+                            greedy::prune(self.context.instance, sets, self.context.control)
                         } else {
                             sets
                         });

@@ -69,7 +69,7 @@ pub fn complete(instance: &Instance, start: &[SetId], control: &Control) -> Opti
             }
         }
     }
-    (!covered.contains(&false)).then(|| prune(instance, chosen))
+    (!covered.contains(&false)).then(|| prune(instance, chosen, control))
 }
 
 /// A cover in one pass, for when even the greedy heuristic takes long. Each uncovered element gets its set with the
@@ -111,9 +111,9 @@ pub fn quick(instance: &Instance, control: &Control) -> Option<Vec<SetId>> {
 }
 
 /// Removes redundant sets, the most expensive and latest first.
-pub fn prune(instance: &Instance, mut sets: Vec<SetId>) -> Vec<SetId> {
+pub fn prune(instance: &Instance, mut sets: Vec<SetId>, control: &Control) -> Vec<SetId> {
     if instance.linear.is_some() {
-        return linear::complete(instance, &sets, &Control::new(None)).expect("a solution needs no repair");
+        return linear::complete(instance, &sets, control).expect("a solution needs no repair");
     } else if let Some(builder) = Builder::of(instance) {
         return builder.prune(sets, HORIZON, &mut fastrand::Rng::with_seed(0));
     }

@@ -100,7 +100,7 @@ pub fn complete(instance: &Instance, start: &[SetId], control: &Control) -> Opti
             control,
         )?;
     }
-    choice.short.iter().all(|&short| short == 0).then(|| super::prune(instance, choice.chosen))
+    choice.short.iter().all(|&short| short == 0).then(|| super::prune(instance, choice.chosen, control))
 }
 
 /// A cover in one pass: each element gets its sets with the most members per cost until its requirement is met.

@@ -35,6 +35,9 @@ pub enum Which {
     All,
 }
 
+/// A set, and the numerator and the denominator of the fraction of the solutions that hold it.
+pub type Frequency = (SetId, BigUint, BigUint);
+
 /// The ways to count a component. Tests force each in turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -418,7 +421,7 @@ impl Counted {
 
     /// For [`Which::Minimum`]: each set that is in some solution, and in which fraction of them. `None` if there is no
     /// solution.
-    pub fn frequencies(&self, control: &Control) -> Result<Option<Vec<(SetId, BigUint, BigUint)>>, Failure> {
+    pub fn frequencies(&self, control: &Control) -> Result<Option<Vec<Frequency>>, Failure> {
         let mut fractions = Vec::new();
         for circuit in self.circuits() {
             let (total, marginals) = circuit.marginals(control)?;
