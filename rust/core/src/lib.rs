@@ -20,6 +20,7 @@ pub mod heuristics;
 pub mod lp;
 pub mod model;
 pub mod paper;
+mod path_decomposition;
 mod portfolio;
 pub mod presolve;
 pub mod problems;

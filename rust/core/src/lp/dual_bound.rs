@@ -110,6 +110,11 @@ impl DualBound {
         round_up(self.value)
     }
 
+    /// No solution costs less whose reduced costs, and slacks times their dual values, add up to `rise`.
+    pub fn lower_after(&self, rise: f64) -> Cost {
+        round_up(self.value + rise)
+    }
+
     /// No solution that holds `set` costs less.
     pub fn lower_with(&self, set: SetId) -> Cost {
         round_up(self.value + self.reduced[set as usize].max(0.0))

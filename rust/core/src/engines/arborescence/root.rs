@@ -28,13 +28,18 @@ const PUBLISHING_ROUNDS: usize = 8;
 
 /// This cut loop has shorter rounds than the others, so its test for tailing off spans more of them.
 const CONVERGED: TailingOff = TailingOff { rounds: 16, gap_fraction: 0.03 };
+const STALLED: TailingOff = TailingOff { rounds: 48, gap_fraction: 0.01 };
 
 /// The cut pool is emptied once it is this many times the size of the model.
 const POOL_SIZE: usize = 8;
 
 pub struct Root {
     pub residual: Residual,
+    /// Whether further rounds gain less than branching would, and whether they gain next to nothing.
     pub has_converged: bool,
+    pub has_stalled: bool,
+    /// The best bound of any round, and the residual that it is on.
+    best: Option<(Residual, DualBound)>,
     lp_solver: AugmentedLagrangian,
     /// The passes and the work of this round.
     passes: u32,
@@ -65,6 +70,8 @@ impl Root {
             lp_solver: residual.lp_solver(),
             residual,
             has_converged: false,
+            has_stalled: false,
+            best: None,
             passes: 0,
             spent: 0,
             objectives: Vec::new(),
@@ -72,6 +79,10 @@ impl Root {
             signatures: FxHashSet::default(),
             rng: fastrand::Rng::with_seed(arborescence.goal.context.seed),
         }
+    }
+
+    pub fn best(&self) -> &(Residual, DualBound) {
+        self.best.as_ref().expect("a round has ended")
     }
 
     /// Makes one pass, or ends a round. Returns the work done.
@@ -85,10 +96,18 @@ impl Root {
         let bound = self.lp_solver.best_bound();
         context.raise_bound_up_to_incumbent(spent + bound.lower());
         self.residual.solution = self.lp_solver.solution();
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|(old, best)| old.fixed_cost as f64 + best.value < spent as f64 + bound.value)
+        {
+            self.best = Some((self.residual.clone(), bound.clone()));
+        }
         let value = spent as f64 + self.lp_solver.estimate();
         let gap = (context.shared_bounds.upper() as f64 - 1.0 - value).max(0.0);
         self.objectives.push(value);
-        self.has_converged = CONVERGED.is_reached(&self.objectives, gap) || self.residual.sets.is_empty();
+        self.has_converged |= CONVERGED.is_reached(&self.objectives, gap) || self.residual.sets.is_empty();
+        self.has_stalled = STALLED.is_reached(&self.objectives, gap) || self.residual.sets.is_empty();
 
         let mut work = 20 * self.residual.model.pass_work();
         let primal = self.residual.root_primal(&self.residual.solution.primal, arborescence.arcs.len());

@@ -7,13 +7,18 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Family};
-use super::layout::{MAX_WIDTH, bits_of};
 use super::program::{Occurrence, Program};
 use super::{Failure, Progress};
 use crate::util::indices::{NONE, positions};
 use crate::{Cost, SetId};
 
 type State = u128;
+pub const MAX_WIDTH: usize = State::BITS as usize;
+
+/// The bits that a row takes in a state.
+pub fn bits_of(degree: i64) -> usize {
+    (i64::BITS - degree.leading_zeros()) as usize
+}
 
 /// In a table of transitions: the row can no longer be satisfied.
 const DEAD: u8 = u8::MAX;

@@ -6,7 +6,6 @@
 mod circuit;
 mod frontier;
 mod inclusion_exclusion;
-mod layout;
 mod minimal;
 mod program;
 mod search;
@@ -16,13 +15,13 @@ use num_bigint::BigUint;
 use circuit::Circuit;
 use frontier::Frontier;
 use inclusion_exclusion::Terms;
-use layout::Layout;
 use program::Program;
 use search::Search;
 
 use super::enumeration::{self, Component, Components, MinimumSets, Solutions, Unanswered};
 use super::variants::Problem;
 use crate::lp::{AugmentedLagrangian, LpSolution, Model};
+use crate::path_decomposition::{Effort, Hypergraph, Layout};
 use crate::solve::Settings;
 use crate::util::memory;
 use crate::{Control, Cost, Instance, SetId};
@@ -142,14 +141,17 @@ impl Compiler<'_> {
         if program.variables() <= TINY && self.forced.is_none() {
             return (Plan::Search(program.columns.iter().map(|column| column.len() as u32).collect()), true);
         }
-        let layout = Layout::new(program, spread, control);
+        let bits = program.degrees.iter().map(|&degree| frontier::bits_of(degree)).collect();
+        let effort = Effort { spread, hopeless_width: 4 * frontier::MAX_WIDTH, max_work: 5e8 };
+        let layout =
+            Layout::new(&Hypergraph::new(program.variables(), bits, program.scopes()), effort, control);
         if self.forced.map_or(layout.expected_states() < FEW_STATES, |method| method == Method::Frontier) {
             return (Plan::Frontier(layout), true);
         }
         let ((priorities, treewidth), width) =
             (search::priorities(program, control), layout.width() / spread);
         let is_narrow = width <= treewidth.map_or(usize::MAX, |treewidth| treewidth + FRONTIER_LEAD);
-        match self.forced.is_none() && is_narrow && layout.width() <= layout::MAX_WIDTH {
+        match self.forced.is_none() && is_narrow && layout.width() <= frontier::MAX_WIDTH {
             true => (Plan::Frontier(layout), width <= WIDEST_FRONTIER),
             false => {
                 (Plan::Search(priorities), treewidth.is_some_and(|treewidth| treewidth <= WIDEST_SEARCH))

@@ -4,20 +4,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::LazyLock;
 
-use super::program::Program;
 use crate::util::indices::{NONE, positions};
-use crate::{Control, SetId};
+use crate::{Control, Csr, SetId};
 
 /// The number of states grows by about this factor for each bit of the open rows.
 const GROWTH: f64 = 1.55;
 
-/// The bits of a state. Orders that are much wider at first are not worth improving.
-pub const MAX_WIDTH: usize = 128;
-const HOPELESS_WIDTH: usize = 4 * MAX_WIDTH;
+/// All wider frontiers count as equally bad.
+const MAX_COUNTED_WIDTH: usize = 512;
 
-/// Planning may take this many nanoseconds for each expected state, and this many in all.
+/// Planning may take this many nanoseconds for each expected state.
 const WORK_PER_STATE: f64 = 20.0;
-const MAX_WORK: f64 = 5e8;
 
 /// Sifting tries each variable this far to either side.
 const REACH: usize = 24;
@@ -26,21 +23,44 @@ const SIFTING_PASSES: usize = 12;
 /// Smoothing takes quadratic time, so it is not tried on more variables than this.
 const MAX_SMOOTHED: usize = 1_500;
 
-/// The bits that a row takes in a state.
-pub fn bits_of(degree: i64) -> usize {
-    (i64::BITS - degree.leading_zeros()) as usize
+/// The rows of a problem by their variables, and the bits that each row takes in a state while it is open.
+pub struct Hypergraph {
+    rows: Csr,
+    columns: Csr,
+    bits: Vec<usize>,
+}
+
+impl Hypergraph {
+    pub fn new(variables: usize, bits: Vec<usize>, rows: Csr) -> Self {
+        Self { columns: rows.transposed(variables), rows, bits }
+    }
+
+    fn variables(&self) -> usize {
+        self.columns.len()
+    }
+}
+
+/// How hard to look for a narrow order.
+pub struct Effort {
+    /// Only one in this many bits of a state is expected to matter.
+    pub spread: usize,
+    /// A first order that is wider than this is not worth improving.
+    pub hopeless_width: usize,
+    pub max_work: f64,
 }
 
 pub struct Layout {
     pub order: Vec<SetId>,
     /// The bits of the open rows, after each variable.
     widths: Vec<usize>,
+    /// The work that finding it took.
+    pub work: f64,
 }
 
 fn expected_states(width: usize) -> f64 {
     static POWERS: LazyLock<Vec<f64>> =
-        LazyLock::new(|| (0..=HOPELESS_WIDTH as i32).map(|bits| GROWTH.powi(bits)).collect());
-    POWERS[width.min(HOPELESS_WIDTH)]
+        LazyLock::new(|| (0..=MAX_COUNTED_WIDTH as i32).map(|bits| GROWTH.powi(bits)).collect());
+    POWERS[width.min(MAX_COUNTED_WIDTH)]
 }
 
 impl Layout {
@@ -52,32 +72,32 @@ impl Layout {
         self.widths.iter().map(|&width| expected_states(width)).sum()
     }
 
-    /// The best of several orders. Each is grown greedily or found by smoothing, and then sifted. Only one in
-    /// `spread` bits of a state is expected to matter.
-    pub fn new(program: &Program, spread: usize, control: &Control) -> Self {
+    /// The best of several orders. Each is grown greedily or found by smoothing, and then sifted.
+    pub fn new(hypergraph: &Hypergraph, effort: Effort, control: &Control) -> Self {
+        let Effort { spread, hopeless_width, max_work } = effort;
         let rng = &mut fastrand::Rng::with_seed(0);
-        let size = (program.variables() + program.rows.iter().map(Vec::len).sum::<usize>()) as f64;
+        let size = (hypergraph.variables() + hypergraph.rows.items().len()) as f64;
         // The end of one greedy order is a remote place to start another.
-        let first = greedy(program, 0, rng);
-        let mut best = Sifter::new(program, greedy(program, first[first.len() - 1], rng)).layout;
+        let first = greedy(hypergraph, 0, rng);
+        let mut best = Sifter::new(hypergraph, greedy(hypergraph, first[first.len() - 1], rng)).layout;
         let mut work = 0.0;
         for attempt in 0.. {
             let is_enough = work + 2_000.0 * size
                 > (WORK_PER_STATE
                     * best.widths.iter().map(|&width| expected_states(width / spread)).sum::<f64>())
-                .min(MAX_WORK);
-            if is_enough || best.width() > HOPELESS_WIDTH || control.stopped() {
+                .min(max_work);
+            if is_enough || best.width() > hopeless_width || control.stopped() {
                 break;
             }
             let order = match attempt % 3 {
                 _ if attempt == 0 => best.order.clone(),
-                1 | 2 if program.variables() <= MAX_SMOOTHED => smoothed(program, rng, &mut work),
-                _ => greedy(program, rng.u32(..program.variables() as u32), rng),
+                1 | 2 if hypergraph.variables() <= MAX_SMOOTHED => smoothed(hypergraph, rng, &mut work),
+                _ => greedy(hypergraph, rng.u32(..hypergraph.variables() as u32), rng),
             };
-            let mut sifter = Sifter::new(program, order);
+            let mut sifter = Sifter::new(hypergraph, order);
             for _ in (0..SIFTING_PASSES).take_while(|_| !control.stopped()) {
                 let before = sifter.layout.expected_states();
-                (0..program.variables()).for_each(|_| sifter.sift(rng.usize(..program.variables())));
+                (0..hypergraph.variables()).for_each(|_| sifter.sift(rng.usize(..hypergraph.variables())));
                 work += 50.0 * REACH as f64 * size;
                 if sifter.layout.expected_states() > 0.99 * before {
                     break;
@@ -87,18 +107,18 @@ impl Layout {
                 best = sifter.layout;
             }
         }
-        best
+        Self { work: work + 100.0 * size, ..best }
     }
 }
 
 /// Takes next the variable that widens the frontier least. Ties go to the one that has waited longest.
-fn greedy(program: &Program, start: SetId, rng: &mut fastrand::Rng) -> Vec<SetId> {
-    let bits = |row: u32| bits_of(program.degrees[row as usize]) as i64;
+fn greedy(hypergraph: &Hypergraph, start: SetId, rng: &mut fastrand::Rng) -> Vec<SetId> {
+    let bits = |row: u32| hypergraph.bits[row as usize] as i64;
     let mut growths = Vec::from_iter(
-        program.columns.iter().map(|column| column.iter().map(|entry| bits(entry.index)).sum::<i64>()),
+        hypergraph.columns.rows().map(|column| column.iter().map(|&row| bits(row)).sum::<i64>()),
     );
     let (mut left, mut arrivals) =
-        (Vec::from_iter(program.rows.iter().map(Vec::len)), vec![NONE; growths.len()]);
+        (Vec::from_iter(hypergraph.rows.rows().map(<[_]>::len)), vec![NONE; growths.len()]);
     let (mut is_placed, mut order) = (vec![false; growths.len()], Vec::new());
     let mut queue = BinaryHeap::from([Reverse((0, 0, 0, start))]);
     let mut unplaced = 0..growths.len() as SetId;
@@ -107,14 +127,14 @@ fn greedy(program: &Program, start: SetId, rng: &mut fastrand::Rng) -> Vec<SetId
             continue;
         }
         order.push(variable);
-        for entry in &program.columns[variable as usize] {
-            let row = &program.rows[entry.index as usize];
-            left[entry.index as usize] -= 1;
+        for &entry in &hypergraph.columns[variable] {
+            let row = &hypergraph.rows[entry];
+            left[entry as usize] -= 1;
             // The others no longer open this row, and the last one closes it.
-            let changes = i64::from(left[entry.index as usize] + 1 == row.len())
-                + i64::from(left[entry.index as usize] == 1);
-            for other in row.iter().take_while(|_| changes > 0).map(|other| other.index as usize) {
-                growths[other] -= changes * bits(entry.index);
+            let changes =
+                i64::from(left[entry as usize] + 1 == row.len()) + i64::from(left[entry as usize] == 1);
+            for other in row.iter().take_while(|_| changes > 0).map(|&other| other as usize) {
+                growths[other] -= changes * bits(entry);
                 arrivals[other] = arrivals[other].min(order.len() as u32);
                 queue.push(Reverse((growths[other], arrivals[other], rng.u32(..), other as SetId)));
             }
@@ -124,19 +144,19 @@ fn greedy(program: &Program, start: SetId, rng: &mut fastrand::Rng) -> Vec<SetId
 }
 
 /// Spectral ordering: repeated averaging over the rows turns random numbers into a slope across the problem.
-fn smoothed(program: &Program, rng: &mut fastrand::Rng, work: &mut f64) -> Vec<SetId> {
-    let mut heights = Vec::from_iter(program.columns.iter().map(|_| rng.f64()));
-    for _ in 0..program.variables() / 2 {
-        let mean_over = |entries: &Vec<super::program::Occurrence>, of: &[f64]| {
-            entries.iter().map(|entry| of[entry.index as usize]).sum::<f64>() / entries.len().max(1) as f64
+fn smoothed(hypergraph: &Hypergraph, rng: &mut fastrand::Rng, work: &mut f64) -> Vec<SetId> {
+    let mut heights = Vec::from_iter(hypergraph.columns.rows().map(|_| rng.f64()));
+    for _ in 0..hypergraph.variables() / 2 {
+        let mean_over = |entries: &[u32], of: &[f64]| {
+            entries.iter().map(|&entry| of[entry as usize]).sum::<f64>() / entries.len().max(1) as f64
         };
-        let means = Vec::from_iter(program.rows.iter().map(|row| mean_over(row, &heights)));
-        heights = program.columns.iter().map(|column| mean_over(column, &means)).collect();
+        let means = Vec::from_iter(hypergraph.rows.rows().map(|row| mean_over(row, &heights)));
+        heights = hypergraph.columns.rows().map(|column| mean_over(column, &means)).collect();
         let middle = heights.iter().sum::<f64>() / heights.len() as f64;
         let spread = heights.iter().map(|height| (height - middle).abs()).fold(f64::MIN_POSITIVE, f64::max);
         heights.iter_mut().for_each(|height| *height = (*height - middle) / spread);
     }
-    *work += 2.0 * program.variables() as f64 * program.rows.iter().map(Vec::len).sum::<usize>() as f64;
+    *work += 2.0 * hypergraph.variables() as f64 * hypergraph.rows.items().len() as f64;
     let mut order = Vec::from_iter(0..heights.len() as SetId);
     order.sort_by(|&a, &b| heights[a as usize].total_cmp(&heights[b as usize]));
     order
@@ -144,7 +164,7 @@ fn smoothed(program: &Program, rng: &mut fastrand::Rng, work: &mut f64) -> Vec<S
 
 /// Improves an order by sifting (Rudell, 1993): each variable moves to its best place, by swaps with its neighbours.
 struct Sifter<'a> {
-    program: &'a Program,
+    hypergraph: &'a Hypergraph,
     layout: Layout,
     /// The first and the last variable of each row.
     ends: Vec<[SetId; 2]>,
@@ -153,14 +173,14 @@ struct Sifter<'a> {
 }
 
 impl<'a> Sifter<'a> {
-    fn new(program: &'a Program, order: Vec<SetId>) -> Self {
+    fn new(hypergraph: &'a Hypergraph, order: Vec<SetId>) -> Self {
         let (position, mut growths) = (positions(&order, order.len()), vec![0; order.len()]);
         let mut ends = Vec::new();
-        for (row, &degree) in program.rows.iter().zip(&program.degrees) {
-            let places = row.iter().map(|entry| position[entry.index as usize] as usize);
+        for (row, &bits) in hypergraph.rows.rows().zip(&hypergraph.bits) {
+            let places = row.iter().map(|&entry| position[entry as usize] as usize);
             let [first, last] = [places.clone().min(), places.max()].map(|place| order[place.unwrap_or(0)]);
-            growths[first as usize] += bits_of(degree) as isize;
-            growths[last as usize] -= bits_of(degree) as isize;
+            growths[first as usize] += bits as isize;
+            growths[last as usize] -= bits as isize;
             ends.push([first, last]);
         }
         let widen = |width: &mut usize, &variable: &SetId| {
@@ -168,24 +188,20 @@ impl<'a> Sifter<'a> {
             Some(*width)
         };
         let widths = order.iter().scan(0, widen).collect();
-        Self { program, layout: Layout { order, widths }, ends, growths }
+        Self { hypergraph, layout: Layout { order, widths, work: 0.0 }, ends, growths }
     }
 
     /// Swaps the variables at `at` and after it. Returns the change in the expected states.
     fn swap(&mut self, at: usize) -> f64 {
-        let Layout { order, widths } = &mut self.layout;
+        let Layout { order, widths, .. } = &mut self.layout;
         let (a, b) = (order[at], order[at + 1]);
-        for entry in &self.program.columns[a as usize] {
-            let [first, last] = &mut self.ends[entry.index as usize];
-            let holds_b = || {
-                self.program.columns[b as usize]
-                    .binary_search_by_key(&entry.index, |other| other.index)
-                    .is_ok()
-            };
+        for &entry in &self.hypergraph.columns[a] {
+            let [first, last] = &mut self.ends[entry as usize];
+            let holds_b = || self.hypergraph.columns[b].binary_search(&entry).is_ok();
             let (passes_first, passes_last) = (*first == a && holds_b(), *last == b);
             (*first, *last) = (if passes_first { b } else { *first }, if passes_last { a } else { *last });
             let moved = (isize::from(passes_first) + isize::from(passes_last))
-                * bits_of(self.program.degrees[entry.index as usize]) as isize;
+                * self.hypergraph.bits[entry as usize] as isize;
             self.growths[a as usize] -= moved;
             self.growths[b as usize] += moved;
         }
