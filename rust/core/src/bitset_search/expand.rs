@@ -1,6 +1,7 @@
 //! One node of the search: bound it, drop the sets that cannot help, and list its branches.
 
 use super::bound_selection::{GAIN_SEARCH_PICKS, Tactic, Tactics};
+use super::element_choice::{self, ElementChoice};
 use super::gain_search::{GainSearch, MAX_GAIN, MAX_OPEN, Workspace};
 use super::lagrangian::{self, LagrangianBound, Subgradient};
 use super::last_picks::{Tables, ThreePicks, two_picks};
@@ -54,6 +55,7 @@ pub struct Expander<'a> {
     /// `number of allowed sets << 16 | element`, for each uncovered element.
     rarity: Vec<u32>,
     rest: Vec<u64>,
+    element_choice: ElementChoice,
     tables: Tables,
     space: Workspace,
 }
@@ -74,6 +76,7 @@ impl<'a> Expander<'a> {
             keys: Vec::with_capacity(matrix.sets()),
             rarity: Vec::with_capacity(matrix.elements),
             rest: vec![0; matrix.words],
+            element_choice: ElementChoice::default(),
             tables: Tables::default(),
             space: Workspace::default(),
         }
@@ -148,6 +151,14 @@ impl<'a> Expander<'a> {
         if (by_gain as f64) <= options as f64 * ratio {
             self.list_strongest(allowed, missing.div_ceil(picks), by_gain);
         } else {
+            if element_choice::applies(matrix, picks, options) {
+                let rare = self.rarity.iter().filter(|&&key| (key >> 16) as usize <= options + options / 2);
+                let (elements, gains) = (rare.map(|key| key & 0xffff), &self.gains);
+                rarest = self
+                    .element_choice
+                    .lightest(matrix, elements, allowed, gains, &mut self.work)
+                    .unwrap_or(rarest);
+            }
             self.list_covering_sets(open, allowed, rarest, has_duals);
         }
         if has_last_picks && picks == 3 {
@@ -324,7 +335,11 @@ impl<'a> Expander<'a> {
             self.picks.truncate(kept);
         }
         if has_duals {
-            self.subgradient.order(&mut self.picks);
+            // With equal costs, the order by gain makes the later branches smaller.
+            if !matrix.unit_costs {
+                self.subgradient.sort(&mut self.picks);
+            }
+            self.subgradient.drop_hopeless(&mut self.picks);
         }
     }
 

@@ -240,10 +240,14 @@ impl Subgradient {
         (0..matrix.elements).map(move |at| dual(at) * wanted[at])
     }
 
-    /// Sorts `branches` by reduced cost. Each branch excludes those before it, which raises its bound by their negative
-    /// reduced costs. The list is cut where the bound exceeds the budget.
-    pub fn order(&self, branches: &mut Vec<SetId>) {
+    /// Sorts `branches` by reduced cost.
+    pub fn sort(&self, branches: &mut [SetId]) {
         branches.sort_by_key(|&set| self.reduced[set as usize]);
+    }
+
+    /// Each branch excludes those before it, which raises its bound by their negative reduced costs. Drops the branches
+    /// whose bound then exceeds the budget.
+    pub fn drop_hopeless(&self, branches: &mut Vec<SetId>) {
         let mut slack = self.slack;
         branches.retain(|&set| {
             let reduced = i64::from(self.reduced[set as usize]);

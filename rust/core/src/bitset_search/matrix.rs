@@ -27,6 +27,8 @@ pub struct Matrix {
     pub(super) isa: Isa,
     /// The mean number of covering sets of an element.
     pub(super) degree: usize,
+    /// Whether the sets of an element overlap far more than other sets do, as in geometric problems.
+    pub(super) is_clustered: bool,
     /// The work after which symmetry detection runs on a subtree.
     pub(super) patience: u64,
     /// Whether a search has found symmetry.
@@ -37,6 +39,25 @@ pub struct Matrix {
     conflicting_sets: Option<Vec<u64>>,
     /// `covering_sets` again, 256 sets at a time; each block ends with a row of ones and a row of zeros.
     covering_lanes: Vec<Lane>,
+}
+
+/// Compares the overlaps of some pairs of sets that share an element with those of pairs that need not.
+fn is_clustered(instance: &Instance, members: &[u64], words: usize) -> bool {
+    const SAMPLES: usize = 128;
+    const CLUSTERING: f64 = 1.4;
+    let (rng, mut near, mut far) = (&mut fastrand::Rng::with_seed(0), 0, 0);
+    let row = |set: SetId| &members[set as usize * words..][..words];
+    for _ in 0..SAMPLES.min(instance.elements()) {
+        let [one, other] = [(); 2].map(|()| &instance.covering_sets[rng.u32(instance.covering_sets.ids())]);
+        if let [Some(&a), Some(&b), Some(&c)] = [one, one, other].map(|sets| rng.choice(sets))
+            && a != b
+            && a != c
+        {
+            (near, far) =
+                (near + bits::count_common(row(a), row(b)) - 1, far + bits::count_common(row(a), row(c)));
+        }
+    }
+    f64::from(near) > CLUSTERING * f64::from(far)
 }
 
 impl Matrix {
@@ -81,6 +102,7 @@ impl Matrix {
             mean_cost: (instance.costs.iter().sum::<Cost>() / instance.sets().max(1) as Cost).max(1),
             isa,
             degree: instance.size() / elements.max(1),
+            is_clustered: is_clustered(instance, &members, words),
             patience: PATIENCE + 10 * instance.size() as u64,
             best_tactics: BestTactics::default(),
             members,

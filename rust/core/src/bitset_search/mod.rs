@@ -3,7 +3,9 @@
 //! It is the paper's ranked combination generator, `Procedure_Next`, with everything skipped that
 //! provably holds no cover. BDS, `solve` and distributed proofs all run it.
 
+mod beam;
 mod bound_selection;
+mod element_choice;
 mod expand;
 mod gain_search;
 mod lagrangian;
@@ -20,6 +22,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use parking_lot::Mutex;
 
+use beam::Beams;
 pub use matrix::{MAX_BITSET, Matrix};
 pub(crate) use node_duals::NodeDuals;
 pub use slice::search_slice;
@@ -71,6 +74,8 @@ pub struct Search<'a> {
     spare: Mutex<VecDeque<Subtree>>,
     resting: Mutex<Vec<Worker<'a>>>,
     account: Mutex<Account>,
+    /// `None` where beam searches do not apply.
+    beams: Option<Mutex<Beams>>,
     /// The number of subtrees not yet exhausted, whether queued or being searched.
     unfinished: AtomicUsize,
 }
@@ -78,6 +83,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// `ranks` orders sets of equal gain, and may be empty.
     pub fn new(matrix: &'a Matrix, ranks: &'a [u16], subtrees: Vec<Subtree>, threads: usize) -> Self {
+        let has_beams = matrix.unit_costs && !matrix.has_conflicts() && subtrees == [Subtree::whole(matrix)];
         let (unfinished, spare) = (AtomicUsize::new(subtrees.len()), Mutex::new(subtrees.into()));
         Self {
             matrix,
@@ -86,6 +92,7 @@ impl<'a> Search<'a> {
             spare,
             resting: Mutex::default(),
             account: Mutex::default(),
+            beams: has_beams.then(Mutex::default),
             unfinished,
         }
     }
@@ -142,7 +149,7 @@ impl<'a> Search<'a> {
     pub fn advance(&self, goal: &impl Goal, work: u64, control: &Control) -> u64 {
         let resting = self.resting.lock().pop();
         let mut worker = resting.unwrap_or_else(|| self.new_worker());
-        let before = worker.walker.work();
+        let (before, mut beam_work) = (worker.walker.work(), 0);
         while worker.walker.work() - before < work && goal.cutoff() > 0 && !control.stopped() {
             let walker = &mut worker.walker;
             if walker.is_idle() {
@@ -165,11 +172,15 @@ impl<'a> Search<'a> {
                 }
                 Walk::Paused => {}
             }
+            if let Some(mut beams) = self.beams.as_ref().and_then(Mutex::try_lock) {
+                let tree_work = worker.walker.work() * self.threads as u64;
+                beam_work += beams.run_if_due(self.matrix, tree_work, goal, control);
+            }
             if worker.walker.work() > worker.accounted + ACCOUNTING {
                 self.give_account(&mut worker, goal);
             }
         }
-        let used = worker.walker.work() - before;
+        let used = worker.walker.work() - before + beam_work;
         // Walkers with an unfinished subtree are resumed first.
         let mut resting = self.resting.lock();
         let at = if worker.walker.is_idle() { 0 } else { resting.len() };

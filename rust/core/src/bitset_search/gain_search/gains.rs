@@ -7,7 +7,7 @@ use crate::util::simd::{Lane, Vector, add};
 
 /// An element's number is a byte, and the last number is for one that no set covers.
 pub const MAX_OPEN: usize = 255;
-const NOBODY: u8 = 255;
+pub const NOBODY: u8 = 255;
 
 const DIGITS: usize = 7;
 pub const MAX_GAIN: usize = (1 << DIGITS) - 1;

@@ -1,5 +1,7 @@
 //! The gain search for each number of picks left. Each kernel returns true if it proves that no cover exists.
 
+use std::hint::select_unpredictable;
+
 use super::{MAX_GAIN, Remaining, Row, Workspace, least_top_gain};
 use crate::SetId;
 use crate::util::bits;
@@ -11,6 +13,9 @@ const FEW_SECONDS: usize = 40;
 /// From this many first picks of three, the covering sets of a rare element may be quicker to try than all pairs.
 const MANY_FIRSTS: usize = 24;
 const PAIRS_PER_SET: usize = 80;
+
+/// The last pick is first tried against this many elements.
+const SAMPLED: usize = 10;
 
 /// A set that may be one of the next two picks.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +42,7 @@ impl Workspace {
         most: Option<usize>,
         mut len: usize,
     ) -> usize {
-        for index in 0..self.columns.len() {
+        for index in 0..self.blocks {
             let block = &self.level(remaining.picks)[index];
             let listed = if let Some(most) = most { block.gaining::<V>(most) } else { V::splat(0) };
             for at in bits::ones(&block.gaining::<V>(least).xor(listed).store().0) {
@@ -87,8 +92,21 @@ impl Workspace {
     /// Whether one allowed set of the level for `picks` covers `open`.
     #[inline(always)]
     fn has_last_pick<V: Vector>(&self, open: &Row, picks: usize) -> bool {
+        // A fixed number of elements rules out nearly all sets, with no branch to mispredict.
+        let Some(mut element) = bits::ones(open).next() else { return true };
+        let mut sample = [0; SAMPLED];
+        for (word, sample) in sample.chunks_exact_mut(SAMPLED / 2).enumerate() {
+            let mut left = open[word];
+            for slot in sample {
+                element = select_unpredictable(left != 0, 64 * word as u32 + left.trailing_zeros(), element);
+                (*slot, left) = (element as u8, left & left.wrapping_sub(1));
+            }
+        }
         for (block, columns) in self.level(picks).iter().zip(&self.columns) {
             let (mut common, mut elements) = (V::load(&block.allowed), bits::ones(open));
+            for element in sample {
+                common = common.and(V::load(&columns[usize::from(element)]));
+            }
             while !common.is_zero() {
                 let Some(element) = elements.next() else { return true };
                 common = common.and(V::load(&columns[element as usize % 256]));
@@ -159,8 +177,8 @@ impl Triples<'_> {
         for block in self.space.level(3) {
             best = block.best_gain::<V>().max(best);
         }
-        let Workspace { levels, columns, covered, words, work, .. } = &mut *self.space;
-        let blocks = &mut levels[3 * columns.len()..][..columns.len()];
+        let Workspace { levels, columns, covered, words, blocks, work, .. } = &mut *self.space;
+        let blocks = &mut levels[3 * *blocks..][..*blocks];
         let (open, mut counts) = (covered.groups(&self.remaining.open[..*words]).as_flattened(), [0; 256]);
         let open = &open[..self.remaining.missing];
         for (block, columns) in blocks.iter_mut().zip(&*columns) {
@@ -179,7 +197,7 @@ impl Triples<'_> {
     #[inline(always)]
     fn by_covering_sets<V: Vector>(self, element: usize) -> bool {
         let Self { space, remaining, isa } = self;
-        for index in 0..space.columns.len() {
+        for index in 0..space.blocks {
             let covering_sets =
                 V::load(&space.level(3)[index].allowed).and(V::load(&space.columns[index][element]));
             for at in bits::ones(&covering_sets.store().0) {
@@ -245,7 +263,7 @@ impl VectorKernel for Pairs<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> bool {
         let Self { space, remaining } = self;
-        for index in 0..space.columns.len() {
+        for index in 0..space.blocks {
             for at in bits::ones(&space.level(2)[index].gaining::<V>(remaining.missing.div_ceil(2)).store().0)
             {
                 space.work += 30;

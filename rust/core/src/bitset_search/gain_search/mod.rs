@@ -7,7 +7,7 @@
 mod gains;
 mod levels;
 
-use gains::{Block, Columns, Elements};
+use gains::{Block, Columns, Elements, NOBODY};
 pub use gains::{MAX_GAIN, MAX_OPEN};
 use levels::{Candidate, Level, Pairs, Triples};
 
@@ -54,6 +54,9 @@ pub struct Workspace {
     rows: Vec<Row>,
     /// The words of a row that are in use.
     words: usize,
+    /// The blocks of 256 sets that are in use. The allowed sets are packed if that saves one.
+    blocks: usize,
+    is_packed: bool,
     /// The blocks, and the strong sets by falling gain, for each number of picks left.
     levels: Vec<Block>,
     candidates: Vec<Candidate>,
@@ -66,12 +69,12 @@ pub struct Workspace {
 impl Workspace {
     #[inline(always)]
     fn level(&self, picks: usize) -> &[Block] {
-        &self.levels[picks * self.columns.len()..][..self.columns.len()]
+        &self.levels[picks * self.blocks..][..self.blocks]
     }
 
     #[inline(always)]
     fn exclude(&mut self, set: SetId, picks: usize) {
-        bits::remove(&mut self.levels[picks * self.columns.len() + set as usize / 256].allowed.0, set % 256);
+        bits::remove(&mut self.levels[picks * self.blocks + set as usize / 256].allowed.0, set % 256);
     }
 
     /// Sets up the first level, and returns its uncovered elements.
@@ -90,8 +93,6 @@ impl Workspace {
         self.keys.resize(256 * blocks, 0);
         self.candidates.resize((MAX_PICKS + 1) * 256 * blocks, Candidate::default());
         self.levels.resize((MAX_PICKS + 1) * blocks, Block::default());
-        let all: Row = std::array::from_fn(|word| bits::low_bits(missing.saturating_sub(64 * word)));
-        let groups = self.covered.groups(&all);
         for (index, (columns, rows)) in
             self.columns.iter_mut().zip(self.rows.as_chunks_mut::<256>().0).enumerate()
         {
@@ -107,18 +108,58 @@ impl Workspace {
                     rows[at][word] = square[at % 64].0[at / 64];
                 }
             }
-            let allowed_lane =
-                Lane(std::array::from_fn(|word| allowed.get(4 * index + word).copied().unwrap_or(0)));
-            self.levels[picks * blocks + index] = Block::new::<V>(allowed_lane, columns, groups);
         }
         self.work = (100 + blocks * (200 + 12 * missing)) as u64;
+        let count = bits::count(allowed) as usize;
+        (self.blocks, self.is_packed) = (count.div_ceil(256), count.div_ceil(256) < blocks);
+        if self.is_packed {
+            self.pack::<V>(allowed);
+        }
+        let all: Row = std::array::from_fn(|word| bits::low_bits(missing.saturating_sub(64 * word)));
+        let groups = self.covered.groups(&all);
+        for (index, columns) in self.columns[..self.blocks].iter().enumerate() {
+            let allowed_word = |word: usize| match self.is_packed {
+                true => bits::low_bits(count.saturating_sub(64 * word)),
+                false => allowed.get(word).copied().unwrap_or(0),
+            };
+            let allowed = Lane(std::array::from_fn(|word| allowed_word(4 * index + word)));
+            self.levels[picks * self.blocks + index] = Block::new::<V>(allowed, columns, groups);
+        }
         Remaining { open: all, missing, picks }
+    }
+
+    /// Renumbers the sets too, leaving out those that are not `allowed`.
+    #[inline(always)]
+    fn pack<V: Vector>(&mut self, allowed: &[u64]) {
+        for (at, set) in bits::ones(allowed).enumerate() {
+            self.rows[at] = self.rows[set as usize];
+        }
+        for (columns, rows) in self.columns[..self.blocks].iter_mut().zip(self.rows.as_chunks::<256>().0) {
+            for (word, square) in columns.as_chunks_mut::<64>().0.iter_mut().enumerate().take(self.words) {
+                for at in 0..256 {
+                    square[at % 64].0[at / 64] = rows[at][word];
+                }
+                transpose::<V>(square);
+            }
+            columns[usize::from(NOBODY)] = Lane::default();
+        }
+        self.work += (self.blocks * (200 + 400 * self.words)) as u64;
+    }
+
+    /// The number that `set` has here.
+    #[inline(always)]
+    fn renumbered(&self, set: SetId, allowed: &[u64]) -> SetId {
+        let (word, bit) = (set as usize / 64, set as usize % 64);
+        match self.is_packed {
+            true => bits::count(&allowed[..word]) + (allowed[word] & bits::low_bits(bit)).count_ones(),
+            false => set,
+        }
     }
 
     /// Whether it is proved that no cover of `remaining` holds `set`. False too if that would take long to decide.
     #[inline(always)]
     fn refutes<V: Vector>(&mut self, set: SetId, remaining: Remaining, isa: Isa) -> bool {
-        let (row, blocks) = (&self.rows[set as usize], self.columns.len());
+        let (row, blocks) = (&self.rows[set as usize], self.blocks);
         let (rest, covered) =
             (remaining.after(row), V::load(&Lane(remaining.open)).and(V::load(&Lane(*row))).store());
         if rest.missing == 0 || self.work > MAX_WORK {
@@ -163,6 +204,7 @@ impl VectorKernel for GainSearch<'_> {
         let Self { matrix, open, allowed, firsts, picks, space, work } = self;
         let (remaining, mut refuted) = (space.renumber::<V>(matrix, open, allowed, picks), 0);
         for &set in firsts {
+            let set = space.renumbered(set, allowed);
             space.exclude(set, picks);
             if !space.refutes::<V>(set, remaining, matrix.isa) {
                 break;
