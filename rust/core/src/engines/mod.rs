@@ -29,6 +29,7 @@ impl EngineKind {
         root_lp::ENGINE,
         heuristics::diving::ENGINE,
         heuristics::core_problem::ENGINE,
+        heuristics::recombination::ENGINE,
         reduced_cost_fixing::ENGINE,
         branch_and_cut::ENGINE,
         heuristics::budget_annealing::ENGINE,

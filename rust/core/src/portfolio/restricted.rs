@@ -54,13 +54,18 @@ impl<'a> RestrictedProblem<'a> {
         (lower + self.spent, upper + self.spent)
     }
 
+    /// The best solution of the subproblem, as a solution of the component.
+    pub fn incumbent(&self) -> Vec<SetId> {
+        let chosen = self.problem.incumbent().into_iter().map(|set| self.sets[set as usize]);
+        chosen.chain(self.taken.iter().copied()).collect()
+    }
+
     /// Takes a turn, and publishes the subproblem's solution if it improves the incumbent.
     pub fn advance(&self, work: u64) -> Turn {
         // Handing over a cover takes a pass over the sets, so a turn is longer than that.
         let turn = self.problem.advance(work.max(100 * self.context.instance.sets() as u64));
         if self.bounds().1 < self.context.shared_bounds.upper() {
-            let chosen = self.problem.incumbent().into_iter().map(|set| self.sets[set as usize]);
-            self.context.offer(chosen.chain(self.taken.iter().copied()).collect());
+            self.context.offer(self.incumbent());
         }
         turn
     }

@@ -3,6 +3,7 @@
 use super::common::{
     brute_force, cases, domination, random_costs, random_cover, random_edges, seeded, stringy_edges,
 };
+use crate::portfolio::{Engine, EngineContext, TimeAllocation, Turn};
 use crate::solve::{Outcome, Settings, solve};
 use crate::util::simd::Isa;
 use crate::{Control, Csr, EngineKind, Instance, UNBOUNDED};
@@ -145,6 +146,44 @@ fn reduced_cost_fixing_closes_what_the_lp_leaves_open() {
         }
     }
     assert!(excluded >= 2, "{excluded}");
+}
+
+/// Offers one greedy cover that starts from random sets.
+struct RandomGreedy<'a>(EngineContext<'a>);
+
+impl Engine for RandomGreedy<'_> {
+    fn advance(&self, _: u64) -> Turn {
+        let rng = &mut fastrand::Rng::with_seed(self.0.seed);
+        self.0.offer_completed(&rng.choose_multiple(self.0.instance.members.ids(), 5));
+        Turn::Done
+    }
+}
+
+/// Branch and cut is kept from the whole problem, so it can gain only on the unions.
+#[test]
+fn merged_covers_beat_those_of_the_restarts() {
+    let eager = |name| EngineKind { time_allocation: |_| TimeAllocation::weight(1.0), ..kind(name) };
+    let greedy = EngineKind { start: |context| Box::new(RandomGreedy(context)), ..eager("local_search") };
+    let exact = EngineKind { applies: |instance| instance.sets() < 130, ..eager("branch_and_cut") };
+    let (mut restarted, mut merged) = (0, 0);
+    for seed in 0..4 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut instance = domination(150, &random_edges(rng, 150, 0.035));
+        instance.costs.fill_with(|| rng.u64(20..70));
+        let restart = |seed| {
+            let settings = Settings {
+                engines: vec![greedy],
+                rules: Vec::new(),
+                threads: 1,
+                seed,
+                ..Settings::default()
+            };
+            solve(&instance, &settings, &Control::new(None)).upper
+        };
+        restarted += (0..200).map(restart).min().expect("a restart");
+        merged += run(&instance, &[greedy, eager("recombination"), exact], false, 1, Some(60_000_000)).upper;
+    }
+    assert!(merged < restarted, "{merged}, {restarted}");
 }
 
 #[test]

@@ -7,3 +7,4 @@ pub(super) mod diving;
 pub(super) mod linear_search;
 pub(super) mod local_search;
 pub(super) mod matching;
+pub(super) mod recombination;
