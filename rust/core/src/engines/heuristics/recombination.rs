@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use crate::heuristics::greedy;
 use crate::model::ConstraintKind::{Budget, Conflicts, Requirements};
-use crate::portfolio::allocation::MILLISECOND;
+use crate::portfolio::allocation::{MILLISECOND, SECOND};
 use crate::portfolio::{
     Engine, EngineContext, EngineKind, RestrictedProblem, SearchState, TimeAllocation, Turn,
 };
@@ -31,16 +31,20 @@ fn first_run(size: u64) -> u64 {
     200 * MILLISECOND + 1_000 * size
 }
 
+/// A proof is not near while the gap exceeds this fraction.
+const OPEN_GAP: f64 = 0.03;
+
 /// It pays where a proof is not near, and a run is short compared with the time that the incumbent has stalled for.
 fn time_allocation(state: &SearchState) -> TimeAllocation {
     let features = state.features;
     let is_stalled = state.engine_work > 0 || state.stale > 2 * first_run(features.size);
+    let is_open = state.gap_in_picks() > 3.0 && (state.lower as f64) < (1.0 - OPEN_GAP) * state.upper as f64;
     if !is_stalled || state.upper == crate::UNBOUNDED || features.has_some_picks() {
         TimeAllocation::NEVER
-    } else if state.gap_in_picks() > 3.0 {
+    } else if state.is_hopeless() || (is_open && !state.favours_combinatorial_bounds()) {
         TimeAllocation::weight(8.0)
     } else {
-        TimeAllocation::weight(0.3)
+        TimeAllocation::weight(0.3).after(10 * SECOND)
     }
 }
 
