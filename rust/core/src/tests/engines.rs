@@ -292,7 +292,7 @@ proptest! {
 fn the_vertex_cover_search_agrees_with_maxsat_on_each_instruction_set() {
     for seed in 0..cases(120) {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (count, degree) = (rng.u32(20..50), rng.u32(3..9));
+        let (count, degree) = (rng.u32(20..50), rng.u32(3..9) * if seed % 5 == 0 { 3 } else { 1 });
         let pairs = (0..count).flat_map(|a| (0..a).map(move |b| [b, a]));
         let edges: crate::Csr = pairs.filter(|_| rng.u32(..count) < degree).collect();
         let costs = (0..count).map(|_| rng.u64(1..=1 + seed % 3 * 4)).collect();

@@ -113,6 +113,32 @@ impl<'a, const WORDS: usize> CliqueCover<'a, WORDS> {
         self.branching_set
     }
 
+    /// As `branching_set`, with cliques that take the vertices as they are numbered, and no MaxSAT reasoning.
+    #[inline(always)]
+    pub fn greedy_branching_set(&mut self, candidates: &VertexSet<WORDS>, bound: Cost) -> VertexSet<WORDS> {
+        for vertex in candidates.iter() {
+            self.vertices[vertex].residual = self.graph.weights[vertex];
+        }
+        let (mut uncovered, mut spare) = (*candidates, bound);
+        while spare > 0 && uncovered != VertexSet::EMPTY {
+            let (mut clique, mut extensions, mut weight) = (VertexSet::<WORDS>::EMPTY, uncovered, spare);
+            while let Some(vertex) = extensions.first() {
+                clique.insert(vertex);
+                weight = weight.min(self.vertices[vertex].residual);
+                extensions = extensions.and(&self.graph.neighbours[vertex]);
+                self.work += 2 * Self::STEP;
+            }
+            for vertex in clique.iter() {
+                self.vertices[vertex].residual -= weight;
+                if self.vertices[vertex].residual == 0 {
+                    uncovered.remove(vertex);
+                }
+            }
+            spare -= weight;
+        }
+        uncovered
+    }
+
     /// Grows a maximal clique of `uncovered` vertices from `seed`. Returns its weight, which is at most `spare`.
     #[inline(always)]
     fn add_clique(
@@ -295,6 +321,8 @@ mod tests {
             let (all, mut cover) = (graph.vertices(), CliqueCover::new(&graph));
             let optimum = heaviest(&graph, all);
             for bound in [rng.u64(..optimum), optimum - 1, optimum] {
+                let greedy = cover.greedy_branching_set(&all, bound);
+                assert!(heaviest(&graph, all.without(&greedy)) <= bound, "seed {seed}");
                 let branching_set = cover.branching_set(&all, &order, &vec![0; count], bound);
                 assert!(heaviest(&graph, all.without(&branching_set)) <= bound, "seed {seed}");
                 proved_by_conflicts +=

@@ -45,6 +45,11 @@ impl<const WORDS: usize> VertexSet<WORDS> {
     }
 
     #[inline(always)]
+    pub fn first(&self) -> Option<usize> {
+        self.iter().next()
+    }
+
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = usize> {
         bits::ones(&self.0).map(|vertex| vertex as usize)
     }
@@ -53,6 +58,8 @@ impl<const WORDS: usize> VertexSet<WORDS> {
 pub struct Graph<const WORDS: usize> {
     pub neighbours: Vec<VertexSet<WORDS>>,
     pub weights: Vec<Cost>,
+    /// The fraction of all pairs that are joined.
+    pub density: f64,
 }
 
 impl<const WORDS: usize> Graph<WORDS> {
@@ -62,7 +69,8 @@ impl<const WORDS: usize> Graph<WORDS> {
             neighbours[a].insert(b);
             neighbours[b].insert(a);
         }
-        Self { neighbours, weights }
+        let ends: usize = neighbours.iter().map(|around| around.count_common(around)).sum();
+        Self { density: ends as f64 / weights.len().pow(2) as f64, neighbours, weights }
     }
 
     pub fn vertices(&self) -> VertexSet<WORDS> {

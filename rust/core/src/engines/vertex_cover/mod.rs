@@ -55,7 +55,9 @@ fn time_allocation(state: &SearchState) -> TimeAllocation {
     let others_have_tried = state.spent - state.engine_work > OTHERS_TRIAL;
     let weight = if state.progress.is_distant && state.engine_work > TRIAL {
         0.05
-    } else if state.progress.is_sure && (others_have_tried || state.features.has_dense_pairs()) {
+    } else if state.progress.is_sure && state.features.has_dense_pairs() {
+        12.0 * state.lead()
+    } else if state.progress.is_sure && others_have_tried {
         4.0 * state.lead()
     } else if state.progress.is_sure || state.features.has_dense_pairs() {
         4.0

@@ -4,6 +4,9 @@ use super::clique_cover::CliqueCover;
 use super::graph::{Graph, VertexSet};
 use crate::Cost;
 
+/// Above this density, the tree is so shallow that a tighter bound costs more than it saves.
+const DENSE: f64 = 0.35;
+
 /// An independent set, and the ways to extend it that are yet to be tried.
 #[derive(Clone, Copy)]
 pub struct Node<const WORDS: usize> {
@@ -78,11 +81,14 @@ impl<'a, const WORDS: usize> Search<'a, WORDS> {
         let mut node = self.stack.pop()?;
         self.work += 40;
         let Some(mut branching_set) = node.branching_set else {
-            self.reduce(&mut node);
-            self.sort_by_degree(&node.candidates);
-            let bound = incumbent.saturating_sub(node.weight);
-            node.branching_set =
-                Some(self.cover.branching_set(&node.candidates, &self.order, &self.ranks, bound));
+            node.branching_set = Some(if self.graph.density > DENSE {
+                self.cover.greedy_branching_set(&node.candidates, incumbent.saturating_sub(node.weight))
+            } else {
+                self.reduce(&mut node);
+                self.sort_by_degree(&node.candidates);
+                let bound = incumbent.saturating_sub(node.weight);
+                self.cover.branching_set(&node.candidates, &self.order, &self.ranks, bound)
+            });
             self.stack.push(node);
             return (node.weight > incumbent).then_some(node);
         };
@@ -134,7 +140,7 @@ impl<'a, const WORDS: usize> Search<'a, WORDS> {
     /// Whether `vertex` weighs as much as any independent set of its two or fewer neighbours, and so can replace it.
     #[inline(always)]
     fn outweighs_neighbours(&self, vertex: usize, candidates: &VertexSet<WORDS>) -> bool {
-        let Graph { neighbours, weights } = self.graph;
+        let Graph { neighbours, weights, .. } = self.graph;
         let around = neighbours[vertex].and(candidates);
         let mut around = around.iter();
         weights[vertex]
