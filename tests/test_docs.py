@@ -106,3 +106,34 @@ def test_the_table_of_engines_has_them_all():
     page = (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)
     assert sorted(listed) == sorted(_core.engines_and_rules()[0])
+
+
+def test_the_sets_of_the_new_terms_are_connected_and_dominate():
+    families = runpy.run_path("examples/sequences.py")["FAMILIES"]
+    *boards, words = blocks(ROOT / "docs" / "sequences.md", "text")
+    kings, zebras = (
+        {
+            (r, c)
+            for r, line in enumerate(board.splitlines())
+            for c, mark in enumerate(line.split())
+            if mark == "X"
+        }
+        for board in boards
+    )
+    for family, size, order, chosen, value in [
+        ("kings", 17, 289, kings, 66),
+        ("zebras", 14, 196, zebras, 44),
+        ("lucas", 10, 123, set(words.split()), 30),
+    ]:
+        graph = nx.Graph(families[family](size))
+        assert (len(graph), len(chosen)) == (order, value)
+        assert nx.is_dominating_set(graph, chosen)
+        assert nx.is_connected(graph.subgraph(chosen))
+
+
+@pytest.mark.parametrize(
+    ("family", "size", "published"), [("kings", 9, 20), ("zebras", 9, 20), ("lucas", 8, 14)]
+)
+def test_the_example_of_sequences_gives_published_terms(family, size, published):
+    edges = runpy.run_path("examples/sequences.py")["FAMILIES"][family](size)
+    assert domset.solve(edges, connected=True).size == published
