@@ -41,7 +41,8 @@ fn time_allocation(state: &SearchState) -> TimeAllocation {
     let is_open = state.gap_in_picks() > 3.0 && (state.lower as f64) < (1.0 - OPEN_GAP) * state.upper as f64;
     if !is_stalled || state.upper == crate::UNBOUNDED || features.has_some_picks() {
         TimeAllocation::NEVER
-    } else if state.is_hopeless() || (is_open && !state.favours_combinatorial_bounds()) {
+    } else if is_open && !features.unit_costs {
+        // With equal costs, one long local search does better than restarts.
         TimeAllocation::weight(8.0)
     } else {
         TimeAllocation::weight(0.3).after(10 * SECOND)
